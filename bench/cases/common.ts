@@ -1,0 +1,38 @@
+// The contestants that more than one case enters.
+import { digest } from '../checks/digest';
+import { rightFilters } from '../checks/filters';
+import { sameRows, sameValues } from '../checks/tables';
+import type { Films } from '../data/films';
+import type { Ratings } from '../data/ratings';
+import type { Titles } from '../data/titles';
+import type { Contestant } from '../harness/case';
+import { ourJob, pythonPeer } from '../harness/contestants';
+
+/** The false-positive rate of every filter in the benchmark. */
+export const P = 0.0001;
+
+export function ourChain(name: string, data: Ratings, ...flags: string[]): Contestant {
+  const args = ['run', data.file, '-p', `${P}`, '-o', 'filters', '--overwrite', '--json', ...flags];
+  return ourJob(name, args, rightFilters(data.classSizes, P));
+}
+
+export function polarsWithAbloom({ file, classSizes }: Ratings): Promise<Contestant> {
+  return pythonPeer(
+    'polars with abloom',
+    ['polars_abloom.py', file, `${P}`],
+    rightFilters(classSizes, P),
+  );
+}
+
+export function ourJoin(name: string, large: Ratings, small: Titles, strategy: string): Contestant {
+  const args = ['join', large.file, small.file, '--on', 'tconst', '--strategy', strategy];
+  return ourJob(name, args, sameRows(small.joined));
+}
+
+export function ourDegrees(name: string, { principals, degrees }: Films): Contestant {
+  return ourJob(name, ['degrees', principals], sameRows(digest([degrees])));
+}
+
+export function ourAverages(name: string, { principals, ratings, averages }: Films): Contestant {
+  return ourJob(name, ['average-rating', principals, ratings], sameValues(averages));
+}

@@ -1,0 +1,29 @@
+import type { Case } from '../harness/case';
+import { chain } from './chain';
+import { films } from './films';
+import { filmsScale } from './films-scale';
+import { huge } from './huge';
+import { imdb } from './imdb';
+import { join } from './join';
+import { joinPlans } from './join-plans';
+import { library } from './library';
+import { queries } from './queries';
+import { scale } from './scale';
+import { spark } from './spark';
+import { yarn } from './yarn';
+
+/** In the order in which they run and are reported. */
+export const cases: readonly Case[] = [
+  chain,
+  imdb,
+  yarn,
+  spark,
+  library,
+  join,
+  joinPlans,
+  films,
+  filmsScale,
+  queries,
+  scale,
+  huge,
+];

@@ -1,0 +1,55 @@
+// Ratings in IMDb's layout, with an exact number of titles in each class.
+import { join } from 'node:path';
+import { sum } from '../harness/statistics';
+import { dataset } from './dataset';
+import { between, seeded } from './random';
+import { RowWriter } from './writer';
+
+/** Titles per rounded rating, 1 to 10, in an IMDb file of 1,256,807 titles. */
+const IMDB_CLASS_SIZES = [2584, 6752, 18576, 45072, 103731, 223904, 377578, 349048, 112605, 16957];
+
+export interface Ratings {
+  file: string;
+  rows: number;
+  /** Titles per rounded rating, 1 to 10. */
+  classSizes: number[];
+}
+
+export const RATINGS_HEADER = 'tconst\taverageRating\tnumVotes';
+
+/** The identifier of the generated file's row, counted from 1. */
+export const titleId = (row: number): string => `tt${String(row).padStart(7, '0')}`;
+
+export function writeRating(out: RowWriter, title: number, tenths: number, chance: number): void {
+  const votes = Math.floor(5 / (chance + 2e-6));
+  out.id('tt', title).text('\t').tenths(tenths).text('\t').integer(votes).endRow();
+}
+
+function generate(file: string, classSizes: number[]): void {
+  const random = seeded(1);
+  const out = new RowWriter(file, RATINGS_HEADER);
+  const left = [...classSizes];
+  const rows = sum(classSizes);
+  for (let row = 0; row < rows; row++) {
+    // Drawing without replacement shuffles the classes and keeps their sizes exact.
+    let index = left.length;
+    let draw = Math.floor(random() * (rows - row));
+    while (draw >= 0) draw -= left[--index] ?? Infinity;
+    left[index] = (left[index] ?? 0) - 1;
+    const centre = 10 * (index + 1);
+    const tenths = between(random, Math.max(10, centre - 5), Math.min(100, centre + 4));
+    writeRating(out, row + 1, tenths, random());
+  }
+  out.close();
+}
+
+/** 12,568,070 rows at scale 1. */
+export async function ratings(scale: number): Promise<Ratings> {
+  const classSizes = IMDB_CLASS_SIZES.map((size) => Math.round(size * 10 * scale));
+  const rows = sum(classSizes);
+  const file = (folder: string): string => join(folder, 'ratings.tsv');
+  const folder = await dataset(`ratings-${rows}`, ['ratings.ts'], (output) =>
+    generate(file(output), classSizes),
+  );
+  return { file: file(folder), rows, classSizes };
+}

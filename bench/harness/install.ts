@@ -1,0 +1,48 @@
+// Installs and compiles the peers, once, into the cache.
+import { copyFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { cached } from './cache';
+import { peerFile } from './paths';
+import { execute } from './process';
+
+/** Returns the interpreter of an environment that holds peers/requirements.txt. */
+export async function installPython(): Promise<string> {
+  const requirements = peerFile('requirements.txt');
+  const venv = await cached('python', [requirements], async (folder) => {
+    await execute(['python3', '-m', 'venv', folder]);
+    await execute([join(folder, 'bin/python'), '-m', 'pip', 'install', '-q', '-r', requirements]);
+  });
+  return join(venv, 'bin/python');
+}
+
+/** Returns a folder whose node_modules holds the libraries of peers/library/packages.json. */
+export function installNpm(): Promise<string> {
+  const manifest = peerFile('library/packages.json');
+  return cached('npm', [manifest], (folder) => {
+    copyFileSync(manifest, join(folder, 'package.json'));
+    return execute(['npm', 'install', '--prefix', folder, '--ignore-scripts', '--no-audit']);
+  });
+}
+
+/** Returns the executable. */
+export async function compileC(
+  source: string,
+  { headers = [], flags = [] }: { headers?: string[]; flags?: string[] } = {},
+): Promise<string> {
+  const name = basename(source, '.c');
+  const folder = await cached(name, [source, ...headers], (output) =>
+    execute(['gcc', '-O3', '-Wall', ...flags, '-o', join(output, name), source, '-lm']),
+  );
+  return join(folder, name);
+}
+
+/** Compiles against the Hadoop on PATH, and returns the jar. */
+export async function compileHadoopJob(source: string): Promise<string> {
+  const name = basename(source, '.java');
+  const folder = await cached(name, [source], async (cwd) => {
+    const classpath = (await execute(['hadoop', 'classpath'])).trim();
+    await execute(['javac', '-proc:none', '-cp', classpath, '-d', 'classes', source], { cwd });
+    await execute(['jar', 'cfe', 'job.jar', name, '-C', 'classes', '.'], { cwd });
+  });
+  return join(folder, 'job.jar');
+}
