@@ -37,6 +37,7 @@ function findsOnly(present: string[], absent: string[]): Check {
     const found = new Set(lines.flatMap((line) => /^(.+)\t.+$/.exec(line)?.[1] ?? []));
     expectEqual('the number of misses', present.filter((key) => !found.has(key)).length, 0);
     expectErrorNear(P, absent.filter((key) => found.has(key)).length, absent.length);
+    return {};
   };
 }
 
@@ -58,7 +59,7 @@ export const huge: Case = {
     const sizing = ['--single', '--capacity', `${capacity}`, '-p', `${P}`, '--reducers', '4'];
     const entries = await race(context, 1, [
       // What the build wrote is checked by the two commands that read it.
-      ourJob('build', ['build', file, ...sizing, '-o', filter, '--overwrite'], () => {}),
+      ourJob('build', ['build', file, ...sizing, '-o', filter, '--overwrite'], () => ({})),
       ourCommand('inspect', ['inspect', filter, '--json'], holdsEveryKey(rows, bits)),
       { ...ourCommand('lookup', ['lookup', filter], findsOnly(present, absent)), stdin },
     ]);

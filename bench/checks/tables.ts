@@ -25,6 +25,7 @@ export function sameRows(expected: Digest): Check {
     const actual = digest(answerFiles(run));
     expectEqual('the number of rows', actual.rows, expected.rows);
     expectEqual("the rows' checksum", actual.checksum, expected.checksum);
+    return {};
   };
 }
 
@@ -62,5 +63,6 @@ export function sameValues(answerFile: string): Check {
       const row = actual[index] ?? '';
       expect(rowsAgree(row, wanted), `found "${row}" in place of "${wanted}"`);
     });
+    return {};
   };
 }

@@ -15,7 +15,7 @@ const source = (name: string): string => fromRoot('bench/data', name);
 export async function dataset(
   name: string,
   sources: string[],
-  make: (folder: string) => Promise<unknown> | void,
+  make: (folder: string) => unknown,
 ): Promise<string> {
   const folder = await cached(name, ['random.ts', 'writer.ts', ...sources].map(source), make);
   for (const entry of readdirSync(folder, { recursive: true, withFileTypes: true })) {

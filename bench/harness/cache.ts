@@ -10,7 +10,7 @@ import { cacheFolder } from './paths';
 export async function cached(
   name: string,
   sources: string[],
-  make: (folder: string) => Promise<unknown> | void,
+  make: (folder: string) => unknown,
 ): Promise<string> {
   const folder = join(cacheFolder, name);
   const stampFile = join(folder, '.stamp');

@@ -29,8 +29,8 @@ export interface Run {
   stdout: string;
 }
 
-/** Throws if the run's answer is wrong. */
-export type Check = (run: Run) => Figures | void;
+/** Throws if the run's answer is wrong, and otherwise returns the figures that it holds. */
+export type Check = (run: Run) => Figures;
 
 export interface Contestant {
   name: string;

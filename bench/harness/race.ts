@@ -37,7 +37,7 @@ async function runOnce(contestant: Contestant, context: Context, meter: string):
       limitSeconds: RUN_LIMIT_SECONDS * Math.max(1, context.scale),
     });
     const [seconds = NaN, peakBytes = NaN] = readFileSync(report, 'utf8').split(' ').map(Number);
-    return { seconds, peakBytes, figures: contestant.check({ folder, stdout }) ?? {} };
+    return { seconds, peakBytes, figures: contestant.check({ folder, stdout }) };
   } finally {
     files.forEach((file) => closeSync(file));
     rmSync(folder, { recursive: true, force: true });

@@ -6,8 +6,9 @@ import duckdb
 
 JOIN = r"""
 COPY (
-  FROM read_csv($large, delim = '\t', quote = '', header = true, all_varchar = true)
-  JOIN read_csv($small, delim = '\t', quote = '', header = true, all_varchar = true) USING (tconst)
+  FROM read_csv($large, delim = '\t', quote = '', header = true, all_varchar = true) AS large
+  JOIN read_csv($small, delim = '\t', quote = '', header = true, all_varchar = true) AS small
+  USING (tconst)
 ) TO '/dev/stdout' (FORMAT csv, DELIMITER '\t', USE_TMP_FILE false)
 """
 

@@ -10,7 +10,8 @@ const INK = '#777f89';
 const BLUE = '#3b82d9';
 const ORANGE = '#d9730d';
 const SERIES = [BLUE, '#1aa3a3', '#a070d6', ORANGE, '#d6557a'];
-const WIDTH = 860;
+const WIDTH = 920;
+const TICKS = [0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000];
 
 export interface Chart {
   file: string;
@@ -48,17 +49,18 @@ function ratioChart(results: Result[]): Chart[] {
   if (rows.length === 0) return [];
 
   const ends = rows.flatMap(({ speedUp, goal }) => [speedUp, goal, 1]);
+  const [low, high] = [Math.min(...ends) / 1.2, Math.max(...ends) * 1.2];
   const colour = ({ met }: { met: boolean }): string => (met ? BLUE : ORANGE);
   return [
     render('ratios.svg', 'How many times as fast as each peer, with its target', {
       height: 60 + 24 * rows.length,
       marginLeft: 310,
-      marginRight: 110,
+      marginRight: 120,
       marginBottom: 46,
       x: {
         type: 'log',
-        domain: [Math.min(...ends) / 1.2, Math.max(...ends) * 1.2],
-        ticks: [0.01, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 1000],
+        domain: [low, high],
+        ticks: TICKS.filter((tick) => tick >= low && tick <= high),
         tickFormat: (tick: number) => `${tick}×`,
         grid: true,
         label: 'Times as fast as the peer; the tick marks the target',
@@ -106,18 +108,19 @@ function queryChart(results: Result[]): Chart[] {
     Plot.text([`■ ${system}`], {
       facetAnchor: 'left',
       frameAnchor: 'top-left',
-      dx: index * 160,
-      dy: -52,
+      dx: 7 * systems.slice(0, index).join('').length + 36 * index,
+      dy: -34,
       fill: SERIES[index],
     }),
   );
   return [
     render('queries.svg', 'Seconds for each of the five queries, start-up included', {
       height: 400,
-      marginTop: 60,
+      marginTop: 44,
+      marginLeft: 50,
       fx: { label: null, axis: 'bottom', padding: 0.12 },
       x: { domain: systems, axis: null },
-      y: { label: 'Seconds', labelArrow: false, grid: true, nice: true },
+      y: { label: null, tickFormat: (tick: number) => `${tick} s`, grid: true, nice: true },
       color: { domain: systems, range: SERIES.slice(0, systems.length) },
       marks: [
         Plot.barY(bars, { fx: 'query', x: 'system', y: 'seconds', fill: 'system' }),
