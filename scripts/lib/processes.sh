@@ -5,10 +5,10 @@
 DAEMON_PIDS=()
 DAEMON_NAMES=()
 FOREGROUND=
+TEARDOWN=true
 
-# begin [TEARDOWN]: makes the scratch folder. On any exit, TEARDOWN runs and then all is stopped.
+# Makes the scratch folder. On any exit, TEARDOWN runs and then all is stopped.
 begin() {
-  TEARDOWN=${1:-true}
   make_scratch
   trap finish EXIT
   trap 'interrupt HUP 129' HUP
