@@ -78,6 +78,11 @@
     <value>@WORKER_MEMORY_MB@</value>
   </property>
   <property>
+    <name>yarn.nodemanager.resource.memory.enforced</name>
+    <value>false</value>
+    <description>If true, YARN leaves the limits to cgroups, even where it uses none.</description>
+  </property>
+  <property>
     <name>yarn.nodemanager.pmem-check-enabled</name>
     <value>true</value>
   </property>
