@@ -1,0 +1,54 @@
+// Compiles the kernel to WebAssembly, then bundles each task, the command and the library.
+import { execFile } from 'node:child_process';
+import { chmodSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
+import { build } from 'esbuild';
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+const node = (...args) => promisify(execFile)(process.execPath, args);
+
+// Both a shell script and a Node program. Without the flag, one WebAssembly memory reserves
+// 10 GB of address space, and YARN's virtual-memory check kills the task.
+const TASK_BANNER = `#!/bin/sh\n':' //; exec node --disable-wasm-trap-handler "$0" "$@"`;
+
+const common = {
+  bundle: true,
+  platform: 'node',
+  target: 'node20.19',
+  loader: { '.wasm': 'binary' },
+  logLevel: 'warning',
+};
+
+async function executables(entryPoints, banner) {
+  const outputs = Object.keys(entryPoints).map((name) => `dist/${name}.js`);
+  await build({ ...common, entryPoints, outdir: 'dist', banner: { js: banner } });
+  for (const output of outputs) chmodSync(output, 0o755);
+}
+
+function tasks() {
+  const names = ['mappers', 'reducers'].flatMap((folder) =>
+    readdirSync(`src/${folder}`).map((file) => `${folder}/${file.replace(/\.ts$/, '')}`),
+  );
+  return Object.fromEntries(names.map((name) => [name, `src/${name}.ts`]));
+}
+
+rmSync('dist', { recursive: true, force: true });
+await Promise.all([
+  node('node_modules/typescript/bin/tsc', '-p', 'tsconfig.library.json'),
+  node(
+    'node_modules/assemblyscript/bin/asc.js',
+    ...['src/kernel/index.ts', '--outFile', 'build/kernel.wasm', '-O3', '--noAssert'],
+    ...['--runtime', 'stub', '--enable', 'simd', '--importMemory', '--use', 'abort='],
+  ),
+]);
+await Promise.all([
+  executables(tasks(), TASK_BANNER),
+  executables(
+    { cli: 'src/cli/main.ts', 'spark-pipe': 'src/engines/spark/pipe.ts' },
+    '#!/usr/bin/env node',
+  ),
+  build({ ...common, entryPoints: ['src/index.ts'], outdir: 'dist' }),
+  build({ bundle: true, minify: true, entryPoints: ['src/report/charts.ts'], outdir: 'dist' }),
+]);
+writeFileSync('build/stamp', '');

@@ -1,0 +1,41 @@
+/** A failure whose message, one plain sentence, is all that the user needs to see. */
+export class BloomstreamError extends Error {
+  override name = 'BloomstreamError';
+}
+
+/** A wrong command line; the process exits with 2. */
+export class UsageError extends BloomstreamError {}
+
+export function errorCode(error: unknown): string | undefined {
+  return (error as NodeJS.ErrnoException | undefined)?.code;
+}
+
+const SYSTEM_ERRORS: Record<string, string> = {
+  ENOENT: 'no such file or folder',
+  EACCES: 'permission denied',
+  EISDIR: 'is a folder, not a file',
+  ENOTDIR: 'a part of the path is not a folder',
+  ENOSPC: 'the disk is full',
+  EROFS: 'the file system is read-only',
+  ENAMETOOLONG: 'the name is too long',
+};
+
+/** What to tell the user. Only a defect of the product comes with a stack trace. */
+export function describeError(error: unknown): string {
+  if (error instanceof BloomstreamError) return error.message;
+  if (!(error instanceof Error)) return String(error);
+  const { code, path, syscall } = error as NodeJS.ErrnoException;
+  if (syscall === undefined) return error.stack ?? error.message;
+  const cause = SYSTEM_ERRORS[code ?? ''] ?? error.message;
+  return path === undefined ? cause : `${path}: ${cause}`;
+}
+
+export function exitCodeOf(error: unknown): number {
+  return error instanceof UsageError ? 2 : 1;
+}
+
+/** Puts `place` in front of a failure's message, and leaves other errors as they are. */
+export function locate(error: unknown, place: string): unknown {
+  if (error instanceof BloomstreamError) error.message = `${place}: ${error.message}`;
+  return error;
+}

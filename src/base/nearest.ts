@@ -1,0 +1,36 @@
+import { distance } from 'fastest-levenshtein';
+import { compareText } from './text';
+
+/** Text without case or accents. */
+function fold(text: string): string {
+  return text.normalize('NFD').replace(/\p{M}/gu, '').toLowerCase();
+}
+
+/** Makes a measure of how far text is from `wanted`: 0 only for the very same. */
+export function remotenessFrom(wanted: string): (text: string) => number {
+  const target = fold(wanted);
+  return (text) => {
+    if (text === wanted) return 0;
+    const folded = fold(text);
+    const edits = distance(folded, target);
+    // Typing a part of a long name is a smaller slip than its count of edits suggests.
+    return 0.5 + (folded.includes(target) ? edits / (edits + 1) : edits);
+  };
+}
+
+export interface Match {
+  remoteness: number;
+  /** The candidate's text, and whatever tells it from its namesakes. */
+  text: string;
+}
+
+export const SUGGESTIONS = 5;
+const MAX_NAMESAKES = 25;
+
+/** The few nearest, or the exact matches where there are any. */
+export function bestMatches(matches: Match[]): Match[] {
+  const distinct = [...new Map(matches.map((match) => [match.text, match])).values()];
+  distinct.sort((a, b) => a.remoteness - b.remoteness || compareText(a.text, b.text));
+  const exact = distinct.filter((match) => match.remoteness === 0);
+  return exact.length > 0 ? exact.slice(0, MAX_NAMESAKES) : distinct.slice(0, SUGGESTIONS);
+}

@@ -1,0 +1,77 @@
+/**
+ * Text as it travels between tasks and into results: tab-separated fields in which `\t`, `\n`,
+ * `\r` and `\\` stand for those characters and `\N` for null.
+ */
+export const NULL = '\\N';
+
+const SPECIAL = /[\\\t\n\r]/;
+const ESCAPES: Record<string, string> = { '\\': '\\\\', '\t': '\\t', '\n': '\\n', '\r': '\\r' };
+const UNESCAPES: Record<string, string> = { '\\': '\\', t: '\t', n: '\n', r: '\r' };
+
+export function escapeField(value: string | null): string {
+  if (value === null) return NULL;
+  return SPECIAL.test(value) ? value.replace(/[\\\t\n\r]/g, (found) => ESCAPES[found]) : value;
+}
+
+export function unescapeField(field: string): string {
+  if (!field.includes('\\')) return field;
+  return field.replace(/\\([\\tnr])/g, (_, letter: string) => UNESCAPES[letter]);
+}
+
+export function joinFields(values: readonly (string | null)[]): string {
+  let line = escapeField(values[0]);
+  for (let i = 1; i < values.length; i++) line += '\t' + escapeField(values[i]);
+  return line;
+}
+
+export function csvField(value: string): string {
+  return /[",\n\r]/.test(value) ? `"${value.replaceAll('"', '""')}"` : value;
+}
+
+/** The form in which keys are compared: no padding, accents composed. */
+export function normalizeKey(text: string): string {
+  const last = text.length - 1;
+  let plain = text.charCodeAt(0) > 32 && text.charCodeAt(last) > 32;
+  for (let i = 0; plain && i <= last; i++) plain = text.charCodeAt(i) < 128;
+  if (plain) return text;
+
+  const isPadding = (at: number): boolean => /[\s\0]/.test(text[at]);
+  let [start, end] = [0, text.length];
+  while (start < end && isPadding(start)) start++;
+  while (end > start && isPadding(end - 1)) end--;
+  return text.slice(start, end).normalize('NFC');
+}
+
+/** A value as a key: normalized, and null when nothing is left. */
+export function toKey(value: string | null): string | null {
+  const key = value === null ? '' : normalizeKey(value);
+  return key === '' ? null : key;
+}
+
+export function compareText(a: string, b: string): number {
+  return a < b ? -1 : a > b ? 1 : 0;
+}
+
+/** Classes that are numbers come first, by value; the others follow, in no locale's order. */
+export function compareClasses(a: string, b: string): number {
+  const rank = (name: string): number => (/^-?\d+(\.\d+)?$/.test(name) ? Number(name) : Infinity);
+  return rank(a) - rank(b) || compareText(a, b);
+}
+
+/** Percent-encodes all but letters, digits, `_` and `-`: safe as a file name and a shuffle key. */
+export function encodeName(text: string): string {
+  const hex = (found: string): string =>
+    Buffer.from(found).toString('hex').toUpperCase().replace(/../g, '%$&');
+  return text.replace(/[^\w-]+/g, hex);
+}
+
+/** Makes control characters visible, so that a value cannot drive the user's terminal. */
+export function printable(text: string): string {
+  const code = (found: string): string => '\\x' + found.charCodeAt(0).toString(16).padStart(2, '0');
+  return text.replace(/\p{Cc}/gu, (found) => ESCAPES[found] ?? code(found));
+}
+
+/** A value as a message shows it. */
+export function quote(text: string): string {
+  return `"${printable(text.length > 80 ? text.slice(0, 77) + '...' : text)}"`;
+}

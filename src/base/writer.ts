@@ -1,0 +1,64 @@
+import { closeSync, openSync, writeSync } from 'node:fs';
+import { LF, whenReady } from './lines';
+
+const FLUSH_AT = 65536;
+const LINE_END = Uint8Array.of(LF);
+
+/** Buffered, blocking output: a slow reader slows the writer, and nothing piles up in memory. */
+export class Writer {
+  /** What waits to be written: first these bytes, then this text. */
+  private held = 0;
+  private readonly buffer = Buffer.allocUnsafeSlow(FLUSH_AT);
+  private text = '';
+
+  constructor(private readonly fd: number) {}
+
+  static create(path: string, flags = 'w'): Writer {
+    return new Writer(openSync(path, flags));
+  }
+
+  line(text: string): void {
+    this.text += text + '\n';
+    if (this.text.length >= FLUSH_AT) this.flush();
+  }
+
+  bytes(bytes: Uint8Array): void {
+    if (this.text !== '' || this.held + bytes.length > FLUSH_AT) this.flush();
+    if (bytes.length > FLUSH_AT) return this.write(bytes);
+    this.buffer.set(bytes, this.held);
+    this.held += bytes.length;
+  }
+
+  byteLine(bytes: Uint8Array): void {
+    this.bytes(bytes);
+    this.bytes(LINE_END);
+  }
+
+  flush(): void {
+    const [bytes, text] = [this.buffer.subarray(0, this.held), Buffer.from(this.text)];
+    [this.held, this.text] = [0, ''];
+    this.write(bytes);
+    this.write(text);
+  }
+
+  close(): void {
+    this.flush();
+    closeSync(this.fd);
+  }
+
+  private write(bytes: Uint8Array): void {
+    for (let at = 0; at < bytes.length; ) at += whenReady(() => writeSync(this.fd, bytes, at));
+  }
+}
+
+export const stdout = new Writer(1);
+
+/** Creates `path`, lets `fill` write it, and closes it. */
+export function writeFile<T>(path: string, fill: (writer: Writer) => T): T {
+  const writer = Writer.create(path);
+  try {
+    return fill(writer);
+  } finally {
+    writer.close();
+  }
+}
