@@ -1,0 +1,85 @@
+import { BloomstreamError } from '../base/errors';
+import { MAX_CLASS_LENGTH, MAX_CLASSES } from '../base/limits';
+import { toKey } from '../base/text';
+import { formatCount } from '../base/units';
+import { SINGLE_CLASS } from '../bloom/filter-set';
+import { describeColumns, findColumn, isPosition, requireColumn } from './columns';
+import type { Value } from './fields';
+import { BadRow, type Source } from './layout';
+import { readNumber, roundHalfUp } from './numbers';
+
+/** Where a row's key and class come from: the flags of the same names. */
+export interface ClassOptions {
+  key?: string;
+  rating?: string;
+  class?: string;
+  single?: boolean;
+}
+
+/** The column names whose presence in a row shows it to be the header. */
+export function expectedNames(options: ClassOptions): string[] {
+  const names = [options.key ?? 'tconst', options.class ?? options.rating ?? 'averageRating'];
+  return names.filter((name) => !isPosition(name));
+}
+
+function columnOr(source: Source, given: string | undefined, usual: string, place: number): number {
+  if (given !== undefined) return requireColumn(source, given);
+  const named = findColumn(source, usual);
+  return named >= 0 ? named : place;
+}
+
+/** The place of the key column, and of the class column unless all rows are of one class. */
+export function classColumns(source: Source, options: ClassOptions): number[] {
+  const key = columnOr(source, options.key, 'tconst', 0);
+  if (options.single) return [key];
+  const given = options.class ?? options.rating;
+  const classPlace = columnOr(source, given, 'averageRating', 1);
+  const lacking = (what: string, advice: string): BloomstreamError =>
+    new BloomstreamError(`${source.label} has no ${what} column: ${describeColumns(source)}; ${advice}`);
+  if (classPlace >= source.width) throw lacking('rating', 'pass --single for one filter, or --delimiter');
+  if (key === classPlace && given === undefined) {
+    if (options.key === undefined && findColumn(source, 'tconst') < 0) throw lacking('key', 'name one with --key');
+    throw lacking('rating', 'name one with --rating or --class');
+  }
+  return [key, classPlace];
+}
+
+export function classOf(value: Value, source: Source, options: ClassOptions): string {
+  if (options.single) return SINGLE_CLASS;
+  const isRating = options.class === undefined;
+  const text = isRating ? readNumber(value, 'the rating', source.decimal) : toKey(value);
+  if (text === null) throw new BadRow(`the ${isRating ? 'rating' : 'class'} is missing`);
+  const name = isRating ? roundHalfUp(text) : text;
+  if (name.length > MAX_CLASS_LENGTH) {
+    throw new BadRow(`the class is longer than the limit of ${MAX_CLASS_LENGTH} characters`);
+  }
+  return name;
+}
+
+export function checkClassCount(count: number): void {
+  if (count <= MAX_CLASSES) return;
+  throw new BloomstreamError(
+    `there are more classes than the limit of ${formatCount(MAX_CLASSES)}; ` +
+      'check that --class or --rating names the right column',
+  );
+}
+
+/** Numbers classes in the order in which they are first seen. */
+export class ClassNames {
+  readonly names: string[] = [];
+  private readonly ids = new Map<string, number>();
+
+  constructor(known: readonly string[] = []) {
+    for (const name of known) this.idOf(name);
+  }
+
+  idOf(name: string): number {
+    let id = this.ids.get(name);
+    if (id === undefined) {
+      id = this.names.push(name) - 1;
+      this.ids.set(name, id);
+      checkClassCount(this.names.length);
+    }
+    return id;
+  }
+}

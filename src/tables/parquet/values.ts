@@ -1,0 +1,35 @@
+import type { SchemaElement } from 'hyparquet';
+import { Decimal } from '../numbers';
+
+/** A value that is not null, as the text that a table's twin in TSV would hold. */
+export type Render = (value: unknown) => string;
+
+/** The fewest digits that mean this 32-bit float: 6.45, not 6.449999809265137. */
+function shortFloat(value: number): string {
+  for (let digits = 6; digits < 9; digits++) {
+    const short = Number(value.toPrecision(digits));
+    if (Math.fround(short) === value) return String(short);
+  }
+  return String(Number(value.toPrecision(9)));
+}
+
+function unitsOf(value: unknown): bigint {
+  if (!(value instanceof Uint8Array)) return BigInt(value as number | bigint);
+  return BigInt.asIntN(value.length * 8, BigInt('0x0' + Buffer.from(value).toString('hex')));
+}
+
+function plainJson(_: string, value: unknown): unknown {
+  return typeof value === 'bigint' ? (Number.isSafeInteger(Number(value)) ? Number(value) : String(value)) : value;
+}
+
+function general(value: unknown): string {
+  if (typeof value !== 'object') return `${value as string | number | bigint | boolean}`;
+  if (value instanceof Date) return value.toISOString();
+  return value instanceof Uint8Array ? Buffer.from(value).toString() : JSON.stringify(value, plainJson);
+}
+
+export function rendererFor({ type, converted_type: meaning, scale = 0 }: SchemaElement): Render {
+  if (meaning === 'DECIMAL') return (value) => new Decimal(unitsOf(value), scale).toString();
+  if (meaning === 'DATE') return (value) => general(value).slice(0, -'T00:00:00.000Z'.length);
+  return type === 'FLOAT' ? (value) => shortFloat(value as number) : general;
+}

@@ -1,0 +1,99 @@
+import { locate } from '../../base/errors';
+import { CHUNK_BUFFER_BYTES, lineTooLong } from '../../base/lines';
+import { printable } from '../../base/text';
+import { plural } from '../../base/units';
+import { fieldValue, isBlank } from '../fields';
+import type { Layout, TableOptions } from '../layout';
+import { refuseOtherText } from './content';
+import { isComment, readDialect, type Reading, type SampleRecord } from './dialect';
+import { findHeader } from './header';
+
+const HEAD_BYTES = 256 * 1024;
+const SAMPLE_LINES = 1000;
+
+/** The start of a file. */
+export interface Head {
+  bytes: Buffer;
+  /** Whether that is all of it. */
+  whole: boolean;
+}
+
+export interface Sniffed {
+  layout: Layout;
+  /** The rows of the sample. */
+  rows: string[][];
+  /** Their mean length in bytes. */
+  rowBytes: number;
+  /** Whether one of them spans lines. */
+  multiline: boolean;
+  /** What was assumed, where the user should know of it. */
+  remarks: string[];
+}
+
+/** How much more to read for a useful sample: 0 once `head` has a few lines, or all there is. */
+export function headBytesWanted({ bytes, whole }: Head = { bytes: Buffer.alloc(0), whole: false }): number {
+  if (whole || bytes.length >= CHUNK_BUFFER_BYTES) return 0;
+  if (bytes.length < HEAD_BYTES) return HEAD_BYTES;
+  return /(?:[\r\n][^\r\n]+){4}/.test(bytes.toString('latin1')) ? 0 : CHUNK_BUFFER_BYTES;
+}
+
+function sampleLines(text: string, whole: boolean): string[] {
+  const lines = text.split(/\r\n?|\n/, SAMPLE_LINES + 1);
+  if (lines.length === 1 && !whole) throw lineTooLong();
+  return whole && lines.length <= SAMPLE_LINES ? lines : lines.slice(0, -1);
+}
+
+/** Names, and the fields of a full row. A separator at the end of each line adds no column. */
+function columnsOf(header: SampleRecord, rows: SampleRecord[], reading: Reading): [string[], number] {
+  const columns = header.fields.map((field) => (fieldValue(field, reading.dialect) ?? field).trim());
+  const isUnused = (place: number): boolean =>
+    !columns[place] && rows.every(({ fields }) => isBlank(fields[place] ?? ''));
+  while (columns.length > 1 && isUnused(columns.length - 1)) columns.pop();
+  const trailing = reading.width === columns.length + 1 && isUnused(columns.length);
+  return [columns, trailing ? reading.width : columns.length];
+}
+
+export interface SniffOptions extends TableOptions {
+  /** Columns that the header may have. */
+  names: string[];
+}
+
+/** Works out a table's form from the text at its start. */
+export function sniffLayout(text: string, whole: boolean, label: string, options: SniffOptions): Sniffed {
+  text = text.replace(/^\ufeff/, '');
+  refuseOtherText(text, label);
+  let lines: string[];
+  let reading: Reading;
+  try {
+    lines = sampleLines(text, whole);
+    reading = readDialect(lines, options, options.names);
+  } catch (error) {
+    throw locate(error, label);
+  }
+
+  const { records, dialect } = reading;
+  const { header, unsure } = findHeader(reading, options.names, options.header);
+  const isAbove = (record: SampleRecord): boolean =>
+    isComment(record) && record.fields.length < reading.width;
+  const firstRow = header ? records.indexOf(header) + 1 : Math.max(0, records.findIndex((record) => !isAbove(record)));
+  const rows = records.slice(firstRow);
+  const [columns, width] = header ? columnsOf(header, rows, reading) : [[], records.length > 0 ? reading.width : 0];
+  const skip = records[firstRow - 1]?.lastLine ?? 0;
+
+  const remarks: string[] = [];
+  const passed = firstRow - (header ? 1 : 0);
+  if (passed > 0) remarks.push(`${label}: passed over ${plural(passed, 'title or comment row')} above the table`);
+  if (unsure && records.length > 1) {
+    remarks.push(
+      `${label}: took the first line (${printable(records[firstRow].fields[0].slice(0, 40))}) as a row; ` +
+        'pass --header or --no-header to settle it',
+    );
+  }
+  return {
+    layout: { ...dialect, skip, columns, header: header !== undefined, width, decimal: options.decimal },
+    rows: rows.map(({ fields }) => fields),
+    rowBytes: Buffer.byteLength(lines.slice(skip).join('\n')) / Math.max(rows.length, 1) + 1,
+    multiline: records.some(({ line, lastLine }) => line !== lastLine || line === 0),
+    remarks,
+  };
+}
