@@ -1,0 +1,8 @@
+#!/usr/bin/env bash
+# Tests every key against every filter.
+# Usage: jobs/test.sh INPUT... --filters FILTERS -o DIR
+# shellcheck source=jobs/filters.lib.sh
+. "$(dirname "$0")/filters.lib.sh"
+job test "$@"
+
+test_filters

@@ -1,0 +1,32 @@
+import type { FilterSet } from '../bloom/filter-set';
+import { checkKeying, type Keying } from '../bloom/formats';
+import { openFilters } from '../store';
+import { readStored } from '../store/stored';
+import { required } from '../streaming/task';
+import { Scanner } from '../tables/scanner';
+
+export const FILTERS_FLAG = { filters: { type: 'string', multiple: true } } as const;
+
+export interface FiltersFlags {
+  filters?: string[];
+  format?: string;
+  'key-type'?: string;
+}
+
+/** Filters read straight into the memory of the scanner that will probe them. */
+export interface ResidentSet {
+  scanner: Scanner;
+  set: FilterSet;
+  keying: Keying;
+}
+
+export function loadResident(flags: FiltersFlags, rows?: number): ResidentSet {
+  const told = checkKeying(flags.format, flags['key-type']);
+  const stored = openFilters(required(flags.filters, 'filters'), {
+    format: flags.format === undefined ? undefined : told.format,
+    keyType: flags['key-type'] === undefined ? undefined : told.keyType,
+  });
+  const scanner = new Scanner({ specs: stored.headers, rows });
+  const set = readStored(stored, (spec) => scanner.allocate(spec));
+  return { scanner, set, keying: stored.headers[0] };
+}

@@ -1,0 +1,64 @@
+import { BloomstreamError } from '../base/errors';
+import { printable } from '../base/text';
+import { plural } from '../base/units';
+import { stdout } from '../base/writer';
+import type { Source } from '../tables/layout';
+import { TableReader, type Ledger, type Split } from '../tables/reader';
+import { auditNote, rowText } from './notes';
+import { count, heartbeat, say, underEngine } from './report';
+import { openSplit, type TableFlags } from './sources';
+
+const REJECTS_SHOWN = 20;
+
+/** A mapper's input, and the account of its rows. */
+export class Input implements Ledger {
+  readonly source: Source;
+  private readonly split: Split;
+  private rejected = 0;
+
+  constructor(
+    private readonly flags: TableFlags,
+    names?: string[],
+  ) {
+    this.split = openSplit(flags, names);
+    this.source = this.split.source;
+  }
+
+  /** Reads the columns that `choose` picks, by whatever means `read` likes. */
+  async read(choose: (source: Source) => number[], read: (reader: TableReader) => Promise<void>): Promise<void> {
+    const { source, split } = this;
+    if (source.width === 0) return;
+    const reader = new TableReader(split, choose(source), this);
+    await read(reader);
+    // Hadoop fails a task that leaves input unread.
+    for (const rest = Buffer.allocUnsafe(65536); split.read(rest) > 0; );
+
+    const { lines, rows } = reader;
+    count('rows', rows);
+    count('rejected', this.rejected);
+    if (source.id !== undefined && lines > 0) {
+      stdout.line(auditNote({ id: source.id, start: split.start, lines, rows }));
+    } else if (!underEngine && this.rejected > rows / 2) {
+      throw new BloomstreamError(`${source.label}: ${this.rejected} of ${plural(rows, 'row')} were rejected`);
+    }
+  }
+
+  reject(line: number, reason: string, bytes: Buffer): void {
+    const { id, label } = this.source;
+    const { start } = this.split;
+    const row = rowText(bytes);
+    this.rejected++;
+    if (id !== undefined) return stdout.line(auditNote({ id, start, line, reason, row }));
+
+    const complaint = `${label}, line ${line}${start > 0 ? ` after byte ${start}` : ''}: ${reason}`;
+    // A step's own output has no bad rows, unless something is broken.
+    if (this.flags.strict || this.flags.sources !== undefined) throw new BloomstreamError(complaint);
+    if (this.rejected <= REJECTS_SHOWN) say(`bloomstream: rejected ${complaint}: ${printable(row.slice(0, 200))}`);
+  }
+
+  /** A strict task stops early, and leaves it to the client to name the first bad row of all. */
+  proceed(): boolean {
+    heartbeat();
+    return !(this.flags.strict && this.rejected > 0);
+  }
+}

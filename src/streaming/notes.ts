@@ -1,0 +1,40 @@
+/**
+ * Notes tell the client what became of the user's rows. They travel in a mapper's output, and not
+ * beside it, so an attempt that fails or runs twice leaves none behind. Reducers pass them on.
+ */
+import { isUtf8 } from 'node:buffer';
+import { NOTE } from '../tables/reader';
+
+const AUDIT = `${NOTE}audit\t`;
+
+/** A split is known by its source and its start. */
+interface Place {
+  id: number;
+  start: number;
+}
+
+/** A mapper knows a line's number only within its split; the client adds the splits before it. */
+export type AuditNote =
+  | (Place & { line: number; reason: string; row: string })
+  | (Place & { lines: number; rows: number });
+
+export function auditNote(note: AuditNote): string {
+  return AUDIT + JSON.stringify(note);
+}
+
+export function isAuditNote(line: string): boolean {
+  return line.startsWith(AUDIT);
+}
+
+export function parseAuditNote(line: string): AuditNote {
+  return JSON.parse(line.slice(AUDIT.length)) as AuditNote;
+}
+
+export const AUDIT_BYTES = Buffer.from(AUDIT);
+
+/** A row as text that loses nothing: in a row that is not UTF-8, other bytes are shown as `\xE9`. */
+export function rowText(row: Buffer): string {
+  if (isUtf8(row)) return row.toString();
+  const hex = (byte: string): string => '\\x' + byte.charCodeAt(0).toString(16).toUpperCase();
+  return row.toString('latin1').replace(/[\x80-\xff]/g, hex);
+}

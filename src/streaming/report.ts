@@ -1,0 +1,47 @@
+/** Counters and status, which Hadoop reads from a task's stderr. */
+import { Writer } from '../base/writer';
+
+export const COUNTER_GROUP = 'bloomstream';
+/** Starts the line by which a task says why it failed. */
+export const FAILURE_PREFIX = 'bloomstream: error: ';
+const HEARTBEAT_MS = 500;
+
+/** Whether an engine started this task, rather than a shell pipe. */
+export const underEngine = process.env.mapreduce_task_id !== undefined;
+
+const stderr = new Writer(2);
+const counters = new Map<string, number>();
+let lastBeat = Date.now();
+let bytesRead = 0;
+
+export function say(line: string): void {
+  stderr.line(line);
+  stderr.flush();
+}
+
+/** Names are the product's own, never the user's text: Hadoop allows few, and no commas in them. */
+export function count(name: string, amount = 1): void {
+  counters.set(name, (counters.get(name) ?? 0) + amount);
+}
+
+/** Tells the engine that the task is alive, so that a long one never meets its timeout. */
+export function heartbeat(newBytes = 0): void {
+  bytesRead += newBytes;
+  if (!underEngine || Date.now() - lastBeat < HEARTBEAT_MS) return;
+  lastBeat = Date.now();
+  say(`reporter:status:read ${bytesRead} bytes`);
+}
+
+/** In a pipe, only a count of rejected rows is worth the user's attention. */
+export function reportCounters(): void {
+  for (const [name, amount] of counters) {
+    if (underEngine || (name === 'rejected' && amount > 0)) {
+      say(`reporter:counter:${COUNTER_GROUP},${name},${amount}`);
+    }
+  }
+  if (underEngine) say(`reporter:status:done, peak memory ${peakMemory()} bytes`);
+}
+
+function peakMemory(): number {
+  return process.resourceUsage().maxRSS * 1024;
+}

@@ -1,0 +1,56 @@
+import { descriptorReader, eachLine, lineChunks, rangeReader, type Read } from '../base/lines';
+import { stdout } from '../base/writer';
+import { NOTE } from '../tables/reader';
+import { heartbeat } from './report';
+
+/**
+ * `START-END`. With it, stdin is a whole file, of which the task reads just those bytes. The local
+ * engine uses it to spare the input a trip through a pipe.
+ */
+export const RANGE_VARIABLE = 'BLOOMSTREAM_STDIN_RANGE';
+
+export function stdinReader(): Read {
+  const range = process.env[RANGE_VARIABLE]?.split('-').map(Number);
+  const read = range ? rangeReader(0, range[0], range[1]) : descriptorReader(0);
+  return (target) => {
+    const count = read(target);
+    heartbeat(count);
+    return count;
+  };
+}
+
+export function stdinChunks(): Iterable<Buffer> {
+  return lineChunks(stdinReader(), { bytes: 65536 });
+}
+
+/** What a reducer does with the lines of one key. */
+export interface Group {
+  /** Takes a line without its key. */
+  add(rest: string): void;
+  end?(): void;
+}
+
+/** Hadoop adds a tab to a line that is all key. Mappers end no such line with an empty field. */
+export function withoutAddedTab(text: string): string {
+  return text.endsWith('\t') ? text.slice(0, -1) : text;
+}
+
+/** Feeds sorted input to one group for each value of its first field. Notes pass straight through. */
+export function eachGroup(start: (key: string) => Group): void {
+  let prefix = '';
+  let group: Group | undefined;
+  eachLine(stdinChunks(), (line) => {
+    if (!group || !line.startsWith(prefix)) {
+      if (line.startsWith(NOTE)) return stdout.line(withoutAddedTab(line));
+      const tab = line.indexOf('\t');
+      const key = tab < 0 ? line : line.slice(0, tab);
+      if (!group || key + '\t' !== prefix) {
+        group?.end?.();
+        prefix = key + '\t';
+        group = start(key);
+      }
+    }
+    group.add(line.slice(prefix.length));
+  });
+  group?.end?.();
+}

@@ -1,0 +1,54 @@
+import { basename } from 'node:path';
+import { parseArgs, type ParseArgsConfig } from 'node:util';
+import { describeError, errorCode, exitCodeOf, UsageError } from '../base/errors';
+import { stdout } from '../base/writer';
+import { decodeArgument } from './arguments';
+import { FAILURE_PREFIX, reportCounters, say, underEngine } from './report';
+
+export type Flags = NonNullable<ParseArgsConfig['options']>;
+export type Values<F extends Flags> = ReturnType<typeof parseArgs<{ options: F }>>['values'];
+
+function usage(summary: string, flags: Flags): string {
+  const listed = Object.entries(flags).map(([name, { type }]) =>
+    type === 'string' ? `[--${name} VALUE]` : `[--${name}]`,
+  );
+  return `${summary}\n\nUsage: ${[basename(process.argv[1]), ...listed].join(' ')} < INPUT`;
+}
+
+function parse<F extends Flags>(args: string[], options: F): Values<F> {
+  try {
+    return parseArgs({ args, options }).values;
+  } catch (error) {
+    throw new UsageError((error as Error).message.split('\n')[0]);
+  }
+}
+
+async function run<F extends Flags>(summary: string, flags: F, work: (values: Values<F>) => unknown): Promise<void> {
+  const args = process.argv.slice(2).map((argument) => (underEngine ? decodeArgument(argument) : argument));
+  if (args[0] === '--help') stdout.line(usage(summary, flags));
+  else await work(parse(args, flags));
+  stdout.flush();
+  reportCounters();
+}
+
+/** Runs a mapper or a reducer as this process: parses its flags, and says in one line why it failed. */
+export function task<const F extends Flags>(summary: string, flags: F, work: (values: Values<F>) => unknown): void {
+  run(summary, flags, work).catch((error: unknown) => {
+    // In a pipe, a reader that has seen enough is no failure.
+    if (errorCode(error) === 'EPIPE' && !underEngine) process.exit(0);
+    say(FAILURE_PREFIX + describeError(error));
+    process.exit(exitCodeOf(error));
+  });
+}
+
+export function required<T>(value: T | undefined, flag: string): T {
+  if (value === undefined) throw new UsageError(`--${flag} is required`);
+  return value;
+}
+
+export function numeric(value: string, flag: string): number {
+  if (value.trim() === '' || Number.isNaN(Number(value))) {
+    throw new UsageError(`--${flag} takes a number, not "${value}"`);
+  }
+  return Number(value);
+}
