@@ -26,14 +26,15 @@
     <value>@SHUFFLE_PORT@</value>
   </property>
 
-  <!-- Every container's JVM: start from the class archive, and reserve little address space. -->
+  <!-- Every container's JVM: start from the class archive, and reserve little address space.
+       The quotes are escaped because YARN puts the whole command inside quotes of its own. -->
   <property>
     <name>mapreduce.application.classpath</name>
     <value>$HADOOP_HOME/share/hadoop/classpath.jar</value>
   </property>
   <property>
     <name>cluster.container.java.opts</name>
-    <value>-cp "$HADOOP_HOME/share/hadoop/classpath.jar:$CLASSPATH" -XX:SharedArchiveFile="$HADOOP_HOME/lib/classes.jsa" -XX:+UseSerialGC -XX:CompressedClassSpaceSize=64m -XX:ReservedCodeCacheSize=96m -Djava.net.preferIPv4Stack=true</value>
+    <value>-cp \"$HADOOP_HOME/share/hadoop/classpath.jar:$CLASSPATH\" -XX:SharedArchiveFile=\"$HADOOP_HOME/lib/classes.jsa\" -XX:+UseSerialGC -XX:CompressedClassSpaceSize=64m -XX:ReservedCodeCacheSize=96m -Djava.net.preferIPv4Stack=true</value>
   </property>
 
   <!-- Tasks keep the full JIT. Their heap leaves most of the container to the piped process. -->

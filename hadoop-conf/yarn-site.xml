@@ -46,6 +46,12 @@
     <value>@BIND_HOST@:@NODEMANAGER_WEB_PORT@</value>
   </property>
 
+  <!-- The one folder that does not follow hadoop.tmp.dir. -->
+  <property>
+    <name>yarn.node-attribute.fs-store.root-dir</name>
+    <value>file://@DATA_DIR@/node-attributes</value>
+  </property>
+
   <!-- What a container gets. PATH is how tasks find Node. -->
   <property>
     <name>yarn.nodemanager.aux-services</name>
