@@ -10,3 +10,5 @@ export const MAX_FILTER_BYTES = 2048 * MIB;
 export const MIN_FPP = 1e-15;
 /** A build mapper combines up to this much in memory, and emits bit positions beyond it. */
 export const MAPPER_FILTER_BYTES = 512 * MIB;
+/** A broadcast side is held as one string, and V8's longest is just above this. */
+export const MAX_BROADCAST_BYTES = 500 * MIB;

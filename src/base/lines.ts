@@ -98,7 +98,7 @@ export interface ChunkOptions {
 export function* lineChunks(read: Read, options: ChunkOptions = {}): Generator<Buffer> {
   const { buffer = Buffer.allocUnsafeSlow(CHUNK_BUFFER_BYTES), bytes = MIB } = options;
   let filled = 0;
-  for (let ended = false; !ended; ) {
+  for (let ended = false; !ended;) {
     if (filled > MAX_LINE_BYTES + 1) throw lineTooLong();
     const room = Math.min(filled + Math.max(bytes, 65536), MAX_LINE_BYTES + 2);
     const enough = Math.min(filled + bytes, room);
@@ -133,7 +133,7 @@ export function* fileChunks(path: string, options?: ChunkOptions): Generator<Buf
 /** Each line as bytes, without its end; valid until its chunk is left. */
 export function* byteLines(chunks: Iterable<Buffer>): Generator<Buffer> {
   for (const chunk of chunks) {
-    for (let start = 0; start < chunk.length; ) {
+    for (let start = 0; start < chunk.length;) {
       const end = chunk.indexOf(LF, start);
       yield chunk.subarray(start, end);
       start = end + 1;
@@ -144,7 +144,7 @@ export function* byteLines(chunks: Iterable<Buffer>): Generator<Buffer> {
 export function eachLine(chunks: Iterable<Buffer>, visit: (line: string) => void): void {
   for (const chunk of chunks) {
     const text = chunk.toString();
-    for (let start = 0; start < text.length; ) {
+    for (let start = 0; start < text.length;) {
       const end = text.indexOf('\n', start);
       visit(text.slice(start, end));
       start = end + 1;

@@ -4,6 +4,9 @@
  */
 export const NULL = '\\N';
 
+/** Lines that start so in a step's output are notes to the client. No field can start so. */
+export const NOTE = '\\#';
+
 const SPECIAL = /[\\\t\n\r]/;
 const ESCAPES: Record<string, string> = { '\\': '\\\\', '\t': '\\t', '\n': '\\n', '\r': '\\r' };
 const UNESCAPES: Record<string, string> = { '\\': '\\', t: '\t', n: '\n', r: '\r' };

@@ -47,7 +47,7 @@ export class Writer {
   }
 
   private write(bytes: Uint8Array): void {
-    for (let at = 0; at < bytes.length; ) at += whenReady(() => writeSync(this.fd, bytes, at));
+    for (let at = 0; at < bytes.length;) at += whenReady(() => writeSync(this.fd, bytes, at));
   }
 }
 

@@ -25,13 +25,16 @@ export class Input implements Ledger {
   }
 
   /** Reads the columns that `choose` picks, by whatever means `read` likes. */
-  async read(choose: (source: Source) => number[], read: (reader: TableReader) => Promise<void>): Promise<void> {
+  async read(
+    choose: (source: Source) => number[],
+    read: (reader: TableReader) => Promise<void>,
+  ): Promise<void> {
     const { source, split } = this;
     if (source.width === 0) return;
     const reader = new TableReader(split, choose(source), this);
     await read(reader);
     // Hadoop fails a task that leaves input unread.
-    for (const rest = Buffer.allocUnsafe(65536); split.read(rest) > 0; );
+    for (const rest = Buffer.allocUnsafe(65536); split.read(rest) > 0;);
 
     const { lines, rows } = reader;
     count('rows', rows);
@@ -39,7 +42,9 @@ export class Input implements Ledger {
     if (source.id !== undefined && lines > 0) {
       stdout.line(auditNote({ id: source.id, start: split.start, lines, rows }));
     } else if (!underEngine && this.rejected > rows / 2) {
-      throw new BloomstreamError(`${source.label}: ${this.rejected} of ${plural(rows, 'row')} were rejected`);
+      throw new BloomstreamError(
+        `${source.label}: ${this.rejected} of ${plural(rows, 'row')} were rejected`,
+      );
     }
   }
 
@@ -52,8 +57,10 @@ export class Input implements Ledger {
 
     const complaint = `${label}, line ${line}${start > 0 ? ` after byte ${start}` : ''}: ${reason}`;
     // A step's own output has no bad rows, unless something is broken.
-    if (this.flags.strict || this.flags.sources !== undefined) throw new BloomstreamError(complaint);
-    if (this.rejected <= REJECTS_SHOWN) say(`bloomstream: rejected ${complaint}: ${printable(row.slice(0, 200))}`);
+    if (this.flags.strict || this.flags.sources !== undefined)
+      throw new BloomstreamError(complaint);
+    if (this.rejected <= REJECTS_SHOWN)
+      say(`bloomstream: rejected ${complaint}: ${printable(row.slice(0, 200))}`);
   }
 
   /** A strict task stops early, and leaves it to the client to name the first bad row of all. */

@@ -3,7 +3,7 @@
  * beside it, so an attempt that fails or runs twice leaves none behind. Reducers pass them on.
  */
 import { isUtf8 } from 'node:buffer';
-import { NOTE } from '../tables/reader';
+import { NOTE } from '../base/text';
 
 const AUDIT = `${NOTE}audit\t`;
 

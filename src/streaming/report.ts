@@ -1,9 +1,7 @@
 /** Counters and status, which Hadoop reads from a task's stderr. */
 import { Writer } from '../base/writer';
+import { COUNTER_GROUP } from './protocol';
 
-export const COUNTER_GROUP = 'bloomstream';
-/** Starts the line by which a task says why it failed. */
-export const FAILURE_PREFIX = 'bloomstream: error: ';
 const HEARTBEAT_MS = 500;
 
 /** Whether an engine started this task, rather than a shell pipe. */

@@ -5,7 +5,7 @@ import type { DecimalMark, Source, TableOptions } from '../tables/layout';
 import type { Split } from '../tables/reader';
 import { headBytesWanted, sniffLayout, type Head } from '../tables/sniff';
 import { compressionOf, isParquet, refuseOtherFiles } from '../tables/sniff/content';
-import { delimiterFrom } from '../tables/sniff/dialect';
+import { checkDelimiter } from '../tables/sniff/dialect';
 import { markedEncoding, UTF8 } from '../tables/sniff/encoding';
 import { stdinReader } from './stdin';
 import type { Values } from './task';
@@ -41,12 +41,6 @@ function sourceOf(sources: Source[], file: string): Source {
   throw new BloomstreamError(`the task's input, ${file}, is none of the step's sources`);
 }
 
-export function checkDelimiter(typed: string): string {
-  const delimiter = delimiterFrom(typed);
-  if (delimiter !== undefined) return delimiter;
-  throw new UsageError(`--delimiter takes tab, comma, semicolon, pipe or one ASCII character, not "${typed}"`);
-}
-
 function tableOptions(flags: TableFlags): TableOptions {
   const { decimal, delimiter, escaped } = flags;
   if (decimal !== undefined && decimal !== 'point' && decimal !== 'comma') {
@@ -66,8 +60,11 @@ function sniffStdin(flags: TableFlags, names: string[], start: number): Split {
   const read = stdinReader();
   const label = process.env.mapreduce_map_input_file ?? 'stdin';
   const head: Head = { bytes: Buffer.alloc(0), whole: false };
-  for (let wanted; (wanted = headBytesWanted(head)) > 0; ) {
-    head.bytes = Buffer.concat([head.bytes, readFully(read, Buffer.allocUnsafe(wanted - head.bytes.length))]);
+  for (let wanted; (wanted = headBytesWanted(head)) > 0;) {
+    head.bytes = Buffer.concat([
+      head.bytes,
+      readFully(read, Buffer.allocUnsafe(wanted - head.bytes.length)),
+    ]);
     head.whole = head.bytes.length < wanted;
   }
   refuseOtherFiles(head.bytes, label);
@@ -80,7 +77,11 @@ function sniffStdin(flags: TableFlags, names: string[], start: number): Split {
   }
   const options = { ...tableOptions(flags), names, ...(start > 0 && { header: false }) };
   const { layout } = sniffLayout(head.bytes.toString(), head.whole, label, options);
-  return { source: { ...layout, table: 'input', label, path: label }, start, read: unread(head.bytes, read) };
+  return {
+    source: { ...layout, table: 'input', label, path: label },
+    start,
+    read: unread(head.bytes, read),
+  };
 }
 
 /** This mapper's input. `names` are columns that a header would have. */

@@ -1,13 +1,8 @@
 import { descriptorReader, eachLine, lineChunks, rangeReader, type Read } from '../base/lines';
 import { stdout } from '../base/writer';
-import { NOTE } from '../tables/reader';
+import { NOTE } from '../base/text';
+import { RANGE_VARIABLE } from './protocol';
 import { heartbeat } from './report';
-
-/**
- * `START-END`. With it, stdin is a whole file, of which the task reads just those bytes. The local
- * engine uses it to spare the input a trip through a pipe.
- */
-export const RANGE_VARIABLE = 'BLOOMSTREAM_STDIN_RANGE';
 
 export function stdinReader(): Read {
   const range = process.env[RANGE_VARIABLE]?.split('-').map(Number);

@@ -2,13 +2,12 @@ import { once } from 'node:events';
 import split2 from 'split2';
 import { objectTransform } from 'through2';
 import { BloomstreamError } from '../base/errors';
-import { compareClasses, quote } from '../base/text';
+import { compareClasses, NOTE, quote } from '../base/text';
 import { stdout } from '../base/writer';
 import { checkClassCount } from '../tables/classes';
 import { isAuditNote } from './notes';
 import { heartbeat } from './report';
 import { withoutAddedTab } from './stdin';
-import { NOTE } from '../tables/reader';
 
 /**
  * Adds up lines of `KEY <TAB> COUNT...` by key. There are few keys, so all are held, and the order
@@ -22,11 +21,16 @@ export async function sumByKey(): Promise<[key: string, sums: number[]][]> {
     if (isAuditNote(line)) return stdout.line(withoutAddedTab(line));
     const [key, ...fields] = line.split('\t');
     if (fields.length === 0 || !fields.every((field) => /^\d+$/.test(field))) {
-      throw new BloomstreamError(`${quote(line)} is not a key with counts; is the right mapper before this?`);
+      throw new BloomstreamError(
+        `${quote(line)} is not a key with counts; is the right mapper before this?`,
+      );
     }
     const sofar = sums.get(key);
     if (!sofar && !key.startsWith(NOTE)) checkClassCount(++classes);
-    sums.set(key, fields.map((field, i) => Number(field) + (sofar?.[i] ?? 0)));
+    sums.set(
+      key,
+      fields.map((field, i) => Number(field) + (sofar?.[i] ?? 0)),
+    );
   };
   const adder = objectTransform((line: string, _: unknown, next: (error?: Error) => void) => {
     try {

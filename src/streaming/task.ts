@@ -3,7 +3,8 @@ import { parseArgs, type ParseArgsConfig } from 'node:util';
 import { describeError, errorCode, exitCodeOf, UsageError } from '../base/errors';
 import { stdout } from '../base/writer';
 import { decodeArgument } from './arguments';
-import { FAILURE_PREFIX, reportCounters, say, underEngine } from './report';
+import { FAILURE_PREFIX } from './protocol';
+import { reportCounters, say, underEngine } from './report';
 
 export type Flags = NonNullable<ParseArgsConfig['options']>;
 export type Values<F extends Flags> = ReturnType<typeof parseArgs<{ options: F }>>['values'];
@@ -23,8 +24,14 @@ function parse<F extends Flags>(args: string[], options: F): Values<F> {
   }
 }
 
-async function run<F extends Flags>(summary: string, flags: F, work: (values: Values<F>) => unknown): Promise<void> {
-  const args = process.argv.slice(2).map((argument) => (underEngine ? decodeArgument(argument) : argument));
+async function run<F extends Flags>(
+  summary: string,
+  flags: F,
+  work: (values: Values<F>) => unknown,
+): Promise<void> {
+  const args = process.argv
+    .slice(2)
+    .map((argument) => (underEngine ? decodeArgument(argument) : argument));
   if (args[0] === '--help') stdout.line(usage(summary, flags));
   else await work(parse(args, flags));
   stdout.flush();
@@ -32,7 +39,11 @@ async function run<F extends Flags>(summary: string, flags: F, work: (values: Va
 }
 
 /** Runs a mapper or a reducer as this process: parses its flags, and says in one line why it failed. */
-export function task<const F extends Flags>(summary: string, flags: F, work: (values: Values<F>) => unknown): void {
+export function task<const F extends Flags>(
+  summary: string,
+  flags: F,
+  work: (values: Values<F>) => unknown,
+): void {
   run(summary, flags, work).catch((error: unknown) => {
     // In a pipe, a reader that has seen enough is no failure.
     if (errorCode(error) === 'EPIPE' && !underEngine) process.exit(0);
@@ -44,11 +55,4 @@ export function task<const F extends Flags>(summary: string, flags: F, work: (va
 export function required<T>(value: T | undefined, flag: string): T {
   if (value === undefined) throw new UsageError(`--${flag} is required`);
   return value;
-}
-
-export function numeric(value: string, flag: string): number {
-  if (value.trim() === '' || Number.isNaN(Number(value))) {
-    throw new UsageError(`--${flag} takes a number, not "${value}"`);
-  }
-  return Number(value);
 }

@@ -1,0 +1,95 @@
+import type { Host } from './host';
+
+export const ENGINE_NAMES = ['local', 'hadoop', 'docker', 'spark'] as const;
+export type EngineName = (typeof ENGINE_NAMES)[number];
+
+export interface Task {
+  /** A Node program on this machine. */
+  program: string;
+  args: string[];
+}
+
+/** A file, or a folder of files, where the engine can read it. */
+export interface Data {
+  path: string;
+  bytes: number;
+}
+
+export interface Step {
+  name: string;
+  inputs: Data[];
+  mapper: Task;
+  combiner?: Task;
+  /** Without one, the mappers' lines are the output. */
+  reducer?: Task;
+  /** Reducers get lines in the byte order of this many fields, and all lines with one first field. */
+  sortFields: number;
+  /** Local files that each task finds in its folder, by the name that they have there. */
+  sideFiles: Map<string, string>;
+  /** What the hungriest task's Node process needs. */
+  memoryBytes: number;
+}
+
+export type Counters = Record<string, number>;
+
+export interface StepResult {
+  output: Data;
+  counters: Counters;
+  shuffledBytes: number;
+  /** Of the largest task. */
+  peakMemoryBytes: number;
+}
+
+/** One thing that `doctor` looks at. It resolves to what it found, or throws with what to do. */
+export interface Check {
+  subject: string;
+  run(): Promise<string>;
+}
+
+/** Engines differ only in how one step runs and where its files live. */
+export interface Engine {
+  /** Makes local files or folders, whose names differ, readable; returns their paths there. */
+  upload(paths: string[]): Promise<string[]>;
+  run(step: Step, progress: (text: string) => void): Promise<StepResult>;
+  /** Local files that together hold a step's output. */
+  fetch(output: Data): Promise<string[]>;
+  checks(): Check[];
+  /** Ends what the engine started. With `keep`, uploads and outputs stay for a later `--resume`. */
+  close(keep: boolean): Promise<void>;
+}
+
+/** The user's say in how steps run. */
+export interface EngineOptions {
+  engine: EngineName;
+  mappers?: number;
+  reducers?: number;
+  /** `name=value` settings for Hadoop or Spark. */
+  settings: string[];
+  /** A Node binary to send with the job. */
+  shipNode?: string;
+  master?: string;
+  executors?: number;
+  executorCores?: number;
+  /** The longest that one step may take. */
+  timeoutSeconds: number;
+  /** Pass Hadoop's or Spark's own log on to stderr. */
+  verbose?: boolean;
+}
+
+export interface EngineContext {
+  options: EngineOptions;
+  host: Host;
+  /** A local folder of the engine's own, which outlives a run that can be resumed. */
+  folder: string;
+  /** Tells this run's scratch space from others'. A resumed run has the same one. */
+  id: string;
+}
+
+export function addCounters(total: Counters, more: Counters): void {
+  for (const [name, amount] of Object.entries(more)) total[name] = (total[name] ?? 0) + amount;
+}
+
+/** Tasks enough to fill `slots`, if the data is worth it, and never fewer than a cluster would use. */
+export function defaultTasks(bytes: number, slots: number): number {
+  return Math.max(2, Math.min(slots, Math.ceil(bytes / 2 ** 21)));
+}

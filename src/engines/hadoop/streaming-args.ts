@@ -1,0 +1,95 @@
+import { basename } from 'node:path';
+import { MIB } from '../../base/limits';
+import { roundUp, sum } from '../../base/units';
+import { encodeArgument } from '../../streaming/arguments';
+import { SMALL_ADDRESS_SPACE } from '../../streaming/protocol';
+import type { EngineOptions, Step, Task } from '../engine';
+import { defines, fileUrl, literal } from './hdfs';
+
+/** The JVM only moves lines. Its other reserves are cut to leave Node room under the 2.1 ratio. */
+const JVM_OPTIONS =
+  '-Xmx400m -XX:CompressedClassSpaceSize=64m -XX:ReservedCodeCacheSize=64m -XX:+UseSerialGC';
+const JVM_MB = 600;
+/** Up to this much input, starting containers takes longer than the work. */
+const UBER_BYTES = 64 * MIB;
+const BYTES_PER_REDUCER = 1024 * MIB;
+
+type Role = 'mapper' | 'combiner' | 'reducer';
+const ROLES: Role[] = ['mapper', 'combiner', 'reducer'];
+
+function shippedName(role: Role, { program }: Task): string {
+  return `${role}-${basename(program)
+    .replace(/\.c?js$/, '')
+    .replace(/[^\w-]/g, '_')}.cjs`;
+}
+
+/** All that travels with a step, by its name in the task's folder. */
+export function shippedFiles(step: Step, { shipNode }: EngineOptions): Map<string, string> {
+  const files = new Map(step.sideFiles);
+  for (const role of ROLES)
+    if (step[role]) files.set(shippedName(role, step[role]), step[role].program);
+  if (shipNode) files.set('node', shipNode);
+  return files;
+}
+
+function settingsFor(step: Step, { mappers, reducers }: EngineOptions): string[] {
+  const bytes = sum(step.inputs.map((input) => input.bytes));
+  const containerMb = roundUp(JVM_MB + step.memoryBytes / MIB, 512);
+  const settings: Record<string, string | number | boolean | undefined> = {
+    'mapreduce.job.name': `bloomstream ${step.name}`,
+    'mapreduce.job.maps': mappers,
+    // Hadoop takes the number of maps as a least number, unless splits have a least size too.
+    'mapreduce.input.fileinputformat.split.minsize':
+      mappers && Math.max(1, Math.ceil(bytes / mappers)),
+    'mapreduce.job.reduces': step.reducer
+      ? (reducers ?? Math.max(1, Math.ceil(bytes / BYTES_PER_REDUCER)))
+      : 0,
+    'mapreduce.job.ubertask.enable': bytes <= UBER_BYTES,
+    'mapreduce.client.completion.pollinterval': 200,
+    'mapreduce.client.progressmonitor.pollinterval': 200,
+    // A long list of inputs would otherwise overflow the task's environment.
+    'stream.jobconf.truncate.limit': 20000,
+  };
+  for (const kind of step.reducer ? ['map', 'reduce'] : ['map']) {
+    settings[`mapreduce.${kind}.memory.mb`] = containerMb;
+    settings[`mapreduce.${kind}.java.opts`] = JVM_OPTIONS;
+  }
+  // Output is written as the lines it is, with no tab added. A combiner must keep keys and values.
+  if (!step.combiner) settings[`stream.${step.reducer ? 'reduce' : 'map'}.output`] = 'keyonlytext';
+  if (step.sortFields > 1) {
+    settings['stream.num.map.output.key.fields'] = step.sortFields;
+    settings['mapreduce.partition.keypartitioner.options'] = '-k1,1';
+  }
+  return Object.entries(settings).flatMap(([name, value]) =>
+    value === undefined ? [] : [`${name}=${value}`],
+  );
+}
+
+/** What follows `hadoop jar hadoop-streaming.jar`. `staged` is the folder of `shippedFiles`. */
+export function streamingArgs(
+  step: Step,
+  options: EngineOptions,
+  staged: string,
+  output: string,
+): string[] {
+  const heap = `--max-old-space-size=${Math.ceil(step.memoryBytes / MIB)}`;
+  const commandOf = (role: Role, task: Task): string =>
+    [
+      'node',
+      SMALL_ADDRESS_SPACE,
+      heap,
+      shippedName(role, task),
+      ...task.args.map(encodeArgument),
+    ].join(' ');
+  const files = [...shippedFiles(step, options).keys()].map((name) => fileUrl(`${staged}/${name}`));
+  return [
+    ...defines([...settingsFor(step, options), ...options.settings]),
+    ...['-files', files.join(',')],
+    ...step.inputs.flatMap(({ path }) => ['-input', literal(path)]),
+    ...['-output', output],
+    ...ROLES.flatMap((role) => (step[role] ? [`-${role}`, commandOf(role, step[role])] : [])),
+    ...(step.sortFields > 1
+      ? ['-partitioner', 'org.apache.hadoop.mapred.lib.KeyFieldBasedPartitioner']
+      : []),
+  ];
+}

@@ -1,0 +1,122 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { BloomstreamError } from '../../base/errors';
+import { COUNTER_GROUP } from '../../streaming/protocol';
+import type { Counters, EngineOptions } from '../engine';
+import type { Child, Exit } from '../process';
+import { failureIn, StepError } from '../task-log';
+import type { HadoopClient } from './client';
+import { knownCause, lastComplaint } from './diagnosis';
+import { Yarn } from './yarn';
+
+/** How long the client may be silent before YARN is asked whether it is there, at first and at most. */
+const [FIRST_SILENCE_MS, RUNNING_SILENCE_MS, LONGEST_SILENCE_MS] = [10_000, 30_000, 300_000];
+
+/** One `hadoop jar` call, watched from its start to its end. */
+export class Submission {
+  /** Our tasks' counters, and Hadoop's own. */
+  readonly counters: Counters = {};
+  readonly builtIn: Counters = {};
+
+  private readonly yarn: Yarn;
+  private application: string | undefined;
+  private usesYarn = false;
+  private group: string | undefined;
+  private lastHeard = Date.now();
+
+  constructor(
+    private readonly client: HadoopClient,
+    private readonly options: EngineOptions,
+    private readonly progress: (text: string) => void,
+  ) {
+    this.yarn = new Yarn(client, options.settings);
+  }
+
+  async run(args: string[], signal: AbortSignal): Promise<void> {
+    const { timeoutSeconds } = this.options;
+    const child = this.client.start('hadoop', args, {
+      signal,
+      timeoutSeconds,
+      onLine: (line) => this.hear(line),
+    });
+    const ended = new AbortController();
+    let unanswered: unknown;
+    const watching = this.watch(child, ended.signal).catch(
+      (error: unknown) => (unanswered = error),
+    );
+    const exit = await child.exit.finally(() => ended.abort());
+    await watching;
+
+    if (exit.signal !== null && this.application) await this.yarn.kill(this.application);
+    signal.throwIfAborted();
+    if (unanswered instanceof BloomstreamError) throw new StepError(unanswered.message);
+    if (exit.code !== 0) throw await this.failure(exit, signal);
+    if (Object.keys(this.builtIn).length === 0) {
+      throw new StepError(
+        'Hadoop ran the job and gave no counters; start its job history server, which keeps them',
+      );
+    }
+  }
+
+  private hear(line: string): boolean {
+    if (this.options.verbose) process.stderr.write(line + '\n');
+    if (/Retrying connect|Failing over|RetryInvocationHandler/.test(line)) return true;
+    this.lastHeard = Date.now();
+    this.usesYarn ||= line.includes('ResourceManager');
+
+    const job = /(?:Submitting tokens for job|Running job): job_(\d+_\d+)/.exec(line);
+    if (job) {
+      this.application = `application_${job[1]}`;
+      this.usesYarn = true;
+      this.progress(`waiting for YARN to start ${this.application}`);
+    }
+    const progress = /map \d+% reduce \d+%/.exec(line);
+    if (progress) this.progress(progress[0]);
+
+    if (/Counters: \d+$/.test(line)) this.group = '';
+    else if (this.group !== undefined && line.startsWith('\t')) {
+      const [, name, amount] = /^\t\t(.+)=(-?\d+)$/.exec(line) ?? [];
+      if (name === undefined) this.group = line.trim();
+      else (this.group === COUNTER_GROUP ? this.counters : this.builtIn)[name] = Number(amount);
+      return true;
+    }
+    return progress !== null || /^\s+at /.test(line);
+  }
+
+  /** A client waits for a dead ResourceManager without a word, so silence is looked into. */
+  private async watch(child: Child, ended: AbortSignal): Promise<void> {
+    for (let answers = 0; ; await sleep(1000, 0, { signal: ended })) {
+      const patience = Math.min(
+        (this.application ? RUNNING_SILENCE_MS : FIRST_SILENCE_MS) * 2 ** answers,
+        LONGEST_SILENCE_MS,
+      );
+      if (!this.usesYarn || Date.now() - this.lastHeard < patience) continue;
+      try {
+        await this.yarn.workers(ended);
+      } catch (error) {
+        child.kill();
+        throw error;
+      }
+      this.lastHeard = Date.now();
+      answers++;
+    }
+  }
+
+  private async failure({ log, timedOut }: Exit, signal: AbortSignal): Promise<StepError> {
+    if (timedOut) return new StepError('the job outlasted --timeout, and was killed');
+    // Hadoop's local runner passes a task's stderr on to the client.
+    const declared = failureIn(log);
+    if (declared) return declared;
+    const cause = knownCause(log);
+    if (cause) return new StepError(cause);
+    const { application } = this;
+    if (!application) return new StepError(`Hadoop refused the job: ${lastComplaint(log)}`);
+
+    this.progress("fetching the failed task's stderr");
+    const logs = await this.yarn.taskLogs(application, signal);
+    const code = /subprocess (?:failed|exited) with code (\d+)/.exec(log.join('\n'))?.[1];
+    const fallback = code ? `a task exited with ${code}` : `the job failed: ${lastComplaint(log)}`;
+    const where =
+      logs.length > 0 ? '' : `; \`yarn logs -applicationId ${application}\` may tell more`;
+    return logs.map(failureIn).find(Boolean) ?? new StepError(fallback + where, logs.at(-1));
+  }
+}

@@ -1,0 +1,66 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { BloomstreamError } from '../../base/errors';
+import type { HadoopClient } from './client';
+import { NO_WORKERS, resourceManagerDown } from './diagnosis';
+import { defines, IMPATIENT } from './hdfs';
+
+const QUERY_SECONDS = 30;
+/** Logs are gathered from the workers some seconds after a job has ended. */
+const LOG_WAIT_MS = 20_000;
+
+/** The questions that are put to YARN beside a job. */
+export class Yarn {
+  constructor(
+    private readonly client: HadoopClient,
+    private readonly settings: string[],
+  ) {}
+
+  /** The number of running workers; undefined if the answer was too long in coming. */
+  async workers(signal: AbortSignal): Promise<number | undefined> {
+    const args = ['node', ...defines([...IMPATIENT, ...this.settings]), '-list'];
+    const { log } = await this.client.start('yarn', args, { signal, timeoutSeconds: QUERY_SECONDS })
+      .exit;
+    const text = log.join('\n');
+    const total = /Total Nodes: ?(\d+)/.exec(text)?.[1];
+    if (total === '0') throw new BloomstreamError(NO_WORKERS);
+    if (total === undefined && /Connect\w*Exception|UnknownHost|NoRouteToHost/.test(text)) {
+      throw new BloomstreamError(
+        resourceManagerDown(/ResourceManager at \/?(\S+)/.exec(text)?.[1]),
+      );
+    }
+    return total === undefined ? undefined : Number(total);
+  }
+
+  async kill(application: string): Promise<void> {
+    await this.client.start('yarn', ['application', '-kill', application], { timeoutSeconds: 15 })
+      .exit;
+  }
+
+  /** What the tasks of a finished application wrote to stderr, each container's lines apart. */
+  async taskLogs(application: string, signal: AbortSignal): Promise<string[][]> {
+    const args = ['logs', '-applicationId', application, '-log_files', 'stderr'];
+    let containers: string[][] = [];
+    for (
+      const deadline = Date.now() + LOG_WAIT_MS;
+      Date.now() < deadline;
+      await sleep(1000, 0, { signal })
+    ) {
+      const lines: string[] = [];
+      const onLine = (line: string): void => void (lines.length < 100_000 && lines.push(line));
+      await this.client.start('yarn', args, { signal, timeoutSeconds: QUERY_SECONDS, onLine }).exit;
+      if (lines.some((line) => /log aggregation (?:is )?not enabled/i.test(line))) break;
+      containers = [...lines.join('\n').matchAll(/^LogContents:\n([^]*?)^End of LogType:stderr/gm)]
+        .map(([, text]) => text.split('\n').filter(isTaskOutput))
+        .filter((log) => log.length > 0);
+      if (containers.length > 0) break;
+    }
+    return containers;
+  }
+}
+
+/** A container's stderr also holds the chatter of its JVM. */
+function isTaskOutput(line: string): boolean {
+  return !/^(?:\s*$|log4j:|SLF4J|WARNING: |INFO: |OpenJDK |Picked up |\w{3} \d\d, \d{4} |\tat )/.test(
+    line,
+  );
+}

@@ -1,0 +1,30 @@
+import { DockerClient } from './docker/client';
+import type { Engine, EngineContext, EngineOptions } from './engine';
+import { HadoopEngine } from './hadoop';
+import { InstalledClient, type HadoopClient } from './hadoop/client';
+import { Hdfs } from './hadoop/hdfs';
+import type { Host } from './host';
+import { LocalEngine } from './local';
+import { SparkEngine } from './spark';
+
+async function clientFor(
+  { engine, timeoutSeconds }: EngineOptions,
+  host: Host,
+): Promise<HadoopClient> {
+  return engine === 'docker'
+    ? DockerClient.connect(host, timeoutSeconds)
+    : new InstalledClient(host);
+}
+
+export async function openEngine(context: EngineContext): Promise<Engine> {
+  const { options, host } = context;
+  if (options.engine === 'local') return new LocalEngine(context);
+  if (options.engine === 'spark') return new SparkEngine(context);
+  return new HadoopEngine(context, await clientFor(options, host));
+}
+
+/** What `hdfs://` paths mean: the Docker cluster's HDFS on that engine, and otherwise the user's. */
+export async function openHdfs(options: EngineOptions, host: Host): Promise<Hdfs> {
+  const settings = options.engine === 'spark' ? [] : options.settings;
+  return new Hdfs(await clientFor(options, host), host, { ...options, settings });
+}

@@ -1,0 +1,151 @@
+import { spawn, type ChildProcess, type StdioOptions } from 'node:child_process';
+import { setMaxListeners } from 'node:events';
+import { accessSync, constants } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { BloomstreamError, errorCode } from '../base/errors';
+
+const KEPT_LINES = 400;
+
+export interface Command {
+  program: string;
+  args: string[];
+  /** Added to this process's own environment. */
+  env?: Record<string, string>;
+  cwd?: string;
+}
+
+export interface RunOptions {
+  signal?: AbortSignal;
+  timeoutSeconds: number;
+  /** A descriptor to read from, or a pipe that is held open and never written to. */
+  stdin?: number | 'pipe';
+  /** A descriptor to write to, or a pipe for the caller. Otherwise it joins the log. */
+  stdout?: number | 'pipe';
+  /** Opens a two-way pipe as descriptor 3. */
+  channel?: boolean;
+  /** Sees each line of the log, and returns true to keep it out of `Exit.log`. */
+  onLine?: (line: string) => boolean | void;
+}
+
+export interface Exit {
+  code: number | null;
+  signal: NodeJS.Signals | null;
+  timedOut: boolean;
+  /** The first and the last lines that it wrote. */
+  log: string[];
+}
+
+export function findProgram(name: string): string | undefined {
+  const candidates = (process.env.PATH ?? '').split(delimiter).map((folder) => join(folder, name));
+  return candidates.find((path) => {
+    try {
+      accessSync(path, constants.X_OK);
+      return true;
+    } catch {
+      return false;
+    }
+  });
+}
+
+/**
+ * A child in a process group of its own. Ctrl-C reaches only bloomstream, which then ends its
+ * children, and theirs, in an order that leaves nothing behind.
+ */
+export class Child {
+  readonly process: ChildProcess;
+  /** Resolves however the child ends; rejects only if it could not start. */
+  readonly exit: Promise<Exit>;
+  private ended = false;
+
+  constructor({ program, args, env, cwd }: Command, options: RunOptions) {
+    const stdio: StdioOptions = [options.stdin ?? 'ignore', options.stdout ?? 'pipe', 'pipe'];
+    if (options.channel) stdio.push('pipe');
+    const child = spawn(program, args, {
+      cwd,
+      env: { ...process.env, ...env },
+      stdio,
+      detached: true,
+    });
+    this.process = child;
+
+    const log: string[] = [];
+    for (const stream of [child.stderr, options.stdout === undefined ? child.stdout : null]) {
+      let rest = '';
+      const take = (line: string): void => {
+        if (options.onLine?.(line) !== true && log.push(line) > KEPT_LINES)
+          log.splice(KEPT_LINES / 2, 1);
+      };
+      stream?.setEncoding('utf8').on('data', (text: string) => {
+        const lines = (rest + text).split('\n');
+        rest = lines.pop()?.slice(-65536) ?? '';
+        lines.forEach(take);
+      });
+      stream?.on('end', () => rest !== '' && take(rest));
+    }
+
+    let timedOut = false;
+    const kill = (): void => this.kill();
+    const timer = setTimeout(
+      () => ((timedOut = true), kill()),
+      Math.min(options.timeoutSeconds * 1000, 2 ** 31 - 1),
+    );
+    options.signal?.addEventListener('abort', kill);
+    if (options.signal?.aborted) kill();
+    this.exit = new Promise<Exit>((resolve, reject) => {
+      child.on('close', (code, signal) => resolve({ code, signal, timedOut, log }));
+      child.on('error', (error) =>
+        reject(
+          errorCode(error) === 'ENOENT'
+            ? new BloomstreamError(`${program} is not installed, or not on PATH`)
+            : error,
+        ),
+      );
+    }).finally(() => {
+      this.ended = true;
+      clearTimeout(timer);
+      options.signal?.removeEventListener('abort', kill);
+    });
+  }
+
+  kill(signal: NodeJS.Signals = 'SIGKILL'): void {
+    if (this.ended || this.process.pid === undefined) return;
+    try {
+      process.kill(-this.process.pid, signal);
+    } catch {
+      // The group is gone already.
+    }
+  }
+}
+
+export async function run(command: Command, options: RunOptions): Promise<Exit> {
+  const exit = await new Child(command, options).exit;
+  options.signal?.throwIfAborted();
+  return exit;
+}
+
+/** Runs `work` on each item, `limit` at a time. The first failure stops the others, and is thrown. */
+export async function inParallel<T, R>(
+  items: readonly T[],
+  limit: number,
+  signal: AbortSignal,
+  work: (item: T, index: number, signal: AbortSignal) => Promise<R>,
+): Promise<R[]> {
+  const results: R[] = [];
+  const failure = new AbortController();
+  const either = AbortSignal.any([signal, failure.signal]);
+  setMaxListeners(0, either);
+  let next = 0;
+  const worker = async (): Promise<void> => {
+    while (next < items.length && !either.aborted) {
+      const index = next++;
+      try {
+        results[index] = await work(items[index], index, either);
+      } catch (error) {
+        failure.abort(error);
+      }
+    }
+  };
+  await Promise.all(Array.from({ length: Math.min(limit, items.length) }, worker));
+  either.throwIfAborted();
+  return results;
+}

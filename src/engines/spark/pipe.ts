@@ -1,0 +1,123 @@
+/** Runs one task on one Spark partition, and makes up for what Spark's pipe lacks. */
+import { createReadStream, mkdtempSync, openSync, rmSync, symlinkSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { MIB } from '../../base/limits';
+import { descriptorReader, LF } from '../../base/lines';
+import { stdout } from '../../base/writer';
+import { encodeArgument } from '../../streaming/arguments';
+import { RANGE_VARIABLE, SMALL_ADDRESS_SPACE } from '../../streaming/protocol';
+import { Child } from '../process';
+import { TaskReports } from '../task-log';
+import { splitVariables, taskVariables } from '../variables';
+import { asciiJson, REPORT_MARK, type Order, type Report, type Ticket } from './protocol';
+
+const order = JSON.parse(process.env.BLOOMSTREAM_PIPE ?? '') as Order;
+const read = descriptorReader(0);
+/** Read from stdin, and not yet dealt with. */
+let ahead = Buffer.alloc(0);
+
+function readMore(): boolean {
+  const more = Buffer.allocUnsafe(65536);
+  const count = read(more);
+  ahead = Buffer.concat([ahead, more.subarray(0, count)]);
+  return count > 0;
+}
+
+function takeLine(): Buffer | undefined {
+  while (!ahead.includes(LF)) if (!readMore()) return undefined;
+  const line = ahead.subarray(0, ahead.indexOf(LF) + 1);
+  ahead = ahead.subarray(line.length);
+  return line;
+}
+
+/** Reports of earlier tasks stand first in a sorted partition. Returns whether rows follow them. */
+function passReports(): boolean {
+  for (;;) {
+    while (ahead.length < REPORT_MARK.length && readMore());
+    const report = REPORT_MARK.equals(ahead.subarray(0, REPORT_MARK.length)) && takeLine();
+    if (!report) break;
+    stdout.bytes(report);
+  }
+  stdout.flush();
+  return ahead.length > 0;
+}
+
+async function runTask(ticket: Ticket, folder: string): Promise<Report> {
+  const { role, program, args } = order;
+  const { path, start, end = start, shipped } = ticket;
+  const env = {
+    ...taskVariables(role === 'reducer' ? 'reduce' : 'map', ticket.partition),
+    ...(role === 'mapper' && splitVariables({ path, start, end })),
+    ...(shipped !== undefined && { [RANGE_VARIABLE]: `${start}-${end}` }),
+  };
+  const reports = new TaskReports();
+  const child = new Child(
+    {
+      program: process.execPath,
+      args: [SMALL_ADDRESS_SPACE, resolve(order.folder, program), ...args.map(encodeArgument)],
+      env,
+      cwd: folder,
+    },
+    {
+      stdin: shipped === undefined ? 'pipe' : openSync(resolve(order.folder, shipped), 'r'),
+      stdout: 1,
+      // The client limits the step as a whole.
+      timeoutSeconds: Infinity,
+      onLine: (line) => reports.take(line),
+    },
+  );
+  process.on('SIGTERM', () => child.kill());
+
+  let [bytesIn, unread] = [0, false];
+  async function* rows(): AsyncGenerator<Buffer> {
+    bytesIn = ahead.length;
+    yield ahead;
+    for await (const chunk of createReadStream('', {
+      fd: 0,
+      highWaterMark: MIB,
+    }) as AsyncIterable<Buffer>) {
+      bytesIn += chunk.length;
+      yield chunk;
+    }
+  }
+  if (child.process.stdin) await pipeline(rows(), child.process.stdin).catch(() => (unread = true));
+  const exit = await child.exit;
+  // Spark tries again a task that was killed; one that gave up by itself would only do so again.
+  if (exit.signal) throw new Error(`the ${role} died of ${exit.signal}`);
+  const failure = exit.code !== 0 || unread ? { ...exit, unread } : undefined;
+  return {
+    role,
+    counters: reports.counters,
+    bytesIn,
+    peakMemoryBytes: reports.peakMemoryBytes,
+    failure,
+  };
+}
+
+async function main(): Promise<void> {
+  const first = takeLine();
+  if (!first) return;
+  const ticket = JSON.parse(first.toString()) as Ticket;
+  if (ticket.shipped === undefined && !passReports()) return;
+
+  const folder = mkdtempSync(join(tmpdir(), 'bloomstream-task-'));
+  try {
+    for (const [name, file] of Object.entries(order.files))
+      symlinkSync(resolve(order.folder, file), join(folder, name));
+    const report = await runTask(ticket, folder);
+    // A task that failed may have stopped in the middle of a line.
+    if (report.failure) stdout.line('');
+    stdout.bytes(REPORT_MARK);
+    stdout.line(asciiJson(report));
+    stdout.flush();
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+main().catch((error: unknown) => {
+  process.stderr.write(`bloomstream: ${(error as Error).message}\n`);
+  process.exit(1);
+});

@@ -1,0 +1,82 @@
+import { BloomstreamError } from '../base/errors';
+import { COUNTER_GROUP, FAILURE_PREFIX } from '../streaming/protocol';
+import type { Counters } from './engine';
+import type { Exit } from './process';
+
+const SHOWN_LINES = 12;
+
+/** A step that failed: one likely cause, and what the task itself had to say. */
+export class StepError extends BloomstreamError {
+  constructor(
+    cause: string,
+    taskLog: string[] = [],
+    /** Whether the task refused its input, so that trying again is of no use. */
+    readonly refused = false,
+  ) {
+    const shown = taskLog.slice(-SHOWN_LINES).map((line) => `\n  | ${line}`);
+    super(cause + (shown.length > 0 ? `; the task's stderr ends:${shown.join('')}` : ''));
+  }
+}
+
+/** Gathers what a task reports on stderr. */
+export class TaskReports {
+  readonly counters: Counters = {};
+  bytesRead = 0;
+  peakMemoryBytes = 0;
+
+  /** Returns whether the line was a report. */
+  take(line: string): boolean {
+    const [, group, name, amount] = /^reporter:counter:([^,]*),([^,]*),(-?\d+)$/.exec(line) ?? [];
+    if (name !== undefined) {
+      const key = group === COUNTER_GROUP ? name : `${group}: ${name}`;
+      this.counters[key] = (this.counters[key] ?? 0) + Number(amount);
+    }
+    const [, what, bytes] = /^reporter:status:.*(read|peak memory) (\d+) bytes$/.exec(line) ?? [];
+    if (what === 'read') this.bytesRead = Number(bytes);
+    else if (what) this.peakMemoryBytes = Number(bytes);
+    return line.startsWith('reporter:');
+  }
+}
+
+export const NO_NODE =
+  'the workers have no `node` on their PATH; install Node 20.19 or later there, or pass --ship-node';
+
+/** The failure that a task's own stderr explains, if it does. */
+export function failureIn(log: string[]): StepError | undefined {
+  const declared = log
+    .find((line) => line.startsWith(FAILURE_PREFIX))
+    ?.slice(FAILURE_PREFIX.length);
+  const crashed = log.some((line) => /^ {4}at /.test(line));
+  if (declared !== undefined && !crashed) return new StepError(declared, [], true);
+  if (
+    log.some((line) => /heap out of memory|Cannot allocate memory|allocation failed/i.test(line))
+  ) {
+    return new StepError('a task ran out of memory; raise p, or join with --strategy repartition');
+  }
+  if (log.some((line) => /bad option: --disable-wasm|crc32\)? is not a function/.test(line))) {
+    return new StepError("the workers' Node is older than 20.19; upgrade it, or pass --ship-node");
+  }
+  const unfit = log.filter((line) =>
+    /GLIBC|error while loading shared|Exec format error/.test(line),
+  );
+  if (unfit.length === 0) return undefined;
+  return new StepError(
+    'the Node binary does not run on the workers; give --ship-node one built for them',
+    unfit,
+  );
+}
+
+export function taskFailure(role: string, { code, signal, timedOut, log }: Exit): StepError {
+  if (timedOut) return new StepError(`the ${role} outlasted --timeout`, log);
+  const ending =
+    signal === 'SIGKILL'
+      ? 'was killed, most likely for lack of memory'
+      : signal
+        ? `died of ${signal}`
+        : `exited with ${code}`;
+  return failureIn(log) ?? new StepError(`the ${role} ${ending}`, log);
+}
+
+export function unreadInput(role: string): StepError {
+  return new StepError(`the ${role} exited before it had read all of its input`, [], true);
+}

@@ -1,0 +1,15 @@
+/** What tasks and engines agree on, beyond Hadoop Streaming's own contract. */
+
+export const COUNTER_GROUP = 'bloomstream';
+
+/** Starts the line of stderr by which a task says why it failed. */
+export const FAILURE_PREFIX = 'bloomstream: error: ';
+
+/**
+ * `START-END`. With it, stdin is a whole file, of which the task reads just those bytes. That spares
+ * a local file the trip through a pipe.
+ */
+export const RANGE_VARIABLE = 'BLOOMSTREAM_STDIN_RANGE';
+
+/** Without this flag of Node's, a WebAssembly memory reserves 10 GB of address space. */
+export const SMALL_ADDRESS_SPACE = '--disable-wasm-trap-handler';
