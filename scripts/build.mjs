@@ -11,12 +11,17 @@ const node = (...args) => promisify(execFile)(process.execPath, args);
 // Both a shell script and a Node program. Without the flag, one WebAssembly memory reserves
 // 10 GB of address space, and YARN's virtual-memory check kills the task.
 const TASK_BANNER = `#!/bin/sh\n':' //; exec node --disable-wasm-trap-handler "$0" "$@"`;
+// Bundles are CommonJS, which starts faster; yargs is an ES module, and asks for its own URL.
+const COMMAND_BANNER = `#!/usr/bin/env node
+'use strict';
+const moduleUrl = require('node:url').pathToFileURL(__filename).href;`;
 
 const common = {
   bundle: true,
   platform: 'node',
   target: 'node20.19',
   loader: { '.wasm': 'binary' },
+  define: { 'import.meta.url': 'moduleUrl' },
   logLevel: 'warning',
 };
 
@@ -46,7 +51,7 @@ await Promise.all([
   executables(tasks(), TASK_BANNER),
   executables(
     { cli: 'src/cli/main.ts', 'spark-pipe': 'src/engines/spark/pipe.ts' },
-    '#!/usr/bin/env node',
+    COMMAND_BANNER,
   ),
   build({ ...common, entryPoints: ['src/index.ts'], outdir: 'dist' }),
   build({ bundle: true, minify: true, entryPoints: ['src/report/charts.ts'], outdir: 'dist' }),

@@ -61,7 +61,13 @@ export class Batch {
   /** The hashing for which `sharedDigests` holds every row's digest. */
   private hashed = '';
 
-  constructor({ specs, filterBytes, rows = BATCH_ROWS, keyBytes = MIB, extraBytes = 0 }: BatchOptions) {
+  constructor({
+    specs,
+    filterBytes,
+    rows = BATCH_ROWS,
+    keyBytes = MIB,
+    extraBytes = 0,
+  }: BatchOptions) {
     const stride = specs.reduce((widest, spec) => Math.max(widest, digestBytes(spec)), 8);
     const filters = filterBytes ?? sum(specs.map((spec) => Kernel.footprint(byteLength(spec))));
     const kernel = new Kernel(filters + rows * (36 + 2 * stride) + keyBytes + extraBytes + 8192);
@@ -137,7 +143,10 @@ export class Batch {
   sample(share: number, seed: number): RowList {
     const { sampled } = this.lists;
     const from = this.identity.byteOffset;
-    return sampled.subarray(0, this.kernel.calls.sample(from, this.count, share, seed, sampled.byteOffset));
+    return sampled.subarray(
+      0,
+      this.kernel.calls.sample(from, this.count, share, seed, sampled.byteOffset),
+    );
   }
 
   add({ spec, bits }: Resident, rows: RowList): void {

@@ -31,7 +31,9 @@ export function levelDesign(
 
 /** The rows that pass every level. */
 export function passAll(batch: Batch, levels: readonly Resident[], rows: RowList): RowList {
-  return levels.slice(1).reduce((left, level) => batch.narrow(level, left), batch.probe(levels[0], rows));
+  return levels
+    .slice(1)
+    .reduce((left, level) => batch.narrow(level, left), batch.probe(levels[0], rows));
 }
 
 /** The rows that a class claims, in the order given: those that pass an odd number of levels. */

@@ -1,5 +1,5 @@
 import wasm from '../../build/kernel.wasm';
-import { roundUp } from './sizing';
+import { roundUp } from '../base/units';
 
 const PAGE_BYTES = 65536;
 /** Regions start on a cache line, and are followed by room for the kernel to read past them. */

@@ -4,7 +4,12 @@ import { MAX_PROBES, type FilterSpec } from './format';
 let batch: Batch | undefined;
 
 /** Tests one key's bits, or sets them, in a filter that lies outside the kernel's memory. */
-export function touchBits(spec: FilterSpec, bits: Uint8Array, key: Uint8Array, set: boolean): boolean {
+export function touchBits(
+  spec: FilterSpec,
+  bits: Uint8Array,
+  key: Uint8Array,
+  set: boolean,
+): boolean {
   batch?.clear();
   if (!batch?.hasRoomFor(key)) {
     const widest: FilterSpec = { ...spec, scheme: 'mmh2', k: MAX_PROBES };

@@ -1,5 +1,6 @@
 import { UsageError } from '../base/errors';
 import { MIN_FPP } from '../base/limits';
+import { roundUp } from '../base/units';
 
 /** A filter's size in bits, and the number of bits that each key sets. */
 export interface Size {
@@ -13,10 +14,6 @@ export function checkFpp(p: number): number {
   }
   if (p < MIN_FPP) throw new UsageError(`p is ${p}, and the smallest supported is ${MIN_FPP}`);
   return p;
-}
-
-export function roundUp(value: number, step: number): number {
-  return Math.max(1, Math.ceil(value / step)) * step;
 }
 
 /** The textbook size, -n ln p / (ln 2)^2, unrounded. */

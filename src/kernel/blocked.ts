@@ -15,7 +15,26 @@ function bitNumbers(digest: usize, salts: v128): v128 {
 
 /** `1 << lane` for each lane. WebAssembly has no such shift, so each byte looks its bit up. */
 function masks(numbers: v128): v128 {
-  const spread = i8x16.shuffle(numbers, numbers, 0, 0, 0, 0, 4, 4, 4, 4, 8, 8, 8, 8, 12, 12, 12, 12);
+  const spread = i8x16.shuffle(
+    numbers,
+    numbers,
+    0,
+    0,
+    0,
+    0,
+    4,
+    4,
+    4,
+    4,
+    8,
+    8,
+    8,
+    8,
+    12,
+    12,
+    12,
+    12,
+  );
   const powers = i32x4(0x08040201, 0x80402010, 0, 0);
   return i8x16.swizzle(powers, i8x16.sub(spread, i32x4.splat(0x18100800)));
 }

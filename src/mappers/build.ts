@@ -14,10 +14,16 @@ task("Adds each key to its class's filter. Emits partial filters.", FLAGS, async
   const senderFor = senders(scanner, strategy, filterBytes);
   const started: Sender[] = [];
 
-  await scanInput(flags, scanner, plan.keying, (name) => plan.idOf(name), () => {
-    for (const [id, rows] of scanner.byClass(plan.specs.length)) {
-      (started[id] ??= senderFor(plan.header(id, 0))).add(rows);
-    }
-  });
+  await scanInput(
+    flags,
+    scanner,
+    plan.keying,
+    (name) => plan.idOf(name),
+    () => {
+      for (const [id, rows] of scanner.byClass(plan.specs.length)) {
+        (started[id] ??= senderFor(plan.header(id, 0))).add(rows);
+      }
+    },
+  );
   started.forEach((sender) => sender.end());
 });

@@ -15,13 +15,20 @@ task('Counts the rows of each class. Emits CLASS<TAB>N.', FLAGS, async (flags) =
   const scanner = new Scanner({ specs: [], rows: 2 ** 14 });
   const classes = new ClassNames();
   const counts: number[] = [];
-  const emit = (id: number, rows: number): void => stdout.line(`${escapeField(classes.names[id])}\t${rows}`);
+  const emit = (id: number, rows: number): void =>
+    stdout.line(`${escapeField(classes.names[id])}\t${rows}`);
 
-  await scanInput(flags, scanner, keying, (name) => classes.idOf(name), () => {
-    const { classIds, count } = scanner;
-    while (counts.length < classes.names.length) counts.push(0);
-    if (combines) for (let row = 0; row < count; row++) counts[classIds[row]]++;
-    else for (let row = 0; row < count; row++) emit(classIds[row], 1);
-  });
+  await scanInput(
+    flags,
+    scanner,
+    keying,
+    (name) => classes.idOf(name),
+    () => {
+      const { classIds, count } = scanner;
+      while (counts.length < classes.names.length) counts.push(0);
+      if (combines) for (let row = 0; row < count; row++) counts[classIds[row]]++;
+      else for (let row = 0; row < count; row++) emit(classIds[row], 1);
+    },
+  );
   if (combines) counts.forEach((rows, id) => emit(id, rows));
 });

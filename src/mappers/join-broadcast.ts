@@ -18,7 +18,9 @@ task('Joins each row with a side that is held in memory.', FLAGS, async (flags) 
   const held = new SideTable(path);
 
   let payload = '';
-  const pair = join.pairs ? (rest: string): void => join.pair(payload, rest.slice(1 + HELD.length)) : undefined;
+  const pair = join.pairs
+    ? (rest: string): void => join.pair(payload, rest.slice(1 + HELD.length))
+    : undefined;
   const visit = (values: Value[]): void => {
     const key = side.keyOf(values);
     payload = side.payloadOf(values);

@@ -19,16 +19,24 @@ task('Finds the values most like a text. Emits REMOTENESS<TAB>VALUES.', FLAGS, a
   let [worst, previous] = [Infinity, ''];
 
   await new Input(flags).read(
-    (source) => required(flags.columns, 'columns').split(' ').map((name) => requireColumn(source, name)),
+    (source) =>
+      required(flags.columns, 'columns')
+        .split(' ')
+        .map((name) => requireColumn(source, name)),
     (reader) =>
       reader.eachRow((values) => {
         const value = toKey(values[0]);
         if (value === null || (value === previous && values.length === 1)) return;
         previous = value;
         const remoteness = remotenessOf(value);
-        if (remoteness > worst || best.push({ remoteness, text: joinFields(values.map(toKey)) }) < 1000) return;
+        if (
+          remoteness > worst ||
+          best.push({ remoteness, text: joinFields(values.map(toKey)) }) < 1000
+        )
+          return;
         best = bestMatches(best);
-        if (best.length >= SUGGESTIONS || best[0].remoteness === 0) worst = best[best.length - 1].remoteness;
+        if (best.length >= SUGGESTIONS || best[0].remoteness === 0)
+          worst = best[best.length - 1].remoteness;
       }),
   );
   for (const { remoteness, text } of bestMatches(best)) stdout.line(`${remoteness}\t${text}`);

@@ -1,15 +1,14 @@
 import { BloomstreamError, UsageError } from '../base/errors';
 import { readLines } from '../base/lines';
-import { quote, unescapeField } from '../base/text';
-import { sum } from '../base/units';
+import { NOTE, quote, unescapeField } from '../base/text';
+import { numeric, sum } from '../base/units';
 import { DEFAULT_FPP } from '../bloom/filter';
 import { byteLength, type FilterSpec } from '../bloom/format';
 import { checkKeying, checkTotalBytes, specFor, type Keying } from '../bloom/formats';
 import type { Header } from '../bloom/pieces';
 import { checkFpp } from '../bloom/sizing';
-import { numeric, type Values } from '../streaming/task';
+import { type Values } from '../streaming/task';
 import { ClassNames } from '../tables/classes';
-import { NOTE } from '../tables/reader';
 
 export const PLAN_FLAGS = {
   counts: { type: 'string' },
@@ -26,7 +25,9 @@ export function readCounts(path: string): Map<string, number> {
     if (line === '' || line.startsWith(NOTE)) return;
     const [, field, rows] = /^([^\t]+)\t([1-9]\d*)$/.exec(line) ?? [];
     if (field === undefined || counts.has(unescapeField(field))) {
-      throw new BloomstreamError(`${path}, line ${i + 1}: expected a new CLASS<TAB>N, found ${quote(line)}`);
+      throw new BloomstreamError(
+        `${path}, line ${i + 1}: expected a new CLASS<TAB>N, found ${quote(line)}`,
+      );
     }
     counts.set(unescapeField(field), Number(rows));
   });
@@ -43,10 +44,12 @@ export class BuildPlan {
   static fromFlags(flags: Values<typeof PLAN_FLAGS>): BuildPlan {
     const keying = checkKeying(flags.format, flags['key-type']);
     const p = checkFpp(flags.fpp === undefined ? DEFAULT_FPP : numeric(flags.fpp, 'fpp'));
-    if (flags.capacity !== undefined) return new BuildPlan(keying, p, numeric(flags.capacity, 'capacity'));
+    if (flags.capacity !== undefined)
+      return new BuildPlan(keying, p, numeric(flags.capacity, 'capacity'));
     if (flags.counts === undefined) throw new UsageError('--counts or --capacity is required');
     const counts = readCounts(flags.counts);
-    if (counts.size === 0) throw new BloomstreamError(`${flags.counts} is empty: no row was counted`);
+    if (counts.size === 0)
+      throw new BloomstreamError(`${flags.counts} is empty: no row was counted`);
     return new BuildPlan(keying, p, counts);
   }
 
@@ -59,7 +62,8 @@ export class BuildPlan {
       this.uniform = specFor(keying, sizes, p);
       return;
     }
-    for (const [name, rows] of sizes) this.specs[this.classes.idOf(name)] = specFor(keying, rows, p);
+    for (const [name, rows] of sizes)
+      this.specs[this.classes.idOf(name)] = specFor(keying, rows, p);
     checkTotalBytes(this.bytes);
   }
 
@@ -72,7 +76,9 @@ export class BuildPlan {
     const id = this.classes.idOf(className);
     if (id < this.specs.length) return id;
     if (!this.uniform) {
-      throw new BloomstreamError(`class ${quote(className)} is not among the counts; count this input again`);
+      throw new BloomstreamError(
+        `class ${quote(className)} is not among the counts; count this input again`,
+      );
     }
     checkTotalBytes(this.specs.push(this.uniform) * byteLength(this.uniform));
     return id;

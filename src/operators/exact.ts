@@ -1,5 +1,5 @@
 import type { FilterSpec } from '../bloom/format';
-import { NOTE } from '../tables/reader';
+import { NOTE } from '../base/text';
 
 /** Under a class, each mapper's summary sorts before the keys. */
 export const [SUMMARY, KEY] = ['0', '1'];

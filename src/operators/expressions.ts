@@ -51,7 +51,8 @@ function mapped(inner: Expression, change: (value: string) => string): Expressio
 const FUNCTIONS: Record<string, (...args: Argument[]) => Expression> = {
   number: (a) => mapped(a.number, canonical),
   /** Of a number, or of a date such as 1995-10-30T00:00:00. */
-  year: (a) => (row) => /^\d{4}(?=-\d\d|$)/.exec(a.text(row) ?? '')?.[0] ?? mapped(a.number, roundHalfUp)(row),
+  year: (a) => (row) =>
+    /^\d{4}(?=-\d\d|$)/.exec(a.text(row) ?? '')?.[0] ?? mapped(a.number, roundHalfUp)(row),
   minus: (a, b) => (row) => {
     const [x, y] = [a.number(row), b.number(row)];
     return x === null || y === null ? null : Decimal.parse(x).minus(Decimal.parse(y)).toString();
@@ -91,7 +92,9 @@ function argument(source: string, scope: Scope): Argument {
   }
   const args = splitArguments(list).map((part) => argument(part, scope));
   if (!Object.hasOwn(FUNCTIONS, name) || FUNCTIONS[name].length !== args.length) {
-    throw new UsageError(`"${source}" calls none of ${Object.keys(FUNCTIONS).join(', ')} as it should`);
+    throw new UsageError(
+      `"${source}" calls none of ${Object.keys(FUNCTIONS).join(', ')} as it should`,
+    );
   }
   const text = FUNCTIONS[name](...args);
   return { text, number: (row) => readNumber(text(row), source), name: args[0].name };

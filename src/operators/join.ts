@@ -75,14 +75,27 @@ export class Join {
 
   constructor(flags: Values<typeof JOIN_FLAGS>) {
     const type = JOIN_TYPES.find((known) => known === (flags.type ?? 'inner'));
-    if (!type) throw new UsageError(`--type is one of ${JOIN_TYPES.join(', ')}, not "${flags.type}"`);
+    if (!type)
+      throw new UsageError(`--type is one of ${JOIN_TYPES.join(', ')}, not "${flags.type}"`);
     const holdLeft = flags['hold-left'] ?? false;
     const outer = type === 'left' || type === 'anti';
     this.type = type;
     this.pairs = type === 'inner' || type === 'left';
     this.leftTable = required(flags.left, 'left');
-    this.left = new JoinSide(required(flags['left-key'], 'left-key'), flags['left-column'] ?? [], true, holdLeft, outer);
-    this.right = new JoinSide(required(flags['right-key'], 'right-key'), flags['right-column'] ?? [], false, !holdLeft, false);
+    this.left = new JoinSide(
+      required(flags['left-key'], 'left-key'),
+      flags['left-column'] ?? [],
+      true,
+      holdLeft,
+      outer,
+    );
+    this.right = new JoinSide(
+      required(flags['right-key'], 'right-key'),
+      flags['right-column'] ?? [],
+      false,
+      !holdLeft,
+      false,
+    );
     this.order = flags.order?.split(',').map(Number);
     this.nulls = `\t${NULL}`.repeat(this.right.columns.length);
   }

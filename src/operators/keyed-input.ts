@@ -1,6 +1,11 @@
-import { UsageError } from '../base/errors';
 import type { Keying } from '../bloom/formats';
-import { classColumns, classOf, expectedNames, type ClassOptions } from '../tables/classes';
+import {
+  checkClassOptions,
+  classColumns,
+  classOf,
+  expectedNames,
+  type ClassOptions,
+} from '../tables/classes';
 import type { Scanner } from '../tables/scanner';
 import { Input } from '../streaming/input';
 import { TABLE_FLAGS, type TableFlags } from '../streaming/sources';
@@ -15,13 +20,6 @@ export const KEYED_FLAGS = {
   format: { type: 'string' },
   'key-type': { type: 'string' },
 } as const;
-
-export function checkClassOptions(options: ClassOptions): void {
-  const chosen = [options.rating, options.class, options.single || undefined];
-  if (chosen.filter((choice) => choice !== undefined).length > 1) {
-    throw new UsageError('classes come from only one of --rating, --class and --single');
-  }
-}
 
 /** Fills the scanner with the input's keys and class ids, calling `consume` for each batch. */
 export async function scanInput(
@@ -41,7 +39,8 @@ export async function scanInput(
     (reader) =>
       scanner.scan(reader, { keying, classify }, () => {
         // The kernel gives every row class 0 when there is no class column.
-        if (flags.single) scanner.classIds.fill(idOf(classOf(null, input.source, flags)), 0, scanner.count);
+        if (flags.single)
+          scanner.classIds.fill(idOf(classOf(null, input.source, flags)), 0, scanner.count);
         consume();
       }),
   );

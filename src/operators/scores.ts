@@ -1,4 +1,4 @@
-import { NOTE } from '../tables/reader';
+import { NOTE } from '../base/text';
 
 /** Keys of the test step's two totals, which no class can have. */
 export const ROWS_KEY = `${NOTE}rows`;

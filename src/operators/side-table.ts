@@ -28,7 +28,8 @@ export class SideTable {
     this.earlier = new Int32Array(rows + 1);
     for (let row = 1, at = 0; row <= rows; this.starts[++row] = at) {
       let hash = 0;
-      for (let code; (code = text.charCodeAt(at)) !== TAB && code !== LF; at++) hash = step(hash, code);
+      for (let code; (code = text.charCodeAt(at)) !== TAB && code !== LF; at++)
+        hash = step(hash, code);
       const slot = this.slotOf(hash);
       this.earlier[row] = this.heads[slot];
       this.heads[slot] = row;

@@ -46,10 +46,21 @@ export class Sieve {
     const spec = specFor(KEYING, Math.max(lines, 1), SIEVE_FPP);
     const scanner = new Scanner({ specs: [spec], rows: SIEVE_ROWS });
     const filter: Resident = { spec, bits: scanner.allocate(spec) };
-    const source = { ...TIDY, skip: 0, columns: [], header: false, width, table: '', label: path, path };
+    const source = {
+      ...TIDY,
+      skip: 0,
+      columns: [],
+      header: false,
+      width,
+      table: '',
+      label: path,
+      path,
+    };
     const fd = openSync(path, 'r');
     const reader = new TableReader({ source, start: 0, read: descriptorReader(fd) }, [0], TRUSTING);
-    await scanner.scan(reader, { keying: KEYING, dropKeyless: true }, () => scanner.add(filter, scanner.all()));
+    await scanner.scan(reader, { keying: KEYING, dropKeyless: true }, () =>
+      scanner.add(filter, scanner.all()),
+    );
     closeSync(fd);
     return new Sieve(scanner, new BloomFilter(spec, filter.bits, lines, SIEVE_FPP));
   }

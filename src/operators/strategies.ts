@@ -102,22 +102,33 @@ function groupedKeys(batch: Batch, header: Header): Sender {
   const name = escapeField(header.class);
   return {
     add(rows) {
-      for (const row of rows) stdout.line(`${name}\t${escapeField(decodeKey(header, batch.key(row)))}`);
+      for (const row of rows)
+        stdout.line(`${name}\t${escapeField(decodeKey(header, batch.key(row)))}`);
     },
     end() {},
   };
 }
 
 /** The memory that a mapper sets aside for filters. Those that do not fit are built in ranges. */
-export function mapperFilterBytes(plan: BuildPlan, strategy: Strategy, classes = MAX_CLASSES): number {
+export function mapperFilterBytes(
+  plan: BuildPlan,
+  strategy: Strategy,
+  classes = MAX_CLASSES,
+): number {
   if (strategy === 'positions' || strategy === 'grouped') return 0;
-  const sizes = (plan.uniform ? [plan.uniform] : plan.specs).map((spec) => Kernel.footprint(byteLength(spec)));
+  const sizes = (plan.uniform ? [plan.uniform] : plan.specs).map((spec) =>
+    Kernel.footprint(byteLength(spec)),
+  );
   if (plan.uniform) return sizes[0] * Math.min(classes, Math.floor(MAPPER_FILTER_BYTES / sizes[0]));
   return sum(sizes) <= MAPPER_FILTER_BYTES ? sum(sizes) : 0;
 }
 
 /** Makes the sender of each class, while keeping within `room`. */
-export function senders(batch: Batch, strategy: Strategy, room: number): (header: Header) => Sender {
+export function senders(
+  batch: Batch,
+  strategy: Strategy,
+  room: number,
+): (header: Header) => Sender {
   return (header) => {
     if (strategy === 'grouped') return groupedKeys(batch, header);
     if (strategy === 'positions') return bitPositions(batch, header, true);

@@ -2,7 +2,13 @@ import { compareText, quote } from '../base/text';
 import { orInto } from '../bloom/bits';
 import { byteLength, expect } from '../bloom/format';
 import { specDifference } from '../bloom/formats';
-import { decodePiece, encodePiece, looksLikePiece, PIECE_BYTES, setPositions } from '../bloom/pieces';
+import {
+  decodePiece,
+  encodePiece,
+  looksLikePiece,
+  PIECE_BYTES,
+  setPositions,
+} from '../bloom/pieces';
 import type { Header } from '../bloom/pieces';
 
 interface Partial {
@@ -27,7 +33,10 @@ export class Union {
 
     const { header, index, read } = decodePiece(line);
     const difference = sofar.header && specDifference(sofar.header, header);
-    expect(!difference, `the partial filters of class ${quote(header.class)} do not fit: ${difference}`);
+    expect(
+      !difference,
+      `the partial filters of class ${quote(header.class)} do not fit: ${difference}`,
+    );
     orInto(sofar.bits, this.scratch.subarray(0, read(this.scratch)));
     sofar.header = { ...header, n: header.n === null ? null : header.n + (sofar.header?.n ?? 0) };
     sofar.index = index;
@@ -35,7 +44,9 @@ export class Union {
 
   /** The finished pieces as lines, in stored order. The union is empty afterwards. */
   *drain(): Generator<Buffer> {
-    for (const [key, { header, index, bits }] of [...this.pieces].sort(([a], [b]) => compareText(a, b))) {
+    for (const [key, { header, index, bits }] of [...this.pieces].sort(([a], [b]) =>
+      compareText(a, b),
+    )) {
       expect(header !== undefined, `no filter came with the positions for ${quote(key)}`);
       yield encodePiece(header, index, bits.subarray(0, byteLength(header) - index * PIECE_BYTES));
     }

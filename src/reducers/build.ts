@@ -4,7 +4,7 @@ import { Union } from '../operators/union';
 import { underEngine } from '../streaming/report';
 import { stdinChunks } from '../streaming/stdin';
 import { task } from '../streaming/task';
-import { NOTE } from '../tables/reader';
+import { NOTE } from '../base/text';
 
 const TAB = 9;
 

@@ -12,6 +12,7 @@ import { task } from '../streaming/task';
 function nextLevel(className: string): Group {
   let summary: Summary | undefined;
   const misjudged: string[] = [];
+  const shared: string[] = [];
   let current = { key: '', member: false, stranger: false };
 
   // A key that is in this class and in another is a member: no level can make it both.
@@ -19,7 +20,7 @@ function nextLevel(className: string): Group {
     const { key, member, stranger } = current;
     if (!summary || key === '') return;
     if (member === (summary.level % 2 === 0)) misjudged.push(key);
-    if (member && stranger && summary.level === 2) stdout.line(`${SHARED_NOTE}${className}\t${key}`);
+    if (member && stranger && summary.level === 2) shared.push(key);
   };
 
   return {
@@ -44,9 +45,15 @@ function nextLevel(className: string): Group {
       const { spec, p } = levelDesign(first, level, misjudged.length, bystanders);
       const filter = new BloomFilter(spec, new Uint8Array(byteLength(spec)), 0, p);
       for (const key of misjudged) filter.add(unescapeField(key));
-      emitFilter({ class: unescapeField(className), level, ...spec, n: filter.n, p, filters: null }, filter.bits);
+      emitFilter(
+        { class: unescapeField(className), level, ...spec, n: filter.n, p, filters: null },
+        filter.bits,
+      );
+      for (const key of shared) stdout.line(`${SHARED_NOTE}${className}\t${key}`);
     },
   };
 }
 
-task("Builds each class's next level from the keys that it still misjudges.", {}, () => eachGroup(nextLevel));
+task("Builds each class's next level from the keys that it still misjudges.", {}, () =>
+  eachGroup(nextLevel),
+);

@@ -101,6 +101,8 @@ export function openFolder(folder: string): Stored {
 export function openListedFile(path: string): Stored | undefined {
   const folder = join(path, '..', '..');
   if (basename(join(path, '..')) !== FILES || !existsSync(join(folder, INDEX))) return undefined;
-  const entry = readIndex(join(folder, INDEX)).find(({ file }) => basename(file) === basename(path));
+  const entry = readIndex(join(folder, INDEX)).find(
+    ({ file }) => basename(file) === basename(path),
+  );
   return entry && openEntry(folder, entry);
 }

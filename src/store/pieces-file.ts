@@ -1,7 +1,7 @@
 /** A whole set in one text file, as src/bloom/pieces.ts lays it out. */
 import { locate } from '../base/errors';
 import { byteLines, fileChunks } from '../base/lines';
-import { compareText, quote } from '../base/text';
+import { compareText, NOTE, quote } from '../base/text';
 import { writeFile } from '../base/writer';
 import type { FilterSet } from '../bloom/filter-set';
 import { expect } from '../bloom/format';
@@ -14,7 +14,9 @@ function eachPiece(path: string, visit: (piece: Piece) => void): void {
   try {
     for (const line of byteLines(fileChunks(path))) {
       number++;
-      if (line.length > 0) visit(decodePiece(line));
+      // A step's output may hold notes beside its filters.
+      if (line.length > 0 && line.toString('latin1', 0, NOTE.length) !== NOTE)
+        visit(decodePiece(line));
     }
   } catch (error) {
     throw locate(error, `${path}, line ${number}`);

@@ -1,4 +1,4 @@
-import { BloomstreamError } from '../base/errors';
+import { BloomstreamError, UsageError } from '../base/errors';
 import { MAX_CLASS_LENGTH, MAX_CLASSES } from '../base/limits';
 import { toKey } from '../base/text';
 import { formatCount } from '../base/units';
@@ -14,6 +14,13 @@ export interface ClassOptions {
   rating?: string;
   class?: string;
   single?: boolean;
+}
+
+export function checkClassOptions(options: ClassOptions): void {
+  const chosen = [options.rating, options.class, options.single || undefined];
+  if (chosen.filter((choice) => choice !== undefined).length > 1) {
+    throw new UsageError('classes come from only one of --rating, --class and --single');
+  }
 }
 
 /** The column names whose presence in a row shows it to be the header. */
@@ -35,10 +42,14 @@ export function classColumns(source: Source, options: ClassOptions): number[] {
   const given = options.class ?? options.rating;
   const classPlace = columnOr(source, given, 'averageRating', 1);
   const lacking = (what: string, advice: string): BloomstreamError =>
-    new BloomstreamError(`${source.label} has no ${what} column: ${describeColumns(source)}; ${advice}`);
-  if (classPlace >= source.width) throw lacking('rating', 'pass --single for one filter, or --delimiter');
+    new BloomstreamError(
+      `${source.label} has no ${what} column: ${describeColumns(source)}; ${advice}`,
+    );
+  if (classPlace >= source.width)
+    throw lacking('rating', 'pass --single for one filter, or --delimiter');
   if (key === classPlace && given === undefined) {
-    if (options.key === undefined && findColumn(source, 'tconst') < 0) throw lacking('key', 'name one with --key');
+    if (options.key === undefined && findColumn(source, 'tconst') < 0)
+      throw lacking('key', 'name one with --key');
     throw lacking('rating', 'name one with --rating or --class');
   }
   return [key, classPlace];

@@ -19,7 +19,9 @@ function skipSpaces(text: string, from: number): number {
 /** A quote that was never meant to open a field has swallowed lines up to the next one. */
 export class StrayQuote extends BloomstreamError {
   constructor() {
-    super('a quote opens a field and is not properly closed; if quotes are plain text here, pass --no-quotes');
+    super(
+      'a quote opens a field and is not properly closed; if quotes are plain text here, pass --no-quotes',
+    );
   }
 }
 
@@ -83,8 +85,11 @@ export class RecordJoiner {
 /** A record as a file of that dialect holds it. In CSV, a null is nothing and empty text is `""`. */
 export function writeRecord(values: readonly Value[], { delimiter, quoted }: Dialect): string {
   if (!quoted) return values.map(escapeField).join(delimiter);
-  const needsQuotes = (value: string): boolean => /^$|["\n\r]/.test(value) || value.includes(delimiter);
+  const needsQuotes = (value: string): boolean =>
+    /^$|["\n\r]/.test(value) || value.includes(delimiter);
   return values
-    .map((value) => (value !== null && needsQuotes(value) ? `"${value.replaceAll('"', '""')}"` : value))
+    .map((value) =>
+      value !== null && needsQuotes(value) ? `"${value.replaceAll('"', '""')}"` : value,
+    )
     .join(delimiter);
 }

@@ -28,7 +28,8 @@ async function decodeHead(head: Buffer, label: string, told?: string): Promise<[
   const given = told && /^utf-?8(?:-sig)?$/i.test(told) ? UTF8 : told;
   const marked = markedEncoding(head);
   // Binary data is named as such later on, which is more help than a word on its encoding.
-  const encoding = marked ?? given ?? (head.subarray(0, 4096).includes(0) ? UTF8 : guessEncoding(head, label));
+  const encoding =
+    marked ?? given ?? (head.subarray(0, 4096).includes(0) ? UTF8 : guessEncoding(head, label));
   return [encoding, encoding === UTF8 ? head.toString() : (await decoderFor(encoding)).write(head)];
 }
 
@@ -38,12 +39,16 @@ export async function inspectFile(
   label: string,
   options: SniffOptions,
 ): Promise<TextFile | 'parquet'> {
-  let head = await takeHead(open(), (so) => (so && (compressionOf(so.bytes) || isParquet(so.bytes)) ? 0 : headBytesWanted(so)));
+  let head = await takeHead(open(), (so) =>
+    so && (compressionOf(so.bytes) || isParquet(so.bytes)) ? 0 : headBytesWanted(so),
+  );
   if (isParquet(head.bytes)) return 'parquet';
   const compression = compressionOf(head.bytes);
   if (compression) head = await takeHead(unpack(open(), compression, label), headBytesWanted);
   if (compression && (compressionOf(head.bytes) || isParquet(head.bytes))) {
-    throw new BloomstreamError(`${label} holds a compressed file inside its ${compression}; unpack it once`);
+    throw new BloomstreamError(
+      `${label} holds a compressed file inside its ${compression}; unpack it once`,
+    );
   }
   refuseOtherFiles(head.bytes, label);
 

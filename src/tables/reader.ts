@@ -2,12 +2,10 @@ import { isUtf8 } from 'node:buffer';
 import { BloomstreamError, locate } from '../base/errors';
 import { MIB } from '../base/limits';
 import { CHUNK_BUFFER_BYTES, LF, lineChunks, readFully, type Read } from '../base/lines';
+import { NOTE } from '../base/text';
 import { plural } from '../base/units';
 import { fieldValue, isBlank, splitFields, type Value } from './fields';
 import { BadRow, type Source } from './layout';
-
-/** Lines that start so in a step's output are notes to the client, and no rows. */
-export const NOTE = '\\#';
 
 /** A stretch of one source, as a mapper gets it. */
 export interface Split {
@@ -21,7 +19,7 @@ export interface Split {
 export interface Ledger {
   reject(line: number, reason: string, row: Buffer): void;
   /** Called after each chunk; false stops the reading. */
-  proceed(): boolean;
+  proceed(): boolean | Promise<boolean>;
 }
 
 /** Reads chosen columns of a split. It is the one judge of what a row says. */
@@ -55,7 +53,8 @@ export class TableReader {
   async *chunks(buffer: Buffer, bytes: number): AsyncGenerator<Buffer> {
     const atTop = this.split.start === 0;
     for await (let chunk of this.rawChunks(buffer, bytes)) {
-      if (atTop && this.lines === 0 && chunk.toString('hex', 0, 3) === 'efbbbf') chunk = chunk.subarray(3);
+      if (atTop && this.lines === 0 && chunk.toString('hex', 0, 3) === 'efbbbf')
+        chunk = chunk.subarray(3);
       for (; atTop && this.lines < this.source.skip && chunk.length > 0; this.lines++) {
         this.headerLine = Buffer.from(chunk.subarray(0, chunk.indexOf(LF)));
         chunk = chunk.subarray(this.headerLine.length + 1);
@@ -64,7 +63,7 @@ export class TableReader {
       this.linesBeforeChunk = this.lines;
       this.counted = { offset: 0, lines: 0 };
       yield chunk;
-      if (!this.ledger.proceed()) return;
+      if (!(await this.ledger.proceed())) return;
     }
   }
 
@@ -94,7 +93,9 @@ export class TableReader {
       if (!values) return false;
       const garbled = text.includes('\ufffd') && values.some((value) => value?.includes('\ufffd'));
       if (garbled && !isUtf8(this.lineAt(offset))) {
-        throw new BadRow('it has bytes that are not UTF-8; if the file is in a code page, pass --encoding');
+        throw new BadRow(
+          'it has bytes that are not UTF-8; if the file is in a code page, pass --encoding',
+        );
       }
       visit(values);
     } catch (error) {
@@ -179,7 +180,10 @@ export class TableReader {
     const ticket = readFully(read, Buffer.alloc(64)).toString().trim();
     if (ticket === '') return;
     const [first, last] = ticket.split(' ').map(Number);
-    const [{ ParquetFile }, { parquetChunks }] = await Promise.all([import('./parquet/file'), import('./parquet/lines')]);
+    const [{ ParquetFile }, { parquetChunks }] = await Promise.all([
+      import('./parquet/file'),
+      import('./parquet/lines'),
+    ]);
     const file = await ParquetFile.open(source.parquet, source.label);
     // Rows of a Parquet file are placed by their row group, as lines are by their byte.
     this.split.start = first;

@@ -41,7 +41,11 @@ export class Scanner extends Batch {
   }
 
   /** Fills the batch again and again, and calls `consume` each time with the chunk's address. */
-  async scan(reader: TableReader, options: ScanOptions, consume: (base: number) => void): Promise<void> {
+  async scan(
+    reader: TableReader,
+    options: ScanOptions,
+    consume: (base: number) => void,
+  ): Promise<void> {
     const { keying, keyColumn = 0, classify, chunkBytes = this.capacity * 16 } = options;
     const { calls } = this.kernel;
     const { places, width, source } = reader;
@@ -83,7 +87,7 @@ export class Scanner extends Batch {
     };
 
     for await (const chunk of reader.chunks(this.text, chunkBytes)) {
-      for ([base, at] = [chunk.byteOffset, 0]; at < chunk.length; ) {
+      for ([base, at] = [chunk.byteOffset, 0]; at < chunk.length;) {
         if (usesKernel) {
           const before = this.count;
           this.count = calls.scan(base + at, base + chunk.length, before, this.capacity);

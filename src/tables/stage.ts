@@ -10,7 +10,6 @@ import { MAX_LINE_BYTES, MIB } from '../base/limits';
 import { fileChunks } from '../base/lines';
 import { joinFields } from '../base/text';
 import { formatBytes } from '../base/units';
-import { writeFile, type Writer } from '../base/writer';
 import { fieldValue, RecordJoiner, StrayQuote } from './fields';
 import type { Dialect } from './layout';
 import type { Compression } from './sniff/content';
@@ -27,7 +26,7 @@ export function hasQuote(path: string): boolean {
   const fd = openSync(path, 'r');
   try {
     const buffer = Buffer.allocUnsafe(MIB);
-    for (let count; (count = readSync(fd, buffer)) > 0; ) {
+    for (let count; (count = readSync(fd, buffer)) > 0;) {
       if (buffer.subarray(0, count).includes(34)) return true;
     }
     return false;
@@ -37,13 +36,18 @@ export function hasQuote(path: string): boolean {
 }
 
 /** Works on one character for each byte, so that bytes which are not UTF-8 pass unchanged. */
-function tidy(path: string, dialect: NonNullable<Recipe['tidy']>, out: Writer, label: string): void {
+function* tidy(
+  path: string,
+  dialect: NonNullable<Recipe['tidy']>,
+  label: string,
+): Generator<Buffer> {
   const joiner = new RecordJoiner(dialect);
   let number = 0;
   const rewrite = (line: string): string => {
     if (++number <= dialect.skip) return '\n';
     if (number === 1) line = line.replace(/^\xef\xbb\xbf/, '');
-    if (!joiner.open && !/["\\\t]/.test(line)) return line.replaceAll(dialect.delimiter, '\t') + '\n';
+    if (!joiner.open && !/["\\\t]/.test(line))
+      return line.replaceAll(dialect.delimiter, '\t') + '\n';
     const fields = joiner.take(line);
     if (joiner.length > MAX_LINE_BYTES) {
       throw new BloomstreamError(
@@ -52,13 +56,16 @@ function tidy(path: string, dialect: NonNullable<Recipe['tidy']>, out: Writer, l
       );
     }
     if (fields === undefined) return '';
-    return joinFields(fields.map((field) => fieldValue(field, dialect))) + '\n'.repeat(joiner.lines.length);
+    return (
+      joinFields(fields.map((field) => fieldValue(field, dialect))) +
+      '\n'.repeat(joiner.lines.length)
+    );
   };
 
   try {
     for (const chunk of fileChunks(path)) {
       const lines = chunk.toString('latin1', 0, chunk.length - 1).split('\n');
-      out.bytes(Buffer.from(lines.map(rewrite).join(''), 'latin1'));
+      yield Buffer.from(lines.map(rewrite).join(''), 'latin1');
     }
     if (joiner.open) throw new StrayQuote();
   } catch (error) {
@@ -66,14 +73,28 @@ function tidy(path: string, dialect: NonNullable<Recipe['tidy']>, out: Writer, l
   }
 }
 
-export async function stageFile(input: Readable, recipe: Recipe, target: string, label: string): Promise<void> {
+export async function saveStream(
+  bytes: Iterable<Buffer> | AsyncIterable<Buffer>,
+  target: string,
+  signal?: AbortSignal,
+): Promise<void> {
+  await pipeline(bytes, createWriteStream(target, { highWaterMark: MIB }), { signal });
+}
+
+export async function stageFile(
+  input: Readable,
+  recipe: Recipe,
+  target: string,
+  label: string,
+  signal?: AbortSignal,
+): Promise<void> {
   const plain = `${target}.plain`;
-  await pipeline(
+  await saveStream(
     recode(unpack(input, recipe.compression, label), recipe.encoding),
-    createWriteStream(plain, { highWaterMark: MIB }),
+    plain,
+    signal,
   );
-  const dialect = recipe.tidy;
-  if (!dialect) return renameSync(plain, target);
-  writeFile(target, (out) => tidy(plain, dialect, out, label));
+  if (!recipe.tidy) return renameSync(plain, target);
+  await saveStream(tidy(plain, recipe.tidy, label), target, signal);
   rmSync(plain);
 }

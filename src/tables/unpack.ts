@@ -5,7 +5,11 @@ import { MIB } from '../base/limits';
 import type { Compression } from './sniff/content';
 import { UTF8 } from './sniff/encoding';
 
-async function* decompress(input: Readable, compression: Compression, label: string): AsyncGenerator<Buffer> {
+async function* decompress(
+  input: Readable,
+  compression: Compression,
+  label: string,
+): AsyncGenerator<Buffer> {
   const output = new PassThrough();
   const decoder: Duplex =
     compression === 'gzip'
@@ -15,13 +19,20 @@ async function* decompress(input: Readable, compression: Compression, label: str
   try {
     yield* output as AsyncIterable<Buffer>;
   } catch (error) {
-    const notTheArchive = error instanceof BloomstreamError || /^E[A-Z]+$/.test(errorCode(error) ?? '');
+    const notTheArchive =
+      error instanceof BloomstreamError || /^E[A-Z]+$/.test(errorCode(error) ?? '');
     if (notTheArchive) throw error;
-    throw new BloomstreamError(`${label} is a truncated or damaged ${compression} archive; fetch it again`);
+    throw new BloomstreamError(
+      `${label} is a truncated or damaged ${compression} archive; fetch it again`,
+    );
   }
 }
 
-export function unpack(input: Readable, compression: Compression | undefined, label: string): Readable {
+export function unpack(
+  input: Readable,
+  compression: Compression | undefined,
+  label: string,
+): Readable {
   return compression ? Readable.from(decompress(input, compression, label)) : input;
 }
 
@@ -34,13 +45,18 @@ export async function decoderFor(encoding: string): Promise<Decoder> {
   const { default: iconv } = await import('iconv-lite');
   const known: boolean = iconv.encodingExists(encoding);
   if (!known) {
-    throw new UsageError(`unknown encoding "${encoding}"; try windows-1252, gbk, shift_jis or utf-16le`);
+    throw new UsageError(
+      `unknown encoding "${encoding}"; try windows-1252, gbk, shift_jis or utf-16le`,
+    );
   }
   return iconv.getDecoder(encoding);
 }
 
 /** The input as UTF-8. */
-export async function* recode(input: AsyncIterable<Buffer>, encoding: string): AsyncGenerator<Buffer> {
+export async function* recode(
+  input: AsyncIterable<Buffer>,
+  encoding: string,
+): AsyncGenerator<Buffer> {
   if (encoding === UTF8) return yield* input;
   const decoder = await decoderFor(encoding);
   // A chunk may end between the halves of a surrogate pair.

@@ -25,7 +25,12 @@ export const classic: Format = { design: classicDesign, integers: { int: 4 } };
  * Tests the key's bits, or sets them. `bytes` holds one character for each byte of the key, because
  * murmurhash-js looks only at the low byte of a character.
  */
-export function touchClassic(design: Design, bits: Uint8Array, bytes: string, set: boolean): boolean {
+export function touchClassic(
+  design: Design,
+  bits: Uint8Array,
+  bytes: string,
+  set: boolean,
+): boolean {
   const second = murmur3(bytes, design.seeds[1]) | 0;
   const words = design.m / 32;
   let sum = murmur3(bytes, design.seeds[0]) | 0;

@@ -5,8 +5,9 @@
  *
  * The funnel is not stored. Key types match `stringFunnel(UTF_8)`, `integerFunnel` and `longFunnel`.
  */
+import { roundUp } from '../../base/units';
 import { expect, expectHeader, expectLength, int32s, swapWords, type Format } from '../format';
-import { checkFpp, idealBits, roundUp } from '../sizing';
+import { checkFpp, idealBits } from '../sizing';
 
 const STRATEGIES = ['guava-32', 'guava-64'] as const;
 

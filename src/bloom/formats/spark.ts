@@ -6,8 +6,9 @@
  *
  * Spark writes version 2 from 4.1 on, and earlier releases cannot read it.
  */
+import { roundUp } from '../../base/units';
 import { expect, expectHeader, expectLength, int32s, swapWords, type Format } from '../format';
-import { checkFpp, idealBits, roundUp } from '../sizing';
+import { checkFpp, idealBits } from '../sizing';
 
 function sparkFormat(version: 1 | 2): Format {
   const scheme = version === 1 ? 'spark-v1' : 'spark-v2';
@@ -23,7 +24,10 @@ function sparkFormat(version: 1 | 2): Format {
     file: {
       extension: 'spark',
       encode: ({ m, k, seeds, bits }) =>
-        Buffer.concat([int32s(version, k, ...(version === 1 ? [] : seeds), m / 64), swapWords(bits)]),
+        Buffer.concat([
+          int32s(version, k, ...(version === 1 ? [] : seeds), m / 64),
+          swapWords(bits),
+        ]),
       decode(bytes) {
         const header = expectHeader(bytes, version === 1 ? 12 : 16);
         const found = header.readInt32BE(0);

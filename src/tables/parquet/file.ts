@@ -57,7 +57,9 @@ export class ParquetFile {
     private readonly metadata: FileMetaData,
     private readonly label: string,
   ) {
-    const elements: SchemaElement[] = parquetSchema(metadata).children.map(({ element }) => element);
+    const elements: SchemaElement[] = parquetSchema(metadata).children.map(
+      ({ element }) => element,
+    );
     this.columns = elements.map(({ name }) => name);
     this.renderers = elements.map(rendererFor);
     this.groupRows = metadata.row_groups.map((group) => Number(group.num_rows));
@@ -76,7 +78,9 @@ export class ParquetFile {
   /** Decodes just these columns of one row group. */
   async readGroup(group: number, places: number[]): Promise<Column[]> {
     const rowStart = sum(this.groupRows.slice(0, group));
-    const pieces = new Map(places.map((place) => [this.columns[place], [] as ArrayLike<unknown>[]]));
+    const pieces = new Map(
+      places.map((place) => [this.columns[place], [] as ArrayLike<unknown>[]]),
+    );
     await explaining(this.label, () =>
       parquetRead({
         file: this.file,
@@ -105,6 +109,8 @@ async function explaining<T>(label: string, read: () => Promise<T>): Promise<T> 
     return await read();
   } catch (error) {
     const cause = (error as Error).message.replace(/^parquet /, '');
-    throw new BloomstreamError(`${label} is a truncated, damaged or unsupported Parquet file (${cause})`);
+    throw new BloomstreamError(
+      `${label} is a truncated, damaged or unsupported Parquet file (${cause})`,
+    );
   }
 }

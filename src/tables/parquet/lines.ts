@@ -19,7 +19,9 @@ function writeField(buffer: Buffer, at: number, { values, render }: Column, row:
     }
     if (at - start === text.length) return at;
   }
-  return start + buffer.write(value === null || value === undefined ? NULL : escapeField(text), start);
+  return (
+    start + buffer.write(value === null || value === undefined ? NULL : escapeField(text), start)
+  );
 }
 
 /** Chosen columns of a run of row groups, as chunks of tidy lines: one line for each row. */
@@ -34,7 +36,7 @@ export async function* parquetChunks(
   for (let group = groups.first; group <= groups.last; group++) {
     if (file.groupRows[group] === 0) continue;
     const columns = await file.readGroup(group, places);
-    for (let row = 0; row < file.groupRows[group]; ) {
+    for (let row = 0; row < file.groupRows[group];) {
       [row, at] = fill(buffer, at, chunkBytes, columns, row);
       if (at < chunkBytes) continue;
       yield buffer.subarray(0, at);
@@ -44,7 +46,13 @@ export async function* parquetChunks(
   if (at > 0) yield buffer.subarray(0, at);
 }
 
-function fill(buffer: Buffer, at: number, enough: number, columns: Column[], row: number): [number, number] {
+function fill(
+  buffer: Buffer,
+  at: number,
+  enough: number,
+  columns: Column[],
+  row: number,
+): [number, number] {
   const rows = columns[0].values.length;
   for (; row < rows && at < enough; row++) {
     const start = at;

@@ -19,13 +19,19 @@ function unitsOf(value: unknown): bigint {
 }
 
 function plainJson(_: string, value: unknown): unknown {
-  return typeof value === 'bigint' ? (Number.isSafeInteger(Number(value)) ? Number(value) : String(value)) : value;
+  return typeof value === 'bigint'
+    ? Number.isSafeInteger(Number(value))
+      ? Number(value)
+      : String(value)
+    : value;
 }
 
 function general(value: unknown): string {
   if (typeof value !== 'object') return `${value as string | number | bigint | boolean}`;
   if (value instanceof Date) return value.toISOString();
-  return value instanceof Uint8Array ? Buffer.from(value).toString() : JSON.stringify(value, plainJson);
+  return value instanceof Uint8Array
+    ? Buffer.from(value).toString()
+    : JSON.stringify(value, plainJson);
 }
 
 export function rendererFor({ type, converted_type: meaning, scale = 0 }: SchemaElement): Render {

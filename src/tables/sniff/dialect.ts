@@ -1,4 +1,4 @@
-import { BloomstreamError } from '../../base/errors';
+import { BloomstreamError, UsageError } from '../../base/errors';
 import { foldName } from '../columns';
 import { isBlank, RecordJoiner, StrayQuote } from '../fields';
 import type { Dialect, TableOptions } from '../layout';
@@ -28,10 +28,13 @@ const DELIMITERS = new Map([
 ]);
 
 /** A delimiter from the way that it is typed on a command line. */
-export function delimiterFrom(typed: string): string | undefined {
+export function checkDelimiter(typed: string): string {
   const named = [...DELIMITERS].find(([, name]) => name === typed)?.[0];
   const delimiter = typed === '\\t' ? '\t' : (named ?? typed);
-  return /^[^"\\\r\n\x80-\uffff]$/.test(delimiter) ? delimiter : undefined;
+  if (/^[^"\\\r\n\x80-\uffff]$/.test(delimiter)) return delimiter;
+  throw new UsageError(
+    `--delimiter takes tab, comma, semicolon, pipe or one ASCII character, not "${typed}"`,
+  );
 }
 
 export function isComment({ fields }: SampleRecord): boolean {
@@ -52,7 +55,8 @@ function read(lines: string[], dialect: Dialect): Reading {
     joiner.open = true;
   }
   // A quote left open counts against this reading, and is reported with its place later on.
-  if (joiner.open) records.push({ fields: joiner.lines[0].split(dialect.delimiter), line: 0, lastLine: 0 });
+  if (joiner.open)
+    records.push({ fields: joiner.lines[0].split(dialect.delimiter), line: 0, lastLine: 0 });
 
   const uncommented = records.filter((record) => !isComment(record));
   const voters = uncommented.length > 0 ? uncommented : records;
@@ -76,7 +80,9 @@ function readTabs(lines: string[], escaped: boolean): Reading {
   const headerQuoted = /^"[^"]*"(?:\t"[^"]*")+\t?$/.test(lines[0]);
   const throughout = headerQuoted || opening.length > quoted.records.length * 0.8;
   const closes = quoted.records.every(({ line }) => line > 0);
-  return (throughout && quoted.share >= plain.share) || (closes && quoted.share > plain.share) ? quoted : plain;
+  return (throughout && quoted.share >= plain.share) || (closes && quoted.share > plain.share)
+    ? quoted
+    : plain;
 }
 
 function namesHeader({ records }: Reading, names: string[]): boolean {
@@ -108,14 +114,18 @@ export function readDialect(lines: string[], options: TableOptions, names: strin
     const commas = readings[3];
     if (!oneColumn) return best;
     // A one-column CSV shows itself only by its quotes.
-    const isCsv = tabs.share === 0 && commas.share === 0 && lines.some((line) => /^".*,.*"$/.test(line));
+    const isCsv =
+      tabs.share === 0 && commas.share === 0 && lines.some((line) => /^".*,.*"$/.test(line));
     return { ...(isCsv ? commas : tabs), width: tabs.share > 0 ? tabs.width : 1 };
   }
   if (best.share > second.share || best === tabs) return best;
   // A decimal comma stands between digits, and is as regular as any delimiter.
-  const decimalCommas = second.dialect.delimiter === ',' && !lines.some((line) => /\D,|,\D/.test(line));
+  const decimalCommas =
+    second.dialect.delimiter === ',' && !lines.some((line) => /\D,|,\D/.test(line));
   if (decimalCommas || best.width > second.width) return best;
   if (second.width > best.width) return second;
   const [one, other] = [best, second].map(({ dialect }) => DELIMITERS.get(dialect.delimiter));
-  throw new BloomstreamError(`its delimiter could be ${one} or ${other}; say which with --delimiter`);
+  throw new BloomstreamError(
+    `its delimiter could be ${one} or ${other}; say which with --delimiter`,
+  );
 }

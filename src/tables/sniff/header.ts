@@ -43,7 +43,8 @@ export interface Heading {
 export function findHeader({ records, width }: Reading, names: string[], told?: boolean): Heading {
   if (told === false) return {};
   const wanted = new Set(names.map(foldName));
-  const filled = ({ fields }: SampleRecord): number => fields.filter((field) => !isBlank(field)).length;
+  const filled = ({ fields }: SampleRecord): number =>
+    fields.filter((field) => !isBlank(field)).length;
   const usedWidth = Math.min(width, Math.max(...records.map(filled)));
 
   const candidates: { record: SampleRecord; looksNamed: boolean }[] = [];
@@ -61,10 +62,15 @@ export function findHeader({ records, width }: Reading, names: string[], told?: 
   }
 
   // Only a title, which fills fewer cells, may stand above a header that is known by its looks.
-  const full = candidates.find(({ record }) => filled(record) >= Math.max(usedWidth - 1, Math.min(2, usedWidth)));
-  const best = candidates.find(({ record, looksNamed }) => looksNamed && filled(record) >= usedWidth);
+  const full = candidates.find(
+    ({ record }) => filled(record) >= Math.max(usedWidth - 1, Math.min(2, usedWidth)),
+  );
+  const best = candidates.find(
+    ({ record, looksNamed }) => looksNamed && filled(record) >= usedWidth,
+  );
   const above = candidates.slice(0, best ? candidates.indexOf(best) : 0);
-  if (best && above.every(({ record }) => filled(record) < usedWidth)) return { header: best.record };
+  if (best && above.every(({ record }) => filled(record) < usedWidth))
+    return { header: best.record };
   if (full?.looksNamed) return { header: full.record };
   if (told) return { header: full?.record ?? firstData ?? records[0] };
   const first = candidates[0]?.record;

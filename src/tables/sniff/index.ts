@@ -1,4 +1,4 @@
-import { locate } from '../../base/errors';
+import { BloomstreamError, locate } from '../../base/errors';
 import { CHUNK_BUFFER_BYTES, lineTooLong } from '../../base/lines';
 import { printable } from '../../base/text';
 import { plural } from '../../base/units';
@@ -31,7 +31,9 @@ export interface Sniffed {
 }
 
 /** How much more to read for a useful sample: 0 once `head` has a few lines, or all there is. */
-export function headBytesWanted({ bytes, whole }: Head = { bytes: Buffer.alloc(0), whole: false }): number {
+export function headBytesWanted(
+  { bytes, whole }: Head = { bytes: Buffer.alloc(0), whole: false },
+): number {
   if (whole || bytes.length >= CHUNK_BUFFER_BYTES) return 0;
   if (bytes.length < HEAD_BYTES) return HEAD_BYTES;
   return /(?:[\r\n][^\r\n]+){4}/.test(bytes.toString('latin1')) ? 0 : CHUNK_BUFFER_BYTES;
@@ -44,8 +46,14 @@ function sampleLines(text: string, whole: boolean): string[] {
 }
 
 /** Names, and the fields of a full row. A separator at the end of each line adds no column. */
-function columnsOf(header: SampleRecord, rows: SampleRecord[], reading: Reading): [string[], number] {
-  const columns = header.fields.map((field) => (fieldValue(field, reading.dialect) ?? field).trim());
+function columnsOf(
+  header: SampleRecord,
+  rows: SampleRecord[],
+  reading: Reading,
+): [string[], number] {
+  const columns = header.fields.map((field) =>
+    (fieldValue(field, reading.dialect) ?? field).trim(),
+  );
   const isUnused = (place: number): boolean =>
     !columns[place] && rows.every(({ fields }) => isBlank(fields[place] ?? ''));
   while (columns.length > 1 && isUnused(columns.length - 1)) columns.pop();
@@ -59,7 +67,12 @@ export interface SniffOptions extends TableOptions {
 }
 
 /** Works out a table's form from the text at its start. */
-export function sniffLayout(text: string, whole: boolean, label: string, options: SniffOptions): Sniffed {
+export function sniffLayout(
+  text: string,
+  whole: boolean,
+  label: string,
+  options: SniffOptions,
+): Sniffed {
   text = text.replace(/^\ufeff/, '');
   refuseOtherText(text, label);
   let lines: string[];
@@ -72,17 +85,30 @@ export function sniffLayout(text: string, whole: boolean, label: string, options
   }
 
   const { records, dialect } = reading;
+  if (records.length === 0 && (!whole || /[^\s,;|"]/.test(text))) {
+    throw new BloomstreamError(
+      `${label} has nothing in its first ${plural(lines.length, 'line')}; is it a table?`,
+    );
+  }
   const { header, unsure } = findHeader(reading, options.names, options.header);
   const isAbove = (record: SampleRecord): boolean =>
     isComment(record) && record.fields.length < reading.width;
-  const firstRow = header ? records.indexOf(header) + 1 : Math.max(0, records.findIndex((record) => !isAbove(record)));
+  const firstRow = header
+    ? records.indexOf(header) + 1
+    : Math.max(
+        0,
+        records.findIndex((record) => !isAbove(record)),
+      );
   const rows = records.slice(firstRow);
-  const [columns, width] = header ? columnsOf(header, rows, reading) : [[], records.length > 0 ? reading.width : 0];
+  const [columns, width] = header
+    ? columnsOf(header, rows, reading)
+    : [[], records.length > 0 ? reading.width : 0];
   const skip = records[firstRow - 1]?.lastLine ?? 0;
 
   const remarks: string[] = [];
   const passed = firstRow - (header ? 1 : 0);
-  if (passed > 0) remarks.push(`${label}: passed over ${plural(passed, 'title or comment row')} above the table`);
+  if (passed > 0)
+    remarks.push(`${label}: passed over ${plural(passed, 'title or comment row')} above the table`);
   if (unsure && records.length > 1) {
     remarks.push(
       `${label}: took the first line (${printable(records[firstRow].fields[0].slice(0, 40))}) as a row; ` +
@@ -90,7 +116,14 @@ export function sniffLayout(text: string, whole: boolean, label: string, options
     );
   }
   return {
-    layout: { ...dialect, skip, columns, header: header !== undefined, width, decimal: options.decimal },
+    layout: {
+      ...dialect,
+      skip,
+      columns,
+      header: header !== undefined,
+      width,
+      decimal: options.decimal,
+    },
     rows: rows.map(({ fields }) => fields),
     rowBytes: Buffer.byteLength(lines.slice(skip).join('\n')) / Math.max(rows.length, 1) + 1,
     multiline: records.some(({ line, lastLine }) => line !== lastLine || line === 0),

@@ -1,0 +1,70 @@
+import { BloomstreamError, UsageError } from '../../base/errors';
+import { status, tell } from '../../base/talk';
+import { stdout } from '../../base/writer';
+import { Cluster, PAGES } from '../../engines/docker/cluster';
+import { command, interruptible } from '../command';
+import { CLUSTER_FLAGS, jobOptions, JSON_FLAG, toggle } from '../flags';
+import { runDemo } from './demo';
+
+const ACTIONS = ['up', 'status', 'demo', 'down'] as const;
+
+function pages(): string {
+  return PAGES.map(({ name, port }) => `${name.padEnd(12)} http://127.0.0.1:${port}`).join('\n');
+}
+
+async function showStatus(cluster: Cluster, json?: boolean): Promise<void> {
+  const { containers, awaited } = await cluster.status();
+  const nodes = containers.toSorted((a, b) => a.service.localeCompare(b.service));
+  const lines = nodes.map(
+    ({ service, running }) => `${service.padEnd(12)} ${running ? 'running' : 'stopped'}`,
+  );
+  if (json) stdout.line(JSON.stringify({ ready: awaited === undefined, awaited, nodes }));
+  else
+    [...lines, ...(awaited === undefined ? [pages(), 'The cluster is ready.'] : [])].forEach(
+      (line) => stdout.line(line),
+    );
+  if (awaited !== undefined)
+    throw new BloomstreamError(
+      `the cluster is not ready (${awaited}); \`bloomstream cluster up\` starts what is missing`,
+    );
+}
+
+export const cluster = command({
+  name: 'cluster',
+  takes: ACTIONS.join('|'),
+  summary: 'Manage the bundled four-node Hadoop cluster in Docker',
+  flags: {
+    volumes: { ...toggle('With down: drop the data in HDFS too'), alias: 'drop-data' },
+    ...JSON_FLAG,
+    quiet: { ...CLUSTER_FLAGS.quiet, group: undefined },
+  },
+  examples: ['cluster demo', 'cluster up', 'cluster down --volumes'],
+  async run([word], flags) {
+    const action = ACTIONS.find((known) => known === word);
+    if (!action) throw new UsageError(`cluster takes one of ${ACTIONS.join(', ')}, not "${word}"`);
+    const signal = interruptible();
+    const nodes = new Cluster(signal, (text) => status(`cluster: ${text}`));
+    if (action === 'status') return showStatus(nodes, flags.json);
+    if (action === 'down') {
+      await nodes.down(flags.volumes ?? false);
+      return tell(
+        flags.volumes
+          ? 'The cluster and its data are gone.'
+          : 'The cluster is down; its HDFS is kept for the next `up`.',
+      );
+    }
+    tell(
+      'Starting a namenode and three datanodes. The first time, building their image takes a few minutes.',
+    );
+    await nodes.up();
+    tell(
+      `${pages()}\nThe cluster is ready for --engine docker; \`bloomstream cluster down\` stops it.`,
+    );
+    if (action !== 'demo') return;
+    // Small as the demo is, it is there to show all three workers at work.
+    return runDemo(
+      jobOptions({ engine: 'docker', mappers: '3', reducers: '2', json: flags.json }),
+      signal,
+    );
+  },
+});

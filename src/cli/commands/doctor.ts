@@ -1,0 +1,71 @@
+import { BloomstreamError, describeError } from '../../base/errors';
+import { clearStatus, setQuiet } from '../../base/talk';
+import { stdout } from '../../base/writer';
+import { Chain } from '../../chain/chain';
+import { closeChain } from '../../chain/job';
+import { workersCheck } from '../../jobs/doctor';
+import { command } from '../command';
+import { ENGINE_FLAGS, jobOptions, JSON_FLAG } from '../flags';
+import { withWorkspace } from '../workspace';
+
+interface Finding {
+  subject: string;
+  ok: boolean;
+  finding: string;
+}
+
+export const doctor = command({
+  name: 'doctor',
+  takes: '',
+  summary: 'Check an engine before a long job',
+  flags: { ...JSON_FLAG, ...ENGINE_FLAGS },
+  examples: [
+    'doctor --engine hadoop',
+    'doctor --engine spark --master spark://master:7077 --ship-node',
+  ],
+  run(_, flags) {
+    // In uber mode, one worker would answer for all.
+    const options = jobOptions({
+      ...flags,
+      D: ['mapreduce.job.ubertask.enable=false', ...(flags.D ?? [])],
+    });
+    setQuiet(true);
+    return withWorkspace('doctor', options, async (workspace) => {
+      const findings: Finding[] = [];
+      const examine = async (subject: string, run: () => Promise<string>): Promise<boolean> => {
+        const [ok, finding] = await run().then(
+          (found) => [true, found] as const,
+          (error: unknown) =>
+            [false, describeError(error).replace(/^step \w+ failed: /, '')] as const,
+        );
+        workspace.host.signal.throwIfAborted();
+        findings.push({ subject, ok, finding });
+        clearStatus();
+        if (!flags.json) stdout.line(`${ok ? 'ok  ' : 'FAIL'}  ${subject.padEnd(13)}  ${finding}`);
+        stdout.flush();
+        return ok;
+      };
+
+      let chain: Chain | undefined;
+      await examine('engine', async () => {
+        chain = await Chain.open(workspace, options, workspace.resumable, false);
+        return `${options.engine}, from Node ${process.version}`;
+      });
+      try {
+        for (const check of chain?.engine.checks() ?? [])
+          await examine(check.subject, () => check.run());
+        if (chain && findings.every(({ ok }) => ok)) {
+          const check = workersCheck(chain);
+          await examine(check.subject, () => check.run());
+        }
+      } finally {
+        await closeChain(chain, false, false);
+      }
+
+      const failed = findings.find(({ ok }) => !ok);
+      if (flags.json) stdout.line(JSON.stringify({ ok: !failed, findings }));
+      if (failed)
+        throw new BloomstreamError(`the ${options.engine} engine is not ready: ${failed.finding}`);
+    });
+  },
+});

@@ -1,0 +1,61 @@
+import { formatCount, formatPercent, formatRate, sum } from '../../base/units';
+import { stdout } from '../../base/writer';
+import { isOverfull, warnOfOverfull } from '../../jobs/filters/overfull';
+import { textTable } from '../../report/text-table';
+import { command } from '../command';
+import { CLUSTER_FLAGS, JSON_FLAG, LOAD_FLAGS } from '../flags';
+import { givenFilters } from '../workspace';
+
+export const inspect = command({
+  name: 'inspect',
+  takes: 'FILTERS',
+  summary: "Show each filter's size, fill and present error rate",
+  flags: { ...LOAD_FLAGS, ...JSON_FLAG, ...CLUSTER_FLAGS },
+  examples: ['inspect out', 'inspect ids.spark --json'],
+  async run([path], flags) {
+    const set = await givenFilters(path, flags);
+    const filters = set.classes.map((name) => {
+      const levels = set.levels(name);
+      const [{ format, keyType, n, k, fpp }] = levels;
+      const stats = levels[0].stats();
+      const m = sum(levels.map((level) => level.m));
+      return {
+        class: name,
+        format,
+        keyType,
+        n,
+        m,
+        k,
+        levels: levels.length,
+        p: fpp,
+        ...stats,
+        overfull: isOverfull(levels[0], stats.fpr),
+      };
+    });
+    const rows = filters.map(
+      ({ class: name, format, n, m, k, levels, fill, estimatedKeys, fpr }) => [
+        name,
+        format,
+        n === null ? '?' : formatCount(n),
+        ...[m, k, levels].map(formatCount),
+        formatPercent(fill),
+        Number.isFinite(estimatedKeys) ? formatCount(estimatedKeys) : 'full',
+        formatRate(fpr),
+      ],
+    );
+    const header = [
+      'class',
+      'format',
+      'n',
+      'm (bits)',
+      'k',
+      'levels',
+      'fill',
+      'estimated keys',
+      'error rate',
+    ];
+    stdout.line(flags.json ? JSON.stringify({ filters }) : textTable(header, rows));
+    stdout.flush();
+    warnOfOverfull(set);
+  },
+});

@@ -1,0 +1,42 @@
+import { isUtf8 } from 'node:buffer';
+import { BloomstreamError } from '../../base/errors';
+import { descriptorReader, eachLine, lineChunks } from '../../base/lines';
+import { csvField, escapeField, normalizeKey } from '../../base/text';
+import { stdout } from '../../base/writer';
+import type { FilterSet } from '../../bloom/filter-set';
+import { command } from '../command';
+import { CLUSTER_FLAGS, LOAD_FLAGS } from '../flags';
+import { givenFilters } from '../workspace';
+
+/** Another system hashed its keys as they came, so there a key is also tried as it is written. */
+function classesOf(set: FilterSet, key: string): string[] {
+  const { n, keyType, format } = set.filter(set.classes[0]);
+  const found = set.lookup(key);
+  if (n !== null || keyType !== 'string' || key === normalizeKey(key)) return found;
+  const verbatim = set.lookup(Buffer.from(format === 'mmh2' ? key.toLowerCase() : key));
+  return set.classes.filter((name) => found.includes(name) || verbatim.includes(name));
+}
+
+export const lookup = command({
+  name: 'lookup',
+  takes: 'FILTERS [KEY...]',
+  summary: 'Print the classes that may hold each key; keys from stdin if none is given',
+  flags: { ...LOAD_FLAGS, ...CLUSTER_FLAGS },
+  examples: ['lookup out tt0111161 tt0068646', 'lookup ids.guava --key-type long < ids.txt'],
+  async run([filters, ...keys], flags) {
+    const set = await givenFilters(filters, flags);
+    const answer = (key: string): void =>
+      stdout.line(
+        `${escapeField(key)}\t${escapeField(classesOf(set, key).map(csvField).join(','))}`,
+      );
+    keys.forEach(answer);
+    if (keys.length > 0) return;
+    // Each line is answered as soon as it has come, so a program can hold a dialogue.
+    for (const chunk of lineChunks(descriptorReader(0), { bytes: 1 })) {
+      if (!isUtf8(chunk))
+        throw new BloomstreamError('the keys on stdin are not UTF-8; convert them, as with iconv');
+      eachLine([chunk], (line) => answer(line.replace(/^\ufeff/, '')));
+      stdout.flush();
+    }
+  },
+});
