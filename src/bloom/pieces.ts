@@ -33,7 +33,7 @@ export interface Piece {
   header: Header;
   index: number;
   /** Decodes the bits into the start of `target`, checks them, and returns their length. */
-  read(target: Uint8Array): number;
+  read: (target: Uint8Array) => number;
 }
 
 export function pieceCount(spec: FilterSpec): number {

@@ -17,7 +17,7 @@ export interface Command<F extends Flags = Flags> {
 }
 
 export function command<const F extends Flags>(definition: Command<F>): Command {
-  return definition as unknown as Command;
+  return definition;
 }
 
 export function checkArguments({ name, takes }: Command, args: string[]): void {

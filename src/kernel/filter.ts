@@ -19,7 +19,7 @@ export function add(rows: usize, count: u32): void {
     for (let probe: u32 = 0; probe < k; probe++) {
       const bit = position(digests + at(rows, i) * stride, probe);
       const byte = bits + <usize>(bit >> 3);
-      store<u8>(byte, load<u8>(byte) | (1 << (<u8>(bit & 7))));
+      store<u8>(byte, load<u8>(byte) | (1 << u8(bit & 7)));
     }
   }
 }
@@ -27,7 +27,7 @@ export function add(rows: usize, count: u32): void {
 function holds(digest: usize): bool {
   for (let probe: u32 = 0; probe < k; probe++) {
     const bit = position(digest, probe);
-    if (((load<u8>(bits + <usize>(bit >> 3)) >> (<u8>(bit & 7))) & 1) == 0) return false;
+    if (((load<u8>(bits + <usize>(bit >> 3)) >> u8(bit & 7)) & 1) == 0) return false;
   }
   return true;
 }

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { BloomstreamError, UsageError } from '../base/errors';
 import { readFully, unread } from '../base/lines';
-import type { DecimalMark, Source, TableOptions } from '../tables/layout';
+import type { Source, TableOptions } from '../tables/layout';
 import type { Split } from '../tables/reader';
 import { headBytesWanted, sniffLayout, type Head } from '../tables/sniff';
 import { compressionOf, isParquet, refuseOtherFiles } from '../tables/sniff/content';
@@ -51,7 +51,7 @@ function tableOptions(flags: TableFlags): TableOptions {
     header: flags['no-header'] ? false : flags.header,
     quotes: flags['no-quotes'] ? false : flags.quotes,
     escaped,
-    decimal: decimal as DecimalMark | undefined,
+    decimal,
   };
 }
 

@@ -172,7 +172,8 @@ export class TableReader {
     const { source, read } = this.split;
     if (source.parquet === undefined) {
       try {
-        return yield* lineChunks(read, { buffer, bytes });
+        yield* lineChunks(read, { buffer, bytes });
+        return;
       } catch (error) {
         throw locate(error, source.label);
       }

@@ -57,7 +57,10 @@ export async function* recode(
   input: AsyncIterable<Buffer>,
   encoding: string,
 ): AsyncGenerator<Buffer> {
-  if (encoding === UTF8) return yield* input;
+  if (encoding === UTF8) {
+    yield* input;
+    return;
+  }
   const decoder = await decoderFor(encoding);
   // A chunk may end between the halves of a surrogate pair.
   let held = '';

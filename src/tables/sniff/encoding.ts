@@ -32,13 +32,17 @@ export function markedEncoding(head: Buffer): string | undefined {
 export function guessEncoding(head: Buffer, label: string): string {
   if (isUtf8(head)) return UTF8;
   const text = head.toString('latin1');
-  const runs = [...text.matchAll(/[\x80-\xff]+/g)].filter(
-    (run) => run.index + run[0].length < text.length,
+  // The head may end in the middle of a character, so its last word does not count.
+  const words = [...text.matchAll(/[@-z\x80-\xff]+/g)].filter(
+    ({ 0: word, index }) => index + word.length < text.length && /[\x80-\xff]/.test(word),
   );
-  const invalid = runs.filter(([run]) => !isUtf8(Buffer.from(run, 'latin1')));
-  if (invalid.length * 10 <= runs.length || (invalid.length === 1 && runs.length > 1)) return UTF8;
+  const invalid = words.filter(([word]) => !isUtf8(Buffer.from(word, 'latin1')));
+  if (invalid.length * 10 <= words.length || (invalid.length === 1 && words.length > 1)) return UTF8;
 
-  const foreign = invalid.filter(([run]) => run.length >= 4);
+  const foreign = invalid.filter(([word]) => {
+    const high = word.replace(/[@-z]/g, '').length;
+    return high >= 3 && high * 2 >= word.length;
+  });
   if (foreign.length * 5 < invalid.length) return WESTERN;
   const line = text.slice(0, foreign[0].index).split(/\r\n?|\n/).length;
   throw new BloomstreamError(
