@@ -44,6 +44,8 @@ await Promise.all([
   node(
     'node_modules/assemblyscript/bin/asc.js',
     ...['src/kernel/index.ts', '--outFile', 'build/kernel.wasm', '-O3', '--noAssert'],
+    // This warning is about vectors in the module's interface, and these only pass between its files.
+    ...['--disableWarning', '112'],
     ...['--runtime', 'stub', '--enable', 'simd', '--importMemory', '--use', 'abort='],
   ),
 ]);

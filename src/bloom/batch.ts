@@ -28,7 +28,7 @@ export interface BatchOptions {
  * Many rows make each filter's cache lines serve several probes before the next filter pushes them
  * out. Past this size, the rows' own arrays start to push them out instead.
  */
-export const BATCH_ROWS = 2 ** 18;
+export const BATCH_ROWS = 2 ** 19;
 
 function digestBytes({ scheme, k }: FilterSpec): number {
   if (scheme.startsWith('guava')) return 16;

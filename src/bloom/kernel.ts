@@ -49,7 +49,8 @@ let compiled: WebAssembly.Module | undefined;
 export class Kernel {
   readonly calls: KernelCalls;
   readonly memory: Buffer<ArrayBuffer>;
-  private used = ALIGNMENT;
+  /** The first page is the kernel's own; see src/kernel/tile.ts. */
+  private used = PAGE_BYTES;
 
   /** What a region of `bytes` takes up. */
   static footprint(bytes: number): number {

@@ -182,6 +182,8 @@ export class LocalStep {
   ): Promise<void> {
     const { settings, timeoutSeconds } = this.options;
     const env = {
+      // Tasks open no connection, and reading these certificates triples Node's start-up time.
+      NODE_EXTRA_CA_CERTS: '',
       ...settingVariables(settings),
       mapreduce_job_maps: String(this.splits.length),
       mapreduce_job_reduces: String(this.step.reducer ? this.reducers : 0),
