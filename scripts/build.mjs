@@ -22,6 +22,8 @@ const common = {
   target: 'node20.19',
   loader: { '.wasm': 'binary' },
   define: { 'import.meta.url': 'moduleUrl' },
+  // Its tables would be most of the command's bundle, and are seldom needed.
+  external: ['iconv-lite'],
   logLevel: 'warning',
 };
 

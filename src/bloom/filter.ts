@@ -3,7 +3,7 @@ import { normalizeKey, quote } from '../base/text';
 import { measure, orInto, type FilterStats } from './bits';
 import { byteLength, type FilterSpec, type FormatName, type KeyType } from './format';
 import { checkKeying, specDifference, specFor } from './formats';
-import { touchClassic } from './formats/classic';
+import { touchClassic, touchClassicAscii } from './formats/classic';
 import { encodeKey, integerKind } from './keys';
 import { touchBits } from './single';
 
@@ -25,13 +25,6 @@ export interface CreateOptions {
 }
 
 export const DEFAULT_FPP = 0.0001;
-
-/** Whether text is its own normal form and its own UTF-8. */
-function isPlain(text: string): boolean {
-  let all = 0;
-  for (let i = 0; i < text.length; i++) all |= text.charCodeAt(i);
-  return all < 128 && text.charCodeAt(0) > 32 && text.charCodeAt(text.length - 1) > 32;
-}
 
 /** A set that can answer "certainly not" or "probably". */
 export class BloomFilter {
@@ -109,12 +102,12 @@ export class BloomFilter {
   /** Tests or sets a key's bits. A key that is not of the filter's type gives false. */
   private touch(key: Key, set: boolean): boolean {
     const { spec, bits } = this;
-    if (typeof key === 'string' && this.takesPlainText && isPlain(key)) {
-      return touchClassic(spec, bits, key, set);
+    if (typeof key === 'string' && this.takesPlainText) {
+      const held = touchClassicAscii(spec, bits, key, set);
+      if (held !== undefined) return held;
     }
     const bytes = typeof key === 'object' ? key : encodeKey(spec, normalizeKey(String(key)));
     if (bytes === undefined) return false;
-    if (spec.scheme !== 'classic') return touchBits(spec, bits, bytes, set);
-    return touchClassic(spec, bits, Buffer.from(bytes).toString('latin1'), set);
+    return (spec.scheme === 'classic' ? touchClassic : touchBits)(spec, bits, bytes, set);
   }
 }

@@ -67,16 +67,24 @@ function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
-/** One piece's line, with its line end. */
+/** Base64 goes by way of strings. Those of this many bytes are short enough to be recycled cheaply. */
+const STRETCH_BYTES = 3 * 8192;
+const STRETCH_LETTERS = 4 * 8192;
+let lineRoom = Buffer.alloc(0);
+
+/** One piece's line, with its line end. It lasts until the next is made. */
 export function encodePiece(header: Header, index: number, piece: Uint8Array): Buffer {
-  const bits = withoutTrailingZeros(piece);
+  const bits = asBuffer(withoutTrailingZeros(piece));
   const fields = `${pieceKey(header, index)}\t${VERSION}\t${JSON.stringify(orderHeader(header))}`;
   const start = `${fields}\t${checksum(fields, bits)}\t`;
-  const payload = asBuffer(bits).toString('base64');
-  const line = Buffer.allocUnsafe(Buffer.byteLength(start) + payload.length + 1);
-  line.write(payload, line.write(start), 'latin1');
-  line[line.length - 1] = 10;
-  return line;
+  const needed = start.length * 3 + bits.length * 2 + 8;
+  if (lineRoom.length < needed) lineRoom = Buffer.allocUnsafeSlow(needed);
+  let end = lineRoom.write(start);
+  for (let at = 0; at < bits.length; at += STRETCH_BYTES) {
+    end += lineRoom.write(bits.toString('base64', at, at + STRETCH_BYTES), end, 'latin1');
+  }
+  lineRoom[end] = 10;
+  return lineRoom.subarray(0, end + 1);
 }
 
 export function* encodePieces(header: Header, bits: Uint8Array): Generator<Buffer> {
@@ -119,8 +127,12 @@ export function decodePiece(line: Buffer): Piece {
   const index = Number(key.slice(key.lastIndexOf('.') + 1));
   expect(key === pieceKey(header, index) && index < pieceCount(header), 'its key is damaged');
   const read = (target: Uint8Array): number => {
-    const payload = line.toString('latin1', tabs[3] + 1);
-    const length = asBuffer(target).write(payload, 'base64');
+    const payload = line.subarray(tabs[3] + 1);
+    const room = asBuffer(target);
+    let length = 0;
+    for (let at = 0; at < payload.length; at += STRETCH_LETTERS) {
+      length += room.write(payload.toString('latin1', at, at + STRETCH_LETTERS), length, 'base64');
+    }
     const whole = payload.length === Math.ceil(length / 3) * 4;
     const found = checksum(line.subarray(0, tabs[2]), target.subarray(0, length));
     expect(whole && found === crc, 'its checksum does not match, so it is damaged or cut short');

@@ -13,7 +13,7 @@ import { bytesOf } from '../engines/splits';
 import { inspectFile, type TextFile } from '../tables/inspect';
 import { TIDY, type Source } from '../tables/layout';
 import { UTF8 } from '../tables/sniff/encoding';
-import { hasQuote, stageFile, type Recipe } from '../tables/stage';
+import { endsInTotal, hasQuote, stageFile, type Recipe } from '../tables/stage';
 import { localCopy, locateFiles, opener, type Located } from './locate';
 import { fingerprint, type Workspace } from './workspace';
 
@@ -146,6 +146,11 @@ async function prepareText(
     }
     const { delimiter, quoted, escaped } = layout;
     if (tidy) source = { ...source, ...TIDY, skip: 0, original: { delimiter, quoted, escaped } };
+  }
+  if (!host.dryRun && !isRemote(source.path) && endsInTotal(source.path)) {
+    warn(
+      `${file.label} ends with what looks like a row of totals, and it counts as a row; remove it if it is none`,
+    );
   }
   return {
     source,

@@ -59,7 +59,7 @@ function visit(rows: usize, count: u32, passed: usize, sets: bool): u32 {
       }
     }
   }
-  return <u32>(end - passed) >> 2;
+  return (<u32>(end - passed)) >> 2;
 }
 
 export function blockedAdd(rows: usize, count: u32): void {

@@ -75,5 +75,5 @@ export function classicProbe(rows: usize, count: u32, passed: usize): u32 {
     memory.copy(end, ROWS, size);
     end += size;
   }
-  return <u32>(end - passed) >> 2;
+  return (<u32>(end - passed)) >> 2;
 }

@@ -50,7 +50,7 @@ task(
           const at = scanner.lineStarts[row] - base;
           if (rewrites)
             reader.visitLineAt(at, (values) =>
-              stdout.line(writeRecord(values.slice(1), original ?? TIDY)),
+              stdout.line(writeRecord(values.slice(1), original ?? TIDY, true)),
             );
           else stdout.byteLine(reader.lineAt(at));
           passed++;

@@ -20,6 +20,8 @@ interface Partial {
 /** The bitwise OR of partial pieces and bit positions, taken in any order. */
 export class Union {
   private readonly pieces = new Map<string, Partial>();
+  /** Zeroed room that finished pieces have left. */
+  private readonly spare: Uint8Array[] = [];
   private readonly scratch = new Uint8Array(PIECE_BYTES);
 
   has(key: string): boolean {
@@ -27,7 +29,8 @@ export class Union {
   }
 
   add(key: string, line: Buffer): void {
-    const sofar = this.pieces.get(key) ?? { bits: new Uint8Array(PIECE_BYTES), index: 0 };
+    const known = this.pieces.get(key);
+    const sofar = known ?? { bits: this.spare.pop() ?? new Uint8Array(PIECE_BYTES), index: 0 };
     this.pieces.set(key, sofar);
     if (!looksLikePiece(line)) return setPositions(line, sofar.bits);
 
@@ -37,7 +40,8 @@ export class Union {
       !difference,
       `the partial filters of class ${quote(header.class)} do not fit: ${difference}`,
     );
-    orInto(sofar.bits, this.scratch.subarray(0, read(this.scratch)));
+    if (known) orInto(sofar.bits, this.scratch.subarray(0, read(this.scratch)));
+    else read(sofar.bits);
     sofar.header = { ...header, n: header.n === null ? null : header.n + (sofar.header?.n ?? 0) };
     sofar.index = index;
   }
@@ -49,6 +53,7 @@ export class Union {
     )) {
       expect(header !== undefined, `no filter came with the positions for ${quote(key)}`);
       yield encodePiece(header, index, bits.subarray(0, byteLength(header) - index * PIECE_BYTES));
+      if (this.spare.length === 0) this.spare.push(bits.fill(0));
     }
     this.pieces.clear();
   }

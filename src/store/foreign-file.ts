@@ -9,7 +9,7 @@ import type { Stored } from './stored';
 
 /** What the bytes of another system's file may leave unsaid. */
 export interface LoadOptions {
-  /** Needed only for a bare Parquet bitset; otherwise the bytes tell. */
+  /** Needed only for a bare Parquet bitset and Hadoop's oldest layout; otherwise the bytes tell. */
   format?: FormatName;
   /** How the writer hashed its keys; `string` by default. */
   keyType?: KeyType;

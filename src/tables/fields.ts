@@ -29,12 +29,13 @@ export class StrayQuote extends BloomstreamError {
  * The fields of a record, or undefined while a quote is still open. A quote is special only around
  * a whole field, so `5" disk` and `"Weird Al" Yankovic` are text as they stand.
  */
-export function splitFields(record: string, { delimiter, quoted }: Dialect): string[] | undefined {
-  if (!quoted || !record.includes('"')) return record.split(delimiter);
+export function splitFields(record: string, dialect: Dialect): string[] | undefined {
+  const { delimiter, quoted, spaced } = dialect;
+  if (!spaced && !(quoted && record.includes('"'))) return record.split(delimiter);
   const fields: string[] = [];
-  for (let at = 0, end = 0; end < record.length; at = end + 1) {
+  for (let at = 0, end = -1; end < record.length; at = end + 1) {
     const open = skipSpaces(record, at);
-    if (record[open] === '"') {
+    if (quoted && record[open] === '"') {
       const close = closingQuote(record, open + 1);
       if (close < 0) return undefined;
       const inside = record.slice(open + 1, close);
@@ -47,7 +48,7 @@ export function splitFields(record: string, { delimiter, quoted }: Dialect): str
     }
     end = record.indexOf(delimiter, at);
     if (end < 0) end = record.length;
-    fields.push(record.slice(at, end));
+    fields.push(record.slice(spaced && at > 0 && record[at] === ' ' ? at + 1 : at, end));
   }
   return fields;
 }
@@ -82,14 +83,21 @@ export class RecordJoiner {
   }
 }
 
-/** A record as a file of that dialect holds it. In CSV, a null is nothing and empty text is `""`. */
-export function writeRecord(values: readonly Value[], { delimiter, quoted }: Dialect): string {
-  if (!quoted) return values.map(escapeField).join(delimiter);
-  const needsQuotes = (value: string): boolean =>
-    /^$|["\n\r]/.test(value) || value.includes(delimiter);
-  return values
-    .map((value) =>
-      value !== null && needsQuotes(value) ? `"${value.replaceAll('"', '""')}"` : value,
-    )
-    .join(delimiter);
+/**
+ * A record as a file of that dialect holds it. In CSV, a null is nothing and empty text is `""`,
+ * unless `asRead` says to put back what such values were read from.
+ */
+export function writeRecord(
+  values: readonly Value[],
+  { delimiter, quoted, escaped }: Dialect,
+  asRead = false,
+): string {
+  if (!quoted)
+    return values.map((value) => (escaped ? escapeField(value) : (value ?? NULL))).join(delimiter);
+  const field = (value: Value): string => {
+    if (value === null) return asRead ? NULL : '';
+    const plain = value === '' ? asRead : !/["\n\r]/.test(value) && !value.includes(delimiter);
+    return plain ? value : `"${value.replaceAll('"', '""')}"`;
+  };
+  return values.map(field).join(delimiter);
 }

@@ -5,9 +5,11 @@ export interface Dialect {
   quoted: boolean;
   /** Backslash escapes are decoded, as src/base/text.ts writes them. */
   escaped: boolean;
+  /** A space follows every delimiter, and is no part of the field. */
+  spaced?: boolean;
 }
 
-export const TIDY: Dialect = { delimiter: '\t', quoted: false, escaped: true };
+export const TIDY: Dialect = { delimiter: '\t', quoted: false, escaped: true, spaced: false };
 
 export type DecimalMark = 'point' | 'comma';
 

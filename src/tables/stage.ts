@@ -2,12 +2,20 @@
  * A mapper gets lines of UTF-8 from any point of a file. Files that cannot be cut that way are
  * staged: rewritten once, before the job, with every row still on the line where it began.
  */
-import { closeSync, createWriteStream, openSync, readSync, renameSync, rmSync } from 'node:fs';
+import {
+  closeSync,
+  createWriteStream,
+  fstatSync,
+  openSync,
+  readSync,
+  renameSync,
+  rmSync,
+} from 'node:fs';
 import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { BloomstreamError, locate } from '../base/errors';
 import { MAX_LINE_BYTES, MIB } from '../base/limits';
-import { fileChunks } from '../base/lines';
+import { fileChunks, rangeReader, readFully } from '../base/lines';
 import { joinFields } from '../base/text';
 import { formatBytes } from '../base/units';
 import { fieldValue, RecordJoiner, StrayQuote } from './fields';
@@ -35,6 +43,17 @@ export function hasQuote(path: string): boolean {
   }
 }
 
+/** Whether the last row opens as a spreadsheet's sum does. */
+export function endsInTotal(path: string): boolean {
+  const fd = openSync(path, 'r');
+  const { size } = fstatSync(fd);
+  const tail = readFully(rangeReader(fd, Math.max(0, size - 4096), size), Buffer.alloc(4096));
+  closeSync(fd);
+  return /[\r\n][\t,;|]*(?:grand )?(?:totals?|sum):?[\t,;|][^\r\n]*[\s,;|]*$/i.test(
+    tail.toString('latin1'),
+  );
+}
+
 /** Works on one character for each byte, so that bytes which are not UTF-8 pass unchanged. */
 function* tidy(
   path: string,
@@ -46,7 +65,7 @@ function* tidy(
   const rewrite = (line: string): string => {
     if (++number <= dialect.skip) return '\n';
     if (number === 1) line = line.replace(/^\xef\xbb\xbf/, '');
-    if (!joiner.open && !/["\\\t]/.test(line))
+    if (!joiner.open && !dialect.spaced && !/["\\\t]/.test(line))
       return line.replaceAll(dialect.delimiter, '\t') + '\n';
     const fields = joiner.take(line);
     if (joiner.length > MAX_LINE_BYTES) {

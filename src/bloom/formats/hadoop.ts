@@ -3,7 +3,8 @@
  *
  *   int32 -1, int32 k, byte hash (0 Jenkins, 1 Murmur), int32 m, then ceil(m / 8) bytes
  *
- * An older layout, always Jenkins, is int32 k, int32 m and the bytes. A Hadoop key is bytes, so an
+ * An older layout, always Jenkins, is int32 k, int32 m and the bytes; too little marks it for it to
+ * be read unless the format is named. A Hadoop key is bytes, so an
  * integer key is taken in the big-endian form of `IntWritable` and `LongWritable`.
  */
 import { expect, expectHeader, expectLength, int32s, type Format } from '../format';
@@ -21,8 +22,9 @@ export const hadoop: Format = {
       const hash = HASHES.findIndex((name) => name === scheme);
       return Buffer.concat([int32s(-1, k), Buffer.from([hash]), int32s(m), bits]);
     },
-    decode(bytes) {
+    decode(bytes, told) {
       const versioned = expectHeader(bytes, 8).readInt32BE(0) === -1;
+      expect(versioned || told, 'it does not open with -1');
       const header = expectHeader(bytes, versioned ? 13 : 8);
       const hash = versioned ? header[8] : 0;
       expect(hash < HASHES.length, `its hash type is ${hash}, not 0 or 1`);

@@ -117,6 +117,9 @@ export class Submission {
     const fallback = code ? `a task exited with ${code}` : `the job failed: ${lastComplaint(log)}`;
     const where =
       logs.length > 0 ? '' : `; \`yarn logs -applicationId ${application}\` may tell more`;
-    return logs.map(failureIn).find(Boolean) ?? new StepError(fallback + where, logs.at(-1));
+    const explained = logs.map(failureIn).find(Boolean);
+    if (explained) return explained;
+    const killed = knownCause(await this.yarn.diagnostics(application, signal));
+    return killed ? new StepError(killed) : new StepError(fallback + where, logs.at(-1));
   }
 }

@@ -36,6 +36,15 @@ export class Yarn {
       .exit;
   }
 
+  /** Why attempts ended, from the application master's log. The client omits the last one's. */
+  async diagnostics(application: string, signal: AbortSignal): Promise<string[]> {
+    const args = ['logs', '-applicationId', application, '-log_files', 'syslog'];
+    const onLine = (line: string): boolean => !line.includes('Diagnostics report from');
+    return (
+      await this.client.start('yarn', args, { signal, timeoutSeconds: QUERY_SECONDS, onLine }).exit
+    ).log;
+  }
+
   /** What the tasks of a finished application wrote to stderr, each container's lines apart. */
   async taskLogs(application: string, signal: AbortSignal): Promise<string[][]> {
     const args = ['logs', '-applicationId', application, '-log_files', 'stderr'];
@@ -52,7 +61,7 @@ export class Yarn {
       containers = [...lines.join('\n').matchAll(/^LogContents:\n([^]*?)^End of LogType:stderr/gm)]
         .map(([, text]) => text.split('\n').filter(isTaskOutput))
         .filter((log) => log.length > 0);
-      if (containers.length > 0) break;
+      if (lines.includes('LogAggregationType: AGGREGATED') || containers.length > 0) break;
     }
     return containers;
   }

@@ -1,4 +1,5 @@
-import { closeSync, mkdirSync, openSync, readSync, rmSync, statSync } from 'node:fs';
+import { closeSync, mkdirSync, openSync, readSync, statSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { lineChunks, rangeReader } from '../../base/lines';
@@ -136,7 +137,7 @@ export class LocalStep {
 
     const shares = Array.from({ length: this.reducers }, (_, r) => `${spill}.${r}`);
     await partitionFile(spill, shares, sortFields, signal);
-    rmSync(spill);
+    this.discard(spill);
     if (!combiner) return shares;
     for (const share of shares)
       await this.reduce('combiner', combiner, [share], share, variables, signal);
@@ -166,10 +167,15 @@ export class LocalStep {
     ]);
     const exit = await run(sort, { signal, timeoutSeconds: this.options.timeoutSeconds });
     if (exit.code !== 0) throw new StepError(`sort failed: ${exit.log.at(-1) ?? exit.signal}`);
-    for (const path of filled) rmSync(path);
+    for (const path of filled) if (path !== target) this.discard(path);
     await this.task(role, task, sorted, target, variables, signal);
     if (role === 'reducer') this.bytesDone += statSync(sorted).size;
-    rmSync(sorted);
+    await rm(sorted);
+  }
+
+  /** Frees a file's space without waiting for it. Whatever is left goes with the folder. */
+  private discard(path: string): void {
+    rm(path).catch(() => {});
   }
 
   private async task(

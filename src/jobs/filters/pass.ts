@@ -25,12 +25,12 @@ function headerOf(source: Source): string {
     (_, place) => source.columns[place] ?? (source.original ? undefined : ''),
   );
   const dialect = source.original ?? source;
-  const field = (name: string): string => (name === '' ? '' : writeRecord([name], dialect));
   return source.header
-    ? names
-        .filter((name) => name !== undefined)
-        .map(field)
-        .join(dialect.delimiter)
+    ? writeRecord(
+        names.filter((name) => name !== undefined),
+        dialect,
+        true,
+      )
     : '';
 }
 

@@ -77,7 +77,9 @@ function readTabs(lines: string[], escaped: boolean): Reading {
   if (escaped || !lines.some((line) => line.includes('"'))) return plain;
   const quoted = read(lines, { ...plain.dialect, quoted: true });
   const opening = quoted.records.filter(({ line }) => /^ *"/.test(lines[line - 1] ?? ''));
-  const headerQuoted = /^"[^"]*"(?:\t"[^"]*")+\t?$/.test(lines[0]);
+  const headerQuoted = /^"[^"]*"(?:\t"[^"]*")+\t?$/.test(
+    lines.find((line) => /\S\t\S/.test(line)) ?? '',
+  );
   const throughout = headerQuoted || opening.length > quoted.records.length * 0.8;
   const closes = quoted.records.every(({ line }) => line > 0);
   return (throughout && quoted.share >= plain.share) || (closes && quoted.share > plain.share)

@@ -37,7 +37,8 @@ export function guessEncoding(head: Buffer, label: string): string {
     ({ 0: word, index }) => index + word.length < text.length && /[\x80-\xff]/.test(word),
   );
   const invalid = words.filter(([word]) => !isUtf8(Buffer.from(word, 'latin1')));
-  if (invalid.length * 10 <= words.length || (invalid.length === 1 && words.length > 1)) return UTF8;
+  if (invalid.length * 10 <= words.length || (invalid.length === 1 && words.length > 1))
+    return UTF8;
 
   const foreign = invalid.filter(([word]) => {
     const high = word.replace(/[@-z]/g, '').length;

@@ -61,6 +61,16 @@ function columnsOf(
   return [columns, trailing ? reading.width : columns.length];
 }
 
+/** As in `id, name, year`. */
+function isSpaced(line = '', delimiter: string): boolean {
+  const [, ...later] = line.replace(/"[^"]*"/g, '""').split(delimiter);
+  return (
+    delimiter !== '\t' &&
+    later.some((field) => /^ \S/.test(field)) &&
+    later.every((field) => /^ |^$/.test(field))
+  );
+}
+
 export interface SniffOptions extends TableOptions {
   /** Columns that the header may have. */
   names: string[];
@@ -103,6 +113,12 @@ export function sniffLayout(
   const [columns, width] = header
     ? columnsOf(header, rows, reading)
     : [[], records.length > 0 ? reading.width : 0];
+  const spaced =
+    width > 1 &&
+    records.length > 1 &&
+    records
+      .slice(Math.max(0, firstRow - 1))
+      .every(({ line }) => isSpaced(lines[line - 1], dialect.delimiter));
   const skip = records[firstRow - 1]?.lastLine ?? 0;
 
   const remarks: string[] = [];
@@ -118,6 +134,7 @@ export function sniffLayout(
   return {
     layout: {
       ...dialect,
+      spaced,
       skip,
       columns,
       header: header !== undefined,

@@ -1,0 +1,66 @@
+import { ratings, sizesOf } from '../support/data';
+import { Sandbox } from '../support/sandbox';
+
+/** Runs SQL in DuckDB, through the Python that BLOOMSTREAM_PYTHON names, and returns its rows. */
+async function duckdb(box, sql) {
+  const program =
+    'import duckdb, json, sys; print(json.dumps(duckdb.execute(sys.argv[1]).fetchall(), default=str))';
+  const env = { PYTHON: process.env.BLOOMSTREAM_PYTHON ?? 'python3', PROGRAM: program, SQL: sql };
+  return JSON.parse((await box.shell('"$PYTHON" -c "$PROGRAM" "$SQL"', { env })).stdout);
+}
+
+test('DuckDB reads what convert writes, with its types', async () => {
+  const box = new Sandbox({
+    'in.csv': 'id,revenue,score,title\n1,3000000000,7.5,"a,\nb"\n2,\\N,8,名\n',
+  });
+  await box.ok('convert in.csv t.parquet');
+  await box.ok('convert t.parquet t.csv');
+  const rows = [
+    [1, 3000000000, 7.5, 'a,\nb'],
+    [2, null, 8, '名'],
+  ];
+  expect(await duckdb(box, "FROM 't.parquet'")).toEqual(rows);
+  expect(await duckdb(box, "FROM 't.csv'")).toEqual(rows);
+  expect((await duckdb(box, "DESCRIBE FROM 't.parquet'")).map(([, type]) => type)).toEqual([
+    'INTEGER',
+    'BIGINT',
+    'DOUBLE',
+    'VARCHAR',
+  ]);
+});
+
+test.each(['snappy', 'gzip', 'zstd'])(
+  "jobs read DuckDB's %s Parquet, in row groups",
+  async (codec) => {
+    const rated = ratings(9000);
+    const box = new Sandbox({ 'r.tsv': rated.text });
+    await duckdb(
+      box,
+      `COPY (FROM 'r.tsv') TO 'r.parquet' (COMPRESSION ${codec}, ROW_GROUP_SIZE 2048)`,
+    );
+    expect(sizesOf(await box.json('run r.parquet -o parquet --mappers 3'))).toEqual(rated.sizes);
+    await box.ok('run r.tsv -o text');
+    expect(box.contents('parquet')).toEqual(box.contents('text'));
+  },
+);
+
+test("convert gives the values of DuckDB's types, to the last digit", async () => {
+  const box = new Sandbox();
+  const values = {
+    '9007199254740993::BIGINT': '9007199254740993',
+    '6.45::FLOAT': '6.45',
+    '-12345678901234567890.123::DECIMAL(30,3)': '-12345678901234567890.123',
+    '7.5::DECIMAL(4,1)': '7.5',
+    "DATE '1995-10-30'": '1995-10-30',
+    "TIMESTAMP '1995-10-30 12:00:01'": '1995-10-30T12:00:01.000Z',
+    "['a', 'b']": '["a","b"]',
+    'NULL::INTEGER': '\\N',
+  };
+  await duckdb(
+    box,
+    `COPY (SELECT ${Object.keys(values)
+      .map((value, i) => `${value} AS c${i}`)
+      .join()}) TO 't.parquet'`,
+  );
+  expect((await box.rows('convert t.parquet -'))[1]).toEqual(Object.values(values));
+});
