@@ -22,7 +22,7 @@ export interface Sniffed {
   layout: Layout;
   /** The rows of the sample. */
   rows: string[][];
-  /** Their mean length in bytes. */
+  /** The bytes of the file that each of them stands for. */
   rowBytes: number;
   /** Whether one of them spans lines. */
   multiline: boolean;
@@ -142,7 +142,7 @@ export function sniffLayout(
       decimal: options.decimal,
     },
     rows: rows.map(({ fields }) => fields),
-    rowBytes: Buffer.byteLength(lines.slice(skip).join('\n')) / Math.max(rows.length, 1) + 1,
+    rowBytes: Buffer.byteLength(lines.join('\n')) / Math.max(rows.length, 1),
     multiline: records.some(({ line, lastLine }) => line !== lastLine || line === 0),
     remarks,
   };

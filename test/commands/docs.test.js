@@ -1,0 +1,74 @@
+/** Runs the manual's examples: in a `console` block, each `$` line must print what follows it. */
+import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { CLI, ROOT, Sandbox } from '../support/sandbox';
+
+const PAGES = [
+  'README.md',
+  ...readdirSync(join(ROOT, 'docs'))
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+];
+const textOf = (page) => readFileSync(join(ROOT, page), 'utf8');
+const blocks = (page, language) =>
+  [...textOf(page).matchAll(new RegExp(`^\`\`\`${language}\n([^]*?)^\`\`\`$`, 'gm'))].map(
+    ([, body]) => body,
+  );
+
+function checkout() {
+  const box = new Sandbox();
+  cpSync(join(ROOT, 'examples'), box.path('examples'), { recursive: true });
+  box.write('node_modules/.bin/bloomstream', `#!/bin/sh\nexec node '${CLI}' "$@"\n`, 0o755);
+  for (const name of ['dist', 'jobs']) symlinkSync(join(ROOT, name), box.path(name));
+  symlinkSync(ROOT, box.path('node_modules/bloomstream'));
+  box.env.PATH = `${box.path('node_modules/.bin')}:${process.env.PATH}`;
+  return box;
+}
+
+test.each(PAGES.filter((page) => blocks(page, '(?:console|js)').length > 0))(
+  'the examples of %s work',
+  async (page) => {
+    const box = checkout();
+    const loose = (text) => text.replace(/[ \t]+/g, ' ').replace(/ $/gm, '');
+    for (const example of blocks(page, 'console').flatMap((block) =>
+      block.split(/^\$ /m).slice(1),
+    )) {
+      const [, command, printed] = /^((?:.*\\\n)*.*)\n([^]*)$/.exec(example);
+      expect([command, loose((await box.shell(command)).stdout)]).toEqual([
+        command,
+        loose(printed),
+      ]);
+    }
+    for (const program of blocks(page, 'js')) {
+      box.write('example.mjs', program);
+      const promised = [...program.matchAll(/console\.log.*\/\/ (.*)/g)].map(
+        ([, line]) => `${line}\n`,
+      );
+      expect((await box.shell('node example.mjs')).stdout).toBe(promised.join(''));
+    }
+  },
+);
+
+test('every link leads somewhere', () => {
+  const links = PAGES.flatMap((page) =>
+    [...textOf(page).matchAll(/\]\((?!http|#)([^)#]+)/g)].map(([, target]) =>
+      join(dirname(page), target),
+    ),
+  );
+  expect(links.filter((path) => !existsSync(join(ROOT, path)))).toEqual([]);
+});
+
+test('every command and every flag is in the manual', async () => {
+  const box = new Sandbox();
+  const manual = PAGES.map(textOf).join();
+  const commands = (await box.ok('--help')).stdout.match(/(?<=^ {2})[a-z-]+/gm);
+  const helps = await Promise.all(commands.map((name) => box.ok(name, '--help')));
+  const flags = new Set(
+    helps.flatMap(({ stdout }) => stdout.match(/(?<=^ +(?:-\w, )?)--[a-z-]+/gm)),
+  );
+  expect(
+    [...commands.map((name) => `bloomstream ${name}`), ...flags].filter(
+      (words) => !manual.includes(words),
+    ),
+  ).toEqual([]);
+});
