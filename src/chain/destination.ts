@@ -4,7 +4,7 @@ import { text } from 'node:stream/consumers';
 import { BloomstreamError } from '../base/errors';
 import { isRemote } from '../base/paths';
 import { warn } from '../base/talk';
-import type { Hdfs } from '../engines/hadoop/hdfs';
+import { checkCreatable, type Hdfs } from '../engines/hadoop/hdfs';
 import { checkReplaceable, filesIn, MARKER, parseMarker, readMarker } from './marker';
 
 /** Where a result goes. An earlier result there stays whole until the new one is. */
@@ -66,7 +66,7 @@ export function localDestination(output: string, overwrite: boolean): Destinatio
 }
 
 export function remoteDestination(output: string, overwrite: boolean, hdfs: Hdfs): Destination {
-  const path = output.replace(/\/+$/, '');
+  const path = checkCreatable(output.replace(/\/+$/, ''));
   const onHdfs = (url: string): string => url.replace(/^hdfs:\/\/[^/]*/, '');
   const exists = async (): Promise<boolean> => {
     const entries = await hdfs.list(path, true);

@@ -5,6 +5,7 @@ import type { Axis, Figure, Point } from './figure';
 
 /** Told apart by colour-blind readers too; marks differ in shape as well, for print. */
 const COLOURS = ['#1f6fb2', '#d9730d', '#1b9e77', '#a24fa3', '#6b6b6b', '#b59b00', '#c23b3b'];
+const SHAPES = ['circle', 'square', 'triangle', 'diamond', 'star', 'cross', 'wye'];
 const NAME_LENGTH = 22;
 const SUPERSCRIPTS = '⁰¹²³⁴⁵⁶⁷⁸⁹';
 
@@ -123,10 +124,7 @@ function byName(figure: Figure, width: number): Plot.PlotOptions {
 function lines(figure: Figure, width: number): Plot.PlotOptions {
   const { points, x, y, reference } = figure;
   const series = [...new Set(points.map((point) => point.series ?? ''))];
-  const [seen, unseen] = [
-    points.filter((point) => point.y > 0),
-    points.filter((point) => point.y === 0),
-  ];
+  const seen = points.filter((point) => point.y > 0);
   const of = (point: Point): string => point.series ?? '';
   return {
     height: 290,
@@ -142,13 +140,22 @@ function lines(figure: Figure, width: number): Plot.PlotOptions {
     },
     y: scaleOf(y, extent(figure), 9),
     color: { domain: series, range: COLOURS },
-    symbol: { domain: series, legend: series.length > 1 },
+    opacity: { domain: [0, 1] },
+    symbol: { domain: series, range: SHAPES, legend: series.length > 1 },
     marks: [
       Plot.line(reference ?? [], { x: 'x', y: 'y', strokeDasharray: '4 4', strokeOpacity: 0.6 }),
       Plot.line(seen, { x: 'x', y: 'y', stroke: of }),
       Plot.ruleX(seen, { x: 'x', y1: 'low', y2: 'high', stroke: of }),
-      Plot.dot(seen, { x: 'x', y: 'y', r: 4, fill: of, symbol: of }),
-      Plot.dot(unseen, { x: 'x', y: shown, r: 4, stroke: of, fill: 'white', symbol: of }),
+      // One mark for all, as the legend takes its colours only from a sole one.
+      Plot.dot(points, {
+        x: 'x',
+        y: shown,
+        r: 3.5,
+        fill: of,
+        stroke: of,
+        symbol: of,
+        fillOpacity: (point: Point) => Number(point.y > 0),
+      }),
     ],
   };
 }
@@ -166,7 +173,7 @@ function draw(): void {
       Plot.plot({
         width,
         marginBottom: 42,
-        style: { fontSize: '12px' },
+        style: { fontSize: '12px', overflow: 'visible' },
         ariaLabel: figure.title,
         ...options,
       }),

@@ -26,6 +26,7 @@ header p, figcaption p { color: #505b6b }
 main { display: grid; gap: 2rem 3rem; margin: 2rem 0; grid-template-columns: repeat(auto-fill, minmax(min(100%, 26rem), 1fr)) }
 figure { margin: 0; min-width: 0; break-inside: avoid }
 figcaption p { margin: 0.1em 0 0.5em; font-size: 0.875rem }
+.number { white-space: nowrap }
 .scroll { overflow-x: auto }
 table { margin-top: 0.5rem; border-collapse: collapse; font-size: 0.85rem; font-variant-numeric: tabular-nums }
 th, td { padding: 0.3em 0.7em; border-bottom: 1px solid #dde2e9; text-align: right; white-space: nowrap }
@@ -38,6 +39,11 @@ th:first-child, td:first-child { padding-left: 0; text-align: left }
 
 function html(text: string): string {
   return printable(text).replace(/[&<>"']/g, (found) => `&#${found.charCodeAt(0)};`);
+}
+
+/** Keeps a line from breaking inside a number such as 1e-4. */
+function prose(text: string): string {
+  return html(text).replace(/[\d.]+e-\d+/g, '<span class="number">$&</span>');
 }
 
 function row(tag: 'th' | 'td', cells: string[]): string {
@@ -60,8 +66,8 @@ export function renderPage({ headline, paragraphs, figures, table }: Page): stri
 <style>${STYLE}</style>
 <header>
 <p class="product">bloomstream</p>
-<h1>${html(headline)}</h1>
-${paragraphs.map((text) => `<p>${html(text)}</p>`).join('\n')}
+<h1>${prose(headline)}</h1>
+${paragraphs.map((text) => `<p>${prose(text)}</p>`).join('\n')}
 </header>
 <noscript>The charts need JavaScript; the table below has their figures.</noscript>
 <main>

@@ -8,9 +8,9 @@ const FILES = { 'r.tsv': rated.text };
 const HADOOP = '--engine hadoop';
 
 test.concurrent('files on HDFS stay there, whatever their names and forms', async () => {
-  const folder = `hdfs:///paths ${process.pid}/it's $x, [é]`;
-  const box = new Sandbox({ ...FILES, 'a,b.csv.gz': gzipSync(rated.text.replaceAll('\t', ',')) });
-  await box.ok('put a,b.csv.gz', [folder]);
+  const folder = `hdfs:///paths ${process.pid}/it's $x, é`;
+  const box = new Sandbox({ ...FILES, 'a,[b].csv.gz': gzipSync(rated.text.replaceAll('\t', ',')) });
+  await box.ok('put a,[b].csv.gz', [folder]);
   await box.ok('convert r.tsv', [`${folder}/r.parquet`]);
   await box.ok('build --capacity 2000', [folder, '-o', `${folder} out`], HADOOP);
   await box.ok('build r.tsv r.tsv --capacity 2000 -o local');

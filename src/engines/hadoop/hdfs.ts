@@ -2,7 +2,7 @@ import { closeSync, openSync } from 'node:fs';
 import { basename } from 'node:path';
 import { Readable } from 'node:stream';
 import { pathToFileURL } from 'node:url';
-import { BloomstreamError } from '../../base/errors';
+import { BloomstreamError, UsageError } from '../../base/errors';
 import { shellCommand, shellWord, type Host } from '../host';
 import type { Exit, RunOptions } from '../process';
 import type { HadoopClient } from './client';
@@ -23,9 +23,17 @@ export function defines(settings: string[]): string[] {
   return settings.flatMap((setting) => ['-D', setting]);
 }
 
-/** A path that Hadoop takes as it is, not as a pattern or as a list. */
+const PATTERN_CHARACTERS = /[\\*?[\]{}]/g;
+
+/** A path that Hadoop takes as it is, and not as a pattern. */
 export function literal(path: string): string {
-  return path.replace(/[\\*?[\]{}]/g, '\\$&').replaceAll(',', '{\\,}');
+  return path.replace(PATTERN_CHARACTERS, '\\$&');
+}
+
+/** `hadoop fs` finds a name with such characters if they are escaped, and has no way to make one. */
+export function checkCreatable(path: string): string {
+  if (literal(path) === path) return path;
+  throw new UsageError(`Hadoop cannot create ${path}: leave \\ * ? [ ] { } out of the name`);
 }
 
 export function fileUrl(path: string): string {
@@ -103,14 +111,8 @@ export class Hdfs {
     );
   }
 
-  /** Copies local files into a new folder, whose parent exists. */
-  async putAsFolder(files: Map<string, string>, folder: string): Promise<void> {
-    const staged = await this.client.stage(files);
-    await this.change(['-put', fileUrl(staged), literal(folder)], this.options.timeoutSeconds);
-  }
-
   mkdir(path: string): Promise<void> {
-    return this.change(['-mkdir', '-p', literal(path)]);
+    return this.change(['-mkdir', '-p', checkCreatable(path)]);
   }
 
   move(from: string, to: string): Promise<void> {

@@ -20,6 +20,8 @@ export class HadoopEngine implements Engine {
   private readonly hdfs: Hdfs;
   private readonly scratch: string;
   private scratchMade = false;
+  /** Whether there can be anything to clear away. A NameNode that never answered is not asked again. */
+  private used = false;
 
   constructor(
     private readonly context: EngineContext,
@@ -34,7 +36,7 @@ export class HadoopEngine implements Engine {
   async upload(paths: string[]): Promise<string[]> {
     this.client.streamingJar();
     if (!this.scratchMade) await this.hdfs.mkdir(this.scratch);
-    this.scratchMade = true;
+    this.scratchMade = this.used = true;
     await this.hdfs.put(paths, this.scratch, true);
     return paths.map((path) => `${this.scratch}/${basename(path)}`);
   }
@@ -42,6 +44,7 @@ export class HadoopEngine implements Engine {
   async run(step: Step, progress: (text: string) => void): Promise<StepResult> {
     const { options, host } = this.context;
     const jar = this.client.streamingJar();
+    this.used = true;
     // A job whose client was killed may still be writing to the folder of an earlier try.
     const output = `${this.scratch}/${step.name}-${randomBytes(3).toString('hex')}`;
     const staged = await this.client.stage(shippedFiles(step, options));
@@ -63,6 +66,7 @@ export class HadoopEngine implements Engine {
   }
 
   async fetch({ path }: Data): Promise<string[]> {
+    this.used = true;
     const copy = join(this.context.folder, basename(path));
     await this.hdfs.download(`${literal(path)}/part-*`, copy);
     return [copy];
@@ -83,6 +87,7 @@ export class HadoopEngine implements Engine {
     };
     const writable = async (): Promise<string> => {
       await this.hdfs.mkdir(this.scratch);
+      this.used = true;
       return 'answers, and takes writes';
     };
     const workers = async (): Promise<string> => {
@@ -100,7 +105,7 @@ export class HadoopEngine implements Engine {
 
   async close(keep: boolean): Promise<void> {
     try {
-      if (!keep) await this.hdfs.remove([this.scratch]);
+      if (this.used && !keep) await this.hdfs.remove([this.scratch]);
     } finally {
       await this.client.close();
     }

@@ -85,7 +85,8 @@ export function streamingArgs(
   return [
     ...defines([...settingsFor(step, options), ...options.settings]),
     ...['-files', files.join(',')],
-    ...step.inputs.flatMap(({ path }) => ['-input', literal(path)]),
+    // A comma would part two inputs, unless it stands in braces.
+    ...step.inputs.flatMap(({ path }) => ['-input', literal(path).replaceAll(',', '{\\,}')]),
     ...['-output', output],
     ...ROLES.flatMap((role) => (step[role] ? [`-${role}`, commandOf(role, step[role])] : [])),
     ...(step.sortFields > 1

@@ -113,13 +113,15 @@ export class Submission {
 
     this.progress("fetching the failed task's stderr");
     const logs = await this.yarn.taskLogs(application, signal);
-    const code = /subprocess (?:failed|exited) with code (\d+)/.exec(log.join('\n'))?.[1];
-    const fallback = code ? `a task exited with ${code}` : `the job failed: ${lastComplaint(log)}`;
-    const where =
-      logs.length > 0 ? '' : `; \`yarn logs -applicationId ${application}\` may tell more`;
     const explained = logs.map(failureIn).find(Boolean);
     if (explained) return explained;
-    const killed = knownCause(await this.yarn.diagnostics(application, signal));
-    return killed ? new StepError(killed) : new StepError(fallback + where, logs.at(-1));
+    const all = [...log, ...(await this.yarn.diagnostics(application, signal))];
+    const killed = knownCause(all);
+    if (killed) return new StepError(killed);
+    const code = /subprocess (?:failed|exited) with code (\d+)/.exec(all.join('\n'))?.[1];
+    const ending = code ? `a task exited with ${code}` : `the job failed: ${lastComplaint(log)}`;
+    const where =
+      logs.length > 0 ? '' : `; \`yarn logs -applicationId ${application}\` may tell more`;
+    return new StepError(ending + where, logs.at(-1));
   }
 }
