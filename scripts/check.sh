@@ -14,4 +14,5 @@ tsc -p bench
   git grep -lzE '^#!.*\b(ba)?sh$' -- ':!*.sh' ':!*.md' ':!*.js' ':!*.mjs'
 } | xargs -0 shellcheck -x
 ruff check --no-cache .
+ruff format --no-cache --check .
 echo 'Lint and types are clean.'

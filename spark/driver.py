@@ -14,7 +14,9 @@ import socket
 import sys
 from typing import Any
 
+from py4j.protocol import Py4JError
 from pyspark import SparkFiles, StorageLevel
+from pyspark.errors import PySparkException
 from pyspark.sql import Column, DataFrame, SparkSession
 from pyspark.sql import functions as F
 
@@ -25,7 +27,9 @@ REPORT = "\x00\xff"
 ROW_BITS = 33  # monotonically_increasing_id() numbers a partition's rows in its lowest bits
 
 
-def with_ticket(lines: DataFrame, line: Column, path: str = "", start: Column | None = None) -> DataFrame:
+def with_ticket(
+    lines: DataFrame, line: Column, path: str = "", start: Column | None = None
+) -> DataFrame:
     """Opens each partition with a line on where it comes from, which Spark's pipe does not tell."""
     offset = F.lit(0) if start is None else start
     ticket = F.concat(
@@ -84,7 +88,9 @@ class Driver:
 
     def frame(self, rdd: Any) -> DataFrame:
         encoder = self.jvm.org.apache.spark.sql.Encoders.STRING()
-        return DataFrame(self.spark._jsparkSession.createDataset(rdd.rdd(), encoder).toDF(), self.spark)
+        return DataFrame(
+            self.spark._jsparkSession.createDataset(rdd.rdd(), encoder).toDF(), self.spark
+        )
 
     def sorted(self, lines: DataFrame, fields: int) -> DataFrame:
         """Hadoop's order within a partition, behind the reports of earlier tasks."""
@@ -115,7 +121,9 @@ class Driver:
         if "combiner" in request:
             piped = self.pipe(self.sorted(self.frame(piped), fields), request, "combiner")
         if "reducer" in request:
-            dealt = self.frame(piped).repartition(request["reducers"], F.substring_index("value", "\t", 1))
+            dealt = self.frame(piped).repartition(
+                request["reducers"], F.substring_index("value", "\t", 1)
+            )
             piped = self.pipe(self.sorted(dealt, fields), request, "reducer")
 
         level = self.context._getJavaStorageLevel(StorageLevel.MEMORY_AND_DISK)
@@ -137,7 +145,7 @@ def serve(address: str) -> None:
         for line in channel:
             try:
                 reply = driver.run(json.loads(line))
-            except Exception as error:  # whatever it is, the client words it for the user
+            except (Py4JError, PySparkException) as error:
                 reply = {"error": str(error)}
             print(json.dumps(reply), file=channel, flush=True)
 

@@ -3,7 +3,7 @@ import { sum } from '../base/units';
 import { byteLength, MAX_PROBES, SCHEMES, type FilterSpec } from './format';
 import { Kernel } from './kernel';
 
-/** Row numbers of a batch. A list that a batch returns lasts until the next call of its kind. */
+/** Row numbers of a batch, ascending. A list that a batch returns lasts until the next call of its kind. */
 export type RowList = Uint32Array;
 
 /** A filter whose bits lie in a batch's memory. */

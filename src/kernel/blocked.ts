@@ -1,10 +1,12 @@
 // Parquet's split-block filter: a key sets one bit in each 32-bit word of one 32-byte block.
 import { bits, digests, m } from './state';
 import { fetchWords, hoisted, loadTile, scale } from './tile';
-import { ADDRESSES, FIRSTS, ROWS, SECONDS, TILE } from './tile';
+import { ADDRESSES, FIRSTS, ROWS, SECONDS, TILE, WORDS } from './tile';
+
+const FIRST_SALT: u32 = 0x47b6137b;
 
 function lowSalts(): v128 {
-  return hoisted(i32x4(0x47b6137b, 0x44974d91, 0x8824ad5b, 0xa2b7289d));
+  return hoisted(i32x4(FIRST_SALT, 0x44974d91, 0x8824ad5b, 0xa2b7289d));
 }
 
 function highSalts(): v128 {
@@ -27,6 +29,20 @@ function aim(size: usize): void {
   fetchWords(size);
 }
 
+/** Keeps the rows that have their bit in the first word: a cheap test that most strangers fail. */
+function screen(size: usize): usize {
+  let kept: usize = 0;
+  for (let at: usize = 0; at < size; at += 4) {
+    const hash = load<u32>(at, FIRSTS);
+    const block = load<u32>(at, ADDRESSES);
+    store<u32>(kept, load<u32>(at, ROWS), ROWS);
+    store<u32>(kept, hash, FIRSTS);
+    store<u32>(kept, block, ADDRESSES);
+    kept += ((load<u32>(at, WORDS) >> ((hash * FIRST_SALT) >> 27)) & 1) << 2;
+  }
+  return kept;
+}
+
 /**
  * Sets each row's eight bits, or else lists in `passed` the rows that have them all. WebAssembly
  * cannot shift each lane by its own count, so every byte of a mask looks its bit up in a table.
@@ -34,8 +50,9 @@ function aim(size: usize): void {
 function visit(rows: usize, count: u32, passed: usize, sets: bool): u32 {
   let end = passed;
   for (let done: u32 = 0; done < count; done += TILE) {
-    const size = loadTile(rows + (done << 2), count - done, digests);
+    let size = loadTile(rows + (done << 2), count - done, digests);
     aim(size);
+    if (!sets) size = screen(size);
     const salts0 = lowSalts();
     const salts1 = highSalts();
     const everyByte = hoisted(i32x4.splat(0x01010101));

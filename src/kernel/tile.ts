@@ -21,6 +21,18 @@ export function hoisted(constant: v128): v128 {
 /** Copies up to a tile of rows, with their digests, and returns the bytes that each array takes. */
 export function loadTile(rows: usize, count: u32, digests: usize): usize {
   const size = min(count, TILE) << 2;
+  const first = load<u32>(rows);
+  // Lists ascend, so these rows are all in a run if the last is as far on as their number.
+  if (load<u32>(rows + size - 4) - first == <u32>(size >> 2) - 1) {
+    for (let at: usize = 0, from = digests + (first << 3); at < size; at += 16, from += 32) {
+      const low = v128.load(from);
+      const high = v128.load(from, 16);
+      v128.store(at, v128.load(rows + at), ROWS);
+      v128.store(at, i32x4.shuffle(low, high, 0, 2, 4, 6), FIRSTS);
+      v128.store(at, i32x4.shuffle(low, high, 1, 3, 5, 7), SECONDS);
+    }
+    return size;
+  }
   for (let at: usize = 0; at < size; at += 4) {
     const row = load<u32>(rows + at);
     store<u32>(at, row, ROWS);

@@ -17,47 +17,45 @@ const FLAGS = {
   only: { type: 'string', multiple: true },
 } as const;
 
-task(
-  'Passes on the rows whose key may be in a filter; with --invert, certainly is not.',
-  FLAGS,
-  async (flags) => {
-    const { scanner, set, keying } = loadResident(flags, 2 ** 16);
-    const cascades = (flags.only ?? set.classes).map((name) => set.levels(name));
-    const input = new Input(flags, expectedNames(flags));
-    const { original, parquet } = input.source;
-    // Rows go out as they came in. Those of a tidied file are put back into its dialect.
-    const rewrites = original !== undefined || parquet !== undefined;
-    const choose = (source: Source): number[] => [
-      ...classColumns(source, { key: flags.key, single: true }),
-      ...(rewrites ? Array(columnCount(source)).keys() : []),
-    ];
+const SUMMARY = 'Passes on the rows whose key may be in a filter; with --invert, certainly is not.';
 
-    await input.read(choose, async (reader) => {
-      // The client of an engine prints the header itself, once for all splits.
-      let headerDue = flags.sources === undefined && input.source.header;
-      const passHeader = (): void => {
-        if (headerDue && reader.headerLine) stdout.line(reader.headerLine.toString());
-        headerDue = false;
-      };
-      await scanner.scan(reader, { keying }, (base) => {
-        passHeader();
-        const held = new Uint8Array(scanner.count);
-        for (const levels of cascades)
-          for (const row of claimed(scanner, levels, scanner.all())) held[row] = 1;
-        let passed = 0;
-        for (let row = 0; row < held.length; row++) {
-          if (held[row] === (flags.invert ? 1 : 0)) continue;
-          const at = scanner.lineStarts[row] - base;
-          if (rewrites)
-            reader.visitLineAt(at, (values) =>
-              stdout.line(writeRecord(values.slice(1), original ?? TIDY, true)),
-            );
-          else stdout.byteLine(reader.lineAt(at));
-          passed++;
-        }
-        count('results', passed);
-      });
+task(SUMMARY, FLAGS, async (flags) => {
+  const { scanner, set, keying } = loadResident(flags, 2 ** 16);
+  const cascades = (flags.only ?? set.classes).map((name) => set.levels(name));
+  const input = new Input(flags, expectedNames(flags));
+  const { original, parquet } = input.source;
+  // Rows go out as they came in. Those of a tidied file are put back into its dialect.
+  const rewrites = original !== undefined || parquet !== undefined;
+  const choose = (source: Source): number[] => [
+    ...classColumns(source, { key: flags.key, single: true }),
+    ...(rewrites ? Array(columnCount(source)).keys() : []),
+  ];
+
+  await input.read(choose, async (reader) => {
+    // The client of an engine prints the header itself, once for all splits.
+    let headerDue = flags.sources === undefined && input.source.header;
+    const passHeader = (): void => {
+      if (headerDue && reader.headerLine) stdout.line(reader.headerLine.toString());
+      headerDue = false;
+    };
+    await scanner.scan(reader, { keying }, (base) => {
       passHeader();
+      const held = new Uint8Array(scanner.count);
+      for (const levels of cascades)
+        for (const row of claimed(scanner, levels, scanner.all())) held[row] = 1;
+      let passed = 0;
+      for (let row = 0; row < held.length; row++) {
+        if (held[row] === (flags.invert ? 1 : 0)) continue;
+        const at = scanner.lineStarts[row] - base;
+        if (rewrites)
+          reader.visitLineAt(at, (values) =>
+            stdout.line(writeRecord(values.slice(1), original ?? TIDY, true)),
+          );
+        else stdout.byteLine(reader.lineAt(at));
+        passed++;
+      }
+      count('results', passed);
     });
-  },
-);
+    passHeader();
+  });
+});

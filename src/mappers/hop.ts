@@ -16,29 +16,27 @@ const FLAGS = {
   keys: { type: 'string' },
 } as const;
 
-task(
-  "Brings the frontier's messages together with the edges that it may touch.",
-  FLAGS,
-  async (flags) => {
-    const input = new Input(flags);
-    const emit =
-      (tag: string) =>
-      ([node, other]: Value[]) =>
-        stdout.line(`${escapeField(node)}\t${tag}\t${escapeField(other)}`);
-    if (input.source.table !== CREDITS)
-      return input.read(
-        () => [0, 1],
-        (reader) => reader.eachRow(emit(MESSAGE)),
-      );
+const SUMMARY = "Brings the frontier's messages together with the edges that it may touch.";
 
-    const fromPeople = numeric(required(flags.hop, 'hop'), 'hop') % 2 === 1;
-    const sieve =
-      flags.filter === undefined
-        ? await Sieve.fromKeys(required(flags.keys, 'keys'))
-        : Sieve.fromFilter(flags.filter);
+task(SUMMARY, FLAGS, async (flags) => {
+  const input = new Input(flags);
+  const emit =
+    (tag: string) =>
+    ([node, other]: Value[]) =>
+      stdout.line(`${escapeField(node)}\t${tag}\t${escapeField(other)}`);
+  if (input.source.table !== CREDITS)
     return input.read(
-      () => (fromPeople ? [0, 1] : [1, 0]),
-      (reader) => sieve.eachRow(reader, emit(EDGE)),
+      () => [0, 1],
+      (reader) => reader.eachRow(emit(MESSAGE)),
     );
-  },
-);
+
+  const fromPeople = numeric(required(flags.hop, 'hop'), 'hop') % 2 === 1;
+  const sieve =
+    flags.filter === undefined
+      ? await Sieve.fromKeys(required(flags.keys, 'keys'))
+      : Sieve.fromFilter(flags.filter);
+  return input.read(
+    () => (fromPeople ? [0, 1] : [1, 0]),
+    (reader) => sieve.eachRow(reader, emit(EDGE)),
+  );
+});

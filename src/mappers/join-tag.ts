@@ -17,35 +17,33 @@ const FLAGS = {
   'keys-only': { type: 'boolean' },
 } as const;
 
-task(
-  'Keys the rows of both sides of a join. Emits KEY<TAB>SIDE<TAB>VALUES.',
-  FLAGS,
-  async (flags) => {
-    const input = new Input(flags);
-    const side = new Join(flags).sideOf(input.source);
-    const tag = '\t' + (side.isHeld ? HELD : STREAMED);
-    const sieve =
-      flags.filter === undefined || side.isHeld || side.keepsUnmatched
-        ? undefined
-        : Sieve.fromFilter(flags.filter);
-    const composite = side.keys.length > 1;
-    let [keyed, dropped] = [0, 0];
+const SUMMARY = 'Keys the rows of both sides of a join. Emits KEY<TAB>SIDE<TAB>VALUES.';
 
-    const emit = (values: Value[]): void => {
-      const key = side.keyOf(values);
-      if (key === null && (flags['keys-only'] || !side.keepsUnmatched)) return;
-      if (composite && key !== null && sieve?.filter.mightContain(key) === false) {
-        dropped++;
-        return;
-      }
-      stdout.line(escapeField(key) + tag + side.payloadOf(values));
-      keyed++;
-    };
-    await input.read(
-      (source) => side.placesIn(source).slice(0, flags['keys-only'] ? side.keys.length : undefined),
-      (reader) => (sieve && !composite ? sieve.eachRow(reader, emit) : reader.eachRow(emit)),
-    );
-    count('keyed', keyed);
-    if (sieve) count('dropped by filter', dropped);
-  },
-);
+task(SUMMARY, FLAGS, async (flags) => {
+  const input = new Input(flags);
+  const side = new Join(flags).sideOf(input.source);
+  const tag = '\t' + (side.isHeld ? HELD : STREAMED);
+  const sieve =
+    flags.filter === undefined || side.isHeld || side.keepsUnmatched
+      ? undefined
+      : Sieve.fromFilter(flags.filter);
+  const composite = side.keys.length > 1;
+  let [keyed, dropped] = [0, 0];
+
+  const emit = (values: Value[]): void => {
+    const key = side.keyOf(values);
+    if (key === null && (flags['keys-only'] || !side.keepsUnmatched)) return;
+    if (composite && key !== null && sieve?.filter.mightContain(key) === false) {
+      dropped++;
+      return;
+    }
+    stdout.line(escapeField(key) + tag + side.payloadOf(values));
+    keyed++;
+  };
+  await input.read(
+    (source) => side.placesIn(source).slice(0, flags['keys-only'] ? side.keys.length : undefined),
+    (reader) => (sieve && !composite ? sieve.eachRow(reader, emit) : reader.eachRow(emit)),
+  );
+  count('keyed', keyed);
+  if (sieve) count('dropped by filter', dropped);
+});

@@ -25,60 +25,57 @@ const FLAGS = {
   outer: { type: 'boolean' },
 } as const;
 
-task(
-  'Filters rows, joins them with a side file and emits expressions of them.',
-  FLAGS,
-  async (flags) => {
-    const input = new Input(flags);
-    const joined = flags.as?.split(' ') ?? [];
-    const columns = new Columns(input.source.decimal);
-    if (flags.join !== undefined) columns.placeOf(flags.join);
-    // A row holds the side file's columns, then the table's own.
-    const scope: Scope = {
-      placeOf: (name) =>
-        joined.includes(name) ? joined.indexOf(name) : joined.length + columns.placeOf(name),
-      decimal: columns.decimal,
-    };
-    const conditions = (flags.where ?? []).map((text) => condition(text, scope));
-    const outputs = required(flags.emit, 'emit')
-      .split(' ')
-      .map((text) => expression(text, scope));
+const SUMMARY = 'Filters rows, joins them with a side file and emits expressions of them.';
 
-    let results = 0;
-    const emit = (row: Value[]): void => {
-      for (const holds of conditions) if (!holds(row)) return;
-      stdout.line(joinFields(outputs.map((output) => output(row))));
-      results++;
-    };
-    const joinWith =
-      (side: SideTable) =>
-      (values: Value[]): void => {
-        const key = toKey(values[0]);
-        const pair = (rest: string): void =>
-          emit(
-            rest
-              .slice(1)
-              .split('\t')
-              .map((field) => fieldValue(field, TIDY))
-              .concat(values),
-          );
-        const matched =
-          key !== null && side.find(escapeField(key), joined.length > 0 ? pair : undefined);
-        if (matched ? joined.length === 0 : flags.outer)
-          emit([...joined.map(() => null), ...values]);
-      };
+task(SUMMARY, FLAGS, async (flags) => {
+  const input = new Input(flags);
+  const joined = flags.as?.split(' ') ?? [];
+  const columns = new Columns(input.source.decimal);
+  if (flags.join !== undefined) columns.placeOf(flags.join);
+  // A row holds the side file's columns, then the table's own.
+  const scope: Scope = {
+    placeOf: (name) =>
+      joined.includes(name) ? joined.indexOf(name) : joined.length + columns.placeOf(name),
+    decimal: columns.decimal,
+  };
+  const conditions = (flags.where ?? []).map((text) => condition(text, scope));
+  const outputs = required(flags.emit, 'emit')
+    .split(' ')
+    .map((text) => expression(text, scope));
 
-    await input.read(
-      (source) => columns.names.map((name) => requireColumn(source, name)),
-      async (reader) => {
-        if (flags.join === undefined) return reader.eachRow(emit);
-        const path = required(flags.with, 'with');
-        const visit = joinWith(new SideTable(path));
-        return flags.outer
-          ? reader.eachRow(visit)
-          : (await Sieve.fromKeys(path)).eachRow(reader, visit);
-      },
-    );
-    count('results', results);
-  },
-);
+  let results = 0;
+  const emit = (row: Value[]): void => {
+    for (const holds of conditions) if (!holds(row)) return;
+    stdout.line(joinFields(outputs.map((output) => output(row))));
+    results++;
+  };
+  const joinWith =
+    (side: SideTable) =>
+    (values: Value[]): void => {
+      const key = toKey(values[0]);
+      const pair = (rest: string): void =>
+        emit(
+          rest
+            .slice(1)
+            .split('\t')
+            .map((field) => fieldValue(field, TIDY))
+            .concat(values),
+        );
+      const matched =
+        key !== null && side.find(escapeField(key), joined.length > 0 ? pair : undefined);
+      if (matched ? joined.length === 0 : flags.outer) emit([...joined.map(() => null), ...values]);
+    };
+
+  await input.read(
+    (source) => columns.names.map((name) => requireColumn(source, name)),
+    async (reader) => {
+      if (flags.join === undefined) return reader.eachRow(emit);
+      const path = required(flags.with, 'with');
+      const visit = joinWith(new SideTable(path));
+      return flags.outer
+        ? reader.eachRow(visit)
+        : (await Sieve.fromKeys(path)).eachRow(reader, visit);
+    },
+  );
+  count('results', results);
+});

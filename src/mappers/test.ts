@@ -1,11 +1,11 @@
 import { escapeField } from '../base/text';
 import { numeric } from '../base/units';
 import { stdout } from '../base/writer';
-import type { RowList } from '../bloom/batch';
 import { claimed } from '../bloom/cascade';
 import { KEYED_FLAGS, scanInput } from '../operators/keyed-input';
 import { FILTERS_FLAG, loadResident } from '../operators/resident';
 import { MULTIPOSITIVE_KEY, ROWS_KEY } from '../operators/scores';
+import { Tally } from '../operators/tally';
 import { heartbeat } from '../streaming/report';
 import { task } from '../streaming/task';
 
@@ -16,51 +16,26 @@ const FLAGS = {
   seed: { type: 'string' },
 } as const;
 
-task(
-  'Tests every key against every filter. Emits CLASS<TAB>TP<TAB>FP<TAB>TN<TAB>FN.',
-  FLAGS,
-  async (flags) => {
-    const { scanner, set, keying } = loadResident(flags);
-    const [share, seed] = [
-      numeric(flags.sample ?? '1', 'sample'),
-      numeric(flags.seed ?? '0', 'seed'),
-    ];
-    const ids = new Map(set.classes.map((name, id) => [name, id]));
-    // A row of a class that has no filter is a stranger to all of them.
-    const idOf = (name: string): number => ids.get(name) ?? ids.size;
-    const [members, claims, hits] = [0, 0, 0].map(() => new Float64Array(ids.size + 1));
-    const claimants = new Uint16Array(scanner.capacity);
-    const { classIds } = scanner;
-    let [tested, multipositive] = [0, 0];
+const SUMMARY = 'Tests every key against every filter. Emits CLASS<TAB>TP<TAB>FP<TAB>TN<TAB>FN.';
 
-    function tally(id: number, rows: RowList): void {
-      let own = 0;
-      for (let i = 0; i < rows.length; i++) {
-        if (classIds[rows[i]] === id) own++;
-        if (++claimants[rows[i]] === 2) multipositive++;
-      }
-      hits[id] += own;
-      claims[id] += rows.length;
-    }
+task(SUMMARY, FLAGS, async (flags) => {
+  const { scanner, set, keying, idOf } = loadResident(flags);
+  const share = numeric(flags.sample ?? '1', 'sample');
+  const seed = numeric(flags.seed ?? '0', 'seed');
+  const tally = new Tally(scanner, set.classes.length);
 
-    await scanInput(flags, scanner, keying, idOf, () => {
-      const rows = share < 1 ? scanner.sample(share, seed) : scanner.all();
-      tested += rows.length;
-      claimants.fill(0);
-      for (let i = 0; i < rows.length; i++) members[classIds[rows[i]]]++;
-      set.classes.forEach((name, id) => {
-        tally(id, claimed(scanner, set.levels(name), rows));
-        heartbeat();
-      });
-    });
-
+  await scanInput(flags, scanner, keying, idOf, () => {
+    const rows = share < 1 ? scanner.sample(share, seed) : scanner.all();
+    tally.begin(rows);
     set.classes.forEach((name, id) => {
-      const [tp, fp] = [hits[id], claims[id] - hits[id]];
-      stdout.line(
-        [escapeField(name), tp, fp, tested - members[id] - fp, members[id] - tp].join('\t'),
-      );
+      tally.claim(id, claimed(scanner, set.levels(name), rows));
+      heartbeat();
     });
-    stdout.line(`${ROWS_KEY}\t${tested}`);
-    stdout.line(`${MULTIPOSITIVE_KEY}\t${multipositive}`);
-  },
-);
+  });
+
+  set.classes.forEach((name, id) =>
+    stdout.line([escapeField(name), ...tally.scoresOf(id)].join('\t')),
+  );
+  stdout.line(`${ROWS_KEY}\t${tally.tested}`);
+  stdout.line(`${MULTIPOSITIVE_KEY}\t${tally.multipositive}`);
+});

@@ -18,6 +18,8 @@ export interface ResidentSet {
   scanner: Scanner;
   set: FilterSet;
   keying: Keying;
+  /** A class's place in the set. One that has no filter comes last, a stranger to all of them. */
+  idOf: (className: string) => number;
 }
 
 export function loadResident(flags: FiltersFlags, rows?: number): ResidentSet {
@@ -28,5 +30,6 @@ export function loadResident(flags: FiltersFlags, rows?: number): ResidentSet {
   });
   const scanner = new Scanner({ specs: stored.headers, rows });
   const set = readStored(stored, (spec) => scanner.allocate(spec));
-  return { scanner, set, keying: stored.headers[0] };
+  const ids = new Map(set.classes.map((name, id) => [name, id]));
+  return { scanner, set, keying: stored.headers[0], idOf: (name) => ids.get(name) ?? ids.size };
 }

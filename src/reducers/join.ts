@@ -4,40 +4,38 @@ import { count } from '../streaming/report';
 import { eachGroup } from '../streaming/stdin';
 import { task } from '../streaming/task';
 
-task(
-  'Joins the tagged rows of each key. It holds one side of one key at a time.',
-  JOIN_FLAGS,
-  (flags) => {
-    const join = new Join(flags);
-    const { left, right } = join;
-    let unmatched = 0;
+const SUMMARY = 'Joins the tagged rows of each key. It holds one side of one key at a time.';
 
-    eachGroup((key) => {
-      const held: string[] = [];
-      let met = false;
-      return {
-        add(rest) {
-          const isHeld = rest.startsWith(HELD);
-          const side = isHeld === left.isHeld ? left : right;
-          const payload = side.columns.length === 0 ? '' : rest.slice(HELD.length);
-          if (key === NULL) return join.settle(payload, false);
-          if (isHeld) {
-            // Semi and anti joins ask of the right side only whether it has the key.
-            if (side.isLeft || join.pairs || held.length === 0) held.push(payload);
-            return;
-          }
-          met = held.length > 0;
-          if (met) join.noteMatch();
-          else unmatched++;
-          if (join.pairs) for (const other of held) join.pair(payload, other);
-          if (side.isLeft) join.settle(payload, met);
-        },
-        end() {
-          if (left.isHeld) for (const payload of held) join.settle(payload, met);
-        },
-      };
-    });
-    join.report();
-    count('shuffled unmatched', unmatched);
-  },
-);
+task(SUMMARY, JOIN_FLAGS, (flags) => {
+  const join = new Join(flags);
+  const { left, right } = join;
+  let unmatched = 0;
+
+  eachGroup((key) => {
+    const held: string[] = [];
+    let met = false;
+    return {
+      add(rest) {
+        const isHeld = rest.startsWith(HELD);
+        const side = isHeld === left.isHeld ? left : right;
+        const payload = side.columns.length === 0 ? '' : rest.slice(HELD.length);
+        if (key === NULL) return join.settle(payload, false);
+        if (isHeld) {
+          // Semi and anti joins ask of the right side only whether it has the key.
+          if (side.isLeft || join.pairs || held.length === 0) held.push(payload);
+          return;
+        }
+        met = held.length > 0;
+        if (met) join.noteMatch();
+        else unmatched++;
+        if (join.pairs) for (const other of held) join.pair(payload, other);
+        if (side.isLeft) join.settle(payload, met);
+      },
+      end() {
+        if (left.isHeld) for (const payload of held) join.settle(payload, met);
+      },
+    };
+  });
+  join.report();
+  count('shuffled unmatched', unmatched);
+});

@@ -6,21 +6,20 @@ import { falsePositiveRate } from '../operators/scores';
 import { sumByKey } from '../streaming/sums';
 import { task } from '../streaming/task';
 
-task(
-  'Adds up the scores of each class. Emits CLASS<TAB>TP<TAB>FP<TAB>TN<TAB>FN<TAB>FPR.',
-  {},
-  async () => {
-    for (const [key, sums] of await sumByKey()) {
-      const [, fp, tn, fn] = sums;
-      if (fn > 0) {
-        throw new BloomstreamError(
-          `class ${quote(unescapeField(key))} has ${plural(fn, 'false negative')}: its filter lacks ` +
-            'keys of this input, so it was built from other rows or with other columns',
-        );
-      }
-      stdout.line(
-        [key, ...sums, ...(key.startsWith(NOTE) ? [] : [falsePositiveRate(fp, tn)])].join('\t'),
+const SUMMARY =
+  'Adds up the scores of each class. Emits CLASS<TAB>TP<TAB>FP<TAB>TN<TAB>FN<TAB>FPR.';
+
+task(SUMMARY, {}, async () => {
+  for (const [key, sums] of await sumByKey()) {
+    const [, fp, tn, fn] = sums;
+    if (fn > 0) {
+      throw new BloomstreamError(
+        `class ${quote(unescapeField(key))} has ${plural(fn, 'false negative')}: its filter lacks ` +
+          'keys of this input, so it was built from other rows or with other columns',
       );
     }
-  },
-);
+    stdout.line(
+      [key, ...sums, ...(key.startsWith(NOTE) ? [] : [falsePositiveRate(fp, tn)])].join('\t'),
+    );
+  }
+});

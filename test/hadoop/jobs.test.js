@@ -35,7 +35,7 @@ withData('real data, on YARN', () => {
     const { stdout } = await expectSameAsLocal(box, ['run --json', data('imdb-ratings')], [SPREAD]);
     expectImdbRatings(JSON.parse(stdout));
   });
-  if (THOROUGH) knownAnswers('--engine hadoop --reducers 2');
+  if (THOROUGH) knownAnswers('--engine hadoop');
 });
 
 agreesWithJars(
