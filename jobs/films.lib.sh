@@ -14,5 +14,6 @@ if [ "$CATEGORY" != all ]; then IN_CATEGORY=(--where "category in $CATEGORY"); f
 label() {
   local join=(--type left --left "$2" --left-key "$4" --right-key "$4" --right-column "$6") column
   for column in $3; do join+=(--left-column "$column"); done
-  step "$1" from "$2,$5" map join-tag "${join[@]}" sort 2 reduce join "${join[@]}" as "$3 $6"
+  step "$1" from "$2,$5" map join-tag "${join[@]}" sort 2 \
+    reduce join "${join[@]}" --one-match as "$3 $6"
 }

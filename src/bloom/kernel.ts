@@ -33,6 +33,7 @@ export interface KernelCalls {
     fieldStarts: number,
     classTable: number,
   ): void;
+  setHeader(start: bigint, mask: bigint): void;
   /** Appends clean lines to the rows from `row` on, and returns the new number of rows. */
   scan(from: number, to: number, row: number, capacity: number): number;
   scannedTo(): number;

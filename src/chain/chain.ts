@@ -4,10 +4,11 @@ import { version } from '../../package.json';
 import { BloomstreamError, locate } from '../base/errors';
 import { eachLine } from '../base/lines';
 import { packagePath } from '../base/paths';
-import { status, tell } from '../base/talk';
+import { status, tell, warn } from '../base/talk';
 import { escapeField, joinFields, unescapeField } from '../base/text';
 import { openEngine } from '../engines';
 import type { Counters, Engine, EngineOptions, Step, Task } from '../engines/engine';
+import { SHORT_ROWS } from '../streaming/protocol';
 import { Datasets, tidyTable } from './datasets';
 import { Journal, type Finished } from './journal';
 import { memoryFor } from './memory';
@@ -100,6 +101,14 @@ export class Chain {
     if (host.dryRun) return;
 
     tell(resumed ? `${name}: finished in an earlier run, skipped` : describeStep(metrics));
+    if (
+      counters[SHORT_ROWS] > 0 &&
+      !this.steps.slice(0, -1).some((step) => step.counters[SHORT_ROWS])
+    ) {
+      warn(
+        'some rows have fewer fields than their table, and were read from the left; --strict names the first',
+      );
+    }
     if (counters.rejected > 0) {
       const sources = from.flatMap((each) =>
         this.datasets.table(each).files.map(({ source }) => source),

@@ -2,6 +2,10 @@ import { randomBytes } from 'node:crypto';
 import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { EngineName, StepResult } from '../engines/engine';
+import { bytesOf } from '../engines/splits';
+
+/** Something that tidies temporary folders may have been at these engines' outputs. */
+const KEEP_OUTPUT_HERE: EngineName[] = ['local', 'spark'];
 
 export interface Finished extends StepResult {
   /** Of the step's words, and of all that it read. */
@@ -51,7 +55,10 @@ export class Journal {
   }
 
   find(step: string): Finished | undefined {
-    return this.entries.steps[step];
+    const finished: Finished | undefined = this.entries.steps[step];
+    if (!finished || !KEEP_OUTPUT_HERE.includes(this.entries.engine)) return finished;
+    const { path, bytes } = finished.output;
+    return existsSync(path) && bytesOf(path) === bytes ? finished : undefined;
   }
 
   /** Notes a step as finished or, without a result, as being run again. */

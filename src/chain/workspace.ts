@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { createHash, randomBytes } from 'node:crypto';
 import {
   lstatSync,
   mkdirSync,
@@ -107,6 +107,8 @@ export class Workspace {
           )
         : workFolderFor(output);
     if (dryRun) {
+      // The printed commands end by removing their folder, so it must be no real run's.
+      this.folder += `-${randomBytes(3).toString('hex')}`;
       this.scratch = temporary();
       return;
     }

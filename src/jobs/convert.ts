@@ -87,7 +87,12 @@ async function writeParquet(table: Table, path: string, workspace: Workspace): P
         ? `${source.columns[place]}_${place + 1}`
         : unnamedColumn(place)),
   );
-  const finders = names.map(() => new TypeFinder(source.decimal));
+  // Elsewhere, what looks like a decimal comma may be a list, and a type would lose it for good.
+  const mark =
+    (source.original ?? source).delimiter === ';'
+      ? source.decimal
+      : workspace.options.tables.decimal;
+  const finders = names.map(() => new TypeFinder(mark));
   await eachRow(table, workspace, (values) => values.forEach((value, i) => finders[i].see(value)));
   const sink = new ParquetSink(path, names, finders);
   const rows = await eachRow(table, workspace, (values) => sink.add(values));

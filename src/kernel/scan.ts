@@ -18,6 +18,8 @@ let keyColumn: u32 = 0;
 let classColumn: i32 = NO_COLUMN;
 let fieldStarts: usize = 0;
 let classTable: usize = 0;
+let headerStart: u64 = 1;
+let headerMask: u64 = 0;
 let remembered: u32 = 0;
 let stoppedAt: usize = 0;
 let unknownClass: u64 = 0;
@@ -38,6 +40,12 @@ export function setDialect(
   classColumn = classField;
   fieldStarts = scratch;
   classTable = table;
+}
+
+/** Lines that open like the header may repeat it. These are its first bytes, and a mask for them. */
+export function setHeader(start: u64, mask: u64): void {
+  headerStart = start;
+  headerMask = mask;
 }
 
 export function scannedTo(): usize {
@@ -112,7 +120,7 @@ export function scan(line: usize, end: usize, row: u32, capacity: u32): u32 {
         break;
       }
     }
-    if (fields != columns) break;
+    if (fields != columns || (load<u64>(line) & headerMask) == headerStart) break;
     put(starts, fields, <u32>next);
 
     const key = at(starts, keyColumn);

@@ -74,7 +74,7 @@ task(SUMMARY, FLAGS, async (flags) => {
       const visit = joinWith(new SideTable(path));
       return flags.outer
         ? reader.eachRow(visit)
-        : (await Sieve.fromKeys(path)).eachRow(reader, visit);
+        : (await Sieve.fromKeys(path)).eachRow(reader, visit, false);
     },
   );
   count('results', results);

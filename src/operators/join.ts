@@ -130,7 +130,8 @@ export class Join {
 
   private emit(payload: string): void {
     this.results++;
-    if (!this.order) return stdout.line(payload.slice(1));
+    // A lone empty value would be a blank line, which is no row to whoever reads the result.
+    if (!this.order) return stdout.line(payload.slice(1) || NULL);
     const fields = payload.split('\t');
     stdout.line(this.order.map((place) => fields[place]).join('\t'));
   }

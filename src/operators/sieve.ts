@@ -70,11 +70,18 @@ export class Sieve {
     readonly filter: BloomFilter,
   ) {}
 
-  /** Visits the rows whose key, the reader's first column, may be in the filter. */
-  async eachRow(reader: TableReader, visit: (values: Value[]) => void): Promise<void> {
+  /**
+   * Visits the rows whose key, the reader's first column, may be in the filter. A row without
+   * a key matches nothing, unless it is to be rejected.
+   */
+  async eachRow(
+    reader: TableReader,
+    visit: (values: Value[]) => void,
+    dropKeyless = true,
+  ): Promise<void> {
     const { scanner, filter } = this;
     let passed = 0;
-    await scanner.scan(reader, { keying: filter.spec, dropKeyless: true }, (base) => {
+    await scanner.scan(reader, { keying: filter.spec, dropKeyless }, (base) => {
       const rows = scanner.probe(filter, scanner.all());
       passed += rows.length;
       for (const row of rows) reader.visitLineAt(scanner.lineStarts[row] - base, visit);

@@ -4,9 +4,12 @@ import { count } from '../streaming/report';
 import { eachGroup } from '../streaming/stdin';
 import { task } from '../streaming/task';
 
+/** `--one-match` keeps only the least of a key's held rows, as a look-up should. */
+const FLAGS = { ...JOIN_FLAGS, 'one-match': { type: 'boolean' } } as const;
+
 const SUMMARY = 'Joins the tagged rows of each key. It holds one side of one key at a time.';
 
-task(SUMMARY, JOIN_FLAGS, (flags) => {
+task(SUMMARY, FLAGS, (flags) => {
   const join = new Join(flags);
   const { left, right } = join;
   let unmatched = 0;
@@ -23,6 +26,7 @@ task(SUMMARY, JOIN_FLAGS, (flags) => {
         if (isHeld) {
           // Semi and anti joins ask of the right side only whether it has the key.
           if (side.isLeft || join.pairs || held.length === 0) held.push(payload);
+          if (flags['one-match']) held.sort().splice(1);
           return;
         }
         met = held.length > 0;

@@ -1,5 +1,5 @@
 /** The shape of a sweep's `results.json`, and what is concluded from it. */
-import { formatBytes, formatPercent, formatRate } from '../base/units';
+import { formatBytes, formatPercent, formatRate, plural } from '../base/units';
 import type { Result } from './results';
 
 export interface Setting {
@@ -83,9 +83,9 @@ export function describeSetting(setting: Setting, dimensions: readonly Dimension
   const words = {
     ...setting,
     p: `p = ${formatP(p)}`,
-    mappers: mappers && `${mappers} mappers`,
-    executors: executors && `${executors} executors`,
-    executorCores: executorCores && `${executorCores} cores each`,
+    mappers: mappers && plural(mappers, 'mapper'),
+    executors: executors && plural(executors, 'executor'),
+    executorCores: executorCores && `${plural(executorCores, 'core')} each`,
   };
   return dimensions.flatMap((name) => words[name] || []).join(', ');
 }
@@ -105,6 +105,10 @@ export function conclude(cells: Cell[], goals: Goals): Pick<Sweep, 'conclusion' 
   const mostExact = (some: MeasuredCell[]): MeasuredCell =>
     some.toSorted((a, b) => a.multipositiveRate - b.multipositiveRate)[0];
 
+  if (measured[0].classes.every(({ fp, tn }) => fp + tn === 0)) {
+    const why = measured[0].tested === 0 ? 'the sample is empty' : 'all rows are of one class';
+    return { conclusion: `No error rate was measured, because ${why}.`, recommended: null };
+  }
   const limits = [
     ...(maxMultipositive < Infinity
       ? [`multipositives within ${formatPercent(maxMultipositive)}`]

@@ -5,6 +5,7 @@ import { stdout } from '../base/writer';
 import type { Source } from '../tables/layout';
 import { TableReader, type Ledger, type Split } from '../tables/reader';
 import { auditNote, rowText } from './notes';
+import { SHORT_ROWS } from './protocol';
 import { count, heartbeat, say, underEngine } from './report';
 import { openSplit, type TableFlags } from './sources';
 
@@ -30,13 +31,14 @@ export class Input implements Ledger {
     read: (reader: TableReader) => Promise<void>,
   ): Promise<void> {
     const { source, split } = this;
-    if (source.width === 0) return;
+    if (source.width === 0) return this.noteEmpty();
     const reader = new TableReader(split, choose(source), this);
     await read(reader);
     // Hadoop fails a task that leaves input unread.
     for (const rest = Buffer.allocUnsafe(65536); split.read(rest) > 0;);
 
     const { lines, rows } = reader;
+    if (rows === 0) this.noteEmpty();
     count('rows', rows);
     count('rejected', this.rejected);
     if (source.id !== undefined && lines > 0) {
@@ -61,6 +63,17 @@ export class Input implements Ledger {
       throw new BloomstreamError(complaint);
     if (this.rejected <= REJECTS_SHOWN)
       say(`bloomstream: rejected ${complaint}: ${printable(row.slice(0, 200))}`);
+  }
+
+  /** Cells may only be missing from the row's end, or one before the needed ones may be. */
+  acceptsShort(): boolean {
+    if (!this.flags.strict) count(SHORT_ROWS);
+    return !this.flags.strict;
+  }
+
+  /** An empty split is nothing unusual to Hadoop, so a mapper does not fail on one. */
+  private noteEmpty(): void {
+    if (!underEngine) say(`bloomstream: warning: ${this.source.label} is empty: it has no rows`);
   }
 
   /** A strict task stops early, and leaves it to the client to name the first bad row of all. */

@@ -2,6 +2,9 @@
 
 export const COUNTER_GROUP = 'bloomstream';
 
+/** Counts rows that had fewer fields than their table, and all of the needed ones. */
+export const SHORT_ROWS = 'short rows';
+
 /** Starts the line of stderr by which a task says why it failed. */
 export const FAILURE_PREFIX = 'bloomstream: error: ';
 

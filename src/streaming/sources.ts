@@ -7,6 +7,7 @@ import { headBytesWanted, sniffLayout, type Head } from '../tables/sniff';
 import { compressionOf, isParquet, refuseOtherFiles } from '../tables/sniff/content';
 import { checkDelimiter } from '../tables/sniff/dialect';
 import { markedEncoding, UTF8 } from '../tables/sniff/encoding';
+import { say } from './report';
 import { stdinReader } from './stdin';
 import type { Values } from './task';
 
@@ -76,7 +77,8 @@ function sniffStdin(flags: TableFlags, names: string[], start: number): Split {
     );
   }
   const options = { ...tableOptions(flags), names, ...(start > 0 && { header: false }) };
-  const { layout } = sniffLayout(head.bytes.toString(), head.whole, label, options);
+  const { layout, remarks } = sniffLayout(head.bytes.toString(), head.whole, label, options);
+  for (const remark of remarks) say(`bloomstream: warning: ${remark}`);
   return {
     source: { ...layout, table: 'input', label, path: label },
     start,

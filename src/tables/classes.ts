@@ -1,9 +1,9 @@
 import { BloomstreamError, UsageError } from '../base/errors';
 import { MAX_CLASS_LENGTH, MAX_CLASSES } from '../base/limits';
-import { toKey } from '../base/text';
+import { quote, toKey } from '../base/text';
 import { formatCount } from '../base/units';
 import { SINGLE_CLASS } from '../bloom/filter-set';
-import { describeColumns, findColumn, isPosition, requireColumn } from './columns';
+import { describeColumns, findColumn, foldName, isPosition, requireColumn } from './columns';
 import type { Value } from './fields';
 import { BadRow, type Source } from './layout';
 import { readNumber, roundHalfUp } from './numbers';
@@ -53,6 +53,24 @@ export function classColumns(source: Source, options: ClassOptions): number[] {
     throw lacking('rating', 'name one with --rating or --class');
   }
   return [key, classPlace];
+}
+
+/** Makes sure of every file's columns, and that a default position means one column in all of them. */
+export function checkClassColumns(sources: Source[], options: ClassOptions): void {
+  const places = sources.map((source) => classColumns(source, options));
+  const first = sources.findIndex(({ header }) => header);
+  const given = [options.key, options.class ?? options.rating];
+  places[first]?.forEach((place, role) => {
+    const name = sources[first].columns[place];
+    const moved = sources.find((source, i) => {
+      const own = source.columns.findIndex((column) => foldName(column) === foldName(name));
+      return own >= 0 && own !== places[i][role];
+    });
+    if (!moved || given[role] !== undefined) return;
+    throw new BloomstreamError(
+      `${sources[first].label} and ${moved.label} have ${quote(name)} in different places; name the column with ${['--key', '--rating or --class'][role]}`,
+    );
+  });
 }
 
 export function classOf(value: Value, source: Source, options: ClassOptions): string {

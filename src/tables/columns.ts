@@ -53,5 +53,6 @@ export function requireColumn(table: Table, reference: string): number {
 export function referenceTo({ columns }: Pick<Layout, 'columns'>, place: number): string {
   const name = columns[place] ?? '';
   const unique = columns.indexOf(name) === columns.lastIndexOf(name);
-  return name !== '' && unique && !isPosition(name) ? name : String(place + 1);
+  const misleading = isPosition(name) && Number(name) <= columns.length;
+  return name !== '' && unique && !misleading ? name : String(place + 1);
 }

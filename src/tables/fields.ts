@@ -95,7 +95,8 @@ export function writeRecord(
   if (!quoted)
     return values.map((value) => (escaped ? escapeField(value) : (value ?? NULL))).join(delimiter);
   const field = (value: Value): string => {
-    if (value === null) return asRead ? NULL : '';
+    // A lone null as nothing would be a blank line, which is no row.
+    if (value === null) return asRead || values.length === 1 ? NULL : '';
     const plain = value === '' ? asRead : !/["\n\r]/.test(value) && !value.includes(delimiter);
     return plain ? value : `"${value.replaceAll('"', '""')}"`;
   };

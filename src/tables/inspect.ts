@@ -24,12 +24,18 @@ async function takeHead(input: Readable, wanted: (head?: Head) => number): Promi
   return { bytes: Buffer.concat(chunks), whole: true };
 }
 
-async function decodeHead(head: Buffer, label: string, told?: string): Promise<[string, string]> {
+async function decodeHead(
+  { bytes: head, whole }: Head,
+  label: string,
+  told?: string,
+): Promise<[string, string]> {
   const given = told && /^utf-?8(?:-sig)?$/i.test(told) ? UTF8 : told;
   const marked = markedEncoding(head);
   // Binary data is named as such later on, which is more help than a word on its encoding.
   const encoding =
-    marked ?? given ?? (head.subarray(0, 4096).includes(0) ? UTF8 : guessEncoding(head, label));
+    marked ??
+    given ??
+    (head.subarray(0, 4096).includes(0) ? UTF8 : guessEncoding(head, whole, label));
   return [encoding, encoding === UTF8 ? head.toString() : (await decoderFor(encoding)).write(head)];
 }
 
@@ -52,7 +58,7 @@ export async function inspectFile(
   }
   refuseOtherFiles(head.bytes, label);
 
-  const [encoding, text] = await decodeHead(head.bytes, label, options.encoding);
+  const [encoding, text] = await decodeHead(head, label, options.encoding);
   const sniffed = sniffLayout(text, head.whole, label, options);
   if (encoding === WESTERN && options.encoding === undefined) {
     sniffed.remarks.push(`${label} is not UTF-8; read it as ${WESTERN} (--encoding names another)`);

@@ -9,7 +9,7 @@ const MISSING = /^(?:|-|\\N|n\/?a|nan|null|none|#n\/a|#[a-z/0]+[!?])$/i;
 const AMBIGUOUS = /^-?[1-9]\d{0,2},\d{3}$/;
 const GROUPED: Record<DecimalMark, RegExp> = {
   point: /^-?\d{1,3}(?:[, ']\d{3})+(?:\.\d+)?$/,
-  comma: /^-?\d{1,3}(?:[. ']\d{3})+(?:,\d+)?$/,
+  comma: /^-?[1-9]\d{0,2}(?:[. ']\d{3})+(?:,\d+)?$/,
 };
 
 export function isMissing(text: string): boolean {
@@ -35,6 +35,13 @@ export function readNumber(value: Value, what: string, mark?: DecimalMark): stri
   const plain = marks.map((each) => withPoint(text, each)).find((each) => PLAIN.test(each));
   if (plain === undefined) throw new BadRow(`${what} ${quote(text)} is not a number`);
   return plain;
+}
+
+/** `comma` if some of a file's numbers have only that reading and none has only the other. */
+export function decimalMarkOf(cells: string[]): DecimalMark | undefined {
+  const some = (pattern: RegExp): boolean => cells.some((cell) => pattern.test(cell.trim()));
+  const commas = some(/^-?\d+,\d\d?$|^-?\d{1,3}(?:\.\d{3})+(?:\.\d{3}|,\d+)$/);
+  return commas && !some(/^-?(?:\d+\.(?:\d\d?|\d{4,})|0\.\d+)$/) ? 'comma' : undefined;
 }
 
 export function looksNumeric(text: string): boolean {

@@ -4,6 +4,7 @@ import { MIB } from '../base/limits';
 import { CHUNK_BUFFER_BYTES, LF, lineChunks, readFully, type Read } from '../base/lines';
 import { NOTE } from '../base/text';
 import { plural } from '../base/units';
+import { columnCount } from './columns';
 import { fieldValue, isBlank, splitFields, type Value } from './fields';
 import { BadRow, type Source } from './layout';
 
@@ -18,6 +19,8 @@ export interface Split {
 /** Is told what becomes of the rows. Lines count from 1 within the split. */
 export interface Ledger {
   reject(line: number, reason: string, row: Buffer): void;
+  /** Whether a row with too few fields will do, if it has the chosen ones. By default, none does. */
+  acceptsShort?(): boolean;
   /** Called after each chunk; false stops the reading. */
   proceed(): boolean | Promise<boolean>;
 }
@@ -34,6 +37,7 @@ export class TableReader {
   /** The last line passed over at the top: the header, if there is one. */
   headerLine: Buffer | undefined;
 
+  private readonly fullRow: number;
   private chunk: Buffer = Buffer.alloc(0);
   private linesBeforeChunk = 0;
   private counted = { offset: 0, lines: 0 };
@@ -47,6 +51,7 @@ export class TableReader {
     const projected = split.source.parquet !== undefined;
     this.places = projected ? [...columns.keys()] : columns;
     this.width = projected ? columns.length : split.source.width;
+    this.fullRow = projected ? columns.length : columnCount(split.source);
   }
 
   /** Chunks of lines in `buffer`, without the header. Whoever reads them adds to `lines`. */
@@ -94,7 +99,7 @@ export class TableReader {
       const garbled = text.includes('\ufffd') && values.some((value) => value?.includes('\ufffd'));
       if (garbled && !isUtf8(this.lineAt(offset))) {
         throw new BadRow(
-          'it has bytes that are not UTF-8; if the file is in a code page, pass --encoding',
+          'it has bytes that are not UTF-8; if the file is in a code page, give a bloomstream command its --encoding',
         );
       }
       visit(values);
@@ -137,13 +142,16 @@ export class TableReader {
     if (source.header && fields[0] === source.columns[0] && this.repeatsHeader(fields)) {
       throw new BadRow('it repeats the header');
     }
-    const values = new Array<Value>(places.length);
-    for (let i = 0; i < places.length; i++) {
-      if (places[i] >= fields.length) {
-        throw new BadRow(`it has ${plural(fields.length, 'field')}, and the table has ${width}`);
+    if (fields.length < this.fullRow) {
+      const hasChosen = places.every((place) => place < fields.length);
+      if (!hasChosen || !this.ledger.acceptsShort?.()) {
+        throw new BadRow(
+          `it has ${plural(fields.length, 'field')}, and the table has ${this.fullRow}`,
+        );
       }
-      values[i] = fieldValue(fields[places[i]], source);
     }
+    const values = new Array<Value>(places.length);
+    for (let i = 0; i < places.length; i++) values[i] = fieldValue(fields[places[i]], source);
     return values;
   }
 

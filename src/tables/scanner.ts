@@ -60,6 +60,14 @@ export class Scanner extends Batch {
       this.classTable.byteOffset,
     );
 
+    if (source.header && !source.parquet) {
+      const start = Buffer.from(source.columns.join(source.delimiter)).subarray(0, 8);
+      calls.setHeader(
+        Buffer.concat([start], 8).readBigUInt64LE(),
+        (1n << BigInt(start.length * 8)) - 1n,
+      );
+    } else calls.setHeader(1n, 0n);
+
     let [base, at] = [0, 0];
     const flush = (): void => {
       if (this.count > 0) consume(base);

@@ -198,3 +198,48 @@ test('a row of totals is pointed out', async () => {
   );
   expect(stderr).toContain('row of totals');
 });
+
+test.each([
+  ['alice\nbob1\ncarol2\n', '--single', { all: 3 }, '("alice") as a row'],
+  ['user\nu1\nu2\n', '--single', { all: 2 }, '("user") as the header'],
+  ['country,2019\nFrance,5\n', '', { 5: 1, 2019: 1 }, '("country") as a row'],
+  ['Smith, John\nDoe, Jane\nRoe, Ann\nCher\n', '--single', { all: 4 }, 'pass --delimiter tab'],
+  [
+    'id,name,rating,votes\n1,a,5,9\n2,7,300\n3,c,5,9\n',
+    '--rating rating',
+    { 5: 2, 300: 1 },
+    'fewer fields',
+  ],
+  [
+    '# columns: id, name, score\nid,name,score\n1,a,5\n',
+    '--key name --class score',
+    { 5: 1 },
+    '1 title or comment row',
+  ],
+  ['By,kind\nid,kind,age\na,x,3\nb,x,4\n', '--class kind', { x: 2 }, '1 title or comment row'],
+  ['id\tn\na\t5\nb\t6\nid\tn\n', '--single', { all: 2 }, 'line 4: it repeats the header'],
+  ['id\tkind\n1\t"a ""b"""\n2\tc\n3\tc\n', '--class kind', { 'a "b"': 1, c: 2 }, ''],
+  ['id;n;x\na;1.500;2,5\nb;1.500;3\n', '', { 1500: 2 }, ''],
+  ['[id],[kind]\n1,[a]\n', '--class kind', { '[a]': 1 }, ''],
+])('%j is read, with a word where there is doubt', async (content, flags, sizes, warning) => {
+  const { stdout, stderr } = await new Sandbox({ content }).ok(
+    'count content -o out --json -q',
+    flags,
+  );
+  expect([sizesOf(JSON.parse(stdout)), stderr]).toEqual([
+    sizes,
+    warning && expect.stringContaining(warning),
+  ]);
+});
+
+test('a default position that means different columns in two files is refused', async () => {
+  const box = new Sandbox({
+    'a.csv': 'id,score,votes\nu1,5,100\n',
+    'b.csv': 'id,votes,score\nu3,300,7\n',
+  });
+  expect(await box.refused(1, 'count a.csv b.csv -o out')).toContain('"score" in different places');
+  expect(sizesOf(await box.json('count a.csv b.csv --rating score -o out'))).toEqual({
+    5: 1,
+    7: 1,
+  });
+});

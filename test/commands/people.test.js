@@ -43,6 +43,7 @@ describe('on a small cast', () => {
       ['nconst', 'primaryName', 'birthYear'],
       [SOURCE, 'The Source', 1958],
       ['nm0000004', 'Émigré', 1970],
+      ['nm0000004', 'Émigré', 1970],
       ['nm0000005', 'Twin', 1901],
       ['nm0000006', 'Twin', 1902],
     ]),
@@ -60,6 +61,13 @@ describe('on a small cast', () => {
     expect(stdout).toContain('nm0000004\t2\tÉmigré\nnm0000005\t\\N\tTwin\n');
     expect(stderr).toMatch(/^1 +2 +#+$/m);
     expect(stderr).not.toContain('hop6');
+  });
+
+  test('a mistyped category among good ones draws a warning', async () => {
+    const { stderr } = await new Sandbox(files).ok(
+      'degrees p.tsv --depth 0 --category actor,Writer',
+    );
+    expect(stderr).toContain('"Writer" may be a slip for "writer"');
   });
 
   test('a path is the least of the shortest, with names and titles', async () => {

@@ -39,6 +39,14 @@ test('a failed cell is recorded, and goals that nothing meets are said to be so'
   ]);
 });
 
+test('a sweep that measured nothing recommends nothing', async () => {
+  const sweep = await new Sandbox(FILES).json('sweep r.tsv -o out -p 0.1 --single --max-size 1MB');
+  expect([sweep.recommended, sweep.conclusion]).toEqual([
+    null,
+    expect.stringContaining('one class'),
+  ]);
+});
+
 test('an interrupted sweep goes on where it stopped', async () => {
   const box = new Sandbox(FILES);
   const first = box.begin('sweep r.tsv -o out');

@@ -53,6 +53,8 @@ test("convert gives the values of DuckDB's types, to the last digit", async () =
     '7.5::DECIMAL(4,1)': '7.5',
     "DATE '1995-10-30'": '1995-10-30',
     "TIMESTAMP '1995-10-30 12:00:01'": '1995-10-30T12:00:01.000Z',
+    "TIMESTAMP '1969-12-31 23:59:59.000001'": '1969-12-31T23:59:59.000001Z',
+    "from_hex('c801')": 'c801',
     "['a', 'b']": '["a","b"]',
     'NULL::INTEGER': '\\N',
   };

@@ -79,7 +79,8 @@ export function knownAnswers(engine) {
   });
 
   test.concurrent.each(['broadcast', 'repartition', 'bloom'])('%s joins', async (strategy) => {
-    const join = (...words) => new Sandbox().rows('join --reducers 3 --strategy', strategy, ...words, engine);
+    const join = (...words) =>
+      new Sandbox().rows('join --reducers 3 --strategy', strategy, ...words, engine);
     expect(
       await join(data('employees/employeesR.csv'), data('employees/departmentsR.csv'), '--on 3=1'),
     ).toHaveLength(50);

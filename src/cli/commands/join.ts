@@ -1,3 +1,4 @@
+import { UsageError } from '../../base/errors';
 import { MAX_BROADCAST_BYTES } from '../../base/limits';
 import { parseBytes } from '../../base/units';
 import { stdout } from '../../base/writer';
@@ -35,6 +36,7 @@ export const join = command({
     'join employees.csv departments.csv --on 3=1 --type left --explain',
   ],
   run([large, small], flags) {
+    if (large === '-' && small === '-') throw new UsageError('only one side can come from stdin');
     const settings: JoinSettings = {
       large,
       small,

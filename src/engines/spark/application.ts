@@ -13,11 +13,15 @@ import { StepError } from '../task-log';
 import { asciiJson, type Greeting, type Reply, type Request } from './protocol';
 
 export const DEFAULT_MASTER = 'local[*]';
-const START_SECONDS = 50;
 /** YARN and Kubernetes must first find room for the application and send Spark to it. */
-const MANAGED_START_SECONDS = 300;
+const START_SECONDS = 300;
+/** How long a standalone master that takes connections has to answer on one. */
+const MASTER_SECONDS = 35;
 /** Spark warns every 15 s that no executor has come. */
 const STARVED_WARNINGS = 6;
+
+const NO_EXECUTOR =
+  'the Spark master gives the job no executor; start workers, or ask for less with --executor-cores';
 
 const SETTINGS = [
   'spark.ui.showConsoleProgress=false',
@@ -119,6 +123,9 @@ export class Application {
   private readonly channel: Promise<{ socket: Socket; lines: AsyncIterator<string> }>;
   private socket: Socket | undefined;
   private starved = 0;
+  private awaitingMaster: NodeJS.Timeout | undefined;
+  /** Why the driver was stopped from here, if it was. */
+  private verdict: Error | undefined;
   private onProgress: (text: string) => void = () => {};
 
   static async start(
@@ -130,9 +137,11 @@ export class Application {
     const program = sparkSubmit();
     if (master.startsWith('spark://')) await reach(master);
     const application = new Application(program, options, join(folder, 'driver'), signal);
-    const seconds = /^(?:local|spark:)/.test(master) ? START_SECONDS : MANAGED_START_SECONDS;
+    const tooSlow = new BloomstreamError(
+      `Spark did not start within ${START_SECONDS} s; --verbose shows its log`,
+    );
     try {
-      return [application, await application.answer<Greeting>(seconds, noMaster(master))];
+      return [application, await application.answer<Greeting>(START_SECONDS, tooSlow)];
     } catch (error) {
       await application.stop(false);
       throw error;
@@ -168,6 +177,7 @@ export class Application {
 
   /** An idle driver ends when its socket does. A busy one is told to, and Spark then cleans up. */
   async stop(idle: boolean): Promise<void> {
+    clearTimeout(this.awaitingMaster);
     this.socket?.destroy();
     this.server.close();
     if (!idle) this.child.kill('SIGTERM');
@@ -181,9 +191,21 @@ export class Application {
     if (finished) this.onProgress(`stage ${finished[1]}: ${finished[2]} of ${finished[3]} tasks`);
     if (line.includes('Initial job has not accepted any resources')) {
       this.onProgress('waiting for an executor');
-      if (++this.starved === STARVED_WARNINGS) this.child.kill('SIGTERM');
+      if (++this.starved === STARVED_WARNINGS) this.giveUp(new StepError(NO_EXECUTOR));
     }
+    if (line.includes('Connecting to master')) {
+      this.awaitingMaster ??= setTimeout(
+        () => this.giveUp(noMaster(this.master)),
+        MASTER_SECONDS * 1000,
+      );
+    }
+    if (line.includes('Connected to Spark cluster')) clearTimeout(this.awaitingMaster);
     return / INFO /.test(line) || /^\s+at /.test(line);
+  }
+
+  private giveUp(verdict: Error): void {
+    this.verdict = verdict;
+    this.child.kill();
   }
 
   private async answer<T>(seconds: number, tooLate: Error): Promise<T> {
@@ -192,10 +214,7 @@ export class Application {
       signal: AbortSignal.any([this.signal, settled.signal]),
     });
     const ended = this.child.exit.then(({ log }) => {
-      if (this.starved < STARVED_WARNINGS) throw startFailure(log, this.master);
-      throw new StepError(
-        'the Spark master gives the job no executor; start workers, or ask for less with --executor-cores',
-      );
+      throw this.verdict ?? startFailure(log, this.master);
     });
     const reply = this.channel.then(async ({ lines }) => {
       const line = await lines.next();

@@ -3,7 +3,7 @@ import { BloomstreamError } from '../../base/errors';
 import { eachLine } from '../../base/lines';
 import { tell } from '../../base/talk';
 import { NULL, quote } from '../../base/text';
-import { formatCount } from '../../base/units';
+import { formatCount, plural } from '../../base/units';
 import type { Chain } from '../../chain/chain';
 import { deliver } from '../../chain/deliver';
 import type { Job, Outcome } from '../../chain/job';
@@ -112,7 +112,7 @@ export function degreesJob(settings: DegreesSettings): Job {
 
       const exhausted = chain.steps.at(-1)?.counters.frontier === 0;
       await refuseUncredited(chain, target, 'path', category);
-      const within = exhausted ? '' : ` within ${depth} degrees; try --depth all`;
+      const within = exhausted ? '' : ` within ${plural(depth, 'degree')}; try --depth all`;
       throw new BloomstreamError(
         `no chain leads from ${quote(source)} to ${quote(target)}${within}`,
       );

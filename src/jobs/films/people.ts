@@ -1,6 +1,9 @@
 import { BloomstreamError, UsageError } from '../../base/errors';
+import { remotenessFrom } from '../../base/nearest';
+import { warn } from '../../base/talk';
 import { normalizeKey, quote } from '../../base/text';
 import type { Chain } from '../../chain/chain';
+import { sampleRows } from '../../chain/sample';
 import { findColumn } from '../../tables/columns';
 import { listCandidates, nearest } from './nearest';
 import { addFilmTable, NAMES, PRINCIPALS } from './tables';
@@ -13,6 +16,16 @@ export interface PeopleSettings {
   names?: string;
 }
 
+/** A category that the first rows lack, though they have one spelt nearly so, is likely mistyped. */
+async function warnOfSlips(chain: Chain, categories: string[]): Promise<void> {
+  const rows = await sampleRows(chain.datasets.table('principals'), ['category']);
+  const seen = [...new Set(rows.map(([category]) => category.trim()))];
+  for (const name of categories.filter((each) => !seen.includes(each))) {
+    const meant = seen.find((each) => !categories.includes(each) && remotenessFrom(name)(each) < 2);
+    if (meant !== undefined) warn(`--category ${quote(name)} may be a slip for ${quote(meant)}`);
+  }
+}
+
 export async function addPeople(
   chain: Chain,
   { principals, category, names }: PeopleSettings,
@@ -22,6 +35,7 @@ export async function addPeople(
     'nconst',
     ...(category === 'all' ? [] : ['category']),
   ]);
+  if (category !== 'all') await warnOfSlips(chain, category.split(','));
   if (names !== undefined) await addFilmTable(chain, NAMES, names, ['nconst', 'primaryName']);
 }
 

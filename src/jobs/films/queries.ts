@@ -3,6 +3,7 @@ import { basename } from 'node:path';
 import { BloomstreamError } from '../../base/errors';
 import { remotenessFrom, SUGGESTIONS } from '../../base/nearest';
 import { isRemote } from '../../base/paths';
+import { warn } from '../../base/talk';
 import { printable, quote } from '../../base/text';
 import type { Chain } from '../../chain/chain';
 import { deliver } from '../../chain/deliver';
@@ -133,6 +134,8 @@ export function queryJob(name: string, folder: string, given: Parameters): Job {
       });
       await refuseUnknown(chain, 'film', MOVIES, 'title', title);
       await refuseUnknown(chain, 'genre', GENRES, 'genre', genre);
+      const isEmpty = !chain.workspace.host.dryRun && chain.counter('result', 'results') === 0;
+      if (isEmpty) warn(`no film with the figures that ${name} needs meets its conditions`);
     },
     finish: (chain, rejected) =>
       deliver(chain, {

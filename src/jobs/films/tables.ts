@@ -73,7 +73,8 @@ function rename(source: Source, { name, columns, positional }: FilmTable, needed
     source.header &&
     lacks(named) !== undefined &&
     positional === true &&
-    columnCount(source) === columns.length;
+    columnCount(source) === columns.length &&
+    named.every((place, i) => place === undefined || place === i);
   const places = unnamed || guessed ? byPosition : named;
   const missing = lacks(places);
   if (missing)

@@ -5,7 +5,7 @@ import type { Script } from '../../chain/script';
 import { prepareTable, type Table } from '../../chain/table';
 import type { Workspace } from '../../chain/workspace';
 import type { Strategy } from '../../operators/strategies';
-import { classColumns, expectedNames, type ClassOptions } from '../../tables/classes';
+import { checkClassColumns, expectedNames, type ClassOptions } from '../../tables/classes';
 
 export interface FilterSettings extends Keying {
   rows: ClassOptions;
@@ -62,6 +62,9 @@ export async function prepareInput(
   workspace: Workspace,
 ): Promise<Table> {
   const table = await prepareTable({ name: 'input', paths, names: expectedNames(rows) }, workspace);
-  for (const { source } of table.files) classColumns(source, rows);
+  checkClassColumns(
+    table.files.map(({ source }) => source),
+    rows,
+  );
   return table;
 }

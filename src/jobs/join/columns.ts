@@ -49,7 +49,12 @@ export function parseOn(on: string[]): [left: string[], right: string[]] {
 function shapeOf({ files, name }: Table, keys: string[]): Shape {
   if (files.length > 0) return files[0].source;
   const width = Math.max(...keys.map((key, i) => (isPosition(key) ? Number(key) : i + 1)));
-  return { columns: keys.some(isPosition) ? [] : keys, width, label: name, header: false };
+  return {
+    columns: keys.some(isPosition) ? [] : keys,
+    width,
+    label: `the ${name} table, which is empty,`,
+    header: false,
+  };
 }
 
 function nameAll(choices: Choice[], shapes: Shape[]): string[] {
@@ -71,8 +76,10 @@ function choose(wanted: string, all: Choice[], shapes: Shape[], sides: (0 | 1)[]
     if (qualified)
       return { side, place: requireColumn(shapes[side], wanted.slice(SIDES[side].length + 1)) };
   }
-  for (const side of isPosition(wanted) ? [] : sides) {
-    const place = findColumn(shapes[side], wanted);
+  for (const side of sides) {
+    const place = isPosition(wanted)
+      ? shapes[side].columns.indexOf(wanted)
+      : findColumn(shapes[side], wanted);
     if (place >= 0) return { side, place };
   }
   throw new UsageError(

@@ -8,7 +8,7 @@ import { rangeReader, readFully } from '../../base/lines';
 import { sum } from '../../base/units';
 import type { Layout } from '../layout';
 import { TIDY } from '../layout';
-import { rendererFor, type Render } from './values';
+import { PARSERS, rendererFor, type Render } from './values';
 
 const compressors: Compressors = {
   GZIP: (bytes) => gunzipSync(bytes),
@@ -89,6 +89,7 @@ export class ParquetFile {
         rowStart,
         rowEnd: rowStart + this.groupRows[group],
         compressors,
+        parsers: PARSERS,
         utf8: false,
         onChunk: ({ columnName, columnData }) => pieces.get(columnName)?.push(columnData),
       }),

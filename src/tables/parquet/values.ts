@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import type { SchemaElement } from 'hyparquet';
 import { Decimal } from '../numbers';
 
@@ -29,9 +30,8 @@ function plainJson(_: string, value: unknown): unknown {
 function general(value: unknown): string {
   if (typeof value !== 'object') return `${value as string | number | bigint | boolean}`;
   if (value instanceof Date) return value.toISOString();
-  return value instanceof Uint8Array
-    ? Buffer.from(value).toString()
-    : JSON.stringify(value, plainJson);
+  if (!(value instanceof Uint8Array)) return JSON.stringify(value, plainJson);
+  return Buffer.from(value).toString(isUtf8(value) ? 'utf8' : 'hex');
 }
 
 export function rendererFor({ type, converted_type: meaning, scale = 0 }: SchemaElement): Render {
@@ -39,3 +39,21 @@ export function rendererFor({ type, converted_type: meaning, scale = 0 }: Schema
   if (meaning === 'DATE') return (value) => general(value).slice(0, -'T00:00:00.000Z'.length);
   return type === 'FLOAT' ? (value) => shortFloat(value as number) : general;
 }
+
+/** A time finer than a `Date` holds, given in units of 10^-digits seconds. */
+function preciseTime(units: bigint, digits: number): string {
+  const perSecond = 10n ** BigInt(digits);
+  const fraction = ((units % perSecond) + perSecond) % perSecond;
+  const whole = new Date(Number((units - fraction) / perSecond) * 1000).toISOString();
+  return whole.replace(
+    '.000Z',
+    `.${String(fraction)
+      .padStart(digits, '0')
+      .replace(/(?<=\d{3})(?:000)+$/, '')}Z`,
+  );
+}
+
+export const PARSERS = {
+  timestampFromMicroseconds: (micros: bigint): string => preciseTime(micros, 6),
+  timestampFromNanoseconds: (nanos: bigint): string => preciseTime(nanos, 9),
+};

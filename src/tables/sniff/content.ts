@@ -17,7 +17,7 @@ const NOT_TABLE_TEXTS: [RegExp, string][] = [
   [/^\s*<(?:!doctype html|html|head|body)\b/i, 'an HTML page, not a table; did a download fail?'],
   [/^\s*<\?xml\b/, 'an XML document, not a table; did a download fail?'],
   [
-    /^\s*(?:\[\s*)?\{\s*(?:"[^"\n]*"\s*:|\}\s*$)|^\s*\[\s*\[|^\s*\[[^\t]*\]\s*$/,
+    /^\s*(?:\[\s*)?\{\s*(?:"[^"\n]*"\s*:|\}\s*$)|^\s*\[\s*\[|^\s*\[[^\t\]]*\]\s*$/,
     'JSON, not a table; convert it to CSV or Parquet',
   ],
 ];

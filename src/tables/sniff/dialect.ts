@@ -70,7 +70,8 @@ function read(lines: string[], dialect: Dialect): Reading {
 
 /**
  * Tab-separated text has no quoting, and a title may open with a quote. It is taken as quoted only
- * if nearly every record opens with one, or if quotes are what keeps its records whole.
+ * if nearly every record opens with one, if a quoted field has doubled quotes, or if quotes are what
+ * keeps its records whole.
  */
 function readTabs(lines: string[], escaped: boolean): Reading {
   const plain = read(lines, { delimiter: '\t', quoted: false, escaped });
@@ -80,11 +81,11 @@ function readTabs(lines: string[], escaped: boolean): Reading {
   const headerQuoted = /^"[^"]*"(?:\t"[^"]*")+\t?$/.test(
     lines.find((line) => /\S\t\S/.test(line)) ?? '',
   );
-  const throughout = headerQuoted || opening.length > quoted.records.length * 0.8;
+  const throughout = headerQuoted || opening.length > Math.max(1, quoted.records.length * 0.8);
   const closes = quoted.records.every(({ line }) => line > 0);
-  return (throughout && quoted.share >= plain.share) || (closes && quoted.share > plain.share)
-    ? quoted
-    : plain;
+  const doubles = lines.some((line) => /(?:^|\t)"[^"\t]*(?:""[^"\t]*)+"(?:\t|$)/.test(line));
+  if (quoted.share < plain.share) return plain;
+  return throughout || (closes && (doubles || quoted.share > plain.share)) ? quoted : plain;
 }
 
 function namesHeader({ records }: Reading, names: string[]): boolean {
@@ -112,9 +113,7 @@ export function readDialect(lines: string[], options: TableOptions, names: strin
 
   const [best, second] = readings.toSorted((a, b) => b.share - a.share);
   if (best.share <= 0.5) {
-    const oneColumn = readings.every(({ share }) => share < 0.3);
     const commas = readings[3];
-    if (!oneColumn) return best;
     // A one-column CSV shows itself only by its quotes.
     const isCsv =
       tabs.share === 0 && commas.share === 0 && lines.some((line) => /^".*,.*"$/.test(line));

@@ -29,7 +29,7 @@ export function markedEncoding(head: Buffer): string | undefined {
  * Accented letters that stand singly among ASCII ones are taken as Western European. Whole words
  * of unknown bytes could be any of a dozen code pages, and are not guessed at.
  */
-export function guessEncoding(head: Buffer, label: string): string {
+export function guessEncoding(head: Buffer, whole: boolean, label: string): string {
   if (isUtf8(head)) return UTF8;
   const text = head.toString('latin1');
   // The head may end in the middle of a character, so its last word does not count.
@@ -37,7 +37,7 @@ export function guessEncoding(head: Buffer, label: string): string {
     ({ 0: word, index }) => index + word.length < text.length && /[\x80-\xff]/.test(word),
   );
   const invalid = words.filter(([word]) => !isUtf8(Buffer.from(word, 'latin1')));
-  if (invalid.length * 10 <= words.length || (invalid.length === 1 && words.length > 1))
+  if (invalid.length * 10 <= words.length || (invalid.length === 1 && (words.length > 1 || !whole)))
     return UTF8;
 
   const foreign = invalid.filter(([word]) => {

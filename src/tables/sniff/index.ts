@@ -1,12 +1,13 @@
 import { BloomstreamError, locate } from '../../base/errors';
 import { CHUNK_BUFFER_BYTES, lineTooLong } from '../../base/lines';
-import { printable } from '../../base/text';
+import { quote } from '../../base/text';
 import { plural } from '../../base/units';
 import { fieldValue, isBlank } from '../fields';
 import type { Layout, TableOptions } from '../layout';
+import { decimalMarkOf } from '../numbers';
 import { refuseOtherText } from './content';
 import { isComment, readDialect, type Reading, type SampleRecord } from './dialect';
-import { findHeader } from './header';
+import { findHeader, type Heading } from './header';
 
 const HEAD_BYTES = 256 * 1024;
 const SAMPLE_LINES = 1000;
@@ -71,6 +72,34 @@ function isSpaced(line = '', delimiter: string): boolean {
   );
 }
 
+function remarkOnTop(
+  records: SampleRecord[],
+  firstRow: number,
+  { header, unsure }: Heading,
+): string[] {
+  const passed = firstRow - (header ? 1 : 0);
+  const opening = quote((header ?? records[firstRow])?.fields[0] ?? '');
+  return [
+    ...(passed > 0
+      ? [`passed over ${plural(passed, 'title or comment row')} above the table`]
+      : []),
+    ...(unsure && records.length > 1
+      ? [
+          `took the first line (${opening}) as ${header ? 'the header' : 'a row'}; pass --header or --no-header to settle it`,
+        ]
+      : []),
+  ];
+}
+
+/** A list of names or links can pass for a table, if most of them have a comma. */
+function remarkOnDelimiter(rows: SampleRecord[], delimiter: string): string[] {
+  const whole = rows.filter(({ fields }) => fields.length === 1).length;
+  if (delimiter === '\t' || whole === rows.length || whole <= rows.length / 10) return [];
+  return [
+    `cut its lines at "${delimiter}", which some of them lack; if it has one column, pass --delimiter tab`,
+  ];
+}
+
 export interface SniffOptions extends TableOptions {
   /** Columns that the header may have. */
   names: string[];
@@ -121,16 +150,12 @@ export function sniffLayout(
       .every(({ line }) => isSpaced(lines[line - 1], dialect.delimiter));
   const skip = records[firstRow - 1]?.lastLine ?? 0;
 
-  const remarks: string[] = [];
-  const passed = firstRow - (header ? 1 : 0);
-  if (passed > 0)
-    remarks.push(`${label}: passed over ${plural(passed, 'title or comment row')} above the table`);
-  if (unsure && records.length > 1) {
-    remarks.push(
-      `${label}: took the first line (${printable(records[firstRow].fields[0].slice(0, 40))}) as a row; ` +
-        'pass --header or --no-header to settle it',
-    );
-  }
+  const remarks = [
+    ...remarkOnTop(records, firstRow, { header, unsure }),
+    ...(options.delimiter === undefined && !header
+      ? remarkOnDelimiter(rows, dialect.delimiter)
+      : []),
+  ].map((remark) => `${label}: ${remark}`);
   return {
     layout: {
       ...dialect,
@@ -139,7 +164,7 @@ export function sniffLayout(
       columns,
       header: header !== undefined,
       width,
-      decimal: options.decimal,
+      decimal: options.decimal ?? decimalMarkOf(rows.flatMap(({ fields }) => fields)),
     },
     rows: rows.map(({ fields }) => fields),
     rowBytes: Buffer.byteLength(lines.join('\n')) / Math.max(rows.length, 1),
