@@ -24,6 +24,8 @@ const common = {
   define: { 'import.meta.url': 'moduleUrl' },
   // Its tables would be most of the command's bundle, and are seldom needed.
   external: ['iconv-lite'],
+  // through2 brings a copy of Node's own streams, which would slow a reducer's start.
+  alias: { 'readable-stream': 'node:stream' },
   logLevel: 'warning',
 };
 

@@ -74,7 +74,8 @@ export function lineTooLong(): BloomstreamError {
 }
 
 /** Turns CRLF and CR into LF, in place. */
-function unifyLineEnds(chunk: Buffer, firstCr: number): Buffer {
+export function unifyLineEnds(chunk: Buffer, firstCr = chunk.indexOf(CR)): Buffer {
+  if (firstCr < 0) return chunk;
   let to = firstCr;
   for (let from = firstCr; from < chunk.length; from++) {
     const byte = chunk[from];
@@ -96,11 +97,18 @@ export interface ChunkOptions {
  * CR all end a line, and so does the end of the input. A chunk lasts until the next is asked for.
  */
 export function* lineChunks(read: Read, options: ChunkOptions = {}): Generator<Buffer> {
-  const { buffer = Buffer.allocUnsafeSlow(CHUNK_BUFFER_BYTES), bytes = MIB } = options;
+  const { bytes = MIB } = options;
+  // A large buffer sets off a full garbage collection, so it waits until a line needs it.
+  let buffer = options.buffer ?? Buffer.allocUnsafeSlow(2 * Math.max(bytes, 65536));
   let filled = 0;
   for (let ended = false; !ended;) {
     if (filled > MAX_LINE_BYTES + 1) throw lineTooLong();
     const room = Math.min(filled + Math.max(bytes, 65536), MAX_LINE_BYTES + 2);
+    if (room >= buffer.length) {
+      const larger = Buffer.allocUnsafeSlow(Math.min(2 * room, CHUNK_BUFFER_BYTES));
+      buffer.copy(larger, 0, 0, filled);
+      buffer = larger;
+    }
     const enough = Math.min(filled + bytes, room);
     while (filled < enough && !ended) {
       const count = read(buffer.subarray(filled, room));

@@ -7,17 +7,25 @@ export const NULL = '\\N';
 /** Lines that start so in a step's output are notes to the client. No field can start so. */
 export const NOTE = '\\#';
 
-const SPECIAL = /[\\\t\n\r]/;
 const ESCAPES: Record<string, string> = { '\\': '\\\\', '\t': '\\t', '\n': '\\n', '\r': '\\r' };
 const UNESCAPES: Record<string, string> = { '\\': '\\', t: '\t', n: '\n', r: '\r' };
 
+/** Whether text has a backslash or a control character. Fields are short, and a loop beats a search. */
+function isSpecial(text: string): boolean {
+  for (let i = 0; i < text.length; i++) {
+    const code = text.charCodeAt(i);
+    if (code < 14 || code === 92) return true;
+  }
+  return false;
+}
+
 export function escapeField(value: string | null): string {
   if (value === null) return NULL;
-  return SPECIAL.test(value) ? value.replace(/[\\\t\n\r]/g, (found) => ESCAPES[found]) : value;
+  return isSpecial(value) ? value.replace(/[\\\t\n\r]/g, (found) => ESCAPES[found]) : value;
 }
 
 export function unescapeField(field: string): string {
-  if (!field.includes('\\')) return field;
+  if (!isSpecial(field)) return field;
   return field.replace(/\\([\\tnr])/g, (_, letter: string) => UNESCAPES[letter]);
 }
 
@@ -77,4 +85,11 @@ export function printable(text: string): string {
 /** A value as a message shows it. */
 export function quote(text: string): string {
   return `"${printable(text.length > 80 ? text.slice(0, 77) + '...' : text)}"`;
+}
+
+/** FNV-1a over a stretch of text, with its high bits folded in: for tables in memory, never stored. */
+export function hashText(text: string, start = 0, end = text.length): number {
+  let hash = 0;
+  for (let at = start; at < end; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
+  return hash ^ (hash >>> 15);
 }

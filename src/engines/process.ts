@@ -2,6 +2,7 @@ import { spawn, type ChildProcess, type StdioOptions } from 'node:child_process'
 import { setMaxListeners } from 'node:events';
 import { accessSync, constants } from 'node:fs';
 import { delimiter, join } from 'node:path';
+import type { Readable } from 'node:stream';
 import { BloomstreamError, errorCode } from '../base/errors';
 
 const KEPT_LINES = 400;
@@ -17,8 +18,8 @@ export interface Command {
 export interface RunOptions {
   signal?: AbortSignal;
   timeoutSeconds: number;
-  /** A descriptor to read from, or a pipe that is held open and never written to. */
-  stdin?: number | 'pipe';
+  /** A descriptor or another child's stdout to read from, or a pipe for the caller. */
+  stdin?: number | Readable | 'pipe';
   /** A descriptor to write to, or a pipe for the caller. Otherwise it joins the log. */
   stdout?: number | 'pipe';
   /** Opens a two-way pipe as descriptor 3. */

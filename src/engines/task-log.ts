@@ -31,9 +31,10 @@ export class TaskReports {
       const key = group === COUNTER_GROUP ? name : `${group}: ${name}`;
       this.counters[key] = (this.counters[key] ?? 0) + Number(amount);
     }
-    const [, what, bytes] = /^reporter:status:.*(read|peak memory) (\d+) bytes$/.exec(line) ?? [];
-    if (what === 'read') this.bytesRead = Number(bytes);
-    else if (what) this.peakMemoryBytes = Number(bytes);
+    const [, read, peak] =
+      /^reporter:status:read (\d+) bytes(?:, peak memory (\d+) bytes)?$/.exec(line) ?? [];
+    if (read) this.bytesRead = Number(read);
+    if (peak) this.peakMemoryBytes = Number(peak);
     return line.startsWith('reporter:');
   }
 }

@@ -20,10 +20,8 @@ const SUMMARY = "Brings the frontier's messages together with the edges that it 
 
 task(SUMMARY, FLAGS, async (flags) => {
   const input = new Input(flags);
-  const emit =
-    (tag: string) =>
-    ([node, other]: Value[]) =>
-      stdout.line(`${escapeField(node)}\t${tag}\t${escapeField(other)}`);
+  const emit = (tag: string) => (row: Value[]) =>
+    stdout.line(`${escapeField(row[0])}\t${tag}\t${escapeField(row[1])}`);
   if (input.source.table !== CREDITS)
     return input.read(
       () => [0, 1],

@@ -1,4 +1,4 @@
-import { escapeField, joinFields, toKey } from '../base/text';
+import { escapeField, toKey } from '../base/text';
 import { stdout } from '../base/writer';
 import { Columns, condition, expression, type Scope } from '../operators/expressions';
 import { SideTable } from '../operators/side-table';
@@ -46,7 +46,9 @@ task(SUMMARY, FLAGS, async (flags) => {
   let results = 0;
   const emit = (row: Value[]): void => {
     for (const holds of conditions) if (!holds(row)) return;
-    stdout.line(joinFields(outputs.map((output) => output(row))));
+    let line = escapeField(outputs[0](row));
+    for (let i = 1; i < outputs.length; i++) line += '\t' + escapeField(outputs[i](row));
+    stdout.line(line);
     results++;
   };
   const joinWith =

@@ -1,10 +1,7 @@
 import { readFileSync } from 'node:fs';
+import { hashText } from '../base/text';
 
 const [TAB, LF] = [9, 10];
-
-function step(hash: number, code: number): number {
-  return Math.imul(hash ^ code, 0x01000193);
-}
 
 /**
  * A step's output, held for look-up by its first field. It is one string and three integers a row;
@@ -27,10 +24,8 @@ export class SideTable {
     this.starts = new Int32Array(rows + 2);
     this.earlier = new Int32Array(rows + 1);
     for (let row = 1, at = 0; row <= rows; this.starts[++row] = at) {
-      let hash = 0;
-      for (let code; (code = text.charCodeAt(at)) !== TAB && code !== LF; at++)
-        hash = step(hash, code);
-      const slot = this.slotOf(hash);
+      while (text.charCodeAt(at) !== TAB && text.charCodeAt(at) !== LF) at++;
+      const slot = this.slotOf(hashText(text, this.starts[row], at));
       this.earlier[row] = this.heads[slot];
       this.heads[slot] = row;
       at = text.indexOf('\n', at) + 1;
@@ -43,10 +38,8 @@ export class SideTable {
    */
   find(field: string, visit?: (rest: string) => void): boolean {
     const { text, starts } = this;
-    let hash = 0;
-    for (let i = 0; i < field.length; i++) hash = step(hash, field.charCodeAt(i));
     let found = false;
-    for (let row = this.heads[this.slotOf(hash)]; row > 0; row = this.earlier[row]) {
+    for (let row = this.heads[this.slotOf(hashText(field))]; row > 0; row = this.earlier[row]) {
       const end = starts[row] + field.length;
       const after = text.charCodeAt(end);
       if ((after !== TAB && after !== LF) || !text.startsWith(field, starts[row])) continue;

@@ -14,7 +14,7 @@ import { loadResident } from './resident';
 const KEYING: Keying = { format: 'blocked', keyType: 'string' };
 const SIEVE_FPP = 0.002;
 /** One small filter gains nothing from a large batch, and a small one keeps the text in cache. */
-const SIEVE_ROWS = 2 ** 15;
+const SIEVE_ROWS = 2 ** 12;
 
 const TRUSTING: Ledger = {
   reject(line, reason) {
@@ -84,7 +84,10 @@ export class Sieve {
     await scanner.scan(reader, { keying: filter.spec, dropKeyless }, (base) => {
       const rows = scanner.probe(filter, scanner.all());
       passed += rows.length;
-      for (const row of rows) reader.visitLineAt(scanner.lineStarts[row] - base, visit);
+      reader.visitLinesAt(
+        rows.map((row) => scanner.lineStarts[row] - base),
+        visit,
+      );
     });
     count('dropped by filter', reader.rows - passed);
   }

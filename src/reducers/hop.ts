@@ -21,7 +21,7 @@ task(SUMMARY, FLAGS, (flags) => {
     return {
       add(rest) {
         const neighbour = rest.slice(MESSAGE.length + 1);
-        if (rest.startsWith(MESSAGE)) {
+        if (rest[0] === MESSAGE) {
           (known ??= new Set()).add(neighbour);
         } else if (known && !known.has(neighbour)) {
           known.add(neighbour);

@@ -19,7 +19,7 @@ task(SUMMARY, FLAGS, (flags) => {
     let met = false;
     return {
       add(rest) {
-        const isHeld = rest.startsWith(HELD);
+        const isHeld = rest[0] === HELD;
         const side = isHeld === left.isHeld ? left : right;
         const payload = side.columns.length === 0 ? '' : rest.slice(HELD.length);
         if (key === NULL) return join.settle(payload, false);

@@ -37,7 +37,8 @@ export function reportCounters(): void {
       say(`reporter:counter:${COUNTER_GROUP},${name},${amount}`);
     }
   }
-  if (underEngine) say(`reporter:status:done, peak memory ${peakMemory()} bytes`);
+  if (underEngine)
+    say(`reporter:status:read ${bytesRead} bytes, peak memory ${peakMemory()} bytes`);
 }
 
 function peakMemory(): number {

@@ -27,25 +27,23 @@ export interface Group {
 
 /** Hadoop adds a tab to a line that is all key. Mappers end no such line with an empty field. */
 export function withoutAddedTab(text: string): string {
-  return text.endsWith('\t') ? text.slice(0, -1) : text;
+  return text[text.length - 1] === '\t' ? text.slice(0, -1) : text;
 }
 
 /** Feeds sorted input to one group for each value of its first field. Notes pass straight through. */
 export function eachGroup(start: (key: string) => Group): void {
-  let prefix = '';
+  let key = '';
   let group: Group | undefined;
   eachLine(stdinChunks(), (line) => {
-    if (!group || !line.startsWith(prefix)) {
-      if (line.startsWith(NOTE)) return stdout.line(withoutAddedTab(line));
-      const tab = line.indexOf('\t');
-      const key = tab < 0 ? line : line.slice(0, tab);
-      if (!group || key + '\t' !== prefix) {
-        group?.end?.();
-        prefix = key + '\t';
-        group = start(key);
-      }
+    const tab = line.indexOf('\t');
+    const first = tab < 0 ? line : line.slice(0, tab);
+    if (!group || first !== key) {
+      if (first.startsWith(NOTE)) return stdout.line(withoutAddedTab(line));
+      group?.end?.();
+      key = first;
+      group = start(key);
     }
-    group.add(line.slice(prefix.length));
+    group.add(line.slice(first.length + 1));
   });
   group?.end?.();
 }

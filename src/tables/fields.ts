@@ -54,7 +54,7 @@ export function splitFields(record: string, dialect: Dialect): string[] | undefi
 }
 
 export function fieldValue(field: string, { escaped }: Dialect): Value {
-  if (field === NULL) return null;
+  if (field.length === 2 && field === NULL) return null;
   return escaped ? unescapeField(field) : field;
 }
 

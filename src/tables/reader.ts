@@ -1,4 +1,4 @@
-import { isUtf8 } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
 import { BloomstreamError, locate } from '../base/errors';
 import { MIB } from '../base/limits';
 import { CHUNK_BUFFER_BYTES, LF, lineChunks, readFully, type Read } from '../base/lines';
@@ -7,6 +7,7 @@ import { plural } from '../base/units';
 import { columnCount } from './columns';
 import { fieldValue, isBlank, splitFields, type Value } from './fields';
 import { BadRow, type Source } from './layout';
+import { PlainLines } from './plain-lines';
 
 /** A stretch of one source, as a mapper gets it. */
 export interface Split {
@@ -38,6 +39,7 @@ export class TableReader {
   headerLine: Buffer | undefined;
 
   private readonly fullRow: number;
+  private readonly plain: PlainLines;
   private chunk: Buffer = Buffer.alloc(0);
   private linesBeforeChunk = 0;
   private counted = { offset: 0, lines: 0 };
@@ -52,10 +54,11 @@ export class TableReader {
     this.places = projected ? [...columns.keys()] : columns;
     this.width = projected ? columns.length : split.source.width;
     this.fullRow = projected ? columns.length : columnCount(split.source);
+    this.plain = new PlainLines(split.source, this.places, this.width);
   }
 
   /** Chunks of lines in `buffer`, without the header. Whoever reads them adds to `lines`. */
-  async *chunks(buffer: Buffer, bytes: number): AsyncGenerator<Buffer> {
+  async *chunks(buffer: Buffer | undefined, bytes: number): AsyncGenerator<Buffer> {
     const atTop = this.split.start === 0;
     for await (let chunk of this.rawChunks(buffer, bytes)) {
       if (atTop && this.lines === 0 && chunk.toString('hex', 0, 3) === 'efbbbf')
@@ -74,7 +77,7 @@ export class TableReader {
 
   /** Visits the values of each row. `visit` may reject a row by throwing `BadRow`. */
   async eachRow(visit: (values: Value[]) => void): Promise<void> {
-    for await (const chunk of this.chunks(Buffer.allocUnsafeSlow(CHUNK_BUFFER_BYTES), MIB / 16)) {
+    for await (const chunk of this.chunks(undefined, MIB / 16)) {
       if (isUtf8(chunk)) {
         this.eachLine(chunk.toString(), visit);
         continue;
@@ -88,6 +91,25 @@ export class TableReader {
   /** The line at an offset of the current chunk, without its end. */
   lineAt(offset: number): Buffer {
     return this.chunk.subarray(offset, this.chunk.indexOf(LF, offset));
+  }
+
+  /** As `visitLineAt` for many lines. Where they are a fair share of the chunk, it is decoded once. */
+  visitLinesAt(offsets: Uint32Array, visit: (values: Value[]) => void): void {
+    const { chunk } = this;
+    const isDense = offsets.length * 256 > chunk.length && isAscii(chunk);
+    const text = isDense ? chunk.toString('latin1') : undefined;
+    for (let i = 0; i < offsets.length; i++) {
+      const values = text === undefined ? undefined : this.plain.valuesAt(text, offsets[i]);
+      if (!values) {
+        this.visitLineAt(offsets[i], visit);
+        continue;
+      }
+      try {
+        visit(values);
+      } catch (error) {
+        this.refuse(error, this.numberOfLineAt(offsets[i]), this.lineAt(offsets[i]));
+      }
+    }
   }
 
   /** Parses and visits one line of the current chunk, and returns whether it was a row. */
@@ -110,16 +132,15 @@ export class TableReader {
   }
 
   private eachLine(text: string, visit: (values: Value[]) => void): void {
-    for (let start = 0, end; start < text.length; start = end + 1) {
-      end = text.indexOf('\n', start);
-      const line = text.slice(start, end);
+    const { plain } = this;
+    for (let start = 0; start < text.length; start = plain.end + 1) {
       this.lines++;
       try {
-        const values = this.parse(line);
+        const values = plain.valuesAt(text, start) ?? this.parse(text.slice(start, plain.end));
         if (!values) continue;
         visit(values);
       } catch (error) {
-        this.refuse(error, this.lines, Buffer.from(line));
+        this.refuse(error, this.lines, Buffer.from(text.slice(start, plain.end)));
       }
       this.rows++;
     }
@@ -176,7 +197,7 @@ export class TableReader {
     return this.linesBeforeChunk + counted.lines + 1;
   }
 
-  private async *rawChunks(buffer: Buffer, bytes: number): AsyncGenerator<Buffer> {
+  private async *rawChunks(buffer: Buffer | undefined, bytes: number): AsyncGenerator<Buffer> {
     const { source, read } = this.split;
     if (source.parquet === undefined) {
       try {
@@ -196,6 +217,12 @@ export class TableReader {
     const file = await ParquetFile.open(source.parquet, source.label);
     // Rows of a Parquet file are placed by their row group, as lines are by their byte.
     this.split.start = first;
-    yield* parquetChunks(file, { first, last }, this.columns, buffer, bytes);
+    yield* parquetChunks(
+      file,
+      { first, last },
+      this.columns,
+      buffer ?? Buffer.allocUnsafeSlow(CHUNK_BUFFER_BYTES),
+      bytes,
+    );
   }
 }

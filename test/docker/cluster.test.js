@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { ratings } from '../support/data';
-import { closedPort, Sandbox, until } from '../support/sandbox';
+import { closedPort, Sandbox, thorough, until } from '../support/sandbox';
 
 const PROJECT = 'bloomstream-test';
 const DOCKER = '--engine docker';
@@ -185,7 +185,7 @@ test('a datanode is killed in the middle of the build, and the job finishes', as
   await expectAsLocal('survived', 'build r.tsv --capacity 60000');
 });
 
-test('HDFS outlives down and up', async () => {
+thorough('HDFS outlives down and up', async () => {
   await box.ok('cluster down');
   await box.ok('cluster up');
   expect((await box.ok('convert', INPUT, '-', DOCKER)).stdout).toBe(box.read('r.tsv'));

@@ -22,7 +22,7 @@ test.concurrent('files on HDFS stay there, whatever their names and forms', asyn
 
 test.concurrent('the commands of a dry run work when pasted', async () => {
   const box = new Sandbox({ "it's r.gz": gzipSync(rated.text) });
-  const words = ['build', ["it's r.gz", '--key', 'T const']];
+  const words = ['build', ["it's r.gz", '--key', 'T const', '--capacity', '900']];
   const { stdout } = await box.ok(...words, '-o pasted --dry-run', HADOOP);
   expect(stdout).toMatch(/^hadoop jar \S+hadoop-streaming\S+\.jar /m);
   await box.shell(stdout);

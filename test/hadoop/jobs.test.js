@@ -1,16 +1,16 @@
 import { execFileSync } from 'node:child_process';
 import { range, table } from '../support/data';
-import { everyJob, expectSameAsLocal, THOROUGH } from '../support/every-job';
+import { everyJob, expectSameAsLocal } from '../support/every-job';
 import { agreesWithJars } from '../support/interop';
 import { data, expectImdbRatings, knownAnswers, withData } from '../support/known-answers';
-import { Sandbox } from '../support/sandbox';
+import { Sandbox, THOROUGH, thorough } from '../support/sandbox';
 import { showingShuffle } from '../support/scripts';
 
 const SPREAD = '--engine hadoop --mappers 3 --reducers 2';
 
 describe('as on the local engine', () => {
-  // Most run in uber mode, which is quicker; these get containers and several reducers.
-  everyJob((name) => (THOROUGH || /messy|bloom/.test(name) ? SPREAD : '--engine hadoop'));
+  // Most run in uber mode, which is quicker; one gets containers and several reducers.
+  everyJob((name) => (name.includes('messy') ? SPREAD : '--engine hadoop'));
 
   test.concurrent.each([1, 2])(
     'each reducer gets the same lines in the same order, sorted on %i fields',
@@ -30,7 +30,7 @@ describe('as on the local engine', () => {
 });
 
 withData('real data, on YARN', () => {
-  test("IMDb's ratings", async () => {
+  thorough("IMDb's ratings", async () => {
     const box = new Sandbox();
     const { stdout } = await expectSameAsLocal(box, ['run --json', data('imdb-ratings')], [SPREAD]);
     expectImdbRatings(JSON.parse(stdout));

@@ -1,8 +1,9 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { everyJob, THOROUGH } from '../support/every-job';
+import { everyJob } from '../support/every-job';
 import { agreesWithJars } from '../support/interop';
 import { knownAnswers, withData } from '../support/known-answers';
+import { THOROUGH } from '../support/sandbox';
 
 const JARS = join(process.env.SPARK_HOME, 'jars');
 

@@ -2,7 +2,7 @@
 import { gzipSync } from 'node:zlib';
 import { films, principals, range, ratings, table } from './data';
 import { randomSides } from './joins';
-import { Sandbox } from './sandbox';
+import { Sandbox, THOROUGH } from './sandbox';
 
 const rated = ratings(6000);
 const cast = principals({ people: 60, titles: 40, credits: 150, seed: 3 });
@@ -33,7 +33,6 @@ const JOBS = {
     'build ratings.parquet --format blocked --capacity 200 --strategy positions',
   ],
   'the classic strategy': ['build ratings.tsv --format guava --capacity 99 --strategy classic'],
-  'the grouped strategy': ['build ratings.tsv --format mmh2 --capacity 99 --strategy grouped'],
   'a broadcast join': ['join left.csv right.csv --on a --type left --strategy broadcast'],
   'a bloom join': ['join left.csv right.csv --on a,b --strategy bloom -p 0.9'],
   degrees: ['degrees principals.tsv --depth 1'],
@@ -43,6 +42,7 @@ const JOBS = {
 
 /** These are made of the same tasks as the ones above, and are left to BLOOMSTREAM_THOROUGH. */
 const MORE_JOBS = {
+  'the grouped strategy': ['build ratings.tsv --format mmh2 --capacity 99 --strategy grouped'],
   'a repartition join': ['join left.csv right.csv --on a --type anti --strategy repartition'],
   'a path': ['degrees principals.tsv --path nm0000007 --ship-keys 0'],
   'query profit': ['query profit --data films'],
@@ -50,8 +50,6 @@ const MORE_JOBS = {
   'query top-revenue': ['query top-revenue --data films'],
   'query yearly-revenue': ['query yearly-revenue --data films'],
 };
-
-export const THOROUGH = Boolean(process.env.BLOOMSTREAM_THOROUGH);
 
 /** Runs a command locally and with `flags`, and expects the same files and the same rejects. */
 export async function expectSameAsLocal(box, command, flags) {

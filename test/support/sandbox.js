@@ -140,3 +140,7 @@ export async function closedPort() {
   await once(server.close(), 'close');
   return port;
 }
+
+/** BLOOMSTREAM_THOROUGH adds the cluster tests that would take CI past its time. */
+export const THOROUGH = Boolean(process.env.BLOOMSTREAM_THOROUGH);
+export const thorough = THOROUGH ? test : test.skip;

@@ -39,7 +39,8 @@ export class Yarn {
   /** Why attempts ended, from the application master's log. The client omits the last one's. */
   async diagnostics(application: string, signal: AbortSignal): Promise<string[]> {
     const args = ['logs', '-applicationId', application, '-log_files', 'syslog'];
-    const onLine = (line: string): boolean => !line.includes('Diagnostics report from');
+    const onLine = (line: string): boolean =>
+      !/Diagnostics report from|Cannot run program/.test(line);
     return (
       await this.client.start('yarn', args, { signal, timeoutSeconds: QUERY_SECONDS, onLine }).exit
     ).log;

@@ -1,6 +1,5 @@
 import { closeSync, openSync } from 'node:fs';
-import { setImmediate as breathe } from 'node:timers/promises';
-import { fileChunks, LF } from '../../base/lines';
+import { LF, unifyLineEnds } from '../../base/lines';
 import { Writer } from '../../base/writer';
 
 const TAB = 9;
@@ -40,41 +39,48 @@ function deal(chunk: Buffer, partitions: Partition[], sortFields: number): void 
     for (let byte; (byte = chunk[at]) !== TAB && byte !== LF; at++) {
       hash = (Math.imul(hash, 31) + ((byte << 24) >> 24)) | 0;
     }
-    const partition = partitions[(hash & 0x7fffffff) % partitions.length];
+    const share = partitions[(hash & 0x7fffffff) % partitions.length];
     let tabs = 0;
     for (; tabs < sortFields && chunk[at] !== LF; at++) if (chunk[at] === TAB) tabs++;
     while (at - start < SHORT_LINE && chunk[at] !== LF) at++;
 
     if (at - start >= SHORT_LINE) {
       at = chunk.indexOf(LF, at);
-      partition.addLong(chunk.subarray(start, at));
+      share.addLong(chunk.subarray(start, at));
     } else {
-      if (partition.used + SHORT_LINE + 2 > PAGE_BYTES) partition.flush();
-      const { page } = partition;
-      let to = partition.used;
+      if (share.used + SHORT_LINE + 2 > PAGE_BYTES) share.flush();
+      const { page } = share;
+      let to = share.used;
       for (let from = start; from < at; from++) page[to++] = chunk[from];
-      partition.used = to;
+      share.used = to;
     }
     // Hadoop gives a line that is all key an empty value, and so a tab.
-    if (tabs < sortFields) partition.page[partition.used++] = TAB;
-    partition.page[partition.used++] = LF;
+    if (tabs < sortFields) share.page[share.used++] = TAB;
+    share.page[share.used++] = LF;
   }
 }
 
 /** Deals a mapper's output into one file for each reducer, as Hadoop's partitioners would. */
-export async function partitionFile(
-  path: string,
+export async function partition(
+  output: AsyncIterable<Buffer>,
   targets: string[],
   sortFields: number,
-  signal: AbortSignal,
 ): Promise<void> {
   const partitions = targets.map((target) => new Partition(target));
+  let unended: Buffer[] = [];
+  const dealWith = (end: Buffer): void =>
+    deal(unifyLineEnds(Buffer.concat([...unended, end])), partitions, sortFields);
   try {
-    for (const chunk of fileChunks(path)) {
-      deal(chunk, partitions, sortFields);
-      await breathe(undefined, { signal });
+    for await (const bytes of output) {
+      const cut = bytes.lastIndexOf(LF) + 1;
+      if (cut > 0) {
+        dealWith(bytes.subarray(0, cut));
+        unended = [];
+      }
+      if (cut < bytes.length) unended.push(bytes.subarray(cut));
     }
-    for (const partition of partitions) partition.flush();
+    if (unended.length > 0) dealWith(Buffer.of(LF));
+    for (const each of partitions) each.flush();
   } finally {
     for (const { fd } of partitions) closeSync(fd);
   }

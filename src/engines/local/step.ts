@@ -1,7 +1,8 @@
-import { closeSync, mkdirSync, openSync, readSync, statSync } from 'node:fs';
+import { closeSync, mkdirSync, openSync, readSync, writeFileSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
+import type { Readable } from 'node:stream';
 import { lineChunks, rangeReader } from '../../base/lines';
 import { packagePath } from '../../base/paths';
 import { sum } from '../../base/units';
@@ -17,11 +18,11 @@ import {
   type StepResult,
   type Task,
 } from '../engine';
-import { inParallel, run, type Command } from '../process';
+import { Child, inParallel, type Command } from '../process';
 import { bytesOf, splitFiles, type FileSplit } from '../splits';
 import { StepError, taskFailure, TaskReports, unreadInput } from '../task-log';
 import { settingVariables, splitVariables, taskVariables } from '../variables';
-import { partitionFile } from './partition';
+import { partition } from './partition';
 
 type Variables = Record<string, string>;
 
@@ -45,13 +46,13 @@ export function partName(index: number): string {
 /** One step, run as processes on this machine. Tasks start in `folder`, beside their side files. */
 export class LocalStep {
   private readonly counters: Counters = {};
-  private readonly running = new Set<TaskReports>();
+  /** Of the tasks of the present phase. */
+  private reports: TaskReports[] = [];
   private readonly cores = availableParallelism();
   private readonly reducers: number;
   private readonly splits: FileSplit[];
   private peakMemoryBytes = 0;
   private shuffledBytes = 0;
-  private bytesDone = 0;
   private phase = { name: 'map', bytes: 0 };
 
   constructor(
@@ -69,7 +70,7 @@ export class LocalStep {
   }
 
   get progress(): string {
-    const read = this.bytesDone + sum([...this.running].map(({ bytesRead }) => bytesRead));
+    const read = sum(this.reports.map(({ bytesRead }) => bytesRead));
     return `${this.phase.name} ${Math.min(99, Math.floor((100 * read) / Math.max(this.phase.bytes, 1)))}%`;
   }
 
@@ -87,7 +88,7 @@ export class LocalStep {
       const shares = Array.from({ length: this.reducers }, (_, r) =>
         spills.map((files) => files[r]).reverse(),
       );
-      this.shuffledBytes = sum(shares.flat().map((path) => statSync(path).size));
+      this.shuffledBytes = sum(shares.flat().map(bytesOf));
       this.begin('reduce', this.shuffledBytes);
       await inParallel(shares, cores, signal, (files, r, stop) =>
         this.reduce(
@@ -111,39 +112,40 @@ export class LocalStep {
 
   private begin(name: string, bytes: number): void {
     this.phase = { name, bytes };
-    this.bytesDone = 0;
+    this.reports = [];
   }
 
   /** Runs one mapper, and returns its file for each reducer. */
   private async map(split: FileSplit, index: number, signal: AbortSignal): Promise<string[]> {
     const { mapper, combiner, reducer, sortFields } = this.step;
+    const isOwn = mapper.program.startsWith(packagePath('dist', 'mappers'));
     const variables = { ...taskVariables('map', index), ...splitVariables(split) };
-    const spill = join(reducer ? this.folder : this.output, partName(index));
-    if (mapper.program.startsWith(packagePath('dist', 'mappers'))) {
-      const range = { [RANGE_VARIABLE]: `${split.start}-${split.end}` };
-      await this.task('mapper', mapper, split.path, spill, { ...variables, ...range }, signal);
-    } else {
-      await this.task(
-        'mapper',
-        mapper,
-        copyOf(split, join(this.folder, `split-${index}`)),
-        spill,
-        variables,
-        signal,
-      );
-    }
-    this.bytesDone += split.end - split.start;
-    if (!reducer) return [];
+    const range = isOwn && { [RANGE_VARIABLE]: `${split.start}-${split.end}` };
+    const shares = Array.from({ length: reducer ? this.reducers : 0 }, (_, r) =>
+      join(this.folder, `${index}.${r}`),
+    );
 
-    const shares = Array.from({ length: this.reducers }, (_, r) => `${spill}.${r}`);
-    await partitionFile(spill, shares, sortFields, signal);
-    this.discard(spill);
+    const stdin = openSync(
+      isOwn ? split.path : copyOf(split, join(this.folder, `split-${index}`)),
+      'r',
+    );
+    try {
+      const to = reducer
+        ? (output: Readable) => partition(output, shares, sortFields)
+        : join(this.output, partName(index));
+      await this.task('mapper', mapper, stdin, to, { ...variables, ...range }, signal);
+      // The task shared this descriptor, and so its place in the file.
+      if (!isOwn && readSync(stdin, Buffer.alloc(1)) > 0) throw unreadInput('mapper');
+    } finally {
+      closeSync(stdin);
+    }
     if (!combiner) return shares;
     for (const share of shares)
-      await this.reduce('combiner', combiner, [share], share, variables, signal);
-    return shares;
+      await this.reduce('combiner', combiner, [share], `${share}.combined`, variables, signal);
+    return shares.map((share) => `${share}.combined`);
   }
 
+  /** `sort FILES | task > target` */
   private async reduce(
     role: string,
     task: Task,
@@ -152,37 +154,36 @@ export class LocalStep {
     variables: Variables,
     signal: AbortSignal,
   ): Promise<void> {
-    const filled = files.filter((path) => statSync(path).size > 0);
     // Hadoop throws away whatever a reducer without input writes.
-    if (filled.length === 0) return;
-    const sorted = `${filled[0]}.sorted`;
-    const sort = sortCommand(this.step.sortFields, [
-      '-S',
-      '192M',
-      '-T',
-      this.folder,
-      '-o',
-      sorted,
-      ...filled,
-    ]);
-    const exit = await run(sort, { signal, timeoutSeconds: this.options.timeoutSeconds });
-    if (exit.code !== 0) throw new StepError(`sort failed: ${exit.log.at(-1) ?? exit.signal}`);
-    for (const path of filled) if (path !== target) this.discard(path);
-    await this.task(role, task, sorted, target, variables, signal);
-    if (role === 'reducer') this.bytesDone += statSync(sorted).size;
-    await rm(sorted);
+    if (sum(files.map(bytesOf)) === 0) return writeFileSync(target, '');
+    const { timeoutSeconds } = this.options;
+    const command = sortCommand(this.step.sortFields, ['-S', '192M', '-T', this.folder, ...files]);
+    const sort = new Child(command, { signal, timeoutSeconds, stdout: 'pipe' });
+    const sorted = sort.process.stdout as Readable;
+    let unread = 0;
+    const reducing = this.task(role, task, sorted, target, variables, signal).then(
+      () => void sorted.on('data', (bytes: Buffer) => (unread += bytes.length)).resume(),
+      (error: unknown) => {
+        sort.kill();
+        sorted.destroy();
+        throw error;
+      },
+    );
+    const [reduced, ended] = await Promise.allSettled([reducing, sort.exit]);
+    if (ended.status === 'rejected') throw ended.reason;
+    if (ended.value.code) throw new StepError(`sort failed: ${ended.value.log.at(-1)}`);
+    if (reduced.status === 'rejected') throw reduced.reason;
+    if (ended.value.signal) throw new StepError(`sort died of ${ended.value.signal}`);
+    if (unread > 0) throw unreadInput(role);
+    await Promise.all(files.map((path) => rm(path)));
   }
 
-  /** Frees a file's space without waiting for it. Whatever is left goes with the folder. */
-  private discard(path: string): void {
-    rm(path).catch(() => {});
-  }
-
+  /** Runs a task, whose output goes to a file or to a function. */
   private async task(
     role: string,
     task: Task,
-    from: string,
-    to: string,
+    stdin: number | Readable,
+    to: string | ((output: Readable) => Promise<void>),
     variables: Variables,
     signal: AbortSignal,
   ): Promise<void> {
@@ -196,25 +197,21 @@ export class LocalStep {
       ...variables,
     };
     const reports = new TaskReports();
-    const [stdin, stdout] = [openSync(from, 'r'), openSync(to, 'w')];
-    this.running.add(reports);
-    try {
-      const onLine = (line: string): boolean => reports.take(line);
-      const exit = await run(taskCommand(task, env, this.folder), {
-        stdin,
-        stdout,
-        signal,
-        timeoutSeconds,
-        onLine,
-      });
-      if (exit.code !== 0) throw taskFailure(role, exit);
-      // The task shared this descriptor, and so its place in the file.
-      if (!(RANGE_VARIABLE in variables) && readSync(stdin, Buffer.alloc(1)) > 0)
-        throw unreadInput(role);
-    } finally {
-      this.running.delete(reports);
-      [stdin, stdout].forEach((fd) => closeSync(fd));
-    }
+    const onLine = (line: string): boolean => reports.take(line);
+    const stdout = typeof to === 'string' ? openSync(to, 'w') : 'pipe';
+    const child = new Child(taskCommand(task, env, this.folder), {
+      stdin,
+      stdout,
+      signal,
+      timeoutSeconds,
+      onLine,
+    });
+    if (stdout !== 'pipe') closeSync(stdout);
+    this.reports.push(reports);
+    const taking = typeof to === 'string' ? undefined : to(child.process.stdout as Readable);
+    const [exit] = await Promise.all([child.exit, taking]).finally(() => child.kill());
+    signal.throwIfAborted();
+    if (exit.code !== 0) throw taskFailure(role, exit);
     addCounters(this.counters, reports.counters);
     this.peakMemoryBytes = Math.max(this.peakMemoryBytes, reports.peakMemoryBytes);
   }
