@@ -25,7 +25,7 @@ const common = {
   // Its tables would be most of the command's bundle, and are seldom needed.
   external: ['iconv-lite'],
   // through2 brings a copy of Node's own streams, which would slow a reducer's start.
-  alias: { 'readable-stream': 'node:stream' },
+  alias: { 'readable-stream': 'node:stream', 'string-width': './src/cli/string-width.ts' },
   logLevel: 'warning',
 };
 

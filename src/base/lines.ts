@@ -138,6 +138,12 @@ export function* fileChunks(path: string, options?: ChunkOptions): Generator<Buf
   }
 }
 
+export function countLines(chunk: Buffer): number {
+  let lines = 0;
+  for (let at = 0; at < chunk.length; at++) if (chunk[at] === LF) lines++;
+  return lines;
+}
+
 /** Each line as bytes, without its end; valid until its chunk is left. */
 export function* byteLines(chunks: Iterable<Buffer>): Generator<Buffer> {
   for (const chunk of chunks) {

@@ -87,9 +87,7 @@ export function quote(text: string): string {
   return `"${printable(text.length > 80 ? text.slice(0, 77) + '...' : text)}"`;
 }
 
-/** FNV-1a over a stretch of text, with its high bits folded in: for tables in memory, never stored. */
-export function hashText(text: string, start = 0, end = text.length): number {
-  let hash = 0;
-  for (let at = start; at < end; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
-  return hash ^ (hash >>> 15);
+/** A copy to keep. V8 makes a long slice a view of its source, which then cannot be freed. */
+export function detached(slice: string): string {
+  return slice.length < 13 ? slice : Buffer.from(slice).toString();
 }

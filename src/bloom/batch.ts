@@ -25,10 +25,12 @@ export interface BatchOptions {
 }
 
 /**
- * Many rows make each filter's cache lines serve several probes before the next filter pushes them
- * out. Past this size, the rows' own arrays start to push them out instead.
+ * With a row for every 64 bytes of filter, each cache line serves several probes before the next
+ * filter pushes it out. Past half a million, the rows' own arrays start to push it out instead.
  */
-export const BATCH_ROWS = 2 ** 19;
+function rowsFor(specs: FilterSpec[]): number {
+  return Math.min(Math.max(Math.ceil(sum(specs.map(byteLength)) / 64), 2 ** 15), 2 ** 19);
+}
 
 function digestBytes({ scheme, k }: FilterSpec): number {
   if (scheme.startsWith('guava')) return 16;
@@ -64,7 +66,7 @@ export class Batch {
   constructor({
     specs,
     filterBytes,
-    rows = BATCH_ROWS,
+    rows = rowsFor(specs),
     keyBytes = MIB,
     extraBytes = 0,
   }: BatchOptions) {

@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import { eachLine, fileChunks, LF } from '../base/lines';
+import { countLines, eachLine, fileChunks } from '../base/lines';
 import { tell } from '../base/talk';
 import { joinFields } from '../base/text';
 import { plural } from '../base/units';
@@ -23,12 +23,6 @@ export interface Delivery {
   rejected: number;
   /** More for `--json` to say, asked for once all rows have gone by. */
   details?: () => object;
-}
-
-function countLines(chunk: Buffer): number {
-  let lines = 0;
-  for (let at = 0; at < chunk.length; at++) if (chunk[at] === LF) lines++;
-  return lines;
 }
 
 async function resultChunks(

@@ -12,7 +12,7 @@ const FLAGS = { ...KEYED_FLAGS, strategy: { type: 'string' } } as const;
 task('Counts the rows of each class. Emits CLASS<TAB>N.', FLAGS, async (flags) => {
   const combines = checkStrategy(flags.strategy) === 'in-mapper';
   const keying = checkKeying(flags.format, flags['key-type']);
-  const scanner = new Scanner({ specs: [], rows: 2 ** 14 });
+  const scanner = new Scanner({ specs: [] });
   const classes = new ClassNames();
   const counts: number[] = [];
   const emit = (id: number, rows: number): void =>

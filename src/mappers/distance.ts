@@ -1,4 +1,4 @@
-import { escapeField, hashText, NULL } from '../base/text';
+import { detached, escapeField, NULL } from '../base/text';
 import { stdout } from '../base/writer';
 import { CREDITS } from '../operators/graph';
 import { Input } from '../streaming/input';
@@ -6,8 +6,8 @@ import { TABLE_FLAGS } from '../streaming/sources';
 import { task } from '../streaming/task';
 import type { Value } from '../tables/fields';
 
-/** People are credited many times over; remembering the last few spares the shuffle most repeats. */
-const REMEMBERED = 2 ** 14;
+/** People are credited many times over; remembering some spares the shuffle most repeats. */
+const REMEMBERED = 2 ** 19;
 
 const SUMMARY =
   'Emits PERSON<TAB>DISTANCE for messages, and PERSON<TAB>\\N, which sorts later, for credits.';
@@ -15,12 +15,12 @@ const SUMMARY =
 task(SUMMARY, TABLE_FLAGS, (flags) => {
   const input = new Input(flags);
   const isCredits = input.source.table === CREDITS;
-  const recent = new Array<string>(REMEMBERED).fill('');
+  const seen = new Set<string>();
   const emit = (row: Value[]): void => {
     const person = escapeField(row[0]);
-    const slot = hashText(person) & (REMEMBERED - 1);
-    if (recent[slot] === person) return;
-    recent[slot] = person;
+    if (seen.has(person)) return;
+    if (seen.size === REMEMBERED) seen.clear();
+    seen.add(detached(person));
     stdout.line(`${person}\t${isCredits ? NULL : Number(row[1]) / 2}`);
   };
   return input.read(

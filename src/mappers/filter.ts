@@ -20,7 +20,7 @@ const FLAGS = {
 const SUMMARY = 'Passes on the rows whose key may be in a filter; with --invert, certainly is not.';
 
 task(SUMMARY, FLAGS, async (flags) => {
-  const { scanner, set, keying } = loadResident(flags, 2 ** 16);
+  const { scanner, set, keying } = loadResident(flags);
   const cascades = (flags.only ?? set.classes).map((name) => set.levels(name));
   const input = new Input(flags, expectedNames(flags));
   const { original, parquet } = input.source;

@@ -1,7 +1,13 @@
 import { readFileSync } from 'node:fs';
-import { hashText } from '../base/text';
 
 const [TAB, LF] = [9, 10];
+
+/** FNV-1a over a stretch of text. */
+function hashText(text: string, start = 0, end = text.length): number {
+  let hash = 0;
+  for (let at = start; at < end; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
+  return hash;
+}
 
 /**
  * A step's output, held for look-up by its first field. It is one string and three integers a row;

@@ -1,6 +1,6 @@
 import { closeSync, openSync } from 'node:fs';
 import { BloomstreamError } from '../base/errors';
-import { descriptorReader, fileChunks, LF } from '../base/lines';
+import { countLines, descriptorReader, fileChunks, LF } from '../base/lines';
 import type { Resident } from '../bloom/batch';
 import { BloomFilter } from '../bloom/filter';
 import { specFor, type Keying } from '../bloom/formats';
@@ -27,7 +27,7 @@ function shapeOf(path: string): { lines: number; width: number } {
   let [lines, width] = [0, 1];
   for (const chunk of fileChunks(path)) {
     if (lines === 0) width = chunk.toString('latin1', 0, chunk.indexOf(LF)).split('\t').length;
-    for (let at = 0; at < chunk.length; at++) if (chunk[at] === LF) lines++;
+    lines += countLines(chunk);
   }
   return { lines, width };
 }

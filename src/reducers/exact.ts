@@ -1,4 +1,4 @@
-import { unescapeField } from '../base/text';
+import { detached, unescapeField } from '../base/text';
 import { stdout } from '../base/writer';
 import { levelDesign } from '../bloom/cascade';
 import { BloomFilter } from '../bloom/filter';
@@ -19,7 +19,7 @@ function nextLevel(className: string): Group {
   const settle = (): void => {
     const { key, member, stranger } = current;
     if (!summary || key === '') return;
-    if (member === (summary.level % 2 === 0)) misjudged.push(key);
+    if (member === (summary.level % 2 === 0)) misjudged.push(detached(key));
     if (member && stranger && summary.level === 2) shared.push(key);
   };
 

@@ -1,4 +1,4 @@
-import { NULL } from '../base/text';
+import { detached, NULL } from '../base/text';
 import { stdout } from '../base/writer';
 import { eachGroup, withoutAddedTab } from '../streaming/stdin';
 import { task } from '../streaming/task';
@@ -16,7 +16,7 @@ task('Averages the numbers of each key, exactly. Emits KEY<TAB>COUNT<TAB>MEAN.',
     let number = parsed.get(text);
     if (number) return number;
     number = Decimal.parse(text);
-    if (parsed.size < REMEMBERED) parsed.set(text, number);
+    if (parsed.size < REMEMBERED) parsed.set(detached(text), number);
     return number;
   };
 
