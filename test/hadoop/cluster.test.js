@@ -27,7 +27,7 @@ test.concurrent('the commands of a dry run work when pasted', async () => {
   expect(stdout).toMatch(/^hadoop jar \S+hadoop-streaming\S+\.jar /m);
   await box.shell(stdout);
   await box.ok(...words, '-o local');
-  expect(box.read('pasted/filters.tsv')).toBe(box.read('local/filters.tsv'));
+  expect(await box.json('inspect pasted')).toEqual(await box.json('inspect local'));
 });
 
 test.concurrent("a failed task shows its own stderr, and none of Java's", async () => {
