@@ -32,6 +32,9 @@ import {
 /** A partition passes through the driver's memory on its way to the output. */
 const MAX_SPLIT_BYTES = 256 * 2 ** 20;
 
+/** Tasks read a larger local file themselves: the JVM takes ten times as long to pass its lines on. */
+const PIPED_BYTES = 32 * 2 ** 20;
+
 function sparkFailure(error: string): StepError {
   if (/Cannot run program "(?:[^"]*\/)?node"/.test(error)) return new StepError(NO_NODE);
   if (/OutOfMemoryError/.test(error)) {
@@ -143,11 +146,11 @@ export class SparkEngine implements Engine {
         if (this.cached.has(path)) return [{ path }];
         if (isRemote(path)) return [{ path, url: literal(path) }];
         if (!host.dryRun && bytesOf(path) === 0) return [];
-        if (isLocal || !existsSync(path)) {
+        if ((isLocal && size <= PIPED_BYTES) || !existsSync(path)) {
           links.set(`input-${i}`, path);
           return [{ path, link: `input-${i}` }];
         }
-        // Executors cannot see this machine's files, so they are sent the file and told their part.
+        // Each task is told its part of the file. Executors elsewhere are sent the file as well.
         const splits = splitFiles(
           [path],
           Math.max(1, Math.round((mappers * size) / Math.max(bytes, 1))),
@@ -158,7 +161,7 @@ export class SparkEngine implements Engine {
             tickets: splits.map((split, partition) => ({
               ...split,
               partition,
-              shipped: ship(split.path),
+              shipped: isLocal ? split.path : ship(split.path),
             })),
           },
         ];

@@ -9,7 +9,7 @@ export interface Ticket {
   path: string;
   partition: number;
   start: number;
-  /** Set when the lines do not follow, but lie up to `end` in this shipped file. */
+  /** Set when the lines do not follow, but lie up to `end` in this file, shipped or local. */
   shipped?: string;
   end?: number;
 }
