@@ -97,7 +97,9 @@ export async function saveStream(
   target: string,
   signal?: AbortSignal,
 ): Promise<void> {
-  await pipeline(bytes, createWriteStream(target, { highWaterMark: MIB }), { signal });
+  // Opened at once: a stream's own open could create the file after a failure had cleared up.
+  const file = createWriteStream(target, { fd: openSync(target, 'w'), highWaterMark: MIB });
+  await pipeline(bytes, file, { signal });
 }
 
 export async function stageFile(

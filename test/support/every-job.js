@@ -67,7 +67,8 @@ export function everyJob(flagsFor, env = {}) {
       const box = new Sandbox(FILES, env);
       if (name.includes('Parquet')) await box.ok('convert ratings.tsv ratings.parquet');
       await expectSameAsLocal(box, command, [flagsFor(name)]);
-      expect(Object.values(box.contents('other')).join('').length).toBeGreaterThan(150);
+      const results = Object.entries(box.contents('other')).filter(([file]) => file[0] !== '_');
+      expect(results.flatMap(([, text]) => text.trim().split('\n')).length).toBeGreaterThan(1);
     },
   );
 }
