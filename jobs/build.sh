@@ -5,6 +5,10 @@
 . "$(dirname "$0")/filters.lib.sh"
 job build "$@"
 
+if [ -n "$RIBBON" ]; then
+  build_ribbon
+  exit
+fi
 if [ -z "$CAPACITY" ]; then count_rows; fi
 build_filters
 if [ -n "$EXACT" ]; then make_exact; fi

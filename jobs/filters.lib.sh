@@ -6,6 +6,21 @@
 ROWS=("$@")
 FILTERS=(--filters @filters)
 
+# The files of a given ribbon set go with its catalog.
+add_shards() {
+  local file
+  for ((file = 0; ; file++)); do
+    if has "shards$file"; then FILTERS+=(--shards "@shards$file"); else break; fi
+  done
+}
+
+# Counts, builds and checks in one step.
+build_ribbon() {
+  local rate=(-p "$FPP")
+  if [ "$RIBBON" = closed ]; then rate=(--closed); fi
+  step ribbon from input map build "${ROWS[@]}" "${rate[@]}" --seed "$SEED" reduce build
+}
+
 count_rows() {
   local combiner=()
   if has counts; then return; fi

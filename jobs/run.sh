@@ -5,6 +5,10 @@
 . "$(dirname "$0")/filters.lib.sh"
 job run "$@"
 
+if [ -n "$RIBBON" ]; then
+  build_ribbon
+  exit
+fi
 count_rows
 build_filters
 if [ -n "$EXACT" ]; then make_exact; fi

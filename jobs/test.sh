@@ -5,4 +5,5 @@
 . "$(dirname "$0")/filters.lib.sh"
 job test "$@"
 
+add_shards
 test_filters

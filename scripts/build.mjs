@@ -6,7 +6,11 @@ import { promisify } from 'node:util';
 import { build } from 'esbuild';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
-const node = (...args) => promisify(execFile)(process.execPath, args);
+const node = (...args) =>
+  promisify(execFile)(process.execPath, args).catch(({ stdout, stderr }) => {
+    console.error(stdout + stderr);
+    process.exit(1);
+  });
 
 // Both a shell script and a Node program. Without the flag, one WebAssembly memory reserves
 // 10 GB of address space, and YARN's virtual-memory check kills the task.
@@ -48,8 +52,11 @@ await Promise.all([
   node(
     'node_modules/assemblyscript/bin/asc.js',
     ...['src/kernel/index.ts', '--outFile', 'build/kernel.wasm', '-O3', '--noAssert'],
-    // This warning is about vectors in the module's interface, and these only pass between its files.
-    ...['--disableWarning', '112'],
+    // Keeps the functions' names, for profiles.
+    ...(process.env.BLOOMSTREAM_PROFILE ? ['--debug'] : []),
+    // These warn of vectors in the module's interface, which only pass between its files, and of
+    // addresses taken as 32 bits, which they are.
+    ...['--disableWarning', '112', '--disableWarning', '201'],
     ...['--runtime', 'stub', '--enable', 'simd', '--importMemory', '--use', 'abort='],
   ),
 ]);

@@ -4,9 +4,9 @@ import type { Case } from '../harness/case';
 import { compileC } from '../harness/install';
 import { peerFile } from '../harness/paths';
 import { race } from '../harness/race';
-import { largestTask, target, timesAsFast, within } from '../harness/targets';
+import { bitsPerKey, growth, largestTask, target, timesAsFast, within } from '../harness/targets';
 import { grouped } from '../report/numbers';
-import { ourChain, P, polarsWithAbloom } from './common';
+import { ourChain, ourRibbon, P, polarsWithAbloom } from './common';
 
 const compileSplitBlock = (): Promise<string> =>
   compileC(peerFile('split_block.c'), {
@@ -20,6 +20,8 @@ export const chain: Case = {
   async run(context) {
     const data = await ratings(context.scale);
     const entries = await race(context, 5, [
+      ourRibbon('bloomstream, ribbon', data),
+      ourRibbon('bloomstream, ribbon, 1,000 classes', await ratings(context.scale, 100)),
       ourChain('bloomstream, classic', data, '--format', 'classic'),
       ourChain('bloomstream, blocked', data, '--format', 'blocked'),
       { ...(await polarsWithAbloom(data)), runs: 3 },
@@ -29,7 +31,7 @@ export const chain: Case = {
         check: rightFilters(data.classSizes, P),
       },
     ]);
-    const [classic, blocked, polars, c] = entries;
+    const [ribbon, manyClasses, classic, blocked, polars, c] = entries;
     const blockedError = (blocked.figures.errorRate ?? NaN) / P;
     return {
       workload:
@@ -37,12 +39,11 @@ export const chain: Case = {
         'file once, hold every key or its hash in memory and store no filter.',
       entries,
       targets: [
-        ...[1.5, 2.5].map((times) =>
-          timesAsFast('Classic chain against polars with abloom', classic, polars, times),
-        ),
-        ...[4, 6].map((times) =>
-          timesAsFast('Blocked chain against polars with abloom', blocked, polars, times),
-        ),
+        timesAsFast('Ribbon against polars with abloom', ribbon, polars, 7),
+        bitsPerKey(ribbon, ['at most', 15, 'bits a key']),
+        growth('Ribbon in 1,000 classes against ten', ribbon, manyClasses, 1.3),
+        timesAsFast('Classic chain against polars with abloom', classic, polars, 2.5),
+        timesAsFast('Blocked chain against polars with abloom', blocked, polars, 6),
         within('Blocked chain against C with AVX2', blocked, c, 1.25),
         target(`${blocked.name}: measured error`, blockedError, ['at most', 1.1, 'p']),
         largestTask(classic, 300),

@@ -1,6 +1,7 @@
 // The contestants that more than one case enters.
 import { digest } from '../checks/digest';
 import { rightFilters } from '../checks/filters';
+import { rightRibbon } from '../checks/ribbon';
 import { sameRows, sameValues } from '../checks/tables';
 import type { Films } from '../data/films';
 import type { Ratings } from '../data/ratings';
@@ -14,6 +15,25 @@ export const P = 0.0001;
 export function ourChain(name: string, data: Ratings, ...flags: string[]): Contestant {
   const args = ['run', data.file, '-p', `${P}`, '-o', 'filters', '--overwrite', '--json', ...flags];
   return ourJob(name, args, rightFilters(data.classSizes, P));
+}
+
+interface RibbonOptions {
+  p?: number;
+  closed?: boolean;
+  output?: string;
+  /** Where the job reads the data, if not in its file. */
+  input?: string;
+  flags?: string[];
+}
+
+export function ourRibbon(name: string, data: Ratings, options: RibbonOptions = {}): Contestant {
+  const { p = P, closed, output = 'filters', input = data.file, flags = [] } = options;
+  const args = ['run', input, '--format', 'ribbon', ...(closed ? ['--closed'] : ['-p', `${p}`])];
+  return ourJob(
+    name,
+    [...args, '-o', output, '--overwrite', '--json', ...flags],
+    rightRibbon(data, closed ? undefined : p, output),
+  );
 }
 
 export function polarsWithAbloom({ file, classSizes }: Ratings): Promise<Contestant> {

@@ -6,9 +6,9 @@ import { realDataFolder } from '../harness/paths';
 import { execute } from '../harness/process';
 import { race } from '../harness/race';
 import { sum } from '../harness/statistics';
-import { faster } from '../harness/targets';
+import { faster, timesAsFast } from '../harness/targets';
 import { grouped } from '../report/numbers';
-import { ourChain, P, polarsWithAbloom } from './common';
+import { ourChain, ourRibbon, P, polarsWithAbloom } from './common';
 
 const file = join(realDataFolder, 'imdb-ratings/title.ratings.tsv.gz');
 
@@ -31,13 +31,18 @@ export const imdb: Case = {
     const classSizes = await classSizesOf(file);
     const data = { file, classSizes, rows: sum(classSizes) };
     const entries = await race(context, 7, [
-      ourChain('bloomstream', data),
+      ourRibbon('bloomstream, ribbon', data),
+      ourChain('bloomstream, classic', data),
       await polarsWithAbloom(data),
     ]);
+    const [ribbon, classic, polars] = entries;
     return {
-      workload: `IMDb's gzipped file of ${grouped(data.rows)} ratings, with default options (p = ${P}).`,
+      workload: `IMDb's gzipped file of ${grouped(data.rows)} ratings, at p = ${P}.`,
       entries,
-      targets: [faster("IMDb's ratings against polars with abloom", ...entries)],
+      targets: [
+        timesAsFast("IMDb's ratings, ribbon, against polars with abloom", ribbon, polars, 2),
+        faster("IMDb's ratings, classic, against polars with abloom", classic, polars),
+      ],
     };
   },
 };

@@ -1,5 +1,6 @@
 import type { Case } from '../harness/case';
 import { chain } from './chain';
+import { closed } from './closed';
 import { films } from './films';
 import { filmsScale } from './films-scale';
 import { huge } from './huge';
@@ -8,6 +9,7 @@ import { join } from './join';
 import { joinPlans } from './join-plans';
 import { library } from './library';
 import { queries } from './queries';
+import { ribbonHuge, ribbonScale } from './ribbon-scale';
 import { scale } from './scale';
 import { spark } from './spark';
 import { yarn } from './yarn';
@@ -16,6 +18,7 @@ import { yarn } from './yarn';
 export const cases: readonly Case[] = [
   chain,
   imdb,
+  closed,
   yarn,
   spark,
   library,
@@ -24,6 +27,8 @@ export const cases: readonly Case[] = [
   films,
   filmsScale,
   queries,
+  ribbonScale,
+  ribbonHuge,
   scale,
   huge,
 ];

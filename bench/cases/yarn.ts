@@ -9,7 +9,7 @@ import { execute } from '../harness/process';
 import { race } from '../harness/race';
 import { timesAsFast } from '../harness/targets';
 import { grouped } from '../report/numbers';
-import { ourChain, P } from './common';
+import { ourChain, ourRibbon, P } from './common';
 
 const MAPPERS = '2';
 
@@ -33,8 +33,9 @@ export const yarn: Case = {
     await execute(['hadoop', 'fs', '-put', pathToFileURL(data.file).href, file]);
 
     const flags = ['--engine', 'hadoop', '--mappers', MAPPERS, '--reducers', '1'];
-    const entries = await race(context, 1, [
-      ourChain('bloomstream', { ...data, file }, ...flags),
+    const entries = await race(context, 3, [
+      ourRibbon('bloomstream, ribbon', data, { input: file, flags }),
+      ourChain('bloomstream, classic', { ...data, file }, ...flags),
       {
         name: 'Java MapReduce',
         command: async () => {
@@ -44,13 +45,17 @@ export const yarn: Case = {
         check: rightFilters(data.classSizes, P),
       },
     ]);
+    const [ribbon, classic, java] = entries;
     return {
       workload:
         `${grouped(data.rows)} ratings in HDFS, at p = ${P}, on one node with ${MAPPERS} mappers ` +
         "and one reducer. The Java jobs combine in the mapper and use Hadoop's own BloomFilter. " +
         "Peak memory is the client's, since tasks run in YARN's containers.",
       entries,
-      targets: [timesAsFast('Chain on YARN against Java MapReduce', ...entries, 1.5)],
+      targets: [
+        timesAsFast('Ribbon on YARN against Java MapReduce', ribbon, java, 2.5),
+        timesAsFast('Classic chain on YARN against Java MapReduce', classic, java, 1.5),
+      ],
     };
   },
 };

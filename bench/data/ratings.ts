@@ -11,7 +11,7 @@ const IMDB_CLASS_SIZES = [2584, 6752, 18576, 45072, 103731, 223904, 377578, 3490
 export interface Ratings {
   file: string;
   rows: number;
-  /** Titles per rounded rating, 1 to 10. */
+  /** Titles per rounded rating, from 1 up. */
   classSizes: number[];
 }
 
@@ -37,19 +37,28 @@ function generate(file: string, classSizes: number[]): void {
     while (draw >= 0) draw -= left[--index] ?? Infinity;
     left[index] = (left[index] ?? 0) - 1;
     const centre = 10 * (index + 1);
-    const tenths = between(random, Math.max(10, centre - 5), Math.min(100, centre + 4));
+    const tenths = between(
+      random,
+      Math.max(10, centre - 5),
+      Math.min(10 * left.length, centre + 4),
+    );
     writeRating(out, row + 1, tenths, random());
   }
   out.close();
 }
 
-/** 12,568,070 rows at scale 1. */
-export async function ratings(scale: number): Promise<Ratings> {
-  const classSizes = IMDB_CLASS_SIZES.map((size) => Math.round(size * 10 * scale));
+/** 12,568,070 rows at scale 1. With `parts`, each of the ten classes is cut into so many. */
+export async function ratings(scale: number, parts = 1): Promise<Ratings> {
+  const classSizes = IMDB_CLASS_SIZES.flatMap((size) => {
+    const upTo = (part: number): number => Math.round((size * 10 * scale * part) / parts);
+    return Array.from({ length: parts }, (_, part) => upTo(part + 1) - upTo(part));
+  });
   const rows = sum(classSizes);
   const file = (folder: string): string => join(folder, 'ratings.tsv');
-  const folder = await dataset(`ratings-${rows}`, ['ratings.ts'], (output) =>
-    generate(file(output), classSizes),
+  const folder = await dataset(
+    `ratings-${rows}-in-${classSizes.length}`,
+    ['ratings.ts'],
+    (output) => generate(file(output), classSizes),
   );
   return { file: file(folder), rows, classSizes };
 }

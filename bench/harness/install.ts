@@ -1,5 +1,5 @@
 // Installs and compiles the peers, once, into the cache.
-import { copyFileSync } from 'node:fs';
+import { copyFileSync, cpSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { cached } from './cache';
 import { peerFile } from './paths';
@@ -34,6 +34,19 @@ export async function compileC(
     execute(['gcc', '-O3', '-Wall', ...flags, '-o', join(output, name), source, '-lm']),
   );
   return join(folder, name);
+}
+
+/** Builds the crate in `source` for this processor, and returns the executable. */
+export async function compileRust(source: string, name: string): Promise<string> {
+  const files = ['Cargo.toml', 'src/main.rs'].map((file) => join(source, file));
+  const folder = await cached(name, files, (cwd) => {
+    cpSync(source, cwd, { recursive: true });
+    return execute(['cargo', 'build', '--release'], {
+      cwd,
+      env: { RUSTFLAGS: '-C target-cpu=native' },
+    });
+  });
+  return join(folder, 'target/release', name);
 }
 
 /** Compiles against the Hadoop on PATH, and returns the jar. */

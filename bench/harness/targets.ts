@@ -26,6 +26,12 @@ export const growth = (label: string, small: Entry, large: Entry, times: number)
 export const largestTask = ({ name, figures }: Entry, megabytes: number): Target =>
   target(`${name}: largest task`, (figures.taskBytes ?? NaN) / 1e6, ['at most', megabytes, 'MB']);
 
+export const largestProcess = ({ name, peakBytes }: Entry, megabytes: number): Target =>
+  target(`${name}: largest process`, peakBytes / 1e6 || NaN, ['at most', megabytes, 'MB']);
+
+export const bitsPerKey = ({ name, figures }: Entry, goal: Parameters<typeof target>[2]): Target =>
+  target(`${name}: size on disk`, figures.bitsPerKey ?? NaN, goal);
+
 export function verdict({ value, bound, limit }: Target): 'met' | 'missed' | 'not measured' {
   if (value === null) return 'not measured';
   const met = {

@@ -3,6 +3,7 @@ export const MIB = 2 ** 20;
 /** The longest line, and the longest quoted record that spans lines. */
 export const MAX_LINE_BYTES = 16 * MIB;
 export const MAX_CLASSES = 10_000;
+export const MAX_RIBBON_CLASSES = 100_000;
 export const MAX_CLASS_LENGTH = 1000;
 /** All filters of one set together: a task holds them in one 32-bit WebAssembly memory. */
 export const MAX_FILTER_BYTES = 2048 * MIB;

@@ -1,3 +1,4 @@
+import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 
 /** A file of the installed package. The command is bundled into `dist/`, one level down. */
@@ -7,4 +8,18 @@ export function packagePath(...parts: string[]): string {
 
 export function isRemote(path: string): boolean {
   return path.startsWith('hdfs://');
+}
+
+/** Hadoop passes over files whose names start so. */
+export function isHidden(name: string): boolean {
+  return /^[_.]/.test(name);
+}
+
+/** The file itself, or the files of a folder. */
+export function filesOf(path: string): string[] {
+  if (!statSync(path).isDirectory()) return [path];
+  return readdirSync(path)
+    .filter((name) => !isHidden(name))
+    .sort()
+    .map((name) => join(path, name));
 }

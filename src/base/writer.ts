@@ -4,12 +4,19 @@ import { LF, whenReady } from './lines';
 const FLUSH_AT = 65536;
 const LINE_END = Uint8Array.of(LF);
 
+export function writeFully(fd: number, bytes: Uint8Array): void {
+  for (let at = 0; at < bytes.length;) at += whenReady(() => writeSync(fd, bytes, at));
+}
+
 /** Buffered, blocking output: a slow reader slows the writer, and nothing piles up in memory. */
 export class Writer {
   /** What waits to be written: first these bytes, then this text. */
   private held = 0;
   private readonly buffer = Buffer.allocUnsafeSlow(FLUSH_AT);
   private text = '';
+
+  /** Where bytes go in the end. The local shuffle puts itself in the place of a mapper's stdout. */
+  write = (bytes: Uint8Array): void => writeFully(this.fd, bytes);
 
   constructor(private readonly fd: number) {}
 
@@ -44,10 +51,6 @@ export class Writer {
   close(): void {
     this.flush();
     closeSync(this.fd);
-  }
-
-  private write(bytes: Uint8Array): void {
-    for (let at = 0; at < bytes.length;) at += whenReady(() => writeSync(this.fd, bytes, at));
   }
 }
 

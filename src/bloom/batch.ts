@@ -179,6 +179,13 @@ export class Batch {
     }
   }
 
+  /** Every row's digest under a spec's hashing. They last until the batch is hashed again. */
+  digests(spec: FilterSpec): Uint32Array {
+    this.hashAll(spec, 0);
+    const { buffer, byteOffset } = this.sharedDigests;
+    return new Uint32Array(buffer, byteOffset, (this.count * digestBytes(spec)) / 4);
+  }
+
   private passing(rows: RowList, into: RowList): RowList {
     return into.subarray(0, this.kernel.calls.probe(rows.byteOffset, rows.length, into.byteOffset));
   }

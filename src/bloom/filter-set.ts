@@ -19,7 +19,8 @@ export class FilterSet {
   constructor(filters: Iterable<readonly [string, BloomFilter | BloomFilter[]]>) {
     this.cascades = new Map([...filters].map(([name, levels]) => [name, [levels].flat()]));
     this.classes = [...this.cascades.keys()].sort(compareClasses);
-    if (this.classes.length === 0) throw new BloomstreamError('a set needs at least one filter');
+    if (this.classes.length === 0 && new.target === FilterSet)
+      throw new BloomstreamError('a set needs at least one filter');
     const kinds = new Set(this.classes.map((name) => this.kindOf(name)));
     if (kinds.size > 1) {
       throw new BloomstreamError(`a set cannot mix ${[...kinds].join(' and ')}`);
@@ -48,6 +49,8 @@ export class FilterSet {
 
   /** The union with `other`, class by class. It takes over the filters of both sets. */
   merge(other: FilterSet): FilterSet {
+    // Only its own `merge` knows why a set of another kind cannot be merged.
+    if (other.cascades.size === 0) return other.merge(this);
     if (this.hasCascades() || other.hasCascades()) {
       throw new BloomstreamError('exact filters cannot be merged; build them from all the input');
     }

@@ -39,6 +39,55 @@ export interface KernelCalls {
   scannedTo(): number;
   scannedClass(): number;
   rememberClass(id: number): void;
+
+  xxh64(bytes: number, length: number): bigint;
+  /** These two return where their result ends. */
+  escape(from: number, end: number, to: number): number;
+  unescape(from: number, end: number, to: number): number;
+
+  deal(list: number, count: number, pages: number, fills: number, marks: number): number;
+  dealt(): number;
+  unpack(from: number, end: number, classes: number, known: number, to: number): number;
+  sortEntries(entries: number, count: number, depth: number, spare: number, counts: number): number;
+  takeLoneKeys(entry: number, end: number, keys: number, tallies: number): number;
+  relabel(keys: number, count: number, labels: number): void;
+  hasLabels(keys: number, count: number, labels: number): number;
+  setShard(prefixBits: number, valueBits: number): void;
+  solveBlock(
+    keys: number,
+    count: number,
+    groups: number,
+    codes: number,
+    matrix: number,
+    out: number,
+  ): number;
+  ask(
+    keys: number,
+    count: number,
+    blocks: number,
+    blockCount: number,
+    labels: number,
+    perLength: number,
+    out: number,
+  ): void;
+  makeStrangers(keys: number, count: number, seed: bigint): void;
+
+  indexLines(
+    from: number,
+    end: number,
+    fields: number,
+    partitions: number,
+    entries: number,
+    capacity: number,
+  ): number;
+  /** The line at which `indexLines` stopped, or the entry at which `gatherLines` did. */
+  indexedTo(): number;
+  longestIndexed(): number;
+  sortLines(entries: number, count: number, partitions: number, ends: number, room: number): void;
+  gatherLines(entry: number, last: number, to: number, enough: number): number;
+  startMerge(runs: number, count: number, tree: number, fields: number): void;
+  mergeLines(to: number, enough: number): number;
+  starvedRun(): number;
 }
 
 let compiled: WebAssembly.Module | undefined;
@@ -55,7 +104,7 @@ export class Kernel {
 
   /** What a region of `bytes` takes up. */
   static footprint(bytes: number): number {
-    return roundUp(bytes, ALIGNMENT) + ALIGNMENT;
+    return roundUp(bytes, ALIGNMENT) + 2 * ALIGNMENT;
   }
 
   constructor(bytes: number) {

@@ -1,7 +1,26 @@
 import { Batch } from './batch';
 import { MAX_PROBES, type FilterSpec } from './format';
 
-let batch: Batch | undefined;
+/** No spec has a longer digest. */
+const WIDEST: FilterSpec = {
+  format: 'mmh2',
+  keyType: 'string',
+  scheme: 'mmh2',
+  m: 1,
+  k: MAX_PROBES,
+  seeds: [],
+};
+
+let shared: Batch | undefined;
+
+/** A batch of just this key. It lasts until the next is asked for. */
+export function batchOf(key: Uint8Array): Batch {
+  shared?.clear();
+  if (!shared?.hasRoomFor(key))
+    shared = new Batch({ specs: [WIDEST], filterBytes: 0, rows: 1, keyBytes: key.length + 4096 });
+  shared.push(key);
+  return shared;
+}
 
 /** Tests one key's bits, or sets them, in a filter that lies outside the kernel's memory. */
 export function touchBits(
@@ -10,12 +29,7 @@ export function touchBits(
   key: Uint8Array,
   set: boolean,
 ): boolean {
-  batch?.clear();
-  if (!batch?.hasRoomFor(key)) {
-    const widest: FilterSpec = { ...spec, scheme: 'mmh2', k: MAX_PROBES };
-    batch = new Batch({ specs: [widest], filterBytes: 0, rows: 1, keyBytes: key.length + 4096 });
-  }
-  batch.push(key);
+  const batch = batchOf(key);
   let held = true;
   batch.eachPositions(spec, batch.all(), (positions) => {
     for (const position of positions) {

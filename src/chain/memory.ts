@@ -5,6 +5,7 @@ import { sum } from '../base/units';
 import { byteLength } from '../bloom/format';
 import { BuildPlan, PLAN_FLAGS } from '../operators/build-plan';
 import { checkStrategy, mapperFilterBytes } from '../operators/strategies';
+import { RIBBON } from '../ribbon/flags';
 import type { Values } from '../streaming/task';
 import type { StepWords } from './step-words';
 
@@ -13,7 +14,7 @@ const BASE_BYTES = 256 * MIB;
 /** A decoded row group of the usual size. */
 const PARQUET_BYTES = 512 * MIB;
 /** Memory for each byte of a side file, by the flag that names it. Filters are 3/4 of their base64. */
-const SIDE_FACTORS: Record<string, number> = { '--with': 4, '--keys': 0.2 };
+const SIDE_FACTORS: Record<string, number> = { '--with': 4, '--keys': 0.2, '--shards': 0 };
 
 /**
  * What a step's hungriest task needs. Working it out also refuses filters past the limit, before
@@ -40,6 +41,7 @@ function filterBytes(args: string[]): number {
     single: { type: 'boolean' },
   } as const;
   const flags = parseArgs({ args, options, strict: false }).values as Values<typeof options>;
+  if (flags.format === RIBBON) return 0;
   const plan = BuildPlan.fromFlags(flags);
   const strategy = checkStrategy(flags.strategy);
   if (strategy === 'grouped')

@@ -9,12 +9,15 @@ import type { JobOptions } from '../chain/options';
 import { ENGINE_NAMES, type EngineOptions } from '../engines/engine';
 import { checkSettings, type FilterSettings } from '../jobs/filters/settings';
 import { checkStrategy, STRATEGIES } from '../operators/strategies';
+import { checkRibbonFlags, RIBBON } from '../ribbon/flags';
 import type { LoadOptions } from '../store/foreign-file';
 import { checkClassOptions } from '../tables/classes';
 import type { TableOptions } from '../tables/layout';
 import { checkDelimiter } from '../tables/sniff/dialect';
 import type { Given } from './command';
 import { fpp, oneOf, optional, share, whole } from './values';
+
+export const SET_FORMATS = [...FORMAT_NAMES, RIBBON] as const;
 
 const MAX_TASKS = 100_000;
 const DAY_SECONDS = 86_400;
@@ -111,7 +114,8 @@ export const STRATEGY_FLAG = {
 
 export const BUILD_FLAGS = {
   fpp: { ...text(`The false-positive rate to aim at (default ${DEFAULT_FPP})`), alias: 'p' },
-  format: text(`${FORMAT_NAMES.join(', ')} (default classic)`),
+  format: text(`${SET_FORMATS.join(', ')} (default classic)`),
+  closed: toggle('With ribbon: take the least space, and give strangers an arbitrary class'),
   'key-type': text(`Hash keys as ${KEY_TYPES.join(', ')} (default string)`),
   ...STRATEGY_FLAG,
   exact: toggle('Add levels until every input key gets just its own class'),
@@ -119,7 +123,7 @@ export const BUILD_FLAGS = {
 
 export const SAMPLE_FLAGS = {
   sample: text('Test only this share of the keys'),
-  seed: text('Picks the sample (default 0)'),
+  seed: text("Picks the sample, or a ribbon set's strangers (default 0)"),
 } as const;
 
 export function tableOptions(flags: Partial<Given<typeof TABLE_FLAGS>>): TableOptions {
@@ -183,8 +187,11 @@ export function filterSettings(
 ): FilterSettings {
   const rows = { key: flags.key, rating: flags.rating, class: flags.class, single: flags.single };
   checkClassOptions(rows);
+  checkRibbonFlags(flags);
+  const format = optional(flags.format, oneOf('format', SET_FORMATS));
   return checkSettings({
-    ...checkKeying(flags.format, flags['key-type']),
+    ...checkKeying(format === RIBBON ? undefined : format, flags['key-type']),
+    ribbon: format === RIBBON ? (flags.closed ? 'closed' : 'open') : undefined,
     rows,
     p: optional(flags.fpp, fpp) ?? DEFAULT_FPP,
     strategy: checkStrategy(flags.strategy),
@@ -197,7 +204,9 @@ export function filterSettings(
 
 export function loadOptions(flags: Given<typeof LOAD_FLAGS>): LoadOptions {
   return {
-    format: optional(flags.format, oneOf('format', FORMAT_NAMES)),
+    // A ribbon set always tells what it is.
+    format:
+      flags.format === RIBBON ? undefined : optional(flags.format, oneOf('format', FORMAT_NAMES)),
     keyType: optional(flags['key-type'], oneOf('key-type', KEY_TYPES)),
   };
 }

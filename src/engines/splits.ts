@@ -1,26 +1,12 @@
-import { closeSync, openSync, readdirSync, readSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { CR, LF } from '../base/lines';
+import { filesOf } from '../base/paths';
 import { sum } from '../base/units';
 
 export interface FileSplit {
   path: string;
   start: number;
   end: number;
-}
-
-/** Hadoop passes over files whose names start so. */
-export function isHidden(name: string): boolean {
-  return /^[_.]/.test(name);
-}
-
-/** The file itself, or the files of a folder. */
-export function filesOf(path: string): string[] {
-  if (!statSync(path).isDirectory()) return [path];
-  return readdirSync(path)
-    .filter((name) => !isHidden(name))
-    .sort()
-    .map((name) => join(path, name));
 }
 
 export function bytesOf(path: string): number {

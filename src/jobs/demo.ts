@@ -4,7 +4,8 @@
  */
 import { formatCount, formatPercent, formatRate, sum } from '../base/units';
 import { writeFile } from '../base/writer';
-import type { Result } from '../report/results';
+import type { StepMetrics } from '../chain/metrics';
+import { errorOf, type Result } from '../report/results';
 import { resultSentences } from '../report/summaries';
 import { textTable } from '../report/text-table';
 
@@ -36,7 +37,23 @@ export function writeDemoRows(path: string): void {
   });
 }
 
-export function demoTable(result: Result): string {
+function sideBySide(filters: Result, ribbon: Result, steps: StepMetrics[]): string {
+  const row = (name: string, result: Result, own: StepMetrics[]): string[] => [
+    name,
+    String(own.length),
+    `${sum(own.map(({ seconds }) => seconds)).toFixed(2)} s`,
+    ((8 * result.bytes) / result.rows).toFixed(1),
+    formatCount(result.multipositive),
+    formatRate(errorOf(result).fpr),
+  ];
+  return textTable(
+    ['format', 'steps', 'time', 'bits a key', 'ambiguous keys', 'error of a class'],
+    [row('Bloom filters', filters, steps.slice(0, -1)), row('ribbon', ribbon, steps.slice(-1))],
+  );
+}
+
+/** The ribbon's step is the last. */
+export function demoTable(result: Result, ribbon: Result, steps: StepMetrics[]): string {
   const rows = result.classes.map(({ class: rating, n, m, k, fp, fn, fpr }, i) => {
     const study = STUDY_FALSE_POSITIVES[i];
     const counts = [n, m, k, fn, fp].map(formatCount);
@@ -54,5 +71,7 @@ export function demoTable(result: Result): string {
     ...resultSentences(result),
     `The report had ${formatCount(STUDY_MULTIPOSITIVE)} multipositives (${formatPercent(STUDY_MULTIPOSITIVE / result.rows)}): ` +
       '"Movies Bloom Filters", Università di Pisa, 2022, on real titles with these class sizes.',
+    '',
+    sideBySide(result, ribbon, steps),
   ].join('\n');
 }

@@ -15,6 +15,8 @@ import type { EngineName } from '../engines/engine';
 import { checkStrategy } from '../operators/strategies';
 import { conclude, describeSetting, DIMENSIONS, isMeasured } from '../report/sweep-results';
 import type { Cell, Goals, Setting, StepCost, Sweep } from '../report/sweep-results';
+import { RIBBON } from '../ribbon/flags';
+import { builtRibbon, ribbonResult } from './filters/ribbon';
 import { builtFilters, countsOf, guardBuild } from './filters/built';
 import { describeBuilt, measure } from './filters/measure';
 import { prepareInput, scriptFor, type FilterSettings } from './filters/settings';
@@ -30,11 +32,11 @@ export function settingsOf(grid: Grid): Setting[] {
       sofar.flatMap((setting) => grid[name].map((value) => ({ ...setting, [name]: value }))),
     [{}],
   ) as Setting[];
-  const meaningful = combinations.map((setting) =>
-    setting.engine === 'spark'
-      ? setting
-      : { ...setting, executors: undefined, executorCores: undefined },
-  );
+  const meaningful = combinations.map((setting) => ({
+    ...setting,
+    ...(setting.engine !== 'spark' && { executors: undefined, executorCores: undefined }),
+    ...(setting.format === RIBBON && { strategy: 'hashes' }),
+  }));
   return [...new Map(meaningful.map((setting) => [JSON.stringify(setting), setting])).values()];
 }
 
@@ -117,12 +119,13 @@ export class Sweeper {
       return earlier;
     }
     try {
-      const keying = checkKeying(setting.format, this.base.keyType);
-      const settings = {
+      const isRibbon = setting.format === RIBBON;
+      const keying = checkKeying(isRibbon ? undefined : setting.format, this.base.keyType);
+      const settings: FilterSettings = {
         ...this.base,
         ...keying,
         p: setting.p,
-        strategy: checkStrategy(setting.strategy),
+        ...(isRibbon ? { ribbon: 'open' } : { strategy: checkStrategy(setting.strategy) }),
       };
       const cell = await this.withChain(table, setting, async (chain): Promise<Cell> => {
         chain.data(
@@ -132,12 +135,14 @@ export class Sweeper {
         );
         guardBuild(chain, settings);
         await chain.run('run', scriptFor(settings));
-        const set = await builtFilters(chain);
+        const set = isRibbon ? undefined : await builtFilters(chain);
         const steps = chain.steps
           .map(costOf)
           .map((step, i) => ({ ...step, name: ['build', 'test'][i] }));
         return {
-          ...(await measure(chain, set, describeBuilt(set), rejected)),
+          ...(set
+            ? await measure(chain, set, describeBuilt(set), rejected)
+            : ribbonResult((await builtRibbon(chain)).catalog, rejected)),
           ...setting,
           seconds: Number(sum(steps.map((step) => step.seconds)).toFixed(3)),
           shuffledBytes: sum(steps.map((step) => step.shuffledBytes)),

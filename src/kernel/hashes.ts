@@ -96,7 +96,7 @@ export function jenkins(key: usize, length: u32, seed: u32): u32 {
 const C1: u64 = 0x87c37b91114253d5;
 const C2: u64 = 0x4cf5ad432745937f;
 
-function finish64(hash: u64): u64 {
+export function finish64(hash: u64): u64 {
   hash = (hash ^ (hash >> 33)) * 0xff51afd7ed558ccd;
   hash = (hash ^ (hash >> 33)) * 0xc4ceb9fe1a85ec53;
   return hash ^ (hash >> 33);

@@ -9,7 +9,7 @@ const QUOTE: u8 = 34;
 const BACKSLASH: u8 = 92;
 const NO_COLUMN: i32 = -1;
 /** Slots of 16 bytes: the fingerprint of a class field as it is written, and its class. */
-const CLASS_SLOTS: u32 = 1 << 15;
+const CLASS_SLOTS: u32 = 1 << 18;
 
 let delimiter: u8 = 9;
 let quoted: bool = false;
@@ -58,7 +58,7 @@ export function scannedClass(): bool {
 }
 
 function slotOf(fingerprint: u64): usize {
-  let index = <u32>((fingerprint * 0x9e3779b97f4a7c15) >> 49);
+  let index = <u32>((fingerprint * 0x9e3779b97f4a7c15) >> 46);
   let found = load<u64>(classTable + (index << 4));
   while (found != fingerprint && found != 0) {
     index = (index + 1) & (CLASS_SLOTS - 1);

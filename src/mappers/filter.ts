@@ -1,7 +1,7 @@
 import { stdout } from '../base/writer';
-import { claimed } from '../bloom/cascade';
 import { KEYED_FLAGS } from '../operators/keyed-input';
-import { FILTERS_FLAG, loadResident } from '../operators/resident';
+import { loadMembership } from '../operators/membership';
+import { FILTERS_FLAG } from '../operators/resident';
 import { Input } from '../streaming/input';
 import { count } from '../streaming/report';
 import { task } from '../streaming/task';
@@ -20,8 +20,8 @@ const FLAGS = {
 const SUMMARY = 'Passes on the rows whose key may be in a filter; with --invert, certainly is not.';
 
 task(SUMMARY, FLAGS, async (flags) => {
-  const { scanner, set, keying } = loadResident(flags);
-  const cascades = (flags.only ?? set.classes).map((name) => set.levels(name));
+  const membership = loadMembership(flags, flags.only);
+  const { scanner, keying } = membership;
   const input = new Input(flags, expectedNames(flags));
   const { original, parquet } = input.source;
   // Rows go out as they came in. Those of a tidied file are put back into its dialect.
@@ -40,9 +40,7 @@ task(SUMMARY, FLAGS, async (flags) => {
     };
     await scanner.scan(reader, { keying }, (base) => {
       passHeader();
-      const held = new Uint8Array(scanner.count);
-      for (const levels of cascades)
-        for (const row of claimed(scanner, levels, scanner.all())) held[row] = 1;
+      const held = membership.held();
       let passed = 0;
       for (let row = 0; row < held.length; row++) {
         if (held[row] === (flags.invert ? 1 : 0)) continue;

@@ -3,9 +3,11 @@ import { numeric } from '../base/units';
 import { stdout } from '../base/writer';
 import { claimed } from '../bloom/cascade';
 import { KEYED_FLAGS, scanInput } from '../operators/keyed-input';
-import { FILTERS_FLAG, loadResident } from '../operators/resident';
+import { filterPaths, FILTERS_FLAG, loadResident } from '../operators/resident';
 import { MULTIPOSITIVE_KEY, ROWS_KEY } from '../operators/scores';
 import { Tally } from '../operators/tally';
+import { dealRows } from '../ribbon/dealer';
+import { openRibbon } from '../ribbon/store';
 import { heartbeat } from '../streaming/report';
 import { task } from '../streaming/task';
 
@@ -19,9 +21,14 @@ const FLAGS = {
 const SUMMARY = 'Tests every key against every filter. Emits CLASS<TAB>TP<TAB>FP<TAB>TN<TAB>FN.';
 
 task(SUMMARY, FLAGS, async (flags) => {
-  const { scanner, set, keying, idOf } = loadResident(flags);
   const share = numeric(flags.sample ?? '1', 'sample');
   const seed = numeric(flags.seed ?? '0', 'seed');
+  const filters = filterPaths(flags);
+  const ribbon = openRibbon(filters, 0);
+  if (ribbon)
+    return dealRows(flags, { keyType: ribbon.keyType, p: ribbon.fpp, seed, filters }, share);
+
+  const { scanner, set, keying, idOf } = loadResident(flags);
   const tally = new Tally(scanner, set.classes.length);
 
   await scanInput(flags, scanner, keying, idOf, () => {

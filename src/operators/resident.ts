@@ -5,12 +5,21 @@ import { readStored } from '../store/stored';
 import { required } from '../streaming/task';
 import { Scanner } from '../tables/scanner';
 
-export const FILTERS_FLAG = { filters: { type: 'string', multiple: true } } as const;
+export const FILTERS_FLAG = {
+  filters: { type: 'string', multiple: true },
+  /** The files of the ribbon set whose catalog `--filters` names, where an engine has renamed them. */
+  shards: { type: 'string', multiple: true },
+} as const;
 
 export interface FiltersFlags {
   filters?: string[];
+  shards?: string[];
   format?: string;
   'key-type'?: string;
+}
+
+export function filterPaths({ filters, shards = [] }: FiltersFlags): string[] {
+  return [...required(filters, 'filters'), ...shards];
 }
 
 /** Filters read straight into the memory of the scanner that will probe them. */
@@ -24,7 +33,7 @@ export interface ResidentSet {
 
 export function loadResident(flags: FiltersFlags, rows?: number): ResidentSet {
   const told = checkKeying(flags.format, flags['key-type']);
-  const stored = openFilters(required(flags.filters, 'filters'), {
+  const stored = openFilters(filterPaths(flags), {
     format: flags.format === undefined ? undefined : told.format,
     keyType: flags['key-type'] === undefined ? undefined : told.keyType,
   });

@@ -3,6 +3,9 @@ import { NOTE, quote, unescapeField } from '../base/text';
 import { plural } from '../base/units';
 import { stdout } from '../base/writer';
 import { falsePositiveRate } from '../operators/scores';
+import { isDealt } from '../ribbon/lines';
+import { scoreRibbon } from '../ribbon/scorer';
+import { peekStdin } from '../streaming/stdin';
 import { sumByKey } from '../streaming/sums';
 import { task } from '../streaming/task';
 
@@ -10,7 +13,8 @@ const SUMMARY =
   'Adds up the scores of each class. Emits CLASS<TAB>TP<TAB>FP<TAB>TN<TAB>FN<TAB>FPR.';
 
 task(SUMMARY, {}, async () => {
-  for (const [key, sums] of await sumByKey()) {
+  const [start, chunks] = peekStdin();
+  for (const [key, sums] of isDealt(start) ? scoreRibbon(chunks) : await sumByKey(chunks)) {
     const [, fp, tn, fn] = sums;
     if (fn > 0) {
       throw new BloomstreamError(

@@ -1,7 +1,8 @@
 /** Which charts a result deserves. */
 import { formatCount, sum } from '../base/units';
 import type { Axis, Figure, Point } from './figure';
-import type { Result } from './results';
+import { errorOf, type Result } from './results';
+import { classErrors } from './summaries';
 import { describeSetting, isMeasured, varying } from './sweep-results';
 import type { Dimension, MeasuredCell, Sweep } from './sweep-results';
 
@@ -28,7 +29,7 @@ function classSizes(all: { class: string; n: number }[]): Figure {
   const [classes, note] = largest(all);
   return {
     title: 'Class sizes',
-    caption: `Each class gets a filter sized for its own rows.${note}`,
+    caption: `The rows of each class.${note}`,
     kind: 'bars',
     x: { label: 'class', scale: 'band' },
     y: { label: 'rows', scale: 'linear' },
@@ -40,7 +41,8 @@ function boundsNote(points: Point[]): string {
   return INTERVALS + (points.some(({ y }) => y === 0) ? NONE_SEEN : '');
 }
 
-export function runFigures({ classes: all, p }: Result): Figure[] {
+export function runFigures(result: Result): Figure[] {
+  const [all, { p }] = [classErrors(result), result];
   const [classes, note] = largest(all);
   const points = classes.map(({ class: x, fpr: y, fprInterval: [low, high] }) => ({
     x,
@@ -85,7 +87,13 @@ function accuracyFigures(measured: MeasuredCell[]): Figure[] {
     x: P_AXIS,
     points: cells.map((cell) => ({ x: cell.p, series: cell.format, ...point(cell) })),
   });
-  const rates = against(({ fpr: y, fprInterval: [low, high] }) => ({ y, low, high }));
+  const rates = against((cell) => {
+    const {
+      fpr,
+      fprInterval: [low, high],
+    } = errorOf(cell);
+    return { y: fpr, low, high };
+  });
   const claims = against(({ multipositiveRate: y, multipositiveInterval: [low, high] }) => ({
     y,
     low,

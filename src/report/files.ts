@@ -5,7 +5,7 @@ import { formatPercent, formatRate, plural } from '../base/units';
 import { toCsv, type CsvRow } from './csv';
 import { runFigures, sweepFigures } from './figures';
 import { renderPage, type Page } from './page';
-import type { ClassResult, Result } from './results';
+import { errorOf, type ClassResult, type Result } from './results';
 import { cellRows, classRows, resultSentences } from './summaries';
 import {
   describeSetting,
@@ -35,16 +35,30 @@ function classRow({
   fn,
   fpr,
   fprInterval: [fprLow, fprHigh],
+  accepted,
 }: ClassResult): CsvRow {
-  return { class: name, n, m, k, tp, fp, tn, fn, fpr, fprLow, fprHigh };
+  return {
+    class: name,
+    n,
+    m,
+    k,
+    tp,
+    fp,
+    tn,
+    fn,
+    fpr,
+    fprLow,
+    fprHigh,
+    ...(accepted !== undefined && { accepted }),
+  };
 }
 
 function cellRow(cell: Cell): CsvRow {
   if (!isMeasured(cell)) return { ...settingOf(cell), error: cell.error };
-  const { fpr, multipositive, multipositiveRate, bytes, seconds, shuffledBytes, peakMemoryBytes } =
-    cell;
+  const { fpr, fprInterval } = errorOf(cell);
+  const { multipositive, multipositiveRate, bytes, seconds, shuffledBytes, peakMemoryBytes } = cell;
   const [[fprLow, fprHigh], [multipositiveLow, multipositiveHigh]] = [
-    cell.fprInterval,
+    fprInterval,
     cell.multipositiveInterval,
   ];
   return {
@@ -66,12 +80,14 @@ function cellRow(cell: Cell): CsvRow {
 }
 
 export function writeRunReport(folder: string, result: Result): void {
-  const { fpr, p, rows, multipositiveRate, classes } = result;
+  const { p, rows, multipositiveRate, classes } = result;
+  const target = p === null ? '' : ` against a target of ${formatP(p)}`;
+  const rate = formatRate(errorOf(result).fpr) + target;
   const [header, cells] = classRows(result);
   writeReport(folder, result, classes.map(classRow), {
-    headline:
-      `The filters miss none of ${plural(result.tested, 'row')} and err at ${formatRate(fpr)}` +
-      `${p === null ? '' : ` against a target of ${formatP(p)}`}, so ${formatPercent(multipositiveRate)} of rows have more than one class.`,
+    headline: result.strangers
+      ? `Each of ${plural(result.keys ?? 0, 'key')} gets exactly its class, and ${result.closed ? 'any other key an arbitrary one' : `a class accepts a stranger at ${rate}`}.`
+      : `The filters miss none of ${plural(result.tested, 'row')} and err at ${rate}, so ${formatPercent(multipositiveRate)} of rows have more than one class.`,
     paragraphs: [
       `${plural(rows, 'row')} in the ${result.format} format. ${resultSentences(result).join(' ')}`,
     ],

@@ -1,5 +1,4 @@
 /** What `run`, `test` and `sweep` measure: the shapes of `--json` and `results.json`. */
-import { sum } from '../base/units';
 
 /** A 95% confidence interval. */
 export type Interval = [low: number, high: number];
@@ -22,9 +21,30 @@ export interface ClassResult extends BuiltClass {
   fn: number;
   fpr: number;
   fprInterval: Interval;
+  /** For a ribbon set: the strangers that it accepted. */
+  accepted?: number;
 }
 
-export interface Result {
+/** Keys from outside the input, with which a ribbon set was tried. */
+export interface Strangers {
+  tested: number;
+  /** Those that got any class. */
+  accepted: number;
+  /** The mean, over the classes, of the share that each accepted. */
+  fpr: number;
+  fprInterval: Interval;
+}
+
+/** What only a ribbon set has. */
+export interface RibbonFigures {
+  /** Distinct keys, and those of them that are in several classes. */
+  keys: number;
+  sharedKeys: number;
+  closed: boolean;
+  strangers: Strangers;
+}
+
+export interface Result extends Partial<RibbonFigures> {
   rows: number;
   rejected: number;
   /** The rows that were tested: all of them, unless sampled. */
@@ -53,6 +73,9 @@ export function interval(events: number, trials: number): Interval {
   return [events === 0 ? 0 : low, events === trials ? 1 : high];
 }
 
-export function bitsPerKey(classes: BuiltClass[]): number {
-  return sum(classes.map(({ m }) => m)) / Math.max(1, sum(classes.map(({ n }) => n)));
+/** The rate to hold against p. A ribbon set never errs on its own input, so there it is the strangers'. */
+export function errorOf(
+  result: Pick<Result, 'fpr' | 'fprInterval' | 'strangers'>,
+): Pick<Result, 'fpr' | 'fprInterval'> {
+  return result.strangers ?? result;
 }

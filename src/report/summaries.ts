@@ -1,6 +1,7 @@
 /** Results as a terminal shows them. */
 import { formatBytes, formatCount, formatPercent, formatRate, plural, sum } from '../base/units';
-import { bitsPerKey, type BuiltClass, type Interval, type Result } from './results';
+import { errorOf, interval } from './results';
+import type { BuiltClass, ClassResult, Interval, Result, RibbonFigures } from './results';
 import { describeSetting, isMeasured, varying, type Cell } from './sweep-results';
 import { textTable } from './text-table';
 
@@ -18,25 +19,63 @@ export function countsTable(classes: { class: string; n: number }[]): string {
   return `${textTable(['class', 'n', 'share'], rows)}\n\n${plural(total, 'row')} in ${plural(classes.length, 'class', 'classes')}.`;
 }
 
-function sizeSentence(classes: BuiltClass[]): string {
-  const bytes = formatBytes(sum(classes.map(({ m }) => m / 8)));
-  const keys = sum(classes.map(({ n }) => n));
+function sizeSentence(classes: BuiltClass[], distinctKeys?: number): string {
+  const bits = sum(classes.map(({ m }) => m));
+  const keys = distinctKeys ?? sum(classes.map(({ n }) => n));
+  const subject =
+    distinctKeys === undefined
+      ? plural(classes.length, 'filter takes', 'filters take')
+      : 'The set takes';
   const each =
-    keys > 0 ? ` for ${plural(keys, 'key')}, ${bitsPerKey(classes).toFixed(1)} bits a key` : '';
-  return `${plural(classes.length, 'filter takes', 'filters take')} ${bytes}${each}.`;
+    keys > 0
+      ? ` for ${plural(keys, 'key')}, ${(bits / keys).toFixed(bits < 10 * keys && distinctKeys ? 2 : 1)} bits a key`
+      : '';
+  return `${subject} ${formatBytes(bits / 8)}${each}.`;
 }
 
-export function builtTable(classes: BuiltClass[]): string {
+/** What the check of a ribbon set's shards found. */
+function ribbonSentences(
+  { sharedKeys, closed, strangers }: RibbonFigures,
+  p: number | null,
+): string[] {
+  const { tested, accepted, fpr, fprInterval } = strangers;
+  const shared =
+    sharedKeys > 0
+      ? `${plural(sharedKeys, 'key is', 'keys are')} in several classes, and each gets all of its own`
+      : 'none is ambiguous';
+  return [
+    `Every key gets exactly its class; ${shared}.`,
+    closed
+      ? 'The set is closed: it refuses no stranger, so any key that was not in the input gets an arbitrary class.'
+      : `A class accepts a stranger at ${formatRate(fpr)} (95%: ${formatInterval(fprInterval)}) against a target of ${p}. ` +
+        `Of ${plural(tested, 'stranger')}, ${formatPercent(accepted / tested)} got any class.`,
+  ];
+}
+
+function isRibbonBuild<T extends Partial<RibbonFigures>>(result: T): result is T & RibbonFigures {
+  return result.strangers !== undefined;
+}
+
+export function builtTable(
+  classes: BuiltClass[],
+  set: Partial<RibbonFigures & Pick<Result, 'p'>> = {},
+): string {
   const rows = classes.map((each) => [each.class, ...[each.n, each.m, each.k].map(formatCount)]);
-  return `${textTable(['class', 'n', 'm (bits)', 'k'], rows)}\n\n${sizeSentence(classes)}`;
+  return [
+    textTable(['class', 'n', 'm (bits)', 'k'], rows),
+    '',
+    sizeSentence(classes, set.keys),
+    ...(isRibbonBuild(set) ? ribbonSentences(set, set.p ?? null) : []),
+  ].join('\n');
 }
 
 export function resultSentences(result: Result): string[] {
-  const { rows, tested, fpr, fprInterval, p, multipositive, classes, remark } = result;
+  const { rows, tested, fpr, fprInterval, p, multipositive, classes, remark, keys } = result;
+  if (isRibbonBuild(result)) return [sizeSentence(classes, keys), ...ribbonSentences(result, p)];
   const target = p === null ? '' : ` against a target of ${p}`;
   const negatives = sum(classes.map(({ fp, tn }) => fp + tn));
   return [
-    sizeSentence(classes),
+    sizeSentence(classes, keys),
     ...(tested < rows
       ? [`A sample of ${formatCount(tested)} of the ${plural(rows, 'row')} was tested.`]
       : []),
@@ -49,14 +88,28 @@ export function resultSentences(result: Result): string[] {
   ];
 }
 
-export function classRows({ classes }: Result): [header: string[], rows: string[][]] {
-  const rows = classes.map(({ class: name, n, m, k, tp, fp, tn, fn, fpr, fprInterval }) => [
-    name,
-    ...[n, m, k, tp, fp, tn, fn].map(formatCount),
-    formatRate(fpr),
-    formatInterval(fprInterval),
-  ]);
-  return [['class', 'n', 'm (bits)', 'k', 'TP', 'FP', 'TN', 'FN', 'FPR', '95% interval'], rows];
+/** Each class's rate to hold against p; see `errorOf`. */
+export function classErrors({ classes, strangers }: Result): ClassResult[] {
+  if (!strangers) return classes;
+  return classes.map(({ accepted = 0, ...each }) => ({
+    ...each,
+    accepted,
+    fpr: accepted / strangers.tested,
+    fprInterval: interval(accepted, strangers.tested),
+  }));
+}
+
+export function classRows(result: Result): [header: string[], rows: string[][]] {
+  const rows = classErrors(result).map(
+    ({ class: name, n, m, k, tp, fp, tn, fn, fpr, fprInterval }) => [
+      name,
+      ...[n, m, k, tp, fp, tn, fn].map(formatCount),
+      formatRate(fpr),
+      formatInterval(fprInterval),
+    ],
+  );
+  const rate = result.strangers ? 'strangers' : 'FPR';
+  return [['class', 'n', 'm (bits)', 'k', 'TP', 'FP', 'TN', 'FN', rate, '95% interval'], rows];
 }
 
 export function resultTable(result: Result): string {
@@ -80,11 +133,11 @@ export function cellRows(cells: Cell[]): [header: string[], rows: string[][]] {
     const setting = describeSetting(cell, dimensions.length > 0 ? dimensions : ['p']);
     if (!isMeasured(cell)) return [setting, 'failed', ...header.slice(2).map(() => '')];
     const rates = [
-      formatRate(cell.fpr),
-      formatInterval(cell.fprInterval),
+      formatRate(errorOf(cell).fpr),
+      formatInterval(errorOf(cell).fprInterval),
       formatPercent(cell.multipositiveRate),
     ];
-    const times = cell.steps.map(({ seconds }) => seconds.toFixed(2));
+    const times = [0, 1].map((step) => cell.steps[step]?.seconds.toFixed(2) ?? '-');
     return [
       setting,
       ...rates,

@@ -1,6 +1,6 @@
 /** The shape of a sweep's `results.json`, and what is concluded from it. */
 import { formatBytes, formatPercent, formatRate, plural } from '../base/units';
-import type { Result } from './results';
+import { errorOf, type Result } from './results';
 
 export interface Setting {
   p: number;
@@ -103,9 +103,11 @@ export function conclude(cells: Cell[], goals: Goals): Pick<Sweep, 'conclusion' 
   const figures = (cell: MeasuredCell): string =>
     `${formatBytes(cell.bytes)} of filters and ${formatPercent(cell.multipositiveRate)} multipositive rows`;
   const mostExact = (some: MeasuredCell[]): MeasuredCell =>
-    some.toSorted((a, b) => a.multipositiveRate - b.multipositiveRate)[0];
+    some.toSorted(
+      (a, b) => a.multipositiveRate - b.multipositiveRate || errorOf(a).fpr - errorOf(b).fpr,
+    )[0];
 
-  if (measured[0].classes.every(({ fp, tn }) => fp + tn === 0)) {
+  if (!measured[0].strangers && measured[0].classes.every(({ fp, tn }) => fp + tn === 0)) {
     const why = measured[0].tested === 0 ? 'the sample is empty' : 'all rows are of one class';
     return { conclusion: `No error rate was measured, because ${why}.`, recommended: null };
   }
@@ -119,7 +121,7 @@ export function conclude(cells: Cell[], goals: Goals): Pick<Sweep, 'conclusion' 
     const [small, exact] = [measured[0], mostExact(measured)];
     const conclusion =
       small === exact
-        ? `At ${name(small)}, the measured false-positive rate is ${formatRate(small.fpr)}, with ${figures(small)}.`
+        ? `At ${name(small)}, the measured false-positive rate is ${formatRate(errorOf(small).fpr)}, with ${figures(small)}.`
         : `The choice runs from ${figures(small)} at ${name(small)} to ${figures(exact)} at ${name(exact)}.`;
     return { conclusion, recommended: null };
   }

@@ -92,7 +92,7 @@ export function openFolder(folder: string): Stored {
   if (existsSync(join(folder, PIECES))) return openPiecesFile(join(folder, PIECES));
   expect(
     existsSync(join(folder, INDEX)),
-    `${folder} holds no filters: it has neither ${PIECES} nor ${INDEX}, which run and build write`,
+    `${folder} holds no filters: it has no ${PIECES}, ${INDEX} or ribbon.json, which run and build write`,
   );
   return combine(readIndex(join(folder, INDEX)).map((entry) => openEntry(folder, entry)));
 }

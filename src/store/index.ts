@@ -3,9 +3,11 @@ import { UsageError } from '../base/errors';
 import { readHead } from '../base/lines';
 import type { BloomFilter } from '../bloom/filter';
 import { FilterSet, SINGLE_CLASS } from '../bloom/filter-set';
-import { expect } from '../bloom/format';
+import { expect, type KeyType } from '../bloom/format';
 import { FORMATS } from '../bloom/formats';
 import { looksLikePiece } from '../bloom/pieces';
+import { RibbonSet } from '../ribbon/set';
+import { openRibbon, requireRibbon, storeOf, writeRibbon } from '../ribbon/store';
 import { openFolder, openListedFile, writeFolder } from './folder';
 import { openForeignFile, type LoadOptions } from './foreign-file';
 import { openPiecesFile, writePiecesFile } from './pieces-file';
@@ -30,16 +32,25 @@ function open(path: string, options: LoadOptions): Stored {
 export function openFilters(paths: string[], options: LoadOptions = {}): Stored {
   const stored = combine(paths.map((path) => open(path, options)));
   expect(stored.headers.length > 0, `${paths[0]} is empty: it holds no filter`);
-  const { keyType } = stored.headers[0];
-  if (options.keyType !== undefined && options.keyType !== keyType) {
-    throw new UsageError(`${paths[0]} has keys of type ${keyType}, not ${options.keyType}`);
-  }
+  checkKeyType(paths[0], stored.headers[0].keyType, options);
   return stored;
+}
+
+function checkKeyType(path: string, keyType: KeyType, told: LoadOptions): void {
+  if (told.keyType === undefined || told.keyType === keyType) return;
+  throw new UsageError(`${path} has keys of type ${keyType}, not ${told.keyType}`);
 }
 
 /** Reads a folder that `run`, `build` or `merge` wrote, or one filter file of any format. */
 export function loadFilters(path: string, options: LoadOptions = {}): FilterSet {
-  return readStored(openFilters([path], options));
+  const ribbon = openRibbon([path]);
+  if (ribbon) checkKeyType(path, ribbon.keyType, options);
+  return ribbon ?? readStored(openFilters([path], options));
+}
+
+/** Opens a ribbon set. Its shards are read as keys need them. */
+export function loadRibbon(path: string): RibbonSet {
+  return requireRibbon([path]);
 }
 
 /** Reads a file that holds a single filter. */
@@ -74,6 +85,7 @@ export function saveFilter(path: string, filter: BloomFilter): void {
 export function saveFilters(folder: string, set: FilterSet): void {
   writeWhole(folder, (draft) => {
     mkdirSync(draft, { recursive: true });
-    writeFolder(draft, set);
+    if (set instanceof RibbonSet) writeRibbon(draft, storeOf(set));
+    else writeFolder(draft, set);
   });
 }

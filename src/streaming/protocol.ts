@@ -14,5 +14,12 @@ export const FAILURE_PREFIX = 'bloomstream: error: ';
  */
 export const RANGE_VARIABLE = 'BLOOMSTREAM_STDIN_RANGE';
 
+/**
+ * With these, a task does its own side of the local shuffle, and spares its lines two pipes. The
+ * first holds a `SpillOrder` for its output, and the second names a file with a `MergeOrder` for its input.
+ */
+export const SPILL_VARIABLE = 'BLOOMSTREAM_SPILL';
+export const MERGE_VARIABLE = 'BLOOMSTREAM_MERGE';
+
 /** Without this flag of Node's, a WebAssembly memory reserves 10 GB of address space. */
 export const SMALL_ADDRESS_SPACE = '--disable-wasm-trap-handler';

@@ -1,12 +1,21 @@
-import { descriptorReader, eachLine, lineChunks, rangeReader, type Read } from '../base/lines';
+import { readFileSync } from 'node:fs';
+import { descriptorReader, eachLine, LF, lineChunks, rangeReader, type Read } from '../base/lines';
 import { stdout } from '../base/writer';
 import { NOTE } from '../base/text';
-import { RANGE_VARIABLE } from './protocol';
+import { isAuditNote } from './notes';
+import { MERGE_VARIABLE, RANGE_VARIABLE } from './protocol';
 import { heartbeat } from './report';
+import { mergeRuns, type MergeOrder } from './shuffle/merge';
+
+function openStdin(): Read {
+  const { [RANGE_VARIABLE]: range, [MERGE_VARIABLE]: merge } = process.env;
+  if (merge) return mergeRuns(JSON.parse(readFileSync(merge, 'utf8')) as MergeOrder);
+  const [start, end] = range?.split('-').map(Number) ?? [];
+  return range ? rangeReader(0, start, end) : descriptorReader(0);
+}
 
 export function stdinReader(): Read {
-  const range = process.env[RANGE_VARIABLE]?.split('-').map(Number);
-  const read = range ? rangeReader(0, range[0], range[1]) : descriptorReader(0);
+  const read = openStdin();
   return (target) => {
     const count = read(target);
     heartbeat(count);
@@ -16,6 +25,24 @@ export function stdinReader(): Read {
 
 export function stdinChunks(): Iterable<Buffer> {
   return lineChunks(stdinReader(), { bytes: 65536 });
+}
+
+/** Stdin's chunks, and the start of its first row. Notes before that row are passed on. */
+export function peekStdin(): [start: string, chunks: Iterable<Buffer>] {
+  const chunks = lineChunks(stdinReader(), { bytes: 65536 });
+  function* from(first: Buffer): Generator<Buffer> {
+    yield first;
+    yield* chunks;
+  }
+  for (let next; !(next = chunks.next()).done;) {
+    for (let rest = next.value; rest.length > 0; rest = rest.subarray(rest.indexOf(LF) + 1)) {
+      const start = rest.toString('latin1', 0, 64);
+      if (isAuditNote(start))
+        stdout.line(withoutAddedTab(rest.toString('utf8', 0, rest.indexOf(LF))));
+      else if (rest[0] !== LF) return [start, from(rest)];
+    }
+  }
+  return ['', []];
 }
 
 /** What a reducer does with the lines of one key. */

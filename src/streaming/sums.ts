@@ -1,4 +1,4 @@
-import { once } from 'node:events';
+import { pipeline } from 'node:stream/promises';
 import split2 from 'split2';
 import { objectTransform } from 'through2';
 import { BloomstreamError } from '../base/errors';
@@ -6,18 +6,18 @@ import { compareClasses, NOTE, quote } from '../base/text';
 import { stdout } from '../base/writer';
 import { checkClassCount } from '../tables/classes';
 import { isAuditNote } from './notes';
-import { heartbeat } from './report';
 import { withoutAddedTab } from './stdin';
+
+export type Sums = [key: string, sums: number[]][];
 
 /**
  * Adds up lines of `KEY <TAB> COUNT...` by key. There are few keys, so all are held, and the order
  * of the input does not matter: a locale's `sort` may well put `10` in the middle of the `1`s.
  */
-export async function sumByKey(): Promise<[key: string, sums: number[]][]> {
+export async function sumByKey(chunks: Iterable<Buffer>): Promise<Sums> {
   const sums = new Map<string, number[]>();
   let classes = 0;
   const add = (line: string): void => {
-    heartbeat(line.length + 1);
     if (isAuditNote(line)) return stdout.line(withoutAddedTab(line));
     const [key, ...fields] = line.split('\t');
     if (fields.length === 0 || !fields.every((field) => /^\d+$/.test(field))) {
@@ -40,6 +40,12 @@ export async function sumByKey(): Promise<[key: string, sums: number[]][]> {
       next(error as Error);
     }
   }) as unknown as NodeJS.ReadWriteStream;
-  await once(process.stdin.pipe(split2()).pipe(adder), 'finish');
+  await pipeline(
+    function* () {
+      for (const chunk of chunks) yield chunk.toString();
+    },
+    split2(),
+    adder,
+  );
   return [...sums].sort(([a], [b]) => compareClasses(a, b));
 }

@@ -3,8 +3,9 @@ import { parseArgs, type ParseArgsConfig } from 'node:util';
 import { describeError, errorCode, exitCodeOf, UsageError } from '../base/errors';
 import { stdout } from '../base/writer';
 import { decodeArgument } from './arguments';
-import { FAILURE_PREFIX } from './protocol';
+import { FAILURE_PREFIX, SPILL_VARIABLE } from './protocol';
 import { reportCounters, say, underEngine } from './report';
+import { Spill, type SpillOrder } from './shuffle/spill';
 
 export type Flags = NonNullable<ParseArgsConfig['options']>;
 export type Values<F extends Flags> = ReturnType<typeof parseArgs<{ options: F }>>['values'];
@@ -32,9 +33,13 @@ async function run<F extends Flags>(
   const args = process.argv
     .slice(2)
     .map((argument) => (underEngine ? decodeArgument(argument) : argument));
+  const order = process.env[SPILL_VARIABLE];
+  const spill = order ? new Spill(JSON.parse(order) as SpillOrder) : undefined;
+  if (spill) stdout.write = (bytes) => spill.write(bytes);
   if (args[0] === '--help') stdout.line(usage(summary, flags));
   else await work(parse(args, flags));
   stdout.flush();
+  spill?.end();
   reportCounters();
 }
 

@@ -1,5 +1,5 @@
 import { BloomstreamError, UsageError } from '../base/errors';
-import { MAX_CLASS_LENGTH, MAX_CLASSES } from '../base/limits';
+import { MAX_CLASS_LENGTH, MAX_CLASSES, MAX_RIBBON_CLASSES } from '../base/limits';
 import { quote, toKey } from '../base/text';
 import { formatCount } from '../base/units';
 import { SINGLE_CLASS } from '../bloom/filter-set';
@@ -85,11 +85,15 @@ export function classOf(value: Value, source: Source, options: ClassOptions): st
   return name;
 }
 
-export function checkClassCount(count: number): void {
-  if (count <= MAX_CLASSES) return;
+export function checkClassCount(count: number, limit = MAX_CLASSES): void {
+  if (count <= limit) return;
+  const more =
+    limit < MAX_RIBBON_CLASSES
+      ? `, or build with --format ribbon, which takes ${formatCount(MAX_RIBBON_CLASSES)}`
+      : '';
   throw new BloomstreamError(
-    `there are more classes than the limit of ${formatCount(MAX_CLASSES)}; ` +
-      'check that --class or --rating names the right column',
+    `there are more classes than the limit of ${formatCount(limit)}; ` +
+      `check that --class or --rating names the right column${more}`,
   );
 }
 
@@ -98,16 +102,14 @@ export class ClassNames {
   readonly names: string[] = [];
   private readonly ids = new Map<string, number>();
 
-  constructor(known: readonly string[] = []) {
-    for (const name of known) this.idOf(name);
-  }
+  constructor(private readonly limit = MAX_CLASSES) {}
 
   idOf(name: string): number {
     let id = this.ids.get(name);
     if (id === undefined) {
       id = this.names.push(name) - 1;
       this.ids.set(name, id);
-      checkClassCount(this.names.length);
+      checkClassCount(this.names.length, this.limit);
     }
     return id;
   }

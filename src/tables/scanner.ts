@@ -9,7 +9,7 @@ import { BadRow } from './layout';
 import type { TableReader } from './reader';
 
 /** The size of the kernel's table of class fields: CLASS_SLOTS in src/kernel/scan.ts, by 16. */
-const CLASS_TABLE_BYTES = 16 * 2 ** 15;
+const CLASS_TABLE_BYTES = 16 * 2 ** 18;
 /** Wider tables are read without the kernel. */
 const MAX_SCANNED_WIDTH = 65_000;
 
@@ -32,7 +32,7 @@ export class Scanner extends Batch {
   private readonly classTable: Buffer;
 
   constructor(options: BatchOptions) {
-    const extraBytes = CHUNK_BUFFER_BYTES + CLASS_TABLE_BYTES + MIB;
+    const extraBytes = CHUNK_BUFFER_BYTES + CLASS_TABLE_BYTES + MIB + (options.extraBytes ?? 0);
     // Composing accents or lowering case can make a key longer than its line.
     super({ ...options, keyBytes: 3 * MAX_LINE_BYTES, extraBytes });
     this.text = this.kernel.bytes(CHUNK_BUFFER_BYTES);

@@ -42,7 +42,7 @@ export function checkTotalBytes(bytes: number): void {
   if (bytes <= MAX_FILTER_BYTES) return;
   throw new BloomstreamError(
     `the filters would take ${formatBytes(bytes)}, over the limit of ` +
-      `${formatBytes(MAX_FILTER_BYTES)}; raise p, or split the input`,
+      `${formatBytes(MAX_FILTER_BYTES)}; raise p, or use --format ribbon, which has no limit`,
   );
 }
 

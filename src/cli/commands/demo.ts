@@ -3,8 +3,8 @@ import { tell } from '../../base/talk';
 import type { Chain } from '../../chain/chain';
 import { runJob } from '../../chain/job';
 import type { JobOptions } from '../../chain/options';
-import { DEMO_FPP, demoTable, writeDemoRows } from '../../jobs/demo';
-import { fullJob } from '../../jobs/filters';
+import { DEMO_FPP, writeDemoRows } from '../../jobs/demo';
+import { demoJob } from '../../jobs/filters';
 import { command, interruptible } from '../command';
 import {
   ENGINE_FLAGS,
@@ -28,7 +28,7 @@ export function runDemo(options: JobOptions, signal: AbortSignal): Promise<void>
     'demo',
     options,
     signal,
-    fullJob(generate, filterSettings({ fpp: String(DEMO_FPP) }), demoTable),
+    demoJob(generate, filterSettings({ fpp: String(DEMO_FPP) })),
   );
 }
 

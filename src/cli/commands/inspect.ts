@@ -1,10 +1,47 @@
-import { formatCount, formatPercent, formatRate, sum } from '../../base/units';
+import { formatCount, formatPercent, formatRate, plural, sum } from '../../base/units';
 import { stdout } from '../../base/writer';
 import { isOverfull, warnOfOverfull } from '../../jobs/filters/overfull';
+import { ribbonClasses, ribbonFigures } from '../../jobs/filters/ribbon';
+import { builtTable } from '../../report/summaries';
+import { RIBBON } from '../../ribbon/flags';
+import { RibbonSet } from '../../ribbon/set';
+import { shardBytes } from '../../ribbon/store';
 import { textTable } from '../../report/text-table';
 import { command } from '../command';
 import { CLUSTER_FLAGS, JSON_FLAG, LOAD_FLAGS } from '../flags';
 import { givenFilters } from '../workspace';
+
+/** Reads and checks every shard. */
+function inspectRibbon(set: RibbonSet, json?: boolean): string {
+  set.verify();
+  const { catalog, keyType, fpp: p } = set;
+  const [classes, figures] = [ribbonClasses(catalog), ribbonFigures(catalog)];
+  const shards = catalog.shards.length;
+  if (!json)
+    return `${builtTable(classes, { ...figures, p })}\nAll ${plural(shards, 'shard')} are whole.`;
+  const filters = classes.map((built, i) => {
+    const { keys, accepted } = catalog.classes[i];
+    const fpr = accepted / figures.strangers.tested;
+    return {
+      ...built,
+      format: RIBBON,
+      keyType,
+      levels: 1,
+      p,
+      estimatedKeys: keys,
+      fpr,
+      overfull: false,
+    };
+  });
+  return JSON.stringify({
+    format: RIBBON,
+    p,
+    ...figures,
+    shards,
+    bytes: shardBytes(catalog),
+    filters,
+  });
+}
 
 export const inspect = command({
   name: 'inspect',
@@ -14,6 +51,7 @@ export const inspect = command({
   examples: ['inspect out', 'inspect ids.spark --json'],
   async run([path], flags) {
     const set = await givenFilters(path, flags);
+    if (set instanceof RibbonSet) return stdout.line(inspectRibbon(set, flags.json));
     const filters = set.classes.map((name) => {
       const levels = set.levels(name);
       const [{ format, keyType, n, k, fpp }] = levels;

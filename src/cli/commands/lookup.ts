@@ -4,12 +4,16 @@ import { descriptorReader, eachLine, lineChunks } from '../../base/lines';
 import { csvField, escapeField, normalizeKey } from '../../base/text';
 import { stdout } from '../../base/writer';
 import type { FilterSet } from '../../bloom/filter-set';
+import { tell } from '../../base/talk';
+import { CLOSED_MEANS } from '../../ribbon/flags';
+import { RibbonSet } from '../../ribbon/set';
 import { command } from '../command';
 import { CLUSTER_FLAGS, LOAD_FLAGS } from '../flags';
 import { givenFilters } from '../workspace';
 
 /** Another system hashed its keys as they came, so there a key is also tried as it is written. */
 function classesOf(set: FilterSet, key: string): string[] {
+  if (set instanceof RibbonSet) return set.lookup(key);
   const { n, keyType, format } = set.filter(set.classes[0]);
   const found = set.lookup(key);
   if (n !== null || keyType !== 'string' || key === normalizeKey(key)) return found;
@@ -25,6 +29,8 @@ export const lookup = command({
   examples: ['lookup out tt0111161 tt0068646', 'lookup ids.guava --key-type long < ids.txt'],
   async run([filters, ...keys], flags) {
     const set = await givenFilters(filters, flags);
+    if (set instanceof RibbonSet && set.closed)
+      tell(`${filters} is a closed set, and ${CLOSED_MEANS}.`);
     const answer = (key: string): void =>
       stdout.line(
         `${escapeField(key)}\t${escapeField(classesOf(set, key).map(csvField).join(','))}`,

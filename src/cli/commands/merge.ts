@@ -1,10 +1,11 @@
-import { locate } from '../../base/errors';
+import { locate, UsageError } from '../../base/errors';
 import { stdout } from '../../base/writer';
 import { localCopy } from '../../chain/locate';
 import { withFullPaths } from '../../jobs/filters';
 import { describeBuilt } from '../../jobs/filters/measure';
 import { warnOfOverfull } from '../../jobs/filters/overfull';
 import { builtTable } from '../../report/summaries';
+import { NO_MERGE, RibbonSet } from '../../ribbon/set';
 import { loadFilters } from '../../store';
 import { writeFolder } from '../../store/folder';
 import { FilterSet, SINGLE_CLASS } from '../../bloom/filter-set';
@@ -22,6 +23,7 @@ import { withWorkspace } from '../workspace';
 
 /** Another system's file has no class. Its name stands in for one elsewhere, but here it would keep filters apart. */
 function classless(set: FilterSet): FilterSet {
+  if (set instanceof RibbonSet) throw new UsageError(NO_MERGE);
   const filter = set.filter(set.classes[0]);
   const foreign = set.classes.length === 1 && filter.n === null && filter.format !== 'mmh2';
   return foreign ? new FilterSet([[SINGLE_CLASS, filter]]) : set;

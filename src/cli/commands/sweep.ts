@@ -1,7 +1,6 @@
 import { tell } from '../../base/talk';
 import { parseBytes } from '../../base/units';
 import { stdout } from '../../base/writer';
-import { FORMAT_NAMES } from '../../bloom/format';
 import { Workspace } from '../../chain/workspace';
 import { ENGINE_NAMES } from '../../engines/engine';
 import { settingsOf, Sweeper, type Grid } from '../../jobs/sweep';
@@ -20,6 +19,7 @@ import {
   list,
   OUTPUT_FLAG,
   SAMPLE_FLAGS,
+  SET_FORMATS,
   text,
 } from '../flags';
 import { fpp, items, oneOf, optional, share, whole } from '../values';
@@ -47,7 +47,7 @@ export const sweep = command({
     metrics: { ...JOB_FLAGS.metrics, hidden: true },
     fpp: { ...list('Target rates (default 1e-1 to 1e-7)', LISTS), alias: 'p' },
     strategy: list(STRATEGIES.join(', '), LISTS),
-    format: list(FORMAT_NAMES.join(', '), LISTS),
+    format: list(SET_FORMATS.join(', '), LISTS),
     engine: list(ENGINE_NAMES.join(', '), LISTS),
     mappers: list('Numbers of map tasks', LISTS),
     executors: list('Numbers of Spark executors', LISTS),
@@ -72,7 +72,7 @@ export const sweep = command({
     const grid: Grid = {
       p: items(rates)?.map(fpp) ?? RATES,
       strategy: items(strategy)?.map(oneOf('strategy', STRATEGIES)) ?? ['in-mapper'],
-      format: items(format)?.map(oneOf('format', FORMAT_NAMES)) ?? ['classic'],
+      format: items(format)?.map(oneOf('format', SET_FORMATS)) ?? ['classic'],
       engine: engines,
       mappers: items(mappers)?.map(whole('mappers')) ?? [undefined],
       executors: items(executors)?.map(whole('executors')) ?? [undefined],

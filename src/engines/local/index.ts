@@ -5,12 +5,18 @@ import { BloomstreamError } from '../../base/errors';
 import { formatBytes, plural } from '../../base/units';
 import type { Check, Data, Engine, EngineContext, Step, StepResult } from '../engine';
 import { shellCommand, shellWord } from '../host';
-import { findProgram } from '../process';
-import { filesOf } from '../splits';
+import { findProgram, type Command } from '../process';
+import { filesOf } from '../../base/paths';
 import { taskVariables } from '../variables';
-import { LocalStep, partName, sortCommand, taskCommand } from './step';
+import { taskCommand } from './attempt';
+import { LocalStep, partName } from './step';
 
 const PROGRESS_MS = 250;
+
+/** Byte order on the key alone, as in the shuffle. */
+function sortCommand(fields: number): Command {
+  return { program: 'sort', args: ['-s', '-t', '\t', `-k1,${fields}`], env: { LC_ALL: 'C' } };
+}
 
 /** A small cluster on this machine's cores: what is wrong on a real one is wrong here too. */
 export class LocalEngine implements Engine {

@@ -5,6 +5,9 @@ import { checksum } from '../../bloom/pieces';
 import type { Chain } from '../../chain/chain';
 import { localCopy } from '../../chain/locate';
 import { shellCommand } from '../../engines/host';
+import { encodeCatalog } from '../../ribbon/catalog';
+import { RibbonSet } from '../../ribbon/set';
+import { storeOf } from '../../ribbon/store';
 import { loadFilters } from '../../store';
 import type { LoadOptions } from '../../store/foreign-file';
 import { writePiecesFile } from '../../store/pieces-file';
@@ -21,6 +24,13 @@ export async function provideFilters(
   workspace.refuseInsideOutput(path);
   const set = loadFilters(await localCopy(path, workspace), options);
   const file = join(folder, 'given-filters');
+  if (set instanceof RibbonSet) {
+    const { catalog, paths } = storeOf(set);
+    host.write(file, [encodeCatalog(catalog).trimEnd()]);
+    chain.provide('filters', file, catalog);
+    paths.forEach((shards, i) => chain.provide(`shards${i}`, resolve(shards), catalog.settings));
+    return set;
+  }
   if (host.dryRun) {
     const args = [
       'stage',

@@ -10,9 +10,14 @@ import type { Job } from '../../chain/job';
 import { writeRunReport } from '../../report/files';
 import type { BuiltClass, Result } from '../../report/results';
 import { builtTable, countsTable, resultTable } from '../../report/summaries';
+import { RIBBON } from '../../ribbon/flags';
+import { ribbonKeying, RibbonSet } from '../../ribbon/set';
+import { writeRibbon } from '../../ribbon/store';
+import { builtRibbon, ribbonResult } from './ribbon';
 import { writeFolder } from '../../store/folder';
 import type { LoadOptions } from '../../store/foreign-file';
 import { builtFilters, countsOf, guardBuild, reportSharedKeys } from './built';
+import { demoTable } from '../demo';
 import { provideFilters } from './given';
 import { describeBuilt, measure } from './measure';
 import { warnOfOverfull } from './overfull';
@@ -29,18 +34,24 @@ async function start(
   await chain.run(script, scriptFor(settings));
 }
 
-async function keepCounts(chain: Chain): Promise<Map<string, number>> {
-  const counts = await countsOf(chain);
+function keepCounts(chain: Chain, counts: Map<string, number>): Map<string, number> {
   const lines = [...counts].map(([name, rows]) => `${escapeField(name)}\t${rows}\n`);
   writeFileSync(join(chain.workspace.draft, 'counts.tsv'), lines.join(''));
   return counts;
 }
 
 async function keepFilters(chain: Chain): Promise<[FilterSet, BuiltClass[]]> {
-  if (chain.datasets.has('counts')) await keepCounts(chain);
+  if (chain.datasets.has('counts')) keepCounts(chain, await countsOf(chain));
   const set = await builtFilters(chain);
   await reportSharedKeys(chain);
   return [set, describeBuilt(set, writeFolder(chain.workspace.draft, set))];
+}
+
+async function keepRibbon(chain: Chain, rejected: number): Promise<Result> {
+  const stored = await builtRibbon(chain);
+  keepCounts(chain, new Map(stored.catalog.classes.map((each) => [each.class, each.rows])));
+  writeRibbon(chain.workspace.draft, stored);
+  return ribbonResult(stored.catalog, rejected);
 }
 
 /** In the output folder a filter's file is named from there; on stdout, in full. */
@@ -50,12 +61,12 @@ export function withFullPaths<T extends BuiltClass>(classes: T[], output = ''): 
   return classes.map((each) => ({ ...each, file: each.file && full(each.file) }));
 }
 
-function summarize(chain: Chain, result: Result, table: (result: Result) => string): string {
+function summarize(chain: Chain, result: Result): string {
   const { draft, options } = chain.workspace;
   writeRunReport(draft, result);
   return options.json
     ? JSON.stringify({ ...result, classes: withFullPaths(result.classes, options.output) })
-    : table(result);
+    : resultTable(result);
 }
 
 export function countJob(paths: string[], settings: FilterSettings): Job {
@@ -63,7 +74,10 @@ export function countJob(paths: string[], settings: FilterSettings): Job {
     results: ['counts'],
     run: (chain) => start(chain, 'count', paths, settings),
     async finish(chain, rejected) {
-      const classes = [...(await keepCounts(chain))].map(([name, n]) => ({ class: name, n }));
+      const classes = [...keepCounts(chain, await countsOf(chain))].map(([name, n]) => ({
+        class: name,
+        n,
+      }));
       const json = JSON.stringify({ rows: sum(classes.map(({ n }) => n)), rejected, classes });
       return { summary: chain.workspace.options.json ? json : countsTable(classes) };
     },
@@ -72,10 +86,22 @@ export function countJob(paths: string[], settings: FilterSettings): Job {
 
 export function buildJob(paths: string[], settings: FilterSettings): Job {
   return {
-    results: ['counts', 'filters'],
+    results: ['counts', 'filters', RIBBON],
     run: (chain) => start(chain, 'build', paths, settings),
     async finish(chain, rejected) {
       const { json, output } = chain.workspace.options;
+      if (settings.ribbon) {
+        const { rows, p, format, keys, sharedKeys, closed, strangers, ...result } =
+          await keepRibbon(chain, rejected);
+        const classes = result.classes.map(({ class: name, n, m, k }) => ({
+          class: name,
+          n,
+          m,
+          k,
+        }));
+        const built = { rows, rejected, p, format, keys, sharedKeys, closed, strangers, classes };
+        return { summary: json ? JSON.stringify(built) : builtTable(classes, built) };
+      }
       const [set, classes] = await keepFilters(chain);
       if (settings.capacity !== undefined) warnOfOverfull(set);
       const { p, format } = settings;
@@ -102,33 +128,48 @@ export function testJob(
     results: ['scores'],
     async run(chain) {
       set = await provideFilters(chain, filters, options);
-      const { format, keyType } = set.filter(set.classes[0]);
+      const { format, keyType } =
+        set instanceof RibbonSet ? ribbonKeying(set.keyType) : set.filter(set.classes[0]);
       await start(chain, 'test', paths, { ...settings, format, keyType });
     },
     async finish(chain, rejected) {
       return {
-        summary: summarize(
-          chain,
-          await measure(chain, set, describeBuilt(set), rejected),
-          resultTable,
-        ),
+        summary: summarize(chain, await measure(chain, set, describeBuilt(set), rejected)),
       };
     },
   };
 }
 
-export function fullJob(
-  paths: string[] | ((chain: Chain) => string[]),
-  settings: FilterSettings,
-  table = resultTable,
-): Job {
+/** The Bloom filters of `run`, and beside them a ribbon set of the same rows, which is not kept. */
+export function demoJob(paths: (chain: Chain) => string[], settings: FilterSettings): Job {
   return {
     results: ['counts', 'filters', 'scores'],
-    run: (chain) =>
-      start(chain, 'run', typeof paths === 'function' ? paths(chain) : paths, settings),
+    async run(chain) {
+      await start(chain, 'run', paths(chain), settings);
+      await chain.run('run', scriptFor({ ...settings, ribbon: 'open' }));
+    },
     async finish(chain, rejected) {
       const [set, built] = await keepFilters(chain);
-      return { summary: summarize(chain, await measure(chain, set, built, rejected), table) };
+      const result = await measure(chain, set, built, rejected);
+      const ribbon = ribbonResult((await builtRibbon(chain)).catalog, rejected);
+      writeRunReport(chain.workspace.draft, result);
+      return {
+        summary: chain.workspace.options.json
+          ? JSON.stringify({ ...result, ribbon })
+          : demoTable(result, ribbon, chain.steps),
+      };
+    },
+  };
+}
+
+export function fullJob(paths: string[], settings: FilterSettings): Job {
+  return {
+    results: ['counts', 'filters', 'scores', RIBBON],
+    run: (chain) => start(chain, 'run', paths, settings),
+    async finish(chain, rejected) {
+      if (settings.ribbon) return { summary: summarize(chain, await keepRibbon(chain, rejected)) };
+      const [set, built] = await keepFilters(chain);
+      return { summary: summarize(chain, await measure(chain, set, built, rejected)) };
     },
   };
 }

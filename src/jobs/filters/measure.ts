@@ -5,9 +5,14 @@ import type { FilterSet } from '../../bloom/filter-set';
 import type { Chain } from '../../chain/chain';
 import { falsePositiveRate, MULTIPOSITIVE_KEY, ROWS_KEY } from '../../operators/scores';
 import { interval, type BuiltClass, type ClassResult, type Result } from '../../report/results';
+import { CLOSED_MEANS, RIBBON } from '../../ribbon/flags';
+import { RibbonSet } from '../../ribbon/set';
+import { shardBytes } from '../../ribbon/store';
+import { ribbonClasses } from './ribbon';
 import { isOverfull } from './overfull';
 
 export function describeBuilt(set: FilterSet, files = new Map<string, string>()): BuiltClass[] {
+  if (set instanceof RibbonSet) return ribbonClasses(set.catalog);
   return set.classes.map((name) => {
     const levels = set.levels(name);
     const { n, k } = levels[0];
@@ -60,8 +65,14 @@ export async function measure(
   const totals = new Map<string, number>();
   eachLine(await chain.datasets.chunks('scores'), (line) => {
     const [key, ...figures] = line.split('\t');
-    if (figures.length === 1) totals.set(key, Number(figures[0]));
-    else scores.set(unescapeField(key), figures.map(Number));
+    const [name, more] = [unescapeField(key), figures.map(Number)];
+    // Each reducer of a ribbon test has a line for every class.
+    if (more.length === 1) totals.set(key, more[0] + (totals.get(key) ?? 0));
+    else
+      scores.set(
+        name,
+        more.map((count, i) => count + (scores.get(name)?.[i] ?? 0)),
+      );
   });
 
   const classes = built.map(({ file, levels, ...filter }): ClassResult => {
@@ -82,7 +93,10 @@ export async function measure(
   });
   const [fp, tn] = [sum(classes.map((each) => each.fp)), sum(classes.map((each) => each.tn))];
   const [tested, multipositive] = [totals.get(ROWS_KEY) ?? 0, totals.get(MULTIPOSITIVE_KEY) ?? 0];
-  const { fpp: p, format } = set.filter(set.classes[0]);
+  const isRibbon = set instanceof RibbonSet;
+  const { fpp: p, format } = isRibbon
+    ? { fpp: set.fpp, format: RIBBON }
+    : set.filter(set.classes[0]);
   return {
     rows: chain.counter('scores', 'rows') - chain.counter('scores', 'rejected'),
     rejected,
@@ -94,8 +108,17 @@ export async function measure(
     fprInterval: interval(fp, fp + tn),
     p,
     format,
-    bytes: sum(classes.map(({ m }) => Math.ceil(m / 8))),
-    remark: explainExcess(set, classes, p),
+    ...(isRibbon
+      ? {
+          bytes: shardBytes(set.catalog),
+          keys: set.keys,
+          closed: set.closed,
+          remark: set.closed ? `The set is closed, and ${CLOSED_MEANS}.` : undefined,
+        }
+      : {
+          bytes: sum(classes.map(({ m }) => Math.ceil(m / 8))),
+          remark: explainExcess(set, classes, p),
+        }),
     classes,
   };
 }

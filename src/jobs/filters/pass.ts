@@ -4,6 +4,7 @@ import { BloomstreamError } from '../../base/errors';
 import { stdout, Writer } from '../../base/writer';
 import type { Job } from '../../chain/job';
 import { prepareTable } from '../../chain/table';
+import { checkMembership } from '../../operators/membership';
 import type { LoadOptions } from '../../store/foreign-file';
 import { classColumns, expectedNames } from '../../tables/classes';
 import { writeRecord } from '../../tables/fields';
@@ -44,7 +45,7 @@ export function passJob(
     results: ['result'],
     async run(chain) {
       const set = await provideFilters(chain, filters, load);
-      for (const name of only) set.levels(name);
+      checkMembership(set, only);
       const table = await prepareTable(
         { name: 'input', paths, names: expectedNames({ key }), mayBeEmpty: true },
         chain.workspace,

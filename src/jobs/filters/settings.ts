@@ -5,9 +5,12 @@ import type { Script } from '../../chain/script';
 import { prepareTable, type Table } from '../../chain/table';
 import type { Workspace } from '../../chain/workspace';
 import type { Strategy } from '../../operators/strategies';
+import { RIBBON } from '../../ribbon/flags';
 import { checkClassColumns, expectedNames, type ClassOptions } from '../../tables/classes';
 
 export interface FilterSettings extends Keying {
+  /** A ribbon set, and no Bloom filters; `format` then only says how keys become bytes. */
+  ribbon?: 'open' | 'closed';
   rows: ClassOptions;
   p: number;
   strategy: Strategy;
@@ -38,10 +41,22 @@ export function rowFlags({ key, rating, class: text, single }: ClassOptions): st
 
 /** What the scripts that use jobs/filters.lib.sh are given. */
 export function scriptFor(settings: FilterSettings): Omit<Script, 'path'> {
-  const { rows, format, keyType, p, strategy, exact, capacity = '', sample, seed } = settings;
+  const {
+    rows,
+    ribbon,
+    format,
+    keyType,
+    p,
+    strategy,
+    exact,
+    capacity = '',
+    sample,
+    seed,
+  } = settings;
   return {
-    args: [...rowFlags(rows), `--format=${format}`, `--key-type=${keyType}`],
+    args: [...rowFlags(rows), `--format=${ribbon ? RIBBON : format}`, `--key-type=${keyType}`],
     variables: {
+      RIBBON: ribbon ?? '',
       FPP: p,
       FORMAT: format,
       KEY_TYPE: keyType,

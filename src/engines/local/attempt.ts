@@ -1,0 +1,93 @@
+/** One task as a process. Our own read and write the engine's files themselves; a user's is served. */
+import { closeSync, openSync, readSync, rmSync, writeFileSync } from 'node:fs';
+import { randomUUID } from 'node:crypto';
+import { join } from 'node:path';
+import { lineChunks, rangeReader } from '../../base/lines';
+import { packagePath } from '../../base/paths';
+import { writeFile } from '../../base/writer';
+import { encodeArgument } from '../../streaming/arguments';
+import { MERGE_VARIABLE, RANGE_VARIABLE, SPILL_VARIABLE } from '../../streaming/protocol';
+import { drain, mergeRuns, type MergeOrder } from '../../streaming/shuffle/merge';
+import { Spill, type SpillOrder } from '../../streaming/shuffle/spill';
+import type { Task } from '../engine';
+import { Child, type Command, type RunOptions } from '../process';
+import type { FileSplit } from '../splits';
+import { taskFailure, unreadInput } from '../task-log';
+
+type Variables = Record<string, string>;
+
+export interface Attempt {
+  role: string;
+  task: Task;
+  variables: Variables;
+  from: FileSplit | MergeOrder;
+  /** A file, or the shuffle. */
+  to: string | SpillOrder;
+}
+
+export function taskCommand({ program, args }: Task, env: Variables, cwd?: string): Command {
+  return { program: process.execPath, args: [program, ...args.map(encodeArgument)], env, cwd };
+}
+
+/** Writes a task's input as a file of its own. */
+function copyInput(from: Attempt['from'], target: string): void {
+  if ('runs' in from) return void drain(mergeRuns(from), target);
+  const fd = openSync(from.path, 'r');
+  writeFile(target, (writer) => {
+    for (const chunk of lineChunks(rangeReader(fd, from.start, from.end))) writer.bytes(chunk);
+  });
+  closeSync(fd);
+}
+
+/** The variables by which one of our tasks finds its input and the shuffle. */
+function ownVariables({ from, to }: Attempt, spare: string): Variables {
+  if ('runs' in from) writeFileSync(spare, JSON.stringify(from));
+  return {
+    ...('runs' in from
+      ? { [MERGE_VARIABLE]: spare }
+      : { [RANGE_VARIABLE]: `${from.start}-${from.end}` }),
+    ...(typeof to !== 'string' && { [SPILL_VARIABLE]: JSON.stringify(to) }),
+  };
+}
+
+async function spillOutput(output: AsyncIterable<Buffer>, order: SpillOrder): Promise<void> {
+  const spill = new Spill(order);
+  for await (const bytes of output) spill.write(bytes);
+  spill.end();
+}
+
+export async function runAttempt(
+  attempt: Attempt,
+  folder: string,
+  options: RunOptions,
+): Promise<void> {
+  const { role, task, from, to } = attempt;
+  const isOwn = task.program.startsWith(packagePath('dist', '/'));
+  const spare = join(folder, `input-${randomUUID()}`);
+  // Tasks open no connection, and reading these certificates triples Node's start-up time.
+  const env = {
+    NODE_EXTRA_CA_CERTS: '',
+    ...attempt.variables,
+    ...(isOwn && ownVariables(attempt, spare)),
+  };
+  if (!isOwn) copyInput(from, spare);
+
+  const stdin = openSync(isOwn && !('runs' in from) ? from.path : spare, 'r');
+  const stdout = typeof to === 'string' ? openSync(to, 'w') : isOwn ? undefined : 'pipe';
+  const child = new Child(taskCommand(task, env, folder), { ...options, stdin, stdout });
+  try {
+    const output = child.process.stdout as AsyncIterable<Buffer>;
+    const [exit] = await Promise.all([
+      child.exit,
+      typeof to === 'string' || isOwn || spillOutput(output, to),
+    ]);
+    options.signal?.throwIfAborted();
+    if (exit.code !== 0) throw taskFailure(role, exit);
+    // The task shared this descriptor, and so its place in the file.
+    if (!isOwn && readSync(stdin, Buffer.alloc(1)) > 0) throw unreadInput(role);
+  } finally {
+    child.kill();
+    for (const fd of [stdin, stdout]) if (typeof fd === 'number') closeSync(fd);
+    rmSync(spare, { force: true });
+  }
+}

@@ -1,0 +1,44 @@
+// Lines and their keys. A key is a line's first few fields, with the tabs between them.
+export const LF: u8 = 10;
+export const TAB: u8 = 9;
+
+/** Where the key of the line at `line` ends: on its last field's tab, or on the line's end. */
+export function keyEnd(line: usize, fields: u32): usize {
+  while (true) {
+    const bytes = v128.load(line);
+    const ends = i8x16.eq(bytes, i8x16.splat(LF));
+    let stops = i8x16.bitmask(v128.or(ends, i8x16.eq(bytes, i8x16.splat(TAB))));
+    for (; stops != 0; stops &= stops - 1) {
+      const stop = line + ctz(stops);
+      if (--fields == 0 || load<u8>(stop) == LF) return stop;
+    }
+    line += 16;
+  }
+}
+
+/** Where the line after this place starts. */
+export function nextLine(place: usize): usize {
+  const ends = i8x16.splat(LF);
+  while (true) {
+    const found =
+      i8x16.bitmask(i8x16.eq(v128.load(place), ends)) |
+      (i8x16.bitmask(i8x16.eq(v128.load(place, 16), ends)) << 16);
+    if (found != 0) return place + ctz(found) + 1;
+    place += 32;
+  }
+}
+
+/** May write 32 bytes past the copy. */
+export function copyBytes(to: usize, from: usize, length: usize): void {
+  if (length > 256) return memory.copy(to, from, length);
+  for (let at: usize = 0; at < length; at += 32) {
+    v128.store(to + at, v128.load(from + at));
+    v128.store(to + at, v128.load(from + at, 16), 16);
+  }
+}
+
+/** Seven bytes of a key, and in the lowest byte how many it has left, up to 8. They order as keys do. */
+export function prefixOf(key: usize, left: u32): u64 {
+  const bytes = load<u64>(key) & (((<u64>1) << (<u64>min<u32>(left, 7) * 8)) - 1);
+  return bswap<u64>(bytes) | min<u32>(left, 8);
+}

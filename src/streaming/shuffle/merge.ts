@@ -1,0 +1,127 @@
+import { closeSync, openSync } from 'node:fs';
+import { BloomstreamError } from '../../base/errors';
+import { MIB } from '../../base/limits';
+import { LF, rangeReader, readFully, type Read } from '../../base/lines';
+import { sum } from '../../base/units';
+import { writeFully } from '../../base/writer';
+import { Kernel } from '../../bloom/kernel';
+import type { SortedRun } from './spill';
+
+const PAGE_BYTES = 65536;
+/** Runs past either of these are first merged in groups. */
+const [FAN_IN, MERGE_BYTES] = [200, 48 * MIB];
+
+/** What a reducer reads. `path` is free for files of its own. */
+export interface MergeOrder {
+  runs: SortedRun[];
+  sortFields: number;
+  path: string;
+}
+
+function bufferBytes({ start, end, longest }: SortedRun): number {
+  return Math.min(end - start, PAGE_BYTES + longest);
+}
+
+/** A run, of which the kernel sees a buffer of whole lines at a time. */
+class Feed {
+  private readonly fd: number;
+  private readonly read: Read;
+  private left: number;
+  private whole = 0;
+  private filled = 0;
+
+  constructor(
+    private readonly run: SortedRun,
+    private readonly buffer: Buffer,
+    private readonly state: Uint32Array,
+  ) {
+    this.fd = openSync(run.path, 'r');
+    this.read = rangeReader(this.fd, run.start, run.end);
+    this.left = run.end - run.start;
+    this.refill();
+  }
+
+  refill(): void {
+    const { buffer } = this;
+    const kept = buffer.copy(buffer, 0, this.whole, this.filled);
+    const { length } = readFully(this.read, buffer.subarray(kept));
+    this.left -= length;
+    this.filled = kept + length;
+    this.whole = buffer.subarray(0, this.filled).lastIndexOf(LF) + 1;
+    this.state.set([buffer.byteOffset, buffer.byteOffset + this.whole]);
+    if (this.whole > 0) return;
+    closeSync(this.fd);
+    if (this.left + kept > 0)
+      throw new BloomstreamError(`${this.run.path} was cut short during the job`);
+  }
+}
+
+function mergeAtOnce(runs: SortedRun[], sortFields: number): Read {
+  if (runs.length === 0) return () => 0;
+  const pageBytes = PAGE_BYTES + Math.max(...runs.map(({ longest }) => longest));
+  const buffers = sum(runs.map((run) => Kernel.footprint(bufferBytes(run))));
+  const kernel = new Kernel(buffers + pageBytes + 36 * runs.length + 1024);
+  const { calls } = kernel;
+  const [page, states] = [kernel.bytes(pageBytes), kernel.words(8 * runs.length)];
+  const feeds = runs.map(
+    (run, i) => new Feed(run, kernel.bytes(bufferBytes(run)), states.subarray(8 * i)),
+  );
+  calls.startMerge(
+    states.byteOffset,
+    runs.length,
+    kernel.words(runs.length).byteOffset,
+    sortFields,
+  );
+  let [at, filled] = [0, 0];
+  return (target) => {
+    if (at === filled) {
+      at = 0;
+      filled = calls.mergeLines(page.byteOffset, page.byteOffset + PAGE_BYTES) - page.byteOffset;
+      feeds[calls.starvedRun()]?.refill();
+    }
+    const count = page.copy(target, 0, at, filled);
+    at += count;
+    return count;
+  };
+}
+
+function grouped(runs: SortedRun[], fanIn: number): SortedRun[][] {
+  const groups: SortedRun[][] = [[]];
+  let bytes = 0;
+  for (const run of runs) {
+    const { length } = groups[groups.length - 1];
+    bytes += bufferBytes(run);
+    if (length === fanIn || (length > 1 && bytes > MERGE_BYTES)) {
+      groups.push([]);
+      bytes = bufferBytes(run);
+    }
+    groups[groups.length - 1].push(run);
+  }
+  return groups;
+}
+
+/** Writes all that `read` gives to a file, and returns its length. */
+export function drain(read: Read, path: string): number {
+  const [fd, page] = [openSync(path, 'w'), Buffer.allocUnsafeSlow(MIB)];
+  let length = 0;
+  for (let bytes; (bytes = readFully(read, page)).length > 0; length += bytes.length)
+    writeFully(fd, bytes);
+  closeSync(fd);
+  return length;
+}
+
+/** The reduce side of the local shuffle: the runs' lines by key, an earlier run's first, in bounded memory. */
+export function mergeRuns({ runs, sortFields, path }: MergeOrder, fanIn = FAN_IN): Read {
+  const groups = grouped(runs, fanIn);
+  if (groups.length === 1) return mergeAtOnce(runs, sortFields);
+  const merged = groups.map((group, i): SortedRun => {
+    const end = drain(mergeAtOnce(group, sortFields), `${path}.${i}`);
+    return {
+      path: `${path}.${i}`,
+      start: 0,
+      end,
+      longest: Math.max(...group.map((run) => run.longest)),
+    };
+  });
+  return mergeRuns({ runs: merged, sortFields, path: `${path}.more` }, fanIn);
+}

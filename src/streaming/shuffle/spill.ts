@@ -1,0 +1,115 @@
+import { closeSync, openSync, readFileSync, writeFileSync } from 'node:fs';
+import { MAX_LINE_BYTES, MIB } from '../../base/limits';
+import { LF, lineTooLong, unifyLineEnds } from '../../base/lines';
+import { writeFully } from '../../base/writer';
+import { Kernel } from '../../bloom/kernel';
+
+const RUN_BYTES = 24 * MIB;
+const RUN_LINES = 2 ** 20;
+const PAGE_BYTES = MIB / 4;
+
+/** Where a task's output goes, and how it is dealt and sorted. */
+export interface SpillOrder {
+  path: string;
+  partitions: number;
+  sortFields: number;
+}
+
+/** Lines in the order of their keys, in a stretch of a file. */
+export interface SortedRun {
+  path: string;
+  start: number;
+  end: number;
+  /** No line of it has more bytes. */
+  longest: number;
+}
+
+/** The runs that a finished spill has for each partition. */
+export function spilledRuns(path: string): SortedRun[][] {
+  return JSON.parse(readFileSync(`${path}.runs`, 'utf8')) as SortedRun[][];
+}
+
+/** The map side of the local shuffle: writes lines as sorted runs, one of each round for each reducer. */
+export class Spill {
+  private readonly kernel: Kernel;
+  private readonly text: Buffer;
+  private readonly page: Buffer;
+  private readonly entries: Buffer;
+  private readonly room: Buffer;
+  private readonly ends: Uint32Array;
+  private readonly runs: SortedRun[][];
+  private readonly fd: number;
+  private held = 0;
+  private written = 0;
+
+  constructor(
+    private readonly order: SpillOrder,
+    private readonly runBytes = RUN_BYTES,
+  ) {
+    // Between rounds, the start of a line stays behind.
+    const textBytes = runBytes + MAX_LINE_BYTES + 2;
+    const sizes = [textBytes, textBytes + PAGE_BYTES, 16 * RUN_LINES, 20 * RUN_LINES + MIB];
+    this.kernel = new Kernel(sizes.reduce((a, b) => a + b, 4 * order.partitions + 1024));
+    [this.text, this.page, this.entries, this.room] = sizes.map((size) => this.kernel.bytes(size));
+    this.ends = this.kernel.words(order.partitions);
+    this.runs = Array.from({ length: order.partitions }, () => []);
+    this.fd = openSync(order.path, 'w');
+  }
+
+  write(bytes: Uint8Array): void {
+    for (let at = 0; at < bytes.length;) {
+      const some = bytes.subarray(
+        at,
+        at + Math.min(this.runBytes, this.text.length - 1 - this.held),
+      );
+      if (some.length === 0) throw lineTooLong();
+      this.text.set(some, this.held);
+      this.held += some.length;
+      at += some.length;
+      if (this.held >= this.runBytes) this.spill();
+    }
+  }
+
+  end(): void {
+    if (this.held > 0 && this.text[this.held - 1] !== LF) this.text[this.held++] = LF;
+    this.spill();
+    closeSync(this.fd);
+    writeFileSync(`${this.order.path}.runs`, JSON.stringify(this.runs));
+  }
+
+  private spill(): void {
+    const { text, entries, ends, room } = this;
+    const { calls } = this.kernel;
+    const { partitions, sortFields } = this.order;
+    const cut = text.subarray(0, this.held).lastIndexOf(LF) + 1;
+    const end = text.byteOffset + unifyLineEnds(text.subarray(0, cut)).length;
+    for (let from = text.byteOffset; from < end;) {
+      const count = calls.indexLines(
+        from,
+        end,
+        sortFields,
+        partitions,
+        entries.byteOffset,
+        RUN_LINES,
+      );
+      from = calls.indexedTo();
+      calls.sortLines(entries.byteOffset, count, partitions, ends.byteOffset, room.byteOffset);
+      ends.forEach((last, partition) => this.writeRun(partition, ends[partition - 1] ?? 0, last));
+    }
+    this.held = text.copy(text, 0, cut, this.held);
+  }
+
+  private writeRun(partition: number, first: number, last: number): void {
+    if (first === last) return;
+    const { page, entries, written: start } = this;
+    const { calls } = this.kernel;
+    const end = entries.byteOffset + 16 * last;
+    for (let entry = entries.byteOffset + 16 * first; entry < end; entry = calls.indexedTo()) {
+      const filled = calls.gatherLines(entry, end, page.byteOffset, page.byteOffset + PAGE_BYTES);
+      writeFully(this.fd, page.subarray(0, filled - page.byteOffset));
+      this.written += filled - page.byteOffset;
+    }
+    const longest = calls.longestIndexed() + 1;
+    this.runs[partition].push({ path: this.order.path, start, end: this.written, longest });
+  }
+}
