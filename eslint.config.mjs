@@ -1,41 +1,46 @@
 import js from '@eslint/js';
+import imports from 'eslint-plugin-import';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-/** The folders of src/, each with those that it may import. Imports run one way: up this list. */
-const TASK = ['base', 'bloom', 'store', 'tables', 'streaming', 'operators', 'ribbon'];
-const LAYERS = {
-  base: [],
-  bloom: ['base'],
-  store: ['base', 'bloom', 'ribbon'],
-  ribbon: TASK,
-  tables: ['base', 'bloom'],
-  streaming: ['base', 'bloom', 'tables'],
-  operators: TASK,
-  mappers: TASK,
-  reducers: TASK,
-  engines: ['base', 'bloom', 'streaming'],
-  report: ['base'],
-  chain: [...TASK, 'engines'],
-  jobs: [...TASK, 'engines', 'report', 'chain'],
-  cli: [...TASK, 'engines', 'report', 'chain', 'jobs'],
+const within = (...paths) => paths.map((path) => `./src/${path}`);
+
+/** Code that runs only in the command. All the rest of src/ may end up in a task. */
+const CLIENT = within(
+  ...['cli', 'steps', 'engines', 'outputs', 'files'].map((folder) => `${folder}/**`),
+  ...['inputs/*.ts', 'inputs/*/prepare.ts', '*/plan/**', 'filters/report/**'],
+);
+const TASK_SIDE = within(
+  ...['base', 'streaming', 'mappers', 'reducers', '*/tasks'].map((folder) => `${folder}/**`),
+  ...['filters/{bloom,ribbon,store}/**', '{filters,films,joins}/*.ts', 'inputs/*/!(prepare).ts'],
+);
+const SUBJECTS = within('{filters,joins,films}/**');
+
+const ZONES = [
+  { target: TASK_SIDE, from: CLIENT, message: 'A task never imports an engine or a command.' },
+  { target: './src/!(cli)/**', from: './src/cli/**', message: 'Nothing imports a command.' },
+  { target: './src/base/**', from: './src/!(base)/**', message: 'src/base stands alone.' },
+  {
+    target: within('{engines,files,streaming,inputs}/**'),
+    from: SUBJECTS,
+    message: 'The flow knows no subject.',
+  },
+];
+
+const layering = {
+  files: ['src/**/*.ts'],
+  plugins: { import: imports },
+  settings: { 'import/resolver': { node: { extensions: ['.ts'] } } },
+  rules: { 'import/no-restricted-paths': ['error', { zones: ZONES }] },
 };
 
-const layering = Object.entries(LAYERS).map(([layer, allowed]) => {
-  const barred = Object.keys(LAYERS).filter((other) => other !== layer && !allowed.includes(other));
-  const patterns = [
-    {
-      regex: `^(\\.\\./)+(${barred.join('|')})(/|$)`,
-      message: `src/${layer} may import only: ${allowed.join(', ') || 'itself'}.`,
-    },
-  ];
-  if (layer === 'bloom') patterns.push({ regex: '^node:(fs|net|child)', message: 'No I/O here.' });
-  if (layer !== 'cli') patterns.push({ regex: '^yargs', message: 'It would double start-up.' });
-  return {
-    files: [`src/${layer}/**`],
-    rules: { 'no-restricted-imports': ['error', { patterns }] },
-  };
-});
+const noYargs = {
+  files: ['src/**/*.ts'],
+  ignores: ['src/cli/**'],
+  rules: {
+    'no-restricted-imports': ['error', { name: 'yargs', message: 'It would double start-up.' }],
+  },
+};
 
 export default typescript.config(
   { ignores: ['dist', 'build'] },
@@ -55,5 +60,6 @@ export default typescript.config(
   },
   // AssemblyScript's 64-bit literals are exact.
   { files: ['src/kernel/**'], rules: { 'no-loss-of-precision': 'off' } },
-  ...layering,
+  layering,
+  noYargs,
 );

@@ -1,6 +1,15 @@
-const project = (name, folders) => ({
+/** Suites that need a service or a peer. All other folders of test/ need only Node. */
+const SUITES = {
+  hadoop: 'engines/hadoop',
+  docker: 'engines/docker',
+  spark: 'engines/spark',
+  peers: 'peers',
+};
+
+const project = (name, folder, others = []) => ({
   displayName: name,
-  testMatch: folders.map((folder) => `<rootDir>/test/${folder}/**/*.test.js`),
+  testMatch: [`<rootDir>/${folder}/**/*.test.js`],
+  testPathIgnorePatterns: others.map((other) => `<rootDir>/test/${other}/`),
   transform: { '\\.(js|ts|wasm)$': '<rootDir>/test/support/transform.cjs' },
   transformIgnorePatterns: ['/node_modules/(?!hyparquet)', '<rootDir>/dist/'],
   modulePathIgnorePatterns: ['<rootDir>/bench/'],
@@ -12,7 +21,7 @@ export default {
   maxWorkers: '100%',
   maxConcurrency: 2,
   projects: [
-    project('local', ['unit', 'commands']),
-    ...['hadoop', 'docker', 'spark', 'peers'].map((name) => project(name, [name])),
+    project('local', 'test', Object.values(SUITES)),
+    ...Object.entries(SUITES).map(([name, folder]) => project(name, `test/${folder}`)),
   ],
 };

@@ -6,9 +6,7 @@
 job average-rating "$@"
 
 step rated from ratings map select --emit 'need(tconst) need(number(averageRating))'
-step means from principals \
-  map select --join tconst --with @rated --as rating "${IN_CATEGORY[@]}" \
-  --emit 'need(nconst) tconst rating' \
+credits means --join tconst --with @rated --as rating --emit 'need(nconst) tconst rating' \
   sort 3 reduce mean --once as 'nconst titles mean'
 
 columns='nconst titles mean' dataset=means
@@ -17,4 +15,4 @@ if has names; then
   columns="$columns primaryName" dataset=named
 fi
 step result from "$dataset" \
-  map select --where "titles > $((MIN_TITLES - 1))" --emit "desc(mean) desc(titles) $columns"
+  map select --where "titles > $(($(setting min-titles) - 1))" --emit "desc(mean) desc(titles) $columns"

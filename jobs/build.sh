@@ -5,10 +5,4 @@
 . "$(dirname "$0")/filters.lib.sh"
 job build "$@"
 
-if [ -n "$RIBBON" ]; then
-  build_ribbon
-  exit
-fi
-if [ -z "$CAPACITY" ]; then count_rows; fi
-build_filters
-if [ -n "$EXACT" ]; then make_exact; fi
+if is format ribbon; then build_ribbon; else build_filters; fi

@@ -1,22 +1,24 @@
 #!/usr/bin/env bash
-# Breadth-first search from one person; src/operators/graph.ts describes its messages.
+# Breadth-first search from one person; src/films/tasks/graph.ts describes its messages.
 # Usage: jobs/degrees.sh PRINCIPALS [--source ID] [--depth N|all] [--path ID]
 # shellcheck source=jobs/films.lib.sh
 . "$(dirname "$0")/films.lib.sh"
 job degrees "$@"
 
+SOURCE=$(setting source) TARGET=$(setting target)
+
 # hop N: the frontier writes to its neighbours. Only credits that pass a filter of the frontier are
 # shuffled. Mappers make that filter themselves, until the frontier is too large to send to each.
 hop() {
   local frontier="hop$(($1 - 1))"
-  local sieve=(--keys "@$frontier")
-  if [ "$MESSAGES" -gt "$SHIPPED_KEYS" ]; then
+  local sieve=(--frontier "@$frontier")
+  if [ "$MESSAGES" -gt "$(setting ship-keys)" ]; then
     step "sieve$1" from "$frontier" \
       map build --single --format blocked -p 0.002 --capacity "$MESSAGES" reduce build
-    sieve=(--filter "@sieve$1")
+    sieve=(--frontier "@sieve$1" --sieved)
   fi
   step "hop$1" from "credits,$frontier" map hop --hop "$1" "${sieve[@]}" \
-    sort 2 reduce hop --hop "$1" --target="$TARGET" as 'node sender hop'
+    sort 2 reduce hop --hop "$1" as 'node sender hop'
   MESSAGES=$(counter "hop$1" frontier)
 }
 
@@ -38,15 +40,14 @@ trace_path() {
   if has titles; then label titled "$dataset" "$columns" tconst titles primaryTitle; fi
 }
 
-step credits from principals map select "${IN_CATEGORY[@]}" --emit 'need(nconst) need(tconst)' \
-  as 'nconst tconst'
+credits credits --emit 'need(nconst) need(tconst)' as 'nconst tconst'
 data hop0 'node sender hop' "$SOURCE" '' 0
 MESSAGES=1
 hop 1
 if [ "$MESSAGES" = 0 ] && [ -z "$BLOOMSTREAM_DRY_RUN" ]; then exit; fi
 
-reached=hop0 found=
-for ((distance = 0; distance != DEPTH; )); do
+reached=hop0 found='' distance=0
+until is depth "$distance"; do
   if [ "$TARGET" = "$SOURCE" ]; then break; fi
   if [ "$distance" != 0 ]; then hop $((2 * distance + 1)); fi
   if [ "$MESSAGES" = 0 ]; then break; fi

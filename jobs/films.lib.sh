@@ -3,11 +3,12 @@
 # shellcheck source=jobs/lib.sh
 . "$(dirname "${BASH_SOURCE[0]}")/lib.sh"
 
-# The arguments of `select` that keep the chosen categories of principals.
-# shellcheck disable=SC2034
-IN_CATEGORY=()
-# shellcheck disable=SC2034
-if [ "$CATEGORY" != all ]; then IN_CATEGORY=(--where "category in $CATEGORY"); fi
+# credits NAME ARG...: a step that selects from the principals of the chosen categories.
+credits() {
+  local only=()
+  if ! is category all; then only=(--where "category in $(setting category)"); fi
+  step "$1" from principals map select "${only[@]}" "${@:2}"
+}
 
 # label NAME DATASET 'COLUMN...' KEY TABLE COLUMN: the dataset's columns, and then the column of
 # the table's row with that key. Either side may be too large to hold, so they meet in reducers.

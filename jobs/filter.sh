@@ -6,4 +6,4 @@
 job filter "$@"
 
 add_shards
-step result from input map filter "${FILTERS[@]}" "$@"
+step result from input map filter "${FILTERS[@]}"

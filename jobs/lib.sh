@@ -31,6 +31,18 @@ has() {
   [ "$REPLY" = yes ]
 }
 
+# setting NAME: prints one of the job's settings. Tasks get those that they have flags for unasked.
+setting() {
+  request setting "$1"
+  printf '%s' "$REPLY"
+}
+
+# is NAME [VALUE]: whether a setting has that value or, without one, whether it is set.
+is() {
+  request setting "$1"
+  if [ $# = 1 ]; then [ -n "$REPLY" ]; else [ "$REPLY" = "$2" ]; fi
+}
+
 # counter STEP NAME: prints one of a finished step's counters.
 counter() {
   request counter "$@"

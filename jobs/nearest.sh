@@ -4,4 +4,4 @@
 # shellcheck source=jobs/lib.sh
 . "$(dirname "$0")/lib.sh"
 
-step "$STEP" from "$TABLE" map nearest --columns "$SHOWN" --to="$TEXT"
+step "$(setting step)" from "$(setting table)" map nearest

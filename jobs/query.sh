@@ -6,17 +6,17 @@
 job query "$@"
 
 in_genre() {
-  step genre from movie_genres map select --where "genre = $GENRE" --emit movie
+  step genre from movie_genres map select --where "genre = $(setting genre)" --emit movie
 }
 
-case $QUERY in
+case $(setting query) in
   profit)
     step result from movies \
-      map select --where "year(year) > $AFTER" --where 'cost > 0' --where 'revenue > 0' \
+      map select --where "year(year) > $(setting after)" --where 'cost > 0' --where 'revenue > 0' \
       --emit 'asc(year(year)) title year(year) minus(revenue,cost)'
     ;;
   votes)
-    step film from movies map select --where "title = $TITLE" --emit 'need(id) title' \
+    step film from movies map select --where "title = $(setting title)" --emit 'need(id) title' \
       reduce first as 'id title'
     if [ "$(counter film results)" = 0 ] && [ -z "$BLOOMSTREAM_DRY_RUN" ]; then exit; fi
     step votes from ratings map select --join movie --with @film --emit 'movie need(number(rating))' \
@@ -27,14 +27,14 @@ case $QUERY in
   top-revenue)
     in_genre
     step result from movies \
-      map select --join id --with @genre --where "year(year) = $YEAR" --where 'revenue > 0' \
+      map select --join id --with @genre --where "year(year) = $(setting year)" --where 'revenue > 0' \
       --emit 'year(year) desc(revenue) title number(revenue)' \
       sort 3 reduce first
     ;;
   most-popular)
     in_genre
     step result from movies \
-      map select --join id --with @genre --where "year(year) > $AFTER" \
+      map select --join id --with @genre --where "year(year) > $(setting after)" \
       --where 'number(popularity) known' \
       --emit 'asc(year(year)) desc(popularity) year(year) title number(popularity)' \
       sort 4 reduce first

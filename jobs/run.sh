@@ -5,11 +5,9 @@
 . "$(dirname "$0")/filters.lib.sh"
 job run "$@"
 
-if [ -n "$RIBBON" ]; then
+if is format ribbon; then
   build_ribbon
-  exit
+else
+  build_filters
+  test_filters
 fi
-count_rows
-build_filters
-if [ -n "$EXACT" ]; then make_exact; fi
-test_filters

@@ -46,12 +46,18 @@ function tasks() {
   return Object.fromEntries(names.map((name) => [name, `src/${name}.ts`]));
 }
 
+function kernelEntries() {
+  const files = readdirSync('src/kernel', { recursive: true }).sort();
+  return files.filter((file) => file.endsWith('index.ts')).map((file) => `src/kernel/${file}`);
+}
+
 rmSync('dist', { recursive: true, force: true });
 await Promise.all([
   node('node_modules/typescript/bin/tsc', '-p', 'tsconfig.library.json'),
   node(
     'node_modules/assemblyscript/bin/asc.js',
-    ...['src/kernel/index.ts', '--outFile', 'build/kernel.wasm', '-O3', '--noAssert'],
+    ...kernelEntries(),
+    ...['--outFile', 'build/kernel.wasm', '-O3', '--noAssert'],
     // Keeps the functions' names, for profiles.
     ...(process.env.BLOOMSTREAM_PROFILE ? ['--debug'] : []),
     // These warn of vectors in the module's interface, which only pass between its files, and of
@@ -67,6 +73,11 @@ await Promise.all([
     COMMAND_BANNER,
   ),
   build({ ...common, entryPoints: ['src/index.ts'], outdir: 'dist' }),
-  build({ bundle: true, minify: true, entryPoints: ['src/report/charts.ts'], outdir: 'dist' }),
+  build({
+    bundle: true,
+    minify: true,
+    entryPoints: ['src/filters/report/charts.ts'],
+    outdir: 'dist',
+  }),
 ]);
 writeFileSync('build/stamp', '');

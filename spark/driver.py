@@ -27,12 +27,12 @@ REPORT = "\x00\xff"
 ROW_BITS = 33  # monotonically_increasing_id() numbers a partition's rows in its lowest bits
 
 
-def with_ticket(
+def with_origin(
     lines: DataFrame, line: Column, path: str = "", start: Column | None = None
 ) -> DataFrame:
     """Opens each partition with a line on where it comes from, which Spark's pipe does not tell."""
     offset = F.lit(0) if start is None else start
-    ticket = F.concat(
+    origin = F.concat(
         F.lit('{"path":' + json.dumps(path) + ',"partition":'),
         F.spark_partition_id().cast("string"),
         F.lit(',"start":'),
@@ -40,7 +40,7 @@ def with_ticket(
         F.lit("}\n"),
     )
     is_first = F.monotonically_increasing_id() % (1 << ROW_BITS) == 0
-    return lines.select(F.when(is_first, F.concat(ticket, line)).otherwise(line).alias("value"))
+    return lines.select(F.when(is_first, F.concat(origin, line)).otherwise(line).alias("value"))
 
 
 class Driver:
@@ -62,17 +62,17 @@ class Driver:
     def read(self, source: Message) -> DataFrame:
         path = source["path"]
         if path in self.outputs:
-            return with_ticket(self.outputs[path], F.col("value"), path)
-        if "tickets" in source:
-            tickets = F.array(*[F.lit(json.dumps(ticket)) for ticket in source["tickets"]])
-            count = len(source["tickets"])
-            chosen = F.element_at(tickets, (F.col("id") + 1).cast("int"))
+            return with_origin(self.outputs[path], F.col("value"), path)
+        if "origins" in source:
+            origins = F.array(*[F.lit(json.dumps(origin)) for origin in source["origins"]])
+            count = len(source["origins"])
+            chosen = F.element_at(origins, (F.col("id") + 1).cast("int"))
             return self.spark.range(0, count, 1, count).select(chosen.alias("value"))
         if path in self.files:
             return self.files[path].persist()  # read a second time, so likely a third
         line = F.decode(F.col("value").cast("binary"), BYTES)
         text = self.spark.read.text(source["url"])
-        self.files[path] = with_ticket(text, line, path, F.col("_metadata.file_block_start"))
+        self.files[path] = with_origin(text, line, path, F.col("_metadata.file_block_start"))
         return self.files[path]
 
     def pipe(self, lines: DataFrame, request: Message, role: str) -> Any:
@@ -96,7 +96,7 @@ class Driver:
         """Hadoop's order within a partition, behind the reports of earlier tasks."""
         value = F.col("value")
         key = F.substring_index(value, "\t", fields)
-        return with_ticket(lines.sortWithinPartitions(~value.startswith(REPORT), key), value)
+        return with_origin(lines.sortWithinPartitions(~value.startswith(REPORT), key), value)
 
     def save(self, lines: DataFrame, path: str) -> None:
         """Streams the lines to a file of the driver's, one partition at a time."""

@@ -35,7 +35,11 @@ export function exitCodeOf(error: unknown): number {
 }
 
 /** Puts `place` in front of a failure's message, and leaves other errors as they are. */
-export function locate(error: unknown, place: string): unknown {
+export function withPlace(error: unknown, place: string): unknown {
   if (error instanceof BloomstreamError) error.message = `${place}: ${error.message}`;
   return error;
+}
+
+export function expect(holds: boolean, otherwise: string): asserts holds {
+  if (!holds) throw new BloomstreamError(otherwise);
 }

@@ -3,6 +3,7 @@ import { BloomstreamError, errorCode } from './errors';
 import { MAX_LINE_BYTES, MIB } from './limits';
 import { formatBytes } from './units';
 
+export const TAB = 9;
 export const LF = 10;
 export const CR = 13;
 

@@ -6,10 +6,6 @@ export function packagePath(...parts: string[]): string {
   return join(__dirname, '..', ...parts);
 }
 
-export function isRemote(path: string): boolean {
-  return path.startsWith('hdfs://');
-}
-
 /** Hadoop passes over files whose names start so. */
 export function isHidden(name: string): boolean {
   return /^[_.]/.test(name);

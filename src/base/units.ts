@@ -39,14 +39,6 @@ export function sum(values: Iterable<number>): number {
   return total;
 }
 
-/** A flag's value as a number. */
-export function numeric(value: string, flag: string): number {
-  if (value.trim() === '' || Number.isNaN(Number(value))) {
-    throw new UsageError(`--${flag} takes a number, not "${value}"`);
-  }
-  return Number(value);
-}
-
 /** The least positive multiple of `step` that is no less than `value`. */
 export function roundUp(value: number, step: number): number {
   return Math.max(1, Math.ceil(value / step)) * step;

@@ -1,4 +1,6 @@
-import { closeSync, openSync, writeSync } from 'node:fs';
+import { closeSync, createWriteStream, openSync, writeSync } from 'node:fs';
+import { pipeline } from 'node:stream/promises';
+import { MIB } from './limits';
 import { LF, whenReady } from './lines';
 
 const FLUSH_AT = 65536;
@@ -64,4 +66,14 @@ export function writeFile<T>(path: string, fill: (writer: Writer) => T): T {
   } finally {
     writer.close();
   }
+}
+
+export async function saveStream(
+  bytes: Iterable<Buffer> | AsyncIterable<Buffer>,
+  target: string,
+  signal?: AbortSignal,
+): Promise<void> {
+  // Opened at once: a stream's own open could create the file after a failure had cleared up.
+  const file = createWriteStream(target, { fd: openSync(target, 'w'), highWaterMark: MIB });
+  await pipeline(bytes, file, { signal });
 }

@@ -1,9 +1,8 @@
-import { setMaxListeners } from 'node:events';
-import type { InferredOptionTypes, Options } from 'yargs';
 import { UsageError } from '../base/errors';
-
-export type Flags = Record<string, Options>;
-export type Given<F extends Flags> = InferredOptionTypes<F>;
+import { pick, type Flags, type Values } from '../base/flags';
+import type { Chain } from '../steps/chain';
+import { JOB_FLAGS, jobOptions } from '../steps/flags';
+import { runJob, type Finish, type Job } from '../steps/job';
 
 export interface Command<F extends Flags = Flags> {
   name: string;
@@ -13,11 +12,33 @@ export interface Command<F extends Flags = Flags> {
   summary?: string;
   flags: F;
   examples: string[];
-  run(args: string[], flags: Given<F>): void | Promise<void>;
+  run(args: string[], flags: Values<F>): void | Promise<void>;
 }
 
-export function command<const F extends Flags>(definition: Command<F>): Command {
+export function command<F extends Flags>(definition: Command<F>): Command {
   return definition;
+}
+
+/** A command that runs steps. Its own `flags` are its settings, and it takes those of every job too. */
+interface JobCommand<F extends Flags> extends Omit<Command<F>, 'run'>, Pick<Job, 'results'> {
+  /** The flags that say where its result goes, if not just those of every job. */
+  output?: Flags;
+  run(chain: Chain, args: string[], settings: Values<F>): Promise<Finish>;
+}
+
+export function jobCommand<F extends Flags>(definition: JobCommand<F>): Command {
+  const { flags: own, output } = definition;
+  return {
+    ...definition,
+    flags: { ...own, ...JOB_FLAGS, ...output },
+    run(args, flags) {
+      const settings = pick(own, flags as Values<F>);
+      return runJob(
+        { ...definition, run: (chain) => definition.run(chain, args, settings) },
+        jobOptions(flags),
+      );
+    },
+  };
 }
 
 export function checkArguments({ name, takes }: Command, args: string[]): void {
@@ -30,25 +51,4 @@ export function checkArguments({ name, takes }: Command, args: string[]): void {
     throw new UsageError(
       `${name} takes ${takes || 'no arguments'}, and "${args[most]}" is one too many`,
     );
-}
-
-/** Lets a command clean up after Ctrl-C. A second one ends it at once. */
-export function interruptible(): AbortSignal {
-  const controller = new AbortController();
-  for (const [name, code] of [
-    ['SIGINT', 130],
-    ['SIGTERM', 143],
-    ['SIGHUP', 129],
-  ] as const) {
-    let first = Infinity;
-    process.on(name, () => {
-      // npm and some shells pass one Ctrl-C on twice.
-      if (Date.now() - first > 1000) process.exit(code);
-      first = Math.min(first, Date.now());
-      process.exitCode = code;
-      controller.abort();
-    });
-  }
-  setMaxListeners(0, controller.signal);
-  return controller.signal;
 }

@@ -1,38 +1,12 @@
-import yargs, { type Argv } from 'yargs';
+import yargs, { type Argv, type Options } from 'yargs';
 import { version } from '../../package.json';
 import { describeError, errorCode, exitCodeOf, UsageError } from '../base/errors';
+import { readFlags, type Flag, type Given } from '../base/flags';
 import { remotenessFrom } from '../base/nearest';
 import { clearStatus, complain, setQuiet } from '../base/talk';
 import { stdout } from '../base/writer';
 import { checkArguments, type Command } from './command';
-import { averageRating } from './commands/average-rating';
-import { build } from './commands/build';
-import { cluster } from './commands/cluster';
-import { convert } from './commands/convert';
-import { count } from './commands/count';
-import { degrees } from './commands/degrees';
-import { demo } from './commands/demo';
-import { doctor } from './commands/doctor';
-import { filter } from './commands/filter';
-import { inspect } from './commands/inspect';
-import { job } from './commands/job';
-import { join } from './commands/join';
-import { lookup } from './commands/lookup';
-import { merge } from './commands/merge';
-import { put } from './commands/put';
-import { query } from './commands/query';
-import { run } from './commands/run';
-import { stage } from './commands/stage';
-import { sweep } from './commands/sweep';
-import { test } from './commands/test';
-
-const SECTIONS: Record<string, Command[]> = {
-  'Build and measure filters': [demo, run, count, build, test, sweep],
-  'Use filters': [lookup, filter, inspect, merge],
-  'Tables and films': [join, degrees, averageRating, query, convert, job],
-  Clusters: [cluster, put, doctor],
-};
-const COMMANDS = [...Object.values(SECTIONS).flat(), stage];
+import { COMMANDS, SECTIONS } from './commands';
 
 function overview(): string {
   const section = ([title, commands]: [string, Command[]]): string =>
@@ -57,7 +31,20 @@ function findCommand(name: string): Command {
   );
 }
 
-function parserFor({ name, takes, summary = '', flags }: Command, words: string[]): Argv {
+/** Help leaves out yargs's own remarks on types. */
+function optionOf(
+  { type, describe, multiple, alias, group = 'Flags:', required }: Flag,
+  forHelp: boolean,
+): Options {
+  const shown = { describe, alias, group, demandOption: required, hidden: describe === undefined };
+  return forHelp ? shown : { ...shown, type, array: multiple, requiresArg: type === 'string' };
+}
+
+function parserFor(
+  { name, takes, summary = '', flags }: Command,
+  words: string[],
+  forHelp = false,
+): Argv {
   // Hadoop's users write -Dname=value as often as -D name=value.
   const spaced = words.flatMap((word) =>
     /^-D[^=]/.test(word) && 'D' in flags ? ['-D', word.slice(2)] : [word],
@@ -72,7 +59,11 @@ function parserFor({ name, takes, summary = '', flags }: Command, words: string[
     })
     .detectLocale(false)
     .usage(`${summary}\n\nUsage: bloomstream ${name} ${takes}`)
-    .options(flags)
+    .options(
+      Object.fromEntries(
+        Object.entries(flags).map(([flag, each]) => [flag, optionOf(each, forHelp)]),
+      ),
+    )
     .strictOptions()
     .help(false)
     .version(false)
@@ -87,13 +78,7 @@ function parserFor({ name, takes, summary = '', flags }: Command, words: string[
 }
 
 async function help(chosen: Command): Promise<string> {
-  const flags = Object.fromEntries(
-    Object.entries(chosen.flags).map(([name, flag]) => [
-      name,
-      { ...flag, type: undefined, array: false, group: flag.group ?? 'Flags:' },
-    ]),
-  );
-  const text = await parserFor({ ...chosen, flags }, []).getHelp();
+  const text = await parserFor(chosen, [], true).getHelp();
   return [
     text,
     '',
@@ -113,15 +98,15 @@ async function main([name, ...words]: string[]): Promise<void> {
     return stdout.line(await help(chosen));
 
   const { _: args, ...flags } = parserFor(chosen, words).parseSync();
-  for (const [flag, { array }] of Object.entries(chosen.flags)) {
+  for (const [flag, { multiple }] of Object.entries(chosen.flags)) {
     const value = flags[flag];
-    if (!array && Array.isArray(value)) flags[flag] = value.at(-1);
+    if (!multiple && Array.isArray(value)) flags[flag] = value.at(-1);
     if (chosen.flags[flag].type === 'string' && value === false)
       throw new UsageError(`unknown flag: --no-${flag}`);
   }
   checkArguments(chosen, args.map(String));
   setQuiet(flags.quiet === true);
-  await chosen.run(args.map(String), flags);
+  await chosen.run(args.map(String), readFlags(chosen.flags, flags as Record<string, Given>));
 }
 
 main(process.argv.slice(2))

@@ -50,6 +50,11 @@ export interface Check {
 export interface Engine {
   /** Makes local files or folders, whose names differ, readable; returns their paths there. */
   upload(paths: string[]): Promise<string[]>;
+  /**
+   * Lets tasks read local files at any place, and returns the path or URL at which they open each.
+   * Undefined means that the files must travel as side files.
+   */
+  expose(paths: string[]): Promise<string[] | undefined>;
   run(step: Step, progress: (text: string) => void): Promise<StepResult>;
   /** Local files that together hold a step's output. */
   fetch(output: Data): Promise<string[]>;

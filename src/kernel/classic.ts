@@ -1,4 +1,4 @@
-// The bulk twin of src/bloom/formats/classic.ts, which describes the layout.
+// The bulk twin of src/filters/bloom/formats/classic.ts, which describes the layout.
 import { murmur3Pair } from './hashes';
 import { at, bits, digests, k, m, seeds } from './state';
 import { fetchWords, hoisted, loadTile, scale } from './tile';

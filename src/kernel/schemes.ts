@@ -4,7 +4,7 @@ import { classicDigest, classicPosition } from './classic';
 import { hadoopMurmur2, jenkins, murmur3Wide, sparkMurmur3, xxh64 } from './hashes';
 import { at, k, m, put, scheme, seeds } from './state';
 
-/** In the order of SCHEMES in src/bloom/format.ts. */
+/** In the order of SCHEMES in src/filters/bloom/format.ts. */
 export enum Scheme {
   Classic,
   Blocked,

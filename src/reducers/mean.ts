@@ -1,40 +1,8 @@
-import { detached, NULL } from '../base/text';
-import { stdout } from '../base/writer';
-import { eachGroup, withoutAddedTab } from '../streaming/stdin';
+import { MEAN_FLAGS, takeMeans } from '../films/tasks/groups';
 import { task } from '../streaming/task';
-import { Decimal } from '../tables/numbers';
 
-const DECIMALS = 6;
-const REMEMBERED = 10_000;
-
-/** With `--once`, lines are KEY, ITEM, NUMBER, sorted on all three, and an item counts once. */
-const FLAGS = { once: { type: 'boolean' } } as const;
-
-task('Averages the numbers of each key, exactly. Emits KEY<TAB>COUNT<TAB>MEAN.', FLAGS, (flags) => {
-  const parsed = new Map<string, Decimal>();
-  const parse = (text: string): Decimal => {
-    let number = parsed.get(text);
-    if (number) return number;
-    number = Decimal.parse(text);
-    if (parsed.size < REMEMBERED) parsed.set(detached(text), number);
-    return number;
-  };
-
-  eachGroup((key) => {
-    let [total, count, lastItem] = [Decimal.ZERO, 0, ''];
-    return {
-      add(line) {
-        const rest = withoutAddedTab(line);
-        const item = flags.once ? rest.slice(0, rest.indexOf('\t') + 1) : '';
-        const number = rest.slice(item.length);
-        if (number === NULL || (flags.once && item === lastItem)) return;
-        lastItem = item;
-        total = total.plus(parse(number));
-        count++;
-      },
-      end() {
-        if (count > 0) stdout.line(`${key}\t${count}\t${total.divide(count, DECIMALS).toString()}`);
-      },
-    };
-  });
-});
+task(
+  'Averages the numbers of each key, exactly. Emits KEY<TAB>COUNT<TAB>MEAN.',
+  MEAN_FLAGS,
+  takeMeans,
+);

@@ -2,40 +2,50 @@ import { BloomstreamError } from '../base/errors';
 import { printable } from '../base/text';
 import { plural } from '../base/units';
 import { stdout } from '../base/writer';
-import type { Source } from '../tables/layout';
-import { TableReader, type Ledger, type Split } from '../tables/reader';
+import type { Source } from '../inputs/rows/layout';
+import { TableReader, type Ledger, type Split } from '../inputs/rows/reader';
 import { auditNote, rowText } from './notes';
 import { SHORT_ROWS } from './protocol';
 import { count, heartbeat, say, underEngine } from './report';
-import { openSplit, type TableFlags } from './sources';
+import { openAssignment, type Assignment, type TableFlags } from './sources';
 
 const REJECTS_SHOWN = 20;
 
 /** A mapper's input, and the account of its rows. */
 export class Input implements Ledger {
+  /** The first of the files that it reads. All are of one table. */
   readonly source: Source;
-  private readonly split: Split;
+  private readonly assignment: Assignment;
+  private split: Pick<Split, 'source' | 'start'>;
   private rejected = 0;
 
   constructor(
     private readonly flags: TableFlags,
     names?: string[],
   ) {
-    this.split = openSplit(flags, names);
-    this.source = this.split.source;
+    this.assignment = openAssignment(flags, names);
+    this.source = this.assignment.source;
+    this.split = { source: this.source, start: 0 };
   }
 
-  /** Reads the columns that `choose` picks, by whatever means `read` likes. */
-  async read(
+  /** For each file, reads the columns that `choose` picks, by whatever means `read` likes. */
+  read(
     choose: (source: Source) => number[],
     read: (reader: TableReader) => Promise<void>,
   ): Promise<void> {
-    const { source, split } = this;
+    return this.assignment.eachSplit((split) => this.readSplit(split, choose, read));
+  }
+
+  private async readSplit(
+    split: Split,
+    choose: (source: Source) => number[],
+    read: (reader: TableReader) => Promise<void>,
+  ): Promise<void> {
+    const { source } = split;
+    [this.split, this.rejected] = [split, 0];
     if (source.width === 0) return this.noteEmpty();
     const reader = new TableReader(split, choose(source), this);
     await read(reader);
-    // Hadoop fails a task that leaves input unread.
-    for (const rest = Buffer.allocUnsafe(65536); split.read(rest) > 0;);
 
     const { lines, rows } = reader;
     if (rows === 0) this.noteEmpty();
@@ -51,7 +61,7 @@ export class Input implements Ledger {
   }
 
   reject(line: number, reason: string, bytes: Buffer): void {
-    const { id, label } = this.source;
+    const { id, label } = this.split.source;
     const { start } = this.split;
     const row = rowText(bytes);
     this.rejected++;

@@ -1,28 +1,24 @@
 import { readFileSync } from 'node:fs';
-import { BloomstreamError, UsageError } from '../base/errors';
+import { BloomstreamError, expect } from '../base/errors';
+import { pick, text, toggle, type Values } from '../base/flags';
 import { readFully, unread } from '../base/lines';
-import type { Source, TableOptions } from '../tables/layout';
-import type { Split } from '../tables/reader';
-import { headBytesWanted, sniffLayout, type Head } from '../tables/sniff';
-import { compressionOf, isParquet, refuseOtherFiles } from '../tables/sniff/content';
-import { checkDelimiter } from '../tables/sniff/dialect';
-import { markedEncoding, UTF8 } from '../tables/sniff/encoding';
+import { headBytesWanted, sniffLayout, type Head } from '../inputs/reading';
+import { compressionOf, isParquet, refuseOtherFiles } from '../inputs/reading/content';
+import { markedEncoding, UTF8 } from '../inputs/reading/encoding';
+import { DIALECT_FLAGS } from '../inputs/reading/flags';
+import type { Source } from '../inputs/rows/layout';
+import type { Split, TextSplit } from '../inputs/rows/reader';
 import { say } from './report';
 import { stdinReader } from './stdin';
-import type { Values } from './task';
+import { readTickets, withSplit } from './tickets';
 
-/** Flags of every mapper. An engine passes `--sources`; the others describe a bare task's stdin. */
+/** Flags of every mapper. An engine passes `--sources`; the dialect's describe a bare task's stdin. */
 export const TABLE_FLAGS = {
-  sources: { type: 'string' },
-  strict: { type: 'boolean' },
-  delimiter: { type: 'string' },
-  header: { type: 'boolean' },
-  'no-header': { type: 'boolean' },
-  quotes: { type: 'boolean' },
-  'no-quotes': { type: 'boolean' },
-  escaped: { type: 'boolean' },
-  decimal: { type: 'string' },
-} as const;
+  sources: text(),
+  strict: toggle('Fail on the first bad row'),
+  ...DIALECT_FLAGS,
+};
+
 export type TableFlags = Values<typeof TABLE_FLAGS>;
 
 /** A path without its scheme and host, and blind to what a JVM in an ASCII locale would garble. */
@@ -31,33 +27,20 @@ function comparable(path: string, lossy: boolean): string {
   return lossy ? bare.replace(/[^ ->@-~]+/g, '?') : bare;
 }
 
-function sourceOf(sources: Source[], file: string): Source {
+/** The one source with this path, or all whose tickets lie there. */
+function sourcesOf(sources: Source[], file: string): Source[] {
   for (const lossy of [false, true]) {
     const found = sources.filter(({ path }) =>
       `${comparable(file, lossy)}/`.startsWith(`${comparable(path, lossy)}/`),
     );
-    if (found.length === 1) return found[0];
+    if (new Set(found.map(({ path }) => path)).size === 1) return found;
   }
-  if (sources.length === 1) return sources[0];
+  if (sources.every(({ path }) => path === sources[0].path)) return sources;
   throw new BloomstreamError(`the task's input, ${file}, is none of the step's sources`);
 }
 
-function tableOptions(flags: TableFlags): TableOptions {
-  const { decimal, delimiter, escaped } = flags;
-  if (decimal !== undefined && decimal !== 'point' && decimal !== 'comma') {
-    throw new UsageError(`--decimal takes point or comma, not "${decimal}"`);
-  }
-  return {
-    delimiter: delimiter === undefined ? undefined : checkDelimiter(delimiter),
-    header: flags['no-header'] ? false : flags.header,
-    quotes: flags['no-quotes'] ? false : flags.quotes,
-    escaped,
-    decimal,
-  };
-}
-
 /** Without an engine's word on the input, a task works out its form from the first lines. */
-function sniffStdin(flags: TableFlags, names: string[], start: number): Split {
+function sniffStdin(flags: TableFlags, names: string[], start: number): TextSplit {
   const read = stdinReader();
   const label = process.env.mapreduce_map_input_file ?? 'stdin';
   const head: Head = { bytes: Buffer.alloc(0), whole: false };
@@ -76,7 +59,7 @@ function sniffStdin(flags: TableFlags, names: string[], start: number): Split {
       `${label} is ${form}, and a bare task reads plain UTF-8; pipe it through \`bloomstream convert FILE -\``,
     );
   }
-  const options = { ...tableOptions(flags), names, ...(start > 0 && { header: false }) };
+  const options = { ...pick(DIALECT_FLAGS, flags), names, ...(start > 0 && { header: false }) };
   const { layout, remarks } = sniffLayout(head.bytes.toString(), head.whole, label, options);
   for (const remark of remarks) say(`bloomstream: warning: ${remark}`);
   return {
@@ -86,11 +69,42 @@ function sniffStdin(flags: TableFlags, names: string[], start: number): Split {
   };
 }
 
-/** This mapper's input. `names` are columns that a header would have. */
-export function openSplit(flags: TableFlags, names: string[] = []): Split {
+/** What a mapper is to read: its stdin, or what the tickets there name. */
+export interface Assignment {
+  /** The first of its sources. All are of one table. */
+  source: Source;
+  eachSplit(use: (split: Split) => Promise<void>): Promise<void>;
+}
+
+function ofStdin(split: TextSplit): Assignment {
+  return {
+    source: split.source,
+    async eachSplit(use) {
+      await use(split);
+      // Hadoop fails a task that leaves input unread.
+      for (const rest = Buffer.allocUnsafe(65536); split.read(rest) > 0;);
+    },
+  };
+}
+
+/** `names` are columns that a header would have. */
+export function openAssignment(flags: TableFlags, names: string[] = []): Assignment {
   const start = Number(process.env.mapreduce_map_input_start ?? 0);
-  if (flags.sources === undefined) return sniffStdin(flags, names, start);
-  const sources = JSON.parse(readFileSync(flags.sources, 'utf8')) as Source[];
-  const source = sourceOf(sources, process.env.mapreduce_map_input_file ?? '');
-  return { source, start, read: stdinReader() };
+  if (flags.sources === undefined) return ofStdin(sniffStdin(flags, names, start));
+  const all = JSON.parse(readFileSync(flags.sources, 'utf8')) as Source[];
+  const sources = sourcesOf(all, process.env.mapreduce_map_input_file ?? '');
+  const [source] = sources;
+  if (source.data === undefined) return ofStdin({ source, start, read: stdinReader() });
+  const byId = new Map(sources.map((each) => [each.id, each]));
+  const tickets = readTickets(stdinReader());
+  return {
+    source,
+    async eachSplit(use) {
+      for (const ticket of tickets) {
+        const named = byId.get(ticket.id);
+        expect(named !== undefined, "a ticket names none of the step's sources");
+        await withSplit(named, ticket, use);
+      }
+    },
+  };
 }

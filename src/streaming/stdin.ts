@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { descriptorReader, eachLine, LF, lineChunks, rangeReader, type Read } from '../base/lines';
-import { stdout } from '../base/writer';
 import { NOTE } from '../base/text';
+import { stdout } from '../base/writer';
 import { isAuditNote } from './notes';
 import { MERGE_VARIABLE, RANGE_VARIABLE } from './protocol';
 import { heartbeat } from './report';

@@ -4,7 +4,7 @@ import { objectTransform } from 'through2';
 import { BloomstreamError } from '../base/errors';
 import { compareClasses, NOTE, quote } from '../base/text';
 import { stdout } from '../base/writer';
-import { checkClassCount } from '../tables/classes';
+import { checkClassCount } from '../filters/tasks/classes';
 import { isAuditNote } from './notes';
 import { withoutAddedTab } from './stdin';
 

@@ -1,28 +1,49 @@
+import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
-import { parseArgs, type ParseArgsConfig } from 'node:util';
+import { parseArgs } from 'node:util';
 import { describeError, errorCode, exitCodeOf, UsageError } from '../base/errors';
+import { readFlags, text, type Flags, type Given, type Values } from '../base/flags';
 import { stdout } from '../base/writer';
 import { decodeArgument } from './arguments';
 import { FAILURE_PREFIX, SPILL_VARIABLE } from './protocol';
 import { reportCounters, say, underEngine } from './report';
 import { Spill, type SpillOrder } from './shuffle/spill';
 
-export type Flags = NonNullable<ParseArgsConfig['options']>;
-export type Values<F extends Flags> = ReturnType<typeof parseArgs<{ options: F }>>['values'];
-
 function usage(summary: string, flags: Flags): string {
-  const listed = Object.entries(flags).map(([name, { type }]) =>
-    type === 'string' ? `[--${name} VALUE]` : `[--${name}]`,
+  const listed = Object.entries(flags).flatMap(([name, { type, describe }]) =>
+    describe === undefined
+      ? []
+      : `  ${`--${name}${type === 'string' ? ' VALUE' : ''}`.padEnd(20)} ${describe}`,
   );
-  return `${summary}\n\nUsage: ${[basename(process.argv[1]), ...listed].join(' ')} < INPUT`;
+  return [summary, '', `Usage: ${basename(process.argv[1])} [FLAG...] < INPUT`, ...listed].join(
+    '\n',
+  );
 }
 
-function parse<F extends Flags>(args: string[], options: F): Values<F> {
+/** A flag that is not given has the value of the job's setting of that name, if there is one. */
+export function taskFlags<F extends Flags>(
+  args: string[],
+  flags: F,
+  settings?: Record<string, unknown>,
+): Values<F> {
+  const options = Object.fromEntries(
+    Object.entries({ ...flags, settings: text() }).map(
+      ([name, { type, multiple = false, alias }]) => [
+        name,
+        { type, multiple, ...(alias?.length === 1 && { short: alias }) },
+      ],
+    ),
+  );
+  let given: Record<string, Given>;
   try {
-    return parseArgs({ args, options }).values;
+    given = parseArgs({ args, options, allowNegative: true }).values as typeof given;
   } catch (error) {
     throw new UsageError((error as Error).message.split('\n')[0]);
   }
+  const settled = given.settings
+    ? (JSON.parse(readFileSync(String(given.settings), 'utf8')) as Record<string, unknown>)
+    : settings;
+  return readFlags(flags, given, settled);
 }
 
 async function run<F extends Flags>(
@@ -37,7 +58,7 @@ async function run<F extends Flags>(
   const spill = order ? new Spill(JSON.parse(order) as SpillOrder) : undefined;
   if (spill) stdout.write = (bytes) => spill.write(bytes);
   if (args[0] === '--help') stdout.line(usage(summary, flags));
-  else await work(parse(args, flags));
+  else await work(taskFlags(args, flags));
   stdout.flush();
   spill?.end();
   reportCounters();
@@ -55,9 +76,4 @@ export function task<const F extends Flags>(
     say(FAILURE_PREFIX + describeError(error));
     process.exit(exitCodeOf(error));
   });
-}
-
-export function required<T>(value: T | undefined, flag: string): T {
-  if (value === undefined) throw new UsageError(`--${flag} is required`);
-  return value;
 }

@@ -1,25 +1,40 @@
-import { runJob } from '../../chain/job';
-import { averageRatingJob } from '../../jobs/films/average-rating';
-import { command, interruptible } from '../command';
-import { JOB_FLAGS, jobOptions, text } from '../flags';
-import { PEOPLE_FLAGS, peopleSettings } from '../people-flags';
-import { whole } from '../values';
+import { value } from '../../base/flags';
+import { warn } from '../../base/talk';
+import { whole } from '../../base/values';
+import { addPeople, PEOPLE_FLAGS, refuseCategory } from '../../films/plan/people';
+import { addFilmTable, TITLE_RATINGS } from '../../films/plan/tables';
+import { deliver } from '../../outputs/deliver';
+import { jobCommand } from '../command';
 
-export const averageRating = command({
+/** The script's result opens with this many sort keys. */
+const SORT_KEYS = 2;
+
+export const averageRating = jobCommand({
   name: 'average-rating',
   takes: 'PRINCIPALS RATINGS',
   summary: "Average the ratings of each person's titles, best first",
   flags: {
     ...PEOPLE_FLAGS,
-    'min-titles': text('Leave out people with fewer rated titles (default 1)'),
-    ...JOB_FLAGS,
+    'min-titles': value('Leave out people with fewer rated titles', whole(0), '1'),
   },
   examples: [
     'average-rating title.principals.tsv title.ratings.tsv --category producer --min-titles 10',
   ],
-  run([principals, ratings], flags) {
-    const minTitles = whole('min-titles', 0)(flags['min-titles'] ?? '1');
-    const job = averageRatingJob({ ...peopleSettings(principals, flags), ratings, minTitles });
-    return runJob('average-rating', jobOptions(flags), interruptible(), job);
+  results: ['result'],
+  async run(chain, [principals, ratings], settings) {
+    await addPeople(chain, principals, settings);
+    await addFilmTable(chain, TITLE_RATINGS, ratings, ['tconst', 'averageRating']);
+    await chain.run('average-rating', settings);
+    if (!chain.workspace.host.dryRun && chain.counter('means', 'results') === 0) {
+      await refuseCategory(chain, settings.category);
+      warn(`none of the titles of those principals has a rating in ${ratings}`);
+    }
+    return (rejected) =>
+      deliver(chain, {
+        dataset: 'result',
+        columns: ['nconst', 'titles', 'mean', ...(settings.names === undefined ? [] : ['name'])],
+        shape: (fields) => fields.slice(SORT_KEYS),
+        rejected,
+      });
   },
 });

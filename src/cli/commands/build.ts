@@ -1,31 +1,73 @@
-import { runJob } from '../../chain/job';
-import { buildJob } from '../../jobs/filters';
-import { command, interruptible } from '../command';
+import { sum } from '../../base/units';
 import {
   BUILD_FLAGS,
+  CAPACITY_FLAG,
+  checkBuild,
   CLASS_FLAGS,
-  filterSettings,
-  JOB_FLAGS,
-  jobOptions,
-  OUTPUT_FLAG,
-  text,
-} from '../flags';
+  RIBBON,
+  type BuildSettings,
+} from '../../filters/flags';
+import { runBuild } from '../../filters/plan/built';
+import { addInput } from '../../filters/plan/input';
+import { keepFilters, keepRibbon, withFullPaths } from '../../filters/plan/keep';
+import { warnOfOverfull } from '../../filters/plan/overfull';
+import type { BuiltClass, RibbonFigures } from '../../filters/report/results';
+import { builtTable } from '../../filters/report/summaries';
+import { FOLDER_FLAGS } from '../../outputs/flags';
+import type { Chain } from '../../steps/chain';
+import { jobCommand } from '../command';
 
-export const build = command({
+type Built = Partial<RibbonFigures> & { p: number | null; classes: BuiltClass[] };
+
+async function finishRibbon(chain: Chain, rejected: number): Promise<Built> {
+  const { p, keys, sharedKeys, closed, strangers, classes } = await keepRibbon(chain, rejected);
+  return {
+    p,
+    keys,
+    sharedKeys,
+    closed,
+    strangers,
+    classes: classes.map(({ class: name, n, m, k }) => ({ class: name, n, m, k })),
+  };
+}
+
+async function finishFilters(chain: Chain, { fpp, capacity }: BuildSettings): Promise<Built> {
+  const [set, classes] = await keepFilters(chain);
+  if (capacity !== undefined) warnOfOverfull(set);
+  return { p: fpp, classes };
+}
+
+export const build = jobCommand({
   name: 'build',
   takes: 'INPUT...',
   summary: 'Build a filter for each class',
-  flags: {
-    ...CLASS_FLAGS,
-    ...BUILD_FLAGS,
-    capacity: text('Size every filter for this many keys, and skip the count'),
-    ...JOB_FLAGS,
-    ...OUTPUT_FLAG,
-  },
+  flags: { ...CLASS_FLAGS, ...BUILD_FLAGS, ...CAPACITY_FLAG },
+  output: FOLDER_FLAGS,
   examples: [
     'build title.ratings.tsv.gz -p 0.001 -o filters',
     'build monday.csv --single --key id --key-type long --format spark --capacity 1000000 -o monday',
   ],
-  run: (inputs, flags) =>
-    runJob('build', jobOptions(flags), interruptible(), buildJob(inputs, filterSettings(flags))),
+  results: ['counts', 'filters', 'ribbon'],
+  async run(chain, paths, settings) {
+    checkBuild(settings);
+    await addInput(chain, paths, settings);
+    await runBuild(chain, 'build', settings);
+    return async (rejected) => {
+      const built = await (settings.format === RIBBON
+        ? finishRibbon(chain, rejected)
+        : finishFilters(chain, settings));
+      const { workspace } = chain;
+      const rows = sum(built.classes.map(({ n }) => n));
+      const json = {
+        rows,
+        rejected,
+        format: settings.format,
+        ...built,
+        classes: withFullPaths(built.classes, workspace),
+      };
+      return {
+        summary: workspace.options.json ? JSON.stringify(json) : builtTable(built.classes, built),
+      };
+    };
+  },
 });

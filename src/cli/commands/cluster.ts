@@ -1,10 +1,15 @@
 import { BloomstreamError, UsageError } from '../../base/errors';
+import { toggle } from '../../base/flags';
+import { interruptible } from '../../base/interrupt';
 import { status, tell } from '../../base/talk';
 import { stdout } from '../../base/writer';
 import { Cluster, PAGES } from '../../engines/docker/cluster';
-import { command, interruptible } from '../command';
-import { CLUSTER_FLAGS, jobOptions, JSON_FLAG, toggle } from '../flags';
-import { runDemo } from './demo';
+import { CLUSTER_FLAGS } from '../../engines/flags';
+import { JSON_FLAG } from '../../outputs/flags';
+import { jobOptions } from '../../steps/flags';
+import { runJob } from '../../steps/job';
+import { command } from '../command';
+import { DEMO } from './demo';
 
 const ACTIONS = ['up', 'status', 'demo', 'down'] as const;
 
@@ -62,8 +67,9 @@ export const cluster = command({
     );
     if (action !== 'demo') return;
     // Small as the demo is, it is there to show all three workers at work.
-    return runDemo(
-      jobOptions({ engine: 'docker', mappers: '3', reducers: '2', json: flags.json }),
+    return runJob(
+      DEMO,
+      jobOptions({ engine: 'docker', mappers: 3, reducers: 2, json: flags.json }),
       signal,
     );
   },

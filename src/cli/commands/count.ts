@@ -1,24 +1,32 @@
-import { runJob } from '../../chain/job';
-import { countJob } from '../../jobs/filters';
-import { command, interruptible } from '../command';
-import {
-  CLASS_FLAGS,
-  filterSettings,
-  JOB_FLAGS,
-  jobOptions,
-  OUTPUT_FLAG,
-  STRATEGY_FLAG,
-} from '../flags';
+import { sum } from '../../base/units';
+import { CLASS_FLAGS, STRATEGY_FLAG } from '../../filters/flags';
+import { countsOf } from '../../filters/plan/built';
+import { addInput } from '../../filters/plan/input';
+import { keepCounts } from '../../filters/plan/keep';
+import { countsTable } from '../../filters/report/summaries';
+import { FOLDER_FLAGS } from '../../outputs/flags';
+import { jobCommand } from '../command';
 
-export const count = command({
+export const count = jobCommand({
   name: 'count',
   takes: 'INPUT...',
   summary: 'Count the rows of each class',
-  flags: { ...CLASS_FLAGS, ...STRATEGY_FLAG, ...JOB_FLAGS, ...OUTPUT_FLAG },
+  flags: { ...CLASS_FLAGS, ...STRATEGY_FLAG },
+  output: FOLDER_FLAGS,
   examples: [
     'count title.ratings.tsv.gz -o counts',
     'count films.csv --key id --class genre -o counts',
   ],
-  run: (inputs, flags) =>
-    runJob('count', jobOptions(flags), interruptible(), countJob(inputs, filterSettings(flags))),
+  results: ['counts'],
+  async run(chain, paths, settings) {
+    await addInput(chain, paths, settings);
+    await chain.run('count', settings);
+    return async (rejected) => {
+      const counts = await countsOf(chain);
+      keepCounts(chain, counts);
+      const classes = [...counts].map(([name, n]) => ({ class: name, n }));
+      const json = JSON.stringify({ rows: sum(counts.values()), rejected, classes });
+      return { summary: chain.workspace.options.json ? json : countsTable(classes) };
+    };
+  },
 });

@@ -1,44 +1,61 @@
+import { BloomstreamError } from '../../base/errors';
+import { text, value } from '../../base/flags';
 import { warn } from '../../base/talk';
-import { runJob } from '../../chain/job';
-import { degreesJob } from '../../jobs/films/degrees';
-import { command, interruptible } from '../command';
-import { JOB_FLAGS, jobOptions, text } from '../flags';
-import { PEOPLE_FLAGS, peopleSettings } from '../people-flags';
-import { optional, whole } from '../values';
+import { quote } from '../../base/text';
+import { plural } from '../../base/units';
+import { whole } from '../../base/values';
+import { deliverDistances, deliverPath } from '../../films/plan/degrees';
+import { addPeople, identify, PEOPLE_FLAGS, refuseUncredited } from '../../films/plan/people';
+import { addFilmTable, TITLES } from '../../films/plan/tables';
+import type { Finish } from '../../steps/job';
+import { jobCommand } from '../command';
 
-const [KEVIN_BACON, DEPTH] = ['nm0000102', '6'];
+const KEVIN_BACON = 'nm0000102';
 
-export const degrees = command({
+export const degrees = jobCommand({
   name: 'degrees',
   takes: 'PRINCIPALS',
   summary: "Find everyone's degrees of separation from one person",
   flags: {
-    source: text(`An id or, with --names, a name (default ${KEVIN_BACON})`),
-    depth: text(`The greatest distance to look for, or all (default ${DEPTH})`),
+    source: value('An id or, with --names, a name', String, KEVIN_BACON),
+    depth: value(
+      'The greatest distance to look for, or all',
+      (depth, flag) => (depth === 'all' ? depth : whole(0)(depth, flag)),
+      '6',
+    ),
     path: text('Print a shortest chain to this person instead'),
     ...PEOPLE_FLAGS,
     titles: text("A table like title.basics.tsv, for films' titles in a path"),
-    'ship-keys': text(
-      'A frontier of more messages is sent to mappers as a filter (default 2000000)',
+    'ship-keys': value(
+      'A frontier of more messages is sent to mappers as a filter',
+      whole(0),
+      '2000000',
     ),
-    ...JOB_FLAGS,
   },
   examples: [
     'degrees title.principals.tsv --depth all',
     'degrees title.principals.tsv --names name.basics.tsv --titles title.basics.tsv --path "Toshirô Mifune"',
   ],
-  run([principals], flags) {
-    const { source = KEVIN_BACON, depth = DEPTH, path, titles } = flags;
+  results: ['distances'],
+  async run(chain, [principals], settings) {
+    const { category, depth, path, titles } = settings;
+    await addPeople(chain, principals, settings);
     if (titles !== undefined && path === undefined)
       warn('--titles names the films of a --path, and does nothing without one');
-    const job = degreesJob({
-      ...peopleSettings(principals, flags),
-      source,
-      depth: depth === 'all' ? Infinity : whole('depth', 0)(depth),
-      path,
-      titles,
-      shippedKeys: optional(flags['ship-keys'], whole('ship-keys', 0)),
-    });
-    return runJob('degrees', jobOptions(flags), interruptible(), job);
+    else if (titles !== undefined)
+      await addFilmTable(chain, TITLES, titles, ['tconst', 'primaryTitle']);
+    const source = await identify(chain, settings.source, 'source');
+    const target = path === undefined ? undefined : await identify(chain, path, 'path');
+    await chain.run('degrees', { ...settings, source, target });
+
+    const finish: Finish = (rejected) => (target ? deliverPath : deliverDistances)(chain, rejected);
+    if (chain.workspace.host.dryRun) return finish;
+    if (chain.counter('hop1', 'frontier') === 0)
+      await refuseUncredited(chain, source, 'source', category);
+    if (target === undefined || chain.datasets.has('path')) return finish;
+    const exhausted = depth === 'all' || chain.steps.at(-1)?.counters.frontier === 0;
+    await refuseUncredited(chain, target, 'path', category);
+    const within = exhausted ? '' : ` within ${plural(Number(depth), 'degree')}; try --depth all`;
+    throw new BloomstreamError(`no chain leads from ${quote(source)} to ${quote(target)}${within}`);
   },
 });

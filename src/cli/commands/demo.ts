@@ -1,36 +1,47 @@
 import { join } from 'node:path';
+import { readFlags } from '../../base/flags';
 import { tell } from '../../base/talk';
-import type { Chain } from '../../chain/chain';
-import { runJob } from '../../chain/job';
-import type { JobOptions } from '../../chain/options';
-import { DEMO_FPP, writeDemoRows } from '../../jobs/demo';
-import { demoJob } from '../../jobs/filters';
-import { command, interruptible } from '../command';
-import {
-  ENGINE_FLAGS,
-  filterSettings,
-  JOB_FLAGS,
-  jobOptions,
-  JSON_FLAG,
-  OVERWRITE_FLAG,
-} from '../flags';
+import { ENGINE_FLAGS } from '../../engines/flags';
+import { BUILD_FLAGS, RIBBON } from '../../filters/flags';
+import { runBuild } from '../../filters/plan/built';
+import { DEMO_FPP, demoTable, writeDemoRows } from '../../filters/plan/demo';
+import { addInput } from '../../filters/plan/input';
+import { keepFilters, keepResult } from '../../filters/plan/keep';
+import { measure } from '../../filters/plan/measure';
+import { builtRibbon, ribbonResult } from '../../filters/plan/ribbon';
+import { JSON_FLAG, OVERWRITE_FLAG } from '../../outputs/flags';
+import { JOB_FLAGS, jobOptions } from '../../steps/flags';
+import { runJob, type Job } from '../../steps/job';
+import { command } from '../command';
 
-export function runDemo(options: JobOptions, signal: AbortSignal): Promise<void> {
-  const generate = (chain: Chain): string[] => {
+/** The Bloom filters of `run`, and beside them a ribbon set of the same rows, which is not kept. */
+export const DEMO: Job = {
+  name: 'demo',
+  results: ['counts', 'filters', 'scores'],
+  async run(chain) {
+    const { options, scratch } = chain.workspace;
     tell(
       `Generating 1.26 million titles, then counting, building and testing on the ${options.engine} engine.`,
     );
-    const path = join(chain.workspace.scratch, 'title.ratings.tsv');
+    const path = join(scratch, 'title.ratings.tsv');
     writeDemoRows(path);
-    return [path];
-  };
-  return runJob(
-    'demo',
-    options,
-    signal,
-    demoJob(generate, filterSettings({ fpp: String(DEMO_FPP) })),
-  );
-}
+    await addInput(chain, [path], {});
+    const settings = { ...readFlags(BUILD_FLAGS), fpp: DEMO_FPP };
+    await runBuild(chain, 'run', settings);
+    await runBuild(chain, 'run', { ...settings, format: RIBBON });
+
+    return async (rejected) => {
+      const result = await measure(chain, ...(await keepFilters(chain)), rejected);
+      const ribbon = ribbonResult((await builtRibbon(chain)).catalog, rejected);
+      keepResult(chain, result);
+      return {
+        summary: options.json
+          ? JSON.stringify({ ...result, ribbon })
+          : demoTable(result, ribbon, chain.steps),
+      };
+    };
+  },
+};
 
 export const demo = command({
   name: 'demo',
@@ -43,5 +54,5 @@ export const demo = command({
     ...ENGINE_FLAGS,
   },
   examples: ['demo', 'demo --engine spark -o demo'],
-  run: (_, flags) => runDemo(jobOptions(flags), interruptible()),
+  run: (_, flags) => runJob(DEMO, jobOptions(flags)),
 });

@@ -1,12 +1,14 @@
 import { BloomstreamError, describeError } from '../../base/errors';
 import { clearStatus, setQuiet } from '../../base/talk';
 import { stdout } from '../../base/writer';
-import { Chain } from '../../chain/chain';
-import { closeChain } from '../../chain/job';
-import { workersCheck } from '../../jobs/doctor';
+import { ENGINE_FLAGS } from '../../engines/flags';
+import { JSON_FLAG } from '../../outputs/flags';
+import { Chain } from '../../steps/chain';
+import { workersCheck } from '../../steps/doctor';
+import { jobOptions } from '../../steps/flags';
+import { closeChain } from '../../steps/job';
+import { withWorkspace } from '../../steps/workspace';
 import { command } from '../command';
-import { ENGINE_FLAGS, jobOptions, JSON_FLAG } from '../flags';
-import { withWorkspace } from '../workspace';
 
 interface Finding {
   subject: string;
@@ -27,7 +29,7 @@ export const doctor = command({
     // In uber mode, one worker would answer for all.
     const options = jobOptions({
       ...flags,
-      D: ['mapreduce.job.ubertask.enable=false', ...(flags.D ?? [])],
+      D: ['mapreduce.job.ubertask.enable=false', ...flags.D],
     });
     setQuiet(true);
     return withWorkspace('doctor', options, async (workspace) => {

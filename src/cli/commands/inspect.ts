@@ -1,15 +1,16 @@
+import { textTable } from '../../base/text-table';
 import { formatCount, formatPercent, formatRate, plural, sum } from '../../base/units';
 import { stdout } from '../../base/writer';
-import { isOverfull, warnOfOverfull } from '../../jobs/filters/overfull';
-import { ribbonClasses, ribbonFigures } from '../../jobs/filters/ribbon';
-import { builtTable } from '../../report/summaries';
-import { RIBBON } from '../../ribbon/flags';
-import { RibbonSet } from '../../ribbon/set';
-import { shardBytes } from '../../ribbon/store';
-import { textTable } from '../../report/text-table';
+import { CLUSTER_FLAGS } from '../../engines/flags';
+import { LOAD_FLAGS, RIBBON } from '../../filters/flags';
+import { givenFilters } from '../../filters/plan/given';
+import { isOverfull, warnOfOverfull } from '../../filters/plan/overfull';
+import { ribbonClasses, ribbonFigures } from '../../filters/plan/ribbon';
+import { builtTable } from '../../filters/report/summaries';
+import { RibbonSet } from '../../filters/ribbon/set';
+import { shardBytes } from '../../filters/store/ribbon';
+import { JSON_FLAG } from '../../outputs/flags';
 import { command } from '../command';
-import { CLUSTER_FLAGS, JSON_FLAG, LOAD_FLAGS } from '../flags';
-import { givenFilters } from '../workspace';
 
 /** Reads and checks every shard. */
 function inspectRibbon(set: RibbonSet, json?: boolean): string {

@@ -1,15 +1,15 @@
 import { isUtf8 } from 'node:buffer';
 import { BloomstreamError } from '../../base/errors';
 import { descriptorReader, eachLine, lineChunks } from '../../base/lines';
+import { tell } from '../../base/talk';
 import { csvField, escapeField, normalizeKey } from '../../base/text';
 import { stdout } from '../../base/writer';
-import type { FilterSet } from '../../bloom/filter-set';
-import { tell } from '../../base/talk';
-import { CLOSED_MEANS } from '../../ribbon/flags';
-import { RibbonSet } from '../../ribbon/set';
+import { CLUSTER_FLAGS } from '../../engines/flags';
+import type { FilterSet } from '../../filters/bloom/filter-set';
+import { LOAD_FLAGS } from '../../filters/flags';
+import { givenFilters } from '../../filters/plan/given';
+import { CLOSED_MEANS, RibbonSet } from '../../filters/ribbon/set';
 import { command } from '../command';
-import { CLUSTER_FLAGS, LOAD_FLAGS } from '../flags';
-import { givenFilters } from '../workspace';
 
 /** Another system hashed its keys as they came, so there a key is also tried as it is written. */
 function classesOf(set: FilterSet, key: string): string[] {

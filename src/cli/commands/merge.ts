@@ -1,25 +1,19 @@
-import { locate, UsageError } from '../../base/errors';
+import { UsageError, withPlace } from '../../base/errors';
 import { stdout } from '../../base/writer';
-import { localCopy } from '../../chain/locate';
-import { withFullPaths } from '../../jobs/filters';
-import { describeBuilt } from '../../jobs/filters/measure';
-import { warnOfOverfull } from '../../jobs/filters/overfull';
-import { builtTable } from '../../report/summaries';
-import { NO_MERGE, RibbonSet } from '../../ribbon/set';
-import { loadFilters } from '../../store';
-import { writeFolder } from '../../store/folder';
-import { FilterSet, SINGLE_CLASS } from '../../bloom/filter-set';
+import { CLUSTER_FLAGS } from '../../engines/flags';
+import { FilterSet, SINGLE_CLASS } from '../../filters/bloom/filter-set';
+import { LOAD_FLAGS, loadOptions } from '../../filters/flags';
+import { withFullPaths } from '../../filters/plan/keep';
+import { describeBuilt } from '../../filters/plan/measure';
+import { warnOfOverfull } from '../../filters/plan/overfull';
+import { builtTable } from '../../filters/report/summaries';
+import { NO_MERGE, RibbonSet } from '../../filters/ribbon/set';
+import { loadFilters } from '../../filters/store';
+import { writeFolder } from '../../filters/store/folder';
+import { FOLDER_FLAGS } from '../../outputs/flags';
+import { jobOptions } from '../../steps/flags';
+import { withWorkspace } from '../../steps/workspace';
 import { command } from '../command';
-import {
-  CLUSTER_FLAGS,
-  jobOptions,
-  JSON_FLAG,
-  LOAD_FLAGS,
-  loadOptions,
-  OUTPUT_FLAG,
-  OVERWRITE_FLAG,
-} from '../flags';
-import { withWorkspace } from '../workspace';
 
 /** Another system's file has no class. Its name stands in for one elsewhere, but here it would keep filters apart. */
 function classless(set: FilterSet): FilterSet {
@@ -33,19 +27,19 @@ export const merge = command({
   name: 'merge',
   takes: 'FILTERS...',
   summary: 'Unite filters that were built with the same settings',
-  flags: { ...OUTPUT_FLAG, ...OVERWRITE_FLAG, ...LOAD_FLAGS, ...JSON_FLAG, ...CLUSTER_FLAGS },
+  flags: { ...FOLDER_FLAGS, ...LOAD_FLAGS, ...CLUSTER_FLAGS },
   examples: ['merge monday tuesday -o week', 'merge week wednesday -o week --overwrite'],
   run: ([first, ...others], flags) =>
     withWorkspace('merge', jobOptions(flags), async (workspace) => {
       const load = async (path: string): Promise<FilterSet> =>
-        classless(loadFilters(await localCopy(path, workspace), loadOptions(flags)));
+        classless(loadFilters(await workspace.fetch(path), loadOptions(flags)));
       let union = await load(first);
       for (const path of others) {
         const next = await load(path);
         try {
           union = union.merge(next);
         } catch (error) {
-          throw locate(error, `${first} and ${path}`);
+          throw withPlace(error, `${first} and ${path}`);
         }
       }
       const classes = describeBuilt(union, writeFolder(workspace.draft, union));
@@ -53,7 +47,7 @@ export const merge = command({
       warnOfOverfull(union);
       stdout.line(
         flags.json
-          ? JSON.stringify({ classes: withFullPaths(classes, flags.output) })
+          ? JSON.stringify({ classes: withFullPaths(classes, workspace) })
           : builtTable(classes),
       );
     }),

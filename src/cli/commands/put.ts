@@ -1,12 +1,18 @@
 import { existsSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { BloomstreamError, UsageError } from '../../base/errors';
+import { value } from '../../base/flags';
 import { tell } from '../../base/talk';
+import { oneOf } from '../../base/values';
 import { stdout } from '../../base/writer';
+import { ENGINE_NAMES } from '../../engines/engine';
+import { CLUSTER_FLAGS } from '../../engines/flags';
 import { findProgram } from '../../engines/process';
+import { childOf } from '../../files/file-system';
+import { OVERWRITE_FLAG } from '../../outputs/flags';
+import { jobOptions } from '../../steps/flags';
+import { withWorkspace } from '../../steps/workspace';
 import { command } from '../command';
-import { CLUSTER_FLAGS, jobOptions, OVERWRITE_FLAG } from '../flags';
-import { withWorkspace } from '../workspace';
 
 export const put = command({
   name: 'put',
@@ -15,10 +21,7 @@ export const put = command({
   flags: {
     ...OVERWRITE_FLAG,
     ...CLUSTER_FLAGS,
-    engine: {
-      ...CLUSTER_FLAGS.engine,
-      describe: 'hadoop or docker (default hadoop if it is installed)',
-    },
+    engine: value('hadoop or docker (default hadoop if it is installed)', oneOf(ENGINE_NAMES)),
   },
   examples: ['put title.ratings.tsv.gz /data --engine docker'],
   run(args, flags) {
@@ -34,7 +37,7 @@ export const put = command({
     const engine =
       flags.engine ?? (findProgram('hadoop') || process.env.HADOOP_HOME ? 'hadoop' : 'docker');
     return withWorkspace('put', jobOptions({ ...flags, engine }), async (workspace) => {
-      const hdfs = await workspace.hdfs();
+      const hdfs = await workspace.files.hadoop.hdfs();
       await hdfs.mkdir(target);
       await hdfs.put(
         files.map((file) => resolve(file)),
@@ -43,9 +46,7 @@ export const put = command({
       );
       tell(`Loaded for --engine ${engine}:`);
       for (const name of names)
-        stdout.line(
-          `${target.startsWith('/') ? 'hdfs://' : ''}${target.replace(/\/*$/, '/')}${name}`,
-        );
+        stdout.line(`${target.startsWith('/') ? 'hdfs://' : ''}${childOf(target, name)}`);
     });
   },
 });

@@ -1,26 +1,33 @@
-import { runJob } from '../../chain/job';
-import { fullJob } from '../../jobs/filters';
-import { command, interruptible } from '../command';
-import {
-  BUILD_FLAGS,
-  CLASS_FLAGS,
-  filterSettings,
-  JOB_FLAGS,
-  jobOptions,
-  OUTPUT_FLAG,
-  SAMPLE_FLAGS,
-} from '../flags';
+import { BUILD_FLAGS, checkBuild, CLASS_FLAGS, RIBBON, SAMPLE_FLAGS } from '../../filters/flags';
+import { runBuild } from '../../filters/plan/built';
+import { addInput } from '../../filters/plan/input';
+import { keepFilters, keepResult, keepRibbon } from '../../filters/plan/keep';
+import { measure } from '../../filters/plan/measure';
+import { FOLDER_FLAGS } from '../../outputs/flags';
+import { jobCommand } from '../command';
 
-export const run = command({
+export const run = jobCommand({
   name: 'run',
   takes: 'INPUT...',
   summary: 'Count, build a filter for each class, and measure its error',
-  flags: { ...CLASS_FLAGS, ...BUILD_FLAGS, ...SAMPLE_FLAGS, ...JOB_FLAGS, ...OUTPUT_FLAG },
+  flags: { ...CLASS_FLAGS, ...BUILD_FLAGS, ...SAMPLE_FLAGS },
+  output: FOLDER_FLAGS,
   examples: [
     'run title.ratings.tsv.gz -o out',
     'run users.csv --key email --class country -p 0.01 --exact -o out',
     'run hdfs:///data/ratings.tsv --engine hadoop --reducers 2 -o out',
   ],
-  run: (inputs, flags) =>
-    runJob('run', jobOptions(flags), interruptible(), fullJob(inputs, filterSettings(flags))),
+  results: ['counts', 'filters', 'scores', 'ribbon'],
+  async run(chain, paths, settings) {
+    checkBuild(settings);
+    await addInput(chain, paths, settings);
+    await runBuild(chain, 'run', settings);
+    return async (rejected) =>
+      keepResult(
+        chain,
+        settings.format === RIBBON
+          ? await keepRibbon(chain, rejected)
+          : await measure(chain, ...(await keepFilters(chain)), rejected),
+      );
+  },
 });

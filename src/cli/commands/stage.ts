@@ -1,11 +1,11 @@
-import { localCopy, opener } from '../../chain/locate';
-import { loadFilters } from '../../store';
-import type { LoadOptions } from '../../store/foreign-file';
-import { writePiecesFile } from '../../store/pieces-file';
-import { stageFile, type Recipe } from '../../tables/stage';
+import { CLUSTER_FLAGS } from '../../engines/flags';
+import { loadFilters } from '../../filters/store';
+import type { LoadOptions } from '../../filters/store/foreign-file';
+import { writePiecesFile } from '../../filters/store/pieces-file';
+import { stageFile, type Recipe } from '../../inputs/stage';
+import { jobOptions } from '../../steps/flags';
+import { withWorkspace } from '../../steps/workspace';
 import { command } from '../command';
-import { CLUSTER_FLAGS, jobOptions } from '../flags';
-import { withWorkspace } from '../workspace';
 
 /** What a job does to a file before its first step, as a command that a dry run can print. */
 export const stage = command({
@@ -18,10 +18,15 @@ export const stage = command({
       if (kind === 'filters') {
         return writePiecesFile(
           target,
-          loadFilters(await localCopy(path, workspace), JSON.parse(json) as LoadOptions),
+          loadFilters(await workspace.fetch(path), JSON.parse(json) as LoadOptions),
         );
       }
-      const open = await opener({ path }, workspace);
-      return stageFile(open(), JSON.parse(json) as Recipe, target, path, workspace.host.signal);
+      return stageFile(
+        workspace.files.of(path).open(path),
+        JSON.parse(json) as Recipe,
+        target,
+        path,
+        workspace.host.signal,
+      );
     }),
 });

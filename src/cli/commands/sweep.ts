@@ -1,57 +1,67 @@
+import { grouped, items, pick, readFlags, text, value } from '../../base/flags';
+import { interruptible } from '../../base/interrupt';
 import { tell } from '../../base/talk';
+import { textTable } from '../../base/text-table';
 import { parseBytes } from '../../base/units';
+import { oneOf, share, whole } from '../../base/values';
 import { stdout } from '../../base/writer';
-import { Workspace } from '../../chain/workspace';
-import { ENGINE_NAMES } from '../../engines/engine';
-import { settingsOf, Sweeper, type Grid } from '../../jobs/sweep';
-import { STRATEGIES } from '../../operators/strategies';
-import { writeSweepReport } from '../../report/files';
-import { cellRows } from '../../report/summaries';
-import { describeSetting, DIMENSIONS } from '../../report/sweep-results';
-import { textTable } from '../../report/text-table';
-import { command, interruptible } from '../command';
+import { ENGINE_NAMES, type EngineName } from '../../engines/engine';
+import { childOf } from '../../files/file-system';
 import {
   BUILD_FLAGS,
   CLASS_FLAGS,
-  filterSettings,
-  JOB_FLAGS,
-  jobOptions,
-  list,
-  OUTPUT_FLAG,
+  readFpp,
+  readStrategy,
   SAMPLE_FLAGS,
   SET_FORMATS,
-  text,
-} from '../flags';
-import { fpp, items, oneOf, optional, share, whole } from '../values';
+  STRATEGIES,
+} from '../../filters/flags';
+import { settingsOf, Sweeper, type Grid } from '../../filters/plan/sweep';
+import { writeSweepReport } from '../../filters/report/files';
+import { cellRows } from '../../filters/report/summaries';
+import { describeSetting, DIMENSIONS } from '../../filters/report/sweep-results';
+import { FOLDER_FLAGS } from '../../outputs/flags';
+import { JOB_FLAGS, jobOptions } from '../../steps/flags';
+import { Workspace } from '../../steps/workspace';
+import { command } from '../command';
 
 const RATES = [1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7];
-const LISTS = 'Settings to try, each a list like a,b:';
+
+const SETTINGS = { ...CLASS_FLAGS, 'key-type': BUILD_FLAGS['key-type'], ...SAMPLE_FLAGS };
+
+const GRID_FLAGS = grouped('Settings to try, each a list like a,b:', {
+  fpp: { ...items('Target rates (default 1e-1 to 1e-7)', readFpp, RATES), alias: 'p' },
+  // A cell keeps the name by which its strategy was asked for.
+  strategy: items(STRATEGIES.join(', '), (name, flag) => readStrategy(name, flag) && name, [
+    'in-mapper',
+  ]),
+  format: items(SET_FORMATS.join(', '), oneOf(SET_FORMATS), ['classic']),
+  engine: items<EngineName>(ENGINE_NAMES.join(', '), oneOf(ENGINE_NAMES), ['local']),
+  mappers: items<number | undefined>('Numbers of map tasks', whole(), [undefined]),
+  executors: items<number | undefined>('Numbers of Spark executors', whole(), [undefined]),
+  'executor-cores': items<number | undefined>('Cores of each Spark executor', whole(), [undefined]),
+});
 
 export const sweep = command({
   name: 'sweep',
   takes: 'INPUT...',
   summary: 'Try many settings, chart them and recommend one',
   flags: {
-    ...CLASS_FLAGS,
-    'key-type': BUILD_FLAGS['key-type'],
-    ...SAMPLE_FLAGS,
-    'max-multipositive': text('Recommend a setting with at most this share of multipositives'),
-    'max-size': text('Recommend a setting whose filters take at most this, like 4MiB'),
+    ...SETTINGS,
+    'max-multipositive': value(
+      'Recommend a setting with at most this share of multipositives',
+      share(true),
+    ),
+    'max-size': value('Recommend a setting whose filters take at most this, like 4MiB', parseBytes),
     ...JOB_FLAGS,
-    ...OUTPUT_FLAG,
+    ...FOLDER_FLAGS,
     resume: {
       ...JOB_FLAGS.resume,
       describe: 'A sweep always skips the settings that an interrupted one finished',
     },
     'dry-run': { ...JOB_FLAGS['dry-run'], describe: 'List the settings instead of trying them' },
-    metrics: { ...JOB_FLAGS.metrics, hidden: true },
-    fpp: { ...list('Target rates (default 1e-1 to 1e-7)', LISTS), alias: 'p' },
-    strategy: list(STRATEGIES.join(', '), LISTS),
-    format: list(SET_FORMATS.join(', '), LISTS),
-    engine: list(ENGINE_NAMES.join(', '), LISTS),
-    mappers: list('Numbers of map tasks', LISTS),
-    executors: list('Numbers of Spark executors', LISTS),
-    'executor-cores': list('Cores of each Spark executor', LISTS),
+    metrics: text(),
+    ...GRID_FLAGS,
   },
   examples: [
     'sweep title.ratings.tsv.gz --max-multipositive 0.1% -o sweep',
@@ -59,29 +69,17 @@ export const sweep = command({
   ],
   async run(inputs, flags) {
     const {
-      fpp: rates,
+      fpp: p,
       strategy,
       format,
       engine,
       mappers,
       executors,
-      'executor-cores': cores,
+      'executor-cores': executorCores,
       ...single
     } = flags;
-    const engines = items(engine)?.map(oneOf('engine', ENGINE_NAMES)) ?? ['local'];
-    const grid: Grid = {
-      p: items(rates)?.map(fpp) ?? RATES,
-      strategy: items(strategy)?.map(oneOf('strategy', STRATEGIES)) ?? ['in-mapper'],
-      format: items(format)?.map(oneOf('format', SET_FORMATS)) ?? ['classic'],
-      engine: engines,
-      mappers: items(mappers)?.map(whole('mappers')) ?? [undefined],
-      executors: items(executors)?.map(whole('executors')) ?? [undefined],
-      executorCores: items(cores)?.map(whole('executor-cores')) ?? [undefined],
-    };
-    const goals = {
-      maxMultipositive: optional(flags['max-multipositive'], share('max-multipositive', true)),
-      maxBytes: optional(flags['max-size'], parseBytes),
-    };
+    const grid: Grid = { p, strategy, format, engine, mappers, executors, executorCores };
+    const goals = { maxMultipositive: flags['max-multipositive'], maxBytes: flags['max-size'] };
     if (flags['dry-run'])
       return settingsOf(grid).forEach((setting) =>
         stdout.line(`# ${describeSetting(setting, DIMENSIONS)}`),
@@ -90,9 +88,9 @@ export const sweep = command({
     // The input is got ready, and counted, for the engine that asks most of it.
     const options = jobOptions({
       ...single,
-      engine: engines.includes('local') ? 'local' : engines[0],
+      engine: engine.includes('local') ? 'local' : engine[0],
     });
-    const base = filterSettings(single);
+    const base = { ...readFlags(BUILD_FLAGS), ...pick(SETTINGS, single) };
     const workspace = await Workspace.open('sweep', options, interruptible());
     const sweeper = new Sweeper(workspace, base);
     let keep = true;
@@ -101,7 +99,7 @@ export const sweep = command({
       writeSweepReport(workspace.draft, result);
       await workspace.publish();
       keep = false;
-      tell(`The charts are in ${flags.output.replace(/\/*$/, '/')}report.html`);
+      tell(`The charts are in ${childOf(flags.output, 'report.html')}`);
       stdout.line(
         flags.json
           ? JSON.stringify(result)

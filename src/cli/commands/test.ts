@@ -1,39 +1,30 @@
-import { runJob } from '../../chain/job';
-import { testJob } from '../../jobs/filters';
-import { command, interruptible } from '../command';
-import {
-  CLASS_FLAGS,
-  filterSettings,
-  JOB_FLAGS,
-  jobOptions,
-  LOAD_FLAGS,
-  loadOptions,
-  OUTPUT_FLAG,
-  SAMPLE_FLAGS,
-  text,
-} from '../flags';
+import { required, text } from '../../base/flags';
+import { CLASS_FLAGS, LOAD_FLAGS, loadOptions, SAMPLE_FLAGS } from '../../filters/flags';
+import { provideFilters } from '../../filters/plan/given';
+import { addInput } from '../../filters/plan/input';
+import { keepResult } from '../../filters/plan/keep';
+import { describeBuilt, measure } from '../../filters/plan/measure';
+import { FOLDER_FLAGS } from '../../outputs/flags';
+import { jobCommand } from '../command';
 
-export const test = command({
+export const test = jobCommand({
   name: 'test',
   takes: 'INPUT...',
   summary: 'Test every key against every filter',
   flags: {
-    filters: {
-      ...text('A folder that run or build wrote, or one filter file'),
-      demandOption: true,
-    },
+    filters: required(text('A folder that run or build wrote, or one filter file')),
     ...CLASS_FLAGS,
     ...LOAD_FLAGS,
     ...SAMPLE_FLAGS,
-    ...JOB_FLAGS,
-    ...OUTPUT_FLAG,
   },
+  output: FOLDER_FLAGS,
   examples: ['test title.ratings.tsv.gz --filters filters -o scores'],
-  run: (inputs, flags) =>
-    runJob(
-      'test',
-      jobOptions(flags),
-      interruptible(),
-      testJob(inputs, flags.filters, loadOptions(flags), filterSettings(flags)),
-    ),
+  results: ['scores'],
+  async run(chain, paths, settings) {
+    const set = await provideFilters(chain, settings.filters, loadOptions(settings));
+    await addInput(chain, paths, settings);
+    await chain.run('test', settings);
+    return async (rejected) =>
+      keepResult(chain, await measure(chain, set, describeBuilt(set), rejected));
+  },
 });

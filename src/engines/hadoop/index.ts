@@ -41,6 +41,10 @@ export class HadoopEngine implements Engine {
     return paths.map((path) => `${this.scratch}/${basename(path)}`);
   }
 
+  expose(): Promise<undefined> {
+    return Promise.resolve(undefined);
+  }
+
   async run(step: Step, progress: (text: string) => void): Promise<StepResult> {
     const { options, host } = this.context;
     const jar = this.client.streamingJar();

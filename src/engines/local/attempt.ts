@@ -1,6 +1,6 @@
 /** One task as a process. Our own read and write the engine's files themselves; a user's is served. */
-import { closeSync, openSync, readSync, rmSync, writeFileSync } from 'node:fs';
 import { randomUUID } from 'node:crypto';
+import { closeSync, openSync, readSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { lineChunks, rangeReader } from '../../base/lines';
 import { packagePath } from '../../base/paths';

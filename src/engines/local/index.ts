@@ -2,11 +2,11 @@ import { statfsSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { BloomstreamError } from '../../base/errors';
+import { filesOf } from '../../base/paths';
 import { formatBytes, plural } from '../../base/units';
 import type { Check, Data, Engine, EngineContext, Step, StepResult } from '../engine';
 import { shellCommand, shellWord } from '../host';
 import { findProgram, type Command } from '../process';
-import { filesOf } from '../../base/paths';
 import { taskVariables } from '../variables';
 import { taskCommand } from './attempt';
 import { LocalStep, partName } from './step';
@@ -23,6 +23,10 @@ export class LocalEngine implements Engine {
   constructor(private readonly context: EngineContext) {}
 
   upload(paths: string[]): Promise<string[]> {
+    return Promise.resolve(paths);
+  }
+
+  expose(paths: string[]): Promise<string[]> {
     return Promise.resolve(paths);
   }
 

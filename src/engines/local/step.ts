@@ -5,8 +5,14 @@ import { join } from 'node:path';
 import { sum } from '../../base/units';
 import type { MergeOrder } from '../../streaming/shuffle/merge';
 import { spilledRuns, type SortedRun, type SpillOrder } from '../../streaming/shuffle/spill';
-import { addCounters, defaultTasks } from '../engine';
-import type { Counters, EngineOptions, Step, StepResult } from '../engine';
+import {
+  addCounters,
+  defaultTasks,
+  type Counters,
+  type EngineOptions,
+  type Step,
+  type StepResult,
+} from '../engine';
 import { inParallel } from '../process';
 import { bytesOf, splitFiles, type FileSplit } from '../splits';
 import { TaskReports } from '../task-log';

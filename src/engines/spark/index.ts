@@ -1,17 +1,18 @@
 import { existsSync } from 'node:fs';
-import { basename, join } from 'node:path';
-import { isRemote, packagePath } from '../../base/paths';
+import { basename, dirname, join } from 'node:path';
+import { packagePath } from '../../base/paths';
 import { sum } from '../../base/units';
-import { addCounters, defaultTasks } from '../engine';
-import type {
-  Check,
-  Counters,
-  Data,
-  Engine,
-  EngineContext,
-  Step,
-  StepResult,
-  Task,
+import {
+  addCounters,
+  defaultTasks,
+  type Check,
+  type Counters,
+  type Data,
+  type Engine,
+  type EngineContext,
+  type Step,
+  type StepResult,
+  type Task,
 } from '../engine';
 import { knownCause, lastComplaint } from '../hadoop/diagnosis';
 import { fileUrl, literal } from '../hadoop/hdfs';
@@ -23,7 +24,7 @@ import { Application, DEFAULT_MASTER, sparkSubmit, submitCommand } from './appli
 import {
   asciiJson,
   type Greeting,
-  type Input,
+  type SparkInput,
   type Reply,
   type Request,
   type ShippedTask,
@@ -58,6 +59,8 @@ export class SparkEngine implements Engine {
   private readonly shipped = new Map<string, string>();
   /** Outputs that the application holds. */
   private readonly cached = new Set<string>();
+  /** Files of this machine. Spark finds any other input by its URL. */
+  private readonly uploaded = new Set<string>();
   private started: Promise<[Application, Greeting]> | undefined;
   private busy = false;
 
@@ -66,7 +69,12 @@ export class SparkEngine implements Engine {
   }
 
   upload(paths: string[]): Promise<string[]> {
+    for (const path of paths) this.uploaded.add(path);
     return Promise.resolve(paths);
+  }
+
+  expose(): Promise<undefined> {
+    return Promise.resolve(undefined);
   }
 
   async run(step: Step, progress: (text: string) => void): Promise<StepResult> {
@@ -142,9 +150,10 @@ export class SparkEngine implements Engine {
     const shipTask = (task?: Task): ShippedTask | undefined =>
       task && { ...task, program: ship(task.program) };
     const inputs = step.inputs.flatMap(
-      ({ path, bytes: size }, i): (Input & { link?: string })[] => {
+      ({ path, bytes: size }, i): (SparkInput & { link?: string })[] => {
         if (this.cached.has(path)) return [{ path }];
-        if (isRemote(path)) return [{ path, url: literal(path) }];
+        if (!this.uploaded.has(path) && dirname(path) !== this.context.folder)
+          return [{ path, url: literal(path) }];
         if (!host.dryRun && bytesOf(path) === 0) return [];
         if ((isLocal && size <= PIPED_BYTES) || !existsSync(path)) {
           links.set(`input-${i}`, path);
@@ -158,7 +167,7 @@ export class SparkEngine implements Engine {
         return [
           {
             path,
-            tickets: splits.map((split, partition) => ({
+            origins: splits.map((split, partition) => ({
               ...split,
               partition,
               shipped: isLocal ? split.path : ship(split.path),

@@ -11,7 +11,7 @@ import { RANGE_VARIABLE, SMALL_ADDRESS_SPACE } from '../../streaming/protocol';
 import { Child } from '../process';
 import { TaskReports } from '../task-log';
 import { splitVariables, taskVariables } from '../variables';
-import { asciiJson, REPORT_MARK, type Order, type Report, type Ticket } from './protocol';
+import { asciiJson, REPORT_MARK, type Order, type Report, type Origin } from './protocol';
 
 const order = JSON.parse(process.env.BLOOMSTREAM_PIPE ?? '') as Order;
 const read = descriptorReader(0);
@@ -44,11 +44,11 @@ function passReports(): boolean {
   return ahead.length > 0;
 }
 
-async function runTask(ticket: Ticket, folder: string): Promise<Report> {
+async function runTask(origin: Origin, folder: string): Promise<Report> {
   const { role, program, args } = order;
-  const { path, start, end = start, shipped } = ticket;
+  const { path, start, end = start, shipped } = origin;
   const env = {
-    ...taskVariables(role === 'reducer' ? 'reduce' : 'map', ticket.partition),
+    ...taskVariables(role === 'reducer' ? 'reduce' : 'map', origin.partition),
     ...(role === 'mapper' && splitVariables({ path, start, end })),
     ...(shipped !== undefined && { [RANGE_VARIABLE]: `${start}-${end}` }),
   };
@@ -99,14 +99,14 @@ async function runTask(ticket: Ticket, folder: string): Promise<Report> {
 async function main(): Promise<void> {
   const first = takeLine();
   if (!first) return;
-  const ticket = JSON.parse(first.toString()) as Ticket;
-  if (ticket.shipped === undefined && !passReports()) return;
+  const origin = JSON.parse(first.toString()) as Origin;
+  if (origin.shipped === undefined && !passReports()) return;
 
   const folder = mkdtempSync(join(tmpdir(), 'bloomstream-task-'));
   try {
     for (const [name, file] of Object.entries(order.files))
       symlinkSync(resolve(order.folder, file), join(folder, name));
-    const report = await runTask(ticket, folder);
+    const report = await runTask(origin, folder);
     // A task that failed may have stopped in the middle of a line.
     if (report.failure) stdout.line('');
     stdout.bytes(REPORT_MARK);

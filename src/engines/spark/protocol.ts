@@ -5,7 +5,7 @@ import type { Exit } from '../process';
 export type Role = 'mapper' | 'combiner' | 'reducer';
 
 /** The first line of each partition. */
-export interface Ticket {
+export interface Origin {
   path: string;
   partition: number;
   start: number;
@@ -41,11 +41,11 @@ export interface Report {
   failure?: Exit & { unread: boolean };
 }
 
-export interface Input {
+export interface SparkInput {
   path: string;
   /** Where Spark reads it, or else which shipped stretches make it up. */
   url?: string;
-  tickets?: Ticket[];
+  origins?: Origin[];
 }
 
 export interface Request extends Partial<Record<Role, ShippedTask>> {
@@ -55,7 +55,7 @@ export interface Request extends Partial<Record<Role, ShippedTask>> {
   node: string;
   pipe: string;
   files: Record<string, string>;
-  inputs: Input[];
+  inputs: SparkInput[];
   splitBytes: number;
   sortFields: number;
   reducers: number;

@@ -1,4 +1,4 @@
-// From entries to keys with labels; src/ribbon/labels.ts drives these.
+// From entries to keys with labels; src/filters/tasks/ribbon/labels.ts drives these.
 import { at, put } from '../state';
 import { ENTRY } from './entries';
 

@@ -1,4 +1,4 @@
-// Keys on their way from mappers to reducers; src/ribbon/lines.ts has the layout of a record.
+// Keys on their way from mappers to reducers; src/filters/tasks/ribbon/lines.ts has the layout of a record.
 import { at, classIds, digests, put } from '../state';
 import { ENTRY } from './entries';
 

@@ -1,10 +1,11 @@
 import { closeSync, openSync } from 'node:fs';
 import { BloomstreamError } from '../../base/errors';
+import { Kernel } from '../../base/kernel';
 import { MIB } from '../../base/limits';
 import { LF, rangeReader, readFully, type Read } from '../../base/lines';
 import { sum } from '../../base/units';
 import { writeFully } from '../../base/writer';
-import { Kernel } from '../../bloom/kernel';
+import type { ShuffleCalls } from './calls';
 import type { SortedRun } from './spill';
 
 const PAGE_BYTES = 65536;
@@ -60,7 +61,7 @@ function mergeAtOnce(runs: SortedRun[], sortFields: number): Read {
   if (runs.length === 0) return () => 0;
   const pageBytes = PAGE_BYTES + Math.max(...runs.map(({ longest }) => longest));
   const buffers = sum(runs.map((run) => Kernel.footprint(bufferBytes(run))));
-  const kernel = new Kernel(buffers + pageBytes + 36 * runs.length + 1024);
+  const kernel = new Kernel<ShuffleCalls>(buffers + pageBytes + 36 * runs.length + 1024);
   const { calls } = kernel;
   const [page, states] = [kernel.bytes(pageBytes), kernel.words(8 * runs.length)];
   const feeds = runs.map(

@@ -1,8 +1,9 @@
 import { closeSync, openSync, readFileSync, writeFileSync } from 'node:fs';
+import { Kernel } from '../../base/kernel';
 import { MAX_LINE_BYTES, MIB } from '../../base/limits';
 import { LF, lineTooLong, unifyLineEnds } from '../../base/lines';
 import { writeFully } from '../../base/writer';
-import { Kernel } from '../../bloom/kernel';
+import type { ShuffleCalls } from './calls';
 
 const RUN_BYTES = 24 * MIB;
 const RUN_LINES = 2 ** 20;
@@ -31,7 +32,7 @@ export function spilledRuns(path: string): SortedRun[][] {
 
 /** The map side of the local shuffle: writes lines as sorted runs, one of each round for each reducer. */
 export class Spill {
-  private readonly kernel: Kernel;
+  private readonly kernel: Kernel<ShuffleCalls>;
   private readonly text: Buffer;
   private readonly page: Buffer;
   private readonly entries: Buffer;

@@ -1,0 +1,30 @@
+import { join } from './join';
+import type { Command } from '../command';
+import { averageRating } from './average-rating';
+import { build } from './build';
+import { cluster } from './cluster';
+import { convert } from './convert';
+import { count } from './count';
+import { degrees } from './degrees';
+import { demo } from './demo';
+import { doctor } from './doctor';
+import { filter } from './filter';
+import { inspect } from './inspect';
+import { job } from './job';
+import { lookup } from './lookup';
+import { merge } from './merge';
+import { put } from './put';
+import { query } from './query';
+import { run } from './run';
+import { stage } from './stage';
+import { sweep } from './sweep';
+import { test } from './test';
+
+/** Every command, under its heading in the help. */
+export const SECTIONS: Record<string, Command[]> = {
+  'Build and measure filters': [demo, run, count, build, test, sweep],
+  'Use filters': [lookup, filter, inspect, merge],
+  'Tables and films': [join, degrees, averageRating, query, convert, job],
+  Clusters: [cluster, put, doctor],
+};
+export const COMMANDS = [...Object.values(SECTIONS).flat(), stage];

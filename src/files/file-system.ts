@@ -1,0 +1,41 @@
+import type { Readable } from 'node:stream';
+
+export interface Entry {
+  path: string;
+  /** From the path that was listed; empty for that very file. */
+  name: string;
+  bytes: number;
+  /** A `stream` can be read only once: a pipe, or a device. */
+  kind: 'file' | 'folder' | 'stream';
+  /** Changes when the file does. */
+  stamp: unknown;
+}
+
+/** All that the client does with a user's paths. Only `Files` asks which system a path is on. */
+export interface FileSystem {
+  /** The file itself, or a folder's entries; undefined if there is no such path. */
+  list(path: string, recursive?: boolean): Promise<Entry[] | undefined>;
+  /** Leaving the stream early ends the transfer. */
+  open(path: string): Readable;
+  /** A file's bytes from `start` up to `end`, or to its own end if that comes first. */
+  range(path: string, start: number, end: number): Promise<Buffer>;
+  /** The one spelling of a path, by which two can be compared. */
+  canonical(path: string): string;
+  /** Where this machine's programs can open it as it lies, if they can. */
+  here(path: string): string | undefined;
+  /** The same file or folder on this machine: itself, or a copy inside the folder `spare`. */
+  fetch(path: string, spare: string): Promise<string>;
+  /**
+   * Moves a finished file or folder of this machine to `path`. What was there stays whole until then.
+   * `check` is called as late as can be, and may throw.
+   */
+  replace(draft: string, path: string, check: () => Promise<void>): Promise<void>;
+  /** Puts back what a `replace` that was killed midway left aside. */
+  recover(path: string): void;
+  /** A folder of this machine from which a draft moves to `path` in one step, if there is one. */
+  besides(path: string): string | undefined;
+}
+
+export function childOf(folder: string, name: string): string {
+  return `${folder.replace(/\/+$/, '')}/${name}`;
+}

@@ -1,0 +1,94 @@
+import {
+  chmodSync,
+  closeSync,
+  createReadStream,
+  existsSync,
+  lstatSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  realpathSync,
+  renameSync,
+  statSync,
+} from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import type { Readable } from 'node:stream';
+import { fingerprint } from '../base/fingerprint';
+import { MIB } from '../base/limits';
+import { rangeReader, readFully } from '../base/lines';
+import type { Entry, FileSystem } from './file-system';
+
+function entryOf(path: string, name: string): Entry {
+  // A link that leads nowhere is still an entry. Reading it says what is wrong.
+  const stats = statSync(path, { throwIfNoEntry: false }) ?? lstatSync(path);
+  const { size, mtimeMs, ctimeMs, ino } = stats;
+  const kind = stats.isDirectory() ? 'folder' : stats.isFile() ? 'file' : 'stream';
+  return { path, name, bytes: size, kind, stamp: [size, mtimeMs, ctimeMs, ino] };
+}
+
+export class LocalFiles implements FileSystem {
+  list(path: string, recursive = false): Promise<Entry[] | undefined> {
+    if (!lstatSync(path, { throwIfNoEntry: false })) return Promise.resolve(undefined);
+    const itself = entryOf(path, '');
+    if (itself.kind !== 'folder') return Promise.resolve([itself]);
+    const names = readdirSync(path, { recursive, encoding: 'utf8' });
+    return Promise.resolve(names.map((name) => entryOf(join(path, name), name)));
+  }
+
+  open(path: string): Readable {
+    return createReadStream(path, { highWaterMark: MIB / 4 });
+  }
+
+  range(path: string, start: number, end: number): Promise<Buffer> {
+    const fd = openSync(path, 'r');
+    try {
+      return Promise.resolve(
+        readFully(rangeReader(fd, start, end), Buffer.allocUnsafeSlow(end - start)),
+      );
+    } finally {
+      closeSync(fd);
+    }
+  }
+
+  /** A link stands for what it leads to, in the folders above a new path too. */
+  canonical(path: string): string {
+    const full = resolve(path);
+    if (existsSync(full) || dirname(full) === full) return realpathSync(full);
+    return join(this.canonical(dirname(full)), basename(full));
+  }
+
+  here(path: string): string {
+    return resolve(path);
+  }
+
+  fetch(path: string): Promise<string> {
+    return Promise.resolve(path);
+  }
+
+  async replace(draft: string, output: string, check: () => Promise<void>): Promise<void> {
+    const path = this.canonical(output);
+    await check();
+    mkdirSync(dirname(path), { recursive: true });
+    const earlier = statSync(path, { throwIfNoEntry: false });
+    if (earlier) chmodSync(draft, earlier.mode & 0o7777);
+    if (earlier?.isDirectory()) renameSync(path, this.aside(path));
+    renameSync(draft, path);
+  }
+
+  recover(output: string): void {
+    const path = this.canonical(output);
+    if (existsSync(this.aside(path)) && !existsSync(path)) renameSync(this.aside(path), path);
+  }
+
+  /** A long name is cut, and a digest of the whole tells it from others that open alike. */
+  besides(output: string): string {
+    const path = this.canonical(output);
+    const name = basename(path);
+    const short = name.length <= 60 ? name : `${name.slice(0, 40)}~${fingerprint(name)}`;
+    return join(dirname(path), `.${short}.bloomstream`);
+  }
+
+  private aside(path: string): string {
+    return join(this.besides(path), 'previous');
+  }
+}

@@ -1,0 +1,93 @@
+import { expect } from '../../base/errors';
+import type { Size } from './sizing';
+
+export const FORMAT_NAMES = [
+  'classic',
+  'blocked',
+  'spark',
+  'spark-v1',
+  'guava',
+  'hadoop',
+  'mmh2',
+] as const;
+export type FormatName = (typeof FORMAT_NAMES)[number];
+
+/** The ways from a key to its bits, in the order of the kernel's `Scheme`. */
+export const SCHEMES = [
+  'classic',
+  'blocked',
+  'spark-v1',
+  'spark-v2',
+  'guava-32',
+  'guava-64',
+  'hadoop-jenkins',
+  'hadoop-murmur',
+  'mmh2',
+] as const;
+export type Scheme = (typeof SCHEMES)[number];
+
+export const KEY_TYPES = ['string', 'int', 'long'] as const;
+/** How a key is hashed: as UTF-8 text, or as a 32-bit or a 64-bit integer. */
+export type KeyType = (typeof KEY_TYPES)[number];
+
+export const MAX_PROBES = 255;
+
+export interface Design extends Size {
+  scheme: Scheme;
+  seeds: number[];
+}
+
+/** All that decides which bits a key sets. Filters with equal specs can be merged. */
+export interface FilterSpec extends Design {
+  format: FormatName;
+  keyType: KeyType;
+}
+
+/** In memory, bit `i` of every format is in byte `i >> 3` under the mask `1 << (i & 7)`. */
+export interface Contents extends Design {
+  bits: Uint8Array;
+  className?: string;
+}
+
+/** One filter as the file that another system opens. */
+export interface FileCodec {
+  extension: string;
+  encode(contents: Contents): Buffer;
+  /** Throws unless the bytes are one whole filter. `told` says that the user named the format. */
+  decode(bytes: Buffer, told: boolean): Contents;
+}
+
+export interface Format {
+  /** The size that the format can address, where that is less than the product's own limit. */
+  maxBits?: number;
+  design(n: number, p: number): Design;
+  /** How the format's own system lays out an integer key; absent if it takes only text. */
+  integers?: { int: 4 | 8; bigEndian?: boolean };
+  lowerCase?: boolean;
+  file?: FileCodec;
+}
+
+export function byteLength({ m }: Size): number {
+  return Math.ceil(m / 8);
+}
+
+export function expectLength(bytes: Buffer, needed: number): void {
+  expect(bytes.length === needed, `it needs ${needed} bytes and has ${bytes.length}`);
+}
+
+/** The header, if the file is long enough to have one. */
+export function expectHeader(bytes: Buffer, length: number): Buffer {
+  expect(bytes.length >= length, `it has ${bytes.length} bytes, too few for a header`);
+  return bytes.subarray(0, length);
+}
+
+export function int32s(...values: number[]): Buffer {
+  const bytes = Buffer.alloc(values.length * 4);
+  values.forEach((value, i) => bytes.writeInt32BE(value, i * 4));
+  return bytes;
+}
+
+/** A copy with each 64-bit word reversed: Java's `long[]` on disk to bits in memory, and back. */
+export function swapWords(bits: Uint8Array): Buffer {
+  return Buffer.from(bits).swap64();
+}

@@ -1,0 +1,91 @@
+import { BloomstreamError, expect, UsageError } from '../../../base/errors';
+import { MAX_FILTER_BYTES } from '../../../base/limits';
+import { formatBytes, formatCount } from '../../../base/units';
+import {
+  byteLength,
+  FORMAT_NAMES,
+  KEY_TYPES,
+  MAX_PROBES,
+  SCHEMES,
+  type FilterSpec,
+  type Format,
+  type FormatName,
+  type KeyType,
+} from '../format';
+import { blocked } from './blocked';
+import { classic } from './classic';
+import { guava } from './guava';
+import { hadoop } from './hadoop';
+import { mmh2 } from './mmh2';
+import { spark, sparkV1 } from './spark';
+
+export const FORMATS: Record<FormatName, Format> = {
+  classic,
+  blocked,
+  spark,
+  'spark-v1': sparkV1,
+  guava,
+  hadoop,
+  mmh2,
+};
+
+/** How keys become bytes. */
+export type Keying = Pick<FilterSpec, 'format' | 'keyType'>;
+
+export function checkKeying(format = 'classic', keyType = 'string'): Keying {
+  const among = <T extends string>(what: string, value: string, known: readonly T[]): T => {
+    if (known.includes(value as T)) return value as T;
+    throw new UsageError(`unknown ${what} "${value}"; choose from ${known.join(', ')}`);
+  };
+  const keying = {
+    format: among<FormatName>('format', format, FORMAT_NAMES),
+    keyType: among<KeyType>('key type', keyType, KEY_TYPES),
+  };
+  if (keyType !== 'string' && !FORMATS[keying.format].integers) {
+    throw new UsageError(`the ${format} format hashes only strings; leave out --key-type`);
+  }
+  return keying;
+}
+
+export function checkTotalBytes(bytes: number): void {
+  if (bytes <= MAX_FILTER_BYTES) return;
+  throw new BloomstreamError(
+    `the filters would take ${formatBytes(bytes)}, over the limit of ` +
+      `${formatBytes(MAX_FILTER_BYTES)}; raise p, or use --format ribbon, which has no limit`,
+  );
+}
+
+/** Sizes a filter for `n` keys at rate `p`. */
+export function specFor({ format, keyType }: Keying, n: number, p: number): FilterSpec {
+  if (!Number.isSafeInteger(n) || n < 1) {
+    throw new UsageError(`a filter's capacity must be a whole number from 1 up, not ${n}`);
+  }
+  const design = FORMATS[format].design(n, p);
+  checkTotalBytes(byteLength(design));
+  const { maxBits = Infinity } = FORMATS[format];
+  expect(
+    design.m <= maxBits,
+    `a ${format} filter holds at most ${formatCount(maxBits)} bits, and this one needs ` +
+      `${formatCount(design.m)}; raise p, or use --format classic`,
+  );
+  return { format, keyType, ...design };
+}
+
+/** Checks a spec that came from a file, before memory is set aside for it. */
+export function checkSpec(spec: FilterSpec): FilterSpec {
+  const { format, keyType, scheme, m, k, seeds } = spec;
+  const known = FORMAT_NAMES.includes(format) && SCHEMES.includes(scheme);
+  expect(known && KEY_TYPES.includes(keyType), `its format, ${format}, is not one known here`);
+  expect(Number.isInteger(m) && m > 0 && m / 8 <= MAX_FILTER_BYTES, `its size is ${m} bits`);
+  expect(Number.isInteger(k) && k > 0 && k <= MAX_PROBES, `its number of hashes is ${k}`);
+  expect(seeds.length <= MAX_PROBES && seeds.every(Number.isInteger), 'its seeds are not integers');
+  return { format, keyType, scheme, m, k, seeds };
+}
+
+/** The first parameter in which two specs differ, as a message names it. */
+export function specDifference(a: FilterSpec, b: FilterSpec): string | undefined {
+  const names = ['format', 'keyType', 'scheme', 'm', 'k', 'seeds'] as const;
+  const name = names.find((field) => String(a[field]) !== String(b[field]));
+  const label = name === 'keyType' ? 'key type' : name;
+  return name && `${label} differs (${String(a[name])} and ${String(b[name])})`;
+}

@@ -1,0 +1,122 @@
+/** The settings of the filter jobs, as their commands and their tasks both take them. */
+import { UsageError } from '../base/errors';
+import { list, text, toggle, value, type Reader, type Values } from '../base/flags';
+import { numeric, oneOf, share, whole } from '../base/values';
+import { RATING_COLUMN, TITLE_COLUMN } from '../films/defaults';
+import { DEFAULT_FPP } from './bloom/filter';
+import { FORMAT_NAMES, KEY_TYPES } from './bloom/format';
+import { checkKeying, specFor, type Keying } from './bloom/formats';
+import { checkFpp } from './bloom/sizing';
+import type { LoadOptions } from './store/foreign-file';
+
+export const RIBBON = 'ribbon';
+export const SET_FORMATS = [...FORMAT_NAMES, RIBBON] as const;
+export type SetFormat = (typeof SET_FORMATS)[number];
+
+export const STRATEGIES = ['in-mapper', 'per-row', 'positions', 'grouped'] as const;
+export type Strategy = (typeof STRATEGIES)[number];
+
+/** `classic` is another name for `per-row`. */
+export const readStrategy: Reader<Strategy> = (name, flag) =>
+  oneOf(STRATEGIES)(name === 'classic' ? 'per-row' : name, flag);
+export const readFpp: Reader<number> = (rate, flag) => checkFpp(numeric(rate, flag));
+
+export const KEY_FLAG = {
+  key: text(`The key column: a name or a position (default ${TITLE_COLUMN}, else 1)`),
+};
+
+/** Where a row's key and class come from. */
+export const CLASS_FLAGS = {
+  ...KEY_FLAG,
+  rating: text(`Classes are this column, rounded (default ${RATING_COLUMN}, else 2)`),
+  class: text("Classes are this column's text"),
+  single: toggle('One filter for all rows'),
+};
+export type ClassOptions = Values<typeof CLASS_FLAGS>;
+
+export const KEYING_FLAGS = {
+  format: value(SET_FORMATS.join(', '), oneOf(SET_FORMATS), 'classic'),
+  'key-type': value(`Hash keys as ${KEY_TYPES.join(', ')}`, oneOf(KEY_TYPES), 'string'),
+};
+
+export const STRATEGY_FLAG = { strategy: value(STRATEGIES.join(', '), readStrategy, 'in-mapper') };
+
+export const BUILD_FLAGS = {
+  fpp: { ...value('The false-positive rate to aim at', readFpp, String(DEFAULT_FPP)), alias: 'p' },
+  ...KEYING_FLAGS,
+  closed: toggle('With ribbon: take the least space, and give strangers an arbitrary class'),
+  ...STRATEGY_FLAG,
+  exact: toggle('Add levels until every input key gets just its own class'),
+};
+
+export const CAPACITY_FLAG = {
+  capacity: value('Size every filter for this many keys, and skip the count', whole()),
+};
+
+export const SAMPLE_FLAGS = {
+  sample: value('Test only this share of the keys', share(), '1'),
+  seed: value("Picks the sample, or a ribbon set's strangers", whole(0, 2 ** 31 - 1), '0'),
+};
+
+/** What another system's file may leave unsaid. */
+export const LOAD_FLAGS = {
+  format: value("The filters' format, where the bytes do not tell", oneOf(SET_FORMATS)),
+  'key-type': value(
+    `How another system hashed the keys: ${KEY_TYPES.join(', ')}`,
+    oneOf(KEY_TYPES),
+  ),
+};
+
+export const PASS_FLAGS = {
+  invert: toggle('Pass on those whose key certainly is not'),
+  only: list("Ask only this class's filter; may be repeated"),
+  ...KEY_FLAG,
+};
+
+export type BuildSettings = Values<typeof BUILD_FLAGS & typeof CAPACITY_FLAG>;
+
+/** A ribbon set turns keys into bytes as the classic format does. */
+export function keyingOf(flags: Values<typeof KEYING_FLAGS>): Keying {
+  return checkKeying(flags.format === RIBBON ? 'classic' : flags.format, flags['key-type']);
+}
+
+/** A ribbon set always tells what it is. */
+export function loadOptions({
+  format,
+  'key-type': keyType,
+}: Values<typeof LOAD_FLAGS>): LoadOptions {
+  return { format: format === RIBBON ? undefined : format, keyType };
+}
+
+/** Refuses settings that do not go together. */
+export function checkBuild(settings: BuildSettings): void {
+  const { format, closed, fpp, capacity, exact, strategy } = settings;
+  const refuse = (given: unknown, reason: string): void => {
+    if (given) throw new UsageError(reason);
+  };
+  const keying = keyingOf(settings);
+  if (format === RIBBON) {
+    refuse(
+      capacity,
+      '--capacity does not apply to a ribbon set: each shard is sized for the keys that it gets',
+    );
+    refuse(
+      exact,
+      '--exact does not apply to a ribbon set: every input key gets just its own classes already',
+    );
+    refuse(
+      strategy !== 'in-mapper',
+      '--strategy does not apply to a ribbon set: mappers always send hashes',
+    );
+    return refuse(
+      closed && fpp !== DEFAULT_FPP,
+      '-p does not apply to a closed set, which refuses no stranger',
+    );
+  }
+  refuse(closed, '--closed needs --format ribbon');
+  refuse(
+    exact && format !== 'classic' && format !== 'blocked',
+    `--exact needs the classic or the blocked format: a ${format} file has no room for a cascade`,
+  );
+  if (capacity !== undefined) specFor(keying, capacity, fpp);
+}

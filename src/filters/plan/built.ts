@@ -1,0 +1,114 @@
+/** The filters that a chain has built, and the checks before and after. */
+import { join } from 'node:path';
+import { BloomstreamError } from '../../base/errors';
+import { MIB } from '../../base/limits';
+import { eachLine } from '../../base/lines';
+import { warn } from '../../base/talk';
+import { compareClasses, compareText, csvField, quote, unescapeField } from '../../base/text';
+import { formatBytes, formatCount, plural, sum } from '../../base/units';
+import { writeFile } from '../../base/writer';
+import { tableRows } from '../../inputs/table';
+import type { Chain } from '../../steps/chain';
+import { MAX_LEVELS } from '../bloom/cascade';
+import type { FilterSet } from '../bloom/filter-set';
+import { byteLength } from '../bloom/format';
+import { specFor } from '../bloom/formats';
+import { keyingOf, type BuildSettings } from '../flags';
+import { openFilters } from '../store';
+import { readStored } from '../store/stored';
+import { checkClassCount } from '../tasks/classes';
+import { readCounts } from '../tasks/count';
+import { SHARED_NOTE } from '../tasks/exact';
+
+/** The most that the per-row strategy may write. */
+const PER_ROW_BYTES = 4096 * MIB;
+/** A piece's line without its bits. */
+const PIECE_HEADER_BYTES = 200;
+const SHARED_KEYS = 'shared-keys.tsv';
+const SHARED_SHOWN = 5;
+
+export async function countsOf(chain: Chain): Promise<Map<string, number>> {
+  const counts = readCounts(await chain.datasets.file('counts'));
+  checkClassCount(counts.size);
+  if (counts.size === 0) throw new BloomstreamError('the input is empty: it has no rows');
+  return new Map([...counts].sort(([a], [b]) => compareClasses(a, b)));
+}
+
+/** Refuses, before the build step, to write a filter for every row where that would be absurd. */
+function guardBuild(chain: Chain, settings: BuildSettings): void {
+  chain.beforeStep = async (name) => {
+    if (name !== 'filters') return;
+    const { capacity, fpp, strategy } = settings;
+    const sizes =
+      capacity === undefined
+        ? [...(await countsOf(chain)).values()]
+        : [tableRows(chain.datasets.table('input'))];
+    if (strategy !== 'per-row') return;
+    const lineBytes = (rows: number): number =>
+      (byteLength(specFor(keyingOf(settings), capacity ?? rows, fpp)) * 4) / 3 + PIECE_HEADER_BYTES;
+    const bytes = sum(sizes.map((rows) => rows * lineBytes(rows)));
+    if (bytes <= PER_ROW_BYTES) return;
+    throw new BloomstreamError(
+      `--strategy per-row would write about ${formatBytes(bytes)}, a whole filter for each of ` +
+        `${plural(sum(sizes), 'row')}, and the limit is ${formatBytes(PER_ROW_BYTES)}; use in-mapper or positions`,
+    );
+  };
+}
+
+/** Runs jobs/build.sh or jobs/run.sh on the dataset `input`. */
+export function runBuild(
+  chain: Chain,
+  script: 'build' | 'run',
+  settings: BuildSettings,
+): Promise<void> {
+  guardBuild(chain, settings);
+  return chain.run(script, { ...settings, levels: MAX_LEVELS });
+}
+
+export async function builtFilters(chain: Chain): Promise<FilterSet> {
+  const levels = chain.steps.map(({ name }) => name).filter((name) => name.startsWith('level'));
+  if (chain.counter(`level${MAX_LEVELS}`, 'misjudged') > 0) {
+    throw new BloomstreamError(
+      `some keys are still misjudged after ${MAX_LEVELS} levels; did the input change during the run?`,
+    );
+  }
+  const files = [];
+  for (const name of ['filters', ...levels]) files.push(await chain.datasets.file(name));
+  const set = readStored(openFilters(files));
+
+  for (const [name, rows] of chain.datasets.has('counts') ? await countsOf(chain) : []) {
+    const { n } = set.filter(name);
+    if (n === rows) continue;
+    throw new BloomstreamError(
+      `class ${quote(name)} had ${plural(rows, 'row')} when counted and ${formatCount(n ?? 0)} when built; did the input change during the run?`,
+    );
+  }
+  return set;
+}
+
+/** Names the keys that the cascade found in several classes, and returns their number. */
+export async function reportSharedKeys(chain: Chain): Promise<number> {
+  if (!chain.datasets.has('level2')) return 0;
+  const classesOf = new Map<string, string[]>();
+  eachLine(await chain.datasets.chunks('level2'), (line) => {
+    if (!line.startsWith(SHARED_NOTE)) return;
+    const [, className, key] = line.split('\t');
+    classesOf.set(key, [...(classesOf.get(key) ?? []), className]);
+  });
+  if (classesOf.size === 0) return 0;
+
+  const shared = [...classesOf].sort(([a], [b]) => compareText(a, b));
+  const listed = (classes: string[]): string =>
+    classes.sort(compareClasses).map(csvField).join(',');
+  const examples = shared
+    .slice(0, SHARED_SHOWN)
+    .map(([key, classes]) => `${quote(unescapeField(key))} (${listed(classes)})`);
+  const finding = `${plural(shared.length, 'key is', 'keys are')} in more than one class: ${examples.join(', ')}`;
+  if (chain.workspace.options.strict) throw new BloomstreamError(finding);
+  writeFile(join(chain.workspace.draft, SHARED_KEYS), (writer) => {
+    writer.line('key\tclasses');
+    for (const [key, classes] of shared) writer.line(`${key}\t${listed(classes)}`);
+  });
+  warn(`${finding}; each gets all of its classes, and ${SHARED_KEYS} in the output lists them`);
+  return shared.length;
+}

@@ -1,0 +1,57 @@
+/** What the filter jobs leave in their output, and say of it. */
+import { join } from 'node:path';
+import { childOf } from '../../files/file-system';
+import type { Chain } from '../../steps/chain';
+import type { Outcome } from '../../steps/job';
+import type { Workspace } from '../../steps/workspace';
+import type { FilterSet } from '../bloom/filter-set';
+import { writeRunReport } from '../report/files';
+import type { BuiltClass, Result } from '../report/results';
+import { resultTable } from '../report/summaries';
+import { writeFolder } from '../store/folder';
+import { writeRibbon } from '../store/ribbon';
+import { countLine } from '../tasks/count';
+import { builtFilters, countsOf, reportSharedKeys } from './built';
+import { describeBuilt } from './measure';
+import { builtRibbon, ribbonResult } from './ribbon';
+
+export function keepCounts(chain: Chain, counts: Iterable<[string, number]>): void {
+  chain.workspace.host.write(
+    join(chain.workspace.draft, 'counts.tsv'),
+    [...counts].map((each) => countLine(...each)),
+  );
+}
+
+export async function keepFilters(chain: Chain): Promise<[FilterSet, BuiltClass[]]> {
+  if (chain.datasets.has('counts')) keepCounts(chain, await countsOf(chain));
+  const set = await builtFilters(chain);
+  await reportSharedKeys(chain);
+  return [set, describeBuilt(set, writeFolder(chain.workspace.draft, set))];
+}
+
+export async function keepRibbon(chain: Chain, rejected: number): Promise<Result> {
+  const stored = await builtRibbon(chain);
+  keepCounts(
+    chain,
+    stored.catalog.classes.map((each) => [each.class, each.rows]),
+  );
+  writeRibbon(chain.workspace.draft, stored);
+  return ribbonResult(stored.catalog, rejected);
+}
+
+/** In the output folder a filter's file is named from there; on stdout, in full. */
+export function withFullPaths<T extends BuiltClass>(
+  classes: T[],
+  { files, options: { output = '' } }: Workspace,
+): T[] {
+  const folder = files.of(output).here(output) ?? output;
+  return classes.map((each) => ({ ...each, file: each.file && childOf(folder, each.file) }));
+}
+
+export function keepResult({ workspace }: Chain, result: Result): Outcome {
+  writeRunReport(workspace.draft, result);
+  if (!workspace.options.json) return { summary: resultTable(result) };
+  return {
+    summary: JSON.stringify({ ...result, classes: withFullPaths(result.classes, workspace) }),
+  };
+}

@@ -1,0 +1,124 @@
+import { eachLine } from '../../base/lines';
+import { unescapeField } from '../../base/text';
+import { formatRate, sum } from '../../base/units';
+import type { Chain } from '../../steps/chain';
+import type { FilterSet } from '../bloom/filter-set';
+import { RIBBON } from '../flags';
+import { interval, type BuiltClass, type ClassResult, type Result } from '../report/results';
+import { CLOSED_MEANS, RibbonSet } from '../ribbon/set';
+import { shardBytes } from '../store/ribbon';
+import { falsePositiveRate, MULTIPOSITIVE_KEY, ROWS_KEY } from '../tasks/scores';
+import { isOverfull } from './overfull';
+import { ribbonClasses } from './ribbon';
+
+export function describeBuilt(set: FilterSet, files = new Map<string, string>()): BuiltClass[] {
+  if (set instanceof RibbonSet) return ribbonClasses(set.catalog);
+  return set.classes.map((name) => {
+    const levels = set.levels(name);
+    const { n, k } = levels[0];
+    const m = sum(levels.map((level) => level.m));
+    return {
+      class: name,
+      n: n ?? 0,
+      m,
+      k,
+      levels: set.hasCascades() ? levels.length : undefined,
+      file: files.get(name),
+    };
+  });
+}
+
+/** A filter's bits tell how often strangers pass by chance. Far more than that are no strangers. */
+function explainExcess(
+  set: FilterSet,
+  classes: ClassResult[],
+  p: number | null,
+): string | undefined {
+  const fp = sum(classes.map((each) => each.fp));
+  const negatives = sum(classes.map((each) => each.fp + each.tn));
+  const isExcess = (expected: number): boolean => fp > 2 * expected + 5 * Math.sqrt(expected) + 2;
+  if (p !== null && !isExcess(p * negatives)) return undefined;
+
+  const filters = classes.map((each) => set.filter(each.class));
+  const chances = filters.map((filter) => filter.stats().fpr);
+  const byChance = sum(classes.map((each, i) => chances[i] * (each.fp + each.tn)));
+  if (isExcess(byChance)) {
+    return (
+      'The measured rate is far above p because keys recur across classes: a key that is in two classes ' +
+      `rightly passes both filters. Keys that were never added pass at ${formatRate(byChance / negatives)}.`
+    );
+  }
+  const overfull = filters.some((filter, i) => isOverfull(filter, chances[i]));
+  return overfull
+    ? 'The measured rate is far above p because the filters hold more keys than they were sized for.'
+    : undefined;
+}
+
+/** The test step's output, as a result. */
+export async function measure(
+  chain: Chain,
+  set: FilterSet,
+  built: BuiltClass[],
+  rejected: number,
+): Promise<Result> {
+  const scores = new Map<string, number[]>();
+  const totals = new Map<string, number>();
+  eachLine(await chain.datasets.chunks('scores'), (line) => {
+    const [key, ...figures] = line.split('\t');
+    const [name, more] = [unescapeField(key), figures.map(Number)];
+    // Each reducer of a ribbon test has a line for every class.
+    if (more.length === 1) totals.set(key, more[0] + (totals.get(key) ?? 0));
+    else
+      scores.set(
+        name,
+        more.map((count, i) => count + (scores.get(name)?.[i] ?? 0)),
+      );
+  });
+
+  const classes = built.map(({ file, levels, ...filter }): ClassResult => {
+    const [tp, fp, tn, fn] = scores.get(filter.class) ?? [0, 0, 0, 0];
+    const fpr = falsePositiveRate(fp, tn);
+    return {
+      ...filter,
+      n: filter.n || tp,
+      tp,
+      fp,
+      tn,
+      fn,
+      fpr,
+      fprInterval: interval(fp, fp + tn),
+      levels,
+      file,
+    };
+  });
+  const [fp, tn] = [sum(classes.map((each) => each.fp)), sum(classes.map((each) => each.tn))];
+  const [tested, multipositive] = [totals.get(ROWS_KEY) ?? 0, totals.get(MULTIPOSITIVE_KEY) ?? 0];
+  const isRibbon = set instanceof RibbonSet;
+  const { fpp: p, format } = isRibbon
+    ? { fpp: set.fpp, format: RIBBON }
+    : set.filter(set.classes[0]);
+  return {
+    rows: chain.counter('scores', 'rows') - chain.counter('scores', 'rejected'),
+    rejected,
+    multipositive,
+    tested,
+    multipositiveRate: multipositive / Math.max(tested, 1),
+    multipositiveInterval: interval(multipositive, tested),
+    fpr: falsePositiveRate(fp, tn),
+    fprInterval: interval(fp, fp + tn),
+    p,
+    format,
+    ...(isRibbon
+      ? {
+          bytes: shardBytes(set.catalog),
+          keys: set.keys,
+          closed: set.closed,
+          remark: set.closed ? `The set is closed, and ${CLOSED_MEANS}.` : undefined,
+        }
+      : {
+          bytes: sum(classes.map(({ m }) => Math.ceil(m / 8))),
+          remark: explainExcess(set, classes, p),
+        }),
+    classes,
+  };
+}

@@ -1,0 +1,27 @@
+import { warn } from '../../base/talk';
+import { quote } from '../../base/text';
+import { formatRate, plural } from '../../base/units';
+import type { BloomFilter } from '../bloom/filter';
+import type { FilterSet } from '../bloom/filter-set';
+
+export function warnOfOverfull(set: FilterSet): void {
+  for (const name of set.classes) {
+    const filter = set.filter(name);
+    const { fpr, estimatedKeys } = filter.stats();
+    if (!isOverfull(filter, fpr)) continue;
+    const keys = Number.isFinite(estimatedKeys)
+      ? `about ${plural(estimatedKeys, 'key')}`
+      : 'every bit set';
+    warn(
+      `the filter of class ${quote(name)} is overfull: with ${keys}, it errs at ${formatRate(fpr)}; build it with a larger --capacity`,
+    );
+  }
+}
+
+/** A well-sized filter has about half of its bits set; where p is known, it errs at about p. */
+export function isOverfull(filter: BloomFilter, fpr: number): boolean {
+  const { m, k, fpp } = filter;
+  // The fill of a small filter varies by chance, and its rate with the k-th power of that.
+  const chance = Math.exp((2.5 * k) / Math.sqrt(m));
+  return fpp === null ? fpr > 0.6 ** k * chance : fpr > fpp * 1.5 * chance || fpr > 0.999;
+}

@@ -1,0 +1,72 @@
+/** What is said of a ribbon set, from its catalog. */
+import { BloomstreamError, expect } from '../../base/errors';
+import { MAX_RIBBON_CLASSES } from '../../base/limits';
+import { sum } from '../../base/units';
+import type { Chain } from '../../steps/chain';
+import { RIBBON } from '../flags';
+import { interval, type BuiltClass, type Result, type RibbonFigures } from '../report/results';
+import type { Catalog } from '../ribbon/catalog';
+import { shardBytes, surveyShards, type StoredRibbon } from '../store/ribbon';
+import { checkClassCount } from '../tasks/classes';
+
+/** The set that the step `ribbon` left, with every row accounted for. */
+export async function builtRibbon(chain: Chain): Promise<StoredRibbon> {
+  const stored = surveyShards(await chain.datasets.parts(RIBBON), "the step's output");
+  const { classes } = stored.catalog;
+  checkClassCount(classes.length, MAX_RIBBON_CLASSES);
+  if (classes.length === 0) throw new BloomstreamError('the input is empty: it has no rows');
+  const sent = chain.counter(RIBBON, 'rows') - chain.counter(RIBBON, 'rejected');
+  const received = sum(classes.map(({ rows }) => rows));
+  expect(sent === received, `the mappers took ${sent} rows, and the reducers got ${received}`);
+  return stored;
+}
+
+/** A class's `m` is its share of the bits, and a key takes one probe. */
+export function ribbonClasses(catalog: Catalog): BuiltClass[] {
+  const bits = 8 * shardBytes(catalog);
+  const whole = sum(catalog.classes.map(({ weight }) => weight));
+  let [weights, shared] = [0, 0];
+  return catalog.classes.map(({ class: name, rows, weight }) => {
+    const m = Math.round(bits * ((weights += weight) / whole)) - shared;
+    shared += m;
+    return { class: name, n: rows, m, k: 1 };
+  });
+}
+
+export function ribbonFigures({ totals, settings, classes }: Catalog): RibbonFigures {
+  const { keys, sharedKeys, strangers: tested, accepted } = totals;
+  const [claims, trials] = [sum(classes.map((each) => each.accepted)), tested * classes.length];
+  const strangers = {
+    tested,
+    accepted,
+    fpr: claims / trials,
+    fprInterval: interval(claims, trials),
+  };
+  return { keys, sharedKeys, closed: settings.p === null, strangers };
+}
+
+/** The reducers asked their shards for every key, and would have failed on a wrong answer. */
+export function ribbonResult(catalog: Catalog, rejected: number): Result {
+  const { multipositive } = catalog.totals;
+  const rows = sum(catalog.classes.map((each) => each.rows));
+  const classes = ribbonClasses(catalog).map((built, i) => ({
+    ...built,
+    ...{ tp: built.n, fp: 0, tn: rows - built.n, fn: 0 },
+    ...{ fpr: 0, fprInterval: interval(0, rows - built.n), accepted: catalog.classes[i].accepted },
+  }));
+  return {
+    rows,
+    rejected,
+    multipositive,
+    tested: rows,
+    multipositiveRate: multipositive / rows,
+    multipositiveInterval: interval(multipositive, rows),
+    fpr: 0,
+    fprInterval: interval(0, rows * (classes.length - 1)),
+    p: catalog.settings.p,
+    format: RIBBON,
+    bytes: shardBytes(catalog),
+    ...ribbonFigures(catalog),
+    classes,
+  };
+}

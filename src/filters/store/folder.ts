@@ -1,0 +1,107 @@
+/**
+ * A set in a folder. Formats that other systems read get one file for each class in `filters/`,
+ * listed in `filters.json` with what those files do not record. The others go in `filters.tsv`.
+ */
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { BloomstreamError, expect, withPlace } from '../../base/errors';
+import { encodeName } from '../../base/text';
+import type { FilterSet } from '../bloom/filter-set';
+import { FORMATS } from '../bloom/formats';
+import { checkHeader, checksum, orderHeader, type Header } from '../bloom/pieces';
+import { decodeFile } from './foreign-file';
+import { openPiecesFile, writePiecesFile } from './pieces-file';
+import { combine, headed, type Stored } from './stored';
+
+const PIECES = 'filters.tsv';
+const INDEX = 'filters.json';
+const FILES = 'filters';
+const VERSION = 1;
+
+/** `crc` covers the header, as JSON, and then the file. */
+interface Entry extends Header {
+  file: string;
+  crc: string;
+}
+
+function crcOf(header: Header, bytes: Buffer): string {
+  return checksum(JSON.stringify(orderHeader(header)), bytes);
+}
+
+/** Names that stay apart, and short enough, on file systems that ignore letter case. */
+function fileNames(classes: readonly string[]): string[] {
+  const taken = new Set<string>();
+  return classes.map((name, i) => {
+    const encoded = encodeName(name);
+    const usable = encoded.length <= 200 && !taken.has(encoded.toLowerCase());
+    taken.add(encoded.toLowerCase());
+    return usable ? encoded : `${encoded.slice(0, 200)}~${i + 1}`;
+  });
+}
+
+/** Writes the set, and returns each class's own file, relative to the folder, if it has one. */
+export function writeFolder(folder: string, set: FilterSet): Map<string, string> {
+  const codec = FORMATS[set.filter(set.classes[0]).format].file;
+  if (!codec || set.hasCascades()) {
+    writePiecesFile(join(folder, PIECES), set);
+    return new Map();
+  }
+  mkdirSync(join(folder, FILES));
+  const names = fileNames(set.classes);
+  const filters = headed(set).map(({ header, bits }, i): Entry => {
+    const file = `${FILES}/${names[i]}.${codec.extension}`;
+    const bytes = codec.encode({ ...header, bits, className: header.class });
+    writeFileSync(join(folder, file), bytes);
+    return { ...orderHeader(header), file, crc: crcOf(header, bytes) };
+  });
+  writeFileSync(join(folder, INDEX), JSON.stringify({ version: VERSION, filters }, null, 2) + '\n');
+  return new Map(filters.map((entry) => [entry.class, entry.file]));
+}
+
+function readIndex(path: string): Entry[] {
+  try {
+    const index = JSON.parse(readFileSync(path, 'utf8')) as { version: number; filters: Entry[] };
+    const { version, filters } = index;
+    expect(version === VERSION, `it is version ${version}, and this release reads ${VERSION}`);
+    filters.forEach(checkHeader);
+    const whole = filters.every((entry) => entry.filters === filters.length);
+    expect(whole, 'it is incomplete: it does not list every filter of its set');
+    return filters;
+  } catch (error) {
+    const malformed = error instanceof SyntaxError || error instanceof TypeError;
+    throw withPlace(malformed ? new BloomstreamError('it is damaged or cut short') : error, path);
+  }
+}
+
+function openEntry(folder: string, entry: Entry): Stored {
+  const path = join(folder, FILES, basename(String(entry.file)));
+  expect(existsSync(path), `${folder} is incomplete: ${path} is missing`);
+  return {
+    headers: [orderHeader(entry)],
+    fill([room]) {
+      const bytes = readFileSync(path);
+      const intact = crcOf(entry, bytes) === entry.crc;
+      expect(intact, `${path}: its checksum does not match, so it is damaged or cut short`);
+      room.set(decodeFile(bytes, entry.format, entry, entry.class).bits);
+    },
+  };
+}
+
+export function openFolder(folder: string): Stored {
+  if (existsSync(join(folder, PIECES))) return openPiecesFile(join(folder, PIECES));
+  expect(
+    existsSync(join(folder, INDEX)),
+    `${folder} holds no filters: it has no ${PIECES}, ${INDEX} or ribbon.json, which run and build write`,
+  );
+  return combine(readIndex(join(folder, INDEX)).map((entry) => openEntry(folder, entry)));
+}
+
+/** The entry that describes a file, if the file still lies in the folder that was written for it. */
+export function openListedFile(path: string): Stored | undefined {
+  const folder = join(path, '..', '..');
+  if (basename(join(path, '..')) !== FILES || !existsSync(join(folder, INDEX))) return undefined;
+  const entry = readIndex(join(folder, INDEX)).find(
+    ({ file }) => basename(file) === basename(path),
+  );
+  return entry && openEntry(folder, entry);
+}

@@ -1,0 +1,37 @@
+import { list, required, type Values } from '../../base/flags';
+import type { FilterSet } from '../bloom/filter-set';
+import type { Keying } from '../bloom/formats';
+import { LOAD_FLAGS, loadOptions } from '../flags';
+import { openFilters } from '../store';
+import { readStored } from '../store/stored';
+import { Scanner } from './scanner';
+
+export const FILTERS_FLAG = {
+  filters: required(list('A folder or a file of filters; several make one set')),
+  /** The files of the ribbon set whose catalog `--filters` names, where an engine has renamed them. */
+  shards: list(),
+  ...LOAD_FLAGS,
+};
+
+export type FiltersFlags = Values<typeof FILTERS_FLAG>;
+
+export function filterPaths({ filters, shards }: FiltersFlags): string[] {
+  return [...filters, ...shards];
+}
+
+/** Filters read straight into the memory of the scanner that will probe them. */
+export interface ResidentSet {
+  scanner: Scanner;
+  set: FilterSet;
+  keying: Keying;
+  /** A class's place in the set. One that has no filter comes last, a stranger to all of them. */
+  idOf: (className: string) => number;
+}
+
+export function loadResident(flags: FiltersFlags, rows?: number): ResidentSet {
+  const stored = openFilters(filterPaths(flags), loadOptions(flags));
+  const scanner = new Scanner({ specs: stored.headers, rows });
+  const set = readStored(stored, (spec) => scanner.allocate(spec));
+  const ids = new Map(set.classes.map((name, id) => [name, id]));
+  return { scanner, set, keying: stored.headers[0], idOf: (name) => ids.get(name) ?? ids.size };
+}

@@ -1,0 +1,119 @@
+import { expect } from '../../../base/errors';
+import { escapeField } from '../../../base/text';
+import { stdout } from '../../../base/writer';
+import { heartbeat } from '../../../streaming/report';
+import { Prober, type Shard } from '../../ribbon/prober';
+import { NO_LABEL, rangeStart, type Range, type Settings } from '../../ribbon/shard';
+import type { Run } from './entries';
+import { Gatherer } from './gatherer';
+import { Labeller, type Labelled } from './labels';
+import { CLASS_NOTE, TOTALS_NOTE, type ClassTotals, type Totals } from './lines';
+import { SHARD_BYTES, SHARD_ENTRIES, Solver } from './solver';
+
+/** Strangers are tried in step with a range's share of all hashes: so many at the least. */
+const [PARTITION_STRANGERS, KEYS_PER_STRANGER] = [2048, 8];
+
+/** The ribbon reducer: counts, builds and checks the shards of the partitions that it is sent. */
+export class Builder {
+  private readonly gatherer = new Gatherer(
+    Solver.FOOTPRINT +
+      Prober.footprint(SHARD_BYTES, 0) +
+      Labeller.footprint(SHARD_ENTRIES) +
+      20 * SHARD_ENTRIES +
+      1024,
+  );
+  private readonly kernel = this.gatherer.kernel;
+  private readonly names = this.gatherer.classes.names;
+  private readonly keys = this.kernel.words(4 * SHARD_ENTRIES);
+  private readonly answers = this.kernel.words(SHARD_ENTRIES);
+  private readonly labeller = new Labeller(this.kernel, this.keys, this.names);
+  private readonly solver = new Solver(this.kernel, this.names);
+  private readonly prober = new Prober(this.kernel, SHARD_BYTES);
+  private readonly classes: ClassTotals[] = [];
+  private seed = 0;
+  private readonly totals: Totals = {
+    keys: 0,
+    multipositive: 0,
+    sharedKeys: 0,
+    strangers: 0,
+    accepted: 0,
+  };
+
+  run(chunks: Iterable<Buffer>): void {
+    const { classes, names } = this;
+    for (const { partition, order, build, runs } of this.gatherer.partitions(chunks)) {
+      const { p, keyType, filters } = order;
+      expect(!filters, 'these lines are from the test mapper, and this is the build reducer');
+      this.seed = order.seed;
+      while (classes.length < names.length)
+        classes.push({ rows: 0, keys: 0, weight: 0, accepted: 0 });
+      for (const run of runs) this.emit(partition, { p, keyType, build }, run);
+    }
+    classes.forEach((totals, id) =>
+      stdout.line(`${CLASS_NOTE}${escapeField(names[id])}\t${JSON.stringify(totals)}`),
+    );
+    stdout.line(TOTALS_NOTE + JSON.stringify(this.totals));
+  }
+
+  private emit(partition: number, settings: Settings, run: Run): void {
+    heartbeat();
+    const range = { partition, prefix: run.prefix };
+    const labelled = run.count <= SHARD_ENTRIES && this.labeller.label(run, settings.p === null);
+    const solved = labelled && this.solver.solve(range, settings, labelled);
+    if (!labelled || !solved) {
+      for (const half of run.halves()) this.emit(partition, settings, half);
+      return;
+    }
+    // The check asks the very bytes that are stored, as any later reader will.
+    this.prober.clear();
+    const shard = this.prober.load(solved.line.subarray(0, -1));
+    this.checkKeys(shard, labelled);
+    this.tally(labelled, solved.lengths);
+    this.tryStrangers(shard, range, labelled);
+    stdout.bytes(solved.line);
+  }
+
+  private checkKeys(shard: Shard, { keys, labels }: Labelled): void {
+    this.prober.ask(shard, keys, this.answers);
+    const named = labels.every(({ classes }, place) =>
+      classes.every((id, i) => shard.labels[place][i] === this.names[id]),
+    );
+    expect(
+      named &&
+        this.kernel.calls.hasLabels(keys.byteOffset, keys.length / 4, this.answers.byteOffset) ===
+          1,
+      'a shard gives a key the wrong class; this is a defect of bloomstream, or of the machine',
+    );
+  }
+
+  private tally({ keys, labels, rows, sharedRows }: Labelled, lengths?: number[]): void {
+    for (const [id, count] of rows) this.classes[id].rows += count;
+    this.totals.keys += keys.length / 4;
+    this.totals.multipositive += sharedRows;
+    labels.forEach((label, place) => {
+      if (label.classes.length > 1) this.totals.sharedKeys += label.keys;
+      for (const id of label.classes) {
+        this.classes[id].keys += label.keys;
+        this.classes[id].weight += label.keys * (lengths?.[place] || 1);
+      }
+    });
+  }
+
+  private tryStrangers(shard: Shard, { partition, prefix }: Range, { labels }: Labelled): void {
+    const { keys, answers, totals } = this;
+    const share = Math.max(
+      PARTITION_STRANGERS / 2 ** prefix.length,
+      shard.keys / KEYS_PER_STRANGER,
+    );
+    const count = Math.ceil(share);
+    const seed = (BigInt(this.seed * 128 + partition) << 25n) ^ BigInt(rangeStart(prefix));
+    this.kernel.calls.makeStrangers(keys.byteOffset, count, seed);
+    this.prober.ask(shard, keys.subarray(0, 4 * count), answers);
+    totals.strangers += count;
+    for (let i = 0; i < count; i++) {
+      if (answers[i] === NO_LABEL) continue;
+      totals.accepted++;
+      for (const id of labels[answers[i]].classes) this.classes[id].accepted++;
+    }
+  }
+}

@@ -1,0 +1,104 @@
+import { expect } from '../../../base/errors';
+import { MIB } from '../../../base/limits';
+import { escapeField } from '../../../base/text';
+import type { Sums } from '../../../streaming/sums';
+import type { RibbonSet } from '../../ribbon/set';
+import { requireRibbon } from '../../store/ribbon';
+import { MULTIPOSITIVE_KEY, ROWS_KEY } from '../scores';
+import { ENTRY_WORDS, HIGH, LOW, MORE, type Run } from './entries';
+import { Gatherer } from './gatherer';
+
+/** Runs come in the order of the shards, so each is read once and need not be kept. */
+const CACHE_BYTES = 4 * MIB;
+const ASKED_AT_ONCE = 2 ** 16;
+
+interface Score {
+  tp: number;
+  fp: number;
+  fn: number;
+}
+
+class Scorer {
+  private readonly scores: Map<string, Score>;
+  private readonly hashes = new Uint32Array(4 * ASKED_AT_ONCE);
+  private rows = 0;
+  private multipositive = 0;
+
+  constructor(
+    private readonly set: RibbonSet,
+    private readonly names: readonly string[],
+  ) {
+    this.scores = new Map(set.classes.map((name) => [name, { tp: 0, fp: 0, fn: 0 }]));
+  }
+
+  add(partition: number, run: Run): void {
+    for (let entry = 0; entry < run.count;) entry = this.score(partition, run, entry);
+  }
+
+  /** As a Bloom test's lines add up. */
+  sums(): Sums {
+    const { rows } = this;
+    return [
+      ...[...this.scores].map(([name, { tp, fp, fn }]): Sums[0] => [
+        escapeField(name),
+        [tp, fp, rows - tp - fp - fn, fn],
+      ]),
+      [MULTIPOSITIVE_KEY, [this.multipositive]],
+      [ROWS_KEY, [rows]],
+    ];
+  }
+
+  /** Scores some keys from an entry on, and returns the entry after them. */
+  private score(partition: number, run: Run, first: number): number {
+    const { hashes } = this;
+    let at = 0;
+    for (let entry = first; entry < run.count && at < hashes.length; entry = run.keyEnd(entry)) {
+      hashes[at++] = run.words[entry * ENTRY_WORDS + LOW];
+      hashes[at++] = run.words[entry * ENTRY_WORDS + HIGH];
+      hashes[at++] = run.words[entry * ENTRY_WORDS + MORE];
+      hashes[at++] = partition << 25;
+    }
+    for (const claims of this.set.classesOf(hashes.subarray(0, at))) {
+      const end = run.keyEnd(first);
+      this.judge(run, first, end, claims);
+      first = end;
+    }
+    return first;
+  }
+
+  /** A claim is false only if no row gives the key that class. */
+  private judge(run: Run, first: number, end: number, claims: readonly string[]): void {
+    const { names } = this;
+    const isPlain = end === first + 1 && claims.length === 1;
+    const unmet = isPlain && claims[0] === names[run.classAt(first)] ? undefined : new Set(claims);
+    let rows = 0;
+    for (let entry = first; entry < end; entry++) {
+      const name = names[run.classAt(entry)];
+      const score = this.scores.get(name);
+      const isClaimed = unmet?.delete(name) ?? true;
+      if (score) score[isClaimed ? 'tp' : 'fn'] += run.rowsAt(entry);
+      rows += run.rowsAt(entry);
+    }
+    unmet?.forEach((name) => {
+      const score = this.scores.get(name);
+      if (score) score.fp += rows;
+    });
+    this.rows += rows;
+    if (claims.length > 1) this.multipositive += rows;
+  }
+}
+
+/** The reduce side of `test` on a ribbon set: asks each key's shard, and compares with the input. */
+export function scoreRibbon(chunks: Iterable<Buffer>): Sums {
+  const gatherer = new Gatherer(0);
+  let scorer: Scorer | undefined;
+  for (const { partition, order, runs } of gatherer.partitions(chunks)) {
+    expect(
+      order.filters !== undefined,
+      'these lines are from the build mapper, and this is the test reducer',
+    );
+    scorer ??= new Scorer(requireRibbon(order.filters, CACHE_BYTES), gatherer.classes.names);
+    for (const run of runs) scorer.add(partition, run);
+  }
+  return scorer?.sums() ?? [];
+}

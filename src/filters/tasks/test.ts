@@ -1,0 +1,67 @@
+/** The test step. Its lines are CLASS <TAB> TP <TAB> FP <TAB> TN <TAB> FN, and two totals. */
+import { BloomstreamError } from '../../base/errors';
+import type { Values } from '../../base/flags';
+import { escapeField, NOTE, quote, unescapeField } from '../../base/text';
+import { plural } from '../../base/units';
+import { stdout } from '../../base/writer';
+import { heartbeat } from '../../streaming/report';
+import { peekStdin } from '../../streaming/stdin';
+import { sumByKey } from '../../streaming/sums';
+import { claimed } from '../bloom/cascade';
+import { SAMPLE_FLAGS } from '../flags';
+import { openRibbon } from '../store/ribbon';
+import { KEYED_FLAGS, scanInput } from './keyed-input';
+import { filterPaths, FILTERS_FLAG, loadResident } from './resident';
+import { dealRows } from './ribbon/dealer';
+import { isDealt } from './ribbon/lines';
+import { scoreRibbon } from './ribbon/scorer';
+import { falsePositiveRate, MULTIPOSITIVE_KEY, ROWS_KEY } from './scores';
+import { Tally } from './tally';
+
+export const TEST_FLAGS = {
+  ...KEYED_FLAGS,
+  ...FILTERS_FLAG,
+  ...SAMPLE_FLAGS,
+};
+
+export async function mapScores(flags: Values<typeof TEST_FLAGS>): Promise<void> {
+  const { sample: share, seed } = flags;
+  const filters = filterPaths(flags);
+  const ribbon = openRibbon(filters, 0);
+  if (ribbon)
+    return dealRows(flags, { keyType: ribbon.keyType, p: ribbon.fpp, seed, filters }, share);
+
+  const { scanner, set, keying, idOf } = loadResident(flags);
+  const tally = new Tally(scanner, set.classes.length);
+
+  await scanInput(flags, scanner, keying, idOf, () => {
+    const rows = share < 1 ? scanner.sample(share, seed) : scanner.all();
+    tally.begin(rows);
+    set.classes.forEach((name, id) => {
+      tally.claim(id, claimed(scanner, set.levels(name), rows));
+      heartbeat();
+    });
+  });
+
+  set.classes.forEach((name, id) =>
+    stdout.line([escapeField(name), ...tally.scoresOf(id)].join('\t')),
+  );
+  stdout.line(`${ROWS_KEY}\t${tally.tested}`);
+  stdout.line(`${MULTIPOSITIVE_KEY}\t${tally.multipositive}`);
+}
+
+export async function reduceScores(): Promise<void> {
+  const [start, chunks] = peekStdin();
+  for (const [key, sums] of isDealt(start) ? scoreRibbon(chunks) : await sumByKey(chunks)) {
+    const [, fp, tn, fn] = sums;
+    if (fn > 0) {
+      throw new BloomstreamError(
+        `class ${quote(unescapeField(key))} has ${plural(fn, 'false negative')}: its filter lacks ` +
+          'keys of this input, so it was built from other rows or with other columns',
+      );
+    }
+    stdout.line(
+      [key, ...sums, ...(key.startsWith(NOTE) ? [] : [falsePositiveRate(fp, tn)])].join('\t'),
+    );
+  }
+}

@@ -1,0 +1,71 @@
+/** From the paths that a user gave to the files that they stand for. */
+import { basename, dirname, join } from 'node:path';
+import type { Readable } from 'node:stream';
+import { expect, UsageError } from '../base/errors';
+import { isHidden } from '../base/paths';
+import { compareText } from '../base/text';
+import { saveStream } from '../base/writer';
+import type { Entry } from '../files/file-system';
+import { markerAmong, RESULT, type Marker } from '../outputs/marker';
+import type { Workspace } from '../steps/workspace';
+import type { TableOptions } from './reading/flags';
+
+export interface Found extends Pick<Entry, 'path' | 'bytes' | 'stamp'> {
+  label: string;
+  /** Its path on this machine, if it has one. */
+  here?: string;
+  /** What is known of its form, because this product wrote it. */
+  known?: TableOptions;
+}
+
+function knownForm(marker: Marker | undefined): TableOptions | undefined {
+  return marker?.header === undefined
+    ? undefined
+    : { escaped: true, quotes: false, delimiter: '\t', header: marker.header };
+}
+
+/** The files to read among a folder's entries. */
+function chooseFiles(folder: string, entries: Entry[], marker?: Marker): Entry[] {
+  expect(
+    !marker || knownForm(marker) !== undefined,
+    `${folder} is the output of \`bloomstream ${marker?.command}\`, not a table; name a file in it`,
+  );
+  const chosen = entries.filter(({ name }) => (marker ? name === RESULT : !isHidden(name)));
+  const inner = chosen.find(({ kind }) => kind === 'folder');
+  expect(
+    !inner,
+    `${folder} holds the folder ${inner?.name}; name the files or the inner folders to read`,
+  );
+  expect(chosen.length > 0, `${folder} is empty: it has no file to read`);
+  return chosen.sort((a, b) => compareText(a.name, b.name));
+}
+
+/** A pipe can be read only once, and a job reads its input several times. */
+async function spool(input: Readable, label: string, workspace: Workspace): Promise<Found> {
+  if (workspace.host.dryRun)
+    throw new UsageError(`--dry-run cannot print commands for ${label}; give it a file`);
+  const path = join(workspace.scratch, `spooled-${workspace.nextId()}`);
+  await saveStream(input, path, workspace.host.signal);
+  const [file] = await findFiles(path, workspace);
+  return { ...file, label };
+}
+
+export async function findFiles(path: string, workspace: Workspace): Promise<Found[]> {
+  if (path === '-') return [await spool(process.stdin, 'stdin', workspace)];
+  workspace.protect(path);
+  const { files } = workspace;
+  const system = files.of(path);
+  const entries = await system.list(path);
+  expect(entries !== undefined, `${path}: no such file or folder; check the path`);
+  const itself = entries.find(({ name }) => name === '');
+  if (itself?.kind === 'stream') return [await spool(system.open(path), path, workspace)];
+
+  const beside = itself && basename(path) === RESULT ? await system.list(dirname(path)) : undefined;
+  const marker = await markerAmong(beside ?? entries, files);
+  return (itself ? [itself] : chooseFiles(path, entries, marker)).map((entry) => ({
+    ...entry,
+    label: entry.path,
+    here: system.here(entry.path),
+    known: knownForm(marker),
+  }));
+}

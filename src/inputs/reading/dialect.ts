@@ -1,0 +1,133 @@
+import { BloomstreamError, UsageError } from '../../base/errors';
+import { foldName } from '../rows/columns';
+import { isBlank, RecordJoiner, StrayQuote } from '../rows/fields';
+import type { Dialect } from '../rows/layout';
+import type { TableOptions } from './flags';
+
+export interface SampleRecord {
+  fields: string[];
+  /** The 1-based numbers of its first and last lines. */
+  line: number;
+  lastLine: number;
+}
+
+/** A sample, as one dialect reads it. */
+export interface Reading {
+  dialect: Dialect;
+  /** Its records, without the blank ones. */
+  records: SampleRecord[];
+  /** The commonest number of fields above one, and the share of records that have it. */
+  width: number;
+  share: number;
+}
+
+const DELIMITERS = new Map([
+  ['\t', 'tab'],
+  [';', 'semicolon'],
+  ['|', 'pipe'],
+  [',', 'comma'],
+]);
+
+/** A delimiter from the way that it is typed on a command line. */
+export function checkDelimiter(typed: string): string {
+  const named = [...DELIMITERS].find(([, name]) => name === typed)?.[0];
+  const delimiter = typed === '\\t' ? '\t' : (named ?? typed);
+  if (/^[^"\\\r\n\x80-\uffff]$/.test(delimiter)) return delimiter;
+  throw new UsageError(
+    `--delimiter takes tab, comma, semicolon, pipe or one ASCII character, not "${typed}"`,
+  );
+}
+
+export function isComment({ fields }: SampleRecord): boolean {
+  return /^(?:#|\/\/|```|sep=)/.test(fields[0]);
+}
+
+function read(lines: string[], dialect: Dialect): Reading {
+  const joiner = new RecordJoiner(dialect);
+  const records: SampleRecord[] = [];
+  try {
+    lines.forEach((line, i) => {
+      const fields = joiner.take(line);
+      if (fields === undefined || fields.every(isBlank)) return;
+      records.push({ fields, line: i + 2 - joiner.lines.length, lastLine: i + 1 });
+    });
+  } catch (error) {
+    if (!(error instanceof StrayQuote)) throw error;
+    joiner.open = true;
+  }
+  // A quote left open counts against this reading, and is reported with its place later on.
+  if (joiner.open)
+    records.push({ fields: joiner.lines[0].split(dialect.delimiter), line: 0, lastLine: 0 });
+
+  const uncommented = records.filter((record) => !isComment(record));
+  const voters = uncommented.length > 0 ? uncommented : records;
+  const counts = new Map<number, number>();
+  for (const { fields } of voters) {
+    if (fields.length > 1) counts.set(fields.length, (counts.get(fields.length) ?? 0) + 1);
+  }
+  const [width, count] = [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0] ?? [1, 0];
+  return { dialect, records, width, share: count / Math.max(voters.length, 1) };
+}
+
+/**
+ * Tab-separated text has no quoting, and a title may open with a quote. It is taken as quoted only
+ * if nearly every record opens with one, if a quoted field has doubled quotes, or if quotes are what
+ * keeps its records whole.
+ */
+function readTabs(lines: string[], escaped: boolean): Reading {
+  const plain = read(lines, { delimiter: '\t', quoted: false, escaped });
+  if (escaped || !lines.some((line) => line.includes('"'))) return plain;
+  const quoted = read(lines, { ...plain.dialect, quoted: true });
+  const opening = quoted.records.filter(({ line }) => /^ *"/.test(lines[line - 1] ?? ''));
+  const headerQuoted = /^"[^"]*"(?:\t"[^"]*")+\t?$/.test(
+    lines.find((line) => /\S\t\S/.test(line)) ?? '',
+  );
+  const throughout = headerQuoted || opening.length > Math.max(1, quoted.records.length * 0.8);
+  const closes = quoted.records.every(({ line }) => line > 0);
+  const doubles = lines.some((line) => /(?:^|\t)"[^"\t]*(?:""[^"\t]*)+"(?:\t|$)/.test(line));
+  if (quoted.share < plain.share) return plain;
+  return throughout || (closes && (doubles || quoted.share > plain.share)) ? quoted : plain;
+}
+
+function namesHeader({ records }: Reading, names: string[]): boolean {
+  const wanted = new Set(names.map(foldName));
+  const isHeader = ({ fields }: SampleRecord): boolean =>
+    fields.length > 1 && fields.some((field) => wanted.has(foldName(field)));
+  return records.slice(0, 50).some(isHeader);
+}
+
+/** Decides the delimiter and the quoting. `names` are columns that the header may have. */
+export function readDialect(lines: string[], options: TableOptions, names: string[]): Reading {
+  const { quotes, escaped = false } = options;
+  const readWith = (delimiter: string): Reading =>
+    delimiter === '\t' && quotes === undefined
+      ? readTabs(lines, escaped)
+      : read(lines, { delimiter, quoted: quotes ?? !escaped, escaped });
+  const told = options.delimiter ?? (escaped ? '\t' : undefined);
+  if (told !== undefined) return readWith(told);
+
+  const tabs = readWith('\t');
+  if (tabs.share > 0.9) return tabs;
+  const readings = [tabs, ...[';', '|', ','].map(readWith)];
+  const named = readings.filter((reading) => namesHeader(reading, names));
+  if (named.length === 1) return named[0];
+
+  const [best, second] = readings.toSorted((a, b) => b.share - a.share);
+  if (best.share <= 0.5) {
+    const commas = readings[3];
+    // A one-column CSV shows itself only by its quotes.
+    const isCsv =
+      tabs.share === 0 && commas.share === 0 && lines.some((line) => /^".*,.*"$/.test(line));
+    return { ...(isCsv ? commas : tabs), width: tabs.share > 0 ? tabs.width : 1 };
+  }
+  if (best.share > second.share || best === tabs) return best;
+  // A decimal comma stands between digits, and is as regular as any delimiter.
+  const decimalCommas =
+    second.dialect.delimiter === ',' && !lines.some((line) => /\D,|,\D/.test(line));
+  if (decimalCommas || best.width > second.width) return best;
+  if (second.width > best.width) return second;
+  const [one, other] = [best, second].map(({ dialect }) => DELIMITERS.get(dialect.delimiter));
+  throw new BloomstreamError(
+    `its delimiter could be ${one} or ${other}; say which with --delimiter`,
+  );
+}

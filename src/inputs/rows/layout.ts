@@ -1,0 +1,48 @@
+/** How a record is cut into fields. */
+export interface Dialect {
+  delimiter: string;
+  /** Fields may stand in double quotes, as in RFC 4180. */
+  quoted: boolean;
+  /** Backslash escapes are decoded, as src/base/text.ts writes them. */
+  escaped: boolean;
+  /** A space follows every delimiter, and is no part of the field. */
+  spaced?: boolean;
+}
+
+export const TIDY: Dialect = { delimiter: '\t', quoted: false, escaped: true, spaced: false };
+
+export type DecimalMark = 'point' | 'comma';
+
+/** All that a task needs to know of a file's form. It is decided once, before the job. */
+export interface Layout extends Dialect {
+  /** Lines before the first row: the header and whatever stands above it. */
+  skip: number;
+  /** The columns' names; empty when they have none. */
+  columns: string[];
+  /** Whether those names came from the user's file, and so belong in output. */
+  header: boolean;
+  /** The fields of a full row. */
+  width: number;
+  decimal?: DecimalMark;
+}
+
+/** One file of a table, or one earlier step's output, as tasks see it. */
+export interface Source extends Layout {
+  /** The table's name in the job's script. */
+  table: string;
+  /** The name by which the user knows the file. */
+  label: string;
+  /** The file, or the folder of files, that the engine feeds to mappers. */
+  path: string;
+  /** Set for a user's file: it names the file in notes on rejected rows. */
+  id?: number;
+  /** Where a task opens the file itself: a path, a side file or a URL. `path` then holds tickets. */
+  data?: string;
+  /** Set for a Parquet file. */
+  parquet?: { bytes: number };
+  /** The dialect that the file had, if tasks see a tidied copy. */
+  original?: Dialect;
+}
+
+/** A row that cannot be used. The job goes on, and accounts for it. */
+export class BadRow extends Error {}

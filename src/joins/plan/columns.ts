@@ -1,0 +1,125 @@
+/** Which columns a join reads from each side, and what its result calls them. */
+import { UsageError } from '../../base/errors';
+import { printable, quote } from '../../base/text';
+import {
+  columnCount,
+  findColumn,
+  foldName,
+  isPosition,
+  referenceTo,
+  requireColumn,
+} from '../../inputs/rows/columns';
+import type { Source } from '../../inputs/rows/layout';
+import type { Table } from '../../inputs/table';
+
+type Shape = Pick<Source, 'columns' | 'width' | 'label' | 'header'>;
+
+export interface SideColumns {
+  table: Table;
+  /** As tasks will look them up in each of the table's files. */
+  keys: string[];
+  carried: string[];
+}
+
+export interface JoinColumns {
+  left: SideColumns;
+  right: SideColumns;
+  /** The result's columns, as 1-based places among the left's carried columns and then the right's. */
+  order: number[];
+  /** Absent when neither input has a header. */
+  header?: string[];
+}
+
+interface Choice {
+  side: 0 | 1;
+  place: number;
+}
+
+const SIDES = ['large', 'small'];
+
+/** `--on a=b,c` as the columns of each side. */
+export function parseOn(on: string[]): [left: string[], right: string[]] {
+  const pairs = on.map((pair) => pair.split('='));
+  const wrong = pairs.find((pair) => pair.length > 2 || pair.includes(''));
+  if (wrong) throw new UsageError(`--on takes COL or COL=COL, not ${quote(wrong.join('='))}`);
+  return [pairs.map(([left]) => left), pairs.map(([left, right = left]) => right)];
+}
+
+/** A side without a single line has just the columns that it is joined on. */
+function shapeOf({ files, name }: Table, keys: string[]): Shape {
+  if (files.length > 0) return files[0].source;
+  const width = Math.max(...keys.map((key, i) => (isPosition(key) ? Number(key) : i + 1)));
+  return {
+    columns: keys.some(isPosition) ? [] : keys,
+    width,
+    label: `the ${name} table, which is empty,`,
+    header: false,
+  };
+}
+
+function nameAll(choices: Choice[], shapes: Shape[]): string[] {
+  const taken = new Set<string>();
+  return choices.map(({ side, place }) => {
+    const own = shapes[side].header ? shapes[side].columns[place] : '';
+    const qualified = `${SIDES[side]}.${own || place + 1}`;
+    let name = own && !taken.has(foldName(own)) ? own : qualified;
+    for (let copy = 2; taken.has(foldName(name)); copy++) name = `${qualified}.${copy}`;
+    taken.add(foldName(name));
+    return name;
+  });
+}
+
+function choose(wanted: string, all: Choice[], shapes: Shape[], sides: (0 | 1)[]): Choice {
+  if (isPosition(wanted) && all[Number(wanted) - 1]) return all[Number(wanted) - 1];
+  for (const side of sides) {
+    const qualified = wanted.startsWith(`${SIDES[side]}.`);
+    if (qualified)
+      return { side, place: requireColumn(shapes[side], wanted.slice(SIDES[side].length + 1)) };
+  }
+  for (const side of sides) {
+    const place = isPosition(wanted)
+      ? shapes[side].columns.indexOf(wanted)
+      : findColumn(shapes[side], wanted);
+    if (place >= 0) return { side, place };
+  }
+  throw new UsageError(
+    `--select: the result has no column ${quote(wanted)}; it has ${nameAll(all, shapes).map(printable).join(', ')}`,
+  );
+}
+
+/** `pairs` says whether the result may hold columns of the right side. */
+export function joinColumns(
+  tables: [Table, Table],
+  on: [string[], string[]],
+  pairs: boolean,
+  select?: string[],
+): JoinColumns {
+  const shapes = tables.map((table, side) => shapeOf(table, on[side]));
+  const keys = shapes.map((shape, side) => on[side].map((key) => requireColumn(shape, key)));
+  const sides: (0 | 1)[] = pairs ? [0, 1] : [0];
+  const all = sides.flatMap((side) =>
+    [...Array(columnCount(shapes[side])).keys()]
+      .filter((place) => side === 0 || !keys[1].includes(place))
+      .map((place): Choice => ({ side, place })),
+  );
+  const chosen = select?.map((wanted) => choose(wanted, all, shapes, sides)) ?? all;
+
+  const carried = [0, 1].map((side) => [
+    ...new Set(chosen.filter((each) => each.side === side).map(({ place }) => place)),
+  ]);
+  const [left, right] = tables.map((table, side): SideColumns => {
+    const refer = (place: number): string => referenceTo(shapes[side], place);
+    const columns = { table, keys: keys[side].map(refer), carried: carried[side].map(refer) };
+    for (const { source } of table.files)
+      for (const column of [...columns.keys, ...columns.carried]) requireColumn(source, column);
+    return columns;
+  });
+  return {
+    left,
+    right,
+    order: chosen.map(
+      ({ side, place }) => side * carried[0].length + carried[side].indexOf(place) + 1,
+    ),
+    header: sides.some((side) => shapes[side].header) ? nameAll(chosen, shapes) : undefined,
+  };
+}

@@ -1,0 +1,202 @@
+import { BloomstreamError, UsageError } from '../../base/errors';
+import { items, required, toggle, value, type Values } from '../../base/flags';
+import { MAX_BROADCAST_BYTES, MIB } from '../../base/limits';
+import { eachLine } from '../../base/lines';
+import { tell, warn } from '../../base/talk';
+import { quote, unescapeField } from '../../base/text';
+import { formatBytes, formatCount, parseBytes, plural, sum } from '../../base/units';
+import { oneOf } from '../../base/values';
+import { readFpp } from '../../filters/flags';
+import { isPosition } from '../../inputs/rows/columns';
+import { prepareTable, tableBytes } from '../../inputs/table';
+import { deliver } from '../../outputs/deliver';
+import type { Chain } from '../../steps/chain';
+import type { Finish, Outcome } from '../../steps/job';
+import type { Workspace } from '../../steps/workspace';
+import { HELD, TYPE_FLAG, type JOIN_FLAGS, type JoinType } from '../tasks/join';
+import { joinColumns, parseOn, type JoinColumns } from './columns';
+import {
+  DoesNotFit,
+  estimate,
+  filterIsOfUse,
+  INDEX_BYTES,
+  JOIN_STRATEGIES,
+  planJoin,
+  type Estimate,
+  type Plan,
+} from './planner';
+
+/** A result up to this size is sorted, so that every engine and strategy prints the same bytes. */
+const SORTED_BYTES = 32 * MIB;
+
+export const JOIN_SETTINGS = {
+  on: required(items('COL, or LARGE_COL=SMALL_COL; several make a composite key', String)),
+  ...TYPE_FLAG,
+  strategy: value(JOIN_STRATEGIES.join(', '), oneOf(JOIN_STRATEGIES), 'auto'),
+  select: items('The columns of the result; large.COL and small.COL tell twins apart', String),
+  unique: toggle('Fail if a key repeats on either side'),
+  memory: value(
+    'The most that a broadcast side may take',
+    (size) => Math.min(parseBytes(size), MAX_BROADCAST_BYTES),
+    '256MiB',
+  ),
+  fpp: { ...value("The rate of the bloom strategy's filter", readFpp, '0.001'), alias: 'p' },
+};
+
+export type JoinSettings = Values<typeof JOIN_SETTINGS>;
+
+export interface PlannedJoin {
+  columns: JoinColumns;
+  sides: Record<Plan['held'], Estimate>;
+  plan: Plan;
+}
+
+export async function prepareJoin(
+  [large, small]: string[],
+  settings: JoinSettings,
+  workspace: Workspace,
+): Promise<PlannedJoin> {
+  const { type, select, strategy, memory: budget } = settings;
+  if (large === '-' && small === '-') throw new UsageError('only one side can come from stdin');
+  const on = parseOn(settings.on);
+  const taken = new Set<string>();
+  const prepare = (name: string, path: string, keys: string[]): ReturnType<typeof prepareTable> =>
+    prepareTable(
+      {
+        name,
+        paths: [path],
+        names: keys.filter((key) => !isPosition(key)),
+        mayBeEmpty: true,
+        taken,
+      },
+      workspace,
+    );
+  const left = await prepare('left', large, on[0]);
+  const right = await prepare('right', small, on[1]);
+  const columns = joinColumns(
+    [left, right],
+    on,
+    type === 'inner' || type === 'left',
+    select.length > 0 ? select : undefined,
+  );
+  const sides = {
+    left: await estimate(columns.left, large),
+    right: await estimate(columns.right, small),
+  };
+  return { columns, sides, plan: planJoin(strategy, type, sides, budget) };
+}
+
+/** The plan, as the tasks take it. */
+function taskSettings(
+  { left, right, order }: JoinColumns,
+  type: JoinType,
+  { held }: Plan,
+): Values<typeof JOIN_FLAGS> {
+  const inOrder =
+    order.length === left.carried.length + right.carried.length &&
+    order.every((place, i) => place === i + 1);
+  return {
+    type,
+    left: 'left',
+    'left-key': left.keys,
+    'left-column': left.carried,
+    'right-key': right.keys,
+    'right-column': right.carried,
+    'hold-left': held === 'left',
+    order: inOrder ? [] : order,
+  };
+}
+
+function runPlan(
+  chain: Chain,
+  { columns, sides, plan }: PlannedJoin,
+  { type, unique, fpp, memory: budget }: JoinSettings,
+): Promise<void> {
+  const { strategy, held, reason } = plan;
+  if (!chain.workspace.host.dryRun) tell(`${strategy} join, because ${reason}`);
+  chain.beforeStep = (name) => {
+    if (name !== 'result' || strategy !== 'broadcast') return Promise.resolve();
+    const bytes =
+      tableBytes(chain.datasets.table('side')) + INDEX_BYTES * chain.counter('side', 'keyed');
+    return bytes <= budget
+      ? Promise.resolve()
+      : Promise.reject(new DoesNotFit(sides[held].label, bytes, budget));
+  };
+  return chain.run('join', {
+    ...taskSettings(columns, type, plan),
+    plan: strategy === 'bloom' && !filterIsOfUse(type, held) ? 'repartition' : strategy,
+    unique,
+    fpp,
+  });
+}
+
+async function refuseRepeats(chain: Chain, { sides, plan }: PlannedJoin): Promise<void> {
+  const repeated = chain.counter('repeats', 'repeated');
+  if (repeated === 0) return;
+  let first = '';
+  eachLine(await chain.datasets.chunks('repeats'), (line) => {
+    if (first === '' || line < first) first = line;
+  });
+  const [key, tag, times] = first.split('\t');
+  const { label } = (tag === HELD) === (plan.held === 'left') ? sides.left : sides.right;
+  const others =
+    repeated > 1 ? `, and ${plural(repeated - 1, 'other key repeats', 'other keys repeat')}` : '';
+  throw new BloomstreamError(
+    `--unique: the key ${quote(unescapeField(key))} occurs ${times} times in ${label}${others}`,
+  );
+}
+
+export async function runJoin(
+  chain: Chain,
+  paths: string[],
+  settings: JoinSettings,
+): Promise<Finish> {
+  const planned = await prepareJoin(paths, settings, chain.workspace);
+  chain.datasets.addTable(planned.columns.left.table);
+  chain.datasets.addTable(planned.columns.right.table);
+  try {
+    await runPlan(chain, planned, settings);
+  } catch (error) {
+    if (!(error instanceof DoesNotFit) || settings.strategy !== 'auto') throw error;
+    planned.plan = {
+      ...planned.plan,
+      strategy: 'bloom',
+      reason: 'the broadcast side turned out larger than its sample suggested',
+    };
+    await runPlan(chain, planned, settings);
+  }
+  await refuseRepeats(chain, planned);
+  return (rejected) => finishJoin(chain, planned, rejected);
+}
+
+function finishJoin(
+  chain: Chain,
+  { columns, sides, plan }: PlannedJoin,
+  rejected: number,
+): Promise<Outcome> {
+  const filtered = chain.datasets.has('filter');
+  const counters = {
+    dropped: chain.counter('result', 'dropped by filter'),
+    falsePositives: filtered ? chain.counter('result', 'shuffled unmatched') : 0,
+    shuffledBytes: sum(chain.steps.map((step) => step.shuffledBytes)),
+  };
+  if (filtered) {
+    const { dropped, falsePositives, shuffledBytes } = counters;
+    tell(
+      `The filter dropped ${plural(dropped, 'row')} and let ${formatCount(falsePositives)} false positives through; ${formatBytes(shuffledBytes)} were shuffled.`,
+    );
+  }
+  if (chain.counter('result', 'matched') === 0) {
+    const show = ({ label, someKey }: Estimate): string =>
+      someKey === undefined ? `${label} shows no key` : `${label} has keys like ${quote(someKey)}`;
+    warn(`no row matched: ${show(sides.left)}, and ${show(sides.right)}`);
+  }
+  const details = (): object => ({ strategy: plan.strategy, ...counters });
+  return deliver(chain, {
+    dataset: 'result',
+    columns: columns.header,
+    sortUpTo: SORTED_BYTES,
+    rejected,
+    details,
+  });
+}

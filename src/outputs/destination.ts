@@ -1,0 +1,36 @@
+import { expect } from '../base/errors';
+import type { Files } from '../files';
+import type { FileSystem } from '../files/file-system';
+import { checkReplaceable, markerAmong } from './marker';
+
+/** The folder that a result goes to. An earlier result there stays whole until the new one is. */
+export class Destination {
+  private readonly system: FileSystem;
+
+  constructor(
+    private readonly files: Files,
+    private readonly output: string,
+    private readonly overwrite: boolean,
+  ) {
+    this.system = files.of(output);
+    this.system.recover(output);
+  }
+
+  /** Throws if the result may not go there. */
+  async check(): Promise<void> {
+    const { output } = this;
+    const entries = await this.system.list(output, true);
+    if (!entries) return;
+    const names = entries.map(({ name }) => name).sort();
+    expect(
+      !names.includes(''),
+      `${output} is a file, and the output must be a folder; choose another`,
+    );
+    expect(this.overwrite, `${output} exists already; pass --overwrite to replace it`);
+    checkReplaceable(output, names, await markerAmong(entries, this.files));
+  }
+
+  publish(draft: string): Promise<void> {
+    return this.system.replace(draft, this.output, () => this.check());
+  }
+}

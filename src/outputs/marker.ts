@@ -1,0 +1,57 @@
+/** The file by which a folder is known as this product's own, and so may be replaced. */
+import { readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { BloomstreamError } from '../base/errors';
+import type { Files } from '../files';
+import type { Entry } from '../files/file-system';
+
+export const MARKER = '_bloomstream.json';
+/** The one table in the folder of a job whose result is a table. */
+export const RESULT = 'result.tsv';
+
+export interface Marker {
+  version: 1;
+  command: string;
+  files: string[];
+  /** Whether `result.tsv` opens with a header. */
+  header?: boolean;
+}
+
+function filesIn(folder: string): string[] {
+  return readdirSync(folder, { recursive: true, encoding: 'utf8' }).sort();
+}
+
+export function writeMarker(folder: string, command: string, header?: boolean): void {
+  const marker: Marker = { version: 1, command, files: filesIn(folder), header };
+  writeFileSync(join(folder, MARKER), JSON.stringify(marker, null, 2) + '\n');
+}
+
+function parseMarker(text: string): Marker | undefined {
+  try {
+    const marker = JSON.parse(text) as Marker;
+    return Array.isArray(marker.files) ? marker : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The marker of the folder with these entries, if it has one. */
+export async function markerAmong(entries: Entry[], files: Files): Promise<Marker | undefined> {
+  const marker = entries.find(({ name }) => name === MARKER);
+  return marker && parseMarker(await files.text(marker.path));
+}
+
+/** Throws unless all of a folder's files are ones that its marker lists. */
+export function checkReplaceable(
+  output: string,
+  files: string[],
+  marker: Marker | undefined,
+): void {
+  const stranger = files.find(
+    (file) => !(marker && [MARKER, ...marker.files].includes(file)) && !file.endsWith('.DS_Store'),
+  );
+  if (stranger === undefined) return;
+  throw new BloomstreamError(
+    `${output} holds ${stranger}, which bloomstream did not write, so --overwrite will not replace it; choose another output`,
+  );
+}

@@ -1,0 +1,184 @@
+import { readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { version } from '../../package.json';
+import { BloomstreamError, withPlace } from '../base/errors';
+import { fingerprint } from '../base/fingerprint';
+import { eachLine } from '../base/lines';
+import { packagePath } from '../base/paths';
+import { status, tell, warn } from '../base/talk';
+import { escapeField, joinFields, unescapeField } from '../base/text';
+import { openEngine } from '../engines';
+import type { Counters, Engine, EngineOptions } from '../engines/engine';
+import { Rejects } from '../outputs/rejects';
+import { SHORT_ROWS } from '../streaming/protocol';
+import { Datasets, tidyTable } from './datasets';
+import { Journal, type Finished } from './journal';
+import { describeStep, type StepMetrics } from './metrics';
+import { planStep, type Settings } from './plan';
+import { runScript } from './script';
+import { parseStep, sideNames, usersPrograms, type StepWords } from './step-words';
+import type { Workspace } from './workspace';
+
+/** A setting as a script gets it: nothing if it is off or absent, and a list with commas. */
+function settingText(setting: unknown): string {
+  return setting === false ? '' : [setting].flat().join();
+}
+
+/** Runs the steps that job scripts ask for, on one engine. */
+export class Chain {
+  readonly datasets: Datasets;
+  readonly rejects: Rejects;
+  readonly steps: StepMetrics[] = [];
+  /** Called with each step's name before it runs; it may refuse by throwing. */
+  beforeStep: (name: string) => Promise<void> = () => Promise.resolve();
+
+  static async open(
+    workspace: Workspace,
+    options: EngineOptions,
+    folder: string,
+    resume: boolean,
+  ): Promise<Chain> {
+    const { host } = workspace;
+    const journal = new Journal(host.mkdir(folder), options.engine, resume);
+    const engine = await openEngine({ options, host, folder, id: journal.id });
+    return new Chain(workspace, engine, journal, folder);
+  }
+
+  private constructor(
+    readonly workspace: Workspace,
+    readonly engine: Engine,
+    private readonly journal: Journal,
+    private readonly folder: string,
+  ) {
+    this.datasets = new Datasets(engine, workspace.host, folder);
+    this.rejects = new Rejects(workspace);
+  }
+
+  get hasFinishedSteps(): boolean {
+    return !this.journal.isEmpty;
+  }
+
+  /** Runs jobs/NAME.sh, or the script at a path. The script and each of our tasks can read `settings`. */
+  run(name: string, settings: object = {}): Promise<void> {
+    const path = name.includes('/') ? name : packagePath('jobs', `${name}.sh`);
+    return runScript(path, this.workspace.host, (words) =>
+      this.answer(words, settings as Settings),
+    );
+  }
+
+  counter(step: string, name: string): number {
+    return this.counters(step)[name] ?? 0;
+  }
+
+  counters(step: string): Counters {
+    return this.steps.find(({ name }) => name === step)?.counters ?? {};
+  }
+
+  /** Makes a local file of tidy rows a dataset. `stamp` changes when its content does. */
+  provide(name: string, path: string, stamp: unknown, columns: string[] = []): void {
+    const bytes = statSync(path, { throwIfNoEntry: false })?.size ?? 0;
+    this.datasets.addTable(tidyTable(name, { path, bytes }, columns, fingerprint(stamp)), path);
+  }
+
+  async step(words: StepWords, settings: Settings = {}): Promise<void> {
+    const { name, from, columns } = words;
+    const { options, host } = this.workspace;
+    const read = [...from, ...sideNames(words)].map((each) => this.datasets.table(each));
+    const mark = fingerprint(
+      version,
+      words,
+      settings,
+      options.strict,
+      options.settings,
+      usersPrograms(words).map((path) => readFileSync(path, 'latin1')),
+      read.map((table) => table.fingerprint),
+    );
+
+    let finished = this.journal.find(name);
+    const resumed = finished?.fingerprint === mark;
+    if (!finished || !resumed) {
+      if (finished) tell(`${name}: the input or the options have changed, so it runs again`);
+      if (!host.dryRun) await this.beforeStep(name);
+      finished = await this.execute(words, settings, mark);
+    }
+    const { output, counters, seconds, shuffledBytes, peakMemoryBytes } = finished;
+    const metrics = { name, seconds, shuffledBytes, peakMemoryBytes, counters };
+    this.datasets.addOutput(tidyTable(name, output, columns, mark), output);
+    this.steps.push(metrics);
+    if (host.dryRun) return;
+
+    tell(resumed ? `${name}: finished in an earlier run, skipped` : describeStep(metrics));
+    if (
+      counters[SHORT_ROWS] > 0 &&
+      !this.steps.slice(0, -1).some((step) => step.counters[SHORT_ROWS])
+    ) {
+      warn(
+        'some rows have fewer fields than their table, and were read from the left; --strict names the first',
+      );
+    }
+    if (counters.rejected > 0) {
+      const sources = from.flatMap((each) =>
+        this.datasets.table(each).files.map(({ source }) => source),
+      );
+      this.rejects.record(await this.datasets.parts(name), sources);
+    }
+  }
+
+  private async answer([verb, ...words]: string[], settings: Settings): Promise<string> {
+    if (verb === 'setting') return settingText(settings[words[0]]);
+    if (verb === 'has') return this.datasets.has(words[0]) ? 'yes' : 'no';
+    if (verb === 'counter') return String(this.counter(words[0], words[1]));
+    if (verb === 'least') return this.least(words[0], words[1]);
+    if (verb === 'data') this.data(words[0], words[1].split(' '), words.slice(2));
+    else if (verb === 'step') await this.step(parseStep(words), settings);
+    else
+      throw new BloomstreamError(
+        `a job script asked for "${verb}", which is not a word of jobs/lib.sh`,
+      );
+    return '';
+  }
+
+  /** A small dataset from its values, row after row. An empty value is null. */
+  data(name: string, columns: string[], values: string[]): void {
+    const lines = [];
+    for (let at = 0; at < values.length; at += columns.length) {
+      lines.push(joinFields(values.slice(at, at + columns.length).map((value) => value || null)));
+    }
+    const path = join(this.folder, `${name}.data`);
+    this.workspace.host.write(path, lines);
+    this.provide(name, path, lines, columns);
+  }
+
+  private async least(name: string, key: string): Promise<string> {
+    const prefix = `${escapeField(key)}\t`;
+    let least: string | undefined;
+    eachLine(await this.datasets.chunks(name), (line) => {
+      if (!line.startsWith(prefix)) return;
+      const value = line.split('\t')[1];
+      if (least === undefined || value < least) least = value;
+    });
+    return unescapeField(least ?? '');
+  }
+
+  private async execute(words: StepWords, settings: Settings, mark: string): Promise<Finished> {
+    const { host } = this.workspace;
+    const { name } = words;
+    if (host.dryRun) host.print(`# ${name}`);
+    else this.journal.note(name);
+    status(`${name}: starting`);
+    const step = await planStep(words, settings, this.datasets, this.workspace, this.folder);
+    const started = performance.now();
+    try {
+      const result = await this.engine.run(step, (text) => status(`${name}: ${text}`));
+      const finished = {
+        ...result,
+        fingerprint: mark,
+        seconds: Math.round(performance.now() - started) / 1000,
+      };
+      if (!host.dryRun) this.journal.note(name, finished);
+      return finished;
+    } catch (error) {
+      throw withPlace(error, `step ${name} failed`);
+    }
+  }
+}

@@ -1,0 +1,40 @@
+import { grouped, pick, text, toggle, type Values } from '../base/flags';
+import type { EngineOptions } from '../engines/engine';
+import { ENGINE_FLAGS, engineOptions, RUNNING } from '../engines/flags';
+import { READING_FLAGS, type TableOptions } from '../inputs/reading/flags';
+import { OUTPUT_FLAGS } from '../outputs/flags';
+
+/** What every job's command takes. */
+export const JOB_FLAGS = {
+  ...OUTPUT_FLAGS,
+  strict: toggle('Fail on the first bad row'),
+  ...READING_FLAGS,
+  ...ENGINE_FLAGS,
+  ...grouped(RUNNING, {
+    resume: toggle('Skip the steps that an interrupted run finished'),
+    'dry-run': toggle('Print the commands instead of running them'),
+    metrics: text("Write each step's time and counters to this file"),
+  }),
+};
+
+/** How a job runs, and where its result goes; what it computes is in its settings. */
+export interface JobOptions extends EngineOptions, Values<typeof OUTPUT_FLAGS> {
+  resume?: boolean;
+  dryRun?: boolean;
+  strict?: boolean;
+  metrics?: string;
+  tables: TableOptions;
+}
+
+export function jobOptions(flags: Partial<Values<typeof JOB_FLAGS>>): JobOptions {
+  const { resume, strict, metrics, 'dry-run': dryRun } = flags;
+  return {
+    ...engineOptions(flags),
+    ...pick(OUTPUT_FLAGS, flags),
+    resume,
+    dryRun,
+    strict,
+    metrics,
+    tables: pick(READING_FLAGS, flags),
+  };
+}

@@ -1,0 +1,84 @@
+import { BloomstreamError } from '../base/errors';
+import { interruptible } from '../base/interrupt';
+import { clearStatus, tell, warn } from '../base/talk';
+import { stdout } from '../base/writer';
+import { StepError } from '../engines/task-log';
+import { Chain } from './chain';
+import { printResults } from './dry-run';
+import type { JobOptions } from './flags';
+import { writeMetrics } from './metrics';
+import { Workspace } from './workspace';
+
+export interface Outcome {
+  /** For a result that is a table: whether it has a header. */
+  header?: boolean;
+  /** Printed once the result is in place. */
+  summary?: string;
+}
+
+/** Puts the result together, in the workspace's draft or on stdout. A dry run leaves it out. */
+export type Finish = (rejected: number) => Promise<Outcome>;
+
+/** What a command does around its script. */
+export interface Job {
+  name: string;
+  /** The datasets that a dry run's commands leave to the user. */
+  results: string[];
+  /** Gets the inputs ready and runs the script. */
+  run(chain: Chain): Promise<Finish>;
+}
+
+/** Whether a failure lies with the cluster or the machine, so that another try may get further. */
+export function isPassing(error: unknown): boolean {
+  return error instanceof StepError && !error.refused;
+}
+
+export async function closeChain(
+  chain: Chain | undefined,
+  keep: boolean,
+  succeeded: boolean,
+): Promise<void> {
+  try {
+    await chain?.engine.close(keep);
+  } catch (error) {
+    // After a failure, its own message is the one that matters.
+    if (succeeded) warn(`scratch files were left behind: ${(error as Error).message}`);
+  }
+}
+
+/** Runs a job from its inputs to its output, and leaves nothing else behind. */
+export async function runJob(
+  job: Job,
+  options: JobOptions,
+  signal = interruptible(),
+): Promise<void> {
+  const workspace = await Workspace.open(job.name, options, signal);
+  const { host } = workspace;
+  let chain: Chain | undefined;
+  let [keep, succeeded] = [false, false];
+  try {
+    chain = await Chain.open(workspace, options, workspace.resumable, options.resume ?? false);
+    const finish = await job.run(chain);
+    clearStatus();
+    if (host.dryRun) await printResults(chain, job.results);
+    else {
+      const { header, summary } = await finish(await chain.rejects.settle());
+      if (options.metrics) writeMetrics(options.metrics, chain.steps);
+      await workspace.publish(header);
+      if (summary !== undefined) stdout.line(summary);
+      stdout.flush();
+    }
+    succeeded = true;
+  } catch (error) {
+    // A run that was asked to resume does not throw away what it was to resume from.
+    const resuming = options.resume === true && !(error instanceof StepError && error.refused);
+    keep = chain ? chain.hasFinishedSteps && (isPassing(error) || resuming) : resuming;
+    if (keep && error instanceof BloomstreamError)
+      tell('The finished steps are kept: add --resume to go on from there.');
+    throw error;
+  } finally {
+    await closeChain(chain, keep, succeeded);
+    if (host.dryRun && succeeded) host.remove(workspace.folder);
+    await workspace.close(keep);
+  }
+}

@@ -1,0 +1,57 @@
+import { randomBytes } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { readJson, writeJson } from '../base/json-file';
+import type { EngineName, StepResult } from '../engines/engine';
+import { bytesOf } from '../engines/splits';
+
+/** Something that tidies temporary folders may have been at these engines' outputs. */
+const KEEP_OUTPUT_HERE: EngineName[] = ['local', 'spark'];
+
+export interface Finished extends StepResult {
+  /** Of the step's words, and of all that it read. */
+  fingerprint: string;
+  seconds: number;
+}
+
+interface Entries {
+  id: string;
+  engine: EngineName;
+  steps: Record<string, Finished>;
+}
+
+/** The steps that have finished, kept so that a later run can skip them. */
+export class Journal {
+  private readonly path: string;
+  private readonly entries: Entries;
+
+  constructor(folder: string, engine: EngineName, resume: boolean) {
+    this.path = join(folder, 'journal.json');
+    const earlier = readJson<Entries>(this.path);
+    // Even a fresh start takes over the earlier run's scratch space, and so removes it in the end.
+    const id = earlier?.id ?? randomBytes(6).toString('hex');
+    this.entries = { id, engine, steps: resume && earlier?.engine === engine ? earlier.steps : {} };
+  }
+
+  get id(): string {
+    return this.entries.id;
+  }
+
+  get isEmpty(): boolean {
+    return Object.keys(this.entries.steps).length === 0;
+  }
+
+  find(step: string): Finished | undefined {
+    const finished: Finished | undefined = this.entries.steps[step];
+    if (!finished || !KEEP_OUTPUT_HERE.includes(this.entries.engine)) return finished;
+    const { path, bytes } = finished.output;
+    return existsSync(path) && bytesOf(path) === bytes ? finished : undefined;
+  }
+
+  /** Notes a step as finished or, without a result, as being run again. */
+  note(step: string, finished?: Finished): void {
+    if (finished) this.entries.steps[step] = finished;
+    else delete this.entries.steps[step];
+    writeJson(this.path, this.entries);
+  }
+}

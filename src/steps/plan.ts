@@ -1,0 +1,67 @@
+import { join, resolve } from 'node:path';
+import { expect } from '../base/errors';
+import { packagePath } from '../base/paths';
+import type { Step, Task } from '../engines/engine';
+import type { Datasets } from './datasets';
+import { memoryFor } from './memory';
+import { isUsers, sideNames, type StepWords, type TaskWords } from './step-words';
+import type { Workspace } from './workspace';
+
+/** A job's settings: the typed values of its flags, and what its planning has added. */
+export type Settings = Record<string, unknown>;
+
+const [SOURCES, SETTINGS] = ['sources.json', 'settings.json'];
+
+function sideFileName(word: string): string {
+  return word.startsWith('@') ? `${word.slice(1)}.tsv` : word;
+}
+
+/** From a script's words to all that an engine needs. It writes side files into `folder`. */
+export async function planStep(
+  words: StepWords,
+  settings: Settings,
+  datasets: Datasets,
+  { host, options }: Workspace,
+  folder: string,
+): Promise<Step> {
+  const { sources, inputs, sideFiles } = await datasets.onEngine(words.from, options.mappers);
+  const unnamed = sources.find(({ width }) => width === 0);
+  expect(!unnamed, `step ${unnamed?.table} needs \`as\` for another step to read it`);
+
+  const addJson = (name: string, content: unknown): void => {
+    const path = join(folder, `${words.name}.${name}`);
+    host.write(path, [JSON.stringify(content)]);
+    sideFiles.set(name, path);
+  };
+  addJson(SOURCES, sources);
+  addJson(SETTINGS, settings);
+  for (const name of sideNames(words))
+    sideFiles.set(sideFileName(`@${name}`), await datasets.file(name));
+
+  const task = (kind: string, taskWords: TaskWords): Task => {
+    const [name, ...args] = taskWords.map(sideFileName);
+    return isUsers(taskWords)
+      ? { program: resolve(name), args }
+      : {
+          program: packagePath('dist', kind, `${name}.js`),
+          args: [...args, `--settings=${SETTINGS}`],
+        };
+  };
+  const pathOf = (word: string): string | undefined =>
+    word.startsWith('@') ? sideFiles.get(sideFileName(word)) : undefined;
+  const readsParquet = sources.some(({ parquet }) => parquet);
+  return {
+    name: words.name,
+    inputs,
+    mapper: task('mappers', [
+      ...words.map,
+      `--sources=${SOURCES}`,
+      ...(options.strict ? ['--strict'] : []),
+    ]),
+    combiner: words.combine && task('reducers', words.combine),
+    reducer: words.reduce && task('reducers', words.reduce),
+    sortFields: words.sortFields,
+    sideFiles,
+    memoryBytes: memoryFor(host.dryRun ? [''] : words.map, settings, pathOf, readsParquet),
+  };
+}

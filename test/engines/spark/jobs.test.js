@@ -1,0 +1,31 @@
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { everyJob } from '../../support/every-job';
+import { agreesWithJars } from '../../support/interop';
+import { knownAnswers, withData } from '../../support/known-answers';
+import { THOROUGH } from '../../support/sandbox';
+
+const JARS = join(process.env.SPARK_HOME, 'jars');
+
+// In an ASCII locale, the JVM would garble any text that it decoded.
+describe('as on the local engine', () => {
+  everyJob(() => '--engine spark --mappers 3 --reducers 2', { LC_ALL: 'C', LANG: 'C' });
+});
+
+if (THOROUGH) withData('real data, on Spark', () => knownAnswers('--engine spark'));
+
+const isSpark4 = readdirSync(JARS).some((name) => /^spark-sketch_.*-4\./.test(name));
+const everyType = (...start) => ['string', 'int', 'long'].map((keyType) => [...start, keyType]);
+
+agreesWithJars(
+  () => join(JARS, '*'),
+  [
+    ...(isSpark4 ? everyType('SparkPeer', 'spark', 'spark') : []),
+    ...everyType('SparkPeer', 'spark-v1', 'spark-v1'),
+    // Spark 3 brings a Guava too old to write filters.
+    ...(isSpark4
+      ? [...everyType('GuavaPeer', 'guava', 'guava'), ['GuavaPeer', 'guava-32', 'guava', 'string']]
+      : []),
+    ...everyType('ParquetPeer', 'parquet', 'blocked'),
+  ],
+);

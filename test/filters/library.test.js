@@ -1,0 +1,158 @@
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { FORMAT_NAMES } from '../../src/filters/bloom/format';
+import * as library from '../../src';
+import { range } from '../support/data';
+import { ROOT, Sandbox } from '../support/sandbox';
+
+const { BloomFilter, FilterSet, loadFilter, loadFilters, saveFilter, saveFilters } = library;
+const KEYS = range(300, (i) => `clé ${i}`);
+
+function filled(options = {}, keys = KEYS) {
+  const filter = BloomFilter.create({ capacity: KEYS.length, ...options });
+  keys.forEach((key) => filter.add(key));
+  return filter;
+}
+
+test('the library exports just what is documented', () => {
+  const page = readFileSync(join(ROOT, 'docs/library.md'), 'utf8');
+  expect(Object.keys(library).filter((name) => !page.includes(name))).toEqual([]);
+});
+
+test('a key matches whatever pads it and however its accents are composed', () => {
+  const filter = filled();
+  expect(filter.mightContain('\u00a0cle\u0301 7 \t')).toBe(true);
+  expect(filter.mightContain(Buffer.from('clé 7'))).toBe(true);
+  expect(filter.mightContain(Buffer.from('cle\u0301 7'))).toBe(false);
+});
+
+test('integer keys are one key however they are written, and nothing else is one', () => {
+  const filter = filled({ keyType: 'long' }, [42, -(2n ** 63n)]);
+  expect([42n, '+42', '042', '-9223372036854775808'].every((key) => filter.mightContain(key))).toBe(
+    true,
+  );
+  expect(filter.mightContain('forty-two')).toBe(false);
+  expect(() => filter.add(2n ** 63n)).toThrow('not a 64-bit integer');
+});
+
+test('a merge is the filter of both sets of keys, or else names what differs', () => {
+  const union = filled({}, KEYS.slice(0, 100));
+  union.merge(filled({}, KEYS.slice(100)));
+  expect([union.n, ...union.bits]).toEqual([300, ...filled().bits]);
+  expect(() => union.merge(filled({ capacity: 999 }))).toThrow(/m differs \(\d+ and \d+\)/);
+  expect(() => union.merge(filled({ format: 'guava' }))).toThrow('format differs');
+  expect(() => union.merge(filled({ keyType: 'int' }, []))).toThrow('key type differs');
+});
+
+describe.each(FORMAT_NAMES)('a %s filter', (format) => {
+  test('comes back whole from its file, which tells its format', () => {
+    const path = new Sandbox().path('filter');
+    const filter = filled({ format });
+    saveFilter(path, filter);
+    const loaded = loadFilter(path);
+    expect([loaded.format, loaded.m, loaded.k, ...loaded.bits]).toEqual([
+      format,
+      filter.m,
+      filter.k,
+      ...filter.bits,
+    ]);
+    expect(Math.abs(loaded.stats().estimatedKeys - KEYS.length)).toBeLessThan(15);
+  });
+
+  test('is refused wherever its file is cut', () => {
+    const path = new Sandbox().path('filter');
+    saveFilter(path, filled({ format, capacity: 20 }));
+    const bytes = readFileSync(path);
+    // The last byte of a text file is only its line end.
+    for (let length = 0; length < bytes.length - 1; length++) {
+      writeFileSync(path, bytes.subarray(0, length));
+      expect(() => loadFilter(path)).toThrow(library.BloomstreamError);
+    }
+  });
+});
+
+describe.each(['classic', 'spark'])('a folder of %s filters', (format) => {
+  const save = (options = {}) => {
+    const box = new Sandbox();
+    const make = (keys) => filled({ format, capacity: 20, ...options }, keys);
+    saveFilters(
+      box.path('set'),
+      new FilterSet([
+        ['a', make(['x'])],
+        ['A', make(['y'])],
+        ['../b', make(['x'])],
+      ]),
+    );
+    return box;
+  };
+
+  test('keeps classes apart, and inside the folder', () => {
+    const box = save();
+    const set = loadFilters(box.path('set'));
+    expect([set.lookup('x'), set.lookup('y'), set.lookup('z')]).toEqual([['../b', 'a'], ['A'], []]);
+    expect(box.list()).toEqual(['set']);
+    const names = Object.keys(box.contents('set')).map((name) => name.toLowerCase());
+    expect(new Set(names).size).toBe(names.length);
+  });
+
+  test('is refused, or else unchanged, whichever byte is altered', () => {
+    const box = save();
+    const describeSet = (set) =>
+      JSON.stringify(set.classes.map((name) => [name, set.filter(name)]));
+    const whole = describeSet(loadFilters(box.path('set')));
+    for (const [name, text] of Object.entries(box.contents('set'))) {
+      for (let at = 0; at < text.length; at += 3) {
+        const bytes = Buffer.from(text, 'latin1');
+        bytes[at] ^= 1;
+        box.write(`set/${name}`, bytes);
+        let outcome;
+        try {
+          outcome = describeSet(loadFilters(box.path('set')));
+        } catch (error) {
+          outcome = error instanceof library.BloomstreamError ? whole : error.stack;
+        }
+        expect(outcome).toBe(whole);
+      }
+      box.write(`set/${name}`, Buffer.from(text, 'latin1'));
+    }
+  });
+});
+
+test('a set that lacks a class or a piece, or has one twice, is refused', () => {
+  const box = new Sandbox();
+  saveFilters(
+    box.path('set'),
+    new FilterSet([
+      ['big', filled({ capacity: 500_000 })],
+      ['small', filled()],
+    ]),
+  );
+  const lines = box.read('set/filters.tsv').split(/(?<=\n)/);
+  expect(lines).toHaveLength(4);
+  const load = (some) => (box.write('some', some.join('')), () => loadFilters(box.path('some')));
+  expect(load(lines.toReversed())).not.toThrow();
+  expect(load(lines.slice(0, 3))).toThrow('1 filters of a set of 2');
+  expect(load(lines.slice(1))).toThrow('2 of the 3 pieces');
+  expect(load([...lines, lines[0]])).toThrow('twice');
+  expect(load(lines.map((line) => line.replace('bloomstream/1', 'bloomstream/2')))).toThrow(
+    'upgrade',
+  );
+});
+
+describe('what was stored with each format version', () => {
+  const stored = join(ROOT, 'test/fixtures/stored');
+  const folders = readdirSync(stored).flatMap((version) =>
+    readdirSync(join(stored, version)).map((name) => `${version}/${name}`),
+  );
+  const rows = readFileSync(join(ROOT, 'test/fixtures/stored-keys.tsv'), 'utf8')
+    .trim()
+    .split('\n')
+    .slice(1)
+    .map((line) => line.split('\t'));
+
+  test.each(folders)('%s still opens, whole', (folder) => {
+    const set = loadFilters(join(stored, folder));
+    expect(rows.map(([key]) => set.lookup(key))).toEqual(rows.map(([, kind]) => [kind]));
+    expect(set.classes.reduce((total, name) => total + set.filter(name).n, 0)).toBe(rows.length);
+  });
+});
