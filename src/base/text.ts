@@ -10,6 +10,9 @@ export const NOTE = '\\#';
 const ESCAPES: Record<string, string> = { '\\': '\\\\', '\t': '\\t', '\n': '\\n', '\r': '\\r' };
 const UNESCAPES: Record<string, string> = { '\\': '\\', t: '\t', n: '\n', r: '\r' };
 
+/** A backslash is doubled only where it would open an escape, a null or a note. */
+const NEEDS_ESCAPE = /[\t\n\r]|\\(?=[\\tnr\t\n\r])|^\\(?=N$|#)/g;
+
 /** Whether text has a backslash or a control character. Fields are short, and a loop beats a search. */
 function isSpecial(text: string): boolean {
   for (let i = 0; i < text.length; i++) {
@@ -21,7 +24,7 @@ function isSpecial(text: string): boolean {
 
 export function escapeField(value: string | null): string {
   if (value === null) return NULL;
-  return isSpecial(value) ? value.replace(/[\\\t\n\r]/g, (found) => ESCAPES[found]) : value;
+  return isSpecial(value) ? value.replace(NEEDS_ESCAPE, (found) => ESCAPES[found]) : value;
 }
 
 export function unescapeField(field: string): string {

@@ -86,6 +86,8 @@ export interface EngineContext {
   host: Host;
   /** A local folder of the engine's own, which outlives a run that can be resumed. */
   folder: string;
+  /** A URL under which steps' outputs are to lie, each a folder of `part-*` files, when the result stays on the cluster. */
+  remoteScratch?: string;
   /** Tells this run's scratch space from others'. A resumed run has the same one. */
   id: string;
 }
