@@ -21,6 +21,18 @@ usage() {
 # need COMMAND WHAT_TO_INSTALL
 need() { command -v "$1" >/dev/null || die "$1 is not on PATH. Install $2."; }
 
+# retry PROGRAM ARG...: tries a download three times. It takes a program rather than a function,
+# inside which bash would suspend `set -e`.
+retry() {
+  local pause
+  for pause in 2 10; do
+    "$@" && return
+    say "${1##*/} failed; trying again in $pause s"
+    sleep "$pause"
+  done
+  "$@"
+}
+
 # Sets SCRATCH to a new folder. Hadoop and socket addresses both need a short, plain path.
 make_scratch() {
   local parent=${TMPDIR:-/tmp}

@@ -16,9 +16,9 @@ install_engine() {
   done
   ((${#missing[@]})) || return 0
   say "installing ${missing[*]}"
-  step apt-update 300 apt-get update
+  step apt-update 300 retry apt-get update --error-on=any
   DEBIAN_FRONTEND=noninteractive step apt-install 600 \
-    apt-get install --yes --no-install-recommends "${missing[@]}"
+    retry apt-get install --yes --no-install-recommends "${missing[@]}"
 }
 
 # Images and build layers stay in the cache between runs, so runs take turns.

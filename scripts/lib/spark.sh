@@ -7,7 +7,7 @@ install_spark() {
   need python3 'Python 3'
   say "installing Spark $SPARK_VERSION in $CACHE (once, about a minute)"
   step venv 120 python3 -m venv "$1"
-  step pip 900 "$1/bin/python" -m pip install --no-cache-dir --no-compile \
+  step pip 900 retry "$1/bin/python" -m pip install --no-cache-dir --no-compile \
     "pyspark==$SPARK_VERSION.*"
 }
 

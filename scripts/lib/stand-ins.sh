@@ -33,9 +33,9 @@ download_debian_and_jars() {
   suite=$(sed -n 's/^VERSION_CODENAME=//p' /etc/os-release)
   mirror=$(apt-get update --print-uris | sed -n "s|^'\(.*\)/dists/$suite/InRelease'.*|\1|p;T;q")
   # debootstrap mounts /proc in its target. In a namespace, that cannot outlast it.
-  unshare --mount debootstrap --variant=minbase --include=procps "$suite" "$SCRATCH/debian" \
-    "$mirror" &
-  "$ROOT/docker/hadoop/install.sh" "$SCRATCH/hadoop" -Dmaven.repo.local="$MAVEN_REPOSITORY"
+  retry unshare --mount debootstrap --variant=minbase --include=procps "$suite" \
+    "$SCRATCH/debian" "$mirror" &
+  retry "$ROOT/docker/hadoop/install.sh" "$SCRATCH/hadoop" -Dmaven.repo.local="$MAVEN_REPOSITORY"
   wait $!
   rm -f "$SCRATCH"/debian/var/cache/apt/archives/*.deb
 }
