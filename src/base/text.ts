@@ -56,6 +56,17 @@ export function normalizeKey(text: string): string {
   return text.slice(start, end).normalize('NFC');
 }
 
+/** Unicode's full case folding: `Straße` and `STRASSE` become one text. Accents stay as composed as they were. */
+export function foldCase(text: string): string {
+  const lower = text.toLowerCase();
+  if (/^[\0-\x7f]*$/.test(lower)) return lower;
+  // The dotless i shares its capital with i, and is a letter of its own.
+  const folded = lower
+    .replace(/[^ı]+/g, (run) => run.toUpperCase().toLowerCase())
+    .replaceAll('ς', 'σ');
+  return text === text.normalize('NFC') ? folded.normalize('NFC') : folded;
+}
+
 /** A value as a key: normalized, and null when nothing is left. */
 export function toKey(value: string | null): string | null {
   const key = value === null ? '' : normalizeKey(value);

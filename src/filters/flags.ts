@@ -4,7 +4,7 @@ import { list, text, toggle, value, type Reader, type Values } from '../base/fla
 import { numeric, oneOf, share, whole } from '../base/values';
 import { RATING_COLUMN, TITLE_COLUMN } from '../films/defaults';
 import { DEFAULT_FPP } from './bloom/filter';
-import { FORMAT_NAMES, KEY_TYPES } from './bloom/format';
+import { FORMAT_NAMES, KEY_TYPES, keyRules } from './bloom/format';
 import { checkKeying, specFor, type Keying } from './bloom/formats';
 import { checkFpp } from './bloom/sizing';
 import type { LoadOptions } from './store/foreign-file';
@@ -37,6 +37,7 @@ export type ClassOptions = Values<typeof CLASS_FLAGS>;
 export const KEYING_FLAGS = {
   format: value(SET_FORMATS.join(', '), oneOf(SET_FORMATS), 'classic'),
   'key-type': value(`Hash keys as ${KEY_TYPES.join(', ')}`, oneOf(KEY_TYPES), 'string'),
+  'ignore-case': toggle('Fold the case of keys; the set remembers it'),
 };
 
 export const STRATEGY_FLAG = { strategy: value(STRATEGIES.join(', '), readStrategy, 'in-mapper') };
@@ -65,6 +66,7 @@ export const LOAD_FLAGS = {
     `How another system hashed the keys: ${KEY_TYPES.join(', ')}`,
     oneOf(KEY_TYPES),
   ),
+  'ignore-case': toggle('Another system folded the case of the keys'),
 };
 
 export const PASS_FLAGS = {
@@ -76,16 +78,19 @@ export const PASS_FLAGS = {
 export type BuildSettings = Values<typeof BUILD_FLAGS & typeof CAPACITY_FLAG>;
 
 /** A ribbon set turns keys into bytes as the classic format does. */
-export function keyingOf(flags: Values<typeof KEYING_FLAGS>): Keying {
-  return checkKeying(flags.format === RIBBON ? 'classic' : flags.format, flags['key-type']);
+export function keyingOf(flags: Values<typeof KEYING_FLAGS> & { lines?: boolean }): Keying {
+  const keying = checkKeying(flags.format === RIBBON ? 'classic' : flags.format, flags['key-type']);
+  const rules = keyRules({ ignoreCase: flags['ignore-case'], lines: flags.lines });
+  return { ...keying, ...(keying.keyType === 'string' && rules) };
 }
 
 /** A ribbon set always tells what it is. */
 export function loadOptions({
   format,
   'key-type': keyType,
+  'ignore-case': ignoreCase,
 }: Values<typeof LOAD_FLAGS>): LoadOptions {
-  return { format: format === RIBBON ? undefined : format, keyType };
+  return { format: format === RIBBON ? undefined : format, keyType, ignoreCase };
 }
 
 /** Refuses settings that do not go together. */

@@ -2,24 +2,13 @@ import { isUtf8 } from 'node:buffer';
 import { BloomstreamError } from '../../base/errors';
 import { descriptorReader, eachLine, lineChunks } from '../../base/lines';
 import { tell } from '../../base/talk';
-import { csvField, escapeField, normalizeKey } from '../../base/text';
+import { csvField, escapeField } from '../../base/text';
 import { stdout } from '../../base/writer';
 import { CLUSTER_FLAGS } from '../../engines/flags';
-import type { FilterSet } from '../../filters/bloom/filter-set';
 import { LOAD_FLAGS } from '../../filters/flags';
 import { givenFilters } from '../../filters/plan/given';
 import { CLOSED_MEANS, RibbonSet } from '../../filters/ribbon/set';
 import { command } from '../command';
-
-/** Another system hashed its keys as they came, so there a key is also tried as it is written. */
-function classesOf(set: FilterSet, key: string): string[] {
-  if (set instanceof RibbonSet) return set.lookup(key);
-  const { n, keyType, format } = set.filter(set.classes[0]);
-  const found = set.lookup(key);
-  if (n !== null || keyType !== 'string' || key === normalizeKey(key)) return found;
-  const verbatim = set.lookup(Buffer.from(format === 'mmh2' ? key.toLowerCase() : key));
-  return set.classes.filter((name) => found.includes(name) || verbatim.includes(name));
-}
 
 export const lookup = command({
   name: 'lookup',
@@ -32,9 +21,7 @@ export const lookup = command({
     if (set instanceof RibbonSet && set.closed)
       tell(`${filters} is a closed set, and ${CLOSED_MEANS}.`);
     const answer = (key: string): void =>
-      stdout.line(
-        `${escapeField(key)}\t${escapeField(classesOf(set, key).map(csvField).join(','))}`,
-      );
+      stdout.line(`${escapeField(key)}\t${escapeField(set.lookup(key).map(csvField).join(','))}`);
     keys.forEach(answer);
     if (keys.length > 0) return;
     // Each line is answered as soon as it has come, so a program can hold a dialogue.

@@ -1,5 +1,5 @@
 import type { Batch, Resident, RowList } from './batch';
-import type { FilterSpec } from './format';
+import { keyRules, type FilterSpec } from './format';
 import type { Keying } from './formats';
 import { classicDesign } from './formats/classic';
 import { idealBits } from './sizing';
@@ -25,7 +25,7 @@ export function levelDesign(
   const cheap = idealBits(misjudged, finishing) < 1024 + first.m / 50;
   const p = cheap ? finishing : rate(misjudged / 8);
   // A level hashes the same key bytes as the first, so it carries that one's keying.
-  const keying: Keying = { format: first.format, keyType: first.keyType };
+  const keying: Keying = { format: first.format, keyType: first.keyType, ...keyRules(first) };
   return { spec: { ...keying, ...classicDesign(misjudged, p, level) }, p };
 }
 

@@ -1,6 +1,8 @@
 import { BloomstreamError, withPlace } from '../../base/errors';
 import { compareClasses, quote } from '../../base/text';
 import type { BloomFilter, Key } from './filter';
+import type { Keying } from './formats';
+import { keyForms, spellingOf, type Spelling } from './keys';
 
 /** The class of a filter that holds all rows. */
 export const SINGLE_CLASS = 'all';
@@ -14,10 +16,12 @@ export class FilterSet {
   /** The class names, numbers first and by value. */
   readonly classes: readonly string[];
   private readonly cascades: Map<string, BloomFilter[]>;
+  private readonly isExact: boolean;
 
   /** @param filters Each class with its filter, or with the levels of its cascade. */
   constructor(filters: Iterable<readonly [string, BloomFilter | BloomFilter[]]>) {
     this.cascades = new Map([...filters].map(([name, levels]) => [name, [levels].flat()]));
+    this.isExact = [...this.cascades.values()].some((levels) => levels.length > 1);
     this.classes = [...this.cascades.keys()].sort(compareClasses);
     if (this.classes.length === 0 && new.target === FilterSet)
       throw new BloomstreamError('a set needs at least one filter');
@@ -40,11 +44,26 @@ export class FilterSet {
 
   /** The classes that may hold the key. */
   lookup(key: Key): string[] {
-    return this.classes.filter((name) => {
-      const levels = this.levels(name);
-      const refusal = levels.findIndex((level) => !level.mightContain(key));
-      return (refusal < 0 ? levels.length : refusal) % 2 === 1;
-    });
+    const forms =
+      typeof key === 'object' ? [key] : keyForms(this.keying, String(key), this.spelling);
+    return this.classes.filter((name) => forms.some((form) => this.claims(name, form)));
+  }
+
+  /** @internal */
+  get keying(): Keying {
+    return this.filter(this.classes[0]).spec;
+  }
+
+  /** @internal How keys are put to it. */
+  get spelling(): Spelling {
+    return spellingOf(this.keying, this.hasCascades());
+  }
+
+  /** @internal */
+  claims(className: string, key: Uint8Array): boolean {
+    const levels = this.levels(className);
+    const refusal = levels.findIndex((level) => !level.mightContain(key));
+    return (refusal < 0 ? levels.length : refusal) % 2 === 1;
   }
 
   /** The union with `other`, class by class. It takes over the filters of both sets. */
@@ -67,11 +86,11 @@ export class FilterSet {
 
   /** @internal */
   hasCascades(): boolean {
-    return [...this.cascades.values()].some((levels) => levels.length > 1);
+    return this.isExact;
   }
 
   private kindOf(name: string): string {
-    const { format, keyType } = this.filter(name);
-    return `format ${format} with key type ${keyType}`;
+    const { format, keyType, ignoreCase, lines } = this.filter(name).spec;
+    return `format ${format} with key type ${keyType}${ignoreCase ? ', ignoring case' : ''}${lines ? ', of lines' : ''}`;
   }
 }

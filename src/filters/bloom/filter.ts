@@ -1,15 +1,16 @@
 import { BloomstreamError } from '../../base/errors';
-import { normalizeKey, quote } from '../../base/text';
-import { statsOf, orInto, type FilterStats } from './bits';
-import { byteLength, type FilterSpec, type FormatName, type KeyType } from './format';
+import { quote } from '../../base/text';
+import { orInto, statsOf, type FilterStats } from './bits';
+import { byteLength, keyRules, type FilterSpec, type FormatName, type KeyType } from './format';
 import { checkKeying, specDifference, specFor } from './formats';
 import { touchClassic, touchClassicAscii } from './formats/classic';
-import { encodeKey, integerKind } from './keys';
+import { keyForms, keyKind, spellingOf } from './keys';
 import { touchBits } from './single';
 
 /**
- * Text is trimmed and its accents composed, as the jobs do with theirs. A number is its decimal
- * text. Bytes are hashed exactly as they are, whatever the key type.
+ * Text is trimmed and its accents composed, as the jobs do with theirs; in another system's format it
+ * counts as written too. A number is its decimal text.
+ * Bytes are hashed exactly as they are, whatever the key type.
  */
 export type Key = string | number | bigint | Uint8Array;
 
@@ -22,6 +23,8 @@ export interface CreateOptions {
   format?: FormatName;
   /** `string` by default. */
   keyType?: KeyType;
+  /** Fold the case of text keys. */
+  ignoreCase?: boolean;
 }
 
 export const DEFAULT_FPP = 0.0001;
@@ -29,8 +32,18 @@ export const DEFAULT_FPP = 0.0001;
 /** A set that can answer "certainly not" or "probably". */
 export class BloomFilter {
   /** An empty filter, sized for its keys. */
-  static create({ capacity, fpp = DEFAULT_FPP, format, keyType }: CreateOptions): BloomFilter {
-    const spec = specFor(checkKeying(format, keyType), capacity, fpp);
+  static create({
+    capacity,
+    fpp = DEFAULT_FPP,
+    format,
+    keyType,
+    ignoreCase,
+  }: CreateOptions): BloomFilter {
+    const spec = specFor(
+      { ...checkKeying(format, keyType), ...keyRules({ ignoreCase }) },
+      capacity,
+      fpp,
+    );
     return new BloomFilter(spec, new Uint8Array(byteLength(spec)), 0, fpp);
   }
 
@@ -49,7 +62,8 @@ export class BloomFilter {
     this.bits = bits;
     this.added = n;
     this.fpp = fpp;
-    this.takesPlainText = spec.scheme === 'classic' && spec.keyType === 'string';
+    this.takesPlainText =
+      spec.scheme === 'classic' && spec.keyType === 'string' && !spec.ignoreCase;
   }
 
   get format(): FormatName {
@@ -77,7 +91,7 @@ export class BloomFilter {
 
   add(key: Key): void {
     if (!this.touch(key, true)) {
-      throw new BloomstreamError(`the key ${quote(String(key))} is not ${integerKind(this.spec)}`);
+      throw new BloomstreamError(`the key ${quote(String(key))} is not ${keyKind(this.spec)}`);
     }
     if (this.added !== null) this.added++;
   }
@@ -106,8 +120,11 @@ export class BloomFilter {
       const held = touchClassicAscii(spec, bits, key, set);
       if (held !== undefined) return held;
     }
-    const bytes = typeof key === 'object' ? key : encodeKey(spec, normalizeKey(String(key)));
-    if (bytes === undefined) return false;
-    return (spec.scheme === 'classic' ? touchClassic : touchBits)(spec, bits, bytes, set);
+    const touch = spec.scheme === 'classic' ? touchClassic : touchBits;
+    if (typeof key === 'object') return touch(spec, bits, key, set);
+    return (
+      keyForms(spec, String(key), spellingOf(spec)).filter((form) => touch(spec, bits, form, set))
+        .length > 0
+    );
   }
 }

@@ -26,8 +26,8 @@ export const SCHEMES = [
 ] as const;
 export type Scheme = (typeof SCHEMES)[number];
 
-export const KEY_TYPES = ['string', 'int', 'long'] as const;
-/** How a key is hashed: as UTF-8 text, or as a 32-bit or a 64-bit integer. */
+export const KEY_TYPES = ['string', 'int', 'long', 'uuid', 'bytes'] as const;
+/** How a key is hashed: as UTF-8 text, a 32-bit or a 64-bit integer, a UUID's 16 bytes, or bytes written in hex. */
 export type KeyType = (typeof KEY_TYPES)[number];
 
 export const MAX_PROBES = 255;
@@ -37,8 +37,31 @@ export interface Design extends Size {
   seeds: number[];
 }
 
+/** What a set remembers of how its keys were read. Each is true or absent. */
+export interface KeyRules {
+  /** Keys are case-folded. */
+  ignoreCase?: true;
+  /** Keys are lines, byte for byte. */
+  lines?: true;
+}
+
+export function keyRules({
+  ignoreCase,
+  lines,
+}: {
+  ignoreCase?: boolean;
+  lines?: boolean;
+}): KeyRules {
+  return { ...(ignoreCase && { ignoreCase }), ...(lines && { lines }) };
+}
+
+/** A release that knows no key rules must refuse a set that has some, so that is of version 2. */
+export function storedVersion({ ignoreCase, lines }: KeyRules): 1 | 2 {
+  return ignoreCase || lines ? 2 : 1;
+}
+
 /** All that decides which bits a key sets. Filters with equal specs can be merged. */
-export interface FilterSpec extends Design {
+export interface FilterSpec extends Design, KeyRules {
   format: FormatName;
   keyType: KeyType;
 }

@@ -12,13 +12,12 @@ import { expect } from '../../base/errors';
 import { TAB } from '../../base/lines';
 import { encodeName } from '../../base/text';
 import { withoutTrailingZeros } from './bits';
-import { byteLength, type FilterSpec } from './format';
+import { byteLength, keyRules, storedVersion, type FilterSpec } from './format';
 import { checkSpec } from './formats';
 
 export const PIECE_BYTES = 2 ** 19;
 export const PIECE_BITS = PIECE_BYTES * 8;
 const PRODUCT = 'bloomstream/';
-const VERSION = PRODUCT + '1';
 
 export interface Header extends FilterSpec {
   class: string;
@@ -56,7 +55,20 @@ export function pieceKey(header: Pick<Header, 'class' | 'level'>, index: number)
 /** The header with its fields in their stored order, so that equal filters are equal bytes. */
 export function orderHeader(header: Header): Header {
   const { level, format, keyType, scheme, m, k, seeds, n, p, filters } = header;
-  return { class: header.class, level, format, keyType, scheme, m, k, seeds, n, p, filters };
+  return {
+    class: header.class,
+    level,
+    format,
+    keyType,
+    ...keyRules(header),
+    scheme,
+    m,
+    k,
+    seeds,
+    n,
+    p,
+    filters,
+  };
 }
 
 export function checksum(...parts: (string | Uint8Array)[]): string {
@@ -76,7 +88,7 @@ let lineRoom = Buffer.alloc(0);
 /** One piece's line, with its line end. It lasts until the next is made. */
 export function encodePiece(header: Header, index: number, piece: Uint8Array): Buffer {
   const bits = asBuffer(withoutTrailingZeros(piece));
-  const fields = `${pieceKey(header, index)}\t${VERSION}\t${JSON.stringify(orderHeader(header))}`;
+  const fields = `${pieceKey(header, index)}\t${PRODUCT}${storedVersion(header)}\t${JSON.stringify(orderHeader(header))}`;
   const start = `${fields}\t${checksum(fields, bits)}\t`;
   const needed = start.length * 3 + bits.length * 2 + 8;
   if (lineRoom.length < needed) lineRoom = Buffer.allocUnsafeSlow(needed);
@@ -122,7 +134,10 @@ export function decodePiece(line: Buffer): Piece {
   }
   expect(!tabs.includes(-1), 'it is cut short');
   const [key, version, json, crc] = line.toString('utf8', 0, tabs[3]).split('\t');
-  expect(version === VERSION, `it is ${version}, and this release reads ${VERSION}; upgrade`);
+  expect(
+    /\/[12]$/.test(version),
+    `it is ${version}, and this release reads ${PRODUCT}1 and 2; upgrade`,
+  );
 
   const header = parseHeader(json);
   const index = Number(key.slice(key.lastIndexOf('.') + 1));

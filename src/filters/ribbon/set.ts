@@ -1,10 +1,10 @@
 import { BloomstreamError } from '../../base/errors';
-import { compareClasses, normalizeKey } from '../../base/text';
+import { compareClasses } from '../../base/text';
 import type { Key } from '../bloom/filter';
 import { FilterSet } from '../bloom/filter-set';
-import type { KeyType } from '../bloom/format';
+import { keyRules, type KeyType } from '../bloom/format';
 import type { Keying } from '../bloom/formats';
-import { encodeKey } from '../bloom/keys';
+import { keyForms } from '../bloom/keys';
 import { batchOf } from '../bloom/single';
 import type { Catalog } from './catalog';
 import { HASHING } from './prober';
@@ -14,8 +14,8 @@ export const NO_MERGE =
   'ribbon sets cannot be merged, since each is solved for all of its keys at once; build one from all the input';
 
 /** A ribbon set turns keys into bytes as the classic format does. */
-export function ribbonKeying(keyType: KeyType): Keying {
-  return { format: 'classic', keyType };
+export function ribbonKeying(rules: Omit<Keying, 'format'>): Keying {
+  return { format: 'classic', keyType: rules.keyType, ...keyRules(rules) };
 }
 
 /** One function from keys to their classes, of which only the shards that are asked are read. */
@@ -56,10 +56,15 @@ export class RibbonSet extends FilterSet {
 
   /** Exactly the classes of a key of the input. */
   override lookup(key: Key): string[] {
-    const keying = ribbonKeying(this.keyType);
-    const bytes = typeof key === 'object' ? key : encodeKey(keying, normalizeKey(String(key)));
+    const bytes =
+      typeof key === 'object' ? key : keyForms(this.keying, String(key), this.spelling).at(0);
     if (bytes === undefined) return [];
     return this.classesOf(batchOf(bytes).digests(HASHING))[0].toSorted(compareClasses);
+  }
+
+  /** @internal */
+  override get keying(): Keying {
+    return ribbonKeying(this.catalog.settings);
   }
 
   override levels(): never {

@@ -10,7 +10,7 @@
  */
 import { expect } from '../../base/errors';
 import { TAB } from '../../base/lines';
-import { KEY_TYPES, type KeyType } from '../bloom/format';
+import { KEY_TYPES, keyRules, type KeyRules, type KeyType } from '../bloom/format';
 
 export const PARTITIONS = 128;
 /** The most bits that a prefix may have. A block is found by the 32 that follow them. */
@@ -26,7 +26,7 @@ const TEXT_FIELDS = 7;
 const CHECKSUM_DIGITS = 16;
 
 /** What all shards of a set have in common. */
-export interface Settings {
+export interface Settings extends KeyRules {
   /** The most that a class accepts of strangers; null for a closed set, which refuses none. */
   p: number | null;
   keyType: KeyType;
@@ -73,8 +73,9 @@ export function rangeStart(prefix: string): number {
   return parseInt(prefix.padEnd(32, '0'), 2);
 }
 
-export function settingsText({ p, keyType, build }: Settings): string {
-  return JSON.stringify({ p, keyType, build });
+export function settingsText(settings: Settings): string {
+  const { p, keyType, build } = settings;
+  return JSON.stringify({ p, keyType, ...keyRules(settings), build });
 }
 
 export function checkSettings(settings: Settings): Settings {

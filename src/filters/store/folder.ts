@@ -7,6 +7,7 @@ import { basename, join } from 'node:path';
 import { BloomstreamError, expect, withPlace } from '../../base/errors';
 import { encodeName } from '../../base/text';
 import type { FilterSet } from '../bloom/filter-set';
+import { storedVersion } from '../bloom/format';
 import { FORMATS } from '../bloom/formats';
 import { checkHeader, checksum, orderHeader, type Header } from '../bloom/pieces';
 import { decodeFile } from './foreign-file';
@@ -16,7 +17,6 @@ import { combine, headed, type Stored } from './stored';
 const PIECES = 'filters.tsv';
 const INDEX = 'filters.json';
 const FILES = 'filters';
-const VERSION = 1;
 
 /** `crc` covers the header, as JSON, and then the file. */
 interface Entry extends Header {
@@ -54,7 +54,10 @@ export function writeFolder(folder: string, set: FilterSet): Map<string, string>
     writeFileSync(join(folder, file), bytes);
     return { ...orderHeader(header), file, crc: crcOf(header, bytes) };
   });
-  writeFileSync(join(folder, INDEX), JSON.stringify({ version: VERSION, filters }, null, 2) + '\n');
+  writeFileSync(
+    join(folder, INDEX),
+    JSON.stringify({ version: storedVersion(filters[0]), filters }, null, 2) + '\n',
+  );
   return new Map(filters.map((entry) => [entry.class, entry.file]));
 }
 
@@ -62,7 +65,10 @@ function readIndex(path: string): Entry[] {
   try {
     const index = JSON.parse(readFileSync(path, 'utf8')) as { version: number; filters: Entry[] };
     const { version, filters } = index;
-    expect(version === VERSION, `it is version ${version}, and this release reads ${VERSION}`);
+    expect(
+      version === 1 || version === 2,
+      `it is version ${version}, and this release reads 1 and 2`,
+    );
     filters.forEach(checkHeader);
     const whole = filters.every((entry) => entry.filters === filters.length);
     expect(whole, 'it is incomplete: it does not list every filter of its set');

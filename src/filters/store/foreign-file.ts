@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { parse } from 'node:path';
 import { BloomstreamError, expect } from '../../base/errors';
-import { FORMAT_NAMES, type FormatName, type KeyType } from '../bloom/format';
+import { FORMAT_NAMES, keyRules, type FormatName, type KeyType } from '../bloom/format';
 import { checkKeying, checkSpec, FORMATS } from '../bloom/formats';
 import type { Header } from '../bloom/pieces';
 import type { Stored } from './stored';
@@ -13,18 +13,24 @@ export interface LoadOptions {
   format?: FormatName;
   /** How the writer hashed its keys; `string` by default. */
   keyType?: KeyType;
+  /** Whether the writer folded its keys' case. */
+  ignoreCase?: boolean;
 }
 
 export function decodeFile(
   bytes: Buffer,
   format: FormatName,
-  { keyType, format: told }: LoadOptions,
+  { keyType, ignoreCase, format: told }: LoadOptions,
   name: string,
 ): { header: Header; bits: Uint8Array } {
   const { file } = FORMATS[format];
   expect(file !== undefined, 'it has no bloomstream header');
   const { bits, className = name, ...design } = file.decode(bytes, told !== undefined);
-  const spec = checkSpec({ ...checkKeying(format, keyType), ...design });
+  const spec = checkSpec({
+    ...checkKeying(format, keyType),
+    ...keyRules({ ignoreCase }),
+    ...design,
+  });
   return { header: { class: className, level: 0, ...spec, n: null, p: null, filters: 1 }, bits };
 }
 

@@ -3,8 +3,7 @@ import { expect, UsageError } from '../../base/errors';
 import { readHead } from '../../base/lines';
 import type { BloomFilter } from '../bloom/filter';
 import { FilterSet, SINGLE_CLASS } from '../bloom/filter-set';
-import type { KeyType } from '../bloom/format';
-import { FORMATS } from '../bloom/formats';
+import { FORMATS, type Keying } from '../bloom/formats';
 import { looksLikePiece } from '../bloom/pieces';
 import { RibbonSet } from '../ribbon/set';
 import { openFolder, openListedFile, writeFolder } from './folder';
@@ -32,11 +31,13 @@ function open(path: string, options: LoadOptions): Stored {
 export function openFilters(paths: string[], options: LoadOptions = {}): Stored {
   const stored = combine(paths.map((path) => open(path, options)));
   expect(stored.headers.length > 0, `${paths[0]} is empty: it holds no filter`);
-  checkKeyType(paths[0], stored.headers[0].keyType, options);
+  checkTold(paths[0], stored.headers[0], options);
   return stored;
 }
 
-function checkKeyType(path: string, keyType: KeyType, told: LoadOptions): void {
+function checkTold(path: string, { keyType, ignoreCase }: Keying, told: LoadOptions): void {
+  if (told.ignoreCase && !ignoreCase)
+    throw new UsageError(`${path} tells capitals from small letters; build it with --ignore-case`);
   if (told.keyType === undefined || told.keyType === keyType) return;
   throw new UsageError(`${path} has keys of type ${keyType}, not ${told.keyType}`);
 }
@@ -44,7 +45,7 @@ function checkKeyType(path: string, keyType: KeyType, told: LoadOptions): void {
 /** Reads a folder that `run`, `build` or `merge` wrote, or one filter file of any format. */
 export function loadFilters(path: string, options: LoadOptions = {}): FilterSet {
   const ribbon = openRibbon([path]);
-  if (ribbon) checkKeyType(path, ribbon.keyType, options);
+  if (ribbon) checkTold(path, ribbon.keying, options);
   return ribbon ?? readStored(openFilters([path], options));
 }
 

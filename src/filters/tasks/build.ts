@@ -1,5 +1,4 @@
 /** The build step. Bloom filters travel as src/filters/bloom/pieces.ts says, and ribbon sets as ribbon/lines.ts does. */
-import { expect } from '../../base/errors';
 import type { Values } from '../../base/flags';
 import { Kernel } from '../../base/kernel';
 import { MAX_LINE_BYTES } from '../../base/limits';
@@ -10,10 +9,10 @@ import { underEngine } from '../../streaming/report';
 import { eachGroup, peekStdin } from '../../streaming/stdin';
 import { Batch } from '../bloom/batch';
 import { byteLength } from '../bloom/format';
-import { encodeKey } from '../bloom/keys';
-import { checkBuild, RIBBON, SAMPLE_FLAGS } from '../flags';
+import { restoreKey } from '../bloom/keys';
+import { checkBuild, keyingOf, RIBBON, SAMPLE_FLAGS } from '../flags';
 import { BuildPlan, PLAN_FLAGS } from './build-plan';
-import { KEYED_FLAGS, scanInput } from './keyed-input';
+import { adding, KEYED_FLAGS, scanInput } from './keyed-input';
 import { Builder } from './ribbon/builder';
 import { dealRows } from './ribbon/dealer';
 import { isDealt } from './ribbon/lines';
@@ -25,9 +24,9 @@ export const BUILD_TASK_FLAGS = { ...KEYED_FLAGS, ...PLAN_FLAGS, seed: SAMPLE_FL
 
 export async function mapFilters(flags: Values<typeof BUILD_TASK_FLAGS>): Promise<void> {
   checkBuild(flags);
-  const { strategy, 'key-type': keyType, seed } = flags;
+  const { strategy, seed } = flags;
   if (flags.format === RIBBON)
-    return dealRows(flags, { keyType, p: flags.closed ? null : flags.fpp, seed });
+    return dealRows(flags, { ...keyingOf(flags), p: flags.closed ? null : flags.fpp, seed });
   const plan = BuildPlan.fromFlags(flags);
   const filterBytes = mapperFilterBytes(plan, strategy, flags.single ? 1 : undefined);
   const scanner = new Scanner({ specs: plan.uniform ? [plan.uniform] : plan.specs, filterBytes });
@@ -37,7 +36,7 @@ export async function mapFilters(flags: Values<typeof BUILD_TASK_FLAGS>): Promis
   await scanInput(
     flags,
     scanner,
-    plan.keying,
+    adding(plan.keying, flags.exact),
     (name) => plan.idOf(name),
     () => {
       for (const [id, rows] of scanner.byClass(plan.specs.length)) {
@@ -97,8 +96,7 @@ export function reduceGroups(flags: Values<typeof PLAN_FLAGS>): void {
     };
     return {
       add(field) {
-        const key = encodeKey(plan.keying, unescapeField(field));
-        expect(key !== undefined, 'the mapper and the reducer were given different key types');
+        const key = restoreKey(plan.keying, unescapeField(field));
         if (!batch.hasRoomFor(key)) flush();
         batch.push(key);
       },

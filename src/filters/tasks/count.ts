@@ -8,7 +8,7 @@ import { stdinChunks } from '../../streaming/stdin';
 import { sumByKey } from '../../streaming/sums';
 import { KEYING_FLAGS, keyingOf, STRATEGY_FLAG } from '../flags';
 import { ClassNames } from './classes';
-import { KEYED_FLAGS, scanInput } from './keyed-input';
+import { adding, KEYED_FLAGS, scanInput } from './keyed-input';
 import { Scanner } from './scanner';
 
 export const COUNT_FLAGS = { ...KEYED_FLAGS, ...KEYING_FLAGS, ...STRATEGY_FLAG };
@@ -24,7 +24,7 @@ export async function mapCounts(flags: Values<typeof COUNT_FLAGS>): Promise<void
   await scanInput(
     flags,
     scanner,
-    keying,
+    adding(keying, true),
     (name) => classes.idOf(name),
     () => {
       const { classIds, count } = scanner;

@@ -7,8 +7,8 @@ import { eachGroup, type Group } from '../../streaming/stdin';
 import { levelDesign, passAll } from '../bloom/cascade';
 import { BloomFilter } from '../bloom/filter';
 import { byteLength, type FilterSpec } from '../bloom/format';
-import { decodeKey } from '../bloom/keys';
-import { KEYED_FLAGS, scanInput } from './keyed-input';
+import { decodeKey, restoreKey } from '../bloom/keys';
+import { adding, KEYED_FLAGS, scanInput } from './keyed-input';
 import { FILTERS_FLAG, loadResident } from './resident';
 import { emitFilter } from './strategies';
 
@@ -32,7 +32,7 @@ export async function mapMisjudged(flags: Values<typeof EXACT_FLAGS>): Promise<v
   const { scanner, set, keying, idOf } = loadResident(flags);
   const bystanders = set.classes.map(() => 0);
 
-  await scanInput(flags, scanner, keying, idOf, () => {
+  await scanInput(flags, scanner, adding(keying, true), idOf, () => {
     set.classes.forEach((name, id) => {
       const levels = set.levels(name);
       const start = `${escapeField(name)}\t${KEY}\t`;
@@ -93,7 +93,7 @@ function nextLevel(className: string): Group {
       const { first, level, bystanders } = summary;
       const { spec, p } = levelDesign(first, level, misjudged.length, bystanders);
       const filter = new BloomFilter(spec, new Uint8Array(byteLength(spec)), 0, p);
-      for (const key of misjudged) filter.add(unescapeField(key));
+      for (const key of misjudged) filter.add(restoreKey(spec, unescapeField(key)));
       emitFilter(
         { class: unescapeField(className), level, ...spec, n: filter.n, p, filters: null },
         filter.bits,

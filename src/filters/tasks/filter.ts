@@ -19,7 +19,7 @@ export const FILTER_FLAGS = {
 
 export async function passRows(flags: Values<typeof FILTER_FLAGS>): Promise<void> {
   const membership = loadMembership(flags, flags.only.length > 0 ? flags.only : undefined);
-  const { scanner, keying } = membership;
+  const { scanner, keys } = membership;
   const input = new Input(flags, expectedNames(flags));
   const { original, parquet } = input.source;
   // Rows go out as they came in. Those of a tidied file are put back into its dialect.
@@ -36,7 +36,7 @@ export async function passRows(flags: Values<typeof FILTER_FLAGS>): Promise<void
       if (headerDue && reader.headerLine) stdout.line(reader.headerLine.toString());
       headerDue = false;
     };
-    await scanner.scan(reader, { keying }, (base) => {
+    await scanner.scan(reader, keys, (base) => {
       passHeader();
       const held = membership.held();
       let passed = 0;

@@ -2,12 +2,12 @@ import { expect } from '../../base/errors';
 import { quote } from '../../base/text';
 import { claimed } from '../bloom/cascade';
 import type { FilterSet } from '../bloom/filter-set';
-import type { Keying } from '../bloom/formats';
 import { HASHING } from '../ribbon/prober';
-import { CLOSED_MEANS, ribbonKeying, RibbonSet } from '../ribbon/set';
+import { CLOSED_MEANS, RibbonSet } from '../ribbon/set';
 import { openRibbon } from '../store/ribbon';
+import { probing } from './keyed-input';
 import { filterPaths, loadResident, type FiltersFlags } from './resident';
-import { Scanner } from './scanner';
+import { Scanner, type KeyOptions } from './scanner';
 
 /** A set that outgrows its cache is read through for each batch, so batches are large. */
 const RIBBON_ROWS = 2 ** 19;
@@ -15,7 +15,7 @@ const RIBBON_ROWS = 2 ** 19;
 /** Asks a set of any format whether it may hold keys. */
 export interface Membership {
   scanner: Scanner;
-  keying: Keying;
+  keys: KeyOptions;
   /** For each row of the scanner's batch, 1 if it may. */
   held: () => Uint8Array;
 }
@@ -42,14 +42,14 @@ function ribbonMembership(set: RibbonSet, only?: string[]): Membership {
       .forEach((classes, row) => (flags[row] = Number(classes.some(isAsked))));
     return flags;
   };
-  return { scanner, keying: ribbonKeying(set.keyType), held };
+  return { scanner, keys: { keying: set.keying }, held };
 }
 
 /** With `only`, just those classes are asked. */
 export function loadMembership(flags: FiltersFlags, only?: string[]): Membership {
   const ribbon = openRibbon(filterPaths(flags));
   if (ribbon) return ribbonMembership(ribbon, only);
-  const { scanner, set, keying } = loadResident(flags);
+  const { scanner, set } = loadResident(flags);
   const cascades = (only ?? set.classes).map((name) => set.levels(name));
   const held = (): Uint8Array => {
     const flags = new Uint8Array(scanner.count);
@@ -57,5 +57,5 @@ export function loadMembership(flags: FiltersFlags, only?: string[]): Membership
       for (const row of claimed(scanner, levels, scanner.all())) flags[row] = 1;
     return flags;
   };
-  return { scanner, keying, held };
+  return { scanner, keys: probing(set, () => only ?? set.classes), held };
 }

@@ -6,15 +6,22 @@ import { BadRow } from '../../inputs/rows/layout';
 import type { TableReader } from '../../inputs/rows/reader';
 import { Batch, type BatchOptions } from '../bloom/batch';
 import type { Keying } from '../bloom/formats';
-import { encodeKey, hashesText, integerKind } from '../bloom/keys';
+import { keyForms, keyKind, lowersCase, type Spelling } from '../bloom/keys';
 
 /** The size of the kernel's table of class fields: CLASS_SLOTS in src/kernel/scan.ts, by 16. */
 const CLASS_TABLE_BYTES = 16 * 2 ** 18;
 /** Wider tables are read without the kernel. */
 const MAX_SCANNED_WIDTH = 65_000;
 
-export interface ScanOptions {
+export interface KeyOptions {
   keying: Keying;
+  /** By default, as written in a set of lines, and otherwise normal. */
+  spelling?: Spelling;
+  /** Picks one of a key's two spellings. */
+  choose?: (forms: Uint8Array[], classId: number) => Uint8Array;
+}
+
+export interface ScanOptions extends KeyOptions {
   /** Which of the reader's columns is the key; the first by default. */
   keyColumn?: number;
   /** Numbers the class in the reader's second column. Without it, every row's class is 0. */
@@ -49,7 +56,8 @@ export class Scanner extends Batch {
     const { keying, keyColumn = 0, classify, chunkBytes = this.capacity * 16 } = options;
     const { calls } = this.kernel;
     const { places, width, source } = reader;
-    const usesKernel = hashesText(keying) && width <= MAX_SCANNED_WIDTH;
+    const usesKernel =
+      keying.keyType === 'string' && !lowersCase(keying) && width <= MAX_SCANNED_WIDTH;
     calls.setDialect(
       source.delimiter.charCodeAt(0),
       source.quoted,
@@ -73,14 +81,18 @@ export class Scanner extends Batch {
       if (this.count > 0) consume(base);
       this.clear();
     };
-    let pending: { key: Buffer; classId: number } | undefined;
+    let pending: { key: Uint8Array; classId: number } | undefined;
     const judge = (values: Value[]): void => {
       const text = toKey(values[keyColumn]);
       if (text === null && options.dropKeyless) return;
       if (text === null) throw new BadRow('the key is missing');
-      const key = encodeKey(keying, text);
-      if (!key) throw new BadRow(`the key ${quote(text)} is not ${integerKind(keying)}`);
-      pending = { key, classId: classify?.(values[1]) ?? 0 };
+      const forms = keyForms(keying, values[keyColumn] ?? '', options.spelling ?? 'normal');
+      if (forms.length === 0) throw new BadRow(`the key ${quote(text)} is not ${keyKind(keying)}`);
+      const classId = classify?.(values[1]) ?? 0;
+      pending = {
+        key: forms.length > 1 && options.choose ? options.choose(forms, classId) : forms[0],
+        classId,
+      };
     };
     const takeLine = (): void => {
       pending = undefined;

@@ -10,7 +10,7 @@ import { sumByKey } from '../../streaming/sums';
 import { claimed } from '../bloom/cascade';
 import { SAMPLE_FLAGS } from '../flags';
 import { openRibbon } from '../store/ribbon';
-import { KEYED_FLAGS, scanInput } from './keyed-input';
+import { KEYED_FLAGS, probing, scanInput } from './keyed-input';
 import { filterPaths, FILTERS_FLAG, loadResident } from './resident';
 import { dealRows } from './ribbon/dealer';
 import { isDealt } from './ribbon/lines';
@@ -28,20 +28,25 @@ export async function mapScores(flags: Values<typeof TEST_FLAGS>): Promise<void>
   const { sample: share, seed } = flags;
   const filters = filterPaths(flags);
   const ribbon = openRibbon(filters, 0);
-  if (ribbon)
-    return dealRows(flags, { keyType: ribbon.keyType, p: ribbon.fpp, seed, filters }, share);
+  if (ribbon) return dealRows(flags, { ...ribbon.keying, p: ribbon.fpp, seed, filters }, share);
 
-  const { scanner, set, keying, idOf } = loadResident(flags);
+  const { scanner, set, idOf } = loadResident(flags);
   const tally = new Tally(scanner, set.classes.length);
 
-  await scanInput(flags, scanner, keying, idOf, () => {
-    const rows = share < 1 ? scanner.sample(share, seed) : scanner.all();
-    tally.begin(rows);
-    set.classes.forEach((name, id) => {
-      tally.claim(id, claimed(scanner, set.levels(name), rows));
-      heartbeat();
-    });
-  });
+  await scanInput(
+    flags,
+    scanner,
+    probing(set, (id) => set.classes.slice(id, id + 1)),
+    idOf,
+    () => {
+      const rows = share < 1 ? scanner.sample(share, seed) : scanner.all();
+      tally.begin(rows);
+      set.classes.forEach((name, id) => {
+        tally.claim(id, claimed(scanner, set.levels(name), rows));
+        heartbeat();
+      });
+    },
+  );
 
   set.classes.forEach((name, id) =>
     stdout.line([escapeField(name), ...tally.scoresOf(id)].join('\t')),

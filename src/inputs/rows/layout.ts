@@ -23,7 +23,15 @@ export interface Layout extends Dialect {
   header: boolean;
   /** The fields of a full row. */
   width: number;
+  /** As the user gave it. Without it, each column has its own in `marks`; see `decimalOf`. */
   decimal?: DecimalMark;
+  marks?: (DecimalMark | null)[];
+  /** What each column holds, where the file says. */
+  types?: string[];
+}
+
+export function decimalOf({ decimal, marks }: Layout, column: number): DecimalMark | undefined {
+  return decimal ?? marks?.[column] ?? undefined;
 }
 
 /** One file of a table, or one earlier step's output, as tasks see it. */

@@ -67,6 +67,11 @@ export class TableReader {
     this.plain = new PlainLines(split.source, this.places, this.width);
   }
 
+  /** Whether a clean line of a chunk is a row whose fields lie between single delimiters. */
+  get isPlain(): boolean {
+    return !this.source.spaced;
+  }
+
   /** Chunks of lines in `buffer`, without the header. Whoever reads them adds to `lines`. */
   async *chunks(buffer: Buffer | undefined, bytes: number): AsyncGenerator<Buffer> {
     const atTop = this.split.start === 0;

@@ -5,11 +5,13 @@ import {
   byteLength,
   FORMAT_NAMES,
   KEY_TYPES,
+  keyRules,
   MAX_PROBES,
   SCHEMES,
   type FilterSpec,
   type Format,
   type FormatName,
+  type KeyRules,
   type KeyType,
 } from '../format';
 import { blocked } from './blocked';
@@ -30,7 +32,7 @@ export const FORMATS: Record<FormatName, Format> = {
 };
 
 /** How keys become bytes. */
-export type Keying = Pick<FilterSpec, 'format' | 'keyType'>;
+export type Keying = Pick<FilterSpec, 'format' | 'keyType' | keyof KeyRules>;
 
 export function checkKeying(format = 'classic', keyType = 'string'): Keying {
   const among = <T extends string>(what: string, value: string, known: readonly T[]): T => {
@@ -56,7 +58,8 @@ export function checkTotalBytes(bytes: number): void {
 }
 
 /** Sizes a filter for `n` keys at rate `p`. */
-export function specFor({ format, keyType }: Keying, n: number, p: number): FilterSpec {
+export function specFor(keying: Keying, n: number, p: number): FilterSpec {
+  const { format, keyType } = keying;
   if (!Number.isSafeInteger(n) || n < 1) {
     throw new UsageError(`a filter's capacity must be a whole number from 1 up, not ${n}`);
   }
@@ -68,7 +71,7 @@ export function specFor({ format, keyType }: Keying, n: number, p: number): Filt
     `a ${format} filter holds at most ${formatCount(maxBits)} bits, and this one needs ` +
       `${formatCount(design.m)}; raise p, or use --format classic`,
   );
-  return { format, keyType, ...design };
+  return { format, keyType, ...keyRules(keying), ...design };
 }
 
 /** Checks a spec that came from a file, before memory is set aside for it. */
@@ -79,13 +82,13 @@ export function checkSpec(spec: FilterSpec): FilterSpec {
   expect(Number.isInteger(m) && m > 0 && m / 8 <= MAX_FILTER_BYTES, `its size is ${m} bits`);
   expect(Number.isInteger(k) && k > 0 && k <= MAX_PROBES, `its number of hashes is ${k}`);
   expect(seeds.length <= MAX_PROBES && seeds.every(Number.isInteger), 'its seeds are not integers');
-  return { format, keyType, scheme, m, k, seeds };
+  return { format, keyType, ...keyRules(spec), scheme, m, k, seeds };
 }
 
 /** The first parameter in which two specs differ, as a message names it. */
 export function specDifference(a: FilterSpec, b: FilterSpec): string | undefined {
-  const names = ['format', 'keyType', 'scheme', 'm', 'k', 'seeds'] as const;
+  const names = ['format', 'keyType', 'ignoreCase', 'lines', 'scheme', 'm', 'k', 'seeds'] as const;
   const name = names.find((field) => String(a[field]) !== String(b[field]));
   const label = name === 'keyType' ? 'key type' : name;
-  return name && `${label} differs (${String(a[name])} and ${String(b[name])})`;
+  return name && `${label} differs (${String(a[name] ?? false)} and ${String(b[name] ?? false)})`;
 }

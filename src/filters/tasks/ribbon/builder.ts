@@ -2,6 +2,7 @@ import { expect } from '../../../base/errors';
 import { escapeField } from '../../../base/text';
 import { stdout } from '../../../base/writer';
 import { heartbeat } from '../../../streaming/report';
+import { keyRules } from '../../bloom/format';
 import { Prober, type Shard } from '../../ribbon/prober';
 import { NO_LABEL, rangeStart, type Range, type Settings } from '../../ribbon/shard';
 import type { Run } from './entries';
@@ -47,7 +48,7 @@ export class Builder {
       this.seed = order.seed;
       while (classes.length < names.length)
         classes.push({ rows: 0, keys: 0, weight: 0, accepted: 0 });
-      for (const run of runs) this.emit(partition, { p, keyType, build }, run);
+      for (const run of runs) this.emit(partition, { p, keyType, ...keyRules(order), build }, run);
     }
     classes.forEach((totals, id) =>
       stdout.line(`${CLASS_NOTE}${escapeField(names[id])}\t${JSON.stringify(totals)}`),

@@ -112,7 +112,7 @@ export async function dealRows(
   await scanInput(
     flags,
     scanner,
-    ribbonKeying(order.keyType),
+    { keying: ribbonKeying(order) },
     (name) => classes.idOf(name),
     () => dealer.add(share < 1 ? scanner.sample(share, order.seed) : scanner.all()),
   );

@@ -7,7 +7,7 @@
  * key's hash and then, little-endian in 1 to 3 bytes, four times its class plus the bytes past one.
  */
 import { NOTE } from '../../../base/text';
-import type { KeyType } from '../../bloom/format';
+import type { Keying } from '../../bloom/formats';
 
 export const KIND = {
   /** REST is the sender's `Opening`, as JSON. Each partition gets one, so that an empty one has a shard. */
@@ -29,8 +29,7 @@ export function isDealt(start: string): boolean {
 }
 
 /** What mappers were told, and so what reducers are to do: build a set, or test the one in `filters`. */
-export interface Order {
-  keyType: KeyType;
+export interface Order extends Omit<Keying, 'format'> {
   /** Null for a closed set. */
   p: number | null;
   /** Picks the strangers. */
