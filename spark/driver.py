@@ -4,27 +4,61 @@ Python only lays out the plan: rows stay in the JVM, whose own `pipe` feeds them
 travel as ISO-8859-1 text, one character for each byte, which passes any byte through Spark's
 strings unchanged and sorts in byte order. src/engines/spark/protocol.ts describes the messages.
 
-Usage: driver.py SOCKET, to serve requests, or driver.py --request JSON, to run just one.
+Usage: driver.py LAUNCH SOCKET, to serve requests, or driver.py LAUNCH --request JSON, to run
+one step.
 """
 
 from __future__ import annotations
 
 import json
+import os
+import re
 import socket
 import sys
-from typing import Any
+from contextlib import suppress
+from functools import cached_property, reduce
+from threading import Thread
+from typing import Any, Callable, Dict, TextIO
 
-from py4j.protocol import Py4JError
-from pyspark import SparkFiles, StorageLevel
-from pyspark.errors import PySparkException
+from pyspark import SparkConf, SparkContext, SparkFiles, StorageLevel
 from pyspark.sql import Column, DataFrame, SparkSession
 from pyspark.sql import functions as F
 
-Message = dict[str, Any]
+Message = Dict[str, Any]
 
 BYTES = "ISO-8859-1"
-REPORT = "\x00\xff"
 ROW_BITS = 33  # monotonically_increasing_id() numbers a partition's rows in its lowest bits
+JVM_OVERHEAD_MB = 384  # Spark's own least
+
+
+def is_local(master: str) -> bool:
+    return re.match(r"local(\[|$)", master) is not None
+
+
+def tasks_at_once(conf: SparkConf, cores: int) -> int:
+    return max(1, cores // int(conf.get("spark.task.cpus", "1")))
+
+
+def configure(launch: Message) -> SparkConf:
+    """Settles what depends on the user's spark-defaults.conf, which only spark-submit can find."""
+    SparkContext._ensure_initialized()
+    conf = SparkConf()
+    if "threads" in launch and conf.get("spark.master") == "local[*]":
+        conf.setMaster(f"local[{launch['threads']}]")
+    if is_local(conf.get("spark.master")):
+        return conf.setIfMissing("spark.ui.enabled", "false")
+    if "executors" in launch and conf.get("spark.master").startswith("spark:"):
+        cores = int(conf.setIfMissing("spark.executor.cores", "1").get("spark.executor.cores"))
+        conf.set("spark.cores.max", str(launch["executors"] * cores))
+    if "memoryOverheadPerTaskMb" in launch:
+        megabytes = conf._jconf.getSizeAsMb
+        factor = float(conf.get("spark.executor.memoryOverheadFactor", "0.1"))
+        jvm = max(JVM_OVERHEAD_MB, int(factor * megabytes("spark.executor.memory", "1g")))
+        tasks = tasks_at_once(conf, int(conf.get("spark.executor.cores", "1")))
+        needed = jvm + tasks * launch["memoryOverheadPerTaskMb"]
+        overhead = max(needed, megabytes("spark.executor.memoryOverhead", "0"))
+        conf.set("spark.executor.memoryOverhead", f"{overhead}m")
+    return conf
 
 
 def with_origin(
@@ -44,42 +78,72 @@ def with_origin(
 
 
 class Driver:
-    def __init__(self) -> None:
-        self.spark = SparkSession.builder.getOrCreate()
+    def __init__(self, launch: Message) -> None:
+        self.conf = configure(launch)
+        self.spark = SparkSession.builder.config(conf=self.conf).getOrCreate()
         self.context = self.spark.sparkContext
         self.jvm = self.context._jvm
-        self.is_local = self.context.master.startswith("local")
+        self.is_local = is_local(self.context.master)
+        self.report = launch["reportMark"]
         self.outputs: dict[str, DataFrame] = {}
         self.files: dict[str, DataFrame] = {}
+        # The requests that would fetch the outputs which only the executors' caches hold.
+        self.held: dict[str, Message] = {}
 
-    def describe(self) -> Message:
+    def answer(self, request: Message) -> Message:
+        verbs = {"describe": self.describe, "run": self.run, "fetch": self.fetch}
+        return verbs[request["verb"]](request)
+
+    def describe(self, _: Message) -> Message:
         return {
             "version": self.spark.version,
             "master": self.context.master,
-            "slots": self.context.defaultParallelism,
+            "slots": max(self.context.defaultParallelism, self.promised_slots()),
         }
+
+    def promised_slots(self) -> int:
+        """Of the executors that were asked for, which may not have come yet."""
+        if self.is_local or self.conf.contains("spark.default.parallelism"):
+            return 0
+
+        def number(name: str, default: int = 0) -> int:
+            return int(self.conf.get(f"spark.{name}", str(default)))
+
+        executors = max(number("executor.instances"), number("dynamicAllocation.minExecutors"))
+        cores = number("cores.max") or executors * number("executor.cores", 1)
+        return tasks_at_once(self.conf, cores)
 
     def read(self, source: Message) -> DataFrame:
         path = source["path"]
         if path in self.outputs:
             return with_origin(self.outputs[path], F.col("value"), path)
-        if "origins" in source:
-            origins = F.array(*[F.lit(json.dumps(origin)) for origin in source["origins"]])
-            count = len(source["origins"])
-            chosen = F.element_at(origins, (F.col("id") + 1).cast("int"))
-            return self.spark.range(0, count, 1, count).select(chosen.alias("value"))
         if path in self.files:
             return self.files[path].persist()  # read a second time, so likely a third
         line = F.decode(F.col("value").cast("binary"), BYTES)
         text = self.spark.read.text(source["url"])
+        if not text.inputFiles():
+            raise ValueError(f"it passes over {path}, as over any name that opens with _ or a dot")
         self.files[path] = with_origin(text, line, path, F.col("_metadata.file_block_start"))
         return self.files[path]
+
+    def one_each(self, origins: list[Message]) -> DataFrame:
+        """A partition for each origin, which is its only line."""
+        lines = F.split(F.lit("\n".join(json.dumps(origin) for origin in origins)), "\n")
+        chosen = F.element_at(lines, (F.col("id") + 1).cast("int"))
+        return self.spark.range(0, len(origins), 1, len(origins)).select(chosen.alias("value"))
 
     def pipe(self, lines: DataFrame, request: Message, role: str) -> Any:
         folder = SparkFiles.getRootDirectory() if self.is_local else "."
         node = request["node"].replace("{folder}", folder)
         command = [node, f"{folder}/{request['pipe']}"]
-        order = {"role": role, "folder": folder, "files": request["files"], **request[role]}
+        order = {
+            "role": role,
+            "folder": folder,
+            "files": request["files"],
+            "opensUrls": request["opensUrls"],
+            "reportMark": self.report,
+            **request[role],
+        }
         environment = {"BLOOMSTREAM_PIPE": json.dumps(order)}
         return self.strings(lines).javaRDD().pipe(command, environment, False, 65536, BYTES)
 
@@ -96,27 +160,14 @@ class Driver:
         """Hadoop's order within a partition, behind the reports of earlier tasks."""
         value = F.col("value")
         key = F.substring_index(value, "\t", fields)
-        return with_origin(lines.sortWithinPartitions(~value.startswith(REPORT), key), value)
+        return with_origin(lines.sortWithinPartitions(~value.startswith(self.report), key), value)
 
-    def save(self, lines: DataFrame, path: str) -> None:
-        """Streams the lines to a file of the driver's, one partition at a time."""
-        java = self.jvm.java
-        rows = self.jvm.org.apache.commons.collections4.IteratorUtils.asIterable(
-            self.strings(lines).toLocalIterator()
-        )
-        no_options = self.context._gateway.new_array(java.nio.file.OpenOption, 0)
-        charset = java.nio.charset.Charset.forName(BYTES)
-        java.nio.file.Files.write(java.io.File(path).toPath(), rows, charset, no_options)
-
-    def run(self, request: Message) -> Message:
-        for path in request["ship"]:
-            self.context.addFile(path)
-        self.spark.conf.set("spark.sql.files.maxPartitionBytes", request["splitBytes"])
-        first, *others = [self.read(source) for source in request["inputs"]]
-        for other in others:
-            first = first.union(other)
-
-        piped = self.pipe(first, request, "mapper")
+    def map_reduce(self, request: Message) -> Any:
+        inputs = [self.read(source) for source in request["inputs"]]
+        if request["origins"]:
+            inputs.append(self.one_each(request["origins"]))
+        nothing = [self.spark.range(0, 0, 1, 1).select(F.lit("").alias("value"))]
+        piped = self.pipe(reduce(lambda a, b: a.union(b), inputs or nothing), request, "mapper")
         fields = request["sortFields"]
         if "combiner" in request:
             piped = self.pipe(self.sorted(self.frame(piped), fields), request, "combiner")
@@ -125,39 +176,115 @@ class Driver:
                 request["reducers"], F.substring_index("value", "\t", 1)
             )
             piped = self.pipe(self.sorted(dealt, fields), request, "reducer")
+        return piped
 
+    @cached_property
+    def hadoop_settings(self) -> str:
+        """Ships them, and returns the file's name. Spark removes its private folder in the end."""
+        path = os.path.join(self.context._temp_dir, "bloomstream-job.xml")
+        file = self.jvm.java.io.FileOutputStream(path)
+        self.context._jsc.hadoopConfiguration().writeXml(file)
+        file.close()
+        self.context.addFile(path)
+        return os.path.basename(path)
+
+    def run(self, request: Message) -> Message:
+        for path in request["ship"]:
+            self.context.addFile(path)
+        if request["opensUrls"]:
+            request["files"]["job.xml"] = self.hadoop_settings
+        self.spark.conf.set("spark.sql.files.maxPartitionBytes", request["splitBytes"])
         level = self.context._getJavaStorageLevel(StorageLevel.MEMORY_AND_DISK)
-        lines = self.frame(piped.persist(level))
-        is_report = F.col("value").startswith(REPORT)
-        reports = [json.loads(row[0][len(REPORT) :]) for row in lines.filter(is_report).collect()]
-        if not any("failure" in report for report in reports):
-            self.outputs[request["output"]] = lines.filter(~is_report)
-            self.save(self.outputs[request["output"]], request["outputLink"])
-        return {"reports": reports}
+        lines = self.frame(self.map_reduce(request).persist(level))
+        is_report = F.col("value").startswith(self.report)
+        reports = [
+            json.loads(row[0][len(self.report) :]) for row in lines.filter(is_report).collect()
+        ]
+        if any("failure" in report for report in reports):
+            return {"reports": reports, "bytes": 0}
+
+        output, rows = request["output"], lines.filter(~is_report)
+        if "url" in output:
+            size = self.write(rows, output["url"])
+        else:
+            size = rows.agg(F.sum(F.length("value") + 1)).first()[0] or 0
+            self.held[output["path"]] = output
+        self.outputs[output["path"]] = rows
+        return {"reports": reports, "bytes": size}
+
+    def write(self, lines: DataFrame, url: str) -> int:
+        """Has the executors write a folder of parts, and returns its size."""
+        raw = F.encode("value", BYTES).cast("string")
+        lines.select(raw).write.option("maxRecordsPerFile", 0).text(url, compression="none")
+        folder = self.jvm.org.apache.hadoop.fs.Path(url)
+        entries = folder.getFileSystem(self.context._jsc.hadoopConfiguration()).listStatus(folder)
+        return sum(
+            each.getLen() for each in entries if each.getPath().getName().startswith("part-")
+        )
+
+    def fetch(self, request: Message) -> Message:
+        """Makes a cached output one file on this machine, which appears only when it is whole."""
+        draft = request["file"] + ".draft"
+        self.gather(self.outputs[request["path"]], draft)
+        os.replace(draft, request["file"])
+        self.held.pop(request["path"], None)
+        return {}
+
+    def gather(self, lines: DataFrame, file: str) -> None:
+        """One partition at a time."""
+        java = self.jvm.java
+        rows = self.jvm.org.apache.commons.collections4.IteratorUtils.asIterable(
+            self.strings(lines).toLocalIterator()
+        )
+        no_options = self.context._gateway.new_array(java.nio.file.OpenOption, 0)
+        charset = java.nio.charset.Charset.forName(BYTES)
+        java.nio.file.Files.write(java.io.File(file).toPath(), rows, charset, no_options)
+
+    def rescue(self) -> None:
+        """Saves for a later run the outputs that would end with this application."""
+        self.context.cancelAllJobs()
+        for output in list(self.held.values()):
+            self.fetch(output)
 
 
-def serve(address: str) -> None:
+def in_background(work: Callable[..., None], *args: Any) -> Thread:
+    thread = Thread(target=work, args=args, daemon=True)
+    thread.start()
+    return thread
+
+
+def reply(driver: Driver, request: Message, channel: TextIO) -> None:
+    try:
+        answer = driver.answer(request)
+    except Exception as error:  # noqa: BLE001 - the client waits for an answer, and explains it
+        answer = {"error": str(error) or repr(error)}
+    print(json.dumps(answer), file=channel, flush=True)
+
+
+def serve(launch: Message, address: str) -> None:
+    """Works in the background, so as to hear at once when the client has ended or was killed."""
     connection = socket.socket(socket.AF_UNIX)
     connection.connect(address)
-    with connection.makefile("rw", encoding="utf-8") as channel:
-        driver = Driver()
-        print(json.dumps(driver.describe()), file=channel, flush=True)
-        for line in channel:
-            try:
-                reply = driver.run(json.loads(line))
-            except (Py4JError, PySparkException) as error:
-                reply = {"error": str(error)}
-            print(json.dumps(reply), file=channel, flush=True)
+    requests, replies = (connection.makefile(mode, encoding="utf-8") for mode in "rw")
+    driver = Driver(launch)
+    with suppress(ConnectionError):
+        for request in map(json.loads, requests):
+            if request["verb"] == "discard":
+                return
+            in_background(reply, driver, request, replies)
+    in_background(driver.rescue).join(launch["rescueSeconds"])
 
 
-def run_once(request: str) -> None:
-    for report in Driver().run(json.loads(request))["reports"]:
+def run_once(launch: Message, request: Message) -> None:
+    driver = Driver(launch)
+    for report in driver.run(request)["reports"]:
         if "failure" in report:
             sys.exit("\n".join(report["failure"]["log"]) or "a task failed")
+    driver.rescue()
 
 
 if __name__ == "__main__":
-    if sys.argv[1] == "--request":
-        run_once(sys.argv[2])
+    if sys.argv[2] == "--request":
+        run_once(json.loads(sys.argv[1]), json.loads(sys.argv[3]))
     else:
-        serve(sys.argv[1])
+        serve(json.loads(sys.argv[1]), sys.argv[2])

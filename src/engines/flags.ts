@@ -26,7 +26,7 @@ export const ENGINE_FLAGS = {
     verbose: toggle("Show Hadoop's or Spark's own log"),
   }),
   ...grouped('Spark:', {
-    master: text('The master URL (default local[*])'),
+    master: text('The master URL (default: that of spark-defaults.conf, or local[*])'),
     executors: value('Executors to ask for', whole()),
     'executor-cores': value('Cores of each executor', whole()),
   }),

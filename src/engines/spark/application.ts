@@ -1,78 +1,39 @@
 import { once } from 'node:events';
-import { existsSync } from 'node:fs';
 import { connect, createServer, type Socket } from 'node:net';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BloomstreamError } from '../../base/errors';
-import { packagePath } from '../../base/paths';
+import { warn } from '../../base/talk';
 import type { EngineOptions } from '../engine';
-import { lastComplaint } from '../hadoop/diagnosis';
-import { Child, findProgram, type Command } from '../process';
-import { StepError } from '../task-log';
-import { asciiJson, type Greeting, type Reply, type Request } from './protocol';
+import { knownCause, lastComplaint, resourceManagerDown } from '../hadoop/diagnosis';
+import { Child } from '../process';
+import { NO_NODE, StepError } from '../task-log';
+import { asciiJson, type Verbs } from './protocol';
+import { RESCUE_SECONDS, sparkSubmit, submitCommand } from './submit';
 
-export const DEFAULT_MASTER = 'local[*]';
-/** YARN and Kubernetes must first find room for the application and send Spark to it. */
-const START_SECONDS = 300;
-/** How long a standalone master that takes connections has to answer on one. */
-const MASTER_SECONDS = 35;
-/** Spark warns every 15 s that no executor has come. */
-const STARVED_WARNINGS = 6;
+/** How long a master has to say anything at all. A busy one still answers at once. */
+const MASTER_SECONDS = 45;
+const STOP_SECONDS = 15;
 
-const NO_EXECUTOR =
-  'the Spark master gives the job no executor; start workers, or ask for less with --executor-cores';
-
-const SETTINGS = [
-  'spark.ui.showConsoleProgress=false',
-  'spark.driver.maxResultSize=0',
-  'spark.driver.memory=2g',
-  'spark.sql.adaptive.enabled=false',
-  // With these two, a partition is exactly one stretch of one file.
-  'spark.sql.files.openCostInBytes=0',
-  'spark.sql.files.minPartitionNum=1',
+/** Waits that Spark's log tells of. They are healthy on a busy cluster, so only --timeout ends them. */
+const WAITS = [
+  {
+    sign: /Initial job has not accepted any resources/,
+    awaited: 'an executor',
+    advice: 'start workers, or ask for less with --executor-cores',
+    // Spark says so every 15 s.
+    patience: 2,
+  },
+  {
+    sign: /Application report for \S+ \(state: ACCEPTED\)/,
+    awaited: "room in YARN's queue",
+    advice: 'start workers, or name another queue with -D spark.yarn.queue',
+    // And this every 30 s.
+    patience: 3,
+  },
 ];
-
-export function sparkSubmit(): string {
-  const atHome = join(process.env.SPARK_HOME ?? '', 'bin', 'spark-submit');
-  const program =
-    findProgram('spark-submit') ??
-    (process.env.SPARK_HOME && existsSync(atHome) ? atHome : undefined);
-  if (program) return program;
-  throw new BloomstreamError(
-    'there is no `spark-submit` on PATH or under SPARK_HOME; install Spark, as by `pip install pyspark`',
-  );
-}
-
-export function submitCommand(program: string, options: EngineOptions, args: string[]): Command {
-  const { master = DEFAULT_MASTER, executors, executorCores } = options;
-  const settings = [...SETTINGS, master.startsWith('local') ? 'spark.ui.enabled=false' : []].flat();
-  if (executorCores) settings.push(`spark.executor.cores=${executorCores}`);
-  if (executors) settings.push(`spark.executor.instances=${executors}`);
-  // A standalone master counts cores, not executors.
-  if (executors && master.startsWith('spark:')) {
-    settings.push(
-      `spark.executor.cores=${executorCores ?? 1}`,
-      `spark.cores.max=${executors * (executorCores ?? 1)}`,
-    );
-  }
-  const threads =
-    executors || executorCores ? `local[${(executors ?? 1) * (executorCores ?? 1)}]` : master;
-  const confs = [...settings, ...options.settings].flatMap((setting) => ['--conf', setting]);
-  const driver = packagePath('spark', 'driver.py');
-  return {
-    program,
-    args: [
-      '--master',
-      options.master ?? threads,
-      '--name',
-      'bloomstream',
-      ...confs,
-      driver,
-      ...args,
-    ],
-  };
-}
+const WAIT_ENDS = /Starting task|\(state: RUNNING\)/;
 
 function noMaster(master: string): BloomstreamError {
   return new BloomstreamError(
@@ -95,7 +56,7 @@ async function reach(master: string): Promise<void> {
   await Promise.any(tries).catch(() => Promise.reject(noMaster(master)));
 }
 
-function startFailure(log: string[], master: string): BloomstreamError {
+function startFailure(log: string[]): BloomstreamError {
   const text = log.join('\n');
   if (
     /JAVA_HOME is not set|java: (?:No such file|command not found)|UnsupportedClassVersionError/.test(
@@ -111,117 +72,152 @@ function startFailure(log: string[], master: string): BloomstreamError {
       'Spark finds no Python for its driver; install Python 3, or set PYSPARK_PYTHON',
     );
   }
-  if (/masters are unresponsive/.test(text)) return noMaster(master);
-  return new BloomstreamError(`Spark stopped: ${lastComplaint(log)}; --verbose shows its log`);
+  if (/is above the max threshold/.test(text)) {
+    return new BloomstreamError(
+      'an executor with its tasks needs a larger container than YARN allows; lower --executor-cores or -D spark.executor.memory, or set -D spark.executor.memoryOverhead',
+    );
+  }
+  return new StepError(`Spark stopped: ${lastComplaint(log)}; --verbose shows its log`);
 }
 
-/** A running spark/driver.py, which takes one request at a time. */
+function requestFailure(error: string): StepError {
+  if (/Cannot run program "(?:[^"]*\/)?node"/.test(error)) return new StepError(NO_NODE);
+  if (/OutOfMemoryError/.test(error)) {
+    return new StepError(
+      'Spark ran out of memory; raise -D spark.driver.memory and -D spark.executor.memory, or --mappers',
+    );
+  }
+  if (/Subprocess exited with status|beyond .*memory limit|exceeding .*memory limits/.test(error)) {
+    return new StepError(
+      'a task was killed on every try, most likely for lack of memory; raise -D spark.executor.memoryOverhead',
+    );
+  }
+  const lines = error.split('\n');
+  return new StepError(
+    knownCause(lines) ?? `Spark failed: ${lastComplaint(lines)}; --verbose shows its log`,
+  );
+}
+
+/** A running spark/driver.py. */
 export class Application {
+  onProgress: (text: string) => void = () => {};
   private readonly child: Child;
-  private readonly master: string;
   private readonly server = createServer();
   private readonly channel: Promise<{ socket: Socket; lines: AsyncIterator<string> }>;
   private socket: Socket | undefined;
-  private starved = 0;
+  /** The latest request, behind which the next one waits. */
+  private latest: Promise<unknown> = Promise.resolve();
+  private hasAnswered = false;
+  private wait: (typeof WAITS)[number] | undefined;
+  private signsOfWait = 0;
   private awaitingMaster: NodeJS.Timeout | undefined;
   /** Why the driver was stopped from here, if it was. */
   private verdict: Error | undefined;
-  private onProgress: (text: string) => void = () => {};
 
   static async start(
     options: EngineOptions,
+    taskBytes: number,
     folder: string,
     signal: AbortSignal,
-  ): Promise<[Application, Greeting]> {
-    const { master = DEFAULT_MASTER } = options;
+  ): Promise<Application> {
     const program = sparkSubmit();
-    if (master.startsWith('spark://')) await reach(master);
-    const application = new Application(program, options, join(folder, 'driver'), signal);
-    const tooSlow = new BloomstreamError(
-      `Spark did not start within ${START_SECONDS} s; --verbose shows its log`,
-    );
-    try {
-      return [application, await application.answer<Greeting>(START_SECONDS, tooSlow)];
-    } catch (error) {
-      await application.stop(false);
-      throw error;
-    }
+    if (options.master?.startsWith('spark://')) await reach(options.master);
+    return new Application(program, options, taskBytes, join(folder, 'driver'), signal);
   }
 
   private constructor(
     program: string,
     private readonly options: EngineOptions,
+    /** The memory that its executors have for each task. */
+    readonly taskBytes: number,
     address: string,
     private readonly signal: AbortSignal,
   ) {
-    this.master = options.master ?? DEFAULT_MASTER;
     this.channel = once(this.server.listen(address), 'connection').then((connection) => {
       const socket = (this.socket = connection[0] as Socket).on('error', () => {});
       return { socket, lines: createInterface({ input: socket })[Symbol.asyncIterator]() };
     });
-    const onLine = (line: string): boolean => this.hear(line);
-    this.child = new Child(submitCommand(program, options, [address]), {
+    this.child = new Child(submitCommand(program, options, taskBytes, [address]), {
       timeoutSeconds: Infinity,
-      onLine,
+      onLine: (line) => this.hear(line),
     });
   }
 
-  async run(request: Request, progress: (text: string) => void): Promise<Reply> {
-    this.onProgress = progress;
-    (await this.channel).socket.write(asciiJson(request) + '\n');
-    return this.answer<Reply>(
-      this.options.timeoutSeconds,
-      new StepError('the job outlasted --timeout, and was stopped'),
-    );
+  ask<V extends keyof Verbs>(verb: V, request: Verbs[V][0]): Promise<Verbs[V][1]> {
+    const reply = this.latest.then(() => this.exchange<Verbs[V][1]>({ verb, ...request }));
+    this.latest = reply;
+    return reply;
   }
 
-  /** An idle driver ends when its socket does. A busy one is told to, and Spark then cleans up. */
-  async stop(idle: boolean): Promise<void> {
+  /** With `keep`, the driver first saves the outputs that only its executors hold. */
+  async stop(keep: boolean): Promise<void> {
     clearTimeout(this.awaitingMaster);
-    this.socket?.destroy();
+    this.socket?.end(keep ? '' : asciiJson({ verb: 'discard' }) + '\n');
     this.server.close();
-    if (!idle) this.child.kill('SIGTERM');
-    const timer = setTimeout(() => this.child.kill(), 15_000);
+    // A driver that is still starting does not listen. Spark cleans up on this signal too.
+    if (!this.hasAnswered) this.child.kill('SIGTERM');
+    const seconds = STOP_SECONDS + (keep && this.hasAnswered ? RESCUE_SECONDS : 0);
+    const timer = setTimeout(() => this.child.kill(), seconds * 1000);
     await this.child.exit.catch(() => {}).finally(() => clearTimeout(timer));
+    this.socket?.destroy();
   }
 
   private hear(line: string): boolean {
     if (this.options.verbose) process.stderr.write(line + '\n');
     const finished = /Finished task .* in stage (\d+).*\((\d+)\/(\d+)\)/.exec(line);
     if (finished) this.onProgress(`stage ${finished[1]}: ${finished[2]} of ${finished[3]} tasks`);
-    if (line.includes('Initial job has not accepted any resources')) {
-      this.onProgress('waiting for an executor');
-      if (++this.starved === STARVED_WARNINGS) this.giveUp(new StepError(NO_EXECUTOR));
-    }
-    if (line.includes('Connecting to master')) {
-      this.awaitingMaster ??= setTimeout(
-        () => this.giveUp(noMaster(this.master)),
-        MASTER_SECONDS * 1000,
-      );
-    }
-    if (line.includes('Connected to Spark cluster')) clearTimeout(this.awaitingMaster);
+    this.followWait(line);
+    this.followMaster(line);
     return / INFO /.test(line) || /^\s+at /.test(line);
   }
 
-  private giveUp(verdict: Error): void {
-    this.verdict = verdict;
-    this.child.kill();
+  private followWait(line: string): void {
+    if (WAIT_ENDS.test(line)) [this.wait, this.signsOfWait] = [undefined, 0];
+    const wait = WAITS.find(({ sign }) => sign.test(line));
+    if (!wait) return;
+    this.wait = wait;
+    this.onProgress(`waiting for ${wait.awaited}`);
+    if (++this.signsOfWait === wait.patience)
+      warn(`Spark is waiting for ${wait.awaited}; if the cluster is not just busy, ${wait.advice}`);
   }
 
-  private async answer<T>(seconds: number, tooLate: Error): Promise<T> {
+  /** A client of YARN's would call a dead ResourceManager for a quarter of an hour. */
+  private followMaster(line: string): void {
+    const [, standalone, yarn] =
+      /Connecting to (?:master (\S+?)\.*$|ResourceManager at (\S+))/.exec(line) ?? [];
+    if (standalone ?? yarn) {
+      this.awaitingMaster ??= setTimeout(() => {
+        this.verdict = yarn ? new StepError(resourceManagerDown(yarn)) : noMaster(standalone);
+        this.child.kill();
+      }, MASTER_SECONDS * 1000);
+    }
+    if (/Connected to Spark cluster|Verifying our application/.test(line))
+      clearTimeout(this.awaitingMaster);
+  }
+
+  private async exchange<T extends object>(request: object): Promise<T> {
     const settled = new AbortController();
-    const late = sleep(Math.min(seconds * 1000, 2 ** 31 - 1), 0, {
+    const late = sleep(Math.min(this.options.timeoutSeconds * 1000, 2 ** 31 - 1), 0, {
       signal: AbortSignal.any([this.signal, settled.signal]),
+    }).then(() => {
+      const why = this.wait ? `waiting for ${this.wait.awaited}; ${this.wait.advice}` : '';
+      throw new StepError(`the job outlasted --timeout, and was stopped${why && ` while ${why}`}`);
     });
     const ended = this.child.exit.then(({ log }) => {
-      throw this.verdict ?? startFailure(log, this.master);
+      throw this.verdict ?? startFailure(log);
     });
-    const reply = this.channel.then(async ({ lines }) => {
+    const reply = this.channel.then(async ({ socket, lines }) => {
+      socket.write(asciiJson(request) + '\n');
       const line = await lines.next();
-      return line.done ? ended : (JSON.parse(line.value) as T);
+      if (line.done) return ended;
+      this.hasAnswered = true;
+      clearTimeout(this.awaitingMaster);
+      const answer = JSON.parse(line.value) as T | { error: string };
+      if ('error' in answer) throw requestFailure(answer.error);
+      return answer;
     });
     try {
-      return await Promise.race([reply, ended, late.then(() => Promise.reject(tooLate))]);
+      return await Promise.race([reply, ended, late]);
     } finally {
       settled.abort();
       this.signal.throwIfAborted();

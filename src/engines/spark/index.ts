@@ -1,10 +1,10 @@
-import { existsSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
-import { packagePath } from '../../base/paths';
+import { randomBytes } from 'node:crypto';
+import { join } from 'node:path';
+import { MIB } from '../../base/limits';
+import { filesOf } from '../../base/paths';
 import { sum } from '../../base/units';
 import {
   addCounters,
-  defaultTasks,
   type Check,
   type Counters,
   type Data,
@@ -12,99 +12,87 @@ import {
   type EngineContext,
   type Step,
   type StepResult,
-  type Task,
 } from '../engine';
-import { knownCause, lastComplaint } from '../hadoop/diagnosis';
-import { fileUrl, literal } from '../hadoop/hdfs';
 import { shellCommand } from '../host';
-import { bytesOf, splitFiles } from '../splits';
 import { Staging } from '../staging';
-import { NO_NODE, StepError, taskFailure, unreadInput } from '../task-log';
-import { Application, DEFAULT_MASTER, sparkSubmit, submitCommand } from './application';
-import {
-  asciiJson,
-  type Greeting,
-  type SparkInput,
-  type Reply,
-  type Request,
-  type ShippedTask,
-} from './protocol';
+import { taskFailure, unreadInput } from '../task-log';
+import { Application } from './application';
+import { asciiJson, type Output, type Report } from './protocol';
+import { Requests, type Executors } from './requests';
+import { isLocalMaster, sparkSubmit, submitCommand } from './submit';
 
-/** A partition passes through the driver's memory on its way to the output. */
-const MAX_SPLIT_BYTES = 256 * 2 ** 20;
+/** Executors are sized before later steps are known. This is enough for most of those. */
+const LEAST_TASK_BYTES = 768 * MIB;
 
-/** Tasks read a larger local file themselves: the JVM takes ten times as long to pass its lines on. */
-const PIPED_BYTES = 32 * 2 ** 20;
-
-function sparkFailure(error: string): StepError {
-  if (/Cannot run program "(?:[^"]*\/)?node"/.test(error)) return new StepError(NO_NODE);
-  if (/OutOfMemoryError/.test(error)) {
-    return new StepError(
-      'Spark ran out of memory; raise -D spark.driver.memory and -D spark.executor.memory, or --mappers',
-    );
-  }
-  if (/Subprocess exited with status/.test(error)) {
-    return new StepError('a task was killed on every try, most likely for lack of memory');
-  }
-  const lines = error.split('\n');
-  return new StepError(
-    knownCause(lines) ?? `Spark failed: ${lastComplaint(lines)}; --verbose shows its log`,
-  );
+interface Session {
+  application: Application;
+  requests: Requests;
 }
 
-/** All steps of a chain run in one application. Each output is cached there, and kept here too. */
+function roomFor({ memoryBytes }: Step): number {
+  return Math.max(memoryBytes, LEAST_TASK_BYTES);
+}
+
+function resultOf(reports: Report[], output: Data): StepResult {
+  const counters: Counters = {};
+  // A reducer's failure may only follow from a mapper's, so the mapper's is the one to tell.
+  for (const { role, failure, counters: own } of reports.toSorted(
+    (a, b) => Number(b.role === 'mapper') - Number(a.role === 'mapper'),
+  )) {
+    if (failure) throw failure.code === 0 ? unreadInput(role) : taskFailure(role, failure);
+    addCounters(counters, own);
+  }
+  return {
+    output,
+    counters,
+    shuffledBytes: sum(reports.map(({ role, bytesIn }) => (role === 'reducer' ? bytesIn : 0))),
+    peakMemoryBytes: reports.reduce((most, each) => Math.max(most, each.peakMemoryBytes), 0),
+  };
+}
+
+/** All steps of a chain run in one application, whose executors keep the outputs. */
 export class SparkEngine implements Engine {
   private readonly staging: Staging;
-  /** The name under which executors have each local file. */
-  private readonly shipped = new Map<string, string>();
-  /** Outputs that the application holds. */
-  private readonly cached = new Set<string>();
-  /** Files of this machine. Spark finds any other input by its URL. */
-  private readonly uploaded = new Set<string>();
-  private started: Promise<[Application, Greeting]> | undefined;
-  private busy = false;
+  /** Outputs that are not on this machine, and exist only in the executors' caches. */
+  private readonly held = new Map<string, Output>();
+  private session: Promise<Session> | undefined;
+  private linkedFolder: string | undefined;
 
   constructor(private readonly context: EngineContext) {
     this.staging = new Staging(context.host);
   }
 
   upload(paths: string[]): Promise<string[]> {
-    for (const path of paths) this.uploaded.add(path);
     return Promise.resolve(paths);
   }
 
-  expose(): Promise<undefined> {
-    return Promise.resolve(undefined);
+  async expose(paths: string[]): Promise<string[] | undefined> {
+    return (await this.isLocal()) ? paths : undefined;
   }
 
   async run(step: Step, progress: (text: string) => void): Promise<StepResult> {
-    const { host, options, folder } = this.context;
-    const output = join(folder, `${step.name}.output`);
-    if (host.dryRun) {
-      this.shipped.clear();
-      const request = asciiJson(this.request(step, output, 2));
-      host.print(shellCommand(submitCommand('spark-submit', options, ['--request', request])));
-      return this.result({ reports: [] }, output);
-    }
-    if (!this.started) progress('starting Spark');
-    const [application, { slots }] = await this.start();
-    const request = this.request(step, output, slots);
-    this.busy = true;
-    const reply =
-      request.inputs.length > 0 ? await application.run(request, progress) : { reports: [] };
-    this.busy = false;
-    if (request.inputs.length > 0) this.cached.add(output);
-    else host.write(output, []);
-    return this.result(reply, output);
+    if (this.context.host.dryRun) return this.printStep(step);
+    if (!this.session) progress('starting Spark');
+    await this.makeRoom(roomFor(step));
+    const { application, requests } = await this.open();
+    application.onProgress = progress;
+    const executors = await this.executors();
+    const output = this.outputOf(step, executors.isLocal);
+    const { reports, bytes } = await application.ask('run', requests.run(step, output, executors));
+    const result = resultOf(reports, { path: output.path, bytes });
+    if (output.url === undefined) this.held.set(output.path, output);
+    return result;
   }
 
-  fetch({ path }: Data): Promise<string[]> {
-    return Promise.resolve([path]);
+  async fetch({ path }: Data): Promise<string[]> {
+    const output = this.held.get(path);
+    if (output) await this.bring(output);
+    return this.context.host.dryRun ? [path] : filesOf(path);
   }
 
   checks(): Check[] {
     const application = async (): Promise<string> => {
-      const [, { version, master }] = await this.start();
+      const { version, master } = await (await this.open()).application.ask('describe', {});
       return `Java runs Spark ${version}, and ${master} answers`;
     };
     return [
@@ -113,113 +101,78 @@ export class SparkEngine implements Engine {
     ];
   }
 
-  async close(): Promise<void> {
-    await this.started?.then(
-      ([application]) => application.stop(!this.busy),
-      () => {},
-    );
+  async close(keep: boolean): Promise<void> {
+    await this.stop(keep);
     this.staging.remove();
   }
 
-  private start(): Promise<[Application, Greeting]> {
+  private open(taskBytes = LEAST_TASK_BYTES): Promise<Session> {
     const { options, host } = this.context;
-    return (this.started ??= Application.start(options, this.staging.add(new Map()), host.signal));
+    return (this.session ??= Application.start(
+      options,
+      taskBytes,
+      this.staging.add(new Map()),
+      host.signal,
+    ).then((application) => ({
+      application,
+      requests: new Requests(options, this.staging, false),
+    })));
   }
 
-  private request(step: Step, output: string, slots: number): Request {
-    const { options, host } = this.context;
-    const isLocal = (options.master ?? DEFAULT_MASTER).startsWith('local');
-    const bytes = sum(step.inputs.map((input) => input.bytes));
-    const tasks = defaultTasks(bytes, slots);
-    const mappers = options.mappers ?? Math.max(tasks, Math.ceil(bytes / MAX_SPLIT_BYTES));
-
-    // Spark gets every file through a link with a plain name, which any locale can spell.
-    const links = new Map([['output', output]]);
-    const toShip: string[] = [];
-    const ship = (path: string): string => {
-      if (!this.shipped.has(path)) {
-        const name = `${this.shipped.size}-${basename(path)
-          .replace(/[^\w.-]/g, '_')
-          .replace(/\.js$/, '.cjs')}`;
-        this.shipped.set(path, name);
-        links.set(name, path);
-        toShip.push(name);
-      }
-      return this.shipped.get(path) ?? '';
-    };
-    const shipTask = (task?: Task): ShippedTask | undefined =>
-      task && { ...task, program: ship(task.program) };
-    const inputs = step.inputs.flatMap(
-      ({ path, bytes: size }, i): (SparkInput & { link?: string })[] => {
-        if (this.cached.has(path)) return [{ path }];
-        if (!this.uploaded.has(path) && dirname(path) !== this.context.folder)
-          return [{ path, url: literal(path) }];
-        if (!host.dryRun && bytesOf(path) === 0) return [];
-        if ((isLocal && size <= PIPED_BYTES) || !existsSync(path)) {
-          links.set(`input-${i}`, path);
-          return [{ path, link: `input-${i}` }];
-        }
-        // Each task is told its part of the file. Executors elsewhere are sent the file as well.
-        const splits = splitFiles(
-          [path],
-          Math.max(1, Math.round((mappers * size) / Math.max(bytes, 1))),
-        );
-        return [
-          {
-            path,
-            origins: splits.map((split, partition) => ({
-              ...split,
-              partition,
-              shipped: isLocal ? split.path : ship(split.path),
-            })),
-          },
-        ];
-      },
-    );
-    const parts = {
-      node: options.shipNode
-        ? `{folder}/${ship(options.shipNode)}`
-        : isLocal
-          ? process.execPath
-          : 'node',
-      pipe: ship(packagePath('dist', 'spark-pipe.js')),
-      files: Object.fromEntries([...step.sideFiles].map(([name, path]) => [name, ship(path)])),
-      mapper: shipTask(step.mapper),
-      combiner: shipTask(step.combiner),
-      reducer: shipTask(step.reducer),
-    };
-    const staged = this.staging.add(links);
-    return {
-      ...parts,
-      ship: toShip.map((name) => fileUrl(join(staged, name))),
-      inputs: inputs.map(({ link, ...input }) =>
-        link ? { ...input, url: `file:${literal(join(staged, link))}` } : input,
-      ),
-      splitBytes: bytes === 0 ? MAX_SPLIT_BYTES : Math.ceil(bytes / mappers),
-      sortFields: step.sortFields,
-      reducers: options.reducers ?? tasks,
-      output,
-      outputLink: join(staged, 'output'),
-    };
+  private async stop(keep: boolean): Promise<void> {
+    const session = await this.session?.catch(() => undefined);
+    await session?.application.stop(keep && this.held.size > 0);
+    this.session = undefined;
   }
 
-  private result(reply: Reply, path: string): StepResult {
-    if ('error' in reply) throw sparkFailure(reply.error);
-    const counters: Counters = {};
-    // A reducer's failure may only follow from a mapper's, so the mapper's is the one to tell.
-    for (const { role, failure, counters: own } of reply.reports.toSorted(
-      (a, b) => Number(b.role === 'mapper') - Number(a.role === 'mapper'),
-    )) {
-      if (failure) throw failure.code === 0 ? unreadInput(role) : taskFailure(role, failure);
-      addCounters(counters, own);
-    }
-    return {
-      output: { path, bytes: this.context.host.dryRun ? 0 : bytesOf(path) },
-      counters,
-      shuffledBytes: sum(
-        reply.reports.map(({ role, bytesIn }) => (role === 'reducer' ? bytesIn : 0)),
-      ),
-      peakMemoryBytes: Math.max(0, ...reply.reports.map((report) => report.peakMemoryBytes)),
-    };
+  /** A container cannot grow, so a step that outgrows its executors gets a new application. */
+  private async makeRoom(taskBytes: number): Promise<void> {
+    const { application } = await this.open(taskBytes);
+    if (taskBytes <= application.taskBytes) return;
+    const { master } = await application.ask('describe', {});
+    if (!/^(?:yarn|k8s:)/.test(master)) return;
+    for (const output of this.held.values()) await this.bring(output);
+    await this.stop(false);
+    await this.open(taskBytes);
+  }
+
+  private async executors(): Promise<Executors> {
+    const { master, slots } = await (await this.open()).application.ask('describe', {});
+    return { isLocal: isLocalMaster(master), slots };
+  }
+
+  /** Only Spark knows the user's default master. A dry run's commands are to work under any. */
+  private async isLocal(): Promise<boolean> {
+    const { options, host } = this.context;
+    if (options.master !== undefined || host.dryRun) return isLocalMaster(options.master ?? '');
+    return (await this.executors()).isLocal;
+  }
+
+  /** The name is new, as the driver of a client that was killed may still be saving its outputs. */
+  private outputOf(step: Step, executorsAreHere: boolean): Output {
+    const { folder, remoteScratch } = this.context;
+    const name = `${step.name}-${randomBytes(4).toString('hex')}.output`;
+    this.linkedFolder ??= join(this.staging.add(new Map([['folder', folder]])), 'folder');
+    const file = join(this.linkedFolder, name);
+    if (remoteScratch === undefined)
+      return { path: join(folder, name), file, url: executorsAreHere ? `file:${file}` : undefined };
+    const url = `${remoteScratch}/${name}`;
+    return { path: url, file, url };
+  }
+
+  private async bring(output: Output): Promise<void> {
+    await (await this.open()).application.ask('fetch', output);
+    this.held.delete(output.path);
+  }
+
+  /** Each printed command is an application of its own. */
+  private async printStep(step: Step): Promise<StepResult> {
+    const { options, host } = this.context;
+    const output = this.outputOf(step, false);
+    const executors = { isLocal: await this.isLocal(), slots: 2 };
+    const request = new Requests(options, this.staging, true).run(step, output, executors);
+    const args = ['--request', asciiJson(request)];
+    host.print(shellCommand(submitCommand('spark-submit', options, roomFor(step), args)));
+    return resultOf([], { path: output.path, bytes: 0 });
   }
 }

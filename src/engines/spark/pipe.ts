@@ -11,9 +11,11 @@ import { RANGE_VARIABLE, SMALL_ADDRESS_SPACE } from '../../streaming/protocol';
 import { Child } from '../process';
 import { TaskReports } from '../task-log';
 import { splitVariables, taskVariables } from '../variables';
-import { asciiJson, REPORT_MARK, type Order, type Report, type Origin } from './protocol';
+import { javaVariables } from './executor';
+import { asciiJson, type Order, type Report, type Origin } from './protocol';
 
 const order = JSON.parse(process.env.BLOOMSTREAM_PIPE ?? '') as Order;
+const REPORT_MARK = Buffer.from(order.reportMark, 'latin1');
 const read = descriptorReader(0);
 /** Read from stdin, and not yet dealt with. */
 let ahead = Buffer.alloc(0);
@@ -44,13 +46,27 @@ function passReports(): boolean {
   return ahead.length > 0;
 }
 
+async function* restOfStdin(): AsyncGenerator<Buffer> {
+  yield ahead;
+  yield* createReadStream('', { fd: 0, highWaterMark: MIB }) as AsyncIterable<Buffer>;
+}
+
+function linesOf({ text, shipped, start, end = start }: Origin): AsyncIterable<Buffer> | Buffer[] {
+  if (text !== undefined) return [Buffer.from(text, 'latin1')];
+  if (shipped === undefined) return restOfStdin();
+  const stretch = { start, end: end - 1, highWaterMark: MIB };
+  return createReadStream(resolve(order.folder, shipped), stretch);
+}
+
 async function runTask(origin: Origin, folder: string): Promise<Report> {
   const { role, program, args } = order;
   const { path, start, end = start, shipped } = origin;
+  const readsItself = order.isOwn && shipped !== undefined;
   const env = {
+    ...(order.opensUrls && javaVariables()),
     ...taskVariables(role === 'reducer' ? 'reduce' : 'map', origin.partition),
     ...(role === 'mapper' && splitVariables({ path, start, end })),
-    ...(shipped !== undefined && { [RANGE_VARIABLE]: `${start}-${end}` }),
+    ...(readsItself && { [RANGE_VARIABLE]: `${start}-${end}` }),
   };
   const reports = new TaskReports();
   const child = new Child(
@@ -61,7 +77,7 @@ async function runTask(origin: Origin, folder: string): Promise<Report> {
       cwd: folder,
     },
     {
-      stdin: shipped === undefined ? 'pipe' : openSync(resolve(order.folder, shipped), 'r'),
+      stdin: readsItself ? openSync(resolve(order.folder, shipped), 'r') : 'pipe',
       stdout: 1,
       // The client limits the step as a whole.
       timeoutSeconds: Infinity,
@@ -72,12 +88,7 @@ async function runTask(origin: Origin, folder: string): Promise<Report> {
 
   let [bytesIn, unread] = [0, false];
   async function* rows(): AsyncGenerator<Buffer> {
-    bytesIn = ahead.length;
-    yield ahead;
-    for await (const chunk of createReadStream('', {
-      fd: 0,
-      highWaterMark: MIB,
-    }) as AsyncIterable<Buffer>) {
+    for await (const chunk of linesOf(origin)) {
       bytesIn += chunk.length;
       yield chunk;
     }
@@ -100,7 +111,7 @@ async function main(): Promise<void> {
   const first = takeLine();
   if (!first) return;
   const origin = JSON.parse(first.toString()) as Origin;
-  if (origin.shipped === undefined && !passReports()) return;
+  if ((origin.shipped ?? origin.text) === undefined && !passReports()) return;
 
   const folder = mkdtempSync(join(tmpdir(), 'bloomstream-task-'));
   try {

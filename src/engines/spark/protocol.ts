@@ -12,26 +12,42 @@ export interface Origin {
   /** Set when the lines do not follow, but lie up to `end` in this file, shipped or local. */
   shipped?: string;
   end?: number;
+  /** Or they are few, and stand here, one character for each byte. */
+  text?: string;
 }
 
 export interface ShippedTask {
   program: string;
   args: string[];
+  /** One of ours, which can read its own stretch of a file. */
+  isOwn: boolean;
 }
 
 /** What the pipe finds in BLOOMSTREAM_PIPE. */
-export interface Order extends ShippedTask {
+export interface Order extends ShippedTask, Pick<Launch, 'reportMark'> {
   role: Role;
   /** Where Spark put the shipped files, and which of them each side file is. */
   folder: string;
   files: Record<string, string>;
+  opensUrls: boolean;
 }
 
-/**
- * The last line of each task's output, behind these two bytes. Spark's pipe has no counters. These
- * travel with the rows, so that they count exactly as often as the rows do.
- */
-export const REPORT_MARK = Buffer.of(0x00, 0xff);
+/** The driver's first argument. */
+export interface Launch {
+  /**
+   * Opens the last line of each task's output, its `Report`, one character for each byte. Spark's pipe
+   * has no counters. These travel with the rows, so that they count exactly as often as the rows do.
+   */
+  reportMark: string;
+  /** For a standalone master, which is asked for cores instead. */
+  executors?: number;
+  /** For a local master that the user has not named. */
+  threads?: number;
+  /** What an executor needs beside its JVM, for each task that it runs at once. */
+  memoryOverheadPerTaskMb?: number;
+  /** How long a driver whose client is gone may take to save the outputs that it holds. */
+  rescueSeconds: number;
+}
 
 export interface Report {
   role: Role;
@@ -41,35 +57,50 @@ export interface Report {
   failure?: Exit & { unread: boolean };
 }
 
-export interface SparkInput {
+/** A step's output. */
+export interface Output {
+  /** The name by which later steps ask for it. */
   path: string;
-  /** Where Spark reads it, or else which shipped stretches make it up. */
+  /** The folder of parts that executors write. Without one, they only cache it. */
   url?: string;
-  origins?: Origin[];
+  /** A plain path by which the driver writes it on this machine, when a cached one is fetched. */
+  file: string;
 }
 
-export interface Request extends Partial<Record<Role, ShippedTask>> {
+export interface RunRequest extends Partial<Record<Role, ShippedTask>> {
   /** Files to send to the executors, which have not been sent before. */
   ship: string[];
   /** The Node program; `{folder}` stands for where shipped files are. */
   node: string;
   pipe: string;
   files: Record<string, string>;
-  inputs: SparkInput[];
+  /** Tasks then get the executor's Java, and the application's Hadoop settings as job.xml. */
+  opensUrls: boolean;
+  /** What Spark reads, from its cache or else from `url`. */
+  inputs: { path: string; url?: string }[];
+  /** Partitions whose lines Spark does not read. */
+  origins: Origin[];
   splitBytes: number;
   sortFields: number;
   reducers: number;
-  /** The name by which later steps ask for the output, and a plain path by which to write it. */
-  output: string;
-  outputLink: string;
+  output: Output;
 }
 
-export type Reply = { reports: Report[] } | { error: string };
-
-export interface Greeting {
+export interface Description {
   version: string;
   master: string;
+  /** Tasks that can run at once, on the executors that have come or were asked for. */
   slots: number;
+}
+
+/**
+ * Each request with its reply, which may also be `{error}`. The last request is `discard`, which has
+ * none. If the socket ends without it, the driver fetches the outputs that were only cached.
+ */
+export interface Verbs {
+  describe: [object, Description];
+  run: [RunRequest, { reports: Report[]; bytes: number }];
+  fetch: [Output, object];
 }
 
 /** JSON that survives a JVM in an ASCII locale. */

@@ -1,0 +1,131 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { MIB } from '../../base/limits';
+import { packagePath } from '../../base/paths';
+import { sum } from '../../base/units';
+import { defaultTasks, type Data, type EngineOptions, type Step, type Task } from '../engine';
+import { fileUrl, literal } from '../hadoop/hdfs';
+import { bytesOf, splitFiles } from '../splits';
+import type { Staging } from '../staging';
+import type { Origin, Output, RunRequest, ShippedTask } from './protocol';
+
+/** A task's share of a large input. A cluster's is smaller, since more executors may yet come. */
+const TASK_BYTES = { local: 256 * MIB, cluster: 64 * MIB };
+const MAX_REDUCERS = 10_000;
+/** Tasks read a larger local file themselves: the JVM takes ten times as long to pass its lines on. */
+const PIPED_BYTES = 32 * MIB;
+/** A file as small as a task's tickets travels in the request. */
+const INLINE_BYTES = 4096;
+
+function isUrl(path: string): boolean {
+  return /^[a-z][a-z\d+.-]*:\//i.test(path);
+}
+
+/** Where an application's tasks run. */
+export interface Executors {
+  isLocal: boolean;
+  slots: number;
+}
+
+export function taskCount(bytes: number, { isLocal, slots }: Executors): number {
+  const share = TASK_BYTES[isLocal ? 'local' : 'cluster'];
+  return Math.max(defaultTasks(bytes, slots), Math.ceil(bytes / share));
+}
+
+/** Words the steps for one application, and knows what that has been given already. */
+export class Requests {
+  /** The name under which executors have each local file. */
+  private readonly shipped = new Map<string, string>();
+  private readonly unsent: string[] = [];
+  /** Outputs that the application has cached. */
+  private readonly cached = new Set<string>();
+
+  constructor(
+    private readonly options: EngineOptions,
+    private readonly staging: Staging,
+    private readonly dryRun: boolean,
+  ) {}
+
+  run(step: Step, output: Output, executors: Executors): RunRequest {
+    const { options } = this;
+    const { isLocal } = executors;
+    const bytes = sum(step.inputs.map((input) => input.bytes));
+    const tasks = taskCount(bytes, executors);
+    const splitBytes = Math.ceil(bytes / (options.mappers ?? tasks)) || TASK_BYTES.local;
+    const inputs: RunRequest['inputs'] = [];
+    const origins: Omit<Origin, 'partition'>[][] = [];
+    for (const input of step.inputs) {
+      const { path } = input;
+      if (this.cached.has(path)) inputs.push({ path });
+      else if (isUrl(path)) {
+        if (input.bytes > 0 || this.dryRun) inputs.push({ path, url: literal(path) });
+      } else if (this.isPiped(path, isLocal)) inputs.push({ path, url: this.linkTo(path) });
+      else origins.push(this.stretches(input, splitBytes, isLocal));
+    }
+    this.cached.add(output.path);
+    const ownNode = isLocal ? process.execPath : 'node';
+    return {
+      inputs,
+      origins: origins.flat().map((origin, partition) => ({ ...origin, partition })),
+      node: options.shipNode ? `{folder}/${this.ship(options.shipNode)}` : ownNode,
+      pipe: this.ship(packagePath('dist', 'spark-pipe.js')),
+      files: Object.fromEntries([...step.sideFiles].map(([name, path]) => [name, this.ship(path)])),
+      opensUrls: step.sideFiles.has('bloomstream-files.jar'),
+      mapper: this.shipTask(step.mapper),
+      combiner: step.combiner && this.shipTask(step.combiner),
+      reducer: step.reducer && this.shipTask(step.reducer),
+      ship: this.takeUnsent(),
+      splitBytes,
+      sortFields: step.sortFields,
+      reducers: options.reducers ?? Math.min(tasks, MAX_REDUCERS),
+      output,
+    };
+  }
+
+  /** Whether Spark reads this local file, and pipes its lines to the tasks. */
+  private isPiped(path: string, isLocal: boolean): boolean {
+    // In a dry run, an earlier command is yet to make it.
+    if (this.dryRun && !existsSync(path)) return true;
+    const size = bytesOf(path);
+    return isLocal && size > INLINE_BYTES && size <= PIPED_BYTES;
+  }
+
+  /** Each task is told its part of the file. Executors elsewhere are sent the file as well. */
+  private stretches(
+    { path, bytes }: Data,
+    splitBytes: number,
+    isLocal: boolean,
+  ): Omit<Origin, 'partition'>[] {
+    const isSmall = bytesOf(path) <= INLINE_BYTES;
+    return splitFiles([path], Math.max(1, Math.round(bytes / splitBytes))).map((split) =>
+      isSmall
+        ? { ...split, text: readFileSync(split.path).toString('latin1', split.start, split.end) }
+        : { ...split, shipped: isLocal ? split.path : this.ship(split.path) },
+    );
+  }
+
+  /** Spark gets every file through a link with a plain name, which any locale can spell. */
+  private linkTo(path: string): string {
+    return `file:${literal(join(this.staging.add(new Map([['input', path]])), 'input'))}`;
+  }
+
+  private ship(path: string): string {
+    if (!this.shipped.has(path)) {
+      const plain = basename(path).replace(/[^\w.-]/g, '_');
+      this.shipped.set(path, `${this.shipped.size}-${plain.replace(/\.js$/, '.cjs')}`);
+      this.unsent.push(path);
+    }
+    return this.shipped.get(path) ?? '';
+  }
+
+  private shipTask({ program, args }: Task): ShippedTask {
+    const isOwn = program.startsWith(packagePath('dist', '/'));
+    return { program: this.ship(program), args, isOwn };
+  }
+
+  private takeUnsent(): string[] {
+    const links = new Map(this.unsent.splice(0).map((path) => [this.ship(path), path]));
+    const staged = this.staging.add(links);
+    return [...links.keys()].map((name) => fileUrl(join(staged, name)));
+  }
+}
