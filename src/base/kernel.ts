@@ -26,19 +26,21 @@ export interface KernelCalls {
   sample(list: number, count: number, share: number, seed: number, passed: number): number;
   setDialect(
     delimiter: number,
-    quoted: boolean,
+    quoting: number,
     width: number,
     keyColumn: number,
     classColumn: number,
     fieldStarts: number,
     classTable: number,
   ): void;
-  setHeader(start: bigint, mask: bigint): void;
+  setSuspects(keyName: number, nameBytes: number, commentByte: number): void;
+  setKeyForm(form: number, integerBytes: number, mostDigits: number, room: number): void;
   /** Appends clean lines to the rows from `row` on, and returns the new number of rows. */
   scan(from: number, to: number, row: number, capacity: number): number;
   scannedTo(): number;
   scannedClass(): number;
   rememberClass(id: number): void;
+  forgetClasses(): void;
 
   xxh64(bytes: number, length: number): bigint;
   /** These two return where their result ends. */

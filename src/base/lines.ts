@@ -91,6 +91,63 @@ export interface ChunkOptions {
   buffer?: Buffer;
   /** How much to gather before a chunk is handed on. */
   bytes?: number;
+  /** How many bytes of some lines are whole records. The rest waits for more. */
+  records?: (lines: Buffer, isLast: boolean) => number;
+  /** The failure for a line, or an open record, past the limit. */
+  tooLong?: (isOpen: boolean) => unknown;
+}
+
+/** Gathers bytes, and cuts them into chunks of whole lines. */
+class Chunker {
+  private buffer: Buffer;
+  private filled = 0;
+  /** What the last cut left: whole lines of an open record, and the bytes after them. */
+  private open = { start: 0, end: 0 };
+  private cutAt = 0;
+  /** How full the buffer should be before the next cut. */
+  private enough = 0;
+
+  constructor(private readonly options: ChunkOptions) {
+    // A large buffer sets off a full garbage collection, so it waits until a line needs it.
+    this.buffer = options.buffer ?? Buffer.allocUnsafeSlow(2 * Math.max(options.bytes ?? MIB, 65536));
+  }
+
+  /** Where the next bytes go. It ends the life of the last chunk. */
+  room(): Buffer {
+    const { bytes = MIB, tooLong = lineTooLong } = this.options;
+    if (this.enough === 0) {
+      const kept = this.buffer.copy(this.buffer, 0, this.open.start, this.open.end);
+      this.filled = kept + this.buffer.copy(this.buffer, kept, this.cutAt, this.filled);
+      if (this.filled > MAX_LINE_BYTES + 1) throw tooLong(kept > 0);
+      this.enough = Math.min(this.filled + Math.max(bytes, kept), MAX_LINE_BYTES + 2);
+    }
+    const end = Math.min(Math.max(this.enough, this.filled + 65536), MAX_LINE_BYTES + 2);
+    if (end >= this.buffer.length) {
+      const larger = Buffer.allocUnsafeSlow(Math.min(2 * end, CHUNK_BUFFER_BYTES));
+      this.buffer.copy(larger, 0, 0, this.filled);
+      this.buffer = larger;
+    }
+    return this.buffer.subarray(this.filled, end);
+  }
+
+  /** Takes in so many bytes of the room, and returns whether a cut is due. */
+  add(count: number): boolean {
+    return (this.filled += count) >= this.enough;
+  }
+
+  /** The whole lines so far, which may be none. */
+  cut(isLast: boolean): Buffer {
+    if (isLast && this.filled > 0 && this.buffer[this.filled - 1] !== LF) this.buffer[this.filled++] = LF;
+    const held = this.buffer.subarray(0, this.filled);
+    const firstCr = held.indexOf(CR);
+    // A CR in last place may be half of a CRLF, so it waits for the next byte.
+    const lastCr = firstCr < 0 || held.length < 2 ? -1 : held.lastIndexOf(CR, held.length - 2);
+    this.cutAt = Math.max(held.lastIndexOf(LF), lastCr) + 1;
+    const lines = unifyLineEnds(held.subarray(0, this.cutAt), firstCr < this.cutAt ? firstCr : -1);
+    const whole = lines.length === 0 ? 0 : (this.options.records?.(lines, isLast) ?? lines.length);
+    [this.open, this.enough] = [{ start: whole, end: lines.length }, 0];
+    return lines.subarray(0, whole);
+  }
 }
 
 /**
@@ -98,36 +155,28 @@ export interface ChunkOptions {
  * CR all end a line, and so does the end of the input. A chunk lasts until the next is asked for.
  */
 export function* lineChunks(read: Read, options: ChunkOptions = {}): Generator<Buffer> {
-  const { bytes = MIB } = options;
-  // A large buffer sets off a full garbage collection, so it waits until a line needs it.
-  let buffer = options.buffer ?? Buffer.allocUnsafeSlow(2 * Math.max(bytes, 65536));
-  let filled = 0;
-  for (let ended = false; !ended;) {
-    if (filled > MAX_LINE_BYTES + 1) throw lineTooLong();
-    const room = Math.min(filled + Math.max(bytes, 65536), MAX_LINE_BYTES + 2);
-    if (room >= buffer.length) {
-      const larger = Buffer.allocUnsafeSlow(Math.min(2 * room, CHUNK_BUFFER_BYTES));
-      buffer.copy(larger, 0, 0, filled);
-      buffer = larger;
-    }
-    const enough = Math.min(filled + bytes, room);
-    while (filled < enough && !ended) {
-      const count = read(buffer.subarray(filled, room));
-      filled += count;
-      ended = count === 0;
-    }
-    if (ended && filled > 0 && buffer[filled - 1] !== LF) buffer[filled++] = LF;
-
-    const held = buffer.subarray(0, filled);
-    const firstCr = held.indexOf(CR);
-    // A CR in last place may be half of a CRLF, so it waits for the next byte.
-    const lastCr = firstCr < 0 || filled < 2 ? -1 : held.lastIndexOf(CR, filled - 2);
-    const cut = Math.max(held.lastIndexOf(LF), lastCr) + 1;
-    if (cut === 0) continue;
-    const chunk = held.subarray(0, cut);
-    yield firstCr >= 0 && firstCr < cut ? unifyLineEnds(chunk, firstCr) : chunk;
-    filled = buffer.copy(buffer, 0, cut, filled);
+  const chunker = new Chunker(options);
+  for (let count = -1; count !== 0;) {
+    count = read(chunker.room());
+    const chunk = chunker.add(count) || count === 0 ? chunker.cut(count === 0) : undefined;
+    if (chunk?.length) yield chunk;
   }
+}
+
+/** As `lineChunks`, and lines that have come are handed on whenever the input has no more just then. */
+export async function* streamedLineChunks(input: AsyncIterable<Buffer>, options: ChunkOptions = {}): AsyncGenerator<Buffer> {
+  const chunker = new Chunker(options);
+  for await (const bytes of input) {
+    for (let at = 0; at < bytes.length;) {
+      const count = bytes.copy(chunker.room(), 0, at);
+      at += count;
+      const chunk = chunker.add(count) || at === bytes.length ? chunker.cut(false) : undefined;
+      if (chunk?.length) yield chunk;
+    }
+  }
+  chunker.room();
+  const last = chunker.cut(true);
+  if (last.length > 0) yield last;
 }
 
 export function* fileChunks(path: string, options?: ChunkOptions): Generator<Buffer> {
@@ -139,9 +188,21 @@ export function* fileChunks(path: string, options?: ChunkOptions): Generator<Buf
   }
 }
 
+/** Four bytes at a time: each byte of `sums` counts the line ends at its place in a word. */
 export function countLines(chunk: Buffer): number {
+  const start = Math.min(-chunk.byteOffset & 3, chunk.length);
+  const count = (chunk.length - start) >> 2;
+  const words = new Int32Array(chunk.buffer, count === 0 ? 0 : chunk.byteOffset + start, count);
   let lines = 0;
-  for (let at = 0; at < chunk.length; at++) if (chunk[at] === LF) lines++;
+  for (let at = 0; at < count;) {
+    let sums = 0;
+    for (const end = Math.min(count, at + 63); at < end; at++) {
+      const word = words[at] ^ 0x0a0a0a0a;
+      sums += (~(((word & 0x7f7f7f7f) + 0x7f7f7f7f) | word) >>> 7) & 0x01010101;
+    }
+    lines += Math.imul(sums, 0x01010101) >>> 24;
+  }
+  for (const edge of [chunk.subarray(0, start), chunk.subarray(start + 4 * count)]) lines += edge.filter((byte) => byte === LF).length;
   return lines;
 }
 

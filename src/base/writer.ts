@@ -4,6 +4,7 @@ import { MIB } from './limits';
 import { LF, whenReady } from './lines';
 
 const FLUSH_AT = 65536;
+const SHORT_LINE = 96;
 const LINE_END = Uint8Array.of(LF);
 
 export function writeFully(fd: number, bytes: Uint8Array): void {
@@ -41,6 +42,18 @@ export class Writer {
   byteLine(bytes: Uint8Array): void {
     this.bytes(bytes);
     this.bytes(LINE_END);
+  }
+
+  /** Copies the line that starts at `from`, with its end. Most are too short to be worth a call into Buffer. */
+  lineFrom(lines: Buffer, from: number): void {
+    if (this.text !== '' || this.held + SHORT_LINE > FLUSH_AT) this.flush();
+    const { buffer } = this;
+    let to = this.held;
+    for (const end = from + SHORT_LINE; from < end;) {
+      if ((buffer[to++] = lines[from++]) === LF) return void (this.held = to);
+    }
+    this.held = to;
+    this.bytes(lines.subarray(from, lines.indexOf(LF, from) + 1));
   }
 
   flush(): void {

@@ -67,7 +67,7 @@ function parserFor(
     .strictOptions()
     .help(false)
     .version(false)
-    .wrap(Math.min(process.stdout.columns || 100, 100))
+    .wrap(forHelp ? Math.min(process.stdout.columns || 100, 100) : null)
     .fail((message) => {
       throw new UsageError(
         message

@@ -47,6 +47,7 @@ export const BUILD_FLAGS = {
   ...KEYING_FLAGS,
   closed: toggle('With ribbon: take the least space, and give strangers an arbitrary class'),
   ...STRATEGY_FLAG,
+  distinct: toggle('Size Bloom filters for the distinct keys, not the rows'),
   exact: toggle('Add levels until every input key gets just its own class'),
 };
 
@@ -118,6 +119,7 @@ export function checkBuild(settings: BuildSettings): void {
       '-p does not apply to a closed set, which refuses no stranger',
     );
   }
+  refuse(settings.distinct && capacity, 'filters are sized by --distinct or by --capacity, not by both');
   refuse(closed, '--closed needs --format ribbon');
   refuse(
     exact && format !== 'classic' && format !== 'blocked',

@@ -9,6 +9,7 @@ import type { Entry } from '../files/file-system';
 import { markerAmong, RESULT, type Marker } from '../outputs/marker';
 import type { Workspace } from '../steps/workspace';
 import type { TableOptions } from './reading/flags';
+import type { Value } from './rows/fields';
 
 export interface Found extends Pick<Entry, 'path' | 'bytes' | 'stamp'> {
   label: string;
@@ -16,12 +17,26 @@ export interface Found extends Pick<Entry, 'path' | 'bytes' | 'stamp'> {
   here?: string;
   /** What is known of its form, because this product wrote it. */
   known?: TableOptions;
+  /** What Hive's `key=value` folders above it say of all its rows. */
+  folders?: Record<string, Value>;
 }
 
 function knownForm(marker: Marker | undefined): TableOptions | undefined {
   return marker?.header === undefined
     ? undefined
     : { escaped: true, quotes: false, delimiter: '\t', header: marker.header };
+}
+
+const PARTITION = /^([^=]+)=(.*)$/s;
+
+/** Hive writes some characters of a folder's name as percent signs and hex, and has a name for null. */
+function partitionOf(name: string): Record<string, Value> {
+  const decode = (text: string): string =>
+    text.replace(/(?:%[\da-f]{2})+/gi, (hex) =>
+      Buffer.from(hex.replaceAll('%', ''), 'hex').toString(),
+    );
+  const [, column, value] = PARTITION.exec(name) ?? [];
+  return { [decode(column)]: value === '__HIVE_DEFAULT_PARTITION__' ? null : decode(value) };
 }
 
 /** The files to read among a folder's entries. */
@@ -31,12 +46,11 @@ function chooseFiles(folder: string, entries: Entry[], marker?: Marker): Entry[]
     `${folder} is the output of \`bloomstream ${marker?.command}\`, not a table; name a file in it`,
   );
   const chosen = entries.filter(({ name }) => (marker ? name === RESULT : !isHidden(name)));
-  const inner = chosen.find(({ kind }) => kind === 'folder');
+  const inner = chosen.find(({ kind, name }) => kind === 'folder' && !PARTITION.test(name));
   expect(
     !inner,
     `${folder} holds the folder ${inner?.name}; name the files or the inner folders to read`,
   );
-  expect(chosen.length > 0, `${folder} is empty: it has no file to read`);
   return chosen.sort((a, b) => compareText(a.name, b.name));
 }
 
@@ -50,7 +64,11 @@ async function spool(input: Readable, label: string, workspace: Workspace): Prom
   return { ...file, label };
 }
 
-export async function findFiles(path: string, workspace: Workspace): Promise<Found[]> {
+export async function findFiles(
+  path: string,
+  workspace: Workspace,
+  folders?: Found['folders'],
+): Promise<Found[]> {
   if (path === '-') return [await spool(process.stdin, 'stdin', workspace)];
   workspace.protect(path);
   const { files } = workspace;
@@ -62,10 +80,23 @@ export async function findFiles(path: string, workspace: Workspace): Promise<Fou
 
   const beside = itself && basename(path) === RESULT ? await system.list(dirname(path)) : undefined;
   const marker = await markerAmong(beside ?? entries, files);
-  return (itself ? [itself] : chooseFiles(path, entries, marker)).map((entry) => ({
-    ...entry,
-    label: entry.path,
-    here: system.here(entry.path),
-    known: knownForm(marker),
-  }));
+  const found: Found[] = [];
+  for (const entry of itself ? [itself] : chooseFiles(path, entries, marker)) {
+    const inner =
+      entry.kind === 'folder' &&
+      (await findFiles(entry.path, workspace, { ...folders, ...partitionOf(entry.name) }));
+    found.push(
+      ...(inner || [
+        {
+          ...entry,
+          label: entry.path,
+          here: system.here(entry.path),
+          known: knownForm(marker),
+          folders,
+        },
+      ]),
+    );
+  }
+  expect(found.length > 0 || folders !== undefined, `${path} is empty: it has no file to read`);
+  return found;
 }

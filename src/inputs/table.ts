@@ -1,22 +1,27 @@
-/** Gets a user's table ready for mappers: learns each file's form, and stages those that need it. */
-import { join, resolve } from 'node:path';
-import { BloomstreamError } from '../base/errors';
+/** Settles one reading for a user's table, and gets its files ready for mappers. */
+import { join } from 'node:path';
+import { expect } from '../base/errors';
 import { fingerprint } from '../base/fingerprint';
-import { status, warn } from '../base/talk';
-import { sum } from '../base/units';
-import { inParallel } from '../engines/process';
-import { bytesOf } from '../engines/splits';
-import { printStaging } from '../steps/dry-run';
+import { MIB } from '../base/limits';
+import { tell, warn } from '../base/talk';
+import { plural, sum } from '../base/units';
+import { ticketTasks } from '../steps/tickets';
 import type { Workspace } from '../steps/workspace';
 import type { Ticket } from '../streaming/tickets';
 import { findFiles, type Found } from './find';
+import { isParquet } from './packing/kinds';
+import { contentsOf, packedFile, type Content } from './packing/prepare';
+import { closeArchives, unpack } from './packing/unpack';
 import { prepareParquet } from './parquet/prepare';
+import { headBytesWanted, type ReadingOptions } from './reading';
+import { delimiterName } from './reading/dialect';
 import { UTF8 } from './reading/encoding';
-import { inspectFile, type TextFile } from './reading/inspect';
-import { TIDY, type Source } from './rows/layout';
-import { endsInTotal, hasQuote, stageFile, type Recipe } from './stage';
-
-const EXTENSIONS = { gzip: '.gz', bzip2: '.bz2' };
+import { followingOptions, likeFirst } from './reading/follow';
+import { decodeHead, encodingOf, readHeadOf, takeHead, type TextReading } from './reading/inspect';
+import { readingLine, type ChosenColumn } from './reading/summary';
+import type { Source } from './rows/layout';
+import { prepareText } from './text';
+import { uniteColumns } from './unite';
 
 export interface TableFile {
   source: Source;
@@ -38,6 +43,16 @@ export interface Table {
   fingerprint: string;
 }
 
+/** How a table is read, and what of that is not certain. */
+export interface TableReading {
+  label: string;
+  /** Its first file with a header, or else its first; none if it is empty. */
+  source?: Source;
+  encoding: string;
+  roles: ChosenColumn[];
+  doubts: string[];
+}
+
 export function tableBytes({ files }: Table): number {
   return sum(files.map(({ bytes }) => bytes));
 }
@@ -48,150 +63,160 @@ export function tableRows({ files }: Table): number {
 
 export type Naming = Pick<Source, 'table' | 'label' | 'path' | 'id'>;
 
-function needsTidying(
-  file: Found,
-  { layout, multiline, compression, encoding }: TextFile,
-  told?: boolean,
-): boolean {
-  // Only the task with a file's first line knows where it is, and a split may fall among the next.
-  if (layout.skip > 1) return true;
-  if (!layout.quoted) return false;
-  // A file on HDFS is not fetched just to be searched. If it has a line break in quotes, a task says so.
-  if (file.here === undefined) return multiline || told === true;
-  return compression !== undefined || encoding !== UTF8 || hasQuote(file.path);
-}
-
-async function prepareText(
-  file: Found,
-  text: TextFile,
-  naming: Naming,
-  workspace: Workspace,
-  stays: boolean,
-): Promise<TableFile> {
-  const { host, options } = workspace;
-  const { layout, compression, encoding, rows: sample } = text;
-  const remote = file.here === undefined;
-  const fetched = remote && !stays;
-  const tidy = needsTidying(file, text, options.tables.multiline || fetched) ? layout : undefined;
-  // Hadoop unpacks by a file's name, and only a local copy can be cut into splits.
-  const extension = /\.(?:gz|bz2)$/.exec(file.path)?.[0];
-  const readable = remote
-    ? !fetched && extension === (compression && EXTENSIONS[compression])
-    : !compression;
-
-  let { bytes } = file;
-  let source: Source = { ...layout, ...naming };
-  const asItIs = readable && !tidy && encoding === UTF8;
-  const inPlace = asItIs && remote;
-  if (asItIs) {
-    if (inPlace) source.path = file.path;
-    else host.link(file.path, source.path);
-  } else {
-    const recipe: Recipe = { compression, encoding, tidy };
-    if (host.dryRun) printStaging(workspace, 'table', file.path, source.path, recipe);
-    else {
-      status(`reading ${file.label}`);
-      await stageFile(
-        workspace.files.of(file.path).open(file.path),
-        recipe,
-        source.path,
-        file.label,
-        host.signal,
-      );
-      bytes = bytesOf(source.path);
-    }
-    const { delimiter, quoted, escaped } = layout;
-    if (tidy) source = { ...source, ...TIDY, skip: 0, original: { delimiter, quoted, escaped } };
-  }
-  if (!host.dryRun && !inPlace && endsInTotal(source.path)) {
-    warn(
-      `${file.label} ends with what looks like a row of totals, and it counts as a row; remove it if it is none`,
-    );
-  }
-  return {
-    source,
-    inPlace,
-    bytes,
-    sample,
-    rows: sample.length === 0 ? 0 : Math.max(sample.length, Math.round(bytes / text.rowBytes)),
-  };
-}
-
-/** The parts of an earlier job have a header only in the first, if at all. */
-function shareColumns(files: TableFile[]): void {
-  const named = files.find(({ source }) => source.header)?.source;
-  for (const { source } of files) {
-    if (named && !source.header && source.width === named.width) source.columns = named.columns;
-  }
-}
-
-export interface TableRequest {
+export interface TableRequest extends Pick<ReadingOptions, 'names' | 'keepsKeys' | 'mayBeList'> {
   /** Its name in the job's script. */
   name: string;
   paths: string[];
-  /** Columns that its header may have. */
-  names: string[];
   mayBeEmpty?: boolean;
   /** It will be read here, whatever the engine. */
   onClient?: boolean;
-  /** Files on HDFS that another table of the step reads. A task knows its table by its path. */
+  /** Each file is to have tasks of its own, however small it is. */
+  apart?: boolean;
+  /** A cluster's files that another table of the step reads. A task knows its table by its path. */
   taken?: Set<string>;
+  /** Chooses the columns that will be used, and adds to the doubts. */
+  roles?: (source: Source, doubts: string[]) => ChosenColumn[];
 }
 
-export async function prepareTable(request: TableRequest, workspace: Workspace): Promise<Table> {
-  const { host, options } = workspace;
-  const { name, paths, names, taken = new Set<string>() } = request;
-  const found: Found[] = [];
-  for (const path of paths) found.push(...(await findFiles(path, workspace)));
-  const filled = found
-    .filter(({ bytes }) => bytes > 0)
-    .map((file) => ({ file, id: workspace.nextId() }));
-  const folder = host.mkdir(join(workspace.folder, 'inputs'));
+/** With more files than this, those that are small share tasks. */
+const FEW_FILES = 4;
+const SHOWN_DOUBTS = 5;
 
-  const prepared = await inParallel(
-    filled,
-    host.dryRun ? 1 : 4,
-    host.signal,
-    async ({ file, id }) => {
-      const stays = !request.onClient && options.engine !== 'local' && !taken.has(file.path);
-      taken.add(file.path);
-      const naming = { table: name, label: file.label, path: join(folder, `input-${id}`), id };
-      const text = await inspectFile(
-        () => workspace.files.of(file.path).open(file.path),
-        file.label,
-        {
-          ...options.tables,
-          ...file.known,
-          names,
-        },
-      );
-      if (text === 'parquet')
-        return prepareParquet(
-          stays ? file : { ...file, here: resolve(await workspace.fetch(file.path)) },
-          naming,
-          workspace,
-        );
-      text.remarks.forEach(warn);
-      return prepareText(file, text, naming, workspace, stays);
-    },
-  );
-  const files = prepared.filter(({ source }) => source.width > 0);
-  shareColumns(files);
+/** The tables in the files at these paths. Those that the engine cannot reach are fetched. */
+async function findContents(
+  { paths, onClient }: TableRequest,
+  workspace: Workspace,
+): Promise<Content[]> {
+  const { files, options } = workspace;
+  const contents: Content[] = [];
+  for (const path of paths) {
+    for (let file of (await findFiles(path, workspace)).filter(({ bytes }) => bytes > 0)) {
+      if (onClient || options.engine === 'local') {
+        const here = file.here ?? (await workspace.fetch(file.path));
+        file = { ...file, path: here, here };
+      }
+      workspace.host.signal.throwIfAborted();
+      contents.push(...(await contentsOf(file, files.of(file.path))));
+    }
+  }
+  return contents;
+}
 
-  const table = { name, files, fingerprint: '' };
-  if (tableRows(table) === 0 && !request.mayBeEmpty) {
-    const labels = paths.map((path) => (path === '-' ? 'stdin' : path)).join(', ');
-    throw new BloomstreamError(
-      `${labels} is empty: it has ${files.length > 0 ? 'a header and ' : ''}no rows`,
+/** Settles a text file's reading, by that of the table's first if it can. */
+async function readText(
+  file: Content,
+  first: TextReading | undefined,
+  given: ReadingOptions,
+  { files }: Workspace,
+): Promise<TextReading> {
+  let options = { ...given, ...file.known };
+  if (first && !file.known) {
+    const encoding = encodingOf(file.head, file.label, options, first.encoding);
+    const text = await decodeHead(file.head, encoding);
+    const layout = likeFirst(text, first, options.names);
+    const top = layout?.skip ? first.top : '';
+    if (layout)
+      return {
+        ...first,
+        layout,
+        encoding,
+        top,
+        doubts: [],
+        rows: /\S/.test(text.slice(top.length)) ? (first.rows.length > 0 ? first.rows : [[]]) : [],
+      };
+    options = followingOptions(text, first, options);
+  }
+  const head = file.head.whole
+    ? file.head
+    : await takeHead(unpack(packedFile(file, files.of(file.path)), file.layers), headBytesWanted);
+  const reading = await readHeadOf(head, file.label, options, first?.encoding);
+  if (first && reading.layout.width > 0 && reading.layout.delimiter !== first.layout.delimiter) {
+    const names = [reading, first].map(({ layout }) =>
+      layout.width === 1 ? 'a list' : `${delimiterName(layout.delimiter)}-separated`,
+    );
+    reading.doubts.push(
+      `${file.label} is read as ${names[0]}, and the table's first file as ${names[1]}; --delimiter or --lines makes them one`,
     );
   }
-  const forms = files.map(({ source, sample }) => [source, sample]);
+  return reading;
+}
+
+/** Settles how a table is read, without a word, and gets its files ready. */
+export async function readTable(
+  request: TableRequest,
+  workspace: Workspace,
+): Promise<Table & { reading: TableReading }> {
+  const { host, options } = workspace;
+  const { name, paths, names, keepsKeys, mayBeList, taken = new Set<string>() } = request;
+  const contents = await findContents(request, workspace);
+  const folder = host.mkdir(join(workspace.folder, 'inputs'));
+  const total = sum(contents.map(({ unpacked }) => unpacked));
+  const goal = total / ticketTasks(total, options.mappers);
+  const prepared: (TableFile & Pick<Found, 'folders'>)[] = [];
+  const doubts: string[] = [];
+  let first: TextReading | undefined;
+  for (const file of contents) {
+    host.signal.throwIfAborted();
+    const id = workspace.nextId();
+    const naming = { table: name, label: file.label, path: join(folder, `input-${id}`), id };
+    if (isParquet(file.head.bytes)) {
+      expect(
+        file.layers.length === 0,
+        `${file.label} is a Parquet file inside an archive; unpack it once`,
+      );
+      prepared.push({ ...(await prepareParquet(file, naming, workspace)), folders: file.folders });
+      continue;
+    }
+    const reading = await readText(
+      file,
+      first,
+      { ...options.tables, names, keepsKeys, mayBeList },
+      workspace,
+    );
+    if (reading.layout.width > 0) first ??= reading;
+    doubts.push(...reading.doubts);
+    const isSmall =
+      !request.apart && contents.length > FEW_FILES && file.unpacked < Math.max(goal / 2, MIB);
+    const needsTicket = isSmall || (file.here === undefined && taken.has(file.path));
+    taken.add(file.path);
+    prepared.push({
+      ...(await prepareText(file, reading, naming, { goal, needsTicket }, workspace)),
+      folders: file.folders,
+    });
+  }
+  await closeArchives();
+
+  const files = prepared.filter(({ source }) => source.width > 0);
+  doubts.push(...uniteColumns(files));
+  const label = paths.map((path) => (path === '-' ? 'stdin' : path)).join(', ');
+  const hasRows = files.some(({ rows }) => rows > 0);
+  expect(
+    hasRows || request.mayBeEmpty === true,
+    `${label} is empty: it has ${files.some(({ source }) => source.header) ? 'a header and ' : ''}no rows`,
+  );
+  const source = (files.find((file) => file.source.header) ?? files.at(0))?.source;
+  const roles = (source && request.roles?.(source, doubts)) ?? [];
+  const mark = fingerprint(
+    contents.map((file) => [file.label, file.stamp]),
+    files.map((file) => file.source),
+    files[0]?.sample,
+    options.tables,
+  );
   return {
-    ...table,
-    fingerprint: fingerprint(
-      found.map(({ label, stamp }) => [label, stamp]),
-      forms,
-      options.tables,
-    ),
+    name,
+    files,
+    fingerprint: mark,
+    reading: { label, source, encoding: first?.encoding ?? UTF8, roles, doubts },
   };
+}
+
+/** Gets a table ready, and says how it is read. */
+export async function prepareTable(request: TableRequest, workspace: Workspace): Promise<Table> {
+  const { reading, ...table } = await readTable(request, workspace);
+  const { label, source, encoding, roles, doubts } = reading;
+  if (source) tell(readingLine(label, source, encoding, roles));
+  doubts.slice(0, SHOWN_DOUBTS).forEach(warn);
+  if (doubts.length > SHOWN_DOUBTS)
+    warn(`\`bloomstream describe\` lists ${plural(doubts.length - SHOWN_DOUBTS, 'more doubt')}`);
+  return table;
 }

@@ -77,8 +77,8 @@ async function writeParquet(table: Table, path: string, workspace: Workspace): P
   );
   // Elsewhere, what looks like a decimal comma may be a list, and a type would lose it for good.
   const mark =
-    (source.original ?? source).delimiter === ';'
-      ? source.decimal
+    source.delimiter === ';'
+      ? (source.decimal ?? source.marks?.find(Boolean) ?? undefined)
       : workspace.options.tables.decimal;
   const finders = names.map(() => new TypeFinder(mark));
   await eachRow(table, workspace, (values) => values.forEach((value, i) => finders[i].see(value)));

@@ -9,14 +9,15 @@ import { status, tell, warn } from '../base/talk';
 import { escapeField, joinFields, unescapeField } from '../base/text';
 import { openEngine } from '../engines';
 import type { Counters, Engine, EngineOptions } from '../engines/engine';
+import { totalRemark } from '../inputs/rows/text-chunks';
 import { Rejects } from '../outputs/rejects';
-import { SHORT_ROWS } from '../streaming/protocol';
+import { SHORT_ROWS, TOTAL_ROWS } from '../streaming/protocol';
 import { Datasets, tidyTable } from './datasets';
 import { Journal, type Finished } from './journal';
 import { describeStep, type StepMetrics } from './metrics';
 import { planStep, type Settings } from './plan';
 import { runScript } from './script';
-import { parseStep, sideNames, usersPrograms, type StepWords } from './step-words';
+import { isUsers, parseStep, sideNames, usersPrograms, type StepWords } from './step-words';
 import type { Workspace } from './workspace';
 
 /** A setting as a script gets it: nothing if it is off or absent, and a list with commas. */
@@ -81,6 +82,7 @@ export class Chain {
   }
 
   async step(words: StepWords, settings: Settings = {}): Promise<void> {
+    if (isUsers(words.map)) words = { ...words, from: await this.asLines(words.from) };
     const { name, from, columns } = words;
     const { options, host } = this.workspace;
     const read = [...from, ...sideNames(words)].map((each) => this.datasets.table(each));
@@ -116,12 +118,35 @@ export class Chain {
         'some rows have fewer fields than their table, and were read from the left; --strict names the first',
       );
     }
+    if (
+      counters[TOTAL_ROWS] > 0 &&
+      !this.steps.slice(0, -1).some((step) => step.counters[TOTAL_ROWS])
+    )
+      warn(totalRemark('a file of the input'));
     if (counters.rejected > 0) {
       const sources = from.flatMap((each) =>
         this.datasets.table(each).files.map(({ source }) => source),
       );
       this.rejects.record(await this.datasets.parts(name), sources);
     }
+  }
+
+  /** A user's own mapper knows no tickets, so a step of ours first reads such tables out. */
+  private async asLines(names: string[]): Promise<string[]> {
+    const fed = [];
+    for (const name of names) {
+      const isFed = this.datasets.table(name).files.every(({ stretches }) => !stretches);
+      fed.push(isFed ? name : `${name}-lines`);
+      if (!isFed && !this.datasets.has(`${name}-lines`))
+        await this.step({
+          name: `${name}-lines`,
+          from: [name],
+          map: ['lines'],
+          sortFields: 1,
+          columns: ['line'],
+        });
+    }
+    return fed;
   }
 
   private async answer([verb, ...words]: string[], settings: Settings): Promise<string> {

@@ -8,7 +8,7 @@ import type { Workspace } from './workspace';
 /** Prints the `stage` command, which does to a file what a job would before its first step. */
 export function printStaging(
   { host, files, options }: Workspace,
-  kind: 'table' | 'filters',
+  kind: 'filters',
   from: string,
   to: string,
   recipe: object,

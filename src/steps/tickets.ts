@@ -8,6 +8,10 @@ import { ticketLine, type Ticket } from '../streaming/tickets';
 /** A task is given about this much of a large table, so that a failed one costs little. */
 const TASK_BYTES = 256 * MIB;
 
+export function ticketTasks(bytes: number, mappers?: number): number {
+  return mappers ?? roundUp(bytes / TASK_BYTES, defaultTasks(bytes, availableParallelism()));
+}
+
 /** Deals the stretches of files to tasks, in order and about evenly. Returns each task's tickets. */
 export function dealTickets(
   files: TableFile[],
@@ -17,8 +21,7 @@ export function dealTickets(
     own.map((each) => ({ ...each, id: source.id ?? 0 })),
   );
   const total = sum(stretches.map(({ bytes }) => bytes));
-  const cores = availableParallelism();
-  const tasks = mappers ?? roundUp(total / TASK_BYTES, Math.min(cores, defaultTasks(total, cores)));
+  const tasks = ticketTasks(total, mappers);
   const dealt = new Map<number, { tickets: Ticket[]; bytes: number }>();
   let before = 0;
   for (const { bytes, ...ticket } of stretches) {

@@ -4,8 +4,9 @@ import { plural } from '../base/units';
 import { stdout } from '../base/writer';
 import type { Source } from '../inputs/rows/layout';
 import { TableReader, type Ledger, type Split } from '../inputs/rows/reader';
+import { totalRemark } from '../inputs/rows/text-chunks';
 import { auditNote, rowText } from './notes';
-import { SHORT_ROWS } from './protocol';
+import { SHORT_ROWS, TOTAL_ROWS } from './protocol';
 import { count, heartbeat, say, underEngine } from './report';
 import { openAssignment, type Assignment, type TableFlags } from './sources';
 
@@ -15,15 +16,13 @@ const REJECTS_SHOWN = 20;
 export class Input implements Ledger {
   /** The first of the files that it reads. All are of one table. */
   readonly source: Source;
-  private readonly assignment: Assignment;
   private split: Pick<Split, 'source' | 'start'>;
   private rejected = 0;
 
   constructor(
     private readonly flags: TableFlags,
-    names?: string[],
+    private readonly assignment: Assignment = openAssignment(flags),
   ) {
-    this.assignment = openAssignment(flags, names);
     this.source = this.assignment.source;
     this.split = { source: this.source, start: 0 };
   }
@@ -51,6 +50,11 @@ export class Input implements Ledger {
     if (rows === 0) this.noteEmpty();
     count('rows', rows);
     count('rejected', this.rejected);
+    if (reader.blankRows > 0) count('blank rows', reader.blankRows);
+    // The client has looked at the end of a file that it can read from there.
+    if (source.id === undefined && !underEngine && reader.endsInTotal)
+      say(`bloomstream: warning: ${totalRemark(source.label)}`);
+    else if (source.packing && reader.endsInTotal) count(TOTAL_ROWS);
     if (source.id !== undefined && lines > 0) {
       stdout.line(auditNote({ id: source.id, start: split.start, lines, rows }));
     } else if (!underEngine && this.rejected > rows / 2) {

@@ -5,6 +5,9 @@ export const COUNTER_GROUP = 'bloomstream';
 /** Counts rows that had fewer fields than their table, and all of the needed ones. */
 export const SHORT_ROWS = 'short rows';
 
+/** Counts packed files whose last row opens as a spreadsheet's sum does. */
+export const TOTAL_ROWS = 'rows of totals';
+
 /** Starts the line of stderr by which a task says why it failed. */
 export const FAILURE_PREFIX = 'bloomstream: error: ';
 

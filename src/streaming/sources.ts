@@ -2,8 +2,10 @@ import { readFileSync } from 'node:fs';
 import { BloomstreamError, expect } from '../base/errors';
 import { pick, text, toggle, type Values } from '../base/flags';
 import { readFully, unread } from '../base/lines';
-import { headBytesWanted, sniffLayout, type Head } from '../inputs/reading';
-import { compressionOf, isParquet, refuseOtherFiles } from '../inputs/reading/content';
+import { archiveOf, codecOf, isParquet } from '../inputs/packing/kinds';
+import { closeArchives } from '../inputs/packing/unpack';
+import { headBytesWanted, sniffLayout, type Head, type ReadingOptions } from '../inputs/reading';
+import { refuseOtherFiles } from '../inputs/reading/content';
 import { markedEncoding, UTF8 } from '../inputs/reading/encoding';
 import { DIALECT_FLAGS } from '../inputs/reading/flags';
 import type { Source } from '../inputs/rows/layout';
@@ -20,6 +22,9 @@ export const TABLE_FLAGS = {
 };
 
 export type TableFlags = Values<typeof TABLE_FLAGS>;
+
+/** What a task that works out its input's form knows of the columns that it wants. */
+export type Wanted = Pick<ReadingOptions, 'names' | 'keepsKeys' | 'mayBeList'>;
 
 /** A path without its scheme and host, and blind to what a JVM in an ASCII locale would garble. */
 function comparable(path: string, lossy: boolean): string {
@@ -40,28 +45,29 @@ function sourcesOf(sources: Source[], file: string): Source[] {
 }
 
 /** Without an engine's word on the input, a task works out its form from the first lines. */
-function sniffStdin(flags: TableFlags, names: string[], start: number): TextSplit {
+function sniffStdin(flags: TableFlags, wanted: Wanted, start: number): TextSplit {
   const read = stdinReader();
   const label = process.env.mapreduce_map_input_file ?? 'stdin';
   const head: Head = { bytes: Buffer.alloc(0), whole: false };
-  for (let wanted; (wanted = headBytesWanted(head)) > 0;) {
+  for (let goal; (goal = headBytesWanted(head)) > 0;) {
     head.bytes = Buffer.concat([
       head.bytes,
-      readFully(read, Buffer.allocUnsafe(wanted - head.bytes.length)),
+      readFully(read, Buffer.allocUnsafe(goal - head.bytes.length)),
     ]);
-    head.whole = head.bytes.length < wanted;
+    head.whole = head.bytes.length < goal;
   }
   refuseOtherFiles(head.bytes, label);
   const encoding = markedEncoding(head.bytes) ?? UTF8;
-  const form = compressionOf(head.bytes) ?? (isParquet(head.bytes) ? 'Parquet' : encoding);
+  const form =
+    codecOf(head.bytes) ?? archiveOf(head.bytes) ?? (isParquet(head.bytes) ? 'Parquet' : encoding);
   if (form !== UTF8) {
     throw new BloomstreamError(
       `${label} is ${form}, and a bare task reads plain UTF-8; pipe it through \`bloomstream convert FILE -\``,
     );
   }
-  const options = { ...pick(DIALECT_FLAGS, flags), names, ...(start > 0 && { header: false }) };
-  const { layout, remarks } = sniffLayout(head.bytes.toString(), head.whole, label, options);
-  for (const remark of remarks) say(`bloomstream: warning: ${remark}`);
+  const options = { ...pick(DIALECT_FLAGS, flags), ...wanted, ...(start > 0 && { header: false }) };
+  const { layout, doubts } = sniffLayout(head.bytes.toString(), head.whole, label, options);
+  for (const doubt of doubts) say(`bloomstream: warning: ${doubt}`);
   return {
     source: { ...layout, table: 'input', label, path: label },
     start,
@@ -76,21 +82,23 @@ export interface Assignment {
   eachSplit(use: (split: Split) => Promise<void>): Promise<void>;
 }
 
-function ofStdin(split: TextSplit): Assignment {
+export function ofStdin(split: TextSplit): Assignment {
   return {
     source: split.source,
     async eachSplit(use) {
       await use(split);
       // Hadoop fails a task that leaves input unread.
-      for (const rest = Buffer.allocUnsafe(65536); split.read(rest) > 0;);
+      for (
+        const rest = Buffer.allocUnsafe(65536);
+        typeof split.read === 'function' && split.read(rest) > 0;
+      );
     },
   };
 }
 
-/** `names` are columns that a header would have. */
-export function openAssignment(flags: TableFlags, names: string[] = []): Assignment {
+export function openAssignment(flags: TableFlags, wanted: Wanted = { names: [] }): Assignment {
   const start = Number(process.env.mapreduce_map_input_start ?? 0);
-  if (flags.sources === undefined) return ofStdin(sniffStdin(flags, names, start));
+  if (flags.sources === undefined) return ofStdin(sniffStdin(flags, wanted, start));
   const all = JSON.parse(readFileSync(flags.sources, 'utf8')) as Source[];
   const sources = sourcesOf(all, process.env.mapreduce_map_input_file ?? '');
   const [source] = sources;
@@ -105,6 +113,7 @@ export function openAssignment(flags: TableFlags, names: string[] = []): Assignm
         expect(named !== undefined, "a ticket names none of the step's sources");
         await withSplit(named, ticket, use);
       }
+      await closeArchives();
     },
   };
 }

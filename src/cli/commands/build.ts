@@ -4,6 +4,7 @@ import {
   CAPACITY_FLAG,
   checkBuild,
   CLASS_FLAGS,
+  keyingOf,
   RIBBON,
   type BuildSettings,
 } from '../../filters/flags';
@@ -31,8 +32,9 @@ async function finishRibbon(chain: Chain, rejected: number): Promise<Built> {
   };
 }
 
-async function finishFilters(chain: Chain, { fpp, capacity }: BuildSettings): Promise<Built> {
-  const [set, classes] = await keepFilters(chain);
+async function finishFilters(chain: Chain, settings: BuildSettings): Promise<Built> {
+  const { fpp, capacity } = settings;
+  const [set, classes] = await keepFilters(chain, settings);
   if (capacity !== undefined) warnOfOverfull(set);
   return { p: fpp, classes };
 }
@@ -50,7 +52,7 @@ export const build = jobCommand({
   results: ['counts', 'filters', 'ribbon'],
   async run(chain, paths, settings) {
     checkBuild(settings);
-    await addInput(chain, paths, settings);
+    await addInput(chain, paths, settings, keyingOf(settings));
     await runBuild(chain, 'build', settings);
     return async (rejected) => {
       const built = await (settings.format === RIBBON

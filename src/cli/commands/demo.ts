@@ -31,7 +31,7 @@ export const DEMO: Job = {
     await runBuild(chain, 'run', { ...settings, format: RIBBON });
 
     return async (rejected) => {
-      const result = await measure(chain, ...(await keepFilters(chain)), rejected);
+      const result = await measure(chain, ...(await keepFilters(chain, settings)), rejected);
       const ribbon = ribbonResult((await builtRibbon(chain)).catalog, rejected);
       keepResult(chain, result);
       return {

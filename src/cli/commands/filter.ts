@@ -1,79 +1,138 @@
+import { once } from 'node:events';
 import { join } from 'node:path';
-import { expect, UsageError } from '../../base/errors';
+import { UsageError } from '../../base/errors';
+import { pick, type Values } from '../../base/flags';
 import { stdout, Writer } from '../../base/writer';
+import { Files } from '../../files';
 import { LOAD_FLAGS, loadOptions, PASS_FLAGS } from '../../filters/flags';
 import { provideFilters } from '../../filters/plan/given';
-import { classColumns, expectedNames } from '../../filters/tasks/classes';
-import { checkMembership } from '../../filters/tasks/membership';
+import { keyedRequest } from '../../filters/plan/input';
+import { rolesOf, wantedFor } from '../../filters/tasks/classes';
+import { keyOnly, passAsked } from '../../filters/tasks/filter';
+import { readAsBuilt } from '../../filters/tasks/keyed-input';
+import { checkMembership, loadAskable } from '../../filters/tasks/membership';
+import { canStream, gathered, streamedTable } from '../../inputs/reading/stream';
 import { writeRecord } from '../../inputs/rows/fields';
-import type { Source } from '../../inputs/rows/layout';
+import { TIDY, type Dialect, type Source } from '../../inputs/rows/layout';
 import { prepareTable } from '../../inputs/table';
-import { jobCommand } from '../command';
+import { deliver } from '../../outputs/deliver';
+import type { Chain } from '../../steps/chain';
+import { JOB_FLAGS, jobOptions, type JobOptions } from '../../steps/flags';
+import { runJob, type Finish } from '../../steps/job';
+import { ofStdin } from '../../streaming/sources';
+import { command } from '../command';
 
-/** The header as the file has it; empty if it has none. */
-function headerOf(source: Source): string {
+const SETTINGS = { ...PASS_FLAGS, ...LOAD_FLAGS };
+
+type Options = JobOptions & { to?: string; file?: string };
+type Settings = Values<typeof SETTINGS>;
+
+/** Rows go out as they came in, unless the files differ in form or some columns stand in no line. */
+function dialectFor(sources: Source[]): Dialect | undefined {
+  const [first] = sources;
+  const formOf = ({ delimiter, syntax, escaped, backslash }: Source): string =>
+    JSON.stringify([delimiter, syntax, escaped, backslash]);
+  const isAsItLies = (source: Source): boolean =>
+    !source.parquet &&
+    formOf(source) === formOf(first) &&
+    (!source.own || source.syntax === 'json');
+  if (sources.every(isAsItLies)) return undefined;
+  return first.quoted ? { delimiter: first.delimiter, quoted: true, escaped: false } : TIDY;
+}
+
+/** The header as the file has it, if it has one. */
+function headerOf(sources: Source[], rewrite?: Dialect): string | undefined {
+  const source = sources.find(({ header }) => header);
+  if (!source || (source.syntax === 'json' && !rewrite)) return undefined;
   const names = Array.from(
-    { length: source.width },
-    (_, place) => source.columns[place] ?? (source.original ? undefined : ''),
+    { length: rewrite ? source.columns.length : source.width },
+    (_, place) => source.columns[place] ?? '',
   );
-  const dialect = source.original ?? source;
-  return source.header
-    ? writeRecord(
-        names.filter((name) => name !== undefined),
-        dialect,
-        true,
-      )
-    : '';
+  return writeRecord(names, rewrite ?? source, true);
 }
 
-/** Rows go out as they came in, behind one header. */
-function checkAlike(sources: Source[], key?: string): void {
-  const form = (source: Source): string =>
-    JSON.stringify([(source.original ?? source).delimiter, source.columns]);
-  for (const source of sources) {
-    classColumns(source, { key, single: true });
-    expect(
-      form(source) === form(sources[0]),
-      `${sources[0].label} and ${source.label} differ in columns or delimiter; filter them one at a time`,
-    );
-  }
+async function runFilter(
+  chain: Chain,
+  [filters, ...paths]: string[],
+  settings: Settings,
+): Promise<Finish> {
+  const options: Options = chain.workspace.options;
+  const isReformed = (options.to ?? options.file) !== undefined;
+  if (options.json && (options.output ?? options.file) === undefined)
+    throw new UsageError('the rows take up stdout, so --json needs -o DIR or --file');
+  const set = await provideFilters(chain, filters, loadOptions(settings));
+  checkMembership(set, settings.only);
+  readAsBuilt(set, options.tables, settings.key);
+  const table = await prepareTable(
+    { ...keyedRequest(paths, keyOnly(settings), set.keying), mayBeEmpty: true },
+    chain.workspace,
+  );
+  const sources = table.files.map(({ source }) => source);
+  const rewrite = isReformed ? TIDY : dialectFor(sources);
+  chain.datasets.addTable(table);
+  await chain.run('filter', { ...settings, rewrite });
+
+  return async (rejected) => {
+    const columns = sources.find(({ header }) => header)?.columns;
+    if (isReformed) return deliver(chain, { dataset: 'result', columns, sortUpTo: 0, rejected });
+    const out =
+      options.output === undefined
+        ? stdout
+        : Writer.create(join(chain.workspace.draft, 'rows.txt'));
+    const header = headerOf(sources, rewrite);
+    if (header !== undefined) out.line(header);
+    for (const chunk of await chain.datasets.chunks('result')) out.bytes(chunk);
+    if (out !== stdout) out.close();
+    const rows = chain.counter('result', 'results');
+    return { summary: options.json ? JSON.stringify({ rows, rejected }) : undefined };
+  };
 }
 
-export const filter = jobCommand({
+/** Whether stdin can be filtered here and now, row by row. It leaves stdin as it was. */
+async function isStream([filters, ...paths]: string[], options: Options): Promise<boolean> {
+  const { engine, output, to, file, json, dryRun, metrics } = options;
+  const isPlain =
+    engine === 'local' && [output, to, file, json, dryRun, metrics].every((flag) => !flag);
+  if (!isPlain || paths.join() !== '-' || Files.here(filters) === undefined) return false;
+  await once(process.stdin, 'readable');
+  const head = process.stdin.read() as Buffer | null;
+  if (head) process.stdin.unshift(head);
+  return head !== null && canStream(head);
+}
+
+async function filterStream(
+  filters: string,
+  settings: Settings,
+  { tables, strict }: JobOptions,
+): Promise<void> {
+  const flags = { ...settings, strict, filters: [filters], shards: [] };
+  const asked = loadAskable(flags, settings.only);
+  readAsBuilt(asked.set, tables, settings.key);
+  const rows = keyOnly(settings);
+  const split = await streamedTable(
+    gathered(process.stdin),
+    'stdin',
+    { ...tables, ...wantedFor(rows) },
+    (source) => rolesOf(source, rows),
+  );
+  await passAsked(asked, flags, ofStdin(split));
+}
+
+export const filter = command({
   name: 'filter',
   takes: 'FILTERS INPUT...',
   summary: 'Pass on the rows whose key may be in a filter',
-  flags: { ...PASS_FLAGS, ...LOAD_FLAGS },
+  flags: { ...SETTINGS, ...JOB_FLAGS },
   examples: [
     'filter out title.basics.tsv.gz --only 9 --only 10',
     'filter seen.guava visits.csv --key url --invert',
   ],
-  results: ['result'],
-  async run(chain, [filters, ...paths], settings) {
-    const { options } = chain.workspace;
-    if (options.json && options.output === undefined)
-      throw new UsageError('the rows take up stdout, so --json needs -o DIR');
-    checkMembership(await provideFilters(chain, filters, loadOptions(settings)), settings.only);
-    const table = await prepareTable(
-      { name: 'input', paths, names: expectedNames(settings), mayBeEmpty: true },
-      chain.workspace,
+  async run(args, flags) {
+    const [settings, options] = [pick(SETTINGS, flags), jobOptions(flags)];
+    if (await isStream(args, options)) return filterStream(args[0], settings, options);
+    return runJob(
+      { name: 'filter', results: ['result'], run: (chain) => runFilter(chain, args, settings) },
+      options,
     );
-    const sources = table.files.map(({ source }) => source);
-    checkAlike(sources, settings.key);
-    chain.datasets.addTable(table);
-    await chain.run('filter', settings);
-
-    return async (rejected) => {
-      const out =
-        options.output === undefined
-          ? stdout
-          : Writer.create(join(chain.workspace.draft, 'rows.txt'));
-      const header = sources.map(headerOf).find((line) => line !== '');
-      if (header !== undefined) out.line(header);
-      for (const chunk of await chain.datasets.chunks('result')) out.bytes(chunk);
-      if (out !== stdout) out.close();
-      const rows = chain.counter('result', 'results');
-      return { summary: options.json ? JSON.stringify({ rows, rejected }) : undefined };
-    };
   },
 });

@@ -1,4 +1,3 @@
-import { join } from './join';
 import type { Command } from '../command';
 import { averageRating } from './average-rating';
 import { build } from './build';
@@ -7,10 +6,12 @@ import { convert } from './convert';
 import { count } from './count';
 import { degrees } from './degrees';
 import { demo } from './demo';
+import { describe } from './describe';
 import { doctor } from './doctor';
 import { filter } from './filter';
 import { inspect } from './inspect';
 import { job } from './job';
+import { join } from './join';
 import { lookup } from './lookup';
 import { merge } from './merge';
 import { put } from './put';
@@ -24,7 +25,7 @@ import { test } from './test';
 export const SECTIONS: Record<string, Command[]> = {
   'Build and measure filters': [demo, run, count, build, test, sweep],
   'Use filters': [lookup, filter, inspect, merge],
-  'Tables and films': [join, degrees, averageRating, query, convert, job],
+  'Tables and films': [describe, join, degrees, averageRating, query, convert, job],
   Clusters: [cluster, put, doctor],
 };
 export const COMMANDS = [...Object.values(SECTIONS).flat(), stage];

@@ -12,7 +12,7 @@ export const job = jobCommand({
   results: ['result'],
   async run(chain, [script, ...paths]) {
     chain.datasets.addTable(
-      await prepareTable({ name: 'input', paths, names: [] }, chain.workspace),
+      await prepareTable({ name: 'input', paths, names: [], apart: true }, chain.workspace),
     );
     await chain.run(resolve(script));
     return (rejected) => {

@@ -1,35 +1,118 @@
-import { isUtf8 } from 'node:buffer';
-import { BloomstreamError } from '../../base/errors';
-import { descriptorReader, eachLine, lineChunks } from '../../base/lines';
+import { fstatSync } from 'node:fs';
+import { UsageError } from '../../base/errors';
+import { pick, text, type Values } from '../../base/flags';
+import { descriptorReader } from '../../base/lines';
 import { tell } from '../../base/talk';
-import { csvField, escapeField } from '../../base/text';
 import { stdout } from '../../base/writer';
 import { CLUSTER_FLAGS } from '../../engines/flags';
-import { LOAD_FLAGS } from '../../filters/flags';
+import { Files } from '../../files';
+import type { FilterSet } from '../../filters/bloom/filter-set';
+import { KEY_FLAG, LOAD_FLAGS } from '../../filters/flags';
 import { givenFilters } from '../../filters/plan/given';
+import { keyedRequest } from '../../filters/plan/input';
 import { CLOSED_MEANS, RibbonSet } from '../../filters/ribbon/set';
+import { openRibbon } from '../../filters/store/ribbon';
+import {
+  answerLine,
+  answerRows,
+  askableFilters,
+  askableRibbon,
+  type Askable,
+} from '../../filters/tasks/answers';
+import { classColumns } from '../../filters/tasks/classes';
+import { keyOnly } from '../../filters/tasks/filter';
+import { readAsBuilt } from '../../filters/tasks/keyed-input';
+import { copyResident, loadResident } from '../../filters/tasks/resident';
+import { READING_FLAGS } from '../../inputs/reading/flags';
+import { gathered } from '../../inputs/reading/stream';
+import { LINES, type Source } from '../../inputs/rows/layout';
+import { strictLedger, TableReader } from '../../inputs/rows/reader';
+import { prepareTable } from '../../inputs/table';
+import { jobOptions } from '../../steps/flags';
+import { withWorkspace } from '../../steps/workspace';
+import { Input } from '../../streaming/input';
+import { withSplit } from '../../streaming/tickets';
 import { command } from '../command';
+
+const FLAGS = {
+  input: text('A table with the keys, in any form that the jobs read'),
+  ...KEY_FLAG,
+  ...LOAD_FLAGS,
+  ...READING_FLAGS,
+  ...CLUSTER_FLAGS,
+};
+
+type Flags = Values<typeof FLAGS>;
+
+function noteClosed(set: FilterSet, path: string): void {
+  if (set instanceof RibbonSet && set.closed) tell(`${path} is a closed set, and ${CLOSED_MEANS}.`);
+}
+
+/** Filters of this machine are read straight into the kernel's memory. */
+async function askable(path: string, flags: Flags): Promise<Askable> {
+  if (Files.here(path) !== undefined && !openRibbon([path]))
+    return askableFilters(loadResident({ ...flags, filters: [path], shards: [] }));
+  const set = await givenFilters(path, flags);
+  return set instanceof RibbonSet ? askableRibbon(set) : askableFilters(copyResident(set));
+}
+
+function answerTable(asked: Askable, path: string, flags: Flags): Promise<void> {
+  return withWorkspace('lookup', jobOptions(flags), async (workspace) => {
+    const rows = keyOnly(flags);
+    readAsBuilt(asked.set, workspace.options.tables, flags.key);
+    const request = {
+      ...keyedRequest([path], rows, asked.set.keying),
+      mayBeEmpty: true,
+      onClient: true,
+    };
+    for (const { source, stretches } of (await prepareTable(request, workspace)).files) {
+      const whole = { start: 0, end: stretches ? (stretches.at(-1)?.end ?? 0) : Infinity };
+      // Without an id, its bad rows are named on stderr.
+      const bare = { ...source, id: undefined };
+      const input = new Input(
+        {},
+        { source: bare, eachSplit: (use) => withSplit(bare, whole, use) },
+      );
+      await input.read(
+        (own) => classColumns(own, rows),
+        (reader) => answerRows(asked, reader),
+      );
+    }
+  });
+}
+
+/** Each line is answered as soon as it has come, so a program can hold a dialogue. */
+function answerStdin(asked: Askable): Promise<void> {
+  const source: Source = { ...LINES, table: 'input', label: 'stdin', path: 'stdin' };
+  const read = fstatSync(0).isFile() ? descriptorReader(0) : gathered(process.stdin);
+  return answerRows(asked, new TableReader({ source, start: 0, read }, [0], strictLedger(source)));
+}
 
 export const lookup = command({
   name: 'lookup',
   takes: 'FILTERS [KEY...]',
   summary: 'Print the classes that may hold each key; keys from stdin if none is given',
-  flags: { ...LOAD_FLAGS, ...CLUSTER_FLAGS },
-  examples: ['lookup out tt0111161 tt0068646', 'lookup ids.guava --key-type long < ids.txt'],
+  flags: FLAGS,
+  examples: [
+    'lookup out tt0111161 tt0068646',
+    'lookup out --input users.csv --key email',
+    'lookup ids.guava --key-type long -- -5',
+  ],
   async run([filters, ...keys], flags) {
-    const set = await givenFilters(filters, flags);
-    if (set instanceof RibbonSet && set.closed)
-      tell(`${filters} is a closed set, and ${CLOSED_MEANS}.`);
-    const answer = (key: string): void =>
-      stdout.line(`${escapeField(key)}\t${escapeField(set.lookup(key).map(csvField).join(','))}`);
-    keys.forEach(answer);
-    if (keys.length > 0) return;
-    // Each line is answered as soon as it has come, so a program can hold a dialogue.
-    for (const chunk of lineChunks(descriptorReader(0), { bytes: 1 })) {
-      if (!isUtf8(chunk))
-        throw new BloomstreamError('the keys on stdin are not UTF-8; convert them, as with iconv');
-      eachLine([chunk], (line) => answer(line.replace(/^\ufeff/, '')));
-      stdout.flush();
+    const isTable = Object.entries({ ...pick(READING_FLAGS, flags), key: flags.key }).some(
+      ([flag, given]) => flag !== 'lines' && given !== undefined,
+    );
+    if (keys.length > 0 && (isTable || flags.input !== undefined))
+      throw new UsageError('give keys or a table of them, not both');
+    if (keys.length > 0) {
+      const set = await givenFilters(filters, flags);
+      noteClosed(set, filters);
+      return keys.forEach((key) => stdout.line(answerLine(key, set.lookup(key))));
     }
+    const asked = await askable(filters, flags);
+    noteClosed(asked.set, filters);
+    return isTable || flags.input !== undefined
+      ? answerTable(asked, flags.input ?? '-', flags)
+      : answerStdin(asked);
   },
 });

@@ -1,4 +1,11 @@
-import { BUILD_FLAGS, checkBuild, CLASS_FLAGS, RIBBON, SAMPLE_FLAGS } from '../../filters/flags';
+import {
+  BUILD_FLAGS,
+  checkBuild,
+  CLASS_FLAGS,
+  keyingOf,
+  RIBBON,
+  SAMPLE_FLAGS,
+} from '../../filters/flags';
 import { runBuild } from '../../filters/plan/built';
 import { addInput } from '../../filters/plan/input';
 import { keepFilters, keepResult, keepRibbon } from '../../filters/plan/keep';
@@ -20,14 +27,14 @@ export const run = jobCommand({
   results: ['counts', 'filters', 'scores', 'ribbon'],
   async run(chain, paths, settings) {
     checkBuild(settings);
-    await addInput(chain, paths, settings);
+    await addInput(chain, paths, settings, keyingOf(settings));
     await runBuild(chain, 'run', settings);
     return async (rejected) =>
       keepResult(
         chain,
         settings.format === RIBBON
           ? await keepRibbon(chain, rejected)
-          : await measure(chain, ...(await keepFilters(chain)), rejected),
+          : await measure(chain, ...(await keepFilters(chain, settings)), rejected),
       );
   },
 });

@@ -4,6 +4,7 @@ import { provideFilters } from '../../filters/plan/given';
 import { addInput } from '../../filters/plan/input';
 import { keepResult } from '../../filters/plan/keep';
 import { describeBuilt, measure } from '../../filters/plan/measure';
+import { readAsBuilt } from '../../filters/tasks/keyed-input';
 import { FOLDER_FLAGS } from '../../outputs/flags';
 import { jobCommand } from '../command';
 
@@ -22,7 +23,8 @@ export const test = jobCommand({
   results: ['scores'],
   async run(chain, paths, settings) {
     const set = await provideFilters(chain, settings.filters, loadOptions(settings));
-    await addInput(chain, paths, settings);
+    readAsBuilt(set, chain.workspace.options.tables, settings.key);
+    await addInput(chain, paths, settings, set.keying);
     await chain.run('test', settings);
     return async (rejected) =>
       keepResult(chain, await measure(chain, set, describeBuilt(set), rejected));

@@ -124,6 +124,10 @@ export class Batch {
     return this.kernel.memory.subarray(start, start + this.keyLengths[row]);
   }
 
+  hasKey(row: number): boolean {
+    return this.keyLengths[row] > 0;
+  }
+
   all(): RowList {
     return this.identity.subarray(0, this.count);
   }

@@ -62,7 +62,8 @@ export function runBuild(
   settings: BuildSettings,
 ): Promise<void> {
   guardBuild(chain, settings);
-  return chain.run(script, { ...settings, levels: MAX_LEVELS });
+  const { host, options } = chain.workspace;
+  return chain.run(script, { ...settings, lines: options.tables.lines, sketch: !host.dryRun, levels: MAX_LEVELS });
 }
 
 export async function builtFilters(chain: Chain): Promise<FilterSet> {

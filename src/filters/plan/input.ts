@@ -1,24 +1,59 @@
-import { prepareTable, type Table } from '../../inputs/table';
+import type { Source } from '../../inputs/rows/layout';
+import { prepareTable, type Table, type TableRequest } from '../../inputs/table';
 import type { Chain } from '../../steps/chain';
 import type { Workspace } from '../../steps/workspace';
+import { FORMATS, type Keying } from '../bloom/formats';
 import type { ClassOptions } from '../flags';
-import { checkClassColumns, checkClassOptions, expectedNames } from '../tasks/classes';
+import { checkClassOptions, rolesOf, wantedFor } from '../tasks/classes';
 
-/** Prepares the input, and makes sure of its columns before any task starts. */
-export async function prepareInput(
+/** How the keys will be hashed, so that a column of another type can be pointed out. */
+type Hashing = Pick<Keying, 'format' | 'keyType'>;
+
+/** Other systems hash a number, a UUID or bytes as such, and would find none of the keys. */
+function doubtKeyType(source: Source, place: number, { format, keyType }: Hashing): string[] {
+  const type = source.types?.[place];
+  const isTyped = type !== undefined && type !== 'string' && type !== 'other';
+  if (!isTyped || keyType !== 'string' || !FORMATS[format].file || !FORMATS[format].integers)
+    return [];
+  return [
+    `${source.label}: the key column is of type ${type}, and is hashed as text here; other systems hash it as --key-type ${type} does`,
+  ];
+}
+
+/** The request for a table of keys and classes. */
+export function keyedRequest(
+  paths: string[],
+  rows: ClassOptions,
+  hashing?: Hashing,
+): TableRequest & Required<Pick<TableRequest, 'roles'>> {
+  checkClassOptions(rows);
+  return {
+    name: 'input',
+    paths,
+    ...wantedFor(rows),
+    roles(source, doubts) {
+      const roles = rolesOf(source, rows, doubts);
+      if (hashing) doubts.push(...doubtKeyType(source, roles[0].place, hashing));
+      return roles;
+    },
+  };
+}
+
+export function prepareInput(
   paths: string[],
   rows: ClassOptions,
   workspace: Workspace,
+  hashing?: Hashing,
 ): Promise<Table> {
-  checkClassOptions(rows);
-  const table = await prepareTable({ name: 'input', paths, names: expectedNames(rows) }, workspace);
-  checkClassColumns(
-    table.files.map(({ source }) => source),
-    rows,
-  );
-  return table;
+  return prepareTable(keyedRequest(paths, rows, hashing), workspace);
 }
 
-export async function addInput(chain: Chain, paths: string[], rows: ClassOptions): Promise<void> {
-  chain.datasets.addTable(await prepareInput(paths, rows, chain.workspace));
+/** Makes the dataset `input`, and makes sure of its columns before any task starts. */
+export async function addInput(
+  chain: Chain,
+  paths: string[],
+  rows: ClassOptions,
+  hashing?: Hashing,
+): Promise<void> {
+  chain.datasets.addTable(await prepareInput(paths, rows, chain.workspace, hashing));
 }

@@ -5,6 +5,7 @@ import type { Chain } from '../../steps/chain';
 import type { Outcome } from '../../steps/job';
 import type { Workspace } from '../../steps/workspace';
 import type { FilterSet } from '../bloom/filter-set';
+import type { BuildSettings } from '../flags';
 import { writeRunReport } from '../report/files';
 import type { BuiltClass, Result } from '../report/results';
 import { resultTable } from '../report/summaries';
@@ -13,6 +14,7 @@ import { writeRibbon } from '../store/ribbon';
 import { countLine } from '../tasks/count';
 import { builtFilters, countsOf, reportSharedKeys } from './built';
 import { describeBuilt } from './measure';
+import { repeatsOf, warnOfRepeats } from './repeats';
 import { builtRibbon, ribbonResult } from './ribbon';
 
 export function keepCounts(chain: Chain, counts: Iterable<[string, number]>): void {
@@ -22,7 +24,11 @@ export function keepCounts(chain: Chain, counts: Iterable<[string, number]>): vo
   );
 }
 
-export async function keepFilters(chain: Chain): Promise<[FilterSet, BuiltClass[]]> {
+export async function keepFilters(
+  chain: Chain,
+  { distinct }: BuildSettings,
+): Promise<[FilterSet, BuiltClass[]]> {
+  if (!distinct) warnOfRepeats(await repeatsOf(chain));
   if (chain.datasets.has('counts')) keepCounts(chain, await countsOf(chain));
   const set = await builtFilters(chain);
   await reportSharedKeys(chain);

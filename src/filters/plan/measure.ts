@@ -9,6 +9,7 @@ import { CLOSED_MEANS, RibbonSet } from '../ribbon/set';
 import { shardBytes } from '../store/ribbon';
 import { falsePositiveRate, MULTIPOSITIVE_KEY, ROWS_KEY } from '../tasks/scores';
 import { isOverfull } from './overfull';
+import { repeatsOf, sharesKeys, type Repeats } from './repeats';
 import { ribbonClasses } from './ribbon';
 
 export function describeBuilt(set: FilterSet, files = new Map<string, string>()): BuiltClass[] {
@@ -33,6 +34,7 @@ function explainExcess(
   set: FilterSet,
   classes: ClassResult[],
   p: number | null,
+  repeats?: Repeats,
 ): string | undefined {
   const fp = sum(classes.map((each) => each.fp));
   const negatives = sum(classes.map((each) => each.fp + each.tn));
@@ -43,10 +45,11 @@ function explainExcess(
   const chances = filters.map((filter) => filter.stats().fpr);
   const byChance = sum(classes.map((each, i) => chances[i] * (each.fp + each.tn)));
   if (isExcess(byChance)) {
-    return (
-      'The measured rate is far above p because keys recur across classes: a key that is in two classes ' +
-      `rightly passes both filters. Keys that were never added pass at ${formatRate(byChance / negatives)}.`
-    );
+    const cause =
+      repeats && sharesKeys(repeats)
+        ? ' because keys recur across classes: a key that is in two classes rightly passes both filters'
+        : ', and above what the bits allow by chance. It counts rows: a key on many rows counts for each, and one that was added to two classes passes both';
+    return `The measured rate is far above p${cause}. Keys that were never added pass at ${formatRate(byChance / negatives)}.`;
   }
   const overfull = filters.some((filter, i) => isOverfull(filter, chances[i]));
   return overfull
@@ -117,7 +120,7 @@ export async function measure(
         }
       : {
           bytes: sum(classes.map(({ m }) => Math.ceil(m / 8))),
-          remark: explainExcess(set, classes, p),
+          remark: explainExcess(set, classes, p, await repeatsOf(chain)),
         }),
     classes,
   };

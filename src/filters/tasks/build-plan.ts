@@ -1,5 +1,5 @@
-import { BloomstreamError, UsageError } from '../../base/errors';
-import { text, type Values } from '../../base/flags';
+import { BloomstreamError, expect, UsageError } from '../../base/errors';
+import { text, toggle, type Values } from '../../base/flags';
 import { quote } from '../../base/text';
 import { sum } from '../../base/units';
 import { byteLength, type FilterSpec } from '../bloom/format';
@@ -7,9 +7,11 @@ import { checkTotalBytes, specFor, type Keying } from '../bloom/formats';
 import type { Header } from '../bloom/pieces';
 import { BUILD_FLAGS, CAPACITY_FLAG, keyingOf } from '../flags';
 import { ClassNames } from './classes';
-import { readCounts } from './count';
+import { readCounts, readSketches } from './count';
+import { roomFor } from './sketch';
 
 export const PLAN_FLAGS = {
+  lines: toggle(),
   counts: text("The count step's output"),
   ...CAPACITY_FLAG,
   ...BUILD_FLAGS,
@@ -29,6 +31,15 @@ export class BuildPlan {
     const counts = readCounts(flags.counts);
     if (counts.size === 0)
       throw new BloomstreamError(`${flags.counts} is empty: no row was counted`);
+    const sketches = flags.distinct ? readSketches(flags.counts) : undefined;
+    for (const [name, rows] of sketches ? counts : []) {
+      const sketch = sketches?.get(name);
+      expect(
+        sketch !== undefined,
+        `${flags.counts} has no sketch of distinct keys; count with --distinct too`,
+      );
+      counts.set(name, roomFor(sketch, rows));
+    }
     return new BuildPlan(keying, p, counts);
   }
 

@@ -20,7 +20,7 @@ import { Scanner } from './scanner';
 import { emitFilter, mapperFilterBytes, senders, type Sender } from './strategies';
 import { Union } from './union';
 
-export const BUILD_TASK_FLAGS = { ...KEYED_FLAGS, ...PLAN_FLAGS, seed: SAMPLE_FLAGS.seed };
+export const BUILD_TASK_FLAGS = { ...PLAN_FLAGS, ...KEYED_FLAGS, seed: SAMPLE_FLAGS.seed };
 
 export async function mapFilters(flags: Values<typeof BUILD_TASK_FLAGS>): Promise<void> {
   checkBuild(flags);

@@ -3,17 +3,20 @@ import { MAX_CLASS_LENGTH, MAX_CLASSES, MAX_RIBBON_CLASSES } from '../../base/li
 import { quote, toKey } from '../../base/text';
 import { formatCount } from '../../base/units';
 import { RATING_COLUMN, TITLE_COLUMN } from '../../films/defaults';
+import type { ChosenColumn } from '../../inputs/reading/summary';
 import {
+  columnCount,
   describeColumns,
   findColumn,
   foldName,
+  isIdName,
   isPosition,
   requireColumn,
 } from '../../inputs/rows/columns';
 import type { Value } from '../../inputs/rows/fields';
-import { BadRow, type Source } from '../../inputs/rows/layout';
+import { BadRow, type DecimalMark, type Source } from '../../inputs/rows/layout';
 import { readNumber, roundHalfUp } from '../../inputs/rows/numbers';
-import { SINGLE_CLASS } from '../bloom/filter-set';
+import type { Wanted } from '../../streaming/sources';
 import type { ClassOptions } from '../flags';
 
 export function checkClassOptions(options: ClassOptions): void {
@@ -23,60 +26,103 @@ export function checkClassOptions(options: ClassOptions): void {
   }
 }
 
-/** The column names whose presence in a row shows it to be the header. */
-export function expectedNames(options: ClassOptions): string[] {
-  const names = [options.key ?? TITLE_COLUMN, options.class ?? options.rating ?? RATING_COLUMN];
-  return names.filter((name) => !isPosition(name));
+/** A list of lines has no column to class by. */
+export function isSingle(
+  { single, rating, class: text }: ClassOptions,
+  { syntax }: Pick<Source, 'syntax'>,
+): boolean {
+  return single ?? (syntax === 'lines' && rating === undefined && text === undefined);
 }
 
-function columnOr(source: Source, given: string | undefined, usual: string, place: number): number {
+/** What helps to settle the reading of a table of keys. */
+export function wantedFor(options: ClassOptions): Wanted {
+  const names = [options.key ?? TITLE_COLUMN, options.class ?? options.rating ?? RATING_COLUMN];
+  const mayBeList = options.single === true && options.key === undefined;
+  return { names: names.filter((name) => !isPosition(name)), keepsKeys: true, mayBeList };
+}
+
+/** A data frame that is saved with its index has that first, without a name. */
+function firstPlace({ header, columns }: Source): number {
+  return header && columns.length > 1 && /^(?:|Unnamed: 0)$/.test(columns[0]) ? 1 : 0;
+}
+
+function keyPlace(source: Source, given?: string): number {
   if (given !== undefined) return requireColumn(source, given);
-  const named = findColumn(source, usual);
-  return named >= 0 ? named : place;
+  const named = findColumn(source, TITLE_COLUMN);
+  return named >= 0 ? named : firstPlace(source);
+}
+
+/** The column that is named for ratings, if just one is. */
+function namedRating(source: Source): number {
+  const usual = [RATING_COLUMN, 'rating']
+    .map((name) => findColumn(source, name))
+    .find((place) => place >= 0);
+  const rated = source.columns.flatMap((name, place) =>
+    /rating$/.test(foldName(name)) ? [place] : [],
+  );
+  return usual ?? (rated.length === 1 ? rated[0] : -1);
 }
 
 /** The place of the key column, and of the class column unless all rows are of one class. */
 export function classColumns(source: Source, options: ClassOptions): number[] {
-  const key = columnOr(source, options.key, TITLE_COLUMN, 0);
-  if (options.single) return [key];
+  const key = keyPlace(source, options.key);
+  if (isSingle(options, source)) return [key];
   const given = options.class ?? options.rating;
-  const classPlace = columnOr(source, given, RATING_COLUMN, 1);
+  if (given !== undefined) return [key, requireColumn(source, given)];
+
   const lacking = (what: string, advice: string): BloomstreamError =>
     new BloomstreamError(
       `${source.label} has no ${what} column: ${describeColumns(source)}; ${advice}`,
     );
-  if (classPlace >= source.width)
+  const named = namedRating(source);
+  const place = named >= 0 ? named : firstPlace(source) + 1;
+  if (place >= columnCount(source))
     throw lacking('rating', 'pass --single for one filter, or --delimiter');
-  if (key === classPlace && given === undefined) {
-    if (options.key === undefined && findColumn(source, TITLE_COLUMN) < 0)
-      throw lacking('key', 'name one with --key');
-    throw lacking('rating', 'name one with --rating or --class');
-  }
-  return [key, classPlace];
+  if (key === place && options.key === undefined && findColumn(source, TITLE_COLUMN) < 0)
+    throw lacking('key', 'name one with --key');
+  if (key === place || (named < 0 && isIdName(source.columns[place] ?? '')))
+    throw lacking('rating', 'name one with --rating or --class, or pass --single');
+  return [key, place];
 }
 
-/** Makes sure of every file's columns, and that a default position means one column in all of them. */
-export function checkClassColumns(sources: Source[], options: ClassOptions): void {
-  const places = sources.map((source) => classColumns(source, options));
-  const first = sources.findIndex(({ header }) => header);
-  const given = [options.key, options.class ?? options.rating];
-  places[first]?.forEach((place, role) => {
-    const name = sources[first].columns[place];
-    const moved = sources.find((source, i) => {
-      const own = source.columns.findIndex((column) => foldName(column) === foldName(name));
-      return own >= 0 && own !== places[i][role];
-    });
-    if (!moved || given[role] !== undefined) return;
-    throw new BloomstreamError(
-      `${sources[first].label} and ${moved.label} have ${quote(name)} in different places; name the column with ${['--key', '--rating or --class'][role]}`,
+/** The chosen columns, as a table's reading names them. Adds to `doubts` where a default rests on little. */
+export function rolesOf(
+  source: Source,
+  options: ClassOptions,
+  doubts: string[] = [],
+): ChosenColumn[] {
+  const [key, place] = classColumns(source, options);
+  const roles: ChosenColumn[] = [{ role: 'key', place: key, flags: '--key' }];
+  if (
+    options.key === undefined &&
+    key === 1 &&
+    firstPlace(source) === 1 &&
+    findColumn(source, TITLE_COLUMN) < 0
+  )
+    doubts.push(
+      `${source.label}: took its unnamed first column for an index, and the next for the key; --key 1 chooses the first`,
     );
-  });
+  if (place === undefined) return roles;
+  const isOpen =
+    (options.class ?? options.rating) === undefined && source.header && namedRating(source) < 0;
+  if (isOpen && columnCount(source) > place + 1)
+    doubts.push(
+      `${source.label}: no column is named for ratings, so classes are ${quote(source.columns[place])}, rounded; choose with --rating or --class`,
+    );
+  return [
+    ...roles,
+    {
+      role: 'class',
+      place,
+      flags: '--rating, --class, --single',
+      as: options.class === undefined ? 'rounded' : undefined,
+    },
+  ];
 }
 
-export function classOf(value: Value, source: Source, options: ClassOptions): string {
-  if (options.single) return SINGLE_CLASS;
+export function classOf(value: Value, options: ClassOptions, mark?: DecimalMark): string {
   const isRating = options.class === undefined;
-  const text = isRating ? readNumber(value, 'the rating', source.decimal) : toKey(value);
+  const text = isRating ? readNumber(value, 'the rating', mark) : toKey(value);
   if (text === null) throw new BadRow(`the ${isRating ? 'rating' : 'class'} is missing`);
   const name = isRating ? roundHalfUp(text) : text;
   if (name.length > MAX_CLASS_LENGTH) {

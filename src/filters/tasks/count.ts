@@ -1,22 +1,32 @@
 /** The count step. Its lines, in the shuffle and in `counts.tsv` alike, are CLASS <TAB> ROWS. */
 import { BloomstreamError } from '../../base/errors';
-import type { Values } from '../../base/flags';
+import { toggle, type Values } from '../../base/flags';
 import { readLines } from '../../base/lines';
 import { escapeField, NOTE, quote, unescapeField } from '../../base/text';
 import { stdout } from '../../base/writer';
 import { stdinChunks } from '../../streaming/stdin';
-import { sumByKey } from '../../streaming/sums';
 import { KEYING_FLAGS, keyingOf, STRATEGY_FLAG } from '../flags';
 import { ClassNames } from './classes';
 import { adding, KEYED_FLAGS, scanInput } from './keyed-input';
 import { Scanner } from './scanner';
+import { SKETCH_HASHING, SKETCH_NOTE, Sketches, sketchLine, takeSketch } from './sketch';
+import { sumByKey } from './sums';
 
-export const COUNT_FLAGS = { ...KEYED_FLAGS, ...KEYING_FLAGS, ...STRATEGY_FLAG };
+export const COUNT_FLAGS = {
+  ...KEYED_FLAGS,
+  ...KEYING_FLAGS,
+  ...STRATEGY_FLAG,
+  distinct: toggle(
+    "Also emit a sketch of each class's distinct keys",
+  ) /** The same, for the client's eyes only. */,
+  sketch: toggle(),
+};
 
 export async function mapCounts(flags: Values<typeof COUNT_FLAGS>): Promise<void> {
   const combines = flags.strategy === 'in-mapper';
   const keying = keyingOf(flags);
   const scanner = new Scanner({ specs: [] });
+  const sketches = flags.distinct || flags.sketch ? new Sketches() : undefined;
   const classes = new ClassNames();
   const counts: number[] = [];
   const emit = (id: number, rows: number): void => stdout.line(countLine(classes.names[id], rows));
@@ -24,21 +34,33 @@ export async function mapCounts(flags: Values<typeof COUNT_FLAGS>): Promise<void
   await scanInput(
     flags,
     scanner,
-    adding(keying, true),
+    adding(keying),
     (name) => classes.idOf(name),
     () => {
       const { classIds, count } = scanner;
       while (counts.length < classes.names.length) counts.push(0);
+      sketches?.add(scanner.digests(SKETCH_HASHING), classIds, counts.length);
       if (combines) for (let row = 0; row < count; row++) counts[classIds[row]]++;
       else for (let row = 0; row < count; row++) emit(classIds[row], 1);
     },
   );
   if (combines) counts.forEach((rows, id) => emit(id, rows));
+  if (sketches) classes.names.forEach((name, id) => stdout.line(sketchLine(name, sketches.of(id))));
 }
 
 export async function reduceCounts(): Promise<void> {
-  for (const [className, [rows]] of await sumByKey(stdinChunks()))
+  const sketches = new Map<string, Uint8Array>();
+  const takesNote = (line: string): boolean =>
+    line.startsWith(SKETCH_NOTE) && (takeSketch(line, sketches), true);
+  for (const [className, [rows]] of await sumByKey(stdinChunks(), takesNote))
     stdout.line(`${className}\t${rows}`);
+  for (const [name, registers] of sketches) stdout.line(sketchLine(name, registers));
+}
+
+export function readSketches(path: string): Map<string, Uint8Array> {
+  const sketches = new Map<string, Uint8Array>();
+  for (const line of readLines(path)) if (line.startsWith(SKETCH_NOTE)) takeSketch(line, sketches);
+  return sketches;
 }
 
 /** Rows by class, from the count step's output. */

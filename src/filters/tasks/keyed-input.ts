@@ -1,12 +1,14 @@
+import type { TableOptions } from '../../inputs/reading/flags';
+import { decimalOf } from '../../inputs/rows/layout';
 import type { TableReader } from '../../inputs/rows/reader';
 import { Input } from '../../streaming/input';
-import { TABLE_FLAGS, type TableFlags } from '../../streaming/sources';
-import type { FilterSet } from '../bloom/filter-set';
+import { openAssignment, TABLE_FLAGS, type TableFlags } from '../../streaming/sources';
+import { SINGLE_CLASS, type FilterSet } from '../bloom/filter-set';
 import type { Keying } from '../bloom/formats';
 import { spellingOf } from '../bloom/keys';
 import { CLASS_FLAGS, type ClassOptions } from '../flags';
-import { checkClassOptions, classColumns, classOf, expectedNames } from './classes';
-import type { KeyOptions, Scanner, ScanOptions } from './scanner';
+import { checkClassOptions, classColumns, classOf, isSingle, wantedFor } from './classes';
+import type { KeyOptions, Scanner } from './scanner';
 
 /** Flags of the mappers that read a key and a class from each row. */
 export const KEYED_FLAGS = { ...TABLE_FLAGS, ...CLASS_FLAGS };
@@ -20,19 +22,26 @@ export async function scanInput(
   consume: () => void,
 ): Promise<void> {
   checkClassOptions(flags);
-  const input = new Input(flags, expectedNames(flags));
-  const classifier = ({ source }: TableReader): ScanOptions['classify'] =>
-    flags.single ? undefined : (value) => idOf(classOf(value, source, flags));
-  await input.read(
-    (source) => classColumns(source, flags),
-    (reader) =>
-      scanner.scan(reader, { ...keys, classify: classifier(reader) }, () => {
-        // The kernel gives every row class 0 when there is no class column.
-        if (flags.single)
-          scanner.classIds.fill(idOf(classOf(null, input.source, flags)), 0, scanner.count);
-        consume();
-      }),
-  );
+  const input = new Input(flags, openAssignment(flags, wantedFor(flags)));
+  const scan = (reader: TableReader): Promise<void> => {
+    if (!isSingle(flags, reader.source)) {
+      const mark = decimalOf(reader.source, reader.columns[1]);
+      return scanner.scan(
+        reader,
+        { ...keys, classify: (value) => idOf(classOf(value, flags, mark)) },
+        consume,
+      );
+    }
+    // The kernel gives every row class 0 when there is no class column.
+    const choose =
+      keys.choose &&
+      ((forms: Uint8Array[]) => keys.choose?.(forms, idOf(SINGLE_CLASS)) ?? forms[0]);
+    return scanner.scan(reader, { ...keys, choose }, () => {
+      scanner.classIds.fill(idOf(SINGLE_CLASS), 0, scanner.count);
+      consume();
+    });
+  };
+  await input.read((source) => classColumns(source, flags), scan);
 }
 
 /** How keys are spelt for a filter that is being built. */
@@ -48,4 +57,12 @@ export function probing(set: FilterSet, asked: (classId: number) => readonly str
     choose: (forms, classId) =>
       forms.find((form) => asked(classId).some((name) => set.claims(name, form))) ?? forms[0],
   };
+}
+
+/** Input for a set of lines is read as lines too, unless the user says how else. */
+export function readAsBuilt(set: FilterSet, tables: TableOptions, key?: string): void {
+  const isTold = [key, tables.delimiter, tables.header, tables.quotes, tables.encoding].some(
+    (flag) => flag !== undefined,
+  );
+  if (set.keying.lines && !isTold) tables.lines ??= true;
 }

@@ -3,7 +3,7 @@ import type { FilterSet } from '../bloom/filter-set';
 import type { Keying } from '../bloom/formats';
 import { LOAD_FLAGS, loadOptions } from '../flags';
 import { openFilters } from '../store';
-import { readStored } from '../store/stored';
+import { headed, readStored, type Stored } from '../store/stored';
 import { Scanner } from './scanner';
 
 export const FILTERS_FLAG = {
@@ -28,10 +28,21 @@ export interface ResidentSet {
   idOf: (className: string) => number;
 }
 
-export function loadResident(flags: FiltersFlags, rows?: number): ResidentSet {
-  const stored = openFilters(filterPaths(flags), loadOptions(flags));
+function residentOf(stored: Stored, rows?: number): ResidentSet {
   const scanner = new Scanner({ specs: stored.headers, rows });
   const set = readStored(stored, (spec) => scanner.allocate(spec));
   const ids = new Map(set.classes.map((name, id) => [name, id]));
   return { scanner, set, keying: stored.headers[0], idOf: (name) => ids.get(name) ?? ids.size };
+}
+
+export function loadResident(flags: FiltersFlags, rows?: number): ResidentSet {
+  return residentOf(openFilters(filterPaths(flags), loadOptions(flags)), rows);
+}
+
+export function copyResident(set: FilterSet): ResidentSet {
+  const filters = headed(set);
+  return residentOf({
+    headers: filters.map(({ header }) => header),
+    fill: (rooms) => rooms.forEach((room, i) => room.set(filters[i].bits)),
+  });
 }

@@ -6,16 +6,16 @@ import { plural } from '../../base/units';
 import { stdout } from '../../base/writer';
 import { heartbeat } from '../../streaming/report';
 import { peekStdin } from '../../streaming/stdin';
-import { sumByKey } from '../../streaming/sums';
 import { claimed } from '../bloom/cascade';
 import { SAMPLE_FLAGS } from '../flags';
 import { openRibbon } from '../store/ribbon';
-import { KEYED_FLAGS, probing, scanInput } from './keyed-input';
+import { KEYED_FLAGS, probing, readAsBuilt, scanInput } from './keyed-input';
 import { filterPaths, FILTERS_FLAG, loadResident } from './resident';
 import { dealRows } from './ribbon/dealer';
 import { isDealt } from './ribbon/lines';
 import { scoreRibbon } from './ribbon/scorer';
 import { falsePositiveRate, MULTIPOSITIVE_KEY, ROWS_KEY } from './scores';
+import { sumByKey } from './sums';
 import { Tally } from './tally';
 
 export const TEST_FLAGS = {
@@ -28,9 +28,11 @@ export async function mapScores(flags: Values<typeof TEST_FLAGS>): Promise<void>
   const { sample: share, seed } = flags;
   const filters = filterPaths(flags);
   const ribbon = openRibbon(filters, 0);
+  if (ribbon) readAsBuilt(ribbon, flags, flags.key);
   if (ribbon) return dealRows(flags, { ...ribbon.keying, p: ribbon.fpp, seed, filters }, share);
 
   const { scanner, set, idOf } = loadResident(flags);
+  readAsBuilt(set, flags, flags.key);
   const tally = new Tally(scanner, set.classes.length);
 
   await scanInput(

@@ -1,73 +1,74 @@
-import { PassThrough, pipeline, Readable, type Duplex } from 'node:stream';
-import { createGunzip } from 'node:zlib';
-import { BloomstreamError, errorCode, UsageError } from '../../base/errors';
-import { MIB } from '../../base/limits';
-import type { Compression } from '../reading/content';
-import { UTF8 } from '../reading/encoding';
+import { crc32 } from 'node:zlib';
+import { damaged, decompress, type Chunks } from './codecs';
+import type { Layer } from './kinds';
 
-async function* decompress(
-  input: Readable,
-  compression: Compression,
-  label: string,
+/** A file, from `start` up to `end`. */
+export interface Packed {
+  label: string;
+  /** The same for all members of one archive. */
+  path: string;
+  open: (start: number, end: number) => Chunks;
+}
+
+/** A stream that was left at the end of one member, where the next can go on without starting over. */
+let parked: { name: string; chunks: AsyncIterator<Buffer>; at: number; rest: Buffer } | undefined;
+
+/** Ends the stream that is kept for an archive's next member. */
+export async function closeArchives(): Promise<void> {
+  const { chunks } = parked ?? {};
+  parked = undefined;
+  await chunks?.return?.();
+}
+
+async function* member(
+  file: Packed,
+  outer: Layer[],
+  start: number,
+  end: number,
 ): AsyncGenerator<Buffer> {
-  const output = new PassThrough();
-  const decoder: Duplex =
-    compression === 'gzip'
-      ? createGunzip({ chunkSize: MIB / 4 })
-      : (await import('unbzip2-stream')).default();
-  pipeline(input, decoder, output, () => {});
+  const name = JSON.stringify([file.path, outer]);
+  if (parked?.name !== name || parked.at > start) await closeArchives();
+  const cursor = parked ?? {
+    name,
+    chunks: unpack(file, outer)[Symbol.asyncIterator](),
+    at: 0,
+    rest: Buffer.alloc(0),
+  };
+  parked = undefined;
   try {
-    yield* output as AsyncIterable<Buffer>;
-  } catch (error) {
-    const notTheArchive =
-      error instanceof BloomstreamError || /^E[A-Z]+$/.test(errorCode(error) ?? '');
-    if (notTheArchive) throw error;
-    throw new BloomstreamError(
-      `${label} is a truncated or damaged ${compression} archive; fetch it again`,
-    );
+    while (cursor.at < end) {
+      if (cursor.rest.length === 0) {
+        const next = await cursor.chunks.next();
+        if (next.done) throw damaged(file.label, 'tar');
+        cursor.rest = next.value;
+      }
+      const { at } = cursor;
+      const bytes = cursor.rest.subarray(0, (at < start ? start : end) - at);
+      [cursor.at, cursor.rest] = [at + bytes.length, cursor.rest.subarray(bytes.length)];
+      if (at >= start) yield bytes;
+    }
+  } finally {
+    await closeArchives();
+    parked = cursor;
   }
 }
 
-export function unpack(
-  input: Readable,
-  compression: Compression | undefined,
-  label: string,
-): Readable {
-  return compression ? Readable.from(decompress(input, compression, label)) : input;
-}
-
-export interface Decoder {
-  write(bytes: Buffer): string;
-  end(): string | undefined;
-}
-
-export async function decoderFor(encoding: string): Promise<Decoder> {
-  const { default: iconv } = await import('iconv-lite');
-  const known: boolean = iconv.encodingExists(encoding);
-  if (!known) {
-    throw new UsageError(
-      `unknown encoding "${encoding}"; try windows-1252, gbk, shift_jis or utf-16le`,
-    );
-  }
-  return iconv.getDecoder(encoding);
-}
-
-/** The input as UTF-8. */
-export async function* recode(
-  input: AsyncIterable<Buffer>,
-  encoding: string,
-): AsyncGenerator<Buffer> {
-  if (encoding === UTF8) {
-    yield* input;
-    return;
-  }
-  const decoder = await decoderFor(encoding);
-  // A chunk may end between the halves of a surrogate pair.
-  let held = '';
+async function* checked(input: Chunks, crc: number, label: string): AsyncGenerator<Buffer> {
+  let found = 0;
   for await (const bytes of input) {
-    const text = held + decoder.write(bytes);
-    held = /[\ud800-\udbff]$/.test(text.slice(-1)) ? text.slice(-1) : '';
-    yield Buffer.from(text.slice(0, text.length - held.length));
+    if (bytes.length > 0) found = crc32(bytes, found);
+    yield bytes;
   }
-  yield Buffer.from(held + (decoder.end() ?? ''));
+  if (found !== crc) throw damaged(label, 'zip');
+}
+
+/** What lies under these layers, unpacked as it is read. Nothing is written anywhere. */
+export function unpack(file: Packed, layers: Layer[]): Chunks {
+  const [outer, last] = [layers.slice(0, -1), layers.at(-1)];
+  if (!last) return file.open(0, Infinity);
+  if ('codec' in last) return decompress(unpack(file, outer), last.codec, file.label);
+  if ('crc' in last) return checked(unpack(file, outer), last.crc, file.label);
+  return outer.length === 0
+    ? file.open(last.start, last.end)
+    : member(file, outer, last.start, last.end);
 }

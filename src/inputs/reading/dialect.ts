@@ -1,8 +1,9 @@
 import { BloomstreamError, UsageError } from '../../base/errors';
+import { quote } from '../../base/text';
 import { foldName } from '../rows/columns';
-import { isBlank, RecordJoiner, StrayQuote } from '../rows/fields';
+import { isBlank, PLAINLY_QUOTED, RecordJoiner, StrayQuote } from '../rows/fields';
 import type { Dialect } from '../rows/layout';
-import type { TableOptions } from './flags';
+import type { ReadingOptions } from '.';
 
 export interface SampleRecord {
   fields: string[];
@@ -21,24 +22,34 @@ export interface Reading {
   share: number;
 }
 
+/** What `--delimiter space` stands for. */
+const BLANKS = ' \t';
+const CTRL_A = '\x01';
+
 const DELIMITERS = new Map([
   ['\t', 'tab'],
   [';', 'semicolon'],
   ['|', 'pipe'],
   [',', 'comma'],
+  [CTRL_A, 'ctrl-a'],
+  [BLANKS, 'space'],
 ]);
 
 /** A delimiter from the way that it is typed on a command line. */
 export function checkDelimiter(typed: string): string {
   const named = [...DELIMITERS].find(([, name]) => name === typed)?.[0];
-  const delimiter = typed === '\\t' ? '\t' : (named ?? typed);
-  if (/^[^"\\\r\n\x80-\uffff]$/.test(delimiter)) return delimiter;
+  const spelt = { '\\t': '\t', '\\001': CTRL_A, '\\x01': CTRL_A }[typed];
+  if (named ?? spelt ?? /^[^"\\\r\n\x80-\uffff]$/.test(typed)) return named ?? spelt ?? typed;
   throw new UsageError(
-    `--delimiter takes tab, comma, semicolon, pipe or one ASCII character, not "${typed}"`,
+    `--delimiter takes ${[...DELIMITERS.values()].join(', ')} or one ASCII character, not "${typed}"`,
   );
 }
 
-export function isComment({ fields }: SampleRecord): boolean {
+export function delimiterName(delimiter: string): string {
+  return DELIMITERS.get(delimiter) ?? quote(delimiter);
+}
+
+export function isComment({ fields }: Pick<SampleRecord, 'fields'>): boolean {
   return /^(?:#|\/\/|```|sep=)/.test(fields[0]);
 }
 
@@ -74,8 +85,9 @@ function read(lines: string[], dialect: Dialect): Reading {
  * if nearly every record opens with one, if a quoted field has doubled quotes, or if quotes are what
  * keeps its records whole.
  */
-function readTabs(lines: string[], escaped: boolean): Reading {
-  const plain = read(lines, { delimiter: '\t', quoted: false, escaped });
+function readTabs(lines: string[], base: Dialect): Reading {
+  const { escaped } = base;
+  const plain = read(lines, { ...base, delimiter: '\t', quoted: false });
   if (escaped || !lines.some((line) => line.includes('"'))) return plain;
   const quoted = read(lines, { ...plain.dialect, quoted: true });
   const opening = quoted.records.filter(({ line }) => /^ *"/.test(lines[line - 1] ?? ''));
@@ -84,9 +96,43 @@ function readTabs(lines: string[], escaped: boolean): Reading {
   );
   const throughout = headerQuoted || opening.length > Math.max(1, quoted.records.length * 0.8);
   const closes = quoted.records.every(({ line }) => line > 0);
-  const doubles = lines.some((line) => /(?:^|\t)"[^"\t]*(?:""[^"\t]*)+"(?:\t|$)/.test(line));
+  const doubles = lines.some((line) =>
+    line.split('\t').some((field) => PLAINLY_QUOTED.test(field)),
+  );
   if (quoted.share < plain.share) return plain;
   return throughout || (closes && (doubles || quoted.share > plain.share)) ? quoted : plain;
+}
+
+/** Quotes in quotes are doubled, unless taking them behind backslashes leaves fewer fields astray. */
+function readQuoted(lines: string[], dialect: Dialect): Reading {
+  const doubled = read(lines, { ...dialect, loose: false });
+  const astray = ({ records, width }: Reading): number =>
+    records.filter(
+      ({ line, fields }) =>
+        line === 0 || fields.length !== width || fields.some((field) => field.includes('\\"')),
+    ).length;
+  const isOpen =
+    dialect.quoted && dialect.backslash === undefined && lines.some((line) => line.includes('\\"'));
+  const escaped = isOpen && read(lines, { ...dialect, backslash: true, loose: false });
+  if (escaped && astray(escaped) < astray(doubled)) return escaped;
+  return isOpen ? read(lines, dialect) : { ...doubled, dialect };
+}
+
+/** Lines that hold a delimiter only now and then, such as links, are a list. */
+function isPatchy({ records, width }: Reading): boolean {
+  const body = records
+    .slice(
+      Math.max(
+        0,
+        records.findIndex(({ fields }) => fields.length > 1),
+      ),
+    )
+    .filter((record) => !isComment(record));
+  const lacking = body.filter(({ fields }) => fields.length === 1).length;
+  const links = body.filter(
+    ({ fields }) => /^[a-z]+:\/\//.test(fields[0]) && fields.length !== width,
+  ).length;
+  return lacking >= Math.max(2, body.length / 20) || links >= Math.max(2, body.length / 20);
 }
 
 function namesHeader({ records }: Reading, names: string[]): boolean {
@@ -96,16 +142,29 @@ function namesHeader({ records }: Reading, names: string[]): boolean {
   return records.slice(0, 50).some(isHeader);
 }
 
-/** Decides the delimiter and the quoting. `names` are columns that the header may have. */
-export function readDialect(lines: string[], options: TableOptions, names: string[]): Reading {
-  const { quotes, escaped = false } = options;
-  const readWith = (delimiter: string): Reading =>
-    delimiter === '\t' && quotes === undefined
-      ? readTabs(lines, escaped)
-      : read(lines, { delimiter, quoted: quotes ?? !escaped, escaped });
+/** Decides the delimiter and the quoting. */
+export function readDialect(lines: string[], options: ReadingOptions): Reading {
+  const { names } = options;
+  const { quotes, escaped = false, backslash, comment } = options;
+  const base: Dialect = { delimiter: '\t', quoted: false, escaped, backslash, comment };
+  const readWith = (delimiter: string): Reading => {
+    if (delimiter === BLANKS)
+      return read(lines, { ...base, delimiter: ' ', quoted: quotes ?? false, syntax: 'blanks' });
+    if (delimiter === '\t' && quotes === undefined && !backslash)
+      return readTabs(lines, { ...base, loose: !escaped });
+    const quoted = quotes ?? (!escaped && delimiter !== CTRL_A);
+    return readQuoted(lines, {
+      ...base,
+      delimiter,
+      quoted,
+      loose: quoted && backslash === undefined,
+    });
+  };
   const told = options.delimiter ?? (escaped ? '\t' : undefined);
   if (told !== undefined) return readWith(told);
 
+  const hive = lines.some((line) => line.includes(CTRL_A)) && readWith(CTRL_A);
+  if (hive && hive.share > 0.9) return hive;
   const tabs = readWith('\t');
   if (tabs.share > 0.9) return tabs;
   const readings = [tabs, ...[';', '|', ','].map(readWith)];
@@ -113,12 +172,15 @@ export function readDialect(lines: string[], options: TableOptions, names: strin
   if (named.length === 1) return named[0];
 
   const [best, second] = readings.toSorted((a, b) => b.share - a.share);
-  if (best.share <= 0.5) {
+  if (best.share <= 0.5 || (best !== tabs && options.mayBeList && isPatchy(best))) {
     const commas = readings[3];
     // A one-column CSV shows itself only by its quotes.
     const isCsv =
       tabs.share === 0 && commas.share === 0 && lines.some((line) => /^".*,.*"$/.test(line));
-    return { ...(isCsv ? commas : tabs), width: tabs.share > 0 ? tabs.width : 1 };
+    if (isCsv || tabs.share > 0) return isCsv ? commas : tabs;
+    // In a list, only quotes around every line are not part of the keys.
+    const bare = read(lines, { ...base, quoted: quotes ?? false });
+    return bare.records.every(({ fields }) => /^".*"$/.test(fields[0])) ? tabs : bare;
   }
   if (best.share > second.share || best === tabs) return best;
   // A decimal comma stands between digits, and is as regular as any delimiter.
@@ -128,6 +190,6 @@ export function readDialect(lines: string[], options: TableOptions, names: strin
   if (second.width > best.width) return second;
   const [one, other] = [best, second].map(({ dialect }) => DELIMITERS.get(dialect.delimiter));
   throw new BloomstreamError(
-    `its delimiter could be ${one} or ${other}; say which with --delimiter`,
+    `its delimiter could be ${one} or ${other}; say which with --delimiter, or pass --lines if each line is one key`,
   );
 }

@@ -48,6 +48,6 @@ export function guessEncoding(head: Buffer, whole: boolean, label: string): stri
   const line = text.slice(0, foreign[0].index).split(/\r\n?|\n/).length;
   throw new BloomstreamError(
     `${label}, line ${line}: the text is not UTF-8, and its code page cannot be told; name it ` +
-      'with --encoding, such as windows-1251, gbk, shift_jis or euc-kr',
+      'with --encoding, such as windows-1251, gbk, shift_jis or euc-kr, or take a list as its bytes with --lines',
   );
 }

@@ -1,14 +1,26 @@
-import { grouped, text, toggle, value, type Values } from '../../base/flags';
+import { UsageError } from '../../base/errors';
+import { grouped, text, toggle, value, type Reader, type Values } from '../../base/flags';
 import { oneOf } from '../../base/values';
 import { checkDelimiter } from './dialect';
 
 const READING = 'Reading tables (worked out unless given):';
 
+const readComment: Reader<string> = (comment) => {
+  if (/^[^\r\n]{1,100}$/.test(comment)) return comment;
+  throw new UsageError('--comment takes the few characters that open a comment, such as "#"');
+};
+
 /** What a bare task can be told of its stdin. */
 export const DIALECT_FLAGS = grouped(READING, {
-  delimiter: value('tab, comma, semicolon, pipe or a character', checkDelimiter),
+  lines: toggle('Each line is one key, byte for byte'),
+  delimiter: value(
+    'tab, comma, semicolon, pipe, ctrl-a, space (any run of blanks) or a character',
+    checkDelimiter,
+  ),
+  comment: value('Lines that open with this are not rows', readComment),
   header: toggle('The first row names the columns (or --no-header)'),
   quotes: toggle('Fields may be in quotes (or --no-quotes)'),
+  backslash: toggle('A quote in quotes is written \\", as by Spark (or --no-backslash)'),
   escaped: toggle("Decode \\t, \\n and \\\\, as in this product's own TSV"),
   decimal: value('point or comma, where 1,234 could be either', oneOf(['point', 'comma'])),
 });
@@ -16,7 +28,9 @@ export const DIALECT_FLAGS = grouped(READING, {
 export const READING_FLAGS = {
   ...DIALECT_FLAGS,
   ...grouped(READING, {
-    multiline: toggle('A CSV file on HDFS has line breaks in quotes'),
+    multiline: toggle(
+      "A cluster's CSV file has line breaks in quotes, though its first rows have none",
+    ),
     encoding: text('A code page, such as windows-1251'),
   }),
 };

@@ -1,12 +1,13 @@
-import { BloomstreamError, withPlace } from '../../base/errors';
+import { BloomstreamError, UsageError, withPlace } from '../../base/errors';
 import { CHUNK_BUFFER_BYTES, lineTooLong } from '../../base/lines';
-import { quote } from '../../base/text';
+import { NULL, quote } from '../../base/text';
 import { plural } from '../../base/units';
 import { fieldValue, isBlank } from '../rows/fields';
-import type { Layout } from '../rows/layout';
-import { decimalMarkOf } from '../rows/numbers';
+import { flattenJson } from '../rows/json';
+import { LINES, type Layout } from '../rows/layout';
+import { decimalMarkOf, looksNumeric } from '../rows/numbers';
 import { refuseOtherText } from './content';
-import { isComment, readDialect, type Reading, type SampleRecord } from './dialect';
+import { delimiterName, isComment, readDialect, type Reading, type SampleRecord } from './dialect';
 import type { TableOptions } from './flags';
 import { findHeader, type Heading } from './header';
 
@@ -28,8 +29,10 @@ export interface Sniffed {
   rowBytes: number;
   /** Whether one of them spans lines. */
   multiline: boolean;
-  /** What was assumed, where the user should know of it. */
-  remarks: string[];
+  /** The text above the first row, without its last line end. */
+  top: string;
+  /** What was assumed, where the user should know of it. Each names the flag that settles it. */
+  doubts: string[];
 }
 
 /** How much more to read for a useful sample: 0 once `head` has a few lines, or all there is. */
@@ -82,7 +85,9 @@ function remarkOnTop(
   const opening = quote((header ?? records[firstRow])?.fields[0] ?? '');
   return [
     ...(passed > 0
-      ? [`passed over ${plural(passed, 'title or comment row')} above the table`]
+      ? [
+          `passed over ${plural(passed, 'title or comment row')} above the table; pass --no-header to keep them`,
+        ]
       : []),
     ...(unsure && records.length > 1
       ? [
@@ -92,18 +97,106 @@ function remarkOnTop(
   ];
 }
 
-/** A list of names or links can pass for a table, if most of them have a comma. */
-function remarkOnDelimiter(rows: SampleRecord[], delimiter: string): string[] {
-  const whole = rows.filter(({ fields }) => fields.length === 1).length;
-  if (delimiter === '\t' || whole === rows.length || whole <= rows.length / 10) return [];
-  return [
-    `cut its lines at "${delimiter}", which some of them lack; if it has one column, pass --delimiter tab`,
-  ];
+/** A list can pass for a table, and a table with an unusual delimiter for a list. */
+function doubtDelimiter(
+  rows: SampleRecord[],
+  { delimiter, width, header }: Layout,
+  { mayBeList }: ReadingOptions,
+): string[] {
+  if (width > 1) {
+    const lacking = rows.filter(({ fields }) => fields.length === 1).length;
+    const isText = mayBeList && !rows.every(({ fields }) => looksNumeric(fields[1] ?? ''));
+    const isOpen = !header && /[,;|]/.test(delimiter) && (isText || lacking > rows.length / 10);
+    return isOpen ? [`cut its lines at "${delimiter}"; if each line is one key, pass --lines`] : [];
+  }
+  const lines = rows.map(({ fields }) => fields[0].trim());
+  const mostly = (pattern: RegExp): boolean =>
+    lines.length > 0 && lines.filter((line) => pattern.test(line)).length > 0.7 * lines.length;
+  const cut = [
+    mostly(/^[^:\s]+:(?!\/\/)[^:]+$/) && ':',
+    mostly(/^[\d.:]+\s+\S|\S\s+[\d.]+$/) && 'space',
+    ...[...',;|'].map((mark) => mostly(new RegExp(`[${mark}]`)) && delimiterName(mark)),
+  ].find(Boolean);
+  return cut
+    ? [
+        `took each whole line as one key; if lines have fields, pass --delimiter ${cut}, and if not, --lines`,
+      ]
+    : [];
 }
 
-export interface SniffOptions extends TableOptions {
+function doubtComments(rows: SampleRecord[]): string[] {
+  const marks = rows.map(({ fields }) => /^(?:#|!|\/\/|;)(?=\s|$)/.exec(fields[0])?.[0]);
+  const first = marks.findIndex(Boolean);
+  return first < 0
+    ? []
+    : [
+        `took line ${rows[first].line} as a row; if lines that open with "${marks[first]}" are comments, pass --comment '${marks[first]}'`,
+      ];
+}
+
+export interface ReadingOptions extends TableOptions {
   /** Columns that the header may have. */
   names: string[];
+  /** Its rows are keys for a filter, so a doubtful line is better kept than lost. */
+  keepsKeys?: boolean;
+  /** No column was asked for, and one would do. */
+  mayBeList?: boolean;
+  /** It follows another file, so only names make a header. */
+  byNameOnly?: boolean;
+}
+
+/** The reading of a file in which no line is special. */
+function uniform(
+  layout: Pick<Layout, 'syntax' | 'columns' | 'comment'>,
+  rows: string[][],
+  lines: string[],
+): Sniffed {
+  const { columns } = layout;
+  const width = layout.syntax === 'lines' ? 1 : columns.length;
+  return {
+    layout: { ...LINES, header: columns.length > 0, width, ...layout },
+    rows,
+    rowBytes: Buffer.byteLength(lines.join('\n')) / Math.max(rows.length, 1),
+    multiline: false,
+    top: '',
+    doubts: [],
+  };
+}
+
+function sniffLines(lines: string[], options: ReadingOptions): Sniffed {
+  const { comment } = options;
+  const other = (
+    ['delimiter', 'header', 'quotes', 'backslash', 'escaped', 'encoding'] as const
+  ).find((flag) => options[flag]);
+  if (other)
+    throw new UsageError(`--lines takes each line as it is, so it does not go with --${other}`);
+  const keys = lines.filter(
+    (line) => line !== '' && (comment === undefined || !line.startsWith(comment)),
+  );
+  // Rows may follow a long comment.
+  const rows = (keys.length === 0 && lines.length === SAMPLE_LINES ? [''] : keys).map((key) => [
+    key,
+  ]);
+  return uniform({ syntax: 'lines', columns: [], comment }, rows, lines);
+}
+
+function sniffJson(lines: string[], { delimiter, comment }: ReadingOptions): Sniffed | undefined {
+  const filled = lines.filter(
+    (line) => !isBlank(line) && (comment === undefined || !line.startsWith(comment)),
+  );
+  const objects =
+    delimiter === undefined && /^\s*\{/.test(filled[0] ?? '')
+      ? filled.flatMap((line) => flattenJson(line) ?? [])
+      : [];
+  if (objects.length <= filled.length / 2) return undefined;
+  const paths = [...new Set(objects.flatMap((values) => [...values.keys()]))];
+  // A null where other rows have an object is no column of its own.
+  const isColumn = (path: string): boolean =>
+    objects.some((values) => (values.get(path) ?? null) !== null) ||
+    !paths.some((other) => other.startsWith(`${path}.`));
+  const columns = paths.filter(isColumn);
+  const rows = objects.map((values) => columns.map((path) => values.get(path) ?? NULL));
+  return uniform({ syntax: 'json', columns, comment }, rows, lines);
 }
 
 /** Works out a table's form from the text at its start. */
@@ -111,26 +204,31 @@ export function sniffLayout(
   text: string,
   whole: boolean,
   label: string,
-  options: SniffOptions,
+  options: ReadingOptions,
 ): Sniffed {
   text = text.replace(/^\ufeff/, '');
-  refuseOtherText(text, label);
-  let lines: string[];
-  let reading: Reading;
   try {
-    lines = sampleLines(text, whole);
-    reading = readDialect(lines, options, options.names);
+    const lines = sampleLines(text, whole);
+    const special = options.lines ? sniffLines(lines, options) : sniffJson(lines, options);
+    if (special) return special;
   } catch (error) {
     throw withPlace(error, label);
   }
-
+  refuseOtherText(text, label);
+  const lines = sampleLines(text, whole);
+  let reading: Reading;
+  try {
+    reading = readDialect(lines, options);
+  } catch (error) {
+    throw withPlace(error, label);
+  }
   const { records, dialect } = reading;
-  if (records.length === 0 && (!whole || /[^\s,;|"]/.test(text))) {
+  if (records.length === 0 && (!whole || lines.length === SAMPLE_LINES)) {
     throw new BloomstreamError(
       `${label} has nothing in its first ${plural(lines.length, 'line')}; is it a table?`,
     );
   }
-  const { header, unsure } = findHeader(reading, options.names, options.header);
+  const { header, unsure } = findHeader(reading, options);
   const isAbove = (record: SampleRecord): boolean =>
     isComment(record) && record.fields.length < reading.width;
   const firstRow = header
@@ -145,31 +243,41 @@ export function sniffLayout(
     : [[], records.length > 0 ? reading.width : 0];
   const spaced =
     width > 1 &&
+    dialect.syntax === undefined &&
     records.length > 1 &&
     records
       .slice(Math.max(0, firstRow - 1))
       .every(({ line }) => isSpaced(lines[line - 1], dialect.delimiter));
   const skip = records[firstRow - 1]?.lastLine ?? 0;
 
-  const remarks = [
+  const marks = Array.from(
+    { length: width },
+    (_, place) => decimalMarkOf(rows.map(({ fields }) => fields[place] ?? '')) ?? null,
+  );
+  const layout: Layout = {
+    ...dialect,
+    spaced,
+    skip,
+    columns,
+    header: header !== undefined,
+    width,
+    decimal: options.decimal,
+    marks: marks.some(Boolean) ? marks : undefined,
+  };
+  const doubts = [
     ...remarkOnTop(records, firstRow, { header, unsure }),
-    ...(options.delimiter === undefined && !header
-      ? remarkOnDelimiter(rows, dialect.delimiter)
-      : []),
-  ].map((remark) => `${label}: ${remark}`);
+    ...(options.delimiter === undefined ? doubtDelimiter(rows, layout, options) : []),
+    ...doubtComments(rows),
+  ];
   return {
-    layout: {
-      ...dialect,
-      spaced,
-      skip,
-      columns,
-      header: header !== undefined,
-      width,
-      decimal: options.decimal ?? decimalMarkOf(rows.flatMap(({ fields }) => fields)),
-    },
+    layout,
     rows: rows.map(({ fields }) => fields),
     rowBytes: Buffer.byteLength(lines.join('\n')) / Math.max(rows.length, 1),
     multiline: records.some(({ line, lastLine }) => line !== lastLine || line === 0),
-    remarks,
+    top: text.slice(
+      0,
+      skip === 0 ? 0 : [...text.slice(0, HEAD_BYTES).matchAll(/\r\n?|\n/g)][skip - 1]?.index,
+    ),
+    doubts: doubts.map((doubt) => `${label}: ${doubt}`),
   };
 }

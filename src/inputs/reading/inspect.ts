@@ -1,19 +1,22 @@
-import type { Readable } from 'node:stream';
-import { BloomstreamError } from '../../base/errors';
-import { decoderFor, unpack } from '../packing/unpack';
-import { headBytesWanted, sniffLayout, type Head, type Sniffed, type SniffOptions } from '.';
-import { compressionOf, isParquet, refuseOtherFiles, type Compression } from './content';
+import { isAscii } from 'node:buffer';
+import { expect } from '../../base/errors';
+import type { Chunks } from '../packing/codecs';
+import { decoderFor } from '../packing/recode';
+import { sniffLayout, type Head, type ReadingOptions, type Sniffed } from '.';
+import { refuseOtherFiles } from './content';
 import { guessEncoding, markedEncoding, UTF8, WESTERN } from './encoding';
+import type { TableOptions } from './flags';
 
-export interface TextFile extends Sniffed {
-  compression?: Compression;
+/** A text file's whole reading. */
+export interface TextReading extends Sniffed {
   encoding: string;
 }
 
-async function takeHead(input: Readable, wanted: (head?: Head) => number): Promise<Head> {
+/** Reads until `wanted` is content with a head. It is first asked without one. */
+export async function takeHead(input: Chunks, wanted: (head?: Head) => number): Promise<Head> {
   const chunks: Buffer[] = [];
   let [length, goal] = [0, wanted()];
-  for await (const chunk of input as AsyncIterable<Buffer>) {
+  for await (const chunk of input) {
     chunks.push(chunk);
     length += chunk.length;
     if (length < goal) continue;
@@ -24,44 +27,50 @@ async function takeHead(input: Readable, wanted: (head?: Head) => number): Promi
   return { bytes: Buffer.concat(chunks), whole: true };
 }
 
-async function decodeHead(
-  { bytes: head, whole }: Head,
+/** `usual` is the encoding of the table's other files, which plain ASCII does not contradict. */
+export function encodingOf(
+  { bytes, whole }: Head,
   label: string,
-  told?: string,
-): Promise<[string, string]> {
+  { lines, encoding: told }: TableOptions,
+  usual = UTF8,
+): string {
+  const marked = markedEncoding(bytes);
+  if (lines) {
+    expect(
+      marked === undefined || marked === UTF8,
+      `${label} is ${marked}, whose bytes are not lines; leave out --lines`,
+    );
+    return UTF8;
+  }
   const given = told && /^utf-?8(?:-sig)?$/i.test(told) ? UTF8 : told;
-  const marked = markedEncoding(head);
+  if (marked ?? given) return marked ?? given ?? UTF8;
+  if (isAscii(bytes)) return usual === WESTERN ? usual : UTF8;
   // Binary data is named as such later on, which is more help than a word on its encoding.
-  const encoding =
-    marked ??
-    given ??
-    (head.subarray(0, 4096).includes(0) ? UTF8 : guessEncoding(head, whole, label));
-  return [encoding, encoding === UTF8 ? head.toString() : (await decoderFor(encoding)).write(head)];
+  return bytes.subarray(0, 4096).includes(0) ? UTF8 : guessEncoding(bytes, whole, label);
 }
 
-/** Learns what a file is from its start alone. `open` may be called twice. */
-export async function inspectFile(
-  open: () => Readable,
-  label: string,
-  options: SniffOptions,
-): Promise<TextFile | 'parquet'> {
-  let head = await takeHead(open(), (so) =>
-    so && (compressionOf(so.bytes) || isParquet(so.bytes)) ? 0 : headBytesWanted(so),
+export async function decodeHead({ bytes }: Head, encoding: string): Promise<string> {
+  return (encoding === UTF8 ? bytes.toString() : (await decoderFor(encoding)).write(bytes)).replace(
+    /^\ufeff/,
+    '',
   );
-  if (isParquet(head.bytes)) return 'parquet';
-  const compression = compressionOf(head.bytes);
-  if (compression) head = await takeHead(unpack(open(), compression, label), headBytesWanted);
-  if (compression && (compressionOf(head.bytes) || isParquet(head.bytes))) {
-    throw new BloomstreamError(
-      `${label} holds a compressed file inside its ${compression}; unpack it once`,
+}
+
+/** Learns what a text file is from its start alone. */
+export async function readHeadOf(
+  head: Head,
+  label: string,
+  options: ReadingOptions,
+  usual?: string,
+): Promise<TextReading> {
+  refuseOtherFiles(head.bytes, label);
+  const encoding = encodingOf(head, label, options, usual);
+  const sniffed = sniffLayout(await decodeHead(head, encoding), head.whole, label, options);
+  if (encoding === WESTERN && options.encoding === undefined && usual !== WESTERN) {
+    const list = sniffed.layout.width === 1 ? ', and --lines takes each line as its bytes' : '';
+    sniffed.doubts.push(
+      `${label} is not UTF-8; read it as ${WESTERN} (--encoding names another${list})`,
     );
   }
-  refuseOtherFiles(head.bytes, label);
-
-  const [encoding, text] = await decodeHead(head, label, options.encoding);
-  const sniffed = sniffLayout(text, head.whole, label, options);
-  if (encoding === WESTERN && options.encoding === undefined) {
-    sniffed.remarks.push(`${label} is not UTF-8; read it as ${WESTERN} (--encoding names another)`);
-  }
-  return { ...sniffed, compression, encoding };
+  return { ...sniffed, encoding };
 }

@@ -56,3 +56,8 @@ export function referenceTo({ columns }: Pick<Layout, 'columns'>, place: number)
   const misleading = isPosition(name) && Number(name) <= columns.length;
   return name !== '' && unique && !misleading ? name : String(place + 1);
 }
+
+/** As `id`, `user_id` and `movieId` are. */
+export function isIdName(name: string): boolean {
+  return /(?:^|[ _.])id$/i.test(name) || /[a-z]I[dD]$/.test(name);
+}

@@ -1,3 +1,5 @@
+import type { Packing } from '../packing/kinds';
+
 /** How a record is cut into fields. */
 export interface Dialect {
   delimiter: string;
@@ -7,6 +9,14 @@ export interface Dialect {
   escaped: boolean;
   /** A space follows every delimiter, and is no part of the field. */
   spaced?: boolean;
+  /** Inside quotes, a quote or a backslash stands behind a backslash, as Spark writes them. */
+  backslash?: boolean;
+  /** The quoting was worked out, so a field that is plainly quoted in another way is read in that way. */
+  loose?: boolean;
+  /** In place of a delimiter: each line is one value, runs of blanks part fields, or each line is JSON. */
+  syntax?: 'lines' | 'blanks' | 'json';
+  /** Lines that open with it are not rows. */
+  comment?: string;
 }
 
 export const TIDY: Dialect = { delimiter: '\t', quoted: false, escaped: true, spaced: false };
@@ -21,7 +31,7 @@ export interface Layout extends Dialect {
   columns: string[];
   /** Whether those names came from the user's file, and so belong in output. */
   header: boolean;
-  /** The fields of a full row. */
+  /** The fields of a full row of this file. */
   width: number;
   /** As the user gave it. Without it, each column has its own in `marks`; see `decimalOf`. */
   decimal?: DecimalMark;
@@ -29,6 +39,18 @@ export interface Layout extends Dialect {
   /** What each column holds, where the file says. */
   types?: string[];
 }
+
+/** Each line is one value. */
+export const LINES: Layout = {
+  delimiter: '\n',
+  quoted: false,
+  escaped: false,
+  syntax: 'lines',
+  skip: 0,
+  columns: [],
+  header: false,
+  width: 1,
+};
 
 export function decimalOf({ decimal, marks }: Layout, column: number): DecimalMark | undefined {
   return decimal ?? marks?.[column] ?? undefined;
@@ -48,8 +70,13 @@ export interface Source extends Layout {
   data?: string;
   /** Set for a Parquet file. */
   parquet?: { bytes: number };
-  /** The dialect that the file had, if tasks see a tidied copy. */
-  original?: Dialect;
+  /** Set for text that is compressed, in an archive, or not UTF-8. */
+  packing?: Packing;
+  /**
+   * Set where the file's fields are not just the table's `columns`: its own names for them, and for
+   * each column its field or, with -1 there, the value that all rows have.
+   */
+  own?: { columns: string[]; places: number[]; constants: (string | null)[] };
 }
 
 /** A row that cannot be used. The job goes on, and accounts for it. */

@@ -16,11 +16,12 @@ export class PlainLines {
     private readonly source: Source,
     private readonly places: number[],
     private readonly width: number,
+    private readonly isPlain: boolean,
   ) {
     this.starts = new Int32Array(width + 1);
     this.delimiter = source.delimiter.charCodeAt(0);
-    this.quote = source.quoted ? QUOTE : -1;
-    this.headerStart = source.header ? source.columns[0] : undefined;
+    this.quote = source.quoted || source.loose ? QUOTE : -1;
+    this.headerStart = source.header ? (source.own ?? source).columns[0] : undefined;
   }
 
   /** The values of the line at `start`; undefined if that is for the row parser to say. */
@@ -39,7 +40,7 @@ export class PlainLines {
     // Blank rows, notes and a repeated header all show themselves at the start.
     const first = text.charCodeAt(start);
     const opensPlainly = first > SPACE && first < 127 && first !== BACKSLASH && first !== delimiter;
-    if (fields !== width || !opensPlainly || source.spaced) return undefined;
+    if (fields !== width || !opensPlainly || !this.isPlain) return undefined;
     const { headerStart } = this;
     if (headerStart?.length === starts[1] - 1 - start && text.startsWith(headerStart, start))
       return undefined;

@@ -1,14 +1,15 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { BloomstreamError, withPlace } from '../../base/errors';
 import { MIB } from '../../base/limits';
-import { CHUNK_BUFFER_BYTES, LF, lineChunks, type Read } from '../../base/lines';
-import { NOTE } from '../../base/text';
-import { plural } from '../../base/units';
+import { CHUNK_BUFFER_BYTES, CR, LF, unifyLineEnds, type Read } from '../../base/lines';
+import type { Writer } from '../../base/writer';
 import type { Bytes } from '../../streaming/bytes';
-import { columnCount } from './columns';
-import { fieldValue, isBlank, splitFields, type Value } from './fields';
+import type { Chunks } from '../packing/codecs';
+import type { Value } from './fields';
 import { BadRow, type Source } from './layout';
+import { RowParser } from './parser';
 import { PlainLines } from './plain-lines';
+import { TextChunks } from './text-chunks';
 
 /** A stretch of one source, as a mapper gets it. */
 export type Split = TextSplit | ParquetSplit;
@@ -17,7 +18,10 @@ export interface TextSplit {
   source: Source;
   /** The byte at which it starts. */
   start: number;
-  read: Read;
+  /** Chunks are read as they come, so a row is dealt with as soon as it is there. */
+  read: Read | Chunks;
+  /** With it, `read` gives all of a packed file's text, and the split is the records from `start` up to here. */
+  end?: number;
 }
 
 /** The row groups from `start` up to `end`. */
@@ -36,56 +40,104 @@ export interface Ledger {
   proceed(): boolean | Promise<boolean>;
 }
 
-/** Reads chosen columns of a split. It is the one judge of what a row says. */
+/** For a reader with nowhere to keep a bad row. */
+export function strictLedger({ label }: Source, start = 0): Ledger {
+  return {
+    reject(line, reason) {
+      throw new BloomstreamError(
+        `${label}, line ${line}${start > 0 ? ` after byte ${start}` : ''}: ${reason}`,
+      );
+    },
+    proceed: () => true,
+  };
+}
+
+/** Reads chosen columns of a split, and keeps the account of its lines. */
 export class TableReader {
   readonly source: Source;
-  /** The places of the chosen columns in a line, and the fields of a full one. */
+  /** The places of the chosen columns in a line, with -1 for one that the file lacks; and the fields of a full line. */
   readonly places: number[];
   readonly width: number;
   /** Lines and rows so far. Rejected rows are rows; blank lines and the header are not. */
   lines = 0;
   rows = 0;
-  /** The last line passed over at the top: the header, if there is one. */
-  headerLine: Buffer | undefined;
 
-  private readonly fullRow: number;
+  private readonly text: TextChunks | undefined;
+  /** For Parquet, the file's columns that a line holds. */
+  private readonly projected: number[];
+  private readonly parser: RowParser;
   private readonly plain: PlainLines;
   private chunk: Buffer = Buffer.alloc(0);
-  private linesBeforeChunk = 0;
   private counted = { offset: 0, lines: 0 };
+  private linesBeforeChunk = 0;
 
   constructor(
     private readonly split: Split,
-    private readonly columns: number[],
+    readonly columns: number[],
     private readonly ledger: Ledger,
   ) {
-    this.source = split.source;
-    const projected = split.source.parquet !== undefined;
-    this.places = projected ? [...columns.keys()] : columns;
-    this.width = projected ? columns.length : split.source.width;
-    this.fullRow = projected ? columns.length : columnCount(split.source);
-    this.plain = new PlainLines(split.source, this.places, this.width);
+    const { source } = split;
+    const fields = columns.map((column) => source.own?.places[column] ?? column);
+    // Even where the file has none of the columns, one of its own says how many rows there are.
+    this.projected = fields.map((field) => Math.max(field, 0));
+    this.source = source;
+    this.places = source.parquet ? fields.map((field, i) => (field < 0 ? -1 : i)) : fields;
+    this.width = source.parquet ? columns.length : source.width;
+    this.text = 'read' in split ? new TextChunks(split) : undefined;
+    this.parser = new RowParser(
+      source,
+      this.places,
+      this.width,
+      () => ledger.acceptsShort?.() ?? false,
+    );
+    this.plain = new PlainLines(source, this.places, this.width, this.isPlain);
   }
 
   /** Whether a clean line of a chunk is a row whose fields lie between single delimiters. */
   get isPlain(): boolean {
-    return !this.source.spaced;
+    const { spaced, syntax, comment } = this.source;
+    return !spaced && syntax === undefined && comment === undefined && !this.places.includes(-1);
   }
 
-  /** Chunks of lines in `buffer`, without the header. Whoever reads them adds to `lines`. */
+  /** The last record passed over at the top: the header, if there is one. */
+  get headerLine(): Buffer | undefined {
+    return this.text?.headerLine;
+  }
+
+  /** Records of bare delimiters, which are not rows. */
+  get blankRows(): number {
+    return this.parser.blankRows;
+  }
+
+  /** Whether the last row read opens as a spreadsheet's sum does. */
+  get endsInTotal(): boolean {
+    return this.text?.endsInTotal ?? false;
+  }
+
+  /**
+   * Chunks of lines in `buffer`, without the header. Each record is one line, with CR for a line break
+   * in quotes. Whoever reads them adds one to `lines` for each.
+   */
   async *chunks(buffer: Buffer | undefined, bytes: number): AsyncGenerator<Buffer> {
-    const atTop = this.split.start === 0;
-    for await (let chunk of this.rawChunks(buffer, bytes)) {
-      if (atTop && this.lines === 0 && chunk.toString('hex', 0, 3) === 'efbbbf')
-        chunk = chunk.subarray(3);
-      for (; atTop && this.lines < this.source.skip && chunk.length > 0; this.lines++) {
-        this.headerLine = Buffer.from(chunk.subarray(0, chunk.indexOf(LF)));
-        chunk = chunk.subarray(this.headerLine.length + 1);
-      }
-      this.chunk = chunk;
-      this.linesBeforeChunk = this.lines;
-      this.counted = { offset: 0, lines: 0 };
+    const { split, text } = this;
+    const chunks =
+      'groups' in split
+        ? (await import('../parquet/lines')).parquetChunks(
+            split,
+            this.projected,
+            buffer ?? Buffer.allocUnsafeSlow(CHUNK_BUFFER_BYTES),
+            bytes,
+          )
+        : (text?.chunks({ buffer, bytes }, () => this.placeOf(this.lines + 1)) ?? []);
+    for await (const chunk of chunks) {
+      this.lines += text?.passed ?? 0;
+      [this.chunk, this.linesBeforeChunk, this.counted] = [
+        chunk,
+        this.lines,
+        { offset: 0, lines: 0 },
+      ];
       yield chunk;
+      this.lines += text?.folded ?? 0;
       if (!(await this.ledger.proceed())) return;
     }
   }
@@ -93,7 +145,7 @@ export class TableReader {
   /** Visits the values of each row. `visit` may reject a row by throwing `BadRow`. */
   async eachRow(visit: (values: Value[]) => void): Promise<void> {
     for await (const chunk of this.chunks(undefined, MIB / 16)) {
-      if (isUtf8(chunk)) {
+      if (isUtf8(chunk) && !this.text?.folded) {
         this.eachLine(chunk.toString(), visit);
         continue;
       }
@@ -103,9 +155,25 @@ export class TableReader {
     }
   }
 
-  /** The line at an offset of the current chunk, without its end. */
+  /** The record at an offset of the current chunk as it was written, without its end. */
   lineAt(offset: number): Buffer {
-    return this.chunk.subarray(offset, this.chunk.indexOf(LF, offset));
+    const line = this.chunk.subarray(offset, this.chunk.indexOf(LF, offset));
+    return this.text?.folded && line.includes(CR) ? unifyLineEnds(Buffer.from(line)) : line;
+  }
+
+  /** Writes that record, and its end. */
+  copyLineAt(offset: number, writer: Writer): void {
+    if (this.text?.folded) writer.byteLine(this.lineAt(offset));
+    else writer.lineFrom(this.chunk, offset);
+  }
+
+  /** The line at an offset, if it is a key that no string can hold. */
+  rawKeyAt(offset: number): Buffer | undefined {
+    const line = this.lineAt(offset);
+    const { comment } = this.source;
+    return isUtf8(line) || (comment !== undefined && line.toString().startsWith(comment))
+      ? undefined
+      : line;
   }
 
   /** As `visitLineAt` for many lines. Where they are a fair share of the chunk, it is decoded once. */
@@ -162,74 +230,33 @@ export class TableReader {
   }
 
   private parse(line: string): Value[] | undefined {
-    const { source, places, width } = this;
-    if (source.escaped && line.startsWith(NOTE)) return undefined;
-    const fields = splitFields(line, source);
-    if (!fields) {
-      throw new BloomstreamError(
-        'a quoted field does not end on its line; if fields hold line breaks, give the file to ' +
-          'a bloomstream command with --multiline, and if quotes are plain text, pass --no-quotes',
+    const values = this.parser.parse(line);
+    const { own } = this.source;
+    if (own)
+      values?.forEach(
+        (value, i) =>
+          (values[i] = own.constants[this.columns[i]] ?? (this.places[i] < 0 ? null : value)),
       );
-    }
-    if (isBlank(fields[0]) && fields.every(isBlank)) return undefined;
-    if (fields.length > width && !fields.slice(width).every(isBlank)) {
-      throw new BadRow(`it has ${fields.length} fields, and the table has ${width}`);
-    }
-    if (source.header && fields[0] === source.columns[0] && this.repeatsHeader(fields)) {
-      throw new BadRow('it repeats the header');
-    }
-    if (fields.length < this.fullRow) {
-      const hasChosen = places.every((place) => place < fields.length);
-      if (!hasChosen || !this.ledger.acceptsShort?.()) {
-        throw new BadRow(
-          `it has ${plural(fields.length, 'field')}, and the table has ${this.fullRow}`,
-        );
-      }
-    }
-    const values = new Array<Value>(places.length);
-    for (let i = 0; i < places.length; i++) values[i] = fieldValue(fields[places[i]], source);
     return values;
   }
 
-  private repeatsHeader(fields: string[]): boolean {
-    const { columns, parquet } = this.source;
-    return !parquet && columns.length > 1 && columns.every((name, i) => fields[i] === name);
+  private placeOf(line: number): string {
+    const { source, start } = this.split;
+    return `${source.label}, line ${line}${start > 0 ? ` after byte ${start}` : ''}`;
   }
 
   private refuse(error: unknown, line: number, row: Buffer): void {
     if (error instanceof BadRow) return this.ledger.reject(line, error.message, row);
-    const { source, start } = this.split;
-    throw withPlace(
-      error,
-      `${source.label}, line ${line}${start > 0 ? ` after byte ${start}` : ''}`,
-    );
+    throw withPlace(error, this.placeOf(line));
   }
 
   /** Lines are counted only on the way to a bad one, so that good ones cost nothing. */
   private numberOfLineAt(offset: number): number {
     if (offset < this.counted.offset) this.counted = { offset: 0, lines: 0 };
-    const { counted } = this;
-    for (; counted.offset < offset; counted.lines++) {
-      counted.offset = this.chunk.indexOf(LF, counted.offset) + 1;
+    const { counted, chunk } = this;
+    for (; counted.offset < offset; counted.offset++) {
+      if (chunk[counted.offset] === LF || chunk[counted.offset] === CR) counted.lines++;
     }
     return this.linesBeforeChunk + counted.lines + 1;
-  }
-
-  private async *rawChunks(buffer: Buffer | undefined, bytes: number): AsyncGenerator<Buffer> {
-    const { split } = this;
-    if ('groups' in split) {
-      const { parquetChunks } = await import('../parquet/lines');
-      return yield* parquetChunks(
-        split,
-        this.columns,
-        buffer ?? Buffer.allocUnsafeSlow(CHUNK_BUFFER_BYTES),
-        bytes,
-      );
-    }
-    try {
-      yield* lineChunks(split.read, { buffer, bytes });
-    } catch (error) {
-      throw withPlace(error, split.source.label);
-    }
   }
 }

@@ -9,7 +9,7 @@ import { HASHING } from '../../ribbon/prober';
 import { ribbonKeying } from '../../ribbon/set';
 import { encodeChecksum, joinNames, partitionName, PARTITIONS } from '../../ribbon/shard';
 import { ClassNames } from '../classes';
-import { scanInput } from '../keyed-input';
+import { adding, scanInput } from '../keyed-input';
 import { Scanner } from '../scanner';
 import { KIND, SENDER_LETTERS, type Opening, type Order } from './lines';
 
@@ -112,7 +112,7 @@ export async function dealRows(
   await scanInput(
     flags,
     scanner,
-    { keying: ribbonKeying(order) },
+    adding(ribbonKeying(order)),
     (name) => classes.idOf(name),
     () => dealer.add(share < 1 ? scanner.sample(share, order.seed) : scanner.all()),
   );

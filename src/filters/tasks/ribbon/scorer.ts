@@ -1,10 +1,10 @@
 import { expect } from '../../../base/errors';
 import { MIB } from '../../../base/limits';
 import { escapeField } from '../../../base/text';
-import type { Sums } from '../../../streaming/sums';
 import type { RibbonSet } from '../../ribbon/set';
 import { requireRibbon } from '../../store/ribbon';
 import { MULTIPOSITIVE_KEY, ROWS_KEY } from '../scores';
+import type { Sums } from '../sums';
 import { ENTRY_WORDS, HIGH, LOW, MORE, type Run } from './entries';
 import { Gatherer } from './gatherer';
 

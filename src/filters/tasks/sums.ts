@@ -1,12 +1,12 @@
 import { pipeline } from 'node:stream/promises';
 import split2 from 'split2';
 import { objectTransform } from 'through2';
-import { BloomstreamError } from '../base/errors';
-import { compareClasses, NOTE, quote } from '../base/text';
-import { stdout } from '../base/writer';
-import { checkClassCount } from '../filters/tasks/classes';
-import { isAuditNote } from './notes';
-import { withoutAddedTab } from './stdin';
+import { BloomstreamError } from '../../base/errors';
+import { compareClasses, NOTE, quote } from '../../base/text';
+import { stdout } from '../../base/writer';
+import { isAuditNote } from '../../streaming/notes';
+import { withoutAddedTab } from '../../streaming/stdin';
+import { checkClassCount } from './classes';
 
 export type Sums = [key: string, sums: number[]][];
 
@@ -14,10 +14,14 @@ export type Sums = [key: string, sums: number[]][];
  * Adds up lines of `KEY <TAB> COUNT...` by key. There are few keys, so all are held, and the order
  * of the input does not matter: a locale's `sort` may well put `10` in the middle of the `1`s.
  */
-export async function sumByKey(chunks: Iterable<Buffer>): Promise<Sums> {
+export async function sumByKey(
+  chunks: Iterable<Buffer>,
+  takesNote?: (line: string) => boolean,
+): Promise<Sums> {
   const sums = new Map<string, number[]>();
   let classes = 0;
   const add = (line: string): void => {
+    if (takesNote?.(line)) return;
     if (isAuditNote(line)) return stdout.line(withoutAddedTab(line));
     const [key, ...fields] = line.split('\t');
     if (fields.length === 0 || !fields.every((field) => /^\d+$/.test(field))) {

@@ -1,0 +1,43 @@
+import { BloomstreamError, UsageError } from '../../base/errors';
+import { stdout } from '../../base/writer';
+import { CLUSTER_FLAGS } from '../../engines/flags';
+import { CLASS_FLAGS } from '../../filters/flags';
+import { keyedRequest } from '../../filters/plan/input';
+import { rolesOf } from '../../filters/tasks/classes';
+import { describeReading, descriptionText } from '../../inputs/describe';
+import { READING_FLAGS } from '../../inputs/reading/flags';
+import type { ChosenColumn } from '../../inputs/reading/summary';
+import type { Source } from '../../inputs/rows/layout';
+import { readTable } from '../../inputs/table';
+import { JSON_FLAG } from '../../outputs/flags';
+import { jobOptions } from '../../steps/flags';
+import { withWorkspace } from '../../steps/workspace';
+import { command } from '../command';
+
+export const describe = command({
+  name: 'describe',
+  takes: 'INPUT...',
+  summary: 'Show how a table is read, and what of that is in doubt',
+  flags: { ...CLASS_FLAGS, ...JSON_FLAG, ...READING_FLAGS, ...CLUSTER_FLAGS },
+  examples: [
+    'describe title.ratings.tsv.gz',
+    'describe hosts --delimiter space --comment "#" --key 2 --single --json',
+  ],
+  run: (paths, flags) =>
+    withWorkspace('describe', jobOptions(flags), async (workspace) => {
+      const request = keyedRequest(paths, flags);
+      // A table whose classes cannot be told is still worth describing.
+      const roles = (source: Source, doubts: string[]): ChosenColumn[] => {
+        try {
+          return request.roles(source, doubts);
+        } catch (error) {
+          if (error instanceof UsageError || !(error instanceof BloomstreamError)) throw error;
+          doubts.push(error.message);
+          return rolesOf(source, { key: flags.key, single: true });
+        }
+      };
+      const { files, reading } = await readTable({ ...request, roles }, workspace);
+      const description = describeReading(reading, files);
+      stdout.line(flags.json ? JSON.stringify(description) : descriptionText(description));
+    }),
+});

@@ -1,0 +1,122 @@
+import { expect } from '../base/errors';
+import { printable, quote } from '../base/text';
+import { formatCount, sum } from '../base/units';
+import { delimiterName } from './reading/dialect';
+import { columnLabel, type ChosenColumn } from './reading/summary';
+import { columnCount } from './rows/columns';
+import { decimalOf, type Source } from './rows/layout';
+import type { TableFile, TableReading } from './table';
+
+const SHOWN_ROWS = 3;
+
+/** A table's reading in full: the shape of `describe --json`. */
+export interface Description {
+  form: 'table' | 'list' | 'lines' | 'jsonl' | 'parquet';
+  files: number;
+  /** What its files are packed in, outermost first. */
+  packing: string[];
+  encoding: string | null;
+  /** Null where nothing parts fields; `space` for runs of blanks. */
+  delimiter: string | null;
+  quotes: 'none' | 'doubled' | 'backslash';
+  comment: string | null;
+  header: boolean;
+  /** Lines above the first row, the header among them. */
+  skipped: number;
+  /** Empty without a header. */
+  columns: string[];
+  width: number;
+  key: string | number | null;
+  class: string | number | null;
+  /** The columns whose numbers have decimal commas. */
+  decimalCommas: (string | number)[];
+  /** An estimate, from the first rows. */
+  rows: number;
+  sample: string[][];
+  doubts: string[];
+}
+
+function formOf({ parquet, syntax, width }: Source): Description['form'] {
+  if (parquet) return 'parquet';
+  if (syntax === 'json' || syntax === 'lines') return syntax === 'json' ? 'jsonl' : syntax;
+  return width === 1 && syntax === undefined ? 'list' : 'table';
+}
+
+export function describeReading(
+  { label, source, encoding, roles, doubts }: TableReading,
+  files: TableFile[],
+): Description {
+  expect(source !== undefined, `${label} is empty: it has no rows`);
+  const form = formOf(source);
+  const chosen = (wanted: ChosenColumn['role']): string | number | null => {
+    const found = roles.find(({ role }) => role === wanted);
+    return found ? columnLabel(source, found.place) : null;
+  };
+  const layers = files.flatMap((file) => file.source.packing?.layers ?? []);
+  const places = [...Array(columnCount(source)).keys()];
+  return {
+    form,
+    files: files.length,
+    packing: [
+      ...new Set(
+        layers.flatMap((layer) =>
+          'codec' in layer ? layer.codec : 'start' in layer ? 'archive' : [],
+        ),
+      ),
+    ],
+    encoding: form === 'lines' || form === 'parquet' ? null : encoding,
+    delimiter: form !== 'table' ? null : source.syntax === 'blanks' ? 'space' : source.delimiter,
+    quotes: !source.quoted ? 'none' : source.backslash ? 'backslash' : 'doubled',
+    comment: source.comment ?? null,
+    header: source.header,
+    skipped: source.skip,
+    columns: source.columns,
+    width: places.length,
+    key: chosen('key'),
+    class: chosen('class'),
+    decimalCommas: places
+      .filter((place) => decimalOf(source, place) === 'comma')
+      .map((place) => columnLabel(source, place)),
+    rows: sum(files.map(({ rows }) => rows)),
+    sample: files[0].sample.slice(0, SHOWN_ROWS),
+    doubts,
+  };
+}
+
+export function descriptionText({ sample, doubts, ...facts }: Description): string {
+  const { delimiter, header, rows, decimalCommas, ...plain } = facts;
+  const shown = {
+    ...plain,
+    delimiter: delimiter === null || delimiter === 'space' ? delimiter : delimiterName(delimiter),
+    header: header ? 'yes' : 'no',
+    commas: decimalCommas,
+    rows: `about ${formatCount(rows)}`,
+  };
+  const order = [
+    'form',
+    'files',
+    'packing',
+    'encoding',
+    'delimiter',
+    'quotes',
+    'comment',
+    'header',
+    'skipped',
+    'columns',
+    'key',
+    'class',
+    'commas',
+    'rows',
+  ] as const;
+  const lines = [
+    ...order.map((name) => [
+      name === 'commas' ? 'decimal ,' : name,
+      [shown[name] ?? []].flat().join(', '),
+    ]),
+    ...sample.map((fields) => ['row', fields.map(quote).join(' ')]),
+    ...doubts.map((doubt) => ['doubt', doubt]),
+  ];
+  return lines
+    .flatMap(([name, fact]) => (fact === '' ? [] : `${name.padEnd(10)} ${printable(fact)}`))
+    .join('\n');
+}

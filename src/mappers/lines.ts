@@ -1,0 +1,5 @@
+import { passLines } from '../streaming/pass-lines';
+import { TABLE_FLAGS } from '../streaming/sources';
+import { task } from '../streaming/task';
+
+task('Passes on the lines of files that tickets name.', TABLE_FLAGS, passLines);
