@@ -7,18 +7,18 @@ job degrees "$@"
 
 SOURCE=$(setting source) TARGET=$(setting target)
 
-# hop N: the frontier writes to its neighbours. Only credits that pass a filter of the frontier are
-# shuffled. Mappers make that filter themselves, until the frontier is too large to send to each.
+# hop N: the frontier writes to its neighbours. Mappers hold it, until it is too large to send to
+# each. Then it is shuffled, with only those credits that pass a filter of it.
 hop() {
   local frontier="hop$(($1 - 1))"
-  local sieve=(--frontier "@$frontier")
-  if [ "$MESSAGES" -gt "$(setting ship-keys)" ]; then
+  if [ "$MESSAGES" -le "$(setting ship-keys)" ]; then
+    step "hop$1" from credits map spread --hop "$1" --with "@$frontier" as 'node sender distance'
+  else
     step "sieve$1" from "$frontier" \
       map build --single --format blocked -p 0.002 --capacity "$MESSAGES" reduce build
-    sieve=(--frontier "@sieve$1" --sieved)
+    step "hop$1" from "credits,$frontier" map hop --hop "$1" --frontier "@sieve$1" --sieved \
+      sort 2 reduce hop --hop "$1" as 'node sender distance'
   fi
-  step "hop$1" from "credits,$frontier" map hop --hop "$1" "${sieve[@]}" \
-    sort 2 reduce hop --hop "$1" as 'node sender hop'
   MESSAGES=$(counter "hop$1" frontier)
 }
 
@@ -41,7 +41,7 @@ trace_path() {
 }
 
 credits credits --emit 'need(nconst) need(tconst)' as 'nconst tconst'
-data hop0 'node sender hop' "$SOURCE" '' 0
+data hop0 'node sender distance' "$SOURCE" '' 0
 MESSAGES=1
 hop 1
 if [ "$MESSAGES" = 0 ] && [ -z "$BLOOMSTREAM_DRY_RUN" ]; then exit; fi

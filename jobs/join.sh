@@ -15,7 +15,12 @@ if is hold-left; then held=left streamed=right; else held=right streamed=left; f
 case $(setting plan) in
   broadcast)
     step side from "$held" map join-tag
-    step result from "$streamed" map join-broadcast --with @side
+    if is keeps-held; then
+      step met from "$streamed" map join-broadcast --with @side --keys-only
+      step result from left,right map join-broadcast --with @side --met @met
+    else
+      step result from "$streamed" map join-broadcast --with @side
+    fi
     ;;
   repartition)
     step result from left,right map join-tag sort 2 reduce join

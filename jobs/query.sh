@@ -19,8 +19,12 @@ case $(setting query) in
     step film from movies map select --where "title = $(setting title)" --emit 'need(id) title' \
       reduce first as 'id title'
     if [ "$(counter film results)" = 0 ] && [ -z "$BLOOMSTREAM_DRY_RUN" ]; then exit; fi
-    step votes from ratings map select --join movie --with @film --emit 'movie need(number(rating))' \
-      reduce mean
+    voted=(step votes from ratings map select --join movie --with @film)
+    if is lacks user; then
+      "${voted[@]}" --emit 'movie need(number(rating))' reduce mean
+    else
+      "${voted[@]}" --emit 'movie user need(number(rating))' sort 3 reduce mean --count-items
+    fi
     step result from film map select --join id --with @votes --as 'users mean' --outer \
       --emit 'id title orZero(users) mean'
     ;;

@@ -4,8 +4,8 @@ import { rightFilters } from '../checks/filters';
 import { rightRibbon } from '../checks/ribbon';
 import { sameRows, sameValues } from '../checks/tables';
 import type { Films } from '../data/films';
+import type { JoinData } from '../data/joins';
 import type { Ratings } from '../data/ratings';
-import type { Titles } from '../data/titles';
 import type { Contestant } from '../harness/case';
 import { ourJob, pythonPeer } from '../harness/contestants';
 
@@ -44,9 +44,9 @@ export function polarsWithAbloom({ file, classSizes }: Ratings): Promise<Contest
   );
 }
 
-export function ourJoin(name: string, large: Ratings, small: Titles, strategy: string): Contestant {
-  const args = ['join', large.file, small.file, '--on', 'tconst', '--strategy', strategy];
-  return ourJob(name, args, sameRows(small.joined));
+export function ourJoin(name: string, data: JoinData, strategy: string): Contestant {
+  const args = ['join', data.large, data.small, '--on', 'tconst', '--strategy', strategy];
+  return ourJob(name, args, sameRows(data.joined));
 }
 
 export function ourDegrees(name: string, { principals, degrees }: Films): Contestant {

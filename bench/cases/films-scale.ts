@@ -13,9 +13,9 @@ export const filmsScale: Case = {
     const large = await films(10 * context.scale);
     const entries = await race(context, 3, [
       ourDegrees(`degrees, ${grouped(small.rows)} rows`, small),
-      { ...ourDegrees(`degrees, ${grouped(large.rows)} rows`, large), runs: 1 },
+      ourDegrees(`degrees, ${grouped(large.rows)} rows`, large),
       ourAverages(`average-rating, ${grouped(small.rows)} rows`, small),
-      { ...ourAverages(`average-rating, ${grouped(large.rows)} rows`, large), runs: 1 },
+      ourAverages(`average-rating, ${grouped(large.rows)} rows`, large),
     ]);
     const [smallDegrees, largeDegrees, smallAverages, largeAverages] = entries;
     return {

@@ -15,7 +15,7 @@ export const films: Case = {
   async run(context) {
     const data = await filmData(context.scale);
     const { principals, ratings } = data;
-    const entries = await race(context, 2, [
+    const entries = await race(context, 3, [
       ourDegrees('degrees, bloomstream', data),
       await sparkPeer(
         'degrees, PySpark',
@@ -33,10 +33,12 @@ export const films: Case = {
     return {
       workload:
         `${grouped(data.rows)} generated principals, with careers that follow Zipf's law. ` +
-        'PySpark uses DataFrames and broadcast joins.',
+        'PySpark starts a JVM, caches the credits in memory, uses broadcast joins and leaves its ' +
+        'result in parts, which for `degrees` are unsorted. bloomstream starts new tasks for each ' +
+        'step, reads the credits from disk at each, accounts for bad rows and sorts its result.',
       entries,
       targets: [
-        timesAsFast('degrees against PySpark', degrees, sparkDegrees, 3),
+        timesAsFast('degrees against PySpark', degrees, sparkDegrees, 8),
         timesAsFast('average-rating against PySpark', averages, sparkAverages, 3),
       ],
     };

@@ -5,7 +5,7 @@ import { films } from './films';
 import { filmsScale } from './films-scale';
 import { huge } from './huge';
 import { imdb } from './imdb';
-import { join } from './join';
+import { join, joinLarge } from './join';
 import { joinPlans } from './join-plans';
 import { library } from './library';
 import { queries } from './queries';
@@ -23,6 +23,7 @@ export const cases: readonly Case[] = [
   spark,
   library,
   join,
+  joinLarge,
   joinPlans,
   films,
   filmsScale,

@@ -1,5 +1,5 @@
+import { someTitles } from '../data/joins';
 import { ratings } from '../data/ratings';
-import { titles } from '../data/titles';
 import type { Case, Entry, Target } from '../harness/case';
 import { race } from '../harness/race';
 import { timeOf } from '../harness/statistics';
@@ -8,9 +8,9 @@ import { grouped } from '../report/numbers';
 import { ourJoin } from './common';
 
 const SIDES = [
-  { side: 'tiny', share: 0.0001, runs: 3 },
-  { side: 'middling', share: 0.1, runs: 3 },
-  { side: 'equal', share: 1, runs: 1 },
+  { side: 'tiny', share: 0.0001 },
+  { side: 'middling', share: 0.1 },
+  { side: 'equal', share: 1 },
 ];
 
 /** The advice that comes with a refusal names another strategy, or the budget to raise. */
@@ -24,20 +24,20 @@ export const joinPlans: Case = {
     const entries: Entry[] = [];
     const targets: Target[] = [];
     const sizes: string[] = [];
-    for (const { side, share, runs } of SIDES) {
-      const small = await titles(large, share);
-      const using = (strategy: string) => ourJoin(`${side}, ${strategy}`, large, small, strategy);
-      const [auto, ...fixed] = await race(context, runs, [
+    for (const { side, share } of SIDES) {
+      const data = await someTitles(large, share);
+      const using = (strategy: string) => ourJoin(`${side}, ${strategy}`, data, strategy);
+      const [auto, ...fixed] = await race(context, 3, [
         using('auto'),
         { ...using('broadcast'), refusal: TOO_LARGE },
         using('bloom'),
-        { ...using('repartition'), runs: 1 },
+        using('repartition'),
       ]);
       const best = Math.min(...fixed.filter(({ status }) => status !== 'refused').map(timeOf));
       const label = `Auto against the best strategy, ${side} side`;
       targets.push(target(label, timeOf(auto) / best, ['at most', 1.2, 'times the time']));
       entries.push(auto, ...fixed);
-      sizes.push(`${grouped(small.rows)} (${side})`);
+      sizes.push(`${grouped(data.smallRows)} (${side})`);
     }
     return {
       workload: `${grouped(large.rows)} ratings joined with titles: ${sizes.join(', ')}.`,

@@ -28,7 +28,7 @@ export const queries: Case = {
         ourJob(`${id}: ${name}`, ['query', query, '--data', folder, ...flags], check);
       const sql = (name: string, kind: 'csv' | 'parquet') =>
         sparkPeer(`${id}: ${name}`, ['spark_sql_queries.py', query, data[kind], kind], check);
-      const field = await race(context, 1, [
+      const field = await race(context, 3, [
         ours('bloomstream on CSV', data.csv),
         ours('bloomstream on Parquet', data.parquet),
         await sparkPeer(
@@ -42,22 +42,21 @@ export const queries: Case = {
       const [csv, parquet, rdd, sqlCsv, sqlParquet] = field;
       const onCsv = `${id} on CSV against Spark SQL`;
       const onParquet = `${id} on Parquet against Spark SQL`;
+      const isLarge = query === 'votes';
       entries.push(...field);
       targets.push(
         faster(`${id} on CSV against Spark RDD`, csv, rdd),
-        faster(onCsv, csv, sqlCsv),
-        faster(onParquet, parquet, sqlParquet),
+        isLarge ? timesAsFast(onCsv, csv, sqlCsv, 3) : faster(onCsv, csv, sqlCsv),
+        isLarge
+          ? timesAsFast(onParquet, parquet, sqlParquet, 2)
+          : faster(onParquet, parquet, sqlParquet),
       );
-      if (query === 'votes') {
-        targets.push(
-          timesAsFast(onCsv, csv, sqlCsv, 3),
-          timesAsFast(onParquet, parquet, sqlParquet, 2),
-        );
-      }
     }
     const legend = QUERIES.map(({ id, query }) => `${id} is \`${query}\``).join(', ');
     return {
-      workload: `${grouped(MOVIES)} generated movies and ${grouped(data.ratings)} ratings. ${legend}.`,
+      workload:
+        `${grouped(MOVIES)} generated movies and ${grouped(data.ratings)} ratings. ${legend}. ` +
+        'Spark starts a JVM, and is told the types of the columns; bloomstream works them out, and accounts for bad rows.',
       entries,
       targets,
     };

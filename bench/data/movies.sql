@@ -20,7 +20,7 @@ COPY (
 ) TO 'answers/profit.tsv' (DELIMITER '\t');
 
 COPY (
-  SELECT id, title, count(*) AS users, avg(rating) AS mean
+  SELECT id, title, count(DISTINCT user_id) AS users, avg(rating) AS mean
   FROM movies JOIN ratings ON id = movie_id WHERE title = 'Cesare deve morire' GROUP BY id, title
 ) TO 'answers/votes.tsv' (DELIMITER '\t');
 

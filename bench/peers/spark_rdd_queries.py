@@ -49,13 +49,14 @@ def votes(spark: SparkContext, folder: str) -> Table:
     movie = movies(spark, folder).filter(lambda m: m.title == "Cesare deve morire").first()
     key, needle = movie.id, f",{movie.id},"
 
-    def tally(lines: Iterable[str]) -> list[tuple[float, int]]:
+    def ratings_of(lines: Iterable[str]) -> list[tuple[str, float]]:
         rows = (line.split(",") for line in lines if needle in line)
-        stars = [float(row[2]) for row in rows if row[1] == key]
-        return [(sum(stars), len(stars))]
+        return [(row[0], float(row[2])) for row in rows if row[1] == key]
 
-    total, users = spark.textFile(f"{folder}/ratings.csv").mapPartitions(tally).reduce(add_pairs)
-    return [("id", "title", "users", "mean"), (key, movie.title, users, total / users)]
+    found = spark.textFile(f"{folder}/ratings.csv").mapPartitions(ratings_of).collect()
+    users = len({user for user, _ in found})
+    mean = sum(stars for _, stars in found) / len(found)
+    return [("id", "title", "users", "mean"), (key, movie.title, users, mean)]
 
 
 def top_revenue(spark: SparkContext, folder: str) -> Table:

@@ -16,7 +16,8 @@ QUERIES = {
         SELECT title, year, revenue - cost AS profit
         FROM movies WHERE year > 1995 AND cost > 0 AND revenue > 0""",
     "votes": """
-        SELECT /*+ BROADCAST(movies) */ id, title, count(*) AS users, avg(rating) AS mean
+        SELECT /*+ BROADCAST(movies) */ id, title,
+          count(DISTINCT user_id) AS users, avg(rating) AS mean
         FROM movies JOIN ratings ON id = movie_id
         WHERE title = 'Cesare deve morire' GROUP BY id, title""",
     "top-revenue": """

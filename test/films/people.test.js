@@ -22,6 +22,28 @@ test.each([
   },
 );
 
+test('rows that need judgement meet the clean ones, whether the frontier is held or shuffled', async () => {
+  const { rows } = principals({ people: 150, titles: 70, credits: 260, seed: 6 });
+  const odd = (name) =>
+    name === SOURCE ? name : name.replace(/[37]$/, 'é$&').replace(/5$/, '\\x"');
+  const renamed = rows.map(([title, place, person, category]) => [
+    odd(title),
+    place,
+    odd(person),
+    category,
+  ]);
+  const padded = renamed.map((row, i) =>
+    row.map((cell, j) => ((i + j) % 7 === 0 ? `${cell} ` : cell)),
+  );
+  const box = new Sandbox({
+    'p.tsv': table([['tconst', 'ordering', 'nconst', 'category'], ...padded]),
+  });
+  for (const flags of ['', '--ship-keys 5']) {
+    const found = await box.rows('degrees p.tsv --depth 3', flags);
+    expect(found.slice(1).sort()).toEqual(distances(acting(renamed), SOURCE, 3).sort());
+  }
+});
+
 describe('on a small cast', () => {
   const credits = [
     [1, 102],

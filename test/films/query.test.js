@@ -1,4 +1,4 @@
-import { films, table } from '../support/data';
+import { films, range, table } from '../support/data';
 import { Sandbox } from '../support/sandbox';
 
 const { movies: rows, genres, votes, files } = films();
@@ -115,4 +115,27 @@ test('what is missing or unknown is an error with the nearest matches', async ()
   expect(await box.refused(2, 'query profit --genre Drama --data data')).toContain(
     'takes no --genre',
   );
+});
+
+test('a user who rates a film twice counts once, and a date gives its year', async () => {
+  const years = [
+    '19980102',
+    '1998-01-02',
+    '1998/1/2',
+    '2.1.1998',
+    '19980102T10',
+    '1998.0',
+    '883699200',
+  ];
+  const box = new Sandbox({
+    'd/movies.csv': table(
+      years.map((year, i) => [i + 1, `F${i}`, '', year, 90, 1, 3, 1]),
+      ',',
+    ),
+    'd/ratings.csv': 'userId,movieId,rating\n7,1,1\n8,1,3\n7,1,5\n9,2,5\n',
+  });
+  expect((await box.rows('query votes --title F0 --data d'))[1]).toEqual(['1', 'F0', '2', '3']);
+  const { stdout, stderr } = await box.ok('query profit --data d');
+  expect(stdout).toBe(table([['title', 'year', 'profit'], ...range(6, (i) => [`F${i}`, 1998, 2])]));
+  expect(stderr).toContain('"883699200" is neither a year nor a date');
 });

@@ -1,4 +1,4 @@
-import { ratings, sizesOf } from '../support/data';
+import { random, range, ratings, sizesOf, table } from '../support/data';
 import { Sandbox } from '../support/sandbox';
 
 /** Runs SQL in DuckDB, through the Python that BLOOMSTREAM_PYTHON names, and returns its rows. */
@@ -65,4 +65,44 @@ test("convert gives the values of DuckDB's types, to the last digit", async () =
       .join()}) TO 't.parquet'`,
   );
   expect((await box.rows('convert t.parquet -'))[1]).toEqual(Object.values(values));
+});
+
+const SPELLINGS = {
+  '--ignore-case': [(n) => [`é${n}x`, `É${n}X`, `k${n}`, `K${n}`], (key) => `lower(${key})`],
+  '--key-type long': [
+    (n) => [`${n}`, `00${n}`, `+${n}`, `-${n}`, `-0${n}`, `900719925474099${n}`],
+    (key) => `${key}::BIGINT`,
+  ],
+};
+
+test.each([
+  ['right', '--ignore-case'],
+  ['full', '--ignore-case'],
+  ['right', '--key-type long'],
+  ['full', '--key-type long'],
+])("a %s join with %s gives DuckDB's rows, by every strategy", async (type, flag) => {
+  const { below, pick } = random(type.length);
+  const [spellings, compared] = SPELLINGS[flag];
+  const side = (rows, first, name) =>
+    table([
+      ['id', name],
+      ...range(rows, (i) => [pick(['\\N', ...spellings(first + below(60))]), name + i]),
+    ]);
+  const box = new Sandbox({ 'l.tsv': side(400, 0, 'v'), 'r.tsv': side(150, 30, 'w') });
+  const read = (file) => `read_csv('${file}', header = true, all_varchar = true, nullstr = '\\N')`;
+  const expected = await duckdb(
+    box,
+    `SELECT coalesce(l.id, r.id), v, w FROM ${read('l.tsv')} l ${type} JOIN ${read('r.tsv')} r
+     ON ${compared('l.id')} = ${compared('r.id')}`,
+  );
+  for (const strategy of ['broadcast', 'repartition', 'bloom']) {
+    const { data } = await box.json(
+      'join l.tsv r.tsv --on id --type',
+      type,
+      flag,
+      '--strategy',
+      strategy,
+    );
+    expect(data.sort()).toEqual(expected.sort());
+  }
 });

@@ -1,8 +1,8 @@
 import { random, range, table } from './data';
 
-const ESCAPES = { '\\': '\\\\', '\t': '\\t', '\n': '\\n' };
+const ESCAPES = { '\t': '\\t', '\n': '\\n' };
 const field = (value) =>
-  value === null ? '\\N' : value.replace(/[\\\t\n]/g, (found) => ESCAPES[found]);
+  value === null ? '\\N' : value.replace(/[\t\n]/g, (found) => ESCAPES[found]);
 const csv = (rows) =>
   table(
     rows.map((row) =>
@@ -43,13 +43,19 @@ export function randomSides(seed, leftRows, rightRows) {
 /** The lines of a nested-loop join on the first `keys` columns, sorted. */
 export function nestedLoop({ left, right }, type, keys) {
   const same = (x, y) => Boolean(x?.trim()) && x.trim().normalize() === y?.trim().normalize();
+  const meet = (row, other) => range(keys).every((i) => same(row[i], other[i]));
   const rows = left.flatMap((row) => {
-    const matches = right.filter((other) => range(keys).every((i) => same(row[i], other[i])));
+    const matches = right.filter((other) => meet(row, other));
     if (type === 'semi' || type === 'anti')
       return matches.length > 0 === (type === 'semi') ? [row] : [];
-    if (type === 'left' && matches.length === 0) return [[...row, ...range(4 - keys, () => null)]];
+    if (['left', 'full'].includes(type) && matches.length === 0)
+      return [[...row, ...range(4 - keys, () => null)]];
     return matches.map((other) => [...row, ...other.slice(keys)]);
   });
+  for (const other of ['right', 'full'].includes(type) ? right : []) {
+    if (left.some((row) => meet(row, other))) continue;
+    rows.push([...other.slice(0, keys), ...range(4 - keys, () => null), ...other.slice(keys)]);
+  }
   return rows.map((row) => row.map(field).join('\t')).sort();
 }
 

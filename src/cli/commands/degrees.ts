@@ -27,7 +27,7 @@ export const degrees = jobCommand({
     ...PEOPLE_FLAGS,
     titles: text("A table like title.basics.tsv, for films' titles in a path"),
     'ship-keys': value(
-      'A frontier of more messages is sent to mappers as a filter',
+      'A frontier of more messages is shuffled, and not held by each mapper',
       whole(0),
       '2000000',
     ),

@@ -24,7 +24,7 @@ type Parameters = Values<typeof PARAMETER_FLAGS>;
 interface Query {
   summary: string;
   defaults: Parameters;
-  /** Each table, with the columns that are read. */
+  /** Each table, with the columns that are read. It can do without those that end in `?`. */
   reads: [FilmTable, string][];
   /** The fields of the script's result. Those named `_` only order the rows. */
   fields: string;
@@ -42,7 +42,7 @@ export const QUERIES: Record<string, Query> = {
     defaults: { title: 'Cesare deve morire' },
     reads: [
       [MOVIES, 'id title'],
-      [USER_RATINGS, 'movie rating'],
+      [USER_RATINGS, 'movie rating user?'],
     ],
     fields: 'id title users mean',
   },
@@ -127,9 +127,13 @@ export async function runQuery(
   const parameters: Parameters = { ...defaults, ...Object.fromEntries(given) };
 
   const entries = await entriesOf(folder, chain);
-  for (const [table, columns] of reads)
-    await addFilmTable(chain, table, findTable(table.name, folder, entries), columns.split(' '));
-  await chain.run('query', { query, ...parameters });
+  const lacks: string[] = [];
+  for (const [table, columns] of reads) {
+    const path = findTable(table.name, folder, entries);
+    lacks.push(...(await addFilmTable(chain, table, path, columns.split(' '))));
+  }
+  if (lacks.includes('user')) warn('the ratings have no column user, so each counts as one user');
+  await chain.run('query', { query, lacks, ...parameters });
   await refuseUnknown(chain, 'film', MOVIES, 'title', parameters.title);
   await refuseUnknown(chain, 'genre', GENRES, 'genre', parameters.genre);
   const isEmpty = !chain.workspace.host.dryRun && chain.counter('result', 'results') === 0;

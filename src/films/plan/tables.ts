@@ -57,18 +57,21 @@ export const USER_RATINGS: FilmTable = {
   positional: true,
 };
 
-function rename(source: Source, { name, columns, positional }: FilmTable, needed: string[]): void {
+const bare = (column: string): string => column.replace('?', '');
+
+function rename(source: Source, { name, columns, positional }: FilmTable, wanted: string[]): void {
+  const needed = wanted.filter((column) => !column.endsWith('?'));
   const spellings = columns.map((column) => column.split('|'));
   const named = spellings.map((names) =>
     names.map((each) => findColumn(source, each)).find((place) => place >= 0),
   );
-  const lacks = (places: (number | undefined)[]): string | undefined =>
-    needed.find(
+  const lacks = (places: (number | undefined)[], among = wanted.map(bare)): string | undefined =>
+    among.find(
       (column) => places[spellings.findIndex(([first]) => first === column)] === undefined,
     );
 
   const byPosition = spellings.map((_, place) => (place < columnCount(source) ? place : undefined));
-  const unnamed = !source.header && lacks(named) !== undefined;
+  const unnamed = !source.header && lacks(named, needed) !== undefined;
   const guessed =
     source.header &&
     lacks(named) !== undefined &&
@@ -76,7 +79,7 @@ function rename(source: Source, { name, columns, positional }: FilmTable, needed
     columnCount(source) === columns.length &&
     named.every((place, i) => place === undefined || place === i);
   const places = unnamed || guessed ? byPosition : named;
-  const missing = lacks(places);
+  const missing = lacks(places, needed);
   if (missing)
     throw new BloomstreamError(
       `${source.label}, as ${name}, has no column ${missing}; ${describeColumns(source)}`,
@@ -93,14 +96,18 @@ function rename(source: Source, { name, columns, positional }: FilmTable, needed
   );
 }
 
+/** A wanted column that ends in `?` may be absent. Returns those that are. */
 export async function addFilmTable(
   chain: Chain,
   kind: FilmTable,
   path: string,
-  needed: string[],
-): Promise<void> {
+  wanted: string[],
+): Promise<string[]> {
   const names = kind.columns.flatMap((column) => column.split('|'));
   const table = await prepareTable({ name: kind.name, paths: [path], names }, chain.workspace);
-  for (const { source } of table.files) rename(source, kind, needed);
+  for (const { source } of table.files) rename(source, kind, wanted);
   chain.datasets.addTable(table);
+  return wanted
+    .map(bare)
+    .filter((column) => table.files.some(({ source }) => findColumn(source, column) < 0));
 }

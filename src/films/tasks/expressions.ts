@@ -4,9 +4,10 @@
  * them but `need`, `orZero`, `asc` and `desc`.
  */
 import { UsageError } from '../../base/errors';
-import { normalizeKey, toKey } from '../../base/text';
+import { normalizeKey, quote, toKey } from '../../base/text';
+import { requireColumn } from '../../inputs/rows/columns';
 import type { Value } from '../../inputs/rows/fields';
-import { BadRow, type DecimalMark } from '../../inputs/rows/layout';
+import { BadRow, decimalOf, type DecimalMark, type Source } from '../../inputs/rows/layout';
 import { Decimal, readNumber, roundHalfUp } from '../../inputs/rows/numbers';
 
 export type Expression = (row: Value[]) => Value;
@@ -14,7 +15,8 @@ export type Expression = (row: Value[]) => Value;
 export interface Scope {
   /** Where a column will stand in the row. */
   placeOf(column: string): number;
-  decimal?: DecimalMark;
+  /** The mark of its numbers, in the file that is being read. */
+  decimalAt(place: number): DecimalMark | undefined;
 }
 
 const bytes = Buffer.alloc(8);
@@ -48,11 +50,32 @@ function mapped(inner: Expression, change: (value: string) => string): Expressio
   };
 }
 
+const MONTH_AND_DAY = /(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])/.source;
+/** 1998-01-02 or 1998/1/2; 19980102; and 2.1.1998 or 1/2/1998. A time may follow each. */
+const DATES = [
+  /^(\d{4})(?:$|-\d\d|([-/.])\d\d?\2\d)/,
+  new RegExp(`^(\\d{4})${MONTH_AND_DAY}(?:$|[T ]\\d|\\d{6}$|\\.0+$)`),
+  /^\d\d?[-/.]\d\d?[-/.](\d{4})(?:$|[T ]\d)/,
+];
+
+function year({ text, number, name }: Argument): Expression {
+  return (row) => {
+    const written = text(row);
+    if (written === null) return null;
+    for (const date of DATES) {
+      const found = date.exec(written);
+      if (found) return found[1];
+    }
+    const rounded = mapped(number, roundHalfUp)(row);
+    if (Math.abs(Number(rounded)) > 9999)
+      throw new BadRow(`the ${name} ${quote(written)} is neither a year nor a date`);
+    return rounded;
+  };
+}
+
 const FUNCTIONS: Record<string, (...args: Argument[]) => Expression> = {
   number: (a) => mapped(a.number, canonical),
-  /** Of a number, or of a date such as 1995-10-30T00:00:00. */
-  year: (a) => (row) =>
-    /^\d{4}(?=-\d\d|$)/.exec(a.text(row) ?? '')?.[0] ?? mapped(a.number, roundHalfUp)(row),
+  year,
   minus: (a, b) => (row) => {
     const [x, y] = [a.number(row), b.number(row)];
     return x === null || y === null ? null : Decimal.parse(x).minus(Decimal.parse(y)).toString();
@@ -86,7 +109,7 @@ function argument(source: string, scope: Scope): Argument {
     const what = `the ${source}`;
     return {
       text: (row) => toKey(row[place]),
-      number: (row) => readNumber(row[place], what, scope.decimal),
+      number: (row) => readNumber(row[place], what, scope.decimalAt(place)),
       name: source,
     };
   }
@@ -104,25 +127,57 @@ export function expression(source: string, scope: Scope): Expression {
   return argument(source, scope).text;
 }
 
-/** `EXPRESSION = TEXT`, `EXPRESSION in A,B`, `EXPRESSION > NUMBER` or `EXPRESSION known`. */
-export function condition(source: string, scope: Scope): (row: Value[]) => boolean {
-  const [, subject, test, operand = ''] = /^(\S+) (=|in|>|known)(?: (.*))?$/s.exec(source) ?? [];
-  if (subject === undefined) throw new UsageError(`"${source}" is not a condition`);
-  const { text, number } = argument(subject, scope);
-  if (test === 'known') return (row) => text(row) !== null;
-  if (test === '>') return (row) => Number(number(row) ?? NaN) > Number(operand);
-  const accepted: Value[] = (test === 'in' ? operand.split(',') : [operand]).map(normalizeKey);
-  return (row) => accepted.includes(text(row));
+interface Condition {
+  subject: string;
+  test: string;
+  operand: string;
 }
 
-/** The columns that expressions name, in the order in which the row will hold them. */
-export class Columns implements Scope {
-  readonly names: string[] = [];
+/** `EXPRESSION = TEXT`, `EXPRESSION in A,B`, `EXPRESSION > NUMBER` or `EXPRESSION known`. */
+export function parseCondition(source: string): Condition {
+  const [, subject, test, operand = ''] = /^(\S+) (=|in|>|known)(?: (.*))?$/s.exec(source) ?? [];
+  if (subject === undefined) throw new UsageError(`"${source}" is not a condition`);
+  return { subject, test, operand };
+}
 
-  constructor(readonly decimal?: DecimalMark) {}
+/** The values that meet a condition, if it lists them. */
+export function acceptedBy({ test, operand }: Condition): string[] | undefined {
+  if (test !== '=' && test !== 'in') return undefined;
+  return (test === 'in' ? operand.split(',') : [operand]).map(normalizeKey);
+}
+
+export function condition(source: string, scope: Scope): (row: Value[]) => boolean {
+  const parsed = parseCondition(source);
+  const { text, number } = argument(parsed.subject, scope);
+  const accepted: Value[] | undefined = acceptedBy(parsed);
+  if (accepted) return (row) => accepted.includes(text(row));
+  if (parsed.test === 'known') return (row) => text(row) !== null;
+  return (row) => Number(number(row) ?? NaN) > Number(parsed.operand);
+}
+
+/** A row holds a side file's columns, and then those of the table's that expressions name. */
+export class Columns implements Scope {
+  private readonly names: string[];
+  private marks: (DecimalMark | undefined)[] = [];
+
+  constructor(private readonly joined: string[]) {
+    this.names = [...joined];
+  }
 
   placeOf(column: string): number {
     if (!this.names.includes(column)) this.names.push(column);
     return this.names.indexOf(column);
+  }
+
+  decimalAt(place: number): DecimalMark | undefined {
+    return this.marks[place];
+  }
+
+  /** Turns to a file, and returns the places of the columns to read there. */
+  enter(source: Source): number[] {
+    const { names, joined } = this;
+    const places = names.slice(joined.length).map((name) => requireColumn(source, name));
+    this.marks = [...joined.map(() => undefined), ...places.map((at) => decimalOf(source, at))];
+    return places;
   }
 }

@@ -1,16 +1,20 @@
 /**
  * Breadth-first search on the graph of people and titles. The `credits` dataset holds its edges, as
- * PERSON, TITLE. Each hop's output is its frontier, as messages NODE, SENDER, HOP.
+ * PERSON, TITLE. Each hop's output is its frontier, as messages NODE, SENDER, DISTANCE.
  *
  * The graph has two kinds of node, so a node's neighbours are one hop nearer the source or one hop
  * further, and all the nearer ones write to it at once. A node that never writes back to its senders
  * is therefore never reached again, and no record of visited nodes is needed.
  */
 import { required, text, toggle, value, type Values } from '../../base/flags';
-import { detached, escapeField, NULL } from '../../base/text';
+import { MIB } from '../../base/limits';
+import { countLines, fileChunks } from '../../base/lines';
+import { escapeField, NULL } from '../../base/text';
 import { whole } from '../../base/values';
 import { stdout } from '../../base/writer';
 import type { Value } from '../../inputs/rows/fields';
+import { Projection, type Template } from '../../joins/tasks/projection';
+import { extentOf, SideTable } from '../../joins/tasks/side-table';
 import { Sieve } from '../../joins/tasks/sieve';
 import { Input } from '../../streaming/input';
 import { count } from '../../streaming/report';
@@ -18,11 +22,75 @@ import { TABLE_FLAGS } from '../../streaming/sources';
 import { eachGroup } from '../../streaming/stdin';
 
 const CREDITS = 'credits';
+/** The columns of a message. */
+const [NODE, SENDER, DISTANCE] = [0, 1, 2];
 
 /** Tags that sort a node's messages before its edges. */
 const [MESSAGE, EDGE] = ['0', '1'];
 
 const HOP = { hop: required(value('The number of this hop, from 1', whole())) };
+
+/** A degree is two hops: to titles, and on to their people. */
+function distanceAt(hop: number): number {
+  return Math.ceil(hop / 2);
+}
+
+/** The columns of `credits` that hold a hop's nodes, and their neighbours. */
+function endsAt(hop: number): number[] {
+  return hop % 2 === 1 ? [0, 1] : [1, 0];
+}
+
+/** Reads pages of lines. In `parts`, a number stands for that column. */
+function readLines(
+  input: Input,
+  parts: (number | string)[],
+  take: (page: Buffer) => void,
+): Promise<void> {
+  const columns = parts.filter((part) => typeof part === 'number');
+  const template: Template = parts.map((part) =>
+    typeof part === 'string' ? part : { column: columns.indexOf(part), form: 'text' },
+  );
+  const lineOf = (row: Value[]): string =>
+    template
+      .map((part) => (typeof part === 'string' ? part : escapeField(row[part.column])))
+      .join('');
+  const projection = new Projection(template, lineOf, take);
+  return input.read(
+    () => columns,
+    (reader) => projection.read(reader),
+  );
+}
+
+export const FRONTIER_FLAGS = { ...HOP, target: text() };
+
+export const SPREAD_FLAGS = {
+  ...TABLE_FLAGS,
+  ...FRONTIER_FLAGS,
+  with: required(text("The frontier's messages")),
+};
+
+/**
+ * A whole hop without a shuffle, for a frontier that a mapper can hold. A neighbour that wrote to any
+ * node of the frontier wrote to this one too, so one set of senders serves for all.
+ */
+export async function spread(flags: Values<typeof SPREAD_FLAGS>): Promise<void> {
+  const extent = extentOf(flags.with);
+  const [nodes, senders] = [new SideTable(extent), new SideTable(extent)];
+  for (const chunk of fileChunks(flags.with)) {
+    nodes.sift(chunk, 'new', NODE);
+    senders.sift(chunk, 'new', SENDER);
+  }
+  const [node, neighbour] = endsAt(flags.hop);
+  const message = [neighbour, '\t', node, `\t${distanceAt(flags.hop)}`];
+  const toTarget = `\n${escapeField(flags.target ?? '')}\t`;
+  await readLines(new Input(flags), message, (page) => {
+    const onward = senders.sift(nodes.sift(page, 'known', SENDER), 'unknown', NODE);
+    if (flags.target !== undefined && `\n${onward.toString()}`.includes(toTarget))
+      count('target reached');
+    count('frontier', countLines(onward));
+    stdout.bytes(onward);
+  });
+}
 
 export const HOP_FLAGS = {
   ...TABLE_FLAGS,
@@ -31,30 +99,22 @@ export const HOP_FLAGS = {
   sieved: toggle('They come as a filter of their nodes'),
 };
 
-export async function mapHop(flags: Values<typeof HOP_FLAGS>): Promise<void> {
+export function mapHop(flags: Values<typeof HOP_FLAGS>): Promise<void> {
   const input = new Input(flags);
-  const emit = (tag: string) => (row: Value[]) =>
-    stdout.line(`${escapeField(row[0])}\t${tag}\t${escapeField(row[1])}`);
   if (input.source.table !== CREDITS)
-    return input.read(
-      () => [0, 1],
-      (reader) => reader.eachRow(emit(MESSAGE)),
-    );
+    return readLines(input, [NODE, `\t${MESSAGE}\t`, SENDER], (page) => stdout.bytes(page));
 
-  const fromPeople = flags.hop % 2 === 1;
+  const [node, neighbour] = endsAt(flags.hop);
   const sieve = flags.sieved
-    ? Sieve.fromFilter(flags.frontier)
-    : await Sieve.fromKeys(flags.frontier);
-  return input.read(
-    () => (fromPeople ? [0, 1] : [1, 0]),
-    (reader) => sieve.eachRow(reader, emit(EDGE)),
+    ? new Sieve(flags.frontier)
+    : SideTable.load(flags.frontier, { distinct: true });
+  return readLines(input, [node, `\t${EDGE}\t`, neighbour], (page) =>
+    stdout.bytes(sieve.sift(page, 'known')),
   );
 }
 
-export const FRONTIER_FLAGS = { ...HOP, target: text() };
-
 export function reduceHop(flags: Values<typeof FRONTIER_FLAGS>): void {
-  const { hop } = flags;
+  const distance = distanceAt(flags.hop);
   const target = escapeField(flags.target ?? '');
   let messages = 0;
 
@@ -68,7 +128,7 @@ export function reduceHop(flags: Values<typeof FRONTIER_FLAGS>): void {
           (known ??= new Set()).add(neighbour);
         } else if (known && !known.has(neighbour)) {
           known.add(neighbour);
-          stdout.line(`${neighbour}\t${node}\t${hop}`);
+          stdout.line(`${neighbour}\t${node}\t${distance}`);
           messages++;
           if (neighbour === target) count('target reached');
         }
@@ -79,21 +139,11 @@ export function reduceHop(flags: Values<typeof FRONTIER_FLAGS>): void {
 }
 
 /** People are credited many times over; remembering some spares the shuffle most repeats. */
-const REMEMBERED = 2 ** 19;
+const REMEMBERED = { rows: 2 ** 19, bytes: 16 * MIB };
 
 export function mapDistances(flags: Values<typeof TABLE_FLAGS>): Promise<void> {
   const input = new Input(flags);
-  const isCredits = input.source.table === CREDITS;
-  const seen = new Set<string>();
-  const emit = (row: Value[]): void => {
-    const person = escapeField(row[0]);
-    if (seen.has(person)) return;
-    if (seen.size === REMEMBERED) seen.clear();
-    seen.add(detached(person));
-    stdout.line(`${person}\t${isCredits ? NULL : Number(row[1]) / 2}`);
-  };
-  return input.read(
-    () => (isCredits ? [0] : [0, 2]),
-    (reader) => reader.eachRow(emit),
-  );
+  const seen = new SideTable(REMEMBERED);
+  const parts = input.source.table === CREDITS ? [0, `\t${NULL}`] : [NODE, '\t', DISTANCE];
+  return readLines(input, parts, (page) => stdout.bytes(seen.sift(page, 'new')));
 }

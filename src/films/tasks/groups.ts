@@ -20,8 +20,11 @@ export function keepFirst(): void {
 const DECIMALS = 6;
 const REMEMBERED = 10_000;
 
-/** With `--once`, lines are KEY, ITEM, NUMBER, sorted on all three, and an item counts once. */
-export const MEAN_FLAGS = { once: toggle() };
+/** With either flag, lines are KEY, ITEM, NUMBER, sorted on all three. */
+export const MEAN_FLAGS = {
+  once: toggle("Take only each item's first number"),
+  'count-items': toggle('Take every number, and emit how many items had one'),
+};
 
 export function takeMeans(flags: Values<typeof MEAN_FLAGS>): void {
   const parsed = new Map<string, Decimal>();
@@ -33,20 +36,25 @@ export function takeMeans(flags: Values<typeof MEAN_FLAGS>): void {
     return number;
   };
 
+  const hasItems = flags.once || flags['count-items'];
+
   eachGroup((key) => {
-    let [total, count, lastItem] = [Decimal.ZERO, 0, ''];
+    let [total, numbers, items, lastItem] = [Decimal.ZERO, 0, 0, ''];
     return {
       add(line) {
         const rest = withoutAddedTab(line);
-        const item = flags.once ? rest.slice(0, rest.indexOf('\t') + 1) : '';
+        const item = hasItems ? rest.slice(0, rest.indexOf('\t') + 1) : '';
         const number = rest.slice(item.length);
         if (number === NULL || (flags.once && item === lastItem)) return;
+        if (item !== lastItem && item !== `${NULL}\t`) items++;
         lastItem = item;
         total = total.plus(parse(number));
-        count++;
+        numbers++;
       },
       end() {
-        if (count > 0) stdout.line(`${key}\t${count}\t${total.divide(count, DECIMALS).toString()}`);
+        if (numbers === 0) return;
+        const mean = total.divide(numbers, DECIMALS).toString();
+        stdout.line(`${key}\t${flags['count-items'] ? items : numbers}\t${mean}`);
       },
     };
   });

@@ -2,15 +2,16 @@ import { UsageError } from '../../base/errors';
 import { list, required, text, toggle, type Values } from '../../base/flags';
 import { escapeField, toKey } from '../../base/text';
 import { stdout } from '../../base/writer';
-import { requireColumn } from '../../inputs/rows/columns';
 import { fieldValue, type Value } from '../../inputs/rows/fields';
 import { TIDY } from '../../inputs/rows/layout';
+import type { TableReader } from '../../inputs/rows/reader';
 import { SideTable } from '../../joins/tasks/side-table';
-import { Sieve } from '../../joins/tasks/sieve';
 import { Input } from '../../streaming/input';
 import { count } from '../../streaming/report';
 import { TABLE_FLAGS } from '../../streaming/sources';
-import { Columns, condition, expression, type Scope } from './expressions';
+import { Columns, condition, expression } from './expressions';
+import { plainSelection } from './plain-select';
+import { RowSieve } from './row-sieve';
 
 export const SELECT_FLAGS = {
   ...TABLE_FLAGS,
@@ -29,14 +30,8 @@ export const SELECT_FLAGS = {
 export async function selectRows(flags: Values<typeof SELECT_FLAGS>): Promise<void> {
   const input = new Input(flags);
   const joined = flags.as?.split(' ') ?? [];
-  const columns = new Columns(input.source.decimal);
-  if (flags.join !== undefined) columns.placeOf(flags.join);
-  // A row holds the side file's columns, then the table's own.
-  const scope: Scope = {
-    placeOf: (name) =>
-      joined.includes(name) ? joined.indexOf(name) : joined.length + columns.placeOf(name),
-    decimal: columns.decimal,
-  };
+  const scope = new Columns(joined);
+  if (flags.join !== undefined) scope.placeOf(flags.join);
   const conditions = flags.where.map((text) => condition(text, scope));
   const outputs = flags.emit.split(' ').map((text) => expression(text, scope));
 
@@ -65,17 +60,17 @@ export async function selectRows(flags: Values<typeof SELECT_FLAGS>): Promise<vo
       if (matched ? joined.length === 0 : flags.outer) emit([...joined.map(() => null), ...values]);
     };
 
-  await input.read(
-    (source) => columns.names.map((name) => requireColumn(source, name)),
-    async (reader) => {
-      if (flags.join === undefined) return reader.eachRow(emit);
-      const path = flags.with;
-      if (path === undefined) throw new UsageError('--join needs --with');
-      const visit = joinWith(new SideTable(path));
-      return flags.outer
-        ? reader.eachRow(visit)
-        : (await Sieve.fromKeys(path)).eachRow(reader, visit, false);
-    },
-  );
+  const read = (use: (reader: TableReader) => Promise<void>): Promise<void> =>
+    input.read((source) => scope.enter(source), use);
+
+  if (flags.join === undefined) {
+    const plain = plainSelection(flags.where, flags.emit.split(' '), scope, emit);
+    await read((reader) => (plain ? plain.read(reader) : reader.eachRow(emit)));
+  } else {
+    if (flags.with === undefined) throw new UsageError('--join needs --with');
+    const visit = joinWith(SideTable.load(flags.with));
+    const sieve = flags.outer ? undefined : await RowSieve.fromKeys(flags.with);
+    await read((reader) => (sieve ? sieve.eachRow(reader, visit) : reader.eachRow(visit)));
+  }
   count('results', results);
 }

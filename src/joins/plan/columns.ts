@@ -11,6 +11,7 @@ import {
 } from '../../inputs/rows/columns';
 import type { Source } from '../../inputs/rows/layout';
 import type { Table } from '../../inputs/table';
+import { keepsUnmatched, makesPairs, type JoinType } from '../tasks/join';
 
 type Shape = Pick<Source, 'columns' | 'width' | 'label' | 'header'>;
 
@@ -26,6 +27,8 @@ export interface JoinColumns {
   right: SideColumns;
   /** The result's columns, as 1-based places among the left's carried columns and then the right's. */
   order: number[];
+  /** The same for a right row without a match, whose own key stands in for the left side's. */
+  rightOrder: number[];
   /** Absent when neither input has a header. */
   header?: string[];
 }
@@ -33,6 +36,8 @@ export interface JoinColumns {
 interface Choice {
   side: 0 | 1;
   place: number;
+  /** It was asked for as `large.COL` or `small.COL`, and so means that side's alone. */
+  qualified?: boolean;
 }
 
 const SIDES = ['large', 'small'];
@@ -73,8 +78,8 @@ function choose(wanted: string, all: Choice[], shapes: Shape[], sides: (0 | 1)[]
   if (isPosition(wanted) && all[Number(wanted) - 1]) return all[Number(wanted) - 1];
   for (const side of sides) {
     const qualified = wanted.startsWith(`${SIDES[side]}.`);
-    if (qualified)
-      return { side, place: requireColumn(shapes[side], wanted.slice(SIDES[side].length + 1)) };
+    const column = wanted.slice(SIDES[side].length + 1);
+    if (qualified) return { side, place: requireColumn(shapes[side], column), qualified };
   }
   for (const side of sides) {
     const place = isPosition(wanted)
@@ -87,25 +92,30 @@ function choose(wanted: string, all: Choice[], shapes: Shape[], sides: (0 | 1)[]
   );
 }
 
-/** `pairs` says whether the result may hold columns of the right side. */
 export function joinColumns(
   tables: [Table, Table],
   on: [string[], string[]],
-  pairs: boolean,
+  type: JoinType,
   select?: string[],
 ): JoinColumns {
   const shapes = tables.map((table, side) => shapeOf(table, on[side]));
   const keys = shapes.map((shape, side) => on[side].map((key) => requireColumn(shape, key)));
-  const sides: (0 | 1)[] = pairs ? [0, 1] : [0];
+  const sides: (0 | 1)[] = makesPairs(type) ? [0, 1] : [0];
   const all = sides.flatMap((side) =>
     [...Array(columnCount(shapes[side])).keys()]
       .filter((place) => side === 0 || !keys[1].includes(place))
       .map((place): Choice => ({ side, place })),
   );
   const chosen = select?.map((wanted) => choose(wanted, all, shapes, sides)) ?? all;
+  const standIns = chosen.map((choice): Choice => {
+    const key = choice.side === 0 && !choice.qualified ? keys[0].indexOf(choice.place) : -1;
+    return key >= 0 && keepsUnmatched(type, 'right') ? { side: 1, place: keys[1][key] } : choice;
+  });
 
   const carried = [0, 1].map((side) => [
-    ...new Set(chosen.filter((each) => each.side === side).map(({ place }) => place)),
+    ...new Set(
+      [...chosen, ...standIns].filter((each) => each.side === side).map(({ place }) => place),
+    ),
   ]);
   const [left, right] = tables.map((table, side): SideColumns => {
     const refer = (place: number): string => referenceTo(shapes[side], place);
@@ -114,12 +124,13 @@ export function joinColumns(
       for (const column of [...columns.keys, ...columns.carried]) requireColumn(source, column);
     return columns;
   });
+  const placeOf = ({ side, place }: Choice): number =>
+    side * carried[0].length + carried[side].indexOf(place) + 1;
   return {
     left,
     right,
-    order: chosen.map(
-      ({ side, place }) => side * carried[0].length + carried[side].indexOf(place) + 1,
-    ),
+    order: chosen.map(placeOf),
+    rightOrder: standIns.map(placeOf),
     header: sides.some((side) => shapes[side].header) ? nameAll(chosen, shapes) : undefined,
   };
 }

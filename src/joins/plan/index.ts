@@ -13,13 +13,13 @@ import { deliver } from '../../outputs/deliver';
 import type { Chain } from '../../steps/chain';
 import type { Finish, Outcome } from '../../steps/job';
 import type { Workspace } from '../../steps/workspace';
-import { HELD, TYPE_FLAG, type JOIN_FLAGS, type JoinType } from '../tasks/join';
+import { HELD, keepsUnmatched, TYPE_FLAG, type JoinFlags } from '../tasks/join';
+import { INDEX_BYTES } from '../tasks/side-table';
 import { joinColumns, parseOn, type JoinColumns } from './columns';
 import {
   DoesNotFit,
   estimate,
   filterIsOfUse,
-  INDEX_BYTES,
   JOIN_STRATEGIES,
   planJoin,
   type Estimate,
@@ -29,9 +29,13 @@ import {
 /** A result up to this size is sorted, so that every engine and strategy prints the same bytes. */
 const SORTED_BYTES = 32 * MIB;
 
+const KEY_TYPES = ['string', 'long'] as const;
+
 export const JOIN_SETTINGS = {
   on: required(items('COL, or LARGE_COL=SMALL_COL; several make a composite key', String)),
   ...TYPE_FLAG,
+  'ignore-case': toggle('Compare keys without regard to case'),
+  'key-type': value('string, or long, under which 007 meets 7', oneOf(KEY_TYPES), 'string'),
   strategy: value(JOIN_STRATEGIES.join(', '), oneOf(JOIN_STRATEGIES), 'auto'),
   select: items('The columns of the result; large.COL and small.COL tell twins apart', String),
   unique: toggle('Fail if a key repeats on either side'),
@@ -73,12 +77,7 @@ export async function prepareJoin(
     );
   const left = await prepare('left', large, on[0]);
   const right = await prepare('right', small, on[1]);
-  const columns = joinColumns(
-    [left, right],
-    on,
-    type === 'inner' || type === 'left',
-    select.length > 0 ? select : undefined,
-  );
+  const columns = joinColumns([left, right], on, type, select.length > 0 ? select : undefined);
   const sides = {
     left: await estimate(columns.left, large),
     right: await estimate(columns.right, small),
@@ -88,34 +87,35 @@ export async function prepareJoin(
 
 /** The plan, as the tasks take it. */
 function taskSettings(
-  { left, right, order }: JoinColumns,
-  type: JoinType,
+  { left, right, order, rightOrder }: JoinColumns,
+  settings: JoinSettings,
   { held }: Plan,
-): Values<typeof JOIN_FLAGS> {
-  const inOrder =
-    order.length === left.carried.length + right.carried.length &&
-    order.every((place, i) => place === i + 1);
+): JoinFlags {
+  const ofText = settings['ignore-case'] ? 'folded' : 'text';
   return {
-    type,
+    type: settings.type,
+    compare: settings['key-type'] === 'long' ? 'long' : ofText,
     left: 'left',
     'left-key': left.keys,
     'left-column': left.carried,
     'right-key': right.keys,
     'right-column': right.carried,
     'hold-left': held === 'left',
-    order: inOrder ? [] : order,
+    order,
+    'right-order': rightOrder,
   };
 }
 
 function runPlan(
   chain: Chain,
   { columns, sides, plan }: PlannedJoin,
-  { type, unique, fpp, memory: budget }: JoinSettings,
+  settings: JoinSettings,
 ): Promise<void> {
+  const { type, unique, fpp, memory: budget } = settings;
   const { strategy, held, reason } = plan;
   if (!chain.workspace.host.dryRun) tell(`${strategy} join, because ${reason}`);
   chain.beforeStep = (name) => {
-    if (name !== 'result' || strategy !== 'broadcast') return Promise.resolve();
+    if (!['met', 'result'].includes(name) || strategy !== 'broadcast') return Promise.resolve();
     const bytes =
       tableBytes(chain.datasets.table('side')) + INDEX_BYTES * chain.counter('side', 'keyed');
     return bytes <= budget
@@ -123,7 +123,8 @@ function runPlan(
       : Promise.reject(new DoesNotFit(sides[held].label, bytes, budget));
   };
   return chain.run('join', {
-    ...taskSettings(columns, type, plan),
+    ...taskSettings(columns, settings, plan),
+    'keeps-held': keepsUnmatched(type, held),
     plan: strategy === 'bloom' && !filterIsOfUse(type, held) ? 'repartition' : strategy,
     unique,
     fpp,

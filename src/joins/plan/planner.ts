@@ -2,14 +2,13 @@ import { BloomstreamError } from '../../base/errors';
 import { formatBytes, formatCount, formatPercent, sum } from '../../base/units';
 import { sampleRows } from '../../inputs/sample';
 import { tableRows } from '../../inputs/table';
-import type { JoinType } from '../tasks/join';
+import { keepsUnmatched, otherSide, type JoinType, type SideName } from '../tasks/join';
+import { INDEX_BYTES } from '../tasks/side-table';
 import type { SideColumns } from './columns';
 
 export const JOIN_STRATEGIES = ['auto', 'broadcast', 'repartition', 'bloom'] as const;
 export type JoinStrategy = (typeof JOIN_STRATEGIES)[number];
 
-/** What src/joins/tasks/side-table.ts spends on a row beside its text. */
-export const INDEX_BYTES = 16;
 /** A filter pays for its two extra steps if at most this share of the streamed keys can match. */
 const BLOOM_SHARE = 0.5;
 
@@ -26,7 +25,7 @@ export interface Estimate {
 export interface Plan {
   strategy: Exclude<JoinStrategy, 'auto'>;
   /** The side that is broadcast, or whose keys make the filter, or that reducers hold. */
-  held: 'left' | 'right';
+  held: SideName;
   reason: string;
 }
 
@@ -59,7 +58,7 @@ export class DoesNotFit extends BloomstreamError {
 
 /** A filter of the held side's keys cannot drop streamed rows that the result must keep. */
 export function filterIsOfUse(type: JoinType, held: Plan['held']): boolean {
-  return held === 'left' || type === 'inner' || type === 'semi';
+  return !keepsUnmatched(type, otherSide(held));
 }
 
 function forced(strategy: Plan['strategy'], type: JoinType, right: Estimate, budget: number): Plan {
@@ -83,10 +82,11 @@ export function planJoin(
   const smaller = swapped ? 'left' : 'right';
   const turn = swapped ? 'the first table is the smaller, so the sides swap roles; ' : '';
 
-  // A mapper sees only some of the streamed rows, and cannot tell that a held row never matches.
+  // A side whose unmatched rows are kept is broadcast at the price of a second pass over the other.
+  const mayHoldLeft = type === 'inner' || keepsUnmatched(type, 'right');
   const broadcastable = (
-    swapped && type === 'inner' ? (['left'] as const) : (['right', 'left'] as const)
-  ).filter((side) => (side === 'right' || type === 'inner') && sides[side].heldBytes <= budget);
+    swapped && mayHoldLeft ? (['left'] as const) : (['right', 'left'] as const)
+  ).filter((side) => (side === 'right' || mayHoldLeft) && sides[side].heldBytes <= budget);
   if (broadcastable.length > 0) {
     const [held] = broadcastable;
     const { label, heldBytes } = sides[held];
@@ -127,7 +127,7 @@ export function explain(
   return [
     `plan      ${strategy}, ${type} join`,
     `held      ${describe(sides[held])}`,
-    `streamed  ${describe(sides[held === 'left' ? 'right' : 'left'])}`,
+    `streamed  ${describe(sides[otherSide(held)])}`,
     `because   ${reason}`,
   ].join('\n');
 }

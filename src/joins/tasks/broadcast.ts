@@ -1,39 +1,49 @@
-import { required, text, type Values } from '../../base/flags';
-import { escapeField } from '../../base/text';
-import type { Value } from '../../inputs/rows/fields';
+/**
+ * A join whose held side goes to every mapper. One mapper cannot tell that a held row never matches,
+ * so where such rows are kept, a step with `--keys-only` first finds the keys that do.
+ */
+import { UsageError } from '../../base/errors';
+import { required, text, toggle, type Values } from '../../base/flags';
+import { stdout } from '../../base/writer';
 import { Input } from '../../streaming/input';
+import { count } from '../../streaming/report';
 import { TABLE_FLAGS } from '../../streaming/sources';
-import { HELD, Join, JOIN_FLAGS } from './join';
+import { JOIN_FLAGS, JoinSide } from './join';
+import type { Projection } from './projection';
+import { layoutsOf, Results } from './results';
 import { SideTable } from './side-table';
-import { Sieve } from './sieve';
 
-/** `--with` is the held side, as the join-tag mapper emits it. */
-export const BROADCAST_FLAGS = { ...TABLE_FLAGS, ...JOIN_FLAGS, with: required(text()) };
+export const BROADCAST_FLAGS = {
+  ...TABLE_FLAGS,
+  ...JOIN_FLAGS,
+  with: required(text('The held side, as the join-tag mapper emits it')),
+  'keys-only': toggle('Emit each key that has a match, and no rows'),
+  met: text('Those keys. With them, the held side is read too, for its unmatched rows'),
+};
 
 export async function joinBroadcast(flags: Values<typeof BROADCAST_FLAGS>): Promise<void> {
   const input = new Input(flags);
-  const join = new Join(flags);
-  const side = join.sideOf(input.source);
-  const path = flags.with;
-  const held = new SideTable(path);
+  const side = JoinSide.of(flags, input.source);
+  const read = (tagger: Projection): Promise<void> =>
+    input.read(
+      (source) => side.placesIn(source),
+      (reader) => tagger.read(reader),
+    );
+  if (flags['keys-only']) {
+    const held = SideTable.load(flags.with, { distinct: true });
+    return read(side.tagger((page) => stdout.bytes(held.sift(page, 'first known')), true));
+  }
 
-  let payload = '';
-  const pair = join.pairs
-    ? (rest: string): void => join.pair(payload, rest.slice(1 + HELD.length))
-    : undefined;
-  const visit = (values: Value[]): void => {
-    const key = side.keyOf(values);
-    payload = side.payloadOf(values);
-    const matched = key !== null && held.find(escapeField(key), pair);
-    if (matched) join.noteMatch();
-    if (side.isLeft) join.settle(payload, matched);
-  };
-  await input.read(
-    (source) => side.placesIn(source),
-    async (reader) => {
-      if (side.keepsUnmatched || side.keys.length > 1) return reader.eachRow(visit);
-      return (await Sieve.fromKeys(path)).eachRow(reader, visit);
-    },
-  );
-  join.report();
+  const path = side.isHeld ? flags.met : flags.with;
+  if (path === undefined) throw new UsageError('rows of the held side need --met');
+  const layouts = layoutsOf(flags, side.name);
+  // The other side's mappers make the pairs.
+  if (side.isHeld) layouts[0] = undefined;
+  const table = SideTable.load(path, {
+    distinct: layouts[0] === undefined,
+    extraBytes: Results.footprint(layouts),
+  });
+  const results = new Results(table.kernel, layouts);
+  await read(side.tagger((page) => results.drain(table.probe(page))));
+  if (!side.isHeld) count('matched', results.matched);
 }

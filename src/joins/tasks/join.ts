@@ -1,24 +1,40 @@
 /**
  * What the join tasks share. The sides have two pairs of names. Left and right say what the result
- * means: the left side's columns come first, and its unmatched rows are what outer joins keep. Held
- * and streamed say how it is computed: only the held side's rows are ever in memory.
+ * means: the left side's columns come first, and outer joins are named for whose unmatched rows they
+ * keep. Held and streamed say how it is computed: only the held side's rows are ever in memory.
+ * Between tasks, a row is a tagged line: KEY <TAB> SIDE <TAB> VALUES.
  */
 import { items, list, required, text, toggle, value, type Values } from '../../base/flags';
-import { escapeField, NULL, toKey } from '../../base/text';
+import { escapeField } from '../../base/text';
 import { oneOf, whole } from '../../base/values';
-import { stdout } from '../../base/writer';
 import { requireColumn } from '../../inputs/rows/columns';
 import type { Value } from '../../inputs/rows/fields';
 import type { Source } from '../../inputs/rows/layout';
-import { count } from '../../streaming/report';
+import { comparable, COMPARISONS, type Comparison } from './keys';
+import { Projection, type Template } from './projection';
 
-export const JOIN_TYPES = ['inner', 'left', 'semi', 'anti'] as const;
+export const JOIN_TYPES = ['inner', 'left', 'right', 'full', 'semi', 'anti'] as const;
 export type JoinType = (typeof JOIN_TYPES)[number];
+export type SideName = 'left' | 'right';
+
+/** Whether a match yields a row with columns of both sides. */
+export function makesPairs(type: JoinType): boolean {
+  return type !== 'semi' && type !== 'anti';
+}
+
+export function keepsUnmatched(type: JoinType, side: SideName): boolean {
+  return type === side || type === 'full' || (type === 'anti' && side === 'left');
+}
+
+export function otherSide(side: SideName): SideName {
+  return side === 'left' ? 'right' : 'left';
+}
 
 export const TYPE_FLAG = { type: value(JOIN_TYPES.join(', '), oneOf(JOIN_TYPES), 'inner') };
 
 export const JOIN_FLAGS = {
   ...TYPE_FLAG,
+  compare: value(`How keys meet: ${COMPARISONS.join(', ')}`, oneOf(COMPARISONS), 'text'),
   left: required(text('The name of the left table; every other source is the right one')),
   'left-key': required(list("The left table's key columns")),
   'left-column': list("The left table's columns in the result"),
@@ -29,99 +45,67 @@ export const JOIN_FLAGS = {
     "The result's columns, as 1-based places among the left columns and then the right ones",
     whole(),
   ),
+  'right-order': items('The same, for a right row that matches nothing', whole()),
 };
+
+export type JoinFlags = Values<typeof JOIN_FLAGS>;
 
 /** Tags that sort a key's held rows before its streamed ones. */
 export const [HELD, STREAMED] = ['0', '1'];
 
 export class JoinSide {
-  constructor(
-    readonly keys: string[],
-    readonly columns: string[],
-    readonly isLeft: boolean,
-    readonly isHeld: boolean,
-    /** Whether its rows matter even when nothing matches them. */
-    readonly keepsUnmatched: boolean,
-  ) {}
+  readonly keys: string[];
+  readonly columns: string[];
+  readonly isHeld: boolean;
+  /** Whether its rows matter even when nothing matches them. */
+  readonly keepsUnmatched: boolean;
+  private readonly comparison: Comparison;
 
-  /** The columns to read: the keys, then those carried into the result. */
+  static of(flags: JoinFlags, source: Source): JoinSide {
+    return new JoinSide(flags, source.table === flags.left ? 'left' : 'right');
+  }
+
+  constructor(
+    flags: JoinFlags,
+    readonly name: SideName,
+  ) {
+    this.keys = flags[`${name}-key`];
+    this.columns = flags[`${name}-column`];
+    this.isHeld = (name === 'left') === (flags['hold-left'] ?? false);
+    this.keepsUnmatched = keepsUnmatched(flags.type, name);
+    this.comparison = flags.compare;
+  }
+
+  /** The keys, then the carried columns. Every step reads them all, and so rejects the same rows. */
   placesIn(source: Source): number[] {
     return [...this.keys, ...this.columns].map((column) => requireColumn(source, column));
   }
 
+  /** Turns rows into pages of tagged lines. A row without a key goes too, if the result needs it. */
+  tagger(take: (page: Buffer) => void, keysOnly = false): Projection {
+    const tag = '\t' + (this.isHeld ? HELD : STREAMED);
+    const carried = keysOnly ? [] : this.columns.map((_, i) => this.keys.length + i);
+    const lineOf = (values: Value[]): string | undefined => {
+      const key = this.keyOf(values);
+      if (key === null && (keysOnly || !this.keepsUnmatched)) return undefined;
+      let line = escapeField(key) + tag;
+      for (const column of carried) line += '\t' + escapeField(values[column]);
+      return line;
+    };
+    const fields = carried.flatMap((column): Template => ['\t', { column, form: 'value' }]);
+    return new Projection([...this.keyTemplate(), tag, ...fields], lineOf, take);
+  }
+
   /** A row's key as one text; null, as in SQL, if any part of it is. */
-  keyOf(values: Value[]): string | null {
-    if (this.keys.length === 1) return toKey(values[0]);
-    const parts = values.slice(0, this.keys.length).map(toKey);
+  private keyOf(values: Value[]): string | null {
+    if (this.keys.length === 1) return comparable(values[0], this.comparison);
+    const parts = this.keys.map((_, i) => comparable(values[i], this.comparison));
     return parts.includes(null) ? null : JSON.stringify(parts);
   }
 
-  /** The carried fields, a tab before each. */
-  payloadOf(values: Value[]): string {
-    let payload = '';
-    for (let i = this.keys.length; i < values.length; i++) payload += '\t' + escapeField(values[i]);
-    return payload;
-  }
-}
-
-export class Join {
-  readonly type: JoinType;
-  readonly left: JoinSide;
-  readonly right: JoinSide;
-  /** Whether a match yields a row with columns of both sides. */
-  readonly pairs: boolean;
-  private readonly leftTable: string;
-  private readonly order: number[] | undefined;
-  private readonly nulls: string;
-  private results = 0;
-  private matched = 0;
-
-  constructor(flags: Values<typeof JOIN_FLAGS>) {
-    const { type } = flags;
-    const holdLeft = flags['hold-left'] ?? false;
-    const outer = type === 'left' || type === 'anti';
-    this.type = type;
-    this.pairs = type === 'inner' || type === 'left';
-    this.leftTable = flags.left;
-    this.left = new JoinSide(flags['left-key'], flags['left-column'], true, holdLeft, outer);
-    this.right = new JoinSide(flags['right-key'], flags['right-column'], false, !holdLeft, false);
-    this.order = flags.order.length > 0 ? flags.order : undefined;
-    this.nulls = `\t${NULL}`.repeat(this.right.columns.length);
-  }
-
-  sideOf(source: Source): JoinSide {
-    return source.table === this.leftTable ? this.left : this.right;
-  }
-
-  get held(): JoinSide {
-    return this.left.isHeld ? this.left : this.right;
-  }
-
-  /** Emits what a streamed row and a held row with its key make together. */
-  pair(streamed: string, held: string): void {
-    this.emit(this.left.isHeld ? held + streamed : streamed + held);
-  }
-
-  /** Emits what is due to a left row, besides its pairs, once it is known whether it has a match. */
-  settle(left: string, matched: boolean): void {
-    if (this.type === (matched ? 'semi' : 'anti')) this.emit(left);
-    else if (this.type === 'left' && !matched) this.emit(left + this.nulls);
-  }
-
-  noteMatch(): void {
-    this.matched++;
-  }
-
-  report(): void {
-    count('results', this.results);
-    count('matched', this.matched);
-  }
-
-  private emit(payload: string): void {
-    this.results++;
-    // A lone empty value would be a blank line, which is no row to whoever reads the result.
-    if (!this.order) return stdout.line(payload.slice(1) || NULL);
-    const fields = payload.split('\t');
-    stdout.line(this.order.map((place) => fields[place]).join('\t'));
+  private keyTemplate(): Template {
+    const parts = this.keys.map((_, column) => ({ column, form: this.comparison }));
+    if (parts.length === 1) return parts;
+    return [...parts.flatMap((part, i) => [i === 0 ? '["' : '","', part]), '"]'];
   }
 }

@@ -1,14 +1,22 @@
-/** A join whose sides meet in reducers. Lines are KEY <TAB> SIDE <TAB> VALUES. */
+/** A join whose sides meet in reducers. */
+import { expect } from '../../base/errors';
 import { text, toggle, type Values } from '../../base/flags';
-import { escapeField, NULL } from '../../base/text';
+import { Kernel } from '../../base/kernel';
+import { MIB } from '../../base/limits';
+import { CHUNK_BUFFER_BYTES } from '../../base/lines';
+import { formatBytes } from '../../base/units';
 import { stdout } from '../../base/writer';
-import type { Value } from '../../inputs/rows/fields';
 import { Input } from '../../streaming/input';
 import { count } from '../../streaming/report';
 import { TABLE_FLAGS } from '../../streaming/sources';
-import { eachGroup, withoutAddedTab } from '../../streaming/stdin';
-import { HELD, Join, JOIN_FLAGS, STREAMED } from './join';
+import { eachGroup, stdinChunks, withoutAddedTab } from '../../streaming/stdin';
+import type { JoinCalls } from './calls';
+import { JOIN_FLAGS, JoinSide } from './join';
+import { layoutsOf, Results, type Layouts } from './results';
 import { Sieve } from './sieve';
+
+/** The most that the held lines of one key may take; the kernel's addresses have 31 bits. */
+const MAX_GROUP_BYTES = 1920 * MIB;
 
 export const TAG_FLAGS = {
   ...TABLE_FLAGS,
@@ -21,69 +29,90 @@ export const TAG_FLAGS = {
 
 export async function tagRows(flags: Values<typeof TAG_FLAGS>): Promise<void> {
   const input = new Input(flags);
-  const side = new Join(flags).sideOf(input.source);
-  const tag = '\t' + (side.isHeld ? HELD : STREAMED);
+  const side = JoinSide.of(flags, input.source);
   const sieve =
     flags.filter === undefined || side.isHeld || side.keepsUnmatched
       ? undefined
-      : Sieve.fromFilter(flags.filter);
-  const composite = side.keys.length > 1;
-  let [keyed, dropped] = [0, 0];
-
-  const emit = (values: Value[]): void => {
-    const key = side.keyOf(values);
-    if (key === null && (flags['keys-only'] || !side.keepsUnmatched)) return;
-    if (composite && key !== null && sieve?.filter.mightContain(key) === false) {
-      dropped++;
-      return;
-    }
-    stdout.line(escapeField(key) + tag + side.payloadOf(values));
-    keyed++;
-  };
+      : new Sieve(flags.filter);
+  const tagger = side.tagger((page) => stdout.bytes(sieve?.sift(page) ?? page), flags['keys-only']);
+  let rows = 0;
   await input.read(
-    (source) => side.placesIn(source).slice(0, flags['keys-only'] ? side.keys.length : undefined),
-    (reader) => (sieve && !composite ? sieve.eachRow(reader, emit) : reader.eachRow(emit)),
+    (source) => side.placesIn(source),
+    async (reader) => {
+      await tagger.read(reader);
+      rows += reader.rows;
+    },
   );
+  const keyed = tagger.lines - (sieve?.dropped ?? 0);
   count('keyed', keyed);
-  if (sieve) count('dropped by filter', dropped);
+  if (sieve) count('dropped by filter', rows - keyed);
+}
+
+/** A kernel with room for the held lines of the last key, and a chunk after them. */
+class Groups {
+  private readonly calls: JoinCalls;
+  private readonly text: Buffer;
+  private readonly results: Results;
+  private held = 0;
+  private met = false;
+
+  constructor(
+    private readonly layouts: Layouts,
+    private readonly oneMatch: boolean,
+    bytes = CHUNK_BUFFER_BYTES,
+  ) {
+    const kernel = new Kernel<JoinCalls>(Kernel.footprint(bytes) + Results.footprint(layouts));
+    this.calls = kernel.calls;
+    this.text = kernel.bytes(bytes);
+    this.results = new Results(kernel, layouts);
+  }
+
+  /** This, or a larger copy if a chunk would not fit. */
+  withRoomFor({ length }: Buffer): Groups {
+    const needed = this.held + length;
+    if (needed <= this.text.length) return this;
+    expect(
+      needed <= MAX_GROUP_BYTES,
+      `the held side's rows of one key take over ${formatBytes(MAX_GROUP_BYTES)}; --select fewer columns, or swap the tables`,
+    );
+    const larger = new Groups(this.layouts, this.oneMatch, Math.min(2 * needed, MAX_GROUP_BYTES));
+    larger.held = this.text.copy(larger.text, 0, 0, this.held);
+    larger.met = this.met;
+    this.report();
+    return larger;
+  }
+
+  /** Joins a chunk's lines. An empty one ends the last group. */
+  take(chunk: Buffer): void {
+    const { calls, text } = this;
+    const base = text.byteOffset;
+    const from = base + this.held;
+    calls.startGroups(base, from, from + chunk.copy(text, this.held), this.met, this.oneMatch);
+    this.results.drain((to, enough) => calls.joinGroups(to, enough, chunk.length === 0));
+    const [start, end] = [calls.groupStart() - base, calls.groupEnd() - base];
+    if (start > 0) text.copyWithin(0, start, end);
+    this.held = end - start;
+    this.met = calls.groupWasMet() !== 0;
+  }
+
+  report(): void {
+    count('matched', this.results.matched);
+    count('shuffled unmatched', this.results.unmatched);
+  }
 }
 
 /** `--one-match` keeps only the least of a key's held rows, as a look-up should. */
 export const GROUP_FLAGS = { ...JOIN_FLAGS, 'one-match': toggle() };
 
 export function joinGroups(flags: Values<typeof GROUP_FLAGS>): void {
-  const join = new Join(flags);
-  const { left, right } = join;
-  let unmatched = 0;
-
-  eachGroup((key) => {
-    const held: string[] = [];
-    let met = false;
-    return {
-      add(rest) {
-        const isHeld = rest[0] === HELD;
-        const side = isHeld === left.isHeld ? left : right;
-        const payload = side.columns.length === 0 ? '' : rest.slice(HELD.length);
-        if (key === NULL) return join.settle(payload, false);
-        if (isHeld) {
-          // Semi and anti joins ask of the right side only whether it has the key.
-          if (side.isLeft || join.pairs || held.length === 0) held.push(payload);
-          if (flags['one-match']) held.sort().splice(1);
-          return;
-        }
-        met = held.length > 0;
-        if (met) join.noteMatch();
-        else unmatched++;
-        if (join.pairs) for (const other of held) join.pair(payload, other);
-        if (side.isLeft) join.settle(payload, met);
-      },
-      end() {
-        if (left.isHeld) for (const payload of held) join.settle(payload, met);
-      },
-    };
-  });
-  join.report();
-  count('shuffled unmatched', unmatched);
+  const layouts = layoutsOf(flags, flags['hold-left'] ? 'right' : 'left');
+  let groups = new Groups(layouts, flags['one-match'] ?? false);
+  for (const chunk of stdinChunks()) {
+    groups = groups.withRoomFor(chunk);
+    groups.take(chunk);
+  }
+  groups.take(Buffer.alloc(0));
+  groups.report();
 }
 
 export function findRepeats(): void {

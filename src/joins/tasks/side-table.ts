@@ -1,61 +1,95 @@
-import { readFileSync } from 'node:fs';
-import { LF, TAB } from '../../base/lines';
+import { Kernel } from '../../base/kernel';
+import { countLines, fileChunks, LF } from '../../base/lines';
+import { sum } from '../../base/units';
+import type { JoinCalls } from './calls';
+import { filled, PAGE_ROOM, placePage } from './pages';
 
-/** FNV-1a over a stretch of text. */
-function hashText(text: string, start = 0, end = text.length): number {
-  let hash = 0;
-  for (let at = start; at < end; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
-  return hash;
+/** In the order of `Sift` in src/kernel/join/table.ts, which says what each passes on. */
+const SIFTS = ['hold', 'new', 'known', 'unknown', 'first known'] as const;
+/** Half of a bucket's slots. A row then costs 10 bytes, and 4 more for its link. */
+const BUCKET_ROWS = 8;
+export const INDEX_BYTES = 14;
+
+export interface Extent {
+  rows: number;
+  bytes: number;
 }
 
-/**
- * A step's output, held for look-up by its first field. It is one string and three integers a row;
- * a Map of strings would take five times the memory.
- */
-export class SideTable {
-  private readonly text: string;
-  private readonly starts: Int32Array;
-  /** For each slot its last row, and for each row the one before it in its slot; counted from 1. */
-  private readonly heads: Int32Array;
-  private readonly earlier: Int32Array;
-  private readonly shift: number;
+export function extentOf(path: string): Extent {
+  const extent = { rows: 0, bytes: 0 };
+  for (const chunk of fileChunks(path)) {
+    extent.rows += countLines(chunk);
+    extent.bytes += chunk.length;
+  }
+  return extent;
+}
 
-  constructor(path: string) {
-    const text = (this.text = readFileSync(path).toString());
-    let rows = 0;
-    for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) rows++;
-    this.shift = Math.clz32(rows + 1);
-    this.heads = new Int32Array(2 ** (32 - this.shift));
-    this.starts = new Int32Array(rows + 2);
-    this.earlier = new Int32Array(rows + 1);
-    for (let row = 1, at = 0; row <= rows; this.starts[++row] = at) {
-      while (text.charCodeAt(at) !== TAB && text.charCodeAt(at) !== LF) at++;
-      const slot = this.slotOf(hashText(text, this.starts[row], at));
-      this.earlier[row] = this.heads[slot];
-      this.heads[slot] = row;
-      at = text.indexOf('\n', at) + 1;
-    }
+export interface TableOptions {
+  /** Hold only the keys, once each. */
+  distinct?: boolean;
+  /** Room for regions that the caller takes from the kernel itself. */
+  extraBytes?: number;
+}
+
+/** Tidy lines, held in the kernel for look-up by their first field. */
+export class SideTable {
+  readonly kernel: Kernel<JoinCalls>;
+  private readonly input: Buffer;
+  private readonly output: Buffer;
+
+  static load(path: string, options: TableOptions = {}): SideTable {
+    const table = new SideTable(extentOf(path), options);
+    for (const chunk of fileChunks(path)) table.sift(chunk, options.distinct ? 'new' : 'hold');
+    return table;
+  }
+
+  constructor({ rows, bytes }: Extent, { extraBytes = 0 }: TableOptions = {}) {
+    const buckets = Math.ceil(rows / BUCKET_ROWS) + 1;
+    const sizes = [16 * buckets, 64 * buckets, bytes + 4 * rows, PAGE_ROOM, PAGE_ROOM];
+    this.kernel = new Kernel(sum(sizes.map((size) => Kernel.footprint(size))) + extraBytes);
+    const [tags, slots, text, input, output] = sizes.map((size) => this.kernel.bytes(size));
+    [this.input, this.output] = [input, output];
+    this.kernel.calls.setSideTable(
+      tags.byteOffset,
+      slots.byteOffset,
+      buckets,
+      text.byteOffset,
+      text.byteOffset + text.length,
+    );
+  }
+
+  /** Some of a page's lines, chosen by the key in this column. */
+  sift(page: Buffer, which: (typeof SIFTS)[number], column = 0): Buffer {
+    const { output } = this;
+    const [from, end] = placePage(page, this.input);
+    return filled(
+      output,
+      this.kernel.calls.siftLines(from, end, output.byteOffset, SIFTS.indexOf(which), column),
+    );
+  }
+
+  /** Sets out to join a page of tagged lines, and returns what goes on with that. */
+  probe(page: Buffer): JoinCalls['probeLines'] {
+    const { calls } = this.kernel;
+    calls.startProbe(...placePage(page, this.input));
+    return (to, enough) => calls.probeLines(to, enough);
   }
 
   /**
-   * Visits what follows the key in each of its rows, a tab before each field, and returns whether
-   * there was one. Without `visit`, it stops at the first.
+   * Visits what follows the key in each of its lines, a tab before each field, and returns whether
+   * there was one.
    */
   find(field: string, visit?: (rest: string) => void): boolean {
-    const { text, starts } = this;
-    let found = false;
-    for (let row = this.heads[this.slotOf(hashText(field))]; row > 0; row = this.earlier[row]) {
-      const end = starts[row] + field.length;
-      const after = text.charCodeAt(end);
-      if ((after !== TAB && after !== LF) || !text.startsWith(field, starts[row])) continue;
-      if (!visit) return true;
-      found = true;
-      visit(text.slice(end, starts[row + 1] - 1));
+    const { input } = this;
+    const { calls, memory } = this.kernel;
+    const length = input.write(field);
+    input[length] = LF;
+    const last = calls.findHeld(input.byteOffset);
+    for (let line = last; visit && line !== 0; line = calls.earlierHeld(line)) {
+      let end = line + length;
+      while (memory[end] !== LF) end++;
+      visit(memory.toString('utf8', line + length, end));
     }
-    return found;
-  }
-
-  private slotOf(hash: number): number {
-    return Math.imul(hash, 0x9e3779b1) >>> this.shift;
+    return last !== 0;
   }
 }

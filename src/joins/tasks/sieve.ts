@@ -1,94 +1,54 @@
-import { closeSync, openSync } from 'node:fs';
-import { BloomstreamError } from '../../base/errors';
-import { countLines, descriptorReader, fileChunks, LF } from '../../base/lines';
-import type { Resident } from '../../filters/bloom/batch';
-import { BloomFilter } from '../../filters/bloom/filter';
-import { specFor, type Keying } from '../../filters/bloom/formats';
-import { loadResident } from '../../filters/tasks/resident';
-import { Scanner } from '../../filters/tasks/scanner';
-import type { Value } from '../../inputs/rows/fields';
-import { TIDY } from '../../inputs/rows/layout';
-import { TableReader, type Ledger } from '../../inputs/rows/reader';
-import { count } from '../../streaming/report';
+import { Batch, type Resident } from '../../filters/bloom/batch';
+import { openFilters } from '../../filters/store';
+import { readStored } from '../../filters/store/stored';
+import type { JoinCalls } from './calls';
+import { filled, PAGE_ROOM, placePage } from './pages';
 
-const KEYING: Keying = { format: 'blocked', keyType: 'string' };
-const SIEVE_FPP = 0.002;
-/** One small filter gains nothing from a large batch, and a small one keeps the text in cache. */
-const SIEVE_ROWS = 2 ** 12;
+const BACKSLASH = 92;
+/** One filter gains nothing from a large batch, and a small one keeps the text in cache. */
+const BATCH_ROWS = 2 ** 12;
 
-const TRUSTING: Ledger = {
-  reject(line, reason) {
-    throw new BloomstreamError(`line ${line} of a side file is damaged: ${reason}`);
-  },
-  proceed: () => true,
-};
-
-function shapeOf(path: string): { lines: number; width: number } {
-  let [lines, width] = [0, 1];
-  for (const chunk of fileChunks(path)) {
-    if (lines === 0) width = chunk.toString('latin1', 0, chunk.indexOf(LF)).split('\t').length;
-    lines += countLines(chunk);
-  }
-  return { lines, width };
-}
-
-/** Turns away, before they are even parsed, most of the rows whose key cannot match. */
+/** Drops most of the tidy lines whose first field is not in a filter that an earlier step built. */
 export class Sieve {
-  /** From a filter that an earlier step built. */
-  static fromFilter(path: string): Sieve {
-    const { scanner, set } = loadResident({ filters: [path], shards: [] }, SIEVE_ROWS);
-    return new Sieve(scanner, set.filter(set.classes[0]));
+  dropped = 0;
+  private readonly batch: Batch;
+  private readonly filter: Resident;
+  private readonly input: Buffer;
+  private readonly output: Buffer;
+  private readonly totals: Uint32Array;
+
+  constructor(path: string) {
+    const stored = openFilters([path]);
+    const extraBytes = 2 * PAGE_ROOM + 1024;
+    const batch = (this.batch = new Batch({ specs: stored.headers, rows: BATCH_ROWS, extraBytes }));
+    const set = readStored(stored, (spec) => batch.allocate(spec));
+    this.filter = set.filter(set.classes[0]);
+    this.input = batch.kernel.bytes(PAGE_ROOM);
+    this.output = batch.kernel.bytes(PAGE_ROOM);
+    this.totals = batch.kernel.words(3);
   }
 
-  /** From the first column of a step's output, which is read through and not held. */
-  static async fromKeys(path: string): Promise<Sieve> {
-    const { lines, width } = shapeOf(path);
-    const spec = specFor(KEYING, Math.max(lines, 1), SIEVE_FPP);
-    const scanner = new Scanner({ specs: [spec], rows: SIEVE_ROWS });
-    const filter: Resident = { spec, bits: scanner.allocate(spec) };
-    const source = {
-      ...TIDY,
-      skip: 0,
-      columns: [],
-      header: false,
-      width,
-      table: '',
-      label: path,
-      path,
-    };
-    const fd = openSync(path, 'r');
-    const reader = new TableReader({ source, start: 0, read: descriptorReader(fd) }, [0], TRUSTING);
-    await scanner.scan(reader, { keying: KEYING, dropKeyless: true }, () =>
-      scanner.add(filter, scanner.all()),
-    );
-    closeSync(fd);
-    return new Sieve(scanner, new BloomFilter(spec, filter.bits, lines, SIEVE_FPP));
-  }
-
-  private constructor(
-    private readonly scanner: Scanner,
-    readonly filter: BloomFilter,
-  ) {}
-
-  /**
-   * Visits the rows whose key, the reader's first column, may be in the filter. A row without
-   * a key matches nothing, unless it is to be rejected.
-   */
-  async eachRow(
-    reader: TableReader,
-    visit: (values: Value[]) => void,
-    dropKeyless = true,
-  ): Promise<void> {
-    const { scanner, filter } = this;
-    let passed = 0;
-    await scanner.scan(reader, { keying: filter.spec, dropKeyless }, (base) => {
-      const rows = scanner.probe(filter, scanner.all());
-      passed += rows.length;
-      reader.visitLinesAt(
-        rows.map((row) => scanner.lineStarts[row] - base),
-        visit,
+  sift(page: Buffer): Buffer {
+    const { batch, totals, output } = this;
+    const calls = batch.kernel.calls as typeof batch.kernel.calls & JoinCalls;
+    const [start, end] = placePage(page, this.input);
+    const escapes = page.includes(BACKSLASH);
+    let to = output.byteOffset;
+    for (let from = start; from < end; from = totals[2]) {
+      batch.clear();
+      batch.count = calls.keyLines(from, end, batch.capacity);
+      const passed = batch.probe(this.filter, batch.all());
+      calls.keepLines(
+        passed.byteOffset,
+        passed.length,
+        batch.count,
+        escapes,
+        to,
+        totals.byteOffset,
       );
-    });
-    count('dropped by filter', reader.rows - passed);
+      this.dropped += batch.count - totals[0];
+      to = totals[1];
+    }
+    return filled(output, to);
   }
 }

@@ -16,6 +16,17 @@ export function keyEnd(line: usize, fields: u32): usize {
   }
 }
 
+/** Where the field at this place ends. */
+export function fieldEnd(place: usize): usize {
+  while (true) {
+    // Less a tab's code, only a tab and a line's end are 1 or less.
+    const codes = i8x16.sub(v128.load(place), i8x16.splat(TAB));
+    const stops = i8x16.bitmask(i8x16.le_u(codes, i8x16.splat(LF - TAB)));
+    if (stops != 0) return place + ctz(stops);
+    place += 16;
+  }
+}
+
 /** Where the line after this place starts. */
 export function nextLine(place: usize): usize {
   const ends = i8x16.splat(LF);
@@ -41,4 +52,12 @@ export function copyBytes(to: usize, from: usize, length: usize): void {
 export function prefixOf(key: usize, left: u32): u64 {
   const bytes = load<u64>(key) & (((<u64>1) << (<u64>min<u32>(left, 7) * 8)) - 1);
   return bswap<u64>(bytes) | min<u32>(left, 8);
+}
+
+/** Whether the line at `other` opens with this key, and a field ends there. */
+export function isSame(key: usize, length: u32, other: usize): bool {
+  for (; length >= 16; key += 16, other += 16, length -= 16)
+    if (v128.any_true(v128.xor(v128.load(key), v128.load(other)))) return false;
+  const equal = i8x16.bitmask(i8x16.eq(v128.load(key), v128.load(other)));
+  return <u32>ctz(~equal) >= length && <u32>load<u8>(other + length) - TAB <= 1;
 }

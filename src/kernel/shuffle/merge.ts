@@ -1,7 +1,7 @@
 // Merges sorted runs of lines through a tree of losers. A run is 32 bytes: u32 address of its next
 // line, u32 end of the whole lines at hand, u32 length of the key, 4 unused, two u64 of its prefix.
 import { at, put } from '../state';
-import { copyBytes, keyEnd, nextLine, prefixOf } from './lines';
+import { copyBytes, keyEnd, LF, nextLine, prefixOf, TAB } from './lines';
 
 const ENDED: u64 = 0xffffffffffffffff;
 
@@ -72,14 +72,18 @@ function replay(winner: usize): usize {
 }
 
 /** Copies lines to `to` until `enough` is passed or a run needs more, and returns where they end. */
-export function mergeLines(to: usize, enough: usize): usize {
+export function mergeLines(to: usize, enough: usize, isLast: bool): usize {
   let winner = starved < 0 ? at(tree, 0) : replay(at(tree, 0));
   starved = -1;
   while (to < enough && load<u64>(winner, 16) != ENDED) {
     const line = load<u32>(winner);
-    const next = nextLine(line + load<u32>(winner, 8));
+    const key = line + load<u32>(winner, 8);
+    const next = nextLine(key);
     copyBytes(to, line, next - line);
     to += next - line;
+    // Hadoop gives a line that is all key an empty value, and so a tab. In a line of too few fields
+    // that tab would become part of the key, so it waits for the last merge.
+    if (isLast && next == key + 1) store<u16>(to++ - 1, TAB | ((<u16>LF) << 8));
     store<u32>(winner, next);
     if (next == load<u32>(winner, 4)) {
       starved = (winner - runs) >> 5;

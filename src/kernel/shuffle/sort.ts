@@ -196,8 +196,6 @@ export function gatherLines(entry: usize, last: usize, to: usize, enough: usize)
     const length = nextLine(key) - line;
     copyBytes(to, line, length);
     to += length;
-    // Hadoop gives a line that is all key an empty value, and so a tab.
-    if (load<u8>(key) == LF) store<u16>(to++ - 1, TAB | ((<u16>LF) << 8));
   }
   stoppedAt = entry;
   return to;

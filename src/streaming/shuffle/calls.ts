@@ -14,6 +14,6 @@ export interface ShuffleCalls {
   sortLines(entries: number, count: number, partitions: number, ends: number, room: number): void;
   gatherLines(entry: number, last: number, to: number, enough: number): number;
   startMerge(runs: number, count: number, tree: number, fields: number): void;
-  mergeLines(to: number, enough: number): number;
+  mergeLines(to: number, enough: number, isLast: boolean): number;
   starvedRun(): number;
 }

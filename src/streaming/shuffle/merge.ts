@@ -57,7 +57,7 @@ class Feed {
   }
 }
 
-function mergeAtOnce(runs: SortedRun[], sortFields: number): Read {
+function mergeAtOnce(runs: SortedRun[], sortFields: number, isLast: boolean): Read {
   if (runs.length === 0) return () => 0;
   const pageBytes = PAGE_BYTES + Math.max(...runs.map(({ longest }) => longest));
   const buffers = sum(runs.map((run) => Kernel.footprint(bufferBytes(run))));
@@ -77,7 +77,8 @@ function mergeAtOnce(runs: SortedRun[], sortFields: number): Read {
   return (target) => {
     if (at === filled) {
       at = 0;
-      filled = calls.mergeLines(page.byteOffset, page.byteOffset + PAGE_BYTES) - page.byteOffset;
+      filled =
+        calls.mergeLines(page.byteOffset, page.byteOffset + PAGE_BYTES, isLast) - page.byteOffset;
       feeds[calls.starvedRun()]?.refill();
     }
     const count = page.copy(target, 0, at, filled);
@@ -114,9 +115,9 @@ export function drain(read: Read, path: string): number {
 /** The reduce side of the local shuffle: the runs' lines by key, an earlier run's first, in bounded memory. */
 export function mergeRuns({ runs, sortFields, path }: MergeOrder, fanIn = FAN_IN): Read {
   const groups = grouped(runs, fanIn);
-  if (groups.length === 1) return mergeAtOnce(runs, sortFields);
+  if (groups.length === 1) return mergeAtOnce(runs, sortFields, true);
   const merged = groups.map((group, i): SortedRun => {
-    const end = drain(mergeAtOnce(group, sortFields), `${path}.${i}`);
+    const end = drain(mergeAtOnce(group, sortFields, false), `${path}.${i}`);
     return {
       path: `${path}.${i}`,
       start: 0,

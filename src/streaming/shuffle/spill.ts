@@ -110,7 +110,7 @@ export class Spill {
       writeFully(this.fd, page.subarray(0, filled - page.byteOffset));
       this.written += filled - page.byteOffset;
     }
-    const longest = calls.longestIndexed() + 1;
+    const longest = calls.longestIndexed();
     this.runs[partition].push({ path: this.order.path, start, end: this.written, longest });
   }
 }

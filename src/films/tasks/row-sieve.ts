@@ -1,0 +1,80 @@
+import { closeSync, openSync } from 'node:fs';
+import { BloomstreamError } from '../../base/errors';
+import { countLines, descriptorReader, fileChunks, LF } from '../../base/lines';
+import type { Resident } from '../../filters/bloom/batch';
+import { BloomFilter } from '../../filters/bloom/filter';
+import { specFor, type Keying } from '../../filters/bloom/formats';
+import { Scanner } from '../../filters/tasks/scanner';
+import type { Value } from '../../inputs/rows/fields';
+import { TIDY } from '../../inputs/rows/layout';
+import { TableReader, type Ledger } from '../../inputs/rows/reader';
+import { count } from '../../streaming/report';
+
+const KEYING: Keying = { format: 'blocked', keyType: 'string' };
+const SIEVE_FPP = 0.002;
+/** One small filter gains nothing from a large batch, and a small one keeps the text in cache. */
+const SIEVE_ROWS = 2 ** 12;
+
+const TRUSTING: Ledger = {
+  reject(line, reason) {
+    throw new BloomstreamError(`line ${line} of a side file is damaged: ${reason}`);
+  },
+  proceed: () => true,
+};
+
+function shapeOf(path: string): { lines: number; width: number } {
+  let [lines, width] = [0, 1];
+  for (const chunk of fileChunks(path)) {
+    if (lines === 0) width = chunk.toString('latin1', 0, chunk.indexOf(LF)).split('\t').length;
+    lines += countLines(chunk);
+  }
+  return { lines, width };
+}
+
+/** Turns away, before they are even parsed, most of the rows whose key cannot match. */
+export class RowSieve {
+  /** From the first column of a step's output, which is read through and not held. */
+  static async fromKeys(path: string): Promise<RowSieve> {
+    const { lines, width } = shapeOf(path);
+    const spec = specFor(KEYING, Math.max(lines, 1), SIEVE_FPP);
+    const scanner = new Scanner({ specs: [spec], rows: SIEVE_ROWS });
+    const filter: Resident = { spec, bits: scanner.allocate(spec) };
+    const source = {
+      ...TIDY,
+      skip: 0,
+      columns: [],
+      header: false,
+      width,
+      table: '',
+      label: path,
+      path,
+    };
+    const fd = openSync(path, 'r');
+    const reader = new TableReader({ source, start: 0, read: descriptorReader(fd) }, [0], TRUSTING);
+    await scanner.scan(reader, { keying: KEYING, dropKeyless: true }, () =>
+      scanner.add(filter, scanner.all()),
+    );
+    closeSync(fd);
+    return new RowSieve(scanner, new BloomFilter(spec, filter.bits, lines, SIEVE_FPP));
+  }
+
+  private constructor(
+    private readonly scanner: Scanner,
+    private readonly filter: BloomFilter,
+  ) {}
+
+  /** Visits the rows whose key, the reader's first column, may be in the filter. One without a key is rejected. */
+  async eachRow(reader: TableReader, visit: (values: Value[]) => void): Promise<void> {
+    const { scanner, filter } = this;
+    let passed = 0;
+    await scanner.scan(reader, { keying: filter.spec }, (base) => {
+      const rows = scanner.probe(filter, scanner.all());
+      passed += rows.length;
+      reader.visitLinesAt(
+        rows.map((row) => scanner.lineStarts[row] - base),
+        visit,
+      );
+    });
+    count('dropped by filter', reader.rows - passed);
+  }
+}

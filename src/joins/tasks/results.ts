@@ -1,0 +1,110 @@
+import { expect, UsageError } from '../../base/errors';
+import { Kernel } from '../../base/kernel';
+import { lineTooLong } from '../../base/lines';
+import { stdout } from '../../base/writer';
+import { count } from '../../streaming/report';
+import type { JoinCalls } from './calls';
+import { JoinSide, makesPairs, otherSide, type JoinFlags, type SideName } from './join';
+import { filled, PAGE_BYTES, PAGE_ROOM } from './pages';
+
+/** These two are as in src/kernel/join/results.ts. */
+const [END, STREAMED, HELD, NULL] = [0, 1, 2, 3];
+const [ROWS, MATCHED, UNMATCHED, TOO_LONG, UNSORTED] = [0, 1, 2, 3, 4];
+
+/** For a pair; then for a streamed row and for a held row, each with a match and without one. */
+export type Layouts = (number[] | undefined)[];
+
+/** Passes on the values of the streamed lines that have a match. */
+export const MATCHES_ONLY: Layouts = [undefined, [STREAMED, 0, 0, END], ...Array<undefined>(3)];
+
+interface Piece {
+  side?: JoinSide;
+  skip: number;
+  take: number;
+}
+
+/** How a result's row is made from rows of these sides. The columns of any other are null. */
+function layout(flags: JoinFlags, sides: JoinSide[], streamed: SideName): number[] {
+  const [left, right] = [flags['left-column'].length, flags['right-column'].length];
+  const isRight = sides.every(({ name }) => name === 'right');
+  const given = isRight && flags['right-order'].length > 0 ? flags['right-order'] : flags.order;
+  const order = given.length > 0 ? given : Array.from({ length: left + right }, (_, i) => i + 1);
+  if (order.some((place) => place > left + right))
+    throw new UsageError(`the order names a place past the ${left + right} columns`);
+
+  const pieces: Piece[] = order.length === 0 ? [{ skip: 0, take: 1 }] : [];
+  for (const place of order) {
+    const side = sides.find(({ name }) => name === (place > left ? 'right' : 'left'));
+    const skip = place > left ? place - left - 1 : place - 1;
+    const last = pieces.at(-1);
+    if (side && last?.side === side && last.skip + last.take === skip) last.take++;
+    else pieces.push({ side, skip, take: 1 });
+  }
+  const words = pieces.flatMap(({ side, skip, take }) => [
+    side ? (side.name === streamed ? STREAMED : HELD) : NULL,
+    skip,
+    skip + take === side?.columns.length ? 0 : take,
+  ]);
+  return [...words, END];
+}
+
+/** The layouts for a task that streams this side past the other. */
+export function layoutsOf(flags: JoinFlags, streamed: SideName): Layouts {
+  const sides = [streamed, otherSide(streamed)].map((name) => new JoinSide(flags, name));
+  const when = (isDue: boolean, from: JoinSide[]): Layouts[number] =>
+    isDue ? layout(flags, from, streamed) : undefined;
+  return [
+    when(makesPairs(flags.type), sides),
+    ...sides.flatMap((side) => [
+      when(flags.type === 'semi' && side.name === 'left', [side]),
+      when(side.keepsUnmatched, [side]),
+    ]),
+  ];
+}
+
+/** Writes the rows that a kernel joins to stdout, and counts them. */
+export class Results {
+  /** Streamed rows that had a match, and those with a key that had none. */
+  matched = 0;
+  unmatched = 0;
+  private readonly page: Buffer;
+
+  /** What it needs of a kernel's memory. */
+  static footprint(layouts: Layouts): number {
+    return Kernel.footprint(PAGE_ROOM) + 8 * layouts.flat().length + 4096;
+  }
+
+  constructor(
+    private readonly kernel: Kernel<JoinCalls>,
+    layouts: Layouts,
+  ) {
+    const addresses = layouts.map((words) => {
+      if (!words) return 0;
+      const region = kernel.words(words.length);
+      region.set(words);
+      return region.byteOffset;
+    });
+    // Nulls and tabs are written without a look at the limit.
+    this.page = kernel.bytes(PAGE_ROOM + 4 * layouts.flat().length);
+    kernel.calls.setResults(...addresses, this.page.byteOffset + PAGE_ROOM);
+  }
+
+  /** Lets `join` fill page after page, until it leaves one short. */
+  drain(join: (to: number, enough: number) => number): void {
+    const { page } = this;
+    const { calls } = this.kernel;
+    const enough = page.byteOffset + PAGE_BYTES;
+    for (let end = enough; end >= enough;) {
+      end = join(page.byteOffset, enough);
+      if (calls.takeJoinTally(TOO_LONG) > 0) throw lineTooLong();
+      expect(
+        calls.takeJoinTally(UNSORTED) === 0,
+        'the input is not sorted on its first two fields',
+      );
+      count('results', calls.takeJoinTally(ROWS));
+      this.matched += calls.takeJoinTally(MATCHED);
+      this.unmatched += calls.takeJoinTally(UNMATCHED);
+      stdout.bytes(filled(page, end));
+    }
+  }
+}
