@@ -4,6 +4,8 @@ import { chmodSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { build } from 'esbuild';
+import { buildLibrary } from './bundle-library.mjs';
+import { notices } from './notices.mjs';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const node = (...args) =>
@@ -31,12 +33,14 @@ const common = {
   // through2 brings a copy of Node's own streams, which would slow a reducer's start.
   alias: { 'readable-stream': 'node:stream', 'string-width': './src/cli/string-width.ts' },
   logLevel: 'warning',
+  metafile: true,
 };
 
 async function executables(entryPoints, banner) {
   const outputs = Object.keys(entryPoints).map((name) => `dist/${name}.js`);
-  await build({ ...common, entryPoints, outdir: 'dist', banner: { js: banner } });
+  const result = await build({ ...common, entryPoints, outdir: 'dist', banner: { js: banner } });
   for (const output of outputs) chmodSync(output, 0o755);
+  return result;
 }
 
 function tasks() {
@@ -66,18 +70,20 @@ await Promise.all([
     ...['--runtime', 'stub', '--enable', 'simd', '--importMemory', '--use', 'abort='],
   ),
 ]);
-await Promise.all([
+const bundles = await Promise.all([
   executables(tasks(), TASK_BANNER),
   executables(
     { cli: 'src/cli/main.ts', 'spark-pipe': 'src/engines/spark/pipe.ts' },
     COMMAND_BANNER,
   ),
-  build({ ...common, entryPoints: ['src/index.ts'], outdir: 'dist' }),
+  buildLibrary(common),
   build({
     bundle: true,
     minify: true,
+    metafile: true,
     entryPoints: ['src/filters/report/charts.ts'],
     outdir: 'dist',
   }),
 ]);
+writeFileSync('dist/NOTICES.txt', notices(bundles.flat().map(({ metafile }) => metafile)));
 writeFileSync('build/stamp', '');

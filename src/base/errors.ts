@@ -43,3 +43,10 @@ export function withPlace(error: unknown, place: string): unknown {
 export function expect(holds: boolean, otherwise: string): asserts holds {
   if (!holds) throw new BloomstreamError(otherwise);
 }
+
+/** A wrong argument, as a message names it. */
+export function kindOf(value: unknown): string {
+  if (value === null || value === undefined) return String(value);
+  if (typeof value !== 'object') return `a ${typeof value}`;
+  return Array.isArray(value) ? 'an array' : 'an object';
+}

@@ -1,4 +1,5 @@
 import wasm from '../../build/kernel.wasm';
+import { viewOf } from './native';
 import { roundUp } from './units';
 
 const PAGE_BYTES = 65536;
@@ -98,12 +99,12 @@ export class Kernel<Calls = KernelCalls> {
     compiled ??= new WebAssembly.Module(wasm);
     const { exports } = new WebAssembly.Instance(compiled, { env: { memory } });
     this.calls = exports as Calls;
-    this.memory = Buffer.from(memory.buffer);
+    this.memory = viewOf(memory.buffer, 0, memory.buffer.byteLength);
   }
 
   /** A zeroed region. Its `byteOffset` is its address. */
   bytes(length: number): Buffer<ArrayBuffer> {
-    const region = Buffer.from(this.memory.buffer, this.used, length);
+    const region = viewOf(this.memory.buffer, this.used, length);
     this.used += Kernel.footprint(length);
     return region;
   }

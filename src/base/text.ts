@@ -1,3 +1,6 @@
+import { toHex } from './bytes';
+import { toUtf8 } from './native';
+
 /**
  * Text as it travels between tasks and into results: tab-separated fields in which `\t`, `\n`,
  * `\r` and `\\` stand for those characters and `\N` for null.
@@ -85,8 +88,7 @@ export function compareClasses(a: string, b: string): number {
 
 /** Percent-encodes all but letters, digits, `_` and `-`: safe as a file name and a shuffle key. */
 export function encodeName(text: string): string {
-  const hex = (found: string): string =>
-    Buffer.from(found).toString('hex').toUpperCase().replace(/../g, '%$&');
+  const hex = (found: string): string => toHex(toUtf8(found)).toUpperCase().replace(/../g, '%$&');
   return text.replace(/[^\w-]+/g, hex);
 }
 

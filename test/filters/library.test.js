@@ -44,6 +44,76 @@ test('a merge is the filter of both sets of keys, or else names what differs', (
   expect(() => union.merge(filled({ keyType: 'int' }, []))).toThrow('key type differs');
 });
 
+test('a wrong argument gets the error of the library, and changes nothing', () => {
+  const box = new Sandbox({ 'taken/file': 'x' });
+  const [filter, growing] = [filled({ keyType: 'long' }, [1]), library.GrowingFilter.create()];
+  const set = new FilterSet([['a', filter]]);
+  const calls = [
+    ...[undefined, null, {}, [1], new Uint16Array(1), 2 ** 53].flatMap((key) => [
+      () => filter.add(key),
+      () => filter.mightContain(key),
+      () => set.lookup(key),
+      () => growing.addManyIfAbsent(['x', key]),
+    ]),
+    ...[
+      undefined,
+      5,
+      'ab',
+      [filter],
+      [['a', []]],
+      [
+        ['a', filter],
+        ['a', filter],
+      ],
+    ].map((entries) => () => new FilterSet(entries)),
+    ...[BloomFilter, FilterSet, library.GrowingFilter, library.RibbonSet].flatMap((kind) =>
+      ['text', undefined, new Uint8Array(0)].map((bytes) => () => kind.fromBytes(bytes)),
+    ),
+    () => BloomFilter.create(),
+    () => new BloomFilter({ capacity: 9 }),
+    () => filter.addMany('123'),
+    () => filter.merge(set),
+    () => set.merge(filter),
+    () => loadFilters(),
+    () => loadFilters(box.path('taken/file'), { format: 'none' }),
+    () => saveFilter(box.path('new'), set),
+    () => saveFilters(box.path('new'), filter),
+    () => saveFilters(box.path('taken'), set),
+    () => library.classicSize(-1, 0.1),
+  ];
+  for (const call of calls) expect(call).toThrow(library.BloomstreamError);
+  expect([filter.n, growing.n, box.list()]).toEqual([1, 0, ['taken']]);
+});
+
+test('saving one filter into a stored set is refused, and the set still opens', () => {
+  const box = new Sandbox();
+  saveFilters(box.path('set'), new FilterSet([['a', filled({ format: 'guava' })]]));
+  for (const name of ['filters/a.guava', 'filters.json'])
+    expect(() => saveFilter(box.path(`set/${name}`), filled())).toThrow('part of a set');
+  expect(loadFilters(box.path('set')).lookup(KEYS[0])).toEqual(['a']);
+});
+
+test.each([
+  ['PAR1' + '\0'.repeat(24) + 'PAR1', /is a Parquet table, not a filter/],
+  ['\x1f\x8b\x08\0', /is compressed/],
+  ['id,name\n1,x\n', /is text of an unknown kind/],
+  ['{"name": "x"}', /is text of an unknown kind/],
+  ['\x89PNG\r\n\x1a\n\0\0\0', /is of an unknown kind[^;]*$/],
+  ['\x01\x07\0\0\0\x09abc', /is damaged or cut short, if it is the guava filter/],
+])('the file %j is called what it is', (content, message) => {
+  const box = new Sandbox({ file: Buffer.from(content, 'latin1') });
+  expect(() => loadFilters(box.path('file'))).toThrow(message);
+});
+
+test.each(['guava', 'spark', 'spark-v1'])('a small %s filter tells its true rate', (format) => {
+  const strangers = range(400_000, (i) => `other${i}`);
+  for (const capacity of [2, 5, 20]) {
+    const filter = filled({ format, capacity, fpp: 1e-7 }, KEYS.slice(0, capacity));
+    const measured = filter.mightContainMany(strangers).filter(Boolean).length / strangers.length;
+    expect(Math.abs(Math.log2(filter.stats().fpr / measured))).toBeLessThan(1);
+  }
+});
+
 describe.each(FORMAT_NAMES)('a %s filter', (format) => {
   test('comes back whole from its file, which tells its format', () => {
     const path = new Sandbox().path('filter');
@@ -153,6 +223,7 @@ describe('what was stored with each format version', () => {
   test.each(folders)('%s still opens, whole', (folder) => {
     const set = loadFilters(join(stored, folder));
     expect(rows.map(([key]) => set.lookup(key))).toEqual(rows.map(([, kind]) => [kind]));
-    expect(set.classes.reduce((total, name) => total + set.filter(name).n, 0)).toBe(rows.length);
+    const held = set.keys ?? set.classes.reduce((total, name) => total + set.filter(name).n, 0);
+    expect(held).toBe(rows.length);
   });
 });

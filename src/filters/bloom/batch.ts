@@ -119,6 +119,21 @@ export class Batch {
     this.keysUsed += key.length;
   }
 
+  /** Pushes ASCII text without padding, whose bytes are its own. False for any other, or if it is full. */
+  pushPlain(text: string, classId: number): boolean {
+    const { keys, keysUsed } = this;
+    const { length } = text;
+    if (this.count === this.capacity || keysUsed + length > keys.length) return false;
+    let all = 0;
+    for (let i = 0; i < length; i++) all |= keys[keysUsed + i] = text.charCodeAt(i);
+    if (all > 127 || !(text.charCodeAt(0) > 32 && text.charCodeAt(length - 1) > 32)) return false;
+    this.keyStarts[this.count] = keys.byteOffset + keysUsed;
+    this.keyLengths[this.count] = length;
+    this.classIds[this.count++] = classId;
+    this.keysUsed += length;
+    return true;
+  }
+
   key(row: number): Buffer {
     const start = this.keyStarts[row];
     return this.kernel.memory.subarray(start, start + this.keyLengths[row]);

@@ -1,3 +1,4 @@
+import { dataView } from '../../base/bytes';
 import { expect } from '../../base/errors';
 import type { Size } from './sizing';
 
@@ -75,9 +76,11 @@ export interface Contents extends Design {
 /** One filter as the file that another system opens. */
 export interface FileCodec {
   extension: string;
-  encode(contents: Contents): Buffer;
+  encode(contents: Contents): Uint8Array;
+  /** Whether the bytes open as such a file does, whole or not. */
+  resembles(bytes: Uint8Array): boolean;
   /** Throws unless the bytes are one whole filter. `told` says that the user named the format. */
-  decode(bytes: Buffer, told: boolean): Contents;
+  decode(bytes: Uint8Array, told: boolean): Contents;
 }
 
 export interface Format {
@@ -94,23 +97,24 @@ export function byteLength({ m }: Size): number {
   return Math.ceil(m / 8);
 }
 
-export function expectLength(bytes: Buffer, needed: number): void {
+export function expectLength(bytes: Uint8Array, needed: number): void {
   expect(bytes.length === needed, `it needs ${needed} bytes and has ${bytes.length}`);
 }
 
 /** The header, if the file is long enough to have one. */
-export function expectHeader(bytes: Buffer, length: number): Buffer {
+export function expectHeader(bytes: Uint8Array, length: number): DataView {
   expect(bytes.length >= length, `it has ${bytes.length} bytes, too few for a header`);
-  return bytes.subarray(0, length);
+  return dataView(bytes.subarray(0, length));
 }
 
-export function int32s(...values: number[]): Buffer {
-  const bytes = Buffer.alloc(values.length * 4);
-  values.forEach((value, i) => bytes.writeInt32BE(value, i * 4));
+/** Whether the bytes open with this big-endian version, and then a likely number of hashes. */
+export function opensWith(bytes: Uint8Array, version: number): boolean {
+  const view = dataView(bytes);
+  return bytes.length >= 8 && view.getInt32(0) === version && view.getUint32(4) - 1 < MAX_PROBES;
+}
+
+export function int32s(...values: number[]): Uint8Array {
+  const bytes = new Uint8Array(values.length * 4);
+  values.forEach((value, i) => dataView(bytes).setInt32(i * 4, value));
   return bytes;
-}
-
-/** A copy with each 64-bit word reversed: Java's `long[]` on disk to bits in memory, and back. */
-export function swapWords(bits: Uint8Array): Buffer {
-  return Buffer.from(bits).swap64();
 }

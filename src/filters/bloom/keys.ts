@@ -1,5 +1,7 @@
 /** From a key as people write it to the bytes that are hashed. */
+import { fromHex } from '../../base/bytes';
 import { expect } from '../../base/errors';
+import { toUtf8 } from '../../base/native';
 import { foldCase, normalizeKey } from '../../base/text';
 import type { KeyType } from './format';
 import { FORMATS, type Keying } from './formats';
@@ -27,8 +29,11 @@ export function integerBytes({ format, keyType }: Keying): number {
   return keyType === 'long' ? 8 : (FORMATS[format].integers?.int ?? 4);
 }
 
+const wide = new DataView(new ArrayBuffer(8));
+const wideBytes = new Uint8Array(wide.buffer);
+
 /** A spreadsheet or a data frame may have saved it as `22.0`. */
-function encodeInteger(keying: Keying, key: string): Buffer | undefined {
+function encodeInteger(keying: Keying, key: string): Uint8Array | undefined {
   const digits = /^([+-]?\d{1,30})(?:\.0+)?$/.exec(key)?.[1];
   if (digits === undefined) return undefined;
   const value = BigInt(digits);
@@ -36,9 +41,8 @@ function encodeInteger(keying: Keying, key: string): Buffer | undefined {
   // Such a float stands for many integers, and the one that was meant is lost.
   if (digits !== key && !Number.isSafeInteger(Number(digits))) return undefined;
 
-  const wide = Buffer.allocUnsafe(8);
-  wide.writeBigInt64LE(value);
-  const bytes = wide.subarray(0, integerBytes(keying));
+  wide.setBigInt64(0, value, true);
+  const bytes = wideBytes.slice(0, integerBytes(keying));
   return FORMATS[keying.format].integers?.bigEndian ? bytes.reverse() : bytes;
 }
 
@@ -46,17 +50,16 @@ const UUID = /^[\da-f]{8}(?:-?[\da-f]{4}){4}[\da-f]{8}$/i;
 const HEX = /^(?:0x|\\x)?((?:[\da-f]{2})+)$/i;
 
 /** The bytes that are hashed for one spelling of a key; undefined if it is not of the key type. */
-export function encodeKey(keying: Keying, key: string): Buffer | undefined {
+export function encodeKey(keying: Keying, key: string): Uint8Array | undefined {
   const { format, keyType, ignoreCase } = keying;
-  if (keyType === 'uuid')
-    return UUID.test(key) ? Buffer.from(key.replaceAll('-', ''), 'hex') : undefined;
+  if (keyType === 'uuid') return UUID.test(key) ? fromHex(key.replaceAll('-', '')) : undefined;
   if (keyType === 'bytes') {
     const digits = HEX.exec(key)?.[1];
-    return digits === undefined ? undefined : Buffer.from(digits, 'hex');
+    return digits === undefined ? undefined : fromHex(digits);
   }
   if (keyType !== 'string') return encodeInteger(keying, key);
   const folded = ignoreCase ? foldCase(key) : key;
-  return Buffer.from(FORMATS[format].lowerCase ? folded.toLowerCase() : folded);
+  return toUtf8(FORMATS[format].lowerCase ? folded.toLowerCase() : folded);
 }
 
 /** The bytes of each way to spell a key, as written first; none if it is not of the key type. */
@@ -81,7 +84,7 @@ export function decodeKey({ format, keyType, lines }: Keying, bytes: Buffer): st
   return String(little.length === 8 ? little.readBigInt64LE() : little.readInt32LE());
 }
 
-export function restoreKey(keying: Keying, decoded: string): Buffer {
+export function restoreKey(keying: Keying, decoded: string): Uint8Array {
   const bytes =
     keying.keyType === 'string'
       ? Buffer.from(decoded, keying.lines ? 'latin1' : 'utf8')

@@ -7,13 +7,23 @@
  * CLASS is percent-encoded. HEADER is a `Header` as JSON. BITS is base64, without trailing zero
  * bytes. CRC is the CRC-32, in hex, of the first three fields and then the bits as bytes.
  */
-import { crc32 } from 'node:zlib';
+import { checksum, LF, TAB } from '../../base/bytes';
 import { expect } from '../../base/errors';
-import { TAB } from '../../base/lines';
+import {
+  decodeBase64,
+  encodeBase64,
+  fromLatin1,
+  fromUtf8,
+  toUtf8,
+  viewOf,
+} from '../../base/native';
 import { encodeName } from '../../base/text';
 import { withoutTrailingZeros } from './bits';
 import { byteLength, keyRules, storedVersion, type FilterSpec } from './format';
 import { checkSpec } from './formats';
+
+/** The class of a filter that holds all rows. */
+export const SINGLE_CLASS = 'all';
 
 export const PIECE_BYTES = 2 ** 19;
 export const PIECE_BITS = PIECE_BYTES * 8;
@@ -71,42 +81,30 @@ export function orderHeader(header: Header): Header {
   };
 }
 
-export function checksum(...parts: (string | Uint8Array)[]): string {
-  const crc = parts.reduce<number>((so, part) => (part.length === 0 ? so : crc32(part, so)), 0);
-  return crc.toString(16).padStart(8, '0');
-}
+export { checksum };
 
-function asBuffer(bytes: Uint8Array): Buffer {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-}
-
-/** Base64 goes by way of strings. Those of this many bytes are short enough to be recycled cheaply. */
-const STRETCH_BYTES = 3 * 8192;
-const STRETCH_LETTERS = 4 * 8192;
-let lineRoom = Buffer.alloc(0);
+let lineRoom = new Uint8Array(0);
 
 /** One piece's line, with its line end. It lasts until the next is made. */
 export function encodePiece(header: Header, index: number, piece: Uint8Array): Buffer {
-  const bits = asBuffer(withoutTrailingZeros(piece));
+  const bits = withoutTrailingZeros(piece);
   const fields = `${pieceKey(header, index)}\t${PRODUCT}${storedVersion(header)}\t${JSON.stringify(orderHeader(header))}`;
-  const start = `${fields}\t${checksum(fields, bits)}\t`;
-  const needed = start.length * 3 + bits.length * 2 + 8;
-  if (lineRoom.length < needed) lineRoom = Buffer.allocUnsafeSlow(needed);
-  let end = lineRoom.write(start);
-  for (let at = 0; at < bits.length; at += STRETCH_BYTES) {
-    end += lineRoom.write(bits.toString('base64', at, at + STRETCH_BYTES), end, 'latin1');
-  }
-  lineRoom[end] = 10;
-  return lineRoom.subarray(0, end + 1);
+  const start = toUtf8(`${fields}\t${checksum(fields, bits)}\t`);
+  const needed = start.length + bits.length * 2 + 8;
+  if (lineRoom.length < needed) lineRoom = new Uint8Array(needed);
+  lineRoom.set(start);
+  const end = start.length + encodeBase64(bits, lineRoom.subarray(start.length));
+  lineRoom[end] = LF;
+  return viewOf(lineRoom.buffer, 0, end + 1);
 }
 
-export function* encodePieces(header: Header, bits: Uint8Array): Generator<Buffer> {
+export function* encodePieces(header: Header, bits: Uint8Array): Generator<Uint8Array> {
   for (let i = 0; i < pieceCount(header); i++) yield encodePiece(header, i, pieceOf(bits, i));
 }
 
-export function looksLikePiece(line: Buffer): boolean {
+export function looksLikePiece(line: Uint8Array): boolean {
   const start = line.indexOf(TAB) + 1;
-  return start > 0 && line.toString('latin1', start, start + PRODUCT.length) === PRODUCT;
+  return start > 0 && fromLatin1(line.subarray(start, start + PRODUCT.length)) === PRODUCT;
 }
 
 export function checkHeader(header: Header): Header {
@@ -126,14 +124,14 @@ function parseHeader(json: string): Header {
   return checkHeader(header);
 }
 
-export function decodePiece(line: Buffer): Piece {
+export function decodePiece(line: Uint8Array): Piece {
   expect(looksLikePiece(line), 'it is not a piece of a filter');
   const tabs = [line.indexOf(TAB)];
   while (tabs.length < 4 && tabs[tabs.length - 1] >= 0) {
     tabs.push(line.indexOf(TAB, tabs[tabs.length - 1] + 1));
   }
   expect(!tabs.includes(-1), 'it is cut short');
-  const [key, version, json, crc] = line.toString('utf8', 0, tabs[3]).split('\t');
+  const [key, version, json, crc] = fromUtf8(line.subarray(0, tabs[3])).split('\t');
   expect(
     /\/[12]$/.test(version),
     `it is ${version}, and this release reads ${PRODUCT}1 and 2; upgrade`,
@@ -144,11 +142,7 @@ export function decodePiece(line: Buffer): Piece {
   expect(key === pieceKey(header, index) && index < pieceCount(header), 'its key is damaged');
   const read = (target: Uint8Array): number => {
     const payload = line.subarray(tabs[3] + 1);
-    const room = asBuffer(target);
-    let length = 0;
-    for (let at = 0; at < payload.length; at += STRETCH_LETTERS) {
-      length += room.write(payload.toString('latin1', at, at + STRETCH_LETTERS), length, 'base64');
-    }
+    const length = decodeBase64(payload, target);
     const whole = payload.length === Math.ceil(length / 3) * 4;
     const found = checksum(line.subarray(0, tabs[2]), target.subarray(0, length));
     expect(whole && found === crc, 'its checksum does not match, so it is damaged or cut short');

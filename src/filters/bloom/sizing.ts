@@ -16,6 +16,10 @@ export function checkFpp(p: number): number {
   return p;
 }
 
+function checkCount(n: number): void {
+  if (!(n >= 0 && n < Infinity)) throw new UsageError(`the number of keys cannot be ${String(n)}`);
+}
+
 /** The textbook size, -n ln p / (ln 2)^2, unrounded. */
 export function idealBits(n: number, p: number): number {
   return (-n * Math.log(p)) / (Math.LN2 * Math.LN2);
@@ -27,6 +31,7 @@ export function idealBits(n: number, p: number): number {
  * textbook formula is too hopeful for small ones.
  */
 export function classicSize(n: number, p: number): Size {
+  checkCount(n);
   const k = Math.max(1, Math.round(-Math.log2(checkFpp(p))));
   return { m: roundUp(1 - (k * (n + 0.5)) / Math.log1p(-(p ** (1 / k))), 64), k };
 }
@@ -50,6 +55,7 @@ export function blockedFpr({ m }: Size, n: number): number {
 
 /** The smallest split-block filter that holds `n` keys at a rate of at most `p`. */
 export function blockedSize(n: number, p: number): Size {
+  checkCount(n);
   checkFpp(p);
   const meets = (blocks: number): boolean => blockedFpr({ m: blocks * 256, k: 8 }, n) <= p;
   let [tooFew, enough] = [0, 2 ** 44];

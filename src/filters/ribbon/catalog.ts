@@ -53,6 +53,16 @@ export function checkCover(shards: ShardPlace[]): ShardPlace[] {
   return shards;
 }
 
+/** The catalog of the same shards, laid end to end in one file. */
+export function inOneFile(catalog: Catalog): Catalog {
+  let bytes = 0;
+  const shards = catalog.shards.map(([name, , , length]): ShardPlace => {
+    bytes += length + 1;
+    return [name, 0, bytes - length - 1, length];
+  });
+  return { ...catalog, files: [{ name: SHARDS, bytes }], shards };
+}
+
 /** Classes are rows of values, since a set may have very many. */
 interface Stored extends Omit<Catalog, 'classes'> {
   format: 'ribbon';

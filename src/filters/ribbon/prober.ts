@@ -1,8 +1,9 @@
+import { hex64 } from '../../base/bytes';
 import { expect } from '../../base/errors';
 import type { Kernel } from '../../base/kernel';
 import { sum } from '../../base/units';
 import type { FilterSpec } from '../bloom/format';
-import { encodeChecksum, MAX_CODE_BITS, NO_LABEL, ShardLine, type Shape } from './shard';
+import { MAX_CODE_BITS, NO_LABEL, ShardLine, type Shape } from './shard';
 
 /** Keys are hashed as Guava's are: with MurmurHash3 x64_128, into four words. */
 export const HASHING: FilterSpec = {
@@ -65,7 +66,7 @@ export class Prober {
     const { calls } = this.kernel;
     this.line.set(bytes);
     const line = new ShardLine(this.line.subarray(0, bytes.length));
-    const found = encodeChecksum(calls.xxh64(line.covered.byteOffset, line.covered.length));
+    const found = hex64(calls.xxh64(line.covered.byteOffset, line.covered.length));
     expect(found === line.checksum, 'its checksum does not match, so it is damaged');
     vet?.(line);
 

@@ -1,13 +1,14 @@
-import { BloomstreamError } from '../../base/errors';
+import { concat, givenBytes, LF } from '../../base/bytes';
+import { BloomstreamError, expect, withPlace } from '../../base/errors';
+import { fromUtf8, toUtf8 } from '../../base/native';
 import { compareClasses } from '../../base/text';
-import type { Key } from '../bloom/filter';
+import { sum } from '../../base/units';
 import { FilterSet } from '../bloom/filter-set';
 import { keyRules, type KeyType } from '../bloom/format';
 import type { Keying } from '../bloom/formats';
-import { keyForms } from '../bloom/keys';
-import { batchOf } from '../bloom/single';
-import type { Catalog } from './catalog';
-import { HASHING } from './prober';
+import { listOf, type Key } from '../bloom/given';
+import { decodeCatalog, encodeCatalog, inOneFile, looksLikeCatalog, type Catalog } from './catalog';
+import { hashKey, hashKeys } from './hashing';
 import { Router, type ReadShard } from './router';
 
 export const NO_MERGE =
@@ -20,6 +21,24 @@ export function ribbonKeying(rules: Omit<Keying, 'format'>): Keying {
 
 /** One function from keys to their classes, of which only the shards that are asked are read. */
 export class RibbonSet extends FilterSet {
+  /** Reads `ribbon.json` followed by `shards.ribbon`, as `toBytes` gives them. The bytes are not copied. */
+  static override fromBytes(bytes: Uint8Array | ArrayBuffer): RibbonSet {
+    const [all, label] = [givenBytes(bytes), 'the data'];
+    const first = all.indexOf(LF) + 1;
+    try {
+      const text = fromUtf8(all.subarray(0, first));
+      expect(looksLikeCatalog(text), "it does not open with a ribbon set's catalog");
+      const catalog = decodeCatalog(text);
+      const sizes = catalog.files.map((file) => file.bytes);
+      expect(all.length === first + sum(sizes), 'its shards are damaged or cut short');
+      return new RibbonSet(catalog, label, ([, file, start, length]) =>
+        all.subarray(first + sum(sizes.slice(0, file)) + start).subarray(0, length),
+      );
+    } catch (error) {
+      throw withPlace(error, label);
+    }
+  }
+
   override readonly classes: readonly string[];
   /** @internal */
   readonly catalog: Catalog;
@@ -56,10 +75,25 @@ export class RibbonSet extends FilterSet {
 
   /** Exactly the classes of a key of the input. */
   override lookup(key: Key): string[] {
-    const bytes =
-      typeof key === 'object' ? key : keyForms(this.keying, String(key), this.spelling).at(0);
-    if (bytes === undefined) return [];
-    return this.classesOf(batchOf(bytes).digests(HASHING))[0].toSorted(compareClasses);
+    const hash = hashKey(this.keying, key);
+    return hash ? this.classesOf(hash)[0].toSorted(compareClasses) : [];
+  }
+
+  /** Reads each shard at most once. */
+  override lookupMany(keys: Iterable<Key>): string[][] {
+    const { hashes, misfits } = hashKeys(this.keying, listOf(keys));
+    const found = this.classesOf(hashes).map((classes) =>
+      classes.length < 2 ? classes.slice() : classes.toSorted(compareClasses),
+    );
+    for (const place of misfits) found[place] = [];
+    return found;
+  }
+
+  override toBytes(): Uint8Array {
+    this.verify();
+    const end = Uint8Array.of(LF);
+    const lines = this.catalog.shards.map((place) => concat([this.read(place), end]));
+    return concat([toUtf8(encodeCatalog(inOneFile(this.catalog))), ...lines]);
   }
 
   /** @internal */

@@ -8,8 +8,8 @@
  *
  * docs/ribbon.md describes the fields, and how a key becomes an equation.
  */
+import { TAB } from '../../base/bytes';
 import { expect } from '../../base/errors';
-import { TAB } from '../../base/lines';
 import { KEY_TYPES, keyRules, type KeyRules, type KeyType } from '../bloom/format';
 
 export const PARTITIONS = 128;
@@ -121,10 +121,6 @@ export function encodeHead(head: ShardHead): string {
     plain ? '' : labels.map((label) => label.map((name) => places.get(name)).join('+')).join(),
     '',
   ].join('\t');
-}
-
-export function encodeChecksum(hash: bigint): string {
-  return BigInt.asUintN(64, hash).toString(16).padStart(CHECKSUM_DIGITS, '0');
 }
 
 /** A line, cut into its fields. Nothing in it is to be trusted before its checksum is. */

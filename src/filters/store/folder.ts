@@ -3,14 +3,16 @@
  * listed in `filters.json` with what those files do not record. The others go in `filters.tsv`.
  */
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { basename, join, resolve } from 'node:path';
+import { checksum } from '../../base/bytes';
 import { BloomstreamError, expect, withPlace } from '../../base/errors';
 import { encodeName } from '../../base/text';
+import { decodeFile } from '../bloom/decode';
 import type { FilterSet } from '../bloom/filter-set';
 import { storedVersion } from '../bloom/format';
 import { FORMATS } from '../bloom/formats';
-import { checkHeader, checksum, orderHeader, type Header } from '../bloom/pieces';
-import { decodeFile } from './foreign-file';
+import { checkHeader, orderHeader, type Header } from '../bloom/pieces';
+import { CATALOG, SHARDS } from '../ribbon/catalog';
 import { openPiecesFile, writePiecesFile } from './pieces-file';
 import { combine, headed, type Stored } from './stored';
 
@@ -24,7 +26,7 @@ interface Entry extends Header {
   crc: string;
 }
 
-function crcOf(header: Header, bytes: Buffer): string {
+function crcOf(header: Header, bytes: Uint8Array): string {
   return checksum(JSON.stringify(orderHeader(header)), bytes);
 }
 
@@ -103,11 +105,22 @@ export function openFolder(folder: string): Stored {
 }
 
 /** The entry that describes a file, if the file still lies in the folder that was written for it. */
+function entryOf(path: string): Entry | undefined {
+  const [index, parent] = [resolve(path, '..', '..', INDEX), resolve(path, '..')];
+  if (basename(parent) !== FILES || !existsSync(index)) return undefined;
+  return readIndex(index).find(({ file }) => basename(String(file)) === basename(path));
+}
+
 export function openListedFile(path: string): Stored | undefined {
-  const folder = join(path, '..', '..');
-  if (basename(join(path, '..')) !== FILES || !existsSync(join(folder, INDEX))) return undefined;
-  const entry = readIndex(join(folder, INDEX)).find(
-    ({ file }) => basename(file) === basename(path),
-  );
-  return entry && openEntry(folder, entry);
+  const entry = entryOf(path);
+  return entry && openEntry(join(path, '..', '..'), entry);
+}
+
+/** Whether a set would be harmed if one filter were written over this file. */
+export function belongsToSet(path: string): boolean {
+  const name = basename(path);
+  if (!existsSync(path)) return false;
+  if (name === INDEX) return existsSync(join(path, '..', FILES));
+  if (name === CATALOG || name === SHARDS) return true;
+  return entryOf(path) !== undefined;
 }

@@ -1,12 +1,22 @@
-import { mkdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { expect, UsageError } from '../../base/errors';
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { expect, kindOf } from '../../base/errors';
 import { readHead } from '../../base/lines';
-import type { BloomFilter } from '../bloom/filter';
+import { checkLoadOptions, checkTold } from '../bloom/decode';
+import { BloomFilter } from '../bloom/filter';
 import { FilterSet, SINGLE_CLASS } from '../bloom/filter-set';
-import { FORMATS, type Keying } from '../bloom/formats';
+import { FORMATS } from '../bloom/formats';
 import { looksLikePiece } from '../bloom/pieces';
 import { RibbonSet } from '../ribbon/set';
-import { openFolder, openListedFile, writeFolder } from './folder';
+import { belongsToSet, openFolder, openListedFile, writeFolder } from './folder';
 import { openForeignFile, type LoadOptions } from './foreign-file';
 import { openPiecesFile, writePiecesFile } from './pieces-file';
 import { openRibbon, requireRibbon, storeOf, writeRibbon } from './ribbon';
@@ -35,30 +45,33 @@ export function openFilters(paths: string[], options: LoadOptions = {}): Stored 
   return stored;
 }
 
-function checkTold(path: string, { keyType, ignoreCase }: Keying, told: LoadOptions): void {
-  if (told.ignoreCase && !ignoreCase)
-    throw new UsageError(`${path} tells capitals from small letters; build it with --ignore-case`);
-  if (told.keyType === undefined || told.keyType === keyType) return;
-  throw new UsageError(`${path} has keys of type ${keyType}, not ${told.keyType}`);
+/** A path as a caller of the library gave it. */
+function pathOf(given: string | URL): string {
+  if (given instanceof URL) return fileURLToPath(given);
+  expect(typeof given === 'string', `a path is a string or a file URL, not ${kindOf(given)}`);
+  return given;
 }
 
 /** Reads a folder that `run`, `build` or `merge` wrote, or one filter file of any format. */
-export function loadFilters(path: string, options: LoadOptions = {}): FilterSet {
+export function loadFilters(place: string | URL, options: LoadOptions = {}): FilterSet {
+  const path = pathOf(place);
+  checkLoadOptions(options);
   const ribbon = openRibbon([path]);
   if (ribbon) checkTold(path, ribbon.keying, options);
   return ribbon ?? readStored(openFilters([path], options));
 }
 
 /** Opens a ribbon set. Its shards are read as keys need them. */
-export function loadRibbon(path: string): RibbonSet {
-  return requireRibbon([path]);
+export function loadRibbon(path: string | URL): RibbonSet {
+  return requireRibbon([pathOf(path)]);
 }
 
 /** Reads a file that holds a single filter. */
-export function loadFilter(path: string, options: LoadOptions = {}): BloomFilter {
+export function loadFilter(path: string | URL, options: LoadOptions = {}): BloomFilter {
   const set = loadFilters(path, options);
+  expect(!(set instanceof RibbonSet), `${pathOf(path)} is a ribbon set; read it with loadRibbon`);
   const single = set.classes.length === 1 && !set.hasCascades();
-  expect(single, `${path} holds several filters; read it with loadFilters`);
+  expect(single, `${pathOf(path)} holds several filters; read it with loadFilters`);
   return set.filter(set.classes[0]);
 }
 
@@ -74,16 +87,26 @@ function writeWhole(path: string, write: (draft: string) => void): void {
 }
 
 /** Writes one filter as one file, in its format's own layout. An existing file is replaced. */
-export function saveFilter(path: string, filter: BloomFilter): void {
-  const codec = FORMATS[filter.format].file;
+export function saveFilter(place: string | URL, filter: BloomFilter): void {
+  const path = pathOf(place);
+  expect(filter instanceof BloomFilter, 'saveFilter takes a path and a BloomFilter');
+  expect(
+    !belongsToSet(path),
+    `${path} is part of a set, which would no longer open; save the filter elsewhere, or the whole set with saveFilters`,
+  );
   writeWhole(path, (draft) => {
-    if (codec) writeFileSync(draft, codec.encode({ ...filter.spec, bits: filter.bits }));
+    if (FORMATS[filter.format].file) writeFileSync(draft, filter.toBytes());
     else writePiecesFile(draft, new FilterSet([[SINGLE_CLASS, filter]]));
   });
 }
 
 /** Writes a set as a new folder, which the commands take as FILTERS. */
-export function saveFilters(folder: string, set: FilterSet): void {
+export function saveFilters(place: string | URL, set: FilterSet): void {
+  const folder = pathOf(place);
+  expect(set instanceof FilterSet, 'saveFilters takes a path and a FilterSet');
+  const isFree =
+    !existsSync(folder) || (statSync(folder).isDirectory() && readdirSync(folder).length === 0);
+  expect(isFree, `${folder} exists; saveFilters writes only a new folder`);
   writeWhole(folder, (draft) => {
     mkdirSync(draft, { recursive: true });
     if (set instanceof RibbonSet) writeRibbon(draft, storeOf(set));

@@ -6,24 +6,32 @@
  *
  * Java's `BlockSplitBloomFilter.writeTo` leaves the header out, and nothing marks such a file.
  */
+import { concat, fromHex, toHex } from '../../../base/bytes';
 import { expect } from '../../../base/errors';
 import { expectLength, type Format } from '../format';
 import { blockedSize } from '../sizing';
 
 const LENGTH_FIELD = 0x15;
-const HEADER_END = Buffer.from('1c1c0000'.repeat(3) + '00', 'hex');
+const HEADER_END = fromHex('1c1c0000'.repeat(3) + '00');
 
-function header(length: number): Buffer {
+function header(length: number): Uint8Array {
   const bytes = [LENGTH_FIELD];
   for (let rest = length * 2; rest > 0; rest = Math.floor(rest / 128)) {
     bytes.push(rest < 128 ? rest : (rest % 128) + 128);
   }
-  return Buffer.concat([Buffer.from(bytes), HEADER_END]);
+  return concat([Uint8Array.from(bytes), HEADER_END]);
 }
 
-function afterHeader(bytes: Buffer): Buffer | undefined {
-  const end = bytes.subarray(0, 6 + HEADER_END.length).indexOf(HEADER_END);
-  if (bytes[0] !== LENGTH_FIELD || end < 2) return undefined;
+/** Where the length ends in the header, if there is one. */
+function lengthEnd(bytes: Uint8Array): number | undefined {
+  const isEnd = (at: number): boolean =>
+    toHex(bytes.subarray(at, at + HEADER_END.length)) === toHex(HEADER_END);
+  return bytes[0] === LENGTH_FIELD ? [2, 3, 4, 5, 6].find(isEnd) : undefined;
+}
+
+function afterHeader(bytes: Uint8Array): Uint8Array | undefined {
+  const end = lengthEnd(bytes);
+  if (end === undefined) return undefined;
   const zigzag = bytes.subarray(1, end).reduceRight((value, byte) => value * 128 + (byte & 127), 0);
   expectLength(bytes, end + HEADER_END.length + zigzag / 2);
   return bytes.subarray(end + HEADER_END.length);
@@ -35,7 +43,8 @@ export const blocked: Format = {
   integers: { int: 4 },
   file: {
     extension: 'sbbf',
-    encode: ({ bits }) => Buffer.concat([header(bits.length), bits]),
+    encode: ({ bits }) => concat([header(bits.length), bits]),
+    resembles: (bytes) => lengthEnd(bytes) !== undefined,
     decode(bytes, told) {
       const bits = afterHeader(bytes) ?? (told ? bytes : undefined);
       expect(bits !== undefined, 'it has no Parquet filter header');

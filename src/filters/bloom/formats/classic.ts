@@ -10,6 +10,7 @@
  * src/kernel/classic.ts does the same in bulk.
  */
 import { murmur3 } from 'murmurhash-js';
+import { fromLatin1 } from '../../../base/native';
 import type { Design, Format } from '../format';
 import { classicSize } from '../sizing';
 
@@ -50,7 +51,7 @@ export function touchClassic(
   set: boolean,
 ): boolean {
   // murmurhash-js takes a string, and looks only at the low byte of each character.
-  const bytes = Buffer.from(key).toString('latin1');
+  const bytes = fromLatin1(key);
   return touch(
     design,
     bits,

@@ -5,9 +5,11 @@
  *
  * The funnel is not stored. Key types match `stringFunnel(UTF_8)`, `integerFunnel` and `longFunnel`.
  */
+import { concat } from '../../../base/bytes';
 import { expect } from '../../../base/errors';
+import { swapWords } from '../../../base/native';
 import { roundUp } from '../../../base/units';
-import { expectHeader, expectLength, int32s, swapWords, type Format } from '../format';
+import { expectHeader, expectLength, int32s, type Format } from '../format';
 import { checkFpp, idealBits } from '../sizing';
 
 const STRATEGIES = ['guava-32', 'guava-64'] as const;
@@ -22,12 +24,14 @@ export const guava: Format = {
     extension: 'guava',
     encode({ scheme, m, k, bits }) {
       const strategy = STRATEGIES.findIndex((name) => name === scheme);
-      return Buffer.concat([Buffer.from([strategy, k]), int32s(m / 64), swapWords(bits)]);
+      return concat([Uint8Array.of(strategy, k), int32s(m / 64), swapWords(bits)]);
     },
+    resembles: ([strategy, k, high]) =>
+      strategy < STRATEGIES.length && k > 0 && k <= 64 && high < 16,
     decode(bytes) {
-      const [strategy, k] = expectHeader(bytes, 6);
+      const words = expectHeader(bytes, 6).getInt32(2);
+      const [strategy, k] = bytes;
       expect(strategy < STRATEGIES.length, `its strategy is ${strategy}, not 0 or 1`);
-      const words = bytes.readInt32BE(2);
       expectLength(bytes, 6 + words * 8);
       const bits = swapWords(bytes.subarray(6));
       return { scheme: STRATEGIES[strategy], m: words * 64, k, seeds: [], bits };

@@ -7,8 +7,9 @@
  * be read unless the format is named. A Hadoop key is bytes, so an
  * integer key is taken in the big-endian form of `IntWritable` and `LongWritable`.
  */
+import { concat } from '../../../base/bytes';
 import { expect } from '../../../base/errors';
-import { expectHeader, expectLength, int32s, type Format } from '../format';
+import { expectHeader, expectLength, int32s, opensWith, type Format } from '../format';
 import { classicSize } from '../sizing';
 
 const HASHES = ['hadoop-jenkins', 'hadoop-murmur'] as const;
@@ -21,18 +22,19 @@ export const hadoop: Format = {
     extension: 'hadoop',
     encode({ scheme, m, k, bits }) {
       const hash = HASHES.findIndex((name) => name === scheme);
-      return Buffer.concat([int32s(-1, k), Buffer.from([hash]), int32s(m), bits]);
+      return concat([int32s(-1, k), Uint8Array.of(hash), int32s(m), bits]);
     },
+    resembles: (bytes) => opensWith(bytes, -1),
     decode(bytes, told) {
-      const versioned = expectHeader(bytes, 8).readInt32BE(0) === -1;
+      const versioned = expectHeader(bytes, 8).getInt32(0) === -1;
       expect(versioned || told, 'it does not open with -1');
       const header = expectHeader(bytes, versioned ? 13 : 8);
-      const hash = versioned ? header[8] : 0;
+      const hash = versioned ? bytes[8] : 0;
       expect(hash < HASHES.length, `its hash type is ${hash}, not 0 or 1`);
-      const m = header.readInt32BE(header.length - 4);
-      expectLength(bytes, header.length + Math.ceil(m / 8));
-      const k = header.readInt32BE(versioned ? 4 : 0);
-      return { scheme: HASHES[hash], m, k, seeds: [], bits: bytes.subarray(header.length) };
+      const m = header.getInt32(header.byteLength - 4);
+      expectLength(bytes, header.byteLength + Math.ceil(m / 8));
+      const k = header.getInt32(versioned ? 4 : 0);
+      return { scheme: HASHES[hash], m, k, seeds: [], bits: bytes.subarray(header.byteLength) };
     },
   },
 };

@@ -57,13 +57,15 @@ export function checkTotalBytes(bytes: number): void {
   );
 }
 
+export function checkCapacity(n: number): number {
+  if (Number.isSafeInteger(n) && n >= 1) return n;
+  throw new UsageError(`a filter's capacity must be a whole number from 1 up, not ${String(n)}`);
+}
+
 /** Sizes a filter for `n` keys at rate `p`. */
 export function specFor(keying: Keying, n: number, p: number): FilterSpec {
   const { format, keyType } = keying;
-  if (!Number.isSafeInteger(n) || n < 1) {
-    throw new UsageError(`a filter's capacity must be a whole number from 1 up, not ${n}`);
-  }
-  const design = FORMATS[format].design(n, p);
+  const design = FORMATS[format].design(checkCapacity(n), p);
   checkTotalBytes(byteLength(design));
   const { maxBits = Infinity } = FORMATS[format];
   expect(
@@ -81,6 +83,8 @@ export function checkSpec(spec: FilterSpec): FilterSpec {
   expect(known && KEY_TYPES.includes(keyType), `its format, ${format}, is not one known here`);
   expect(Number.isInteger(m) && m > 0 && m / 8 <= MAX_FILTER_BYTES, `its size is ${m} bits`);
   expect(Number.isInteger(k) && k > 0 && k <= MAX_PROBES, `its number of hashes is ${k}`);
+  const unit = scheme === 'blocked' ? 256 : scheme === 'classic' ? 32 : 1;
+  expect(m % unit === 0, `its size, ${m} bits, is not a multiple of ${unit}`);
   expect(seeds.length <= MAX_PROBES && seeds.every(Number.isInteger), 'its seeds are not integers');
   return { format, keyType, ...keyRules(spec), scheme, m, k, seeds };
 }

@@ -6,15 +6,23 @@
  * `filter_lenght` is spelt so. The bit vector is base64, without its trailing zero bytes.
  */
 import { expect } from '../../../base/errors';
+import { decodeBase64, encodeBase64, fromUtf8, toUtf8 } from '../../../base/native';
+import { withoutTrailingZeros } from '../bits';
 import type { Format } from '../format';
 import { checkFpp, idealBits } from '../sizing';
 
 const MAX_BITS = 2 ** 31 - 1;
 
-function parse(bytes: Buffer): Record<string, unknown> {
-  expect(/^\s*\{/.test(bytes.toString('utf8', 0, 64)), 'it is not a JSON object');
+function toBase64(bytes: Uint8Array): string {
+  const letters = new Uint8Array(4 * Math.ceil(bytes.length / 3));
+  encodeBase64(bytes, letters);
+  return fromUtf8(letters);
+}
+
+function parse(bytes: Uint8Array): Record<string, unknown> {
+  expect(/^\s*\{/.test(fromUtf8(bytes.subarray(0, 64))), 'it is not a JSON object');
   try {
-    return JSON.parse(bytes.toString().trim()) as Record<string, unknown>;
+    return JSON.parse(fromUtf8(bytes).trim()) as Record<string, unknown>;
   } catch {
     expect(false, 'its JSON is damaged or cut short');
   }
@@ -31,26 +39,31 @@ export const mmh2: Format = {
   file: {
     extension: 'json',
     encode({ m, seeds, bits, className = 'all' }) {
-      const used = bits.findLastIndex((byte) => byte !== 0) + 1;
       const filter = {
         rating: String(parseInt(className)) === className ? parseInt(className) : className,
         hash_function: 'mmh2',
         filter_lenght: m,
         hash_seeds: seeds,
-        bitvector: Buffer.from(bits.subarray(0, used)).toString('base64'),
+        bitvector: toBase64(withoutTrailingZeros(bits)),
       };
-      return Buffer.from(JSON.stringify(filter) + '\n');
+      return toUtf8(JSON.stringify(filter) + '\n');
     },
+    resembles: (bytes) =>
+      /^\s*\{[^]*"(?:hash_function|filter_lenght|hash_seeds)"/.test(
+        fromUtf8(bytes.subarray(0, 4096)),
+      ),
     decode(bytes) {
       const { rating, hash_function, filter_lenght: m, hash_seeds, bitvector } = parse(bytes);
       expect(hash_function === 'mmh2', 'its hash_function is not "mmh2"');
       expect(typeof m === 'number' && m > 0 && m <= MAX_BITS, 'its filter_lenght is not a size');
       expect(Array.isArray(hash_seeds), 'it has no hash_seeds');
       expect(typeof bitvector === 'string', 'it has no bitvector');
-      const used = Buffer.from(bitvector, 'base64');
-      expect(used.toString('base64') === bitvector, 'its bitvector is not base64');
+      const room = new Uint8Array(bitvector.length);
+      const used = room.subarray(0, decodeBase64(toUtf8(bitvector), room));
+      expect(toBase64(used) === bitvector, 'its bitvector is not base64');
       expect(used.length <= Math.ceil(m / 8), `its bitvector is longer than ${m} bits`);
-      const bits = Buffer.concat([used], Math.ceil(m / 8));
+      const bits = new Uint8Array(Math.ceil(m / 8));
+      bits.set(used);
       const named = typeof rating === 'number' || typeof rating === 'string';
       const className = named ? String(rating) : undefined;
       const seeds = hash_seeds as number[];

@@ -6,9 +6,11 @@
  *
  * Spark writes version 2 from 4.1 on, and earlier releases cannot read it.
  */
+import { concat } from '../../../base/bytes';
 import { expect } from '../../../base/errors';
+import { swapWords } from '../../../base/native';
 import { roundUp } from '../../../base/units';
-import { expectHeader, expectLength, int32s, swapWords, type Format } from '../format';
+import { expectHeader, expectLength, int32s, opensWith, type Format } from '../format';
 import { checkFpp, idealBits } from '../sizing';
 
 function sparkFormat(version: 1 | 2): Format {
@@ -25,19 +27,17 @@ function sparkFormat(version: 1 | 2): Format {
     file: {
       extension: 'spark',
       encode: ({ m, k, seeds, bits }) =>
-        Buffer.concat([
-          int32s(version, k, ...(version === 1 ? [] : seeds), m / 64),
-          swapWords(bits),
-        ]),
+        concat([int32s(version, k, ...(version === 1 ? [] : seeds), m / 64), swapWords(bits)]),
+      resembles: (bytes) => opensWith(bytes, version),
       decode(bytes) {
         const header = expectHeader(bytes, version === 1 ? 12 : 16);
-        const found = header.readInt32BE(0);
+        const found = header.getInt32(0);
         expect(found === version, `its version is ${found}, not ${version}`);
-        const words = header.readInt32BE(header.length - 4);
-        expectLength(bytes, header.length + words * 8);
-        const seeds = [version === 1 ? 0 : header.readInt32BE(8)];
-        const bits = swapWords(bytes.subarray(header.length));
-        return { scheme, m: words * 64, k: header.readInt32BE(4), seeds, bits };
+        const words = header.getInt32(header.byteLength - 4);
+        expectLength(bytes, header.byteLength + words * 8);
+        const seeds = [version === 1 ? 0 : header.getInt32(8)];
+        const bits = swapWords(bytes.subarray(header.byteLength));
+        return { scheme, m: words * 64, k: header.getInt32(4), seeds, bits };
       },
     },
   };

@@ -1,3 +1,4 @@
+import { hex64 } from '../../../base/bytes';
 import { randomBytes } from 'node:crypto';
 import { MAX_RIBBON_CLASSES } from '../../../base/limits';
 import { stdout } from '../../../base/writer';
@@ -7,7 +8,7 @@ import type { RowList } from '../../bloom/batch';
 import type { ClassOptions } from '../../flags';
 import { HASHING } from '../../ribbon/prober';
 import { ribbonKeying } from '../../ribbon/set';
-import { encodeChecksum, joinNames, partitionName, PARTITIONS } from '../../ribbon/shard';
+import { joinNames, partitionName, PARTITIONS } from '../../ribbon/shard';
 import { ClassNames } from '../classes';
 import { adding, scanInput } from '../keyed-input';
 import { Scanner } from '../scanner';
@@ -45,7 +46,7 @@ class Dealer {
   }
 
   end(order: Order): void {
-    const digest = encodeChecksum(this.digest());
+    const digest = hex64(this.digest());
     for (let partition = 0; partition < PARTITIONS; partition++) {
       if (this.fills[partition] > 0) this.sendPage(partition);
       const opening: Opening = { order, digest, bytes: this.sent[partition] };

@@ -1,3 +1,4 @@
+import { hex64 } from '../../../base/bytes';
 import { BloomstreamError, expect } from '../../../base/errors';
 import { Kernel } from '../../../base/kernel';
 import { MAX_RIBBON_CLASSES, MIB } from '../../../base/limits';
@@ -6,7 +7,7 @@ import { Spool, type Stretch } from '../../../base/spool';
 import { NOTE, quote } from '../../../base/text';
 import { stdout } from '../../../base/writer';
 import { withoutAddedTab } from '../../../streaming/stdin';
-import { encodeChecksum, partitionOf, splitNames } from '../../ribbon/shard';
+import { partitionOf, splitNames } from '../../ribbon/shard';
 import { ClassNames } from '../classes';
 import { ENTRY_BYTES, EntrySorter, type Fill, type Run } from './entries';
 import { isDealt, KIND, REST_AT, type Opening, type Order } from './lines';
@@ -112,7 +113,7 @@ export class Gatherer {
     const agree = openings.every((each) => JSON.stringify(each.order) === JSON.stringify(order));
     expect(agree, 'the mappers were given different flags');
     const build = openings.reduce((total, { digest }) => total + BigInt(`0x${digest}`), 0n);
-    yield { partition, order, build: encodeChecksum(build), runs: this.sorter.runs(this.fills()) };
+    yield { partition, order, build: hex64(build), runs: this.sorter.runs(this.fills()) };
     this.senders.clear();
     this.spool.clear();
   }

@@ -1,14 +1,9 @@
+import { hex64 } from '../../../base/bytes';
 import type { Kernel } from '../../../base/kernel';
 import { MIB } from '../../../base/limits';
 import { roundUp } from '../../../base/units';
 import { BLOCK_ENTRY_BYTES } from '../../ribbon/prober';
-import {
-  encodeChecksum,
-  encodeHead,
-  MAX_VALUE_BITS,
-  type Range,
-  type Settings,
-} from '../../ribbon/shard';
+import { encodeHead, MAX_VALUE_BITS, type Range, type Settings } from '../../ribbon/shard';
 import { canonicalCodes, codeLengths, codesPerLength } from './codes';
 import { crowded } from './entries';
 import type { Labelled } from './labels';
@@ -98,7 +93,7 @@ export class Solver {
     let end =
       calls.escape(body.byteOffset, body.byteOffset + bytes, start + line.write(head)) - start;
     end += line.write('\t', end);
-    end += line.write(`${encodeChecksum(calls.xxh64(start, end))}\n`, end);
+    end += line.write(`${hex64(calls.xxh64(start, end))}\n`, end);
     return { line: line.subarray(0, end), lengths };
   }
 

@@ -1,0 +1,81 @@
+// The library's bundles:
+//
+//   core.mjs    bloomstream/core as one module, for pages and workers
+//   classes.js  its classes once more, which the next two share, so that `instanceof` holds between them
+//   core.js     bloomstream/core for Node and for `require`
+//   index.js    the main entry
+import { relative } from 'node:path';
+import { build } from 'esbuild';
+
+const CLASSES = [
+  'src/base/errors.ts',
+  'src/filters/bloom/filter.ts',
+  'src/filters/bloom/filter-set.ts',
+  'src/filters/growing/filter.ts',
+  'src/filters/ribbon/remote.ts',
+  'src/filters/ribbon/set.ts',
+];
+
+/** Gives each module in `sources` that text in place of its own. */
+const replacing = (sources) => ({
+  name: 'replacing',
+  setup({ onLoad }) {
+    onLoad({ filter: /\.ts$/ }, ({ path }) => {
+      const contents = sources[relative('.', path).replaceAll('\\', '/')];
+      return contents === undefined ? undefined : { contents };
+    });
+  },
+});
+
+/** A neutral platform has no modules of Node, so importing one fails the build. */
+const portable = {
+  bundle: true,
+  platform: 'neutral',
+  mainFields: ['main'],
+  target: 'es2023',
+  loader: { '.wasm': 'binary' },
+  plugins: [replacing({ 'src/base/native.ts': "export * from './portable';" })],
+  metafile: true,
+  logLevel: 'warning',
+};
+
+/** The names that each module exports. */
+async function exportsOf(modules) {
+  const options = { entryPoints: modules, outdir: 'dist', format: 'esm', write: false };
+  const { outputs } = (await build({ ...options, metafile: true })).metafile;
+  return Object.values(outputs).map(({ entryPoint, exports }) => [entryPoint, exports]);
+}
+
+export async function buildLibrary(forNode) {
+  const shared = replacing(
+    Object.fromEntries(
+      (await exportsOf(CLASSES)).map(([path, names]) => [
+        path,
+        `export const { ${names} } = require('./classes.js');`,
+      ]),
+    ),
+  );
+  const contents = CLASSES.map((path) => `export * from './${path}';`).join('\n');
+  return Promise.all([
+    build({
+      ...portable,
+      entryPoints: ['src/core.ts'],
+      outfile: 'dist/core.mjs',
+      minify: true,
+      keepNames: true,
+    }),
+    build({
+      ...portable,
+      stdin: { contents, resolveDir: '.' },
+      outfile: 'dist/classes.js',
+      format: 'cjs',
+    }),
+    build({
+      ...forNode,
+      entryPoints: ['src/core.ts', 'src/index.ts'],
+      outdir: 'dist',
+      external: ['./classes.js'],
+      plugins: [shared],
+    }),
+  ]);
+}

@@ -1,0 +1,85 @@
+/** Keys as callers of the library give them, one at a time or many at once. */
+import { isBytes } from '../../base/bytes';
+import { BloomstreamError, expect, kindOf } from '../../base/errors';
+import { quote } from '../../base/text';
+import type { Batch } from './batch';
+import type { Keying } from './formats';
+import { keyForms, keyKind, lowersCase, type Spelling } from './keys';
+
+/**
+ * Text is trimmed and its accents composed, as the jobs do with theirs; in another system's format it
+ * counts as written too. A number is its decimal text.
+ * Bytes are hashed exactly as they are, whatever the key type.
+ */
+export type Key = string | number | bigint | Uint8Array;
+
+/** With fewer keys than this, filling a batch costs more than it saves. */
+export const MANY = 256;
+export const BATCH_ROWS = 2 ** 13;
+
+/** The bytes of each way to spell a key; none if it is not of the key type. */
+export function formsOf(keying: Keying, key: Key, spelling: Spelling): Uint8Array[] {
+  if (typeof key === 'string') return keyForms(keying, key, spelling);
+  if (isBytes(key)) return [key];
+  if (typeof key !== 'number' && typeof key !== 'bigint') {
+    throw new BloomstreamError(
+      `a key is a string, a number, a bigint or a Uint8Array, not ${kindOf(key)}`,
+    );
+  }
+  if (Number.isInteger(key) && !Number.isSafeInteger(key)) {
+    throw new BloomstreamError(
+      `the number ${key} is past 2^53, where digits get lost; give it as a bigint or a string`,
+    );
+  }
+  return keyForms(keying, String(key), spelling);
+}
+
+export function wrongKey(keying: Keying, key: Key): BloomstreamError {
+  return new BloomstreamError(`the key ${quote(String(key))} is not ${keyKind(keying)}`);
+}
+
+/** A string and bytes can be iterated too, and are surely meant as one key. */
+export function listOf(keys: Iterable<Key>): readonly Key[] {
+  if (Array.isArray(keys)) return keys as Key[];
+  const isList = typeof keys === 'object' && keys !== null && Symbol.iterator in keys;
+  expect(isList && !isBytes(keys), `keys come in an array or an iterable, not as ${kindOf(keys)}`);
+  return [...keys];
+}
+
+export interface Filling {
+  keying: Keying;
+  spelling: Spelling;
+  /** Takes the batch's rows. Each is one spelling of a key, and has the key's place for its class. */
+  consume: () => void;
+  /** Takes, after all before it, a key that is too long for the batch, or is no key of this type. */
+  alone: (place: number) => void;
+}
+
+/** Sends the keys through a batch, in order. */
+export function fillBatches(batch: Batch, keys: readonly Key[], filling: Filling): void {
+  const { keying, spelling, consume, alone } = filling;
+  const takesPlainText = keying.keyType === 'string' && !lowersCase(keying);
+  const flush = (): void => {
+    if (batch.count > 0) consume();
+    batch.clear();
+  };
+  const push = (form: Uint8Array, place: number): boolean => {
+    if (!batch.hasRoomFor(form)) flush();
+    if (!batch.hasRoomFor(form)) return false;
+    batch.push(form, place);
+    return true;
+  };
+  batch.clear();
+  try {
+    for (let place = 0; place < keys.length; place++) {
+      const key = keys[place];
+      if (takesPlainText && typeof key === 'string' && batch.pushPlain(key, place)) continue;
+      const forms = formsOf(keying, key, spelling);
+      if (forms.length > 0 && forms.every((form) => push(form, place))) continue;
+      flush();
+      alone(place);
+    }
+  } finally {
+    flush();
+  }
+}

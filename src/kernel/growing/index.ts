@@ -1,0 +1,2 @@
+export { setLayer, strikeHeld, admit, retract } from './layer';
+export { hashLines, copyLines } from './lines';
