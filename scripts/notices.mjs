@@ -24,9 +24,16 @@ function licenceOf(folder) {
   return /^#* *licen[cs]e\b[^]*/im.exec(texts(/^readme/i).join('\n'))?.[0];
 }
 
+/** For a package that names the MIT licence and leaves its text out. */
+function mitTerms(holder) {
+  const own = readFileSync('LICENSE', 'utf8').trim();
+  return own.replace(/^Copyright.*/m, `Copyright (c) ${holder}`);
+}
+
 function noticeOf(folder) {
-  const { name, version, license } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
-  const text = licenceOf(folder);
+  const about = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+  const { name, version, license, author = `the authors of ${name}` } = about;
+  const text = licenceOf(folder) ?? (license === 'MIT' && mitTerms(author.name ?? author));
   if (!text) throw new Error(`${name} is bundled, and has no licence text to ship with it`);
   return `${name} ${version}${license ? ` (${license})` : ''}\n\n${text}\n`;
 }

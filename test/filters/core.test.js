@@ -48,7 +48,7 @@ test.each(FORMAT_NAMES)('many keys at once make the %s file that one at a time m
   const options = { capacity: KEYS.length, fpp: 0.05, format };
   const [single, many] = [main, core].map(({ BloomFilter }) => BloomFilter.create(options));
   KEYS.forEach((key) => single.add(key));
-  many.addMany(new Set(KEYS));
+  many.addMany(KEYS.values());
   const path = new Sandbox().path('filter');
   main.saveFilter(path, single);
   same(many.toBytes(), readFileSync(path));

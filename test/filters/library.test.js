@@ -204,7 +204,7 @@ test('a set that lacks a class or a piece, or has one twice, is refused', () => 
   expect(load(lines.slice(0, 3))).toThrow('1 filters of a set of 2');
   expect(load(lines.slice(1))).toThrow('2 of the 3 pieces');
   expect(load([...lines, lines[0]])).toThrow('twice');
-  expect(load(lines.map((line) => line.replace('bloomstream/1', 'bloomstream/2')))).toThrow(
+  expect(load(lines.map((line) => line.replace('bloomstream/1', 'bloomstream/9')))).toThrow(
     'upgrade',
   );
 });

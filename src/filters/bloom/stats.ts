@@ -61,9 +61,9 @@ function strangersPassed(spec: FilterSpec, bits: Uint8Array): number {
 function stridingRate(spec: FilterSpec, bits: Uint8Array, fill: number): number {
   const { scheme, m, k } = spec;
   const retracing = (-2 * Math.log1p(-fill) * (1 + fill)) / (k * (1 - fill));
-  // A sum that overflows jumps out of step, unless m divides the range of its integer.
-  const staysInStep = scheme === 'spark-v2' || Number.isInteger(Math.log2(m));
-  const excess = ((fill + fill ** 2 + retracing) / m) * (staysInStep ? 1 : Math.min(1, 4 / k));
+  // A sum that overflows jumps out of step, the less often the nearer m is to a power of two.
+  const inStep = scheme === 'spark-v2' ? 1 : Math.min(1, 4 / k + ((m & -m) >>> 0) / m);
+  const excess = ((fill + fill ** 2 + retracing) / m) * inStep;
   if (k < 3 || !(excess > fill ** k / 10) || fill > 0.9) return fill ** k;
   const hits = m <= MEASURED_BITS ? strangersPassed(spec, bits) : 0;
   return hits >= ENOUGH_HITS ? hits / STRANGERS : fill ** k + excess;
