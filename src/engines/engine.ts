@@ -56,7 +56,7 @@ export interface Engine {
    */
   expose(paths: string[]): Promise<string[] | undefined>;
   run(step: Step, progress: (text: string) => void): Promise<StepResult>;
-  /** Local files that together hold a step's output. */
+  /** Local files that together hold a step's output. It is not asked for one that has a URL. */
   fetch(output: Data): Promise<string[]>;
   checks(): Check[];
   /** Ends what the engine started. With `keep`, uploads and outputs stay for a later `--resume`. */
@@ -90,6 +90,8 @@ export interface EngineContext {
   remoteScratch?: string;
   /** Tells this run's scratch space from others'. A resumed run has the same one. */
   id: string;
+  /** Whether an earlier run had this `id`, and may have left files. */
+  resumed?: boolean;
 }
 
 export function addCounters(total: Counters, more: Counters): void {

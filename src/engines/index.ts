@@ -16,15 +16,15 @@ async function clientFor(
     : new InstalledClient(host);
 }
 
-export async function openEngine(context: EngineContext): Promise<Engine> {
-  const { options, host } = context;
+export async function openEngine(context: EngineContext, hdfs: () => Promise<Hdfs>): Promise<Engine> {
+  const { options } = context;
   if (options.engine === 'local') return new LocalEngine(context);
   if (options.engine === 'spark') return new SparkEngine(context);
-  return new HadoopEngine(context, await clientFor(options, host));
+  return new HadoopEngine(context, await hdfs());
 }
 
-/** What `hdfs://` paths mean: the Docker cluster's HDFS on that engine, and otherwise the user's. */
+/** What URLs mean: the Docker cluster's file systems on that engine, and otherwise the user's. */
 export async function openHdfs(options: EngineOptions, host: Host): Promise<Hdfs> {
-  const settings = options.engine === 'spark' ? [] : options.settings;
+  const settings = options.engine === 'spark' ? options.settings.flatMap((each) => /^spark\.hadoop\.(.*)/s.exec(each)?.[1] ?? []) : options.settings;
   return new Hdfs(await clientFor(options, host), host, { ...options, settings });
 }

@@ -1,5 +1,5 @@
 import { BloomstreamError } from '../base/errors';
-import { COUNTER_GROUP, FAILURE_PREFIX } from '../streaming/protocol';
+import { COUNTER_GROUP, FAILURE_PREFIX, UNREADABLE } from '../streaming/protocol';
 import type { Counters } from './engine';
 import type { Exit } from './process';
 
@@ -48,7 +48,7 @@ export function failureIn(log: string[]): StepError | undefined {
     .find((line) => line.startsWith(FAILURE_PREFIX))
     ?.slice(FAILURE_PREFIX.length);
   const crashed = log.some((line) => /^ {4}at /.test(line));
-  if (declared !== undefined && !crashed) return new StepError(declared, [], true);
+  if (declared !== undefined && !crashed) return new StepError(declared, [], !declared.includes(UNREADABLE));
   if (
     log.some((line) => /heap out of memory|Cannot allocate memory|allocation failed/i.test(line))
   ) {

@@ -27,13 +27,25 @@ export interface FileSystem {
   fetch(path: string, spare: string): Promise<string>;
   /**
    * Moves a finished file or folder of this machine to `path`. What was there stays whole until then.
-   * `check` is called as late as can be, and may throw.
+   * `check` is called as late as can be, and may throw. `adopted` are files of that system that
+   * move into the folder, by the names that they get there.
    */
-  replace(draft: string, path: string, check: () => Promise<void>): Promise<void>;
+  replace(draft: string, path: string, check: () => Promise<void>, adopted?: Map<string, string>): Promise<void>;
   /** Puts back what a `replace` that was killed midway left aside. */
-  recover(path: string): void;
+  recover(path: string): Promise<void>;
   /** A folder of this machine from which a draft moves to `path` in one step, if there is one. */
   besides(path: string): string | undefined;
+}
+
+/** Hadoop's sign that a folder of parts is whole. */
+export const SUCCESS = '_SUCCESS';
+
+export function partName(number: number): string {
+  return `part-${String(number).padStart(5, '0')}`;
+}
+
+export function isPart(name: string): boolean {
+  return name.startsWith('part-');
 }
 
 export function childOf(folder: string, name: string): string {

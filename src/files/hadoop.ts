@@ -1,14 +1,16 @@
+import { randomBytes } from 'node:crypto';
 import { mkdirSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join, posix } from 'node:path';
 import { Readable } from 'node:stream';
-import { BloomstreamError } from '../base/errors';
+import { BloomstreamError, expect, UsageError } from '../base/errors';
+import { fingerprint } from '../base/fingerprint';
 import { warn } from '../base/talk';
 import { saveStream } from '../base/writer';
 import { openHdfs } from '../engines';
 import type { EngineOptions } from '../engines/engine';
-import { checkCreatable, type Hdfs } from '../engines/hadoop/hdfs';
+import { checkCreatable, splitUrl, type Hdfs } from '../engines/hadoop/hdfs';
 import type { Host } from '../engines/host';
-import type { Entry, FileSystem } from './file-system';
+import { childOf, isPart, SUCCESS, type Entry, type FileSystem } from './file-system';
 
 /** Every file system that Hadoop knows, through its own client. */
 export class HadoopFiles implements FileSystem {
@@ -25,39 +27,22 @@ export class HadoopFiles implements FileSystem {
   }
 
   async list(path: string, recursive = false): Promise<Entry[] | undefined> {
-    const bare = (url: string): string => this.canonical(url).replace(/^[^:]*:\/\/[^/]*/, '');
-    const listed = await (await this.hdfs()).list(path, recursive);
-    return listed?.map((entry) => ({
-      path: entry.path,
-      name: path.includes('*')
-        ? basename(entry.path)
-        : bare(entry.path).slice(bare(path).length + 1),
-      bytes: entry.bytes,
-      kind: entry.isFolder ? 'folder' : 'file',
-      stamp: [entry.bytes, entry.modified],
-    }));
+    return (await this.hdfs()).list(path, recursive);
   }
 
   open(path: string): Readable {
-    const connecting = this.hdfs();
-    async function* read(): AsyncGenerator<Buffer> {
-      yield* (await connecting).open(path) as AsyncIterable<Buffer>;
-    }
-    return Readable.from(read());
+    return Readable.from(this.read(path), { highWaterMark: 1 });
   }
 
   async range(path: string, start: number, end: number): Promise<Buffer> {
-    const kept: Buffer[] = [];
-    let at = 0;
-    for await (const bytes of this.open(path) as AsyncIterable<Buffer>) {
-      if (at + bytes.length > start) kept.push(bytes.subarray(Math.max(0, start - at), end - at));
-      if ((at += bytes.length) >= end) break;
-    }
-    return Buffer.concat(kept);
+    const pieces: Buffer[] = [];
+    for await (const bytes of this.read(path, start, end)) pieces.push(bytes);
+    return Buffer.concat(pieces);
   }
 
-  canonical(path: string): string {
-    return path.replace(/\/+$/, '');
+  canonical(url: string): string {
+    const [origin, path] = splitUrl(url);
+    return origin + posix.normalize(path || '/').replace(/(?<=.)\/$/, '');
   }
 
   here(): undefined {}
@@ -74,32 +59,108 @@ export class HadoopFiles implements FileSystem {
     return copy;
   }
 
-  async replace(draft: string, output: string, check: () => Promise<void>): Promise<void> {
+  /** Copies local files and folders into a folder. Each file takes its name only once it is whole. */
+  async load(paths: string[], folder: string): Promise<void> {
     const hdfs = await this.hdfs();
-    const path = checkCreatable(this.canonical(output));
-    const spare = `${path.slice(0, path.lastIndexOf('/'))}/.bloomstream-${process.pid}-${Date.now()}`;
-    await hdfs.mkdir(spare);
-    let aside = false;
-    try {
-      await hdfs.put([draft], spare, false);
-      await check();
-      aside = (await hdfs.list(path)) !== undefined;
-      if (aside) await hdfs.move(path, `${spare}/previous`);
-      await hdfs.move(`${spare}/${basename(draft)}`, path);
-      aside = false;
-    } finally {
-      if (aside) warn(`the earlier result may have been moved to ${spare}/previous`);
-      else await hdfs.remove([spare]);
-    }
+    await this.withSpare(childOf(folder, 'put'), async (spare) => {
+      await hdfs.put(paths, spare);
+      for (const { path, name, kind } of (await hdfs.list(spare, true)) ?? []) {
+        const target = childOf(folder, name);
+        if (kind === 'folder') {
+          await hdfs.mkdir(target);
+          continue;
+        }
+        const earlier = await hdfs.list(target);
+        expect(!earlier || earlier[0]?.name === '', `${target} is a folder; a file cannot replace it`);
+        if (earlier) await hdfs.remove(target);
+        await hdfs.steadfast.move(path, target);
+      }
+    });
   }
 
-  recover(): void {}
+  async replace(
+    draft: string,
+    output: string,
+    check: () => Promise<void>,
+    adopted = new Map<string, string>(),
+  ): Promise<void> {
+    const hdfs = await this.hdfs();
+    const path = this.canonical(output);
+    await this.withSpare(path, async (spare) => {
+      const whole = childOf(spare, basename(draft));
+      await hdfs.put([draft], spare);
+      await check();
+      for (const [name, file] of adopted) await hdfs.move(file, childOf(whole, name));
+      const inParts = [...adopted.keys()].some(isPart);
+      await this.swap(hdfs.steadfast, whole, path, inParts);
+    });
+  }
+
+  async recover(output: string): Promise<void> {
+    const hdfs = await this.hdfs();
+    const aside = this.hiddenBeside(output, 'previous');
+    if ((await hdfs.exists(aside)) && !(await hdfs.exists(output))) await hdfs.move(aside, output);
+  }
 
   besides(output: string): undefined {
     checkCreatable(output);
+    if (splitUrl(this.canonical(output))[1] === '/')
+      throw new UsageError(`${output} is a file system's root; choose a folder in it`);
+  }
+
+  /** A name in the same folder, from which a move needs no copy, and which jobs pass over. */
+  hiddenBeside(output: string, tag: string): string {
+    const path = this.canonical(output);
+    const name = [...basename(path)].slice(0, 50).join('').replaceAll(',', '_');
+    const mark = name === basename(path) ? '' : `~${fingerprint(path)}`;
+    return `${path.slice(0, path.lastIndexOf('/'))}/.${name}${mark}.bloomstream-${tag}`;
   }
 
   async close(): Promise<void> {
-    await this.connected?.then((hdfs) => hdfs.client.close()).catch(() => {});
+    await this.connected?.then((hdfs) => hdfs.close()).catch(() => {});
+  }
+
+  private async *read(path: string, start?: number, end?: number): AsyncGenerator<Buffer> {
+    yield* (await this.hdfs()).read(path, start, end);
+  }
+
+  private async withSpare(path: string, use: (spare: string) => Promise<void>): Promise<void> {
+    const hdfs = await this.hdfs();
+    const spare = this.hiddenBeside(path, randomBytes(6).toString('hex'));
+    await hdfs.mkdirPrivate(spare);
+    try {
+      await use(spare);
+    } finally {
+      await hdfs.remove(spare).catch(() => warn(`scratch files were left behind in ${spare}`));
+    }
+  }
+
+  /**
+   * An object store moves a folder file by file, and may stop halfway. So the earlier result is
+   * removed, and `_SUCCESS` written, only once the new one is all there.
+   */
+  private async swap(hdfs: Hdfs, whole: string, path: string, inParts: boolean): Promise<void> {
+    const aside = this.hiddenBeside(path, 'previous');
+    const replaces = await hdfs.exists(path);
+    const tellOfAside = (error: unknown): never => {
+      warn(`what is missing of the earlier result is in ${aside}`);
+      throw error;
+    };
+    if (replaces) {
+      await hdfs.remove(aside);
+      await hdfs.move(path, aside).catch(tellOfAside);
+    }
+    try {
+      await hdfs.move(whole, path);
+      if (inParts) await hdfs.write(childOf(path, SUCCESS), '');
+    } catch (error) {
+      if (!replaces) throw error;
+      await hdfs
+        .remove(path)
+        .then(() => hdfs.move(aside, path))
+        .catch(tellOfAside);
+      throw error;
+    }
+    if (replaces) await hdfs.remove(aside).catch(() => warn(`the earlier result is left in ${aside}`));
   }
 }

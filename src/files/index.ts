@@ -1,12 +1,11 @@
 import { text as readText } from 'node:stream/consumers';
 import type { EngineOptions } from '../engines/engine';
 import type { Host } from '../engines/host';
+import { splitUrl } from '../engines/hadoop/hdfs';
+import { isUrl } from '../streaming/file-server';
 import { childOf, type FileSystem } from './file-system';
 import { HadoopFiles } from './hadoop';
 import { LocalFiles } from './local';
-
-/** A path with a scheme is Hadoop's, whatever the scheme. */
-const URL_START = /^[a-z][a-z\d+.-]*:\/\//i;
 
 /** The file systems of one command. */
 export class Files {
@@ -19,7 +18,7 @@ export class Files {
 
   /** The path itself, if it is one of this machine's, for which no workspace is needed. */
   static here(path: string): string | undefined {
-    return URL_START.test(path) ? undefined : path;
+    return isUrl(path) ? undefined : path;
   }
 
   of(path: string): FileSystem {
@@ -33,8 +32,14 @@ export class Files {
 
   /** Whether a path is that file or folder, or lies in it. */
   isInside(path: string, folder: string): boolean {
-    const [inner, outer] = [path, folder].map((each) => childOf(this.of(each).canonical(each), ''));
-    return inner.startsWith(outer);
+    const [[innerOrigin, inner], [outerOrigin, outer]] = [path, folder].map((each) => {
+      const named = each.replace(/^file:\/\/[^/]*/i, '');
+      return splitUrl(childOf(this.of(named).canonical(named), ''));
+    });
+    // A URL may leave out its host or its port, and still name the same file.
+    const [shorter, longer] = [innerOrigin, outerOrigin].sort();
+    const isLeftOut = shorter.endsWith('//') ? longer.startsWith(shorter) : longer.startsWith(`${shorter}:`);
+    return (shorter === longer || isLeftOut) && inner.startsWith(outer);
   }
 
   close(): Promise<void> {

@@ -75,9 +75,10 @@ export class LocalFiles implements FileSystem {
     renameSync(draft, path);
   }
 
-  recover(output: string): void {
+  recover(output: string): Promise<void> {
     const path = this.canonical(output);
     if (existsSync(this.aside(path)) && !existsSync(path)) renameSync(this.aside(path), path);
+    return Promise.resolve();
   }
 
   /** A long name is cut, and a digest of the whole tells it from others that open alike. */

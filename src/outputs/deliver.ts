@@ -4,7 +4,10 @@ import { tell } from '../base/talk';
 import { plural } from '../base/units';
 import type { Chain } from '../steps/chain';
 import type { Outcome } from '../steps/job';
-import { writeResult } from './forms';
+import { joinFields } from '../base/text';
+import { writeResult, type Written } from './forms';
+import { keepInPlace } from './in-place';
+import { RESULT } from './marker';
 import { sortFile } from './sort';
 
 export interface Delivery {
@@ -22,9 +25,11 @@ export interface Delivery {
 
 async function resultChunks(
   chain: Chain,
-  { dataset, sortUpTo = Infinity }: Delivery,
+  { dataset, rejected, sortUpTo = Infinity }: Delivery,
 ): Promise<Iterable<Buffer>> {
-  if (sortUpTo === 0) return chain.datasets.chunks(dataset);
+  // Notes count in an output's size, and only those of rejected rows amount to much.
+  const isLarge = rejected === 0 && (chain.datasets.output(dataset)?.bytes ?? 0) > 2 * sortUpTo;
+  if (sortUpTo === 0 || isLarge) return chain.datasets.chunks(dataset);
   const file = await chain.datasets.file(dataset);
   if (statSync(file).size <= sortUpTo) await sortFile(file, chain.workspace.host.signal);
   return fileChunks(file);
@@ -41,15 +46,21 @@ function* shaped(
   }
 }
 
+async function write(chain: Chain, delivery: Delivery): Promise<Written> {
+  const { dataset, columns, shape, sortUpTo = Infinity } = delivery;
+  const { to, file } = chain.workspace.options;
+  if (chain.staysOnCluster(dataset) && !shape && to === undefined && file === undefined) {
+    const header = columns && joinFields(columns);
+    return keepInPlace(chain, { dataset, name: RESULT, header, sortUpTo });
+  }
+  const chunks = await resultChunks(chain, delivery);
+  return writeResult(shape ? shaped(chunks, shape) : chunks, columns, chain.workspace);
+}
+
 /** Hands a dataset to the user as a table: on stdout, or as `result.tsv` in the output folder. */
 export async function deliver(chain: Chain, delivery: Delivery): Promise<Outcome> {
-  const { columns, shape, rejected, details } = delivery;
-  const chunks = await resultChunks(chain, delivery);
-  const { rows, file, inJson } = await writeResult(
-    shape ? shaped(chunks, shape) : chunks,
-    columns,
-    chain.workspace,
-  );
+  const { columns, rejected, details } = delivery;
+  const { rows, file, inJson } = await write(chain, delivery);
   if (file) tell(`${plural(rows, 'row')} in ${file}`);
   const json = JSON.stringify({ columns: columns ?? null, rows, rejected, file, ...details?.() });
   return {

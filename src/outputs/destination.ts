@@ -13,11 +13,16 @@ export class Destination {
     private readonly overwrite: boolean,
   ) {
     this.system = files.of(output);
-    this.system.recover(output);
+  }
+
+  /** Before a run: mends what a killed one left, and throws if the result may not go there. */
+  async prepare(): Promise<void> {
+    await this.system.recover(this.output);
+    await this.check();
   }
 
   /** Throws if the result may not go there. */
-  async check(): Promise<void> {
+  private async check(): Promise<void> {
     const { output } = this;
     const entries = await this.system.list(output, true);
     if (!entries) return;
@@ -30,7 +35,7 @@ export class Destination {
     checkReplaceable(output, names, await markerAmong(entries, this.files));
   }
 
-  publish(draft: string): Promise<void> {
-    return this.system.replace(draft, this.output, () => this.check());
+  publish(draft: string, adopted: Map<string, string>): Promise<void> {
+    return this.system.replace(draft, this.output, () => this.check(), adopted);
   }
 }

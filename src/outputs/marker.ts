@@ -1,9 +1,9 @@
 /** The file by which a folder is known as this product's own, and so may be replaced. */
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { BloomstreamError } from '../base/errors';
+import { BloomstreamError, expect } from '../base/errors';
 import type { Files } from '../files';
-import type { Entry } from '../files/file-system';
+import { isPart, SUCCESS, type Entry } from '../files/file-system';
 
 export const MARKER = '_bloomstream.json';
 /** The one table in the folder of a job whose result is a table. */
@@ -13,7 +13,7 @@ export interface Marker {
   version: 1;
   command: string;
   files: string[];
-  /** Whether `result.tsv` opens with a header. */
+  /** Whether the table, or the first of its parts, opens with a header. */
   header?: boolean;
 }
 
@@ -21,8 +21,10 @@ function filesIn(folder: string): string[] {
   return readdirSync(folder, { recursive: true, encoding: 'utf8' }).sort();
 }
 
-export function writeMarker(folder: string, command: string, header?: boolean): void {
-  const marker: Marker = { version: 1, command, files: filesIn(folder), header };
+/** `adopted` will join the folder's own files. */
+export function writeMarker(folder: string, command: string, header?: boolean, adopted: string[] = []): void {
+  const files = [...filesIn(folder), ...adopted, ...(adopted.some(isPart) ? [SUCCESS] : [])].sort();
+  const marker: Marker = { version: 1, command, files, header };
   writeFileSync(join(folder, MARKER), JSON.stringify(marker, null, 2) + '\n');
 }
 
@@ -39,6 +41,16 @@ function parseMarker(text: string): Marker | undefined {
 export async function markerAmong(entries: Entry[], files: Files): Promise<Marker | undefined> {
   const marker = entries.find(({ name }) => name === MARKER);
   return marker && parseMarker(await files.text(marker.path));
+}
+
+/** The files that hold a result's table, in order: one, or its parts. Throws if any is missing. */
+export function tableFiles(folder: string, entries: Entry[], { files }: Marker): Entry[] {
+  const find = (file: string): Entry => {
+    const entry = entries.find(({ name }) => name === file);
+    expect(entry !== undefined, `${folder} is incomplete: ${file} is missing`);
+    return entry;
+  };
+  return files.includes(SUCCESS) ? files.filter(isPart).map(find) : [find(RESULT)];
 }
 
 /** Throws unless all of a folder's files are ones that its marker lists. */

@@ -8,14 +8,20 @@ import { packagePath } from '../base/paths';
 import { status, tell, warn } from '../base/talk';
 import { escapeField, joinFields, unescapeField } from '../base/text';
 import { openEngine } from '../engines';
-import type { Counters, Engine, EngineOptions } from '../engines/engine';
 import { totalRemark } from '../inputs/rows/text-chunks';
+import type { Counters, Engine, EngineOptions, Step } from '../engines/engine';
 import { Rejects } from '../outputs/rejects';
 import { SHORT_ROWS, TOTAL_ROWS } from '../streaming/protocol';
 import { Datasets, tidyTable } from './datasets';
 import { Journal, type Finished } from './journal';
 import { describeStep, type StepMetrics } from './metrics';
 import { planStep, type Settings } from './plan';
+import { MIB } from '../base/limits';
+import type { Entry } from '../files/file-system';
+import { isUrl } from '../streaming/file-server';
+import type { Sieve } from '../streaming/sift';
+import { bytesIn, fetchParts, listParts, requireParts } from './remote-output';
+import { planSift } from './sift';
 import { runScript } from './script';
 import { isUsers, parseStep, sideNames, usersPrograms, type StepWords } from './step-words';
 import type { Workspace } from './workspace';
@@ -25,6 +31,19 @@ function settingText(setting: unknown): string {
   return setting === false ? '' : [setting].flat().join();
 }
 
+/** Up to this size, reading an output costs less than the step that would spare the client it. */
+const SMALL_BYTES = MIB;
+
+/** Steps write beside a result that is to lie on the cluster. A `file://` one is this machine's. */
+function remoteScratchOf(
+  { files, host, options: { output = '' } }: Workspace,
+  { engine }: EngineOptions,
+  id: string,
+): string | undefined {
+  const stays = engine !== 'local' && isUrl(output) && !/^file:/i.test(output) && !host.dryRun;
+  return stays ? files.hadoop.hiddenBeside(output, id) : undefined;
+}
+
 /** Runs the steps that job scripts ask for, on one engine. */
 export class Chain {
   readonly datasets: Datasets;
@@ -32,6 +51,7 @@ export class Chain {
   readonly steps: StepMetrics[] = [];
   /** Called with each step's name before it runs; it may refuse by throwing. */
   beforeStep: (name: string) => Promise<void> = () => Promise.resolve();
+  private scratchMade: boolean;
 
   static async open(
     workspace: Workspace,
@@ -41,8 +61,12 @@ export class Chain {
   ): Promise<Chain> {
     const { host } = workspace;
     const journal = new Journal(host.mkdir(folder), options.engine, resume);
-    const engine = await openEngine({ options, host, folder, id: journal.id });
-    return new Chain(workspace, engine, journal, folder);
+    const { id, inherited: resumed } = journal;
+    const remoteScratch = remoteScratchOf(workspace, options, id);
+    const engine = await openEngine({ options, host, folder, id, resumed, remoteScratch }, () =>
+      workspace.files.hadoop.hdfs(),
+    );
+    return new Chain(workspace, engine, journal, folder, remoteScratch);
   }
 
   private constructor(
@@ -50,8 +74,10 @@ export class Chain {
     readonly engine: Engine,
     private readonly journal: Journal,
     private readonly folder: string,
+    private readonly remoteScratch: string | undefined,
   ) {
-    this.datasets = new Datasets(engine, workspace.host, folder);
+    this.scratchMade = journal.inherited;
+    this.datasets = new Datasets(engine, workspace, folder);
     this.rejects = new Rejects(workspace);
   }
 
@@ -76,9 +102,9 @@ export class Chain {
   }
 
   /** Makes a local file of tidy rows a dataset. `stamp` changes when its content does. */
-  provide(name: string, path: string, stamp: unknown, columns: string[] = []): void {
+  provide(name: string, path: string, stamp: unknown, columns: string[] = [], namesUrls = false): void {
     const bytes = statSync(path, { throwIfNoEntry: false })?.size ?? 0;
-    this.datasets.addTable(tidyTable(name, { path, bytes }, columns, fingerprint(stamp)), path);
+    this.datasets.addTable(tidyTable(name, { path, bytes }, columns, fingerprint(stamp)), path, namesUrls);
   }
 
   async step(words: StepWords, settings: Settings = {}): Promise<void> {
@@ -96,7 +122,7 @@ export class Chain {
       read.map((table) => table.fingerprint),
     );
 
-    let finished = this.journal.find(name);
+    let finished = await this.finishedEarlier(name);
     const resumed = finished?.fingerprint === mark;
     if (!finished || !resumed) {
       if (finished) tell(`${name}: the input or the options have changed, so it runs again`);
@@ -127,7 +153,10 @@ export class Chain {
       const sources = from.flatMap((each) =>
         this.datasets.table(each).files.map(({ source }) => source),
       );
-      this.rejects.record(await this.datasets.parts(name), sources);
+      const notes = this.staysOnCluster(name)
+        ? await this.fetchSifted(name, 'notes')
+        : await this.datasets.parts(name);
+      this.rejects.record(notes, sources);
     }
   }
 
@@ -147,6 +176,53 @@ export class Chain {
         });
     }
     return fed;
+  }
+
+  /** Whether a dataset is a large output beside a remote result, which the client is not to read. */
+  staysOnCluster(name: string): boolean {
+    const { path = '', bytes = 0 } = this.datasets.output(name) ?? {};
+    return this.remoteScratch !== undefined && isUrl(path) && bytes > SMALL_BYTES;
+  }
+
+  /** The files of a dataset that stays on the cluster. */
+  remoteParts(name: string): Promise<Entry[]> {
+    return requireParts(this.datasets.output(name)?.path ?? '', this.workspace);
+  }
+
+  /** Takes one kind of line out of such a dataset, in a step of its own. */
+  async sift(dataset: string, sieve: Sieve): Promise<Finished & { parts: Entry[] }> {
+    const { engine, folder, workspace } = this;
+    const name = `${dataset}-${sieve}`;
+    const parts = await this.remoteParts(dataset);
+    const step = await planSift(name, sieve, parts, { engine, host: workspace.host, folder });
+    const finished = await this.runStep(step, '');
+    const { counters, seconds, shuffledBytes, peakMemoryBytes } = finished;
+    this.steps.push({ name, seconds, shuffledBytes, peakMemoryBytes, counters });
+    return { ...finished, parts: await requireParts(finished.output.path, workspace) };
+  }
+
+  /** Local files with the few lines that a sieve keeps. */
+  async fetchSifted(dataset: string, sieve: Sieve): Promise<string[]> {
+    const { output } = await this.sift(dataset, sieve);
+    return fetchParts(output.path, this.folder, this.workspace);
+  }
+
+  /** With `keep`, what a later run can resume from stays. */
+  async close(keep: boolean): Promise<void> {
+    try {
+      await this.engine.close(keep);
+    } finally {
+      if (this.remoteScratch !== undefined && this.scratchMade && !keep)
+        await (await this.workspace.files.hadoop.hdfs()).remove(this.remoteScratch);
+    }
+  }
+
+  /** A step of the journal, if its output is still whole. */
+  private async finishedEarlier(name: string): Promise<Finished | undefined> {
+    const finished = this.journal.find(name);
+    if (!finished || !isUrl(finished.output.path)) return finished;
+    const parts = await listParts(finished.output.path, this.workspace);
+    return parts && bytesIn(parts) === finished.output.bytes ? finished : undefined;
   }
 
   private async answer([verb, ...words]: string[], settings: Settings): Promise<string> {
@@ -192,18 +268,27 @@ export class Chain {
     else this.journal.note(name);
     status(`${name}: starting`);
     const step = await planStep(words, settings, this.datasets, this.workspace, this.folder);
+    const finished = await this.runStep(step, mark);
+    if (!host.dryRun) this.journal.note(name, finished);
+    return finished;
+  }
+
+  private async runStep(step: Step, mark: string): Promise<Finished> {
+    const { workspace, remoteScratch } = this;
     const started = performance.now();
     try {
-      const result = await this.engine.run(step, (text) => status(`${name}: ${text}`));
-      const finished = {
-        ...result,
-        fingerprint: mark,
-        seconds: Math.round(performance.now() - started) / 1000,
-      };
-      if (!host.dryRun) this.journal.note(name, finished);
-      return finished;
+      if (remoteScratch !== undefined) {
+        await (await workspace.files.hadoop.hdfs()).mkdirPrivate(remoteScratch);
+        this.scratchMade = true;
+      }
+      const result = await this.engine.run(step, (text) => status(`${step.name}: ${text}`));
+      const { path } = result.output;
+      if (isUrl(path) && !workspace.host.dryRun)
+        result.output = { path, bytes: bytesIn(await requireParts(path, workspace)) };
+      const seconds = Math.round(performance.now() - started) / 1000;
+      return { ...result, fingerprint: mark, seconds };
     } catch (error) {
-      throw withPlace(error, `step ${name} failed`);
+      throw withPlace(error, `step ${step.name} failed`);
     }
   }
 }

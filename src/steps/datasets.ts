@@ -6,6 +6,9 @@ import { shellWord, type Host } from '../engines/host';
 import { TIDY, type Source } from '../inputs/rows/layout';
 import type { Table } from '../inputs/table';
 import { rowChunks } from './output-lines';
+import { isUrl } from '../streaming/file-server';
+import { fetchParts } from './remote-output';
+import type { Workspace } from './workspace';
 import { dealTickets } from './tickets';
 
 /** Datasets as one step reads them. */
@@ -24,6 +27,8 @@ interface Dataset {
   fetched?: Promise<string[]>;
   /** One local file with all its rows. */
   file?: string;
+  /** That file sends the tasks that get it to URLs. */
+  namesUrls?: boolean;
 }
 
 /** Tidy rows without a header, as steps write them. */
@@ -52,14 +57,18 @@ export class Datasets {
   /** Where the engine has each local file. */
   private readonly uploaded = new Map<string, string>();
 
+  private readonly host: Host;
+
   constructor(
     private readonly engine: Engine,
-    private readonly host: Host,
+    private readonly workspace: Workspace,
     private readonly folder: string,
-  ) {}
+  ) {
+    this.host = workspace.host;
+  }
 
-  addTable(table: Table, file?: string): void {
-    this.known.set(table.name, { table, file });
+  addTable(table: Table, file?: string, namesUrls?: boolean): void {
+    this.known.set(table.name, { table, file, namesUrls });
   }
 
   addOutput(table: Table, output: Data): void {
@@ -73,6 +82,15 @@ export class Datasets {
 
   table(name: string): Table {
     return this.get(name).table;
+  }
+
+  /** Where the engine has a step's output. */
+  output(name: string): Data | undefined {
+    return this.get(name).output;
+  }
+
+  namesUrls(name: string): boolean {
+    return this.get(name).namesUrls === true;
   }
 
   /** Puts these datasets where the engine reads them. */
@@ -134,7 +152,7 @@ export class Datasets {
   /** Local files that together hold a dataset's rows, and the notes among them. */
   async parts(name: string): Promise<string[]> {
     const dataset = this.get(name);
-    if (dataset.output) return (dataset.fetched ??= this.engine.fetch(dataset.output));
+    if (dataset.output) return (dataset.fetched ??= this.fetch(dataset.output));
     if (dataset.file) return [dataset.file];
     throw new BloomstreamError(
       `the table ${name} cannot be a side file; pass it through a step first`,
@@ -161,6 +179,12 @@ export class Datasets {
       });
     }
     return (dataset.file = file);
+  }
+
+  private fetch(output: Data): Promise<string[]> {
+    return isUrl(output.path) && !this.host.dryRun
+      ? fetchParts(output.path, this.folder, this.workspace)
+      : this.engine.fetch(output);
   }
 
   private get(name: string): Dataset {

@@ -44,6 +44,5 @@ export async function printResults(chain: Chain, results: string[]): Promise<voi
   await hdfs.put(
     results.filter((each) => chain.datasets.has(each)).map((name) => join(local, `${name}.tsv`)),
     output,
-    false,
   );
 }

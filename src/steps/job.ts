@@ -39,7 +39,7 @@ export async function closeChain(
   succeeded: boolean,
 ): Promise<void> {
   try {
-    await chain?.engine.close(keep);
+    await chain?.close(keep);
   } catch (error) {
     // After a failure, its own message is the one that matters.
     if (succeeded) warn(`scratch files were left behind: ${(error as Error).message}`);

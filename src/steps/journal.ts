@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { readJson, writeJson } from '../base/json-file';
 import type { EngineName, StepResult } from '../engines/engine';
 import { bytesOf } from '../engines/splits';
+import { isUrl } from '../streaming/file-server';
 
 /** Something that tidies temporary folders may have been at these engines' outputs. */
 const KEEP_OUTPUT_HERE: EngineName[] = ['local', 'spark'];
@@ -22,12 +23,15 @@ interface Entries {
 
 /** The steps that have finished, kept so that a later run can skip them. */
 export class Journal {
+  /** Whether an earlier run left it. */
+  readonly inherited: boolean;
   private readonly path: string;
   private readonly entries: Entries;
 
   constructor(folder: string, engine: EngineName, resume: boolean) {
     this.path = join(folder, 'journal.json');
     const earlier = readJson<Entries>(this.path);
+    this.inherited = earlier !== undefined;
     // Even a fresh start takes over the earlier run's scratch space, and so removes it in the end.
     const id = earlier?.id ?? randomBytes(6).toString('hex');
     this.entries = { id, engine, steps: resume && earlier?.engine === engine ? earlier.steps : {} };
@@ -45,7 +49,7 @@ export class Journal {
     const finished: Finished | undefined = this.entries.steps[step];
     if (!finished || !KEEP_OUTPUT_HERE.includes(this.entries.engine)) return finished;
     const { path, bytes } = finished.output;
-    return existsSync(path) && bytesOf(path) === bytes ? finished : undefined;
+    return isUrl(path) || (existsSync(path) && bytesOf(path) === bytes) ? finished : undefined;
   }
 
   /** Notes a step as finished or, without a result, as being run again. */

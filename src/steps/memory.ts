@@ -7,7 +7,9 @@ import type { Settings } from './plan';
 import type { TaskWords } from './step-words';
 
 /** Node itself, a chunk of text and a batch of rows. */
-const BASE_BYTES = 256 * MIB;
+export const BASE_BYTES = 256 * MIB;
+/** The JVM through which a task reads URLs. */
+export const SERVER_BYTES = 256 * MIB;
 /** A decoded row group of the usual size. */
 const PARQUET_BYTES = 512 * MIB;
 /** Memory for each byte of a side file, by the flag that names it. Filters are 3/4 of their base64. */

@@ -3,7 +3,8 @@ import { expect } from '../base/errors';
 import { packagePath } from '../base/paths';
 import type { Step, Task } from '../engines/engine';
 import type { Datasets } from './datasets';
-import { memoryFor } from './memory';
+import { isUrl, SERVER_JAR } from '../streaming/file-server';
+import { memoryFor, SERVER_BYTES } from './memory';
 import { isUsers, sideNames, type StepWords, type TaskWords } from './step-words';
 import type { Workspace } from './workspace';
 
@@ -14,6 +15,12 @@ const [SOURCES, SETTINGS] = ['sources.json', 'settings.json'];
 
 function sideFileName(word: string): string {
   return word.startsWith('@') ? `${word.slice(1)}.tsv` : word;
+}
+
+/** Adds what a task needs to read URLs itself. */
+export function withFileServer(step: Step): Step {
+  const sideFiles = new Map(step.sideFiles).set(SERVER_JAR, packagePath('java', SERVER_JAR));
+  return { ...step, sideFiles, memoryBytes: step.memoryBytes + SERVER_BYTES };
 }
 
 /** From a script's words to all that an engine needs. It writes side files into `folder`. */
@@ -50,7 +57,7 @@ export async function planStep(
   const pathOf = (word: string): string | undefined =>
     word.startsWith('@') ? sideFiles.get(sideFileName(word)) : undefined;
   const readsParquet = sources.some(({ parquet }) => parquet);
-  return {
+  const step = {
     name: words.name,
     inputs,
     mapper: task('mappers', [
@@ -64,4 +71,6 @@ export async function planStep(
     sideFiles,
     memoryBytes: memoryFor(host.dryRun ? [''] : words.map, settings, pathOf, readsParquet),
   };
+  const readsUrls = sources.some(({ data = '' }) => isUrl(data)) || sideNames(words).some((name) => datasets.namesUrls(name));
+  return readsUrls ? withFileServer(step) : step;
 }

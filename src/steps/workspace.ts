@@ -22,6 +22,7 @@ export class Workspace {
   readonly folder: string;
   /** A folder that really exists, in a dry run too. */
   readonly scratch: string;
+  private readonly adopted = new Map<string, string>();
   private names = 0;
 
   static async open(command: string, options: JobOptions, signal: AbortSignal): Promise<Workspace> {
@@ -34,7 +35,7 @@ export class Workspace {
       const beside = output === undefined ? undefined : files.of(output).besides(output);
       if (metrics !== undefined) checkMetricsFile(metrics, output, files);
       // A dry run is often meant for a cluster that this machine cannot reach.
-      if (!dryRun || beside) await destination?.check();
+      if (!dryRun || beside) await destination?.prepare();
       // The same command finds the same folder again, which is what lets it resume.
       const mark = fingerprint(command, output, process.cwd(), process.getuid?.());
       return new Workspace(
@@ -89,6 +90,11 @@ export class Workspace {
     return path;
   }
 
+  /** Lets a file that lies on the output's cluster become part of the result, under this name. */
+  adopt(name: string, url: string): void {
+    this.adopted.set(name, url);
+  }
+
   /** A number that no other file of this command has. */
   nextId(): number {
     return this.names++;
@@ -115,8 +121,8 @@ export class Workspace {
   async publish(header?: boolean): Promise<void> {
     if (!this.destination || this.host.dryRun) return;
     this.host.signal.throwIfAborted();
-    writeMarker(this.draft, this.command, header);
-    await this.destination.publish(this.draft);
+    writeMarker(this.draft, this.command, header, [...this.adopted.keys()]);
+    await this.destination.publish(this.draft, this.adopted);
   }
 
   /** With `keep`, what a later run can resume from stays. */

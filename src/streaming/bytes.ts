@@ -1,5 +1,7 @@
 import { closeSync, openSync } from 'node:fs';
 import { rangeReader, type Read } from '../base/lines';
+import { isUrl } from './file-server';
+import { remoteReader } from './remote-bytes';
 
 /** A file that a task reads itself, at any place. */
 export interface Bytes {
@@ -8,8 +10,10 @@ export interface Bytes {
   close(): void;
 }
 
-/** `location` is a `Source`'s `data`. */
+/** `location` is a path of this machine, or a URL that Hadoop knows. The client lists a URL first. */
 export function openBytes(location: string): Bytes {
+  if (isUrl(location))
+    return { range: (start, end) => remoteReader(location, start, end), close: () => {} };
   const fd = openSync(location, 'r');
   return { range: (start, end) => rangeReader(fd, start, end), close: () => closeSync(fd) };
 }

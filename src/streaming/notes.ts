@@ -3,6 +3,7 @@
  * beside it, so an attempt that fails or runs twice leaves none behind. Reducers pass them on.
  */
 import { isUtf8 } from 'node:buffer';
+import { LF } from '../base/lines';
 import { NOTE } from '../base/text';
 
 const AUDIT = `${NOTE}audit\t`;
@@ -30,7 +31,21 @@ export function parseAuditNote(line: string): AuditNote {
   return JSON.parse(line.slice(AUDIT.length)) as AuditNote;
 }
 
-export const AUDIT_BYTES = Buffer.from(AUDIT);
+const AUDIT_BYTES = Buffer.from(AUDIT);
+
+/** A step's output as stretches of rows, and the notes that stand between them. */
+export function* rowsAndNotes(chunks: Iterable<Buffer>): Generator<Buffer | AuditNote> {
+  for (const chunk of chunks) {
+    let start = 0;
+    for (let at = chunk.indexOf(AUDIT_BYTES); at >= 0; at = chunk.indexOf(AUDIT_BYTES, at + 1)) {
+      if (at > 0 && chunk[at - 1] !== LF) continue;
+      if (at > start) yield chunk.subarray(start, at);
+      start = chunk.indexOf(LF, at) + 1;
+      yield parseAuditNote(chunk.toString('utf8', at, start));
+    }
+    if (start < chunk.length) yield chunk.subarray(start);
+  }
+}
 
 /** A row as text that loses nothing: in a row that is not UTF-8, other bytes are shown as `\xE9`. */
 export function rowText(row: Buffer): string {

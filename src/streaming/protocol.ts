@@ -26,3 +26,6 @@ export const MERGE_VARIABLE = 'BLOOMSTREAM_MERGE';
 
 /** Without this flag of Node's, a WebAssembly memory reserves 10 GB of address space. */
 export const SMALL_ADDRESS_SPACE = '--disable-wasm-trap-handler';
+
+/** Opens a failure that lies with the file system and not with the input, so another try may pass. */
+export const UNREADABLE = 'Hadoop could not read';

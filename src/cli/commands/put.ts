@@ -1,12 +1,13 @@
 import { existsSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
-import { BloomstreamError, UsageError } from '../../base/errors';
+import { BloomstreamError, expect, UsageError } from '../../base/errors';
 import { value } from '../../base/flags';
 import { tell } from '../../base/talk';
 import { oneOf } from '../../base/values';
 import { stdout } from '../../base/writer';
 import { ENGINE_NAMES } from '../../engines/engine';
 import { CLUSTER_FLAGS } from '../../engines/flags';
+import { checkCreatable } from '../../engines/hadoop/hdfs';
 import { findProgram } from '../../engines/process';
 import { childOf } from '../../files/file-system';
 import { OVERWRITE_FLAG } from '../../outputs/flags';
@@ -38,12 +39,13 @@ export const put = command({
       flags.engine ?? (findProgram('hadoop') || process.env.HADOOP_HOME ? 'hadoop' : 'docker');
     return withWorkspace('put', jobOptions({ ...flags, engine }), async (workspace) => {
       const hdfs = await workspace.files.hadoop.hdfs();
-      await hdfs.mkdir(target);
-      await hdfs.put(
-        files.map((file) => resolve(file)),
-        target,
-        flags.overwrite ?? false,
+      const held = new Set((await hdfs.list(checkCreatable(target)))?.map(({ name }) => name));
+      const taken = names.filter((name) => held.has(name));
+      expect(
+        flags.overwrite === true || taken.length === 0,
+        `${childOf(target, taken[0])} exists already; pass --overwrite to replace it`,
       );
+      await workspace.files.hadoop.load(files.map((file) => resolve(file)), target);
       tell(`Loaded for --engine ${engine}:`);
       for (const name of names)
         stdout.line(`${target.startsWith('/') ? 'hdfs://' : ''}${childOf(target, name)}`);

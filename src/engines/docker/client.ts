@@ -1,6 +1,9 @@
+import { readFileSync } from 'node:fs';
+import { packagePath } from '../../base/paths';
+import { onOwnChannel, SERVER_CLASS, SERVER_JAR } from '../../streaming/file-server';
 import { basename, relative } from 'node:path';
 import { BloomstreamError } from '../../base/errors';
-import { LOGGING, type HadoopClient, type Tool } from '../hadoop/client';
+import { LOGGING, type HadoopClient } from '../hadoop/client';
 import { shellCommand, type Host } from '../host';
 import { Child, run, type Command, type RunOptions } from '../process';
 import { Staging } from '../staging';
@@ -11,6 +14,10 @@ const FIND_JAR = 'ls "$HADOOP_HOME"/share/hadoop/tools/lib/hadoop-streaming-*.ja
 /** Killing `docker exec` leaves its command running. This ends the command when its stdin closes. */
 const TETHER =
   '"$@" </dev/null & job=$!; exec 3<&0; (cat <&3; kill -9 $job) >/dev/null 2>&1 & wait $job';
+
+/** Runs the jar that comes as its first argument, in base64, so that it needs no copying beforehand. */
+const RUN_JAR =
+  'jar=$(mktemp) && trap \'rm "$jar"\' EXIT && base64 -d <<<"$0" >"$jar" && hadoop jar "$jar" "$@"';
 
 /** Runs Hadoop's commands inside the bundled cluster's master. */
 export class DockerClient implements HadoopClient {
@@ -35,17 +42,23 @@ export class DockerClient implements HadoopClient {
     this.root = `/tmp/${basename(this.staging.root)}`;
   }
 
-  command(tool: Tool, args: string[]): Command {
-    return { program: 'docker', args: ['exec', this.container, tool, ...args] };
+  command(args: string[]): Command {
+    return { program: 'docker', args: ['exec', this.container, 'hadoop', ...args] };
   }
 
-  start(tool: Tool, args: string[], options: RunOptions): Child {
+  start(args: string[], options: RunOptions): Child {
     const logging = Object.entries(LOGGING).flatMap(([name, value]) => ['-e', `${name}=${value}`]);
     const exec = ['exec', '-i', ...logging, this.container, 'bash', '-c', TETHER, 'tether'];
     return new Child(
-      { program: 'docker', args: [...exec, tool, ...args] },
+      { program: 'docker', args: [...exec, 'hadoop', ...args] },
       { ...options, stdin: 'pipe' },
     );
+  }
+
+  fileServer(settings: string[]): string[] {
+    const jar = readFileSync(packagePath('java', SERVER_JAR), 'base64');
+    const inside = onOwnChannel(['bash', '-c', RUN_JAR, jar, SERVER_CLASS, ...settings]);
+    return ['docker', 'exec', '-i', this.container, ...inside];
   }
 
   streamingJar(): string {

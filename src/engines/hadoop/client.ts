@@ -1,17 +1,20 @@
 import { existsSync, readdirSync, realpathSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { delimiter, dirname, join, resolve } from 'node:path';
+import { packagePath } from '../../base/paths';
+import { onOwnChannel, SERVER_CLASS, SERVER_JAR } from '../../streaming/file-server';
 import { BloomstreamError } from '../../base/errors';
 import type { Host } from '../host';
 import { Child, findProgram, type Command, type RunOptions } from '../process';
 import { Staging } from '../staging';
 
-export type Tool = 'hadoop' | 'yarn';
-
 /** The place where Hadoop's commands run: this machine, or a container. */
 export interface HadoopClient {
-  /** The command as a person would type it. */
-  command(tool: Tool, args: string[]): Command;
-  start(tool: Tool, args: string[], options: RunOptions): Child;
+  /** `hadoop` with these arguments, as a person would type it. */
+  command(args: string[]): Command;
+  /** `folder` is one that `stage` gave, for the command to run in. */
+  start(args: string[], options: RunOptions, folder?: string): Child;
+  /** The words that start java/FileServer.java there. */
+  fileServer(settings: string[]): string[];
   streamingJar(): string;
   /** Puts local files in a new folder where the commands see them, under the given names. */
   stage(files: Map<string, string>): Promise<string>;
@@ -35,13 +38,24 @@ const SYSTEM_JAR_FOLDERS = [
   '/usr/hdp/current/hadoop-mapreduce-client',
 ];
 
-function findTool(tool: Tool): string {
+function findHadoop(): string {
   const home = process.env.HADOOP_HOME;
-  const atHome = home && join(home, 'bin', tool);
-  if (findProgram(tool)) return tool;
+  const atHome = home && resolve(home, 'bin', 'hadoop');
+  if (findProgram('hadoop')) return 'hadoop';
   if (atHome && existsSync(atHome)) return atHome;
   throw new BloomstreamError(
-    `there is no \`${tool}\` on PATH or under HADOOP_HOME; set one of them, or use --engine docker for the bundled cluster`,
+    'there is no `hadoop` on PATH or under HADOOP_HOME; set one of them, or use --engine docker for the bundled cluster',
+  );
+}
+
+/** Variables with paths, spelled so that they mean the same from another folder. */
+function anchoredVariables(): Record<string, string> {
+  const names = ['PATH', 'JAVA_HOME', 'HADOOP_HOME', 'HADOOP_CONF_DIR', 'HADOOP_CLASSPATH'];
+  return Object.fromEntries(
+    names.flatMap((name) => {
+      const paths = process.env[name] ? process.env[name].split(delimiter) : undefined;
+      return paths ? [[name, paths.map((path) => resolve(path)).join(delimiter)]] : [];
+    }),
   );
 }
 
@@ -53,14 +67,21 @@ export class InstalledClient implements HadoopClient {
     this.staging = new Staging(host);
   }
 
-  command(tool: Tool, args: string[]): Command {
+  command(args: string[]): Command {
     // A dry run is often meant for another machine, so this one need have no Hadoop.
     const installed = !this.host.dryRun || process.env.HADOOP_HOME !== undefined;
-    return { program: installed ? findTool(tool) : tool, args };
+    return { program: installed ? findHadoop() : 'hadoop', args };
   }
 
-  start(tool: Tool, args: string[], options: RunOptions): Child {
-    return new Child({ ...this.command(tool, args), env: LOGGING }, options);
+  start(args: string[], options: RunOptions, cwd?: string): Child {
+    const env = { ...anchoredVariables(), ...LOGGING };
+    return new Child({ ...this.command(args), env, cwd }, options);
+  }
+
+  fileServer(settings: string[]): string[] {
+    const jar = packagePath('java', SERVER_JAR);
+    const start = ['env', ...Object.entries(anchoredVariables()).map((each) => each.join('='))];
+    return onOwnChannel([...start, findHadoop(), 'jar', jar, SERVER_CLASS, ...settings]);
   }
 
   streamingJar(): string {
@@ -68,7 +89,7 @@ export class InstalledClient implements HadoopClient {
     if (told && !existsSync(told) && !this.host.dryRun) {
       throw new BloomstreamError(`HADOOP_STREAMING_JAR is ${told}, and there is no such file`);
     }
-    if (told) return told;
+    if (told) return resolve(told);
     const program = findProgram('hadoop');
     const homes = [
       HADOOP_HOME,
@@ -82,10 +103,10 @@ export class InstalledClient implements HadoopClient {
       const jar = readdirSync(folder).find((name) =>
         /^hadoop-streaming(?!.*(?:sources|tests)).*\.jar$/.test(name),
       );
-      if (jar) return join(folder, jar);
+      if (jar) return resolve(folder, jar);
     }
     if (this.host.dryRun) return 'hadoop-streaming.jar';
-    findTool('hadoop');
+    findHadoop();
     throw new BloomstreamError(
       'hadoop-streaming.jar is not in the Hadoop installation; set HADOOP_STREAMING_JAR to its path',
     );

@@ -5,9 +5,30 @@ export function resourceManagerDown(address = ''): string {
   return `YARN's ResourceManager${address && ` at ${address}`} does not answer; start it, or check yarn.resourcemanager.address`;
 }
 
-export const NO_WORKERS = 'YARN has no running NodeManager; start the workers';
+export const NO_WORKERS = 'YARN has no running NodeManager';
+
+/** By the Java package of their file systems. */
+const CONNECTORS: Record<string, string> = {
+  s3a: 'hadoop-aws',
+  azure: 'hadoop-azure',
+  azurebfs: 'hadoop-azure',
+  gcs: 'gcs-connector',
+};
 
 const CAUSES: [RegExp, (found: RegExpExecArray) => string][] = [
+  [
+    /No FileSystem for scheme:? "?([\w+.-]+)/,
+    ([, scheme]) =>
+      `Hadoop knows no file system ${scheme}://; ` +
+      (/^s3n?$/.test(scheme)
+        ? 'write s3a://, which hadoop-aws serves'
+        : `check the spelling, or put its connector on HADOOP_CLASSPATH and set fs.${scheme}.impl`),
+  ],
+  [
+    /Class (\S+\.fs\.(\w+)\S*FileSystem) not found/,
+    ([, name, kind]) =>
+      `Hadoop lacks the class ${name}; put the jars of ${CONNECTORS[kind] ?? 'that connector'} on HADOOP_CLASSPATH, here and on the workers`,
+  ],
   [/Cannot run program "(?:[^"]*\/)?node": error=2\b/, () => NO_NODE],
   [
     /beyond (?:the ')?(physical|virtual)'? memory limit/i,
@@ -47,11 +68,6 @@ const CAUSES: [RegExp, (found: RegExpExecArray) => string][] = [
     ([, path]) => `${path} does not exist; check the path, or run without --resume`,
   ],
   [
-    /`(.*)': No such file or directory/,
-    ([, path]) => `${path} does not exist; check the path, or load it with \`bloomstream put\``,
-  ],
-  [/`(.*)': File exists/, ([, path]) => `${path} exists already; pass --overwrite to replace it`],
-  [
     /Unexpected end of input stream|not a gzip file|crc error|unexpected end of stream/i,
     () => 'an input is a truncated or damaged archive; fetch it again',
   ],
@@ -77,6 +93,12 @@ export function knownCause(log: string[]): string | undefined {
     if (found) return say(found);
   }
   return undefined;
+}
+
+/** Why a request to the file server failed: its causes or, if the server ended, its log. */
+export function fileFailure(path: string, lines: string[]): string {
+  const [, message] = /^(?:\w+\.)+\w+: (.+)/.exec(lines[0] ?? '') ?? [];
+  return knownCause(lines) ?? `${path}: ${message?.slice(0, 300) ?? lastComplaint(lines)}`;
 }
 
 /** The most telling line of a log that matches no known cause: never a frame of a stack trace. */

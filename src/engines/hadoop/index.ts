@@ -1,13 +1,15 @@
 import { randomBytes } from 'node:crypto';
-import { basename, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { BloomstreamError } from '../../base/errors';
 import { plural } from '../../base/units';
+import { childOf } from '../../files/file-system';
+import { isUrl } from '../../streaming/file-server';
 import type { Check, Data, Engine, EngineContext, Step, StepResult } from '../engine';
-import { shellCommand } from '../host';
+import { shellCommand, shellWord } from '../host';
 import { parseSetting } from '../variables';
 import type { HadoopClient } from './client';
-import { knownCause, lastComplaint, resourceManagerDown } from './diagnosis';
-import { Hdfs, literal } from './hdfs';
+import { knownCause, lastComplaint, NO_WORKERS, resourceManagerDown } from './diagnosis';
+import type { Hdfs } from './hdfs';
 import { shippedFiles, streamingArgs } from './streaming-args';
 import { Submission } from './submission';
 import { Yarn } from './yarn';
@@ -17,45 +19,45 @@ const SCRATCH_SETTING = 'bloomstream.scratch';
 
 /** Each step is a Hadoop Streaming job, and steps hand their output on through HDFS. */
 export class HadoopEngine implements Engine {
-  private readonly hdfs: Hdfs;
-  private readonly scratch: string;
-  private scratchMade = false;
-  /** Whether there can be anything to clear away. A NameNode that never answered is not asked again. */
-  private used = false;
+  private readonly client: HadoopClient;
+  /** The run's folder, once it is made. A NameNode that never answered is not asked again. */
+  private scratch: string | undefined;
 
   constructor(
     private readonly context: EngineContext,
-    private readonly client: HadoopClient,
+    private readonly hdfs: Hdfs,
   ) {
-    const { options, host, id } = context;
-    const parent = new Map(options.settings.map(parseSetting)).get(SCRATCH_SETTING) ?? '/tmp';
-    this.hdfs = new Hdfs(client, host, options);
-    this.scratch = `${parent.replace(/\/+$/, '')}/bloomstream-${id}`;
+    this.client = hdfs.client;
   }
 
   async upload(paths: string[]): Promise<string[]> {
     this.client.streamingJar();
-    if (!this.scratchMade) await this.hdfs.mkdir(this.scratch);
-    this.scratchMade = this.used = true;
-    await this.hdfs.put(paths, this.scratch, true);
-    return paths.map((path) => `${this.scratch}/${basename(path)}`);
+    const scratch = await this.openScratch();
+    const copies = paths.map((path) => `${scratch}/${basename(path)}`);
+    // A folder of an earlier try may hold files that this one lacks.
+    if (!this.context.host.dryRun) for (const copy of copies) await this.hdfs.remove(copy);
+    await this.hdfs.put(paths, scratch);
+    return copies;
   }
 
-  expose(): Promise<undefined> {
-    return Promise.resolve(undefined);
+  /** A dry run does not know the cluster's URL. */
+  async expose(paths: string[]): Promise<string[] | undefined> {
+    return this.context.host.dryRun ? undefined : this.upload(paths);
   }
 
   async run(step: Step, progress: (text: string) => void): Promise<StepResult> {
-    const { options, host } = this.context;
+    const { options, host, remoteScratch } = this.context;
     const jar = this.client.streamingJar();
-    this.used = true;
+    const scratch = remoteScratch ?? (await this.openScratch());
     // A job whose client was killed may still be writing to the folder of an earlier try.
-    const output = `${this.scratch}/${step.name}-${randomBytes(3).toString('hex')}`;
+    const output = `${scratch}/${step.name}-${randomBytes(3).toString('hex')}`;
     const staged = await this.client.stage(shippedFiles(step, options));
     const args = ['jar', jar, ...streamingArgs(step, options, staged, output)];
     const submission = new Submission(this.client, options, progress);
-    if (host.dryRun) host.print(shellCommand(this.client.command('hadoop', args)));
-    else await submission.run(args, host.signal);
+    // Under Hadoop's local runner, tasks find their side files in the client's own folder.
+    if (!host.dryRun) await submission.run(args, staged, host.signal);
+    else if (options.engine === 'docker') host.print(shellCommand(this.client.command(args)));
+    else host.print(`(cd ${shellWord(staged)} &&\n${shellCommand(this.client.command(args))})`);
 
     const { counters, builtIn } = submission;
     const peaks = ['Map', 'Reduce'].map(
@@ -69,17 +71,17 @@ export class HadoopEngine implements Engine {
     };
   }
 
-  async fetch({ path }: Data): Promise<string[]> {
-    this.used = true;
+  /** Only a dry run asks. A real step's output has a URL, by which it is read like any file. */
+  fetch({ path }: Data): Promise<string[]> {
     const copy = join(this.context.folder, basename(path));
-    await this.hdfs.download(`${literal(path)}/part-*`, copy);
-    return [copy];
+    this.hdfs.printDownload(path, copy);
+    return Promise.resolve([copy]);
   }
 
   checks(): Check[] {
     const { host, options } = this.context;
     const version = async (): Promise<string> => {
-      const { code, log } = await this.client.start('hadoop', ['version'], {
+      const { code, log } = await this.client.start(['version'], {
         signal: host.signal,
         timeoutSeconds: 30,
       }).exit;
@@ -90,13 +92,14 @@ export class HadoopEngine implements Engine {
       return `Java runs ${log.find((line) => line.startsWith('Hadoop ')) ?? 'Hadoop'}`;
     };
     const writable = async (): Promise<string> => {
-      await this.hdfs.mkdir(this.scratch);
-      this.used = true;
-      return 'answers, and takes writes';
+      const scratch = await this.openScratch();
+      await this.hdfs.write(`${scratch}/probe`, 'probe');
+      return `answers, and takes writes in ${dirname(scratch)}`;
     };
     const workers = async (): Promise<string> => {
       const count = await new Yarn(this.client, options.settings).workers(host.signal);
       if (count === undefined) throw new BloomstreamError(resourceManagerDown());
+      if (count === 0) throw new BloomstreamError(`${NO_WORKERS}; start the workers`);
       return `${plural(count, 'worker')} running`;
     };
     return [
@@ -108,10 +111,20 @@ export class HadoopEngine implements Engine {
   }
 
   async close(keep: boolean): Promise<void> {
-    try {
-      if (this.used && !keep) await this.hdfs.remove([this.scratch]);
-    } finally {
-      await this.client.close();
-    }
+    // A resumed run that skipped every step has yet to look at what the earlier one left.
+    if (this.context.resumed && !keep) await this.openScratch(this.hdfs.steadfast);
+    if (this.scratch !== undefined && !keep) await this.hdfs.remove(this.scratch);
+  }
+
+  /** Tasks know their inputs by whole paths, so the folder is named by its URL. */
+  private async openScratch(hdfs = this.hdfs): Promise<string> {
+    if (this.scratch !== undefined) return this.scratch;
+    const { options, host, id } = this.context;
+    const parent = new Map(options.settings.map(parseSetting)).get(SCRATCH_SETTING) ?? '/tmp';
+    const given = childOf(parent, `bloomstream-${id}`);
+    const isWhole = given.startsWith('/') || isUrl(given);
+    const scratch = host.dryRun && isWhole ? given : await hdfs.qualify(given);
+    await hdfs.mkdirPrivate(scratch);
+    return (this.scratch = scratch);
   }
 }

@@ -2,6 +2,7 @@ import { basename } from 'node:path';
 import { MIB } from '../../base/limits';
 import { roundUp, sum } from '../../base/units';
 import { encodeArgument } from '../../streaming/arguments';
+import { SERVER_JAR } from '../../streaming/file-server';
 import { SMALL_ADDRESS_SPACE } from '../../streaming/protocol';
 import type { EngineOptions, Step, Task } from '../engine';
 import { defines, fileUrl, literal } from './hdfs';
@@ -10,9 +11,19 @@ import { defines, fileUrl, literal } from './hdfs';
 const JVM_OPTIONS =
   '-Xmx400m -XX:CompressedClassSpaceSize=64m -XX:ReservedCodeCacheSize=64m -XX:+UseSerialGC';
 const JVM_MB = 600;
+/** It comes out of the JVM's heap, so it is pinned along with that. */
+const SORT_MB = 128;
+/** Address space that goes unused and that YARN may still count: the JVM's, and each Node's. */
+const [JVM_VIRTUAL_MB, NODE_VIRTUAL_MB, SERVER_VIRTUAL_MB] = [1300, 1000, 300];
+const VIRTUAL_RATIO = 2.1;
+/** The stock size of an application master, and what it needs beside a task that it runs itself. */
+const [MASTER_MB, MASTER_OWN_MB] = [1536, 256];
 /** Up to this much input, starting containers takes longer than the work. */
 const UBER_BYTES = 64 * MIB;
 const BYTES_PER_REDUCER = 1024 * MIB;
+
+/** Steps' outputs are read as lines, whatever the cluster or the user would have. */
+const PLAIN_OUTPUT = 'mapreduce.output.fileoutputformat.compress=false';
 
 type Role = 'mapper' | 'combiner' | 'reducer';
 const ROLES: Role[] = ['mapper', 'combiner', 'reducer'];
@@ -32,9 +43,19 @@ export function shippedFiles(step: Step, { shipNode }: EngineOptions): Map<strin
   return files;
 }
 
+/** Enough for what a task uses, and for what it reserves under YARN's virtual-memory check. */
+function containerMbFor({ memoryBytes, combiner, sideFiles }: Step): number {
+  const reserved =
+    JVM_VIRTUAL_MB +
+    NODE_VIRTUAL_MB * (combiner ? 2 : 1) +
+    (sideFiles.has(SERVER_JAR) ? SERVER_VIRTUAL_MB : 0);
+  const used = memoryBytes / MIB;
+  return roundUp(Math.max(JVM_MB + used, (reserved + used) / VIRTUAL_RATIO), 256);
+}
+
 function settingsFor(step: Step, { mappers, reducers }: EngineOptions): string[] {
   const bytes = sum(step.inputs.map((input) => input.bytes));
-  const containerMb = roundUp(JVM_MB + step.memoryBytes / MIB, 512);
+  const containerMb = containerMbFor(step);
   const settings: Record<string, string | number | boolean | undefined> = {
     'mapreduce.job.name': `bloomstream ${step.name}`,
     'mapreduce.job.maps': mappers,
@@ -45,6 +66,7 @@ function settingsFor(step: Step, { mappers, reducers }: EngineOptions): string[]
       ? (reducers ?? Math.max(1, Math.ceil(bytes / BYTES_PER_REDUCER)))
       : 0,
     'mapreduce.job.ubertask.enable': bytes <= UBER_BYTES,
+    'mapreduce.task.io.sort.mb': SORT_MB,
     'mapreduce.client.completion.pollinterval': 200,
     'mapreduce.client.progressmonitor.pollinterval': 200,
     // A long list of inputs would otherwise overflow the task's environment.
@@ -53,6 +75,10 @@ function settingsFor(step: Step, { mappers, reducers }: EngineOptions): string[]
   for (const kind of step.reducer ? ['map', 'reduce'] : ['map']) {
     settings[`mapreduce.${kind}.memory.mb`] = containerMb;
     settings[`mapreduce.${kind}.java.opts`] = JVM_OPTIONS;
+  }
+  if (bytes <= UBER_BYTES) {
+    settings['yarn.app.mapreduce.am.resource.mb'] = Math.max(MASTER_MB, containerMb + MASTER_OWN_MB);
+    settings['yarn.app.mapreduce.am.command-opts'] = `${JVM_OPTIONS} -XX:TieredStopAtLevel=1`;
   }
   // Output is written as the lines it is, with no tab added. A combiner must keep keys and values.
   if (!step.combiner) settings[`stream.${step.reducer ? 'reduce' : 'map'}.output`] = 'keyonlytext';
@@ -83,11 +109,13 @@ export function streamingArgs(
     ].join(' ');
   const files = [...shippedFiles(step, options).keys()].map((name) => fileUrl(`${staged}/${name}`));
   return [
-    ...defines([...settingsFor(step, options), ...options.settings]),
+    ...defines([...settingsFor(step, options), ...options.settings, PLAIN_OUTPUT]),
     ...['-files', files.join(',')],
     // A comma would part two inputs, unless it stands in braces.
     ...step.inputs.flatMap(({ path }) => ['-input', literal(path).replaceAll(',', '{\\,}')]),
     ...['-output', output],
+    // Each of the allocator's arenas reserves 64 MB.
+    ...['-cmdenv', 'MALLOC_ARENA_MAX=1'],
     ...ROLES.flatMap((role) => (step[role] ? [`-${role}`, commandOf(role, step[role])] : [])),
     ...(step.sortFields > 1
       ? ['-partitioner', 'org.apache.hadoop.mapred.lib.KeyFieldBasedPartitioner']

@@ -5,7 +5,7 @@ import type { Counters, EngineOptions } from '../engine';
 import type { Child, Exit } from '../process';
 import { failureIn, StepError } from '../task-log';
 import type { HadoopClient } from './client';
-import { knownCause, lastComplaint } from './diagnosis';
+import { knownCause, lastComplaint, NO_WORKERS } from './diagnosis';
 import { Yarn } from './yarn';
 
 /** How long the client may be silent before YARN is asked whether it is there, at first and at most. */
@@ -31,13 +31,9 @@ export class Submission {
     this.yarn = new Yarn(client, options.settings);
   }
 
-  async run(args: string[], signal: AbortSignal): Promise<void> {
+  async run(args: string[], folder: string, signal: AbortSignal): Promise<void> {
     const { timeoutSeconds } = this.options;
-    const child = this.client.start('hadoop', args, {
-      signal,
-      timeoutSeconds,
-      onLine: (line) => this.hear(line),
-    });
+    const child = this.client.start(args, { signal, timeoutSeconds, onLine: (line) => this.hear(line) }, folder);
     const ended = new AbortController();
     let unanswered: unknown;
     const watching = this.watch(child, ended.signal).catch(
@@ -91,7 +87,8 @@ export class Submission {
       );
       if (!this.usesYarn || Date.now() - this.lastHeard < patience) continue;
       try {
-        await this.yarn.workers(ended);
+        // A cluster that scales from zero starts its workers because a job is waiting.
+        if ((await this.yarn.workers(ended)) === 0) this.progress(`waiting: ${NO_WORKERS}`);
       } catch (error) {
         child.kill();
         throw error;
@@ -121,7 +118,9 @@ export class Submission {
     const code = /subprocess (?:failed|exited) with code (\d+)/.exec(all.join('\n'))?.[1];
     const ending = code ? `a task exited with ${code}` : `the job failed: ${lastComplaint(log)}`;
     const where =
-      logs.length > 0 ? '' : `; \`yarn logs -applicationId ${application}\` may tell more`;
+      logs.length > 0
+        ? ''
+        : `; its stderr is in YARN's web page of ${application}, and is shown here if yarn.log-aggregation-enable is true`;
     return new StepError(ending + where, logs.at(-1));
   }
 }

@@ -1,28 +1,35 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BloomstreamError } from '../../base/errors';
 import type { HadoopClient } from './client';
-import { NO_WORKERS, resourceManagerDown } from './diagnosis';
+import { resourceManagerDown } from './diagnosis';
 import { defines, IMPATIENT } from './hdfs';
 
+/** YARN's commands are run by their classes, since the `yarn` on PATH is often JavaScript's. */
+const [NODE, APPLICATION, LOGS] = ['Node', 'Application', 'Logs'].map(
+  (name) => `org.apache.hadoop.yarn.client.cli.${name}CLI`,
+);
 const QUERY_SECONDS = 30;
 /** Logs are gathered from the workers some seconds after a job has ended. */
 const LOG_WAIT_MS = 20_000;
 
 /** The questions that are put to YARN beside a job. */
 export class Yarn {
+  private readonly defines: string[];
+
   constructor(
     private readonly client: HadoopClient,
-    private readonly settings: string[],
-  ) {}
+    settings: string[],
+  ) {
+    this.defines = defines([...IMPATIENT, ...settings]);
+  }
 
   /** The number of running workers; undefined if the answer was too long in coming. */
   async workers(signal: AbortSignal): Promise<number | undefined> {
-    const args = ['node', ...defines([...IMPATIENT, ...this.settings]), '-list'];
-    const { log } = await this.client.start('yarn', args, { signal, timeoutSeconds: QUERY_SECONDS })
+    const args = [NODE, ...this.defines, '-list'];
+    const { log } = await this.client.start(args, { signal, timeoutSeconds: QUERY_SECONDS })
       .exit;
     const text = log.join('\n');
     const total = /Total Nodes: ?(\d+)/.exec(text)?.[1];
-    if (total === '0') throw new BloomstreamError(NO_WORKERS);
     if (total === undefined && /Connect\w*Exception|UnknownHost|NoRouteToHost/.test(text)) {
       throw new BloomstreamError(
         resourceManagerDown(/ResourceManager at \/?(\S+)/.exec(text)?.[1]),
@@ -32,23 +39,23 @@ export class Yarn {
   }
 
   async kill(application: string): Promise<void> {
-    await this.client.start('yarn', ['application', '-kill', application], { timeoutSeconds: 15 })
-      .exit;
+    const args = [APPLICATION, ...this.defines, 'application', '-kill', application];
+    await this.client.start(args, { timeoutSeconds: QUERY_SECONDS }).exit;
   }
 
   /** Why attempts ended, from the application master's log. The client omits the last one's. */
   async diagnostics(application: string, signal: AbortSignal): Promise<string[]> {
-    const args = ['logs', '-applicationId', application, '-log_files', 'syslog'];
+    const args = [LOGS, '-applicationId', application, '-log_files', 'syslog'];
     const onLine = (line: string): boolean =>
       !/Diagnostics report from|Cannot run program/.test(line);
     return (
-      await this.client.start('yarn', args, { signal, timeoutSeconds: QUERY_SECONDS, onLine }).exit
+      await this.client.start(args, { signal, timeoutSeconds: QUERY_SECONDS, onLine }).exit
     ).log;
   }
 
   /** What the tasks of a finished application wrote to stderr, each container's lines apart. */
   async taskLogs(application: string, signal: AbortSignal): Promise<string[][]> {
-    const args = ['logs', '-applicationId', application, '-log_files', 'stderr'];
+    const args = [LOGS, '-applicationId', application, '-log_files', 'stderr'];
     let containers: string[][] = [];
     for (
       const deadline = Date.now() + LOG_WAIT_MS;
@@ -57,7 +64,7 @@ export class Yarn {
     ) {
       const lines: string[] = [];
       const onLine = (line: string): void => void (lines.length < 100_000 && lines.push(line));
-      await this.client.start('yarn', args, { signal, timeoutSeconds: QUERY_SECONDS, onLine }).exit;
+      await this.client.start(args, { signal, timeoutSeconds: QUERY_SECONDS, onLine }).exit;
       if (lines.some((line) => /log aggregation (?:is )?not enabled/i.test(line))) break;
       containers = [...lines.join('\n').matchAll(/^LogContents:\n([^]*?)^End of LogType:stderr/gm)]
         .map(([, text]) => text.split('\n').filter(isTaskOutput))

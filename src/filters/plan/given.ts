@@ -1,3 +1,6 @@
+import { writeFileSync } from 'node:fs';
+import { withPlace } from '../../base/errors';
+import { childOf } from '../../files/file-system';
 import { join, resolve } from 'node:path';
 import type { Values } from '../../base/flags';
 import type { CLUSTER_FLAGS } from '../../engines/flags';
@@ -5,17 +8,38 @@ import { Files } from '../../files';
 import type { Chain } from '../../steps/chain';
 import { printStaging } from '../../steps/dry-run';
 import { jobOptions } from '../../steps/flags';
-import { withWorkspace } from '../../steps/workspace';
+import { withWorkspace, type Workspace } from '../../steps/workspace';
 import type { FilterSet } from '../bloom/filter-set';
 import { checksum } from '../bloom/pieces';
 import { loadOptions, type LOAD_FLAGS } from '../flags';
-import { encodeCatalog } from '../ribbon/catalog';
+import { CATALOG, decodeCatalog, encodeCatalog, type Catalog } from '../ribbon/catalog';
 import { RibbonSet } from '../ribbon/set';
 import { loadFilters } from '../store';
 import type { LoadOptions } from '../store/foreign-file';
 import { writePiecesFile } from '../store/pieces-file';
-import { storeOf } from '../store/ribbon';
+import { checkSize, ribbonLink, storeOf } from '../store/ribbon';
 import { headed } from '../store/stored';
+
+/** FILTERS as a path of this machine. Of a remote ribbon set, only the catalog is fetched. */
+async function reach(path: string, workspace: Workspace): Promise<string> {
+  const { files, scratch } = workspace;
+  const entries = Files.here(path) === undefined ? await files.hadoop.list(path) : undefined;
+  const listed = entries?.find(({ name }) => name === CATALOG);
+  if (!listed) return workspace.fetch(path);
+  const text = await files.text(listed.path);
+  let catalog: Catalog;
+  try {
+    catalog = decodeCatalog(text);
+  } catch (error) {
+    throw withPlace(error, listed.path);
+  }
+  const sizes = new Map(entries?.map(({ name, bytes }) => [name, bytes]));
+  for (const { name, bytes } of catalog.files)
+    checkSize(path, childOf(path, name), sizes.get(name), bytes);
+  const link = join(scratch, `ribbon-${workspace.nextId()}`);
+  writeFileSync(link, ribbonLink(path, catalog));
+  return link;
+}
 
 /** Checks the user's FILTERS, and makes them the dataset `filters`: one file, whatever they were. */
 export async function provideFilters(
@@ -26,13 +50,16 @@ export async function provideFilters(
   const { workspace } = chain;
   const { host, folder } = workspace;
   workspace.protect(path);
-  const set = loadFilters(await workspace.fetch(path), options);
+  // Local tasks read a whole set anyway, and one copy serves them all.
+  const here = await (workspace.options.engine === 'local' ? workspace.fetch(path) : reach(path, workspace));
+  const set = loadFilters(here, options);
   const file = join(folder, 'given-filters');
   if (set instanceof RibbonSet) {
-    const { catalog, paths } = storeOf(set);
-    host.write(file, [encodeCatalog(catalog).trimEnd()]);
-    chain.provide('filters', file, catalog);
-    paths.forEach((shards, i) => chain.provide(`shards${i}`, resolve(shards), catalog.settings));
+    const { catalog, paths, url } = storeOf(set);
+    host.write(file, [url ? ribbonLink(url, catalog) : encodeCatalog(catalog).trimEnd()]);
+    chain.provide('filters', file, catalog, [], url !== undefined);
+    for (const [i, shards] of url ? [] : paths.entries())
+      chain.provide(`shards${i}`, resolve(shards), catalog.settings);
     return set;
   }
   if (host.dryRun) printStaging(workspace, 'filters', path, file, options);
@@ -54,7 +81,7 @@ export async function givenFilters(
   const here = Files.here(path);
   return here === undefined
     ? withWorkspace('load', jobOptions(flags), async (workspace) =>
-        load(await workspace.fetch(path)),
+        load(await reach(path, workspace)),
       )
     : load(here);
 }

@@ -1,4 +1,5 @@
 /** What the filter jobs leave in their output, and say of it. */
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { childOf } from '../../files/file-system';
 import type { Chain } from '../../steps/chain';
@@ -9,6 +10,7 @@ import type { BuildSettings } from '../flags';
 import { writeRunReport } from '../report/files';
 import type { BuiltClass, Result } from '../report/results';
 import { resultTable } from '../report/summaries';
+import { CATALOG, encodeCatalog } from '../ribbon/catalog';
 import { writeFolder } from '../store/folder';
 import { writeRibbon } from '../store/ribbon';
 import { countLine } from '../tasks/count';
@@ -41,7 +43,12 @@ export async function keepRibbon(chain: Chain, rejected: number): Promise<Result
     chain,
     stored.catalog.classes.map((each) => [each.class, each.rows]),
   );
-  writeRibbon(chain.workspace.draft, stored);
+  const { workspace } = chain;
+  if (stored.url === undefined) writeRibbon(workspace.draft, stored);
+  else {
+    writeFileSync(join(workspace.draft, CATALOG), encodeCatalog(stored.catalog));
+    stored.catalog.files.forEach(({ name }, i) => workspace.adopt(name, stored.paths[i]));
+  }
   return ribbonResult(stored.catalog, rejected);
 }
 

@@ -1,5 +1,5 @@
 /** What is said of a ribbon set, from its catalog. */
-import { BloomstreamError, expect } from '../../base/errors';
+import { BloomstreamError, expect, withPlace } from '../../base/errors';
 import { MAX_RIBBON_CLASSES } from '../../base/limits';
 import { sum } from '../../base/units';
 import type { Chain } from '../../steps/chain';
@@ -7,11 +7,31 @@ import { RIBBON } from '../flags';
 import { interval, type BuiltClass, type Result, type RibbonFigures } from '../report/results';
 import type { Catalog } from '../ribbon/catalog';
 import { shardBytes, surveyShards, type StoredRibbon } from '../store/ribbon';
+import { readLines } from '../../base/lines';
+import { partName } from '../../files/file-system';
+import { catalogOf, type Finding } from '../store/survey';
 import { checkClassCount } from '../tasks/classes';
+
+const OUTPUT = "the step's output";
+
+/** Catalogs the reducers' parts where they lie, under the names that they will have in the output. */
+async function surveyInPlace(chain: Chain): Promise<StoredRibbon> {
+  const parts = await chain.remoteParts(RIBBON);
+  const lines = (await chain.fetchSifted(RIBBON, 'shards')).flatMap(readLines);
+  try {
+    const catalog = catalogOf(
+      lines.map((line) => JSON.parse(line) as Finding),
+      parts.map(({ bytes }, number) => ({ name: partName(number), bytes })),
+    );
+    return { catalog, paths: parts.map(({ path }) => path), url: chain.datasets.output(RIBBON)?.path };
+  } catch (error) {
+    throw withPlace(error, OUTPUT);
+  }
+}
 
 /** The set that the step `ribbon` left, with every row accounted for. */
 export async function builtRibbon(chain: Chain): Promise<StoredRibbon> {
-  const stored = surveyShards(await chain.datasets.parts(RIBBON), "the step's output");
+  const stored = chain.staysOnCluster(RIBBON) ? await surveyInPlace(chain) : surveyShards(await chain.datasets.parts(RIBBON), OUTPUT);
   const { classes } = stored.catalog;
   checkClassCount(classes.length, MAX_RIBBON_CLASSES);
   if (classes.length === 0) throw new BloomstreamError('the input is empty: it has no rows');

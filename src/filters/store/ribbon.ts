@@ -18,6 +18,9 @@ import {
   type ShardPlace,
 } from '../ribbon/catalog';
 import type { ReadShard } from '../ribbon/router';
+import { childOf } from '../../files/file-system';
+import { openBytes } from '../../streaming/bytes';
+import { catalogOf, surveyLines, type Finding } from './survey';
 import { RibbonSet } from '../ribbon/set';
 import { looksLikeShard, settingsText, ShardLine, type Settings } from '../ribbon/shard';
 import { CLASS_NOTE, TOTALS_NOTE, type ClassTotals, type Totals } from '../tasks/ribbon/lines';
@@ -26,55 +29,44 @@ import { CLASS_NOTE, TOTALS_NOTE, type ClassTotals, type Totals } from '../tasks
 export interface StoredRibbon {
   catalog: Catalog;
   paths: string[];
-}
-
-function addUp<T extends object>(sofar: T | undefined, json: string): T {
-  const more = /^\{("\w+":\d+,?)+\}$/.test(json) && (JSON.parse(json) as Record<string, number>);
-  expect(more !== false, 'a note is damaged');
-  for (const [name, amount] of Object.entries(sofar ?? {})) more[name] += amount as number;
-  return more as T;
+  /** Of its folder, if it lies on a cluster. */
+  url?: string;
 }
 
 /** Catalogs the output of ribbon reducers, by reading it through. */
 export function surveyShards(paths: string[], label: string): StoredRibbon {
-  const shards: ShardPlace[] = [];
-  const classes = new Map<string, ClassTotals>();
-  let settings = undefined as Settings | undefined;
-  let totals = undefined as Totals | undefined;
-  let keys = 0;
-  const take = (line: Buffer, file: number, start: number): void => {
-    if (line.toString('latin1', 0, NOTE.length) !== NOTE) {
-      const shard = new ShardLine(line);
-      settings ??= shard.settings;
-      expect(settingsText(shard.settings) === settingsText(settings), 'it mixes two builds');
-      keys += shard.shape.keys;
-      return void shards.push([shard.name, file, start, line.length]);
-    }
-    const note = line.toString();
-    const [, first, second = ''] = note.split('\t');
-    if (note.startsWith(TOTALS_NOTE)) totals = addUp(totals, first);
-    if (note.startsWith(CLASS_NOTE)) classes.set(first, addUp(classes.get(first), second));
-  };
+  function* findings(): Generator<Finding> {
+    for (const [file, path] of paths.entries()) yield* surveyLines(fileChunks(path), file);
+  }
   try {
-    const files = paths.map((path, file) => {
-      let bytes = 0;
-      for (const line of byteLines(fileChunks(path))) {
-        if (line.length > 0) take(line, file, bytes);
-        bytes += line.length + 1;
-      }
-      return { name: SHARDS, bytes };
-    });
-    checkCover(shards);
-    expect(
-      settings !== undefined && totals?.keys === keys,
-      "it is incomplete: it lacks a reducer's last lines",
-    );
-    const named = [...classes].map(([name, each]) => ({ class: unescapeField(name), ...each }));
-    named.sort((a, b) => compareClasses(a.class, b.class));
-    return { catalog: { settings, totals, classes: named, files, shards }, paths };
+    const files = paths.map((path) => ({ name: SHARDS, bytes: statSync(path).size }));
+    return { catalog: catalogOf(findings(), files), paths };
   } catch (error) {
     throw withPlace(error, label);
   }
+}
+
+/** Throws unless a file of the set in `folder` has the size that the catalog gives it. */
+export function checkSize(folder: string, file: string, size: number | undefined, bytes: number): void {
+  expect(size !== undefined, `${folder} is incomplete: ${file} is missing`);
+  expect(
+    size === bytes,
+    `${file} has ${formatCount(size)} bytes and should have ${formatCount(bytes)}, so it is damaged or cut short`,
+  );
+}
+
+const LINK_START = '{"ribbonAt":';
+
+/** The line of a scratch file that stands for a set on a cluster. Shards are read from where they lie. */
+export function ribbonLink(folder: string, catalog: Catalog): string {
+  return JSON.stringify({ ribbonAt: folder, catalog: encodeCatalog(catalog) });
+}
+
+function openLink(path: string): StoredRibbon {
+  const link = JSON.parse(readFileSync(path, 'utf8')) as { ribbonAt: string; catalog: string };
+  const catalog = decodeCatalog(link.catalog);
+  const paths = catalog.files.map(({ name }) => childOf(link.ribbonAt, name));
+  return { catalog, paths, url: link.ribbonAt };
 }
 
 /** `paths` stand in for the files that it names. */
@@ -89,12 +81,7 @@ function openCatalog(path: string, paths: string[]): StoredRibbon {
     catalog,
     paths: catalog.files.map(({ name, bytes }, i) => {
       const file = paths[i] ?? join(dirname(path), name);
-      const size = statSync(file, { throwIfNoEntry: false })?.size;
-      expect(size !== undefined, `${dirname(path)} is incomplete: ${file} is missing`);
-      expect(
-        size === bytes,
-        `${file} has ${formatCount(size)} bytes and should have ${formatCount(bytes)}, so it is damaged or cut short`,
-      );
+      checkSize(dirname(path), file, statSync(file, { throwIfNoEntry: false })?.size, bytes);
       return file;
     }),
   };
@@ -114,7 +101,9 @@ function holdsShards(path: string): boolean {
 function findRibbon([first, ...others]: string[]): StoredRibbon | undefined {
   if (existsSync(join(first, CATALOG))) return openCatalog(join(first, CATALOG), []);
   const isFile = statSync(first).isFile();
-  if (isFile && looksLikeCatalog(readHead(first, 64).toString())) return openCatalog(first, others);
+  const head = isFile ? readHead(first, 64).toString() : '';
+  if (head.startsWith(LINK_START)) return openLink(first);
+  if (looksLikeCatalog(head)) return openCatalog(first, others);
   const files = [first, ...others].flatMap(filesOf).filter((file) => statSync(file).isFile());
   if (!files.some(holdsShards)) return undefined;
   const isOurs = files.some((file) => file.endsWith(SHARDS));
@@ -129,11 +118,11 @@ function shardReader(paths: string[]): ReadShard {
   let room = Buffer.alloc(0);
   return ([, file, start, length]) => {
     if (room.length < length) room = Buffer.allocUnsafeSlow(2 * length);
-    const fd = openSync(paths[file], 'r');
+    const bytes = openBytes(paths[file]);
     try {
-      return readFully(rangeReader(fd, start, start + length), room.subarray(0, length));
+      return readFully(bytes.range(start, start + length), room.subarray(0, length));
     } finally {
-      closeSync(fd);
+      bytes.close();
     }
   };
 }
@@ -143,7 +132,7 @@ const stores = new WeakMap<RibbonSet, StoredRibbon>();
 export function openRibbon(paths: string[], cacheBytes?: number): RibbonSet | undefined {
   const stored = findRibbon(paths);
   const set =
-    stored && new RibbonSet(stored.catalog, paths[0], shardReader(stored.paths), cacheBytes);
+    stored && new RibbonSet(stored.catalog, stored.url ?? paths[0], shardReader(stored.paths), cacheBytes);
   if (set) stores.set(set, stored);
   return set;
 }

@@ -1,0 +1,242 @@
+import java.io.BufferedInputStream;
+import java.io.DataInputStream;
+import java.io.DataOutputStream;
+import java.io.EOFException;
+import java.io.File;
+import java.io.FileNotFoundException;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.net.URI;
+import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.FSDataInputStream;
+import org.apache.hadoop.fs.FSDataOutputStream;
+import org.apache.hadoop.fs.FileStatus;
+import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.LocalFileSystem;
+import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.fs.permission.FsPermission;
+import org.apache.hadoop.ipc.RemoteException;
+
+/**
+ * Serves every file system that Hadoop knows to one Node process, until its stdin ends. `hadoop fs`
+ * costs a JVM for each call, cannot read a range, and shares its stdout with the JVM's warnings.
+ *
+ * <pre>
+ *   request, on stdin:        ID COUNT (LENGTH BYTES)...   a verb, a path, and the verb's own words
+ *   answer, on descriptor 3:  ID FAILED LENGTH BYTES       a failure's bytes are its causes
+ * </pre>
+ *
+ * Numbers are 32 bits, big-endian. Requests are served side by side. The arguments are settings, as
+ * name=value, or XML files of them.
+ */
+public final class FileServer {
+  private static final int THREADS = 8;
+  private static final int OPEN_READERS = 8;
+  private static final byte[] NOTHING = new byte[0];
+
+  private final Configuration settings = new Configuration();
+  private final DataOutputStream answers;
+  /** Files that were read of late, oldest first. The next range most often follows the last. */
+  private final Map<Path, FSDataInputStream> readers = new LinkedHashMap<>();
+  private final Map<Path, FSDataOutputStream> writers = new ConcurrentHashMap<>();
+
+  private FileServer(String[] arguments) throws IOException {
+    answers = new DataOutputStream(new FileOutputStream("/dev/fd/3"));
+    for (String argument : arguments) {
+      String[] setting = argument.split("=", 2);
+      if (setting.length == 2) settings.set(setting[0], setting[1]);
+      else settings.addResource(new Path(new File(argument).toURI()));
+    }
+  }
+
+  public static void main(String[] arguments) throws IOException {
+    FileServer server = new FileServer(arguments);
+    DataInputStream requests = new DataInputStream(new BufferedInputStream(System.in));
+    ExecutorService threads = Executors.newFixedThreadPool(THREADS);
+    try {
+      while (true) {
+        int id = requests.readInt();
+        byte[][] words = new byte[requests.readInt()][];
+        for (int i = 0; i < words.length; i++) {
+          words[i] = new byte[requests.readInt()];
+          requests.readFully(words[i]);
+        }
+        threads.execute(() -> server.answer(id, words));
+      }
+    } catch (EOFException end) {
+      System.exit(0);
+    }
+  }
+
+  private void answer(int id, byte[][] words) {
+    byte[] body;
+    int failed = 0;
+    try {
+      body = serve(text(words[0]), new Path(text(words[1])), words);
+    } catch (Throwable failure) {
+      StringBuilder causes = new StringBuilder();
+      for (Throwable each = failure; each != null; each = each.getCause()) {
+        causes.append(each).append('\n');
+      }
+      body = bytes(causes);
+      failed = 1;
+    }
+    synchronized (answers) {
+      try {
+        answers.write(ByteBuffer.allocate(12).putInt(id).putInt(failed).putInt(body.length).array());
+        answers.write(body);
+      } catch (IOException unheard) {
+        System.exit(1);
+      }
+    }
+  }
+
+  private byte[] serve(String verb, Path path, byte[][] words) throws IOException {
+    FileSystem system = path.getFileSystem(settings);
+    // The checked one would leave a .crc file beside each of the user's.
+    if (system instanceof LocalFileSystem) system = ((LocalFileSystem) system).getRawFileSystem();
+    switch (verb) {
+      case "qualify":
+        URI whole = system.makeQualified(path).toUri();
+        String authority = whole.getAuthority() == null ? "" : whole.getAuthority();
+        return bytes(whole.getScheme() + "://" + authority + whole.getPath());
+      case "list":
+      case "match":
+        return list(system, path, verb.equals("match"), text(words[2]).equals("true"));
+      case "read":
+        return read(system, path, Long.parseLong(text(words[2])), Integer.parseInt(text(words[3])));
+      case "create":
+        forgetReaders(0);
+        writers.put(path, system.create(path, true));
+        return NOTHING;
+      case "write":
+        writers.get(path).write(words[2]);
+        return NOTHING;
+      case "close":
+        writers.remove(path).close();
+        return NOTHING;
+      case "mkdir":
+        return done(system.mkdirs(path), "cannot make " + path);
+      case "mkdir-private":
+        boolean made = path.isRoot() || system.mkdirs(path.getParent());
+        return done(made && system.mkdirs(path, new FsPermission("700")), "cannot make " + path);
+      case "rename":
+        forgetReaders(0);
+        Path target = new Path(text(words[2]));
+        // Onto a folder, Hadoop would move it inside.
+        done(!system.exists(target), target + " exists already");
+        return done(system.rename(path, target), "cannot move " + path + " to " + target);
+      case "concat":
+        forgetReaders(0);
+        Path[] rest = new Path[words.length - 2];
+        for (int i = 0; i < rest.length; i++) rest[i] = new Path(text(words[i + 2]));
+        return bytes(String.valueOf(concat(system, path, rest)));
+      case "remove":
+        forgetReaders(0);
+        return done(system.delete(path, true) || !system.exists(path), "cannot remove " + path);
+      default:
+        throw new IllegalArgumentException("no such verb: " + verb);
+    }
+  }
+
+  /**
+   * KIND BYTES MODIFIED PATH, ended by NUL, for the path or each match of the pattern, and for what
+   * each holds. A missing path has no entries.
+   */
+  private static byte[] list(FileSystem system, Path path, boolean isPattern, boolean recursive)
+      throws IOException {
+    FileStatus[] found;
+    try {
+      found = isPattern ? system.globStatus(path) : new FileStatus[] {system.getFileStatus(path)};
+    } catch (FileNotFoundException absent) {
+      found = null;
+    }
+    StringBuilder listing = new StringBuilder();
+    if (found == null) return NOTHING;
+    for (FileStatus each : found) describe(system, each, recursive ? Integer.MAX_VALUE : 1, listing);
+    return bytes(listing);
+  }
+
+  private static void describe(FileSystem system, FileStatus entry, int depth, StringBuilder listing)
+      throws IOException {
+    listing.append(entry.isDirectory() ? "d " : "f ").append(entry.getLen()).append(' ');
+    listing.append(entry.getModificationTime()).append(' ');
+    listing.append(entry.getPath().toUri().getPath()).append('\0');
+    if (depth == 0 || !entry.isDirectory()) return;
+    for (FileStatus inner : system.listStatus(entry.getPath())) {
+      describe(system, inner, depth - 1, listing);
+    }
+  }
+
+  /** Gives fewer bytes than were asked for only at the file's end. */
+  private byte[] read(FileSystem system, Path path, long start, int length) throws IOException {
+    FSDataInputStream reader;
+    synchronized (readers) {
+      reader = readers.remove(path);
+    }
+    if (reader == null) reader = system.open(path);
+    byte[] range = new byte[length];
+    int filled = 0;
+    try {
+      if (reader.getPos() != start) reader.seek(start);
+      for (int count = 0; count >= 0 && filled < length; filled += Math.max(count, 0)) {
+        count = reader.read(range, filled, length - filled);
+      }
+    } catch (IOException failure) {
+      reader.close();
+      // A broken connection can look like the end of a file, so the size decides.
+      if (start + filled < system.getFileStatus(path).getLen()) throw failure;
+      return Arrays.copyOf(range, filled);
+    }
+    synchronized (readers) {
+      reader = readers.put(path, reader);
+    }
+    if (reader != null) reader.close();
+    forgetReaders(OPEN_READERS);
+    return filled == length ? range : Arrays.copyOf(range, filled);
+  }
+
+  /** False where files cannot be joined: on most systems, and in HDFS's encryption zones. */
+  private static boolean concat(FileSystem system, Path path, Path[] rest) throws IOException {
+    try {
+      system.concat(path, rest);
+      return true;
+    } catch (UnsupportedOperationException unable) {
+      return false;
+    } catch (RemoteException refusal) {
+      if (refusal.getClassName().endsWith("IllegalArgumentException")) return false;
+      throw refusal;
+    }
+  }
+
+  private void forgetReaders(int kept) throws IOException {
+    List<FSDataInputStream> stale = new ArrayList<>();
+    synchronized (readers) {
+      while (readers.size() > kept) stale.add(readers.remove(readers.keySet().iterator().next()));
+    }
+    for (FSDataInputStream reader : stale) reader.close();
+  }
+
+  private static byte[] done(boolean succeeded, String otherwise) throws IOException {
+    if (!succeeded) throw new IOException(otherwise);
+    return NOTHING;
+  }
+
+  private static String text(byte[] word) {
+    return new String(word, StandardCharsets.UTF_8);
+  }
+
+  private static byte[] bytes(CharSequence text) {
+    return text.toString().getBytes(StandardCharsets.UTF_8);
+  }
+}

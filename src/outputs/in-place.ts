@@ -1,0 +1,44 @@
+/** Results that become the output where they lie, on the cluster. */
+import { childOf, partName } from '../files/file-system';
+import type { Chain } from '../steps/chain';
+import type { Written } from './forms';
+
+export interface Lying {
+  dataset: string;
+  /** The one file that it is to be, where files can be joined in place. */
+  name: string;
+  /** Its first line. */
+  header?: string;
+  /** Rows are sorted by their bytes if they are no more than this. */
+  sortUpTo: number;
+}
+
+/** Makes a large dataset's rows part of the output. `file` is the output itself if they stay in parts. */
+export async function keepInPlace(
+  chain: Chain,
+  { dataset, name, header, sortUpTo }: Lying,
+): Promise<Written> {
+  const { workspace, datasets } = chain;
+  const { output = '' } = workspace.options;
+  const hdfs = await workspace.files.hadoop.hdfs();
+
+  const fits = (datasets.output(dataset)?.bytes ?? 0) <= sortUpTo;
+  let sifted = await chain.sift(dataset, fits ? 'sortable' : 'rows');
+  // Only without their notes do the rows show their size.
+  const bytes = sifted.output.bytes;
+  if (!fits && bytes > 0 && bytes <= sortUpTo) sifted = await chain.sift(dataset, 'sortable');
+
+  const rows = sifted.counters.results ?? 0;
+  const files = sifted.parts.map(({ path }) => path);
+  if (header !== undefined || files.length === 0) {
+    files.unshift(childOf(sifted.output.path, 'header'));
+    await hdfs.write(files[0], header === undefined ? '' : `${header}\n`);
+  }
+  const [first, ...rest] = files;
+  if (rest.length > 0 && !(await hdfs.concat(first, rest))) {
+    files.forEach((path, number) => workspace.adopt(partName(number), path));
+    return { rows, file: output, inJson: false };
+  }
+  workspace.adopt(name, first);
+  return { rows, file: childOf(output, name), inJson: false };
+}
