@@ -1,29 +1,19 @@
 /** Ribbon sets in files: a folder with a catalog, or just what the reducers wrote. */
-import { closeSync, existsSync, openSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, withPlace } from '../../base/errors';
-import { byteLines, fileChunks, rangeReader, readFully, readHead } from '../../base/lines';
+import { byteLines, fileChunks, readFully, readHead } from '../../base/lines';
 import { filesOf } from '../../base/paths';
-import { compareClasses, NOTE, unescapeField } from '../../base/text';
+import { NOTE } from '../../base/text';
 import { formatCount, sum } from '../../base/units';
 import { writeFile } from '../../base/writer';
-import {
-  CATALOG,
-  checkCover,
-  decodeCatalog,
-  encodeCatalog,
-  looksLikeCatalog,
-  SHARDS,
-  type Catalog,
-  type ShardPlace,
-} from '../ribbon/catalog';
-import type { ReadShard } from '../ribbon/router';
 import { childOf } from '../../files/file-system';
 import { openBytes } from '../../streaming/bytes';
-import { catalogOf, surveyLines, type Finding } from './survey';
+import { CATALOG, decodeCatalog, encodeCatalog, looksLikeCatalog, SHARDS, type Catalog, type ShardPlace } from '../ribbon/catalog';
+import type { ReadShard } from '../ribbon/router';
 import { RibbonSet } from '../ribbon/set';
-import { looksLikeShard, settingsText, ShardLine, type Settings } from '../ribbon/shard';
-import { CLASS_NOTE, TOTALS_NOTE, type ClassTotals, type Totals } from '../tasks/ribbon/lines';
+import { looksLikeShard } from '../ribbon/shard';
+import { catalogOf, surveyLines, type Finding } from './survey';
 
 /** A catalog, and the paths of its files. */
 export interface StoredRibbon {
