@@ -48,8 +48,7 @@ function* shaped(
 
 async function write(chain: Chain, delivery: Delivery): Promise<Written> {
   const { dataset, columns, shape, sortUpTo = Infinity } = delivery;
-  const { to, file } = chain.workspace.options;
-  if (chain.staysOnCluster(dataset) && !shape && to === undefined && file === undefined) {
+  if (chain.staysOnCluster(dataset) && !shape) {
     const header = columns && joinFields(columns);
     return keepInPlace(chain, { dataset, name: RESULT, header, sortUpTo });
   }

@@ -1,5 +1,3 @@
-import { once } from 'node:events';
-import type { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import {
   ANSWER_HEAD_BYTES,
@@ -13,18 +11,6 @@ const CLOSING_MS = 3000;
 
 /** What a request came to: its bytes, or the lines that say why there are none. */
 export type Answer = Buffer | string[];
-
-/** The next `length` bytes; fewer only if the stream has ended. */
-async function take(stream: Readable, length: number): Promise<Buffer> {
-  while (length > 0 && !stream.readableEnded && !stream.destroyed) {
-    const bytes = stream.read(length) as Buffer | null;
-    if (bytes) return bytes;
-    const settled = new AbortController();
-    await Promise.race(['readable', 'close'].map((event) => once(stream, event, settled)));
-    settled.abort();
-  }
-  return Buffer.alloc(0);
-}
 
 /** One running java/FileServer.java. */
 export class FileServer {
@@ -57,17 +43,23 @@ export class FileServer {
 
   private async serve(): Promise<void> {
     const exit = this.child.exit.catch((error: Error) => ({ log: [error.message] }));
-    const answers = this.child.process.stdout as Readable;
-    for (;;) {
-      const head = await take(answers, ANSWER_HEAD_BYTES);
-      if (head.length < ANSWER_HEAD_BYTES) break;
-      const { id, failed, length } = decodeAnswerHead(head);
-      const body = await take(answers, length);
-      if (body.length < length) break;
-      this.waiting.get(id)?.(failed ? body.toString().split('\n') : body);
-      this.waiting.delete(id);
+    let pieces: Buffer[] = [];
+    let [held, wanted] = [0, ANSWER_HEAD_BYTES];
+    for await (const piece of this.child.process.stdout as AsyncIterable<Buffer>) {
+      pieces.push(piece);
+      held += piece.length;
+      while (held >= wanted) {
+        const bytes = pieces.length === 1 ? pieces[0] : Buffer.concat(pieces);
+        const { id, failed, length } = decodeAnswerHead(bytes);
+        wanted = ANSWER_HEAD_BYTES + length;
+        pieces = [bytes];
+        if (held < wanted) break;
+        const body = bytes.subarray(ANSWER_HEAD_BYTES, wanted);
+        this.waiting.get(id)?.(failed ? body.toString().split('\n') : body);
+        this.waiting.delete(id);
+        [pieces, held, wanted] = [[bytes.subarray(wanted)], held - wanted, ANSWER_HEAD_BYTES];
+      }
     }
-    answers.resume();
     const { log } = await exit;
     this.ended = true;
     for (const resolve of this.waiting.values()) resolve(log);
