@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Runs a command with a real one-node HDFS and YARN on loopback, then stops them.
 # The command gets HADOOP_HOME, HADOOP_CONF_DIR, and hadoop, hdfs, yarn and mapred on PATH.
+# With --stock, the cluster has Hadoop's own defaults, and not the quick settings of hadoop-conf/.
 set -euo pipefail
 
 lib=$(dirname "${BASH_SOURCE[0]}")/lib
@@ -20,6 +21,7 @@ configure() (
   # A worker tells the others which ports it got.
   export DATANODE_{,IPC_,WEB_}PORT=0 NODEMANAGER_{,WEB_}PORT=0 {LOCALIZER,SHUFFLE}_PORT=0
   node "$HADOOP_HOME/libexec/configure.mjs" "$ROOT/hadoop-conf" "$HADOOP_CONF_DIR"
+  if $stock; then node "$lib/stock-settings.mjs" "$HADOOP_CONF_DIR"; fi
 )
 
 # Jetty unpacks its pages into Java's temporary folder.
@@ -35,7 +37,14 @@ start_cluster() {
   await Hadoop 120 node "$HADOOP_HOME/libexec/ready.mjs" 1
 }
 
-(($#)) || usage 'COMMAND [ARG...]'
+stock=false
+if [[ ${1:-} == --stock ]]; then
+  stock=true
+  # As the scripts of a distribution do.
+  export MALLOC_ARENA_MAX=4
+  shift
+fi
+(($#)) || usage '[--stock] COMMAND [ARG...]'
 need node Node.js
 begin
 provide_hadoop

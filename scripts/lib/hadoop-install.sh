@@ -17,7 +17,7 @@ install_hadoop() {
   need mvn Maven
   [[ -x $JAVA_HOME/bin/javac ]] || die "$JAVA_HOME has no javac. Install a JDK, version 17."
   say "installing Hadoop in $CACHE (once, about a minute)"
-  PATH=$JAVA_HOME/bin:$PATH step install 900 \
+  PATH=$JAVA_HOME/bin:$PATH step install 900 retry \
     "$ROOT/docker/hadoop/install.sh" "$1" -Dmaven.repo.local="$MAVEN_REPOSITORY"
   step class-archive 300 "$1/libexec/archive-classes.sh"
   step loopback-agent 120 build_loopback_agent "$1"

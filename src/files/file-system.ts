@@ -31,6 +31,8 @@ export interface FileSystem {
    * move into the folder, by the names that they get there.
    */
   replace(draft: string, path: string, check: () => Promise<void>, adopted?: Map<string, string>): Promise<void>;
+  /** Throws unless something new could be made at `path`. */
+  checkWritable(path: string): Promise<void>;
   /** Puts back what a `replace` that was killed midway left aside. */
   recover(path: string): Promise<void>;
   /** A folder of this machine from which a draft moves to `path` in one step, if there is one. */

@@ -96,6 +96,16 @@ export class HadoopFiles implements FileSystem {
     });
   }
 
+  async checkWritable(output: string): Promise<void> {
+    this.besides(output);
+    const hdfs = await this.hdfs();
+    const [origin, path] = splitUrl(this.canonical(output));
+    let highest = path;
+    while (posix.dirname(highest) !== '/' && !(await hdfs.exists(origin + posix.dirname(highest))))
+      highest = posix.dirname(highest);
+    await this.withSpare(origin + highest, (spare) => hdfs.write(childOf(spare, 'probe'), 'probe'));
+  }
+
   async recover(output: string): Promise<void> {
     const hdfs = await this.hdfs();
     const aside = this.hiddenBeside(output, 'previous');

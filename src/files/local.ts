@@ -11,6 +11,7 @@ import {
   renameSync,
   statSync,
 } from 'node:fs';
+import { mkdtemp, rmdir } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import type { Readable } from 'node:stream';
 import { fingerprint } from '../base/fingerprint';
@@ -73,6 +74,12 @@ export class LocalFiles implements FileSystem {
     if (earlier) chmodSync(draft, earlier.mode & 0o7777);
     if (earlier?.isDirectory()) renameSync(path, this.aside(path));
     renameSync(draft, path);
+  }
+
+  async checkWritable(path: string): Promise<void> {
+    let folder = dirname(this.canonical(path));
+    while (!existsSync(folder)) folder = dirname(folder);
+    await rmdir(await mkdtemp(join(folder, '.bloomstream-')));
   }
 
   recover(output: string): Promise<void> {

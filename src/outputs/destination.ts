@@ -22,7 +22,7 @@ export class Destination {
   }
 
   /** Throws if the result may not go there. */
-  private async check(): Promise<void> {
+  async check(): Promise<void> {
     const { output } = this;
     const entries = await this.system.list(output, true);
     if (!entries) return;

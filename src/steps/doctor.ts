@@ -1,10 +1,44 @@
 import { eachLine } from '../base/lines';
-import { plural } from '../base/units';
+import { formatBytes, plural, sum } from '../base/units';
 import type { Check } from '../engines/engine';
+import { expect } from '../base/errors';
+import { isHidden } from '../base/paths';
+import { Destination } from '../outputs/destination';
 import type { Chain } from './chain';
+import type { Workspace } from './workspace';
 
 /** Enough tasks that each worker of a small cluster is likely to get one. */
 const PROBES = 6;
+
+function inputCheck(path: string, { files }: Workspace): Check {
+  const run = async (): Promise<string> => {
+    const entries = await files.of(path).list(path);
+    expect(entries !== undefined, `${path}: no such file or folder; check the path`);
+    const filled = entries.filter(({ kind, name, bytes }) => kind === 'file' && bytes > 0 && !isHidden(name));
+    expect(filled.length > 0, `${path} is empty: it has no file to read`);
+    await files.of(path).range(filled[0].path, 0, 1);
+    const bytes = formatBytes(sum(filled.map((file) => file.bytes)));
+    return `${path} can be read: ${plural(filled.length, 'file')}, ${bytes}`;
+  };
+  return { subject: 'input', run };
+}
+
+function outputCheck(path: string, { files, options }: Workspace): Check {
+  const run = async (): Promise<string> => {
+    await new Destination(files, path, options.overwrite ?? false).check();
+    await files.of(path).checkWritable(path);
+    return `${path} can be written`;
+  };
+  return { subject: 'output', run };
+}
+
+/** Of the paths that a job is to be given. They change nothing. */
+export function pathChecks(inputs: string[], output: string | undefined, workspace: Workspace): Check[] {
+  return [
+    ...inputs.map((path) => inputCheck(path, workspace)),
+    ...(output === undefined ? [] : [outputCheck(output, workspace)]),
+  ];
+}
 
 /** Runs a real job, as nothing else can tell what a task finds on a worker. */
 export function workersCheck(chain: Chain): Check {

@@ -2,13 +2,16 @@ import { BloomstreamError, describeError } from '../../base/errors';
 import { clearStatus, setQuiet } from '../../base/talk';
 import { stdout } from '../../base/writer';
 import { ENGINE_FLAGS } from '../../engines/flags';
-import { JSON_FLAG } from '../../outputs/flags';
+import { JSON_FLAG, OUTPUT_FLAGS, OVERWRITE_FLAG } from '../../outputs/flags';
 import { Chain } from '../../steps/chain';
-import { workersCheck } from '../../steps/doctor';
+import { pathChecks, workersCheck } from '../../steps/doctor';
 import { jobOptions } from '../../steps/flags';
 import { closeChain } from '../../steps/job';
 import { withWorkspace } from '../../steps/workspace';
 import { command } from '../command';
+
+/** A job would wait in a full queue for as long as it takes. */
+const PATIENCE_SECONDS = 300;
 
 interface Finding {
   subject: string;
@@ -18,17 +21,19 @@ interface Finding {
 
 export const doctor = command({
   name: 'doctor',
-  takes: '',
-  summary: 'Check an engine before a long job',
-  flags: { ...JSON_FLAG, ...ENGINE_FLAGS },
+  takes: '[INPUT...]',
+  summary: "Check an engine, and a job's paths, before a long job",
+  flags: { ...JSON_FLAG, output: OUTPUT_FLAGS.output, ...OVERWRITE_FLAG, ...ENGINE_FLAGS },
   examples: [
     'doctor --engine hadoop',
+    'doctor s3a://bucket/ratings -o hdfs:///results/ratings --engine hadoop',
     'doctor --engine spark --master spark://master:7077 --ship-node',
   ],
-  run(_, flags) {
+  run(inputs, { output, ...flags }) {
     // In uber mode, one worker would answer for all.
     const options = jobOptions({
       ...flags,
+      timeout: flags.timeout ?? PATIENCE_SECONDS,
       D: ['mapreduce.job.ubertask.enable=false', ...flags.D],
     });
     setQuiet(true);
@@ -54,7 +59,7 @@ export const doctor = command({
         return `${options.engine}, from Node ${process.version}`;
       });
       try {
-        for (const check of chain?.engine.checks() ?? [])
+        for (const check of [...(chain?.engine.checks() ?? []), ...pathChecks(inputs, output, workspace)])
           await examine(check.subject, () => check.run());
         if (chain && findings.every(({ ok }) => ok)) {
           const check = workersCheck(chain);

@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { ratings, sizesOf } from '../../support/data';
 import { closedPort, Sandbox, until } from '../../support/sandbox';
@@ -51,11 +52,15 @@ test.concurrent('Ctrl-C leaves no application and no scratch file', async () => 
       'wait.js': 'setInterval(() => {}, 1000);',
     }),
   });
+  // JavaScript's `yarn` comes first on many a PATH.
+  box.write(join(box.temp, '../bin/yarn'), '#!/bin/sh\nexit 1\n', 0o755);
+  const env = { PATH: `${join(box.temp, '../bin')}:${process.env.PATH}` };
   const scratch = `/interrupted-${process.pid}`;
   const run = box.begin(
     'job job.sh r.tsv -o out --verbose',
     HADOOP,
     `-D bloomstream.scratch=${scratch}`,
+    { env },
   );
   const [, job] = await until('the job', () => /Running job: job_(\S+)/.exec(run.stderr));
   run.child.kill('SIGINT');
