@@ -16,7 +16,10 @@ async function clientFor(
     : new InstalledClient(host);
 }
 
-export async function openEngine(context: EngineContext, hdfs: () => Promise<Hdfs>): Promise<Engine> {
+export async function openEngine(
+  context: EngineContext,
+  hdfs: () => Promise<Hdfs>,
+): Promise<Engine> {
   const { options } = context;
   if (options.engine === 'local') return new LocalEngine(context);
   if (options.engine === 'spark') return new SparkEngine(context);
@@ -25,6 +28,9 @@ export async function openEngine(context: EngineContext, hdfs: () => Promise<Hdf
 
 /** What URLs mean: the Docker cluster's file systems on that engine, and otherwise the user's. */
 export async function openHdfs(options: EngineOptions, host: Host): Promise<Hdfs> {
-  const settings = options.engine === 'spark' ? options.settings.flatMap((each) => /^spark\.hadoop\.(.*)/s.exec(each)?.[1] ?? []) : options.settings;
+  const settings =
+    options.engine === 'spark'
+      ? options.settings.flatMap((each) => /^spark\.hadoop\.(.*)/s.exec(each)?.[1] ?? [])
+      : options.settings;
   return new Hdfs(await clientFor(options, host), host, { ...options, settings });
 }

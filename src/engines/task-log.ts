@@ -48,7 +48,8 @@ export function failureIn(log: string[]): StepError | undefined {
     .find((line) => line.startsWith(FAILURE_PREFIX))
     ?.slice(FAILURE_PREFIX.length);
   const crashed = log.some((line) => /^ {4}at /.test(line));
-  if (declared !== undefined && !crashed) return new StepError(declared, [], !declared.includes(UNREADABLE));
+  if (declared !== undefined && !crashed)
+    return new StepError(declared, [], !declared.includes(UNREADABLE));
   if (
     log.some((line) => /heap out of memory|Cannot allocate memory|allocation failed/i.test(line))
   ) {

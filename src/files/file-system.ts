@@ -30,7 +30,12 @@ export interface FileSystem {
    * `check` is called as late as can be, and may throw. `adopted` are files of that system that
    * move into the folder, by the names that they get there.
    */
-  replace(draft: string, path: string, check: () => Promise<void>, adopted?: Map<string, string>): Promise<void>;
+  replace(
+    draft: string,
+    path: string,
+    check: () => Promise<void>,
+    adopted?: Map<string, string>,
+  ): Promise<void>;
   /** Throws unless something new could be made at `path`. */
   checkWritable(path: string): Promise<void>;
   /** Puts back what a `replace` that was killed midway left aside. */

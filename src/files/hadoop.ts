@@ -71,7 +71,10 @@ export class HadoopFiles implements FileSystem {
           continue;
         }
         const earlier = await hdfs.list(target);
-        expect(!earlier || earlier[0]?.name === '', `${target} is a folder; a file cannot replace it`);
+        expect(
+          !earlier || earlier[0]?.name === '',
+          `${target} is a folder; a file cannot replace it`,
+        );
         if (earlier) await hdfs.remove(target);
         await hdfs.steadfast.move(path, target);
       }
@@ -171,6 +174,7 @@ export class HadoopFiles implements FileSystem {
         .catch(tellOfAside);
       throw error;
     }
-    if (replaces) await hdfs.remove(aside).catch(() => warn(`the earlier result is left in ${aside}`));
+    if (replaces)
+      await hdfs.remove(aside).catch(() => warn(`the earlier result is left in ${aside}`));
   }
 }

@@ -1,7 +1,7 @@
 import { text as readText } from 'node:stream/consumers';
 import type { EngineOptions } from '../engines/engine';
-import type { Host } from '../engines/host';
 import { splitUrl } from '../engines/hadoop/hdfs';
+import type { Host } from '../engines/host';
 import { isUrl } from '../streaming/file-server';
 import { childOf, type FileSystem } from './file-system';
 import { HadoopFiles } from './hadoop';
@@ -38,7 +38,9 @@ export class Files {
     });
     // A URL may leave out its host or its port, and still name the same file.
     const [shorter, longer] = [innerOrigin, outerOrigin].sort();
-    const isLeftOut = shorter.endsWith('//') ? longer.startsWith(shorter) : longer.startsWith(`${shorter}:`);
+    const isLeftOut = shorter.endsWith('//')
+      ? longer.startsWith(shorter)
+      : longer.startsWith(`${shorter}:`);
     return (shorter === longer || isLeftOut) && inner.startsWith(outer);
   }
 

@@ -1,10 +1,10 @@
 import { statSync } from 'node:fs';
 import { eachLine, fileChunks } from '../base/lines';
 import { tell } from '../base/talk';
+import { joinFields } from '../base/text';
 import { plural } from '../base/units';
 import type { Chain } from '../steps/chain';
 import type { Outcome } from '../steps/job';
-import { joinFields } from '../base/text';
 import { writeResult, type Written } from './forms';
 import { keepInPlace } from './in-place';
 import { RESULT } from './marker';

@@ -22,7 +22,12 @@ function filesIn(folder: string): string[] {
 }
 
 /** `adopted` will join the folder's own files. */
-export function writeMarker(folder: string, command: string, header?: boolean, adopted: string[] = []): void {
+export function writeMarker(
+  folder: string,
+  command: string,
+  header?: boolean,
+  adopted: string[] = [],
+): void {
   const files = [...filesIn(folder), ...adopted, ...(adopted.some(isPart) ? [SUCCESS] : [])].sort();
   const marker: Marker = { version: 1, command, files, header };
   writeFileSync(join(folder, MARKER), JSON.stringify(marker, null, 2) + '\n');

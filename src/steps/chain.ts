@@ -3,26 +3,26 @@ import { join } from 'node:path';
 import { version } from '../../package.json';
 import { BloomstreamError, withPlace } from '../base/errors';
 import { fingerprint } from '../base/fingerprint';
+import { MIB } from '../base/limits';
 import { eachLine } from '../base/lines';
 import { packagePath } from '../base/paths';
 import { status, tell, warn } from '../base/talk';
 import { escapeField, joinFields, unescapeField } from '../base/text';
 import { openEngine } from '../engines';
-import { totalRemark } from '../inputs/rows/text-chunks';
 import type { Counters, Engine, EngineOptions, Step } from '../engines/engine';
+import type { Entry } from '../files/file-system';
+import { totalRemark } from '../inputs/rows/text-chunks';
 import { Rejects } from '../outputs/rejects';
+import { isUrl } from '../streaming/file-server';
 import { SHORT_ROWS, TOTAL_ROWS } from '../streaming/protocol';
+import type { Sieve } from '../streaming/sift';
 import { Datasets, tidyTable } from './datasets';
 import { Journal, type Finished } from './journal';
 import { describeStep, type StepMetrics } from './metrics';
 import { planStep, type Settings } from './plan';
-import { MIB } from '../base/limits';
-import type { Entry } from '../files/file-system';
-import { isUrl } from '../streaming/file-server';
-import type { Sieve } from '../streaming/sift';
 import { bytesIn, fetchParts, listParts, requireParts } from './remote-output';
-import { planSift } from './sift';
 import { runScript } from './script';
+import { planSift } from './sift';
 import { isUsers, parseStep, sideNames, usersPrograms, type StepWords } from './step-words';
 import type { Workspace } from './workspace';
 
@@ -102,9 +102,19 @@ export class Chain {
   }
 
   /** Makes a local file of tidy rows a dataset. `stamp` changes when its content does. */
-  provide(name: string, path: string, stamp: unknown, columns: string[] = [], namesUrls = false): void {
+  provide(
+    name: string,
+    path: string,
+    stamp: unknown,
+    columns: string[] = [],
+    namesUrls = false,
+  ): void {
     const bytes = statSync(path, { throwIfNoEntry: false })?.size ?? 0;
-    this.datasets.addTable(tidyTable(name, { path, bytes }, columns, fingerprint(stamp)), path, namesUrls);
+    this.datasets.addTable(
+      tidyTable(name, { path, bytes }, columns, fingerprint(stamp)),
+      path,
+      namesUrls,
+    );
   }
 
   async step(words: StepWords, settings: Settings = {}): Promise<void> {

@@ -5,11 +5,11 @@ import type { Data, Engine, Step } from '../engines/engine';
 import { shellWord, type Host } from '../engines/host';
 import { TIDY, type Source } from '../inputs/rows/layout';
 import type { Table } from '../inputs/table';
-import { rowChunks } from './output-lines';
 import { isUrl } from '../streaming/file-server';
+import { rowChunks } from './output-lines';
 import { fetchParts } from './remote-output';
-import type { Workspace } from './workspace';
 import { dealTickets } from './tickets';
+import type { Workspace } from './workspace';
 
 /** Datasets as one step reads them. */
 export interface Placed extends Pick<Step, 'inputs' | 'sideFiles'> {

@@ -1,8 +1,8 @@
+import { expect } from '../base/errors';
 import { eachLine } from '../base/lines';
+import { isHidden } from '../base/paths';
 import { formatBytes, plural, sum } from '../base/units';
 import type { Check } from '../engines/engine';
-import { expect } from '../base/errors';
-import { isHidden } from '../base/paths';
 import { Destination } from '../outputs/destination';
 import type { Chain } from './chain';
 import type { Workspace } from './workspace';
@@ -14,7 +14,9 @@ function inputCheck(path: string, { files }: Workspace): Check {
   const run = async (): Promise<string> => {
     const entries = await files.of(path).list(path);
     expect(entries !== undefined, `${path}: no such file or folder; check the path`);
-    const filled = entries.filter(({ kind, name, bytes }) => kind === 'file' && bytes > 0 && !isHidden(name));
+    const filled = entries.filter(
+      ({ kind, name, bytes }) => kind === 'file' && bytes > 0 && !isHidden(name),
+    );
     expect(filled.length > 0, `${path} is empty: it has no file to read`);
     await files.of(path).range(filled[0].path, 0, 1);
     const bytes = formatBytes(sum(filled.map((file) => file.bytes)));
@@ -33,7 +35,11 @@ function outputCheck(path: string, { files, options }: Workspace): Check {
 }
 
 /** Of the paths that a job is to be given. They change nothing. */
-export function pathChecks(inputs: string[], output: string | undefined, workspace: Workspace): Check[] {
+export function pathChecks(
+  inputs: string[],
+  output: string | undefined,
+  workspace: Workspace,
+): Check[] {
   return [
     ...inputs.map((path) => inputCheck(path, workspace)),
     ...(output === undefined ? [] : [outputCheck(output, workspace)]),

@@ -2,8 +2,8 @@ import { join, resolve } from 'node:path';
 import { expect } from '../base/errors';
 import { packagePath } from '../base/paths';
 import type { Step, Task } from '../engines/engine';
-import type { Datasets } from './datasets';
 import { isUrl, SERVER_JAR } from '../streaming/file-server';
+import type { Datasets } from './datasets';
 import { memoryFor, SERVER_BYTES } from './memory';
 import { isUsers, sideNames, type StepWords, type TaskWords } from './step-words';
 import type { Workspace } from './workspace';
@@ -71,6 +71,8 @@ export async function planStep(
     sideFiles,
     memoryBytes: memoryFor(host.dryRun ? [''] : words.map, settings, pathOf, readsParquet),
   };
-  const readsUrls = sources.some(({ data = '' }) => isUrl(data)) || sideNames(words).some((name) => datasets.namesUrls(name));
+  const readsUrls =
+    sources.some(({ data = '' }) => isUrl(data)) ||
+    sideNames(words).some((name) => datasets.namesUrls(name));
   return readsUrls ? withFileServer(step) : step;
 }

@@ -13,7 +13,10 @@ export function bytesIn(parts: Entry[]): number {
 }
 
 /** In order, without the empty ones; undefined if the folder is gone. */
-export async function listParts(folder: string, { files }: Workspace): Promise<Entry[] | undefined> {
+export async function listParts(
+  folder: string,
+  { files }: Workspace,
+): Promise<Entry[] | undefined> {
   const parts = (await files.hadoop.list(folder))?.filter(({ name }) => isPart(name));
   const packed = parts?.find(({ name }) => name.includes('.'));
   expect(

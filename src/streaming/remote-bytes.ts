@@ -36,7 +36,10 @@ function serverWords(): string[] {
     env.SPARK_HOME && join(env.SPARK_HOME, 'jars', '*'),
     env.HADOOP_CONF_DIR,
   ];
-  const path = [...(env.BLOOMSTREAM_CLASSPATH ? [env.BLOOMSTREAM_CLASSPATH] : inherited), SERVER_JAR];
+  const path = [
+    ...(env.BLOOMSTREAM_CLASSPATH ? [env.BLOOMSTREAM_CLASSPATH] : inherited),
+    SERVER_JAR,
+  ];
   return onOwnChannel([
     env.JAVA_HOME ? join(env.JAVA_HOME, 'bin', 'java') : 'java',
     ...JVM_OPTIONS,

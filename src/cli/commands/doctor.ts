@@ -59,7 +59,10 @@ export const doctor = command({
         return `${options.engine}, from Node ${process.version}`;
       });
       try {
-        for (const check of [...(chain?.engine.checks() ?? []), ...pathChecks(inputs, output, workspace)])
+        for (const check of [
+          ...(chain?.engine.checks() ?? []),
+          ...pathChecks(inputs, output, workspace),
+        ])
           await examine(check.subject, () => check.run());
         if (chain && findings.every(({ ok }) => ok)) {
           const check = workersCheck(chain);

@@ -45,7 +45,10 @@ export const put = command({
         flags.overwrite === true || taken.length === 0,
         `${childOf(target, taken[0])} exists already; pass --overwrite to replace it`,
       );
-      await workspace.files.hadoop.load(files.map((file) => resolve(file)), target);
+      await workspace.files.hadoop.load(
+        files.map((file) => resolve(file)),
+        target,
+      );
       tell(`Loaded for --engine ${engine}:`);
       for (const name of names)
         stdout.line(`${target.startsWith('/') ? 'hdfs://' : ''}${childOf(target, name)}`);

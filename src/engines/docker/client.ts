@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
-import { packagePath } from '../../base/paths';
-import { onOwnChannel, SERVER_CLASS, SERVER_JAR } from '../../streaming/file-server';
 import { basename, relative } from 'node:path';
 import { BloomstreamError } from '../../base/errors';
+import { packagePath } from '../../base/paths';
+import { onOwnChannel, SERVER_CLASS, SERVER_JAR } from '../../streaming/file-server';
 import { LOGGING, type HadoopClient } from '../hadoop/client';
 import { shellCommand, type Host } from '../host';
 import { Child, run, type Command, type RunOptions } from '../process';

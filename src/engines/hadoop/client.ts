@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, realpathSync } from 'node:fs';
 import { delimiter, dirname, join, resolve } from 'node:path';
+import { BloomstreamError } from '../../base/errors';
 import { packagePath } from '../../base/paths';
 import { onOwnChannel, SERVER_CLASS, SERVER_JAR } from '../../streaming/file-server';
-import { BloomstreamError } from '../../base/errors';
 import type { Host } from '../host';
 import { Child, findProgram, type Command, type RunOptions } from '../process';
 import { Staging } from '../staging';

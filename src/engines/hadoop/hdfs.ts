@@ -193,7 +193,11 @@ export class Hdfs {
     await Promise.all([this.server?.close(), this.client.close()]);
   }
 
-  private async change(typed: string[], verb: string, ...paths: [string, ...string[]]): Promise<void> {
+  private async change(
+    typed: string[],
+    verb: string,
+    ...paths: [string, ...string[]]
+  ): Promise<void> {
     if (this.host.dryRun) this.host.print(this.typed(typed));
     else await this.ask(verb, ...paths);
   }
@@ -213,7 +217,9 @@ export class Hdfs {
     const { signal } = this;
     signal?.throwIfAborted();
     const { timeoutSeconds } = this.options;
-    const seconds = GROWING.includes(verb) ? Math.max(timeoutSeconds, PROMPT_SECONDS) : PROMPT_SECONDS;
+    const seconds = GROWING.includes(verb)
+      ? Math.max(timeoutSeconds, PROMPT_SECONDS)
+      : PROMPT_SECONDS;
     let server: FileServer;
     try {
       server = (this.owner ?? this).running();

@@ -77,7 +77,10 @@ function settingsFor(step: Step, { mappers, reducers }: EngineOptions): string[]
     settings[`mapreduce.${kind}.java.opts`] = JVM_OPTIONS;
   }
   if (bytes <= UBER_BYTES) {
-    settings['yarn.app.mapreduce.am.resource.mb'] = Math.max(MASTER_MB, containerMb + MASTER_OWN_MB);
+    settings['yarn.app.mapreduce.am.resource.mb'] = Math.max(
+      MASTER_MB,
+      containerMb + MASTER_OWN_MB,
+    );
     settings['yarn.app.mapreduce.am.command-opts'] = `${JVM_OPTIONS} -XX:TieredStopAtLevel=1`;
   }
   // Output is written as the lines it is, with no tab added. A combiner must keep keys and values.

@@ -33,7 +33,11 @@ export class Submission {
 
   async run(args: string[], folder: string, signal: AbortSignal): Promise<void> {
     const { timeoutSeconds } = this.options;
-    const child = this.client.start(args, { signal, timeoutSeconds, onLine: (line) => this.hear(line) }, folder);
+    const child = this.client.start(
+      args,
+      { signal, timeoutSeconds, onLine: (line) => this.hear(line) },
+      folder,
+    );
     const ended = new AbortController();
     let unanswered: unknown;
     const watching = this.watch(child, ended.signal).catch(

@@ -26,8 +26,7 @@ export class Yarn {
   /** The number of running workers; undefined if the answer was too long in coming. */
   async workers(signal: AbortSignal): Promise<number | undefined> {
     const args = [NODE, ...this.defines, '-list'];
-    const { log } = await this.client.start(args, { signal, timeoutSeconds: QUERY_SECONDS })
-      .exit;
+    const { log } = await this.client.start(args, { signal, timeoutSeconds: QUERY_SECONDS }).exit;
     const text = log.join('\n');
     const total = /Total Nodes: ?(\d+)/.exec(text)?.[1];
     if (total === undefined && /Connect\w*Exception|UnknownHost|NoRouteToHost/.test(text)) {
@@ -48,9 +47,8 @@ export class Yarn {
     const args = [LOGS, '-applicationId', application, '-log_files', 'syslog'];
     const onLine = (line: string): boolean =>
       !/Diagnostics report from|Cannot run program/.test(line);
-    return (
-      await this.client.start(args, { signal, timeoutSeconds: QUERY_SECONDS, onLine }).exit
-    ).log;
+    return (await this.client.start(args, { signal, timeoutSeconds: QUERY_SECONDS, onLine }).exit)
+      .log;
   }
 
   /** What the tasks of a finished application wrote to stderr, each container's lines apart. */

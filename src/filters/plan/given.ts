@@ -1,10 +1,10 @@
 import { writeFileSync } from 'node:fs';
-import { withPlace } from '../../base/errors';
-import { childOf } from '../../files/file-system';
 import { join, resolve } from 'node:path';
+import { withPlace } from '../../base/errors';
 import type { Values } from '../../base/flags';
 import type { CLUSTER_FLAGS } from '../../engines/flags';
 import { Files } from '../../files';
+import { childOf } from '../../files/file-system';
 import type { Chain } from '../../steps/chain';
 import { printStaging } from '../../steps/dry-run';
 import { jobOptions } from '../../steps/flags';
@@ -51,7 +51,9 @@ export async function provideFilters(
   const { host, folder } = workspace;
   workspace.protect(path);
   // Local tasks read a whole set anyway, and one copy serves them all.
-  const here = await (workspace.options.engine === 'local' ? workspace.fetch(path) : reach(path, workspace));
+  const here = await (workspace.options.engine === 'local'
+    ? workspace.fetch(path)
+    : reach(path, workspace));
   const set = loadFilters(here, options);
   const file = join(folder, 'given-filters');
   if (set instanceof RibbonSet) {

@@ -1,14 +1,14 @@
 /** What is said of a ribbon set, from its catalog. */
 import { BloomstreamError, expect, withPlace } from '../../base/errors';
 import { MAX_RIBBON_CLASSES } from '../../base/limits';
+import { readLines } from '../../base/lines';
 import { sum } from '../../base/units';
+import { partName } from '../../files/file-system';
 import type { Chain } from '../../steps/chain';
 import { RIBBON } from '../flags';
 import { interval, type BuiltClass, type Result, type RibbonFigures } from '../report/results';
 import type { Catalog } from '../ribbon/catalog';
 import { shardBytes, surveyShards, type StoredRibbon } from '../store/ribbon';
-import { readLines } from '../../base/lines';
-import { partName } from '../../files/file-system';
 import { catalogOf, type Finding } from '../store/survey';
 import { checkClassCount } from '../tasks/classes';
 
@@ -23,7 +23,11 @@ async function surveyInPlace(chain: Chain): Promise<StoredRibbon> {
       lines.map((line) => JSON.parse(line) as Finding),
       parts.map(({ bytes }, number) => ({ name: partName(number), bytes })),
     );
-    return { catalog, paths: parts.map(({ path }) => path), url: chain.datasets.output(RIBBON)?.path };
+    return {
+      catalog,
+      paths: parts.map(({ path }) => path),
+      url: chain.datasets.output(RIBBON)?.path,
+    };
   } catch (error) {
     throw withPlace(error, OUTPUT);
   }
@@ -31,7 +35,9 @@ async function surveyInPlace(chain: Chain): Promise<StoredRibbon> {
 
 /** The set that the step `ribbon` left, with every row accounted for. */
 export async function builtRibbon(chain: Chain): Promise<StoredRibbon> {
-  const stored = chain.staysOnCluster(RIBBON) ? await surveyInPlace(chain) : surveyShards(await chain.datasets.parts(RIBBON), OUTPUT);
+  const stored = chain.staysOnCluster(RIBBON)
+    ? await surveyInPlace(chain)
+    : surveyShards(await chain.datasets.parts(RIBBON), OUTPUT);
   const { classes } = stored.catalog;
   checkClassCount(classes.length, MAX_RIBBON_CLASSES);
   if (classes.length === 0) throw new BloomstreamError('the input is empty: it has no rows');

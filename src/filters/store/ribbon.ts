@@ -9,7 +9,15 @@ import { formatCount, sum } from '../../base/units';
 import { writeFile } from '../../base/writer';
 import { childOf } from '../../files/file-system';
 import { openBytes } from '../../streaming/bytes';
-import { CATALOG, decodeCatalog, encodeCatalog, looksLikeCatalog, SHARDS, type Catalog, type ShardPlace } from '../ribbon/catalog';
+import {
+  CATALOG,
+  decodeCatalog,
+  encodeCatalog,
+  looksLikeCatalog,
+  SHARDS,
+  type Catalog,
+  type ShardPlace,
+} from '../ribbon/catalog';
 import type { ReadShard } from '../ribbon/router';
 import { RibbonSet } from '../ribbon/set';
 import { looksLikeShard } from '../ribbon/shard';
@@ -37,7 +45,12 @@ export function surveyShards(paths: string[], label: string): StoredRibbon {
 }
 
 /** Throws unless a file of the set in `folder` has the size that the catalog gives it. */
-export function checkSize(folder: string, file: string, size: number | undefined, bytes: number): void {
+export function checkSize(
+  folder: string,
+  file: string,
+  size: number | undefined,
+  bytes: number,
+): void {
   expect(size !== undefined, `${folder} is incomplete: ${file} is missing`);
   expect(
     size === bytes,
@@ -122,7 +135,8 @@ const stores = new WeakMap<RibbonSet, StoredRibbon>();
 export function openRibbon(paths: string[], cacheBytes?: number): RibbonSet | undefined {
   const stored = findRibbon(paths);
   const set =
-    stored && new RibbonSet(stored.catalog, stored.url ?? paths[0], shardReader(stored.paths), cacheBytes);
+    stored &&
+    new RibbonSet(stored.catalog, stored.url ?? paths[0], shardReader(stored.paths), cacheBytes);
   if (set) stores.set(set, stored);
   return set;
 }

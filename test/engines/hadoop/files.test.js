@@ -43,14 +43,18 @@ test.concurrent.each([
 
 test.concurrent('file://, viewfs:// and webhdfs:// are read and written', async () => {
   const box = new Sandbox({ 'r.tsv': rated.text });
-  const web = await box.shell(`grep -A1 dfs.namenode.http-address "$HADOOP_CONF_DIR/hdfs-site.xml"`);
+  const web = await box.shell(
+    `grep -A1 dfs.namenode.http-address "$HADOOP_CONF_DIR/hdfs-site.xml"`,
+  );
   const [address] = /127\.0\.0\.1:\d+/.exec(web.stdout);
   const [first, second] = [`webhdfs://${address}/files-${process.pid}/web`, 'viewfs://v/mount'];
   const mount = `-D fs.viewfs.mounttable.v.link./mount=${folder}/web`;
   await box.ok('put r.tsv', [first]);
   await box.ok(`build ${second}/r.tsv -o ${second}/set`, mount);
   await box.ok(`merge ${first}/set ${first}/set -o file://${box.path('merged')}`);
-  expect(await box.rows(`lookup merged ${rated.keys[5]}`)).toEqual([[rated.keys[5], rated.classes[5]]]);
+  expect(await box.rows(`lookup merged ${rated.keys[5]}`)).toEqual([
+    [rated.keys[5], rated.classes[5]],
+  ]);
 });
 
 test.concurrent('doctor checks the paths and the settings that it is given', async () => {

@@ -14,35 +14,60 @@ async function confined(box, words) {
     `process.on('exit', () => require('fs').writeFileSync('peak', String(process.resourceUsage().maxRSS)));`,
   );
   // A job's own JVM unpacks and ships jars, so the limit is lifted again for it.
-  box.write('bin/hadoop', `#!/bin/bash\n[[ $2 == *streaming* ]] && ulimit -S -f unlimited\nexec "$HADOOP_HOME/bin/hadoop" "$@"\n`, 0o755);
+  box.write(
+    'bin/hadoop',
+    `#!/bin/bash\n[[ $2 == *streaming* ]] && ulimit -S -f unlimited\nexec "$HADOOP_HOME/bin/hadoop" "$@"\n`,
+    0o755,
+  );
   const command = BLOOMSTREAM.replace("' '", "' -r ./peak.cjs '");
-  const { stdout } = await box.shell(`ulimit -S -f 1024; PATH=$PWD/bin:$PATH ${command} ${words} ${HADOOP} --json`);
+  const { stdout } = await box.shell(
+    `ulimit -S -f 1024; PATH=$PWD/bin:$PATH ${command} ${words} ${HADOOP} --json`,
+  );
   expect(Number(box.read('peak'))).toBeLessThan(300 * 1024);
   return JSON.parse(stdout);
 }
 
 /** A join of about 16 MB, with one bad row, and with bytes that sort before a tab. */
 const SIDES = {
-  'left.tsv': table([['id', 'note'], ...range(40_000, (i) => [`k${i}`, ['é', '\b', '\x01'][i % 3].repeat(i % 4)]), ['k7', 'one', 'too many']]),
+  'left.tsv': table([
+    ['id', 'note'],
+    ...range(40_000, (i) => [`k${i}`, ['é', '\b', '\x01'][i % 3].repeat(i % 4)]),
+    ['k7', 'one', 'too many'],
+  ]),
   'right.tsv': table([['id', 'text'], ...range(40_000, (i) => [`k${i}`, `${i}`.padEnd(400, '.')])]),
 };
 const JOIN = '--on id --strategy repartition';
 
-test.concurrent('a join far larger than the client may write is the same as a local one', async () => {
-  const [box, folder] = [new Sandbox(SIDES), folderFor('join')];
-  await box.ok('put left.tsv right.tsv', [folder]);
-  const local = await box.json('join left.tsv right.tsv -o local', JOIN);
-  const remote = await confined(box, `join ${folder}/left.tsv ${folder}/right.tsv ${JOIN} -o ${folder}/out`);
-  expect(remote).toMatchObject({ rows: local.rows, rejected: 1, file: `${folder}/out/result.tsv` });
-  await box.shell(`hadoop fs -cat ${folder}/out/result.tsv | cmp - local/result.tsv`);
-  expect((await box.shell(`hadoop fs -cat ${folder}/out/rejected.tsv`)).stdout).toContain('left.tsv\t40002\t');
-  expect(await namesIn(box, folder)).toEqual(['left.tsv', 'out', 'right.tsv']);
-});
+test.concurrent(
+  'a join far larger than the client may write is the same as a local one',
+  async () => {
+    const [box, folder] = [new Sandbox(SIDES), folderFor('join')];
+    await box.ok('put left.tsv right.tsv', [folder]);
+    const local = await box.json('join left.tsv right.tsv -o local', JOIN);
+    const remote = await confined(
+      box,
+      `join ${folder}/left.tsv ${folder}/right.tsv ${JOIN} -o ${folder}/out`,
+    );
+    expect(remote).toMatchObject({
+      rows: local.rows,
+      rejected: 1,
+      file: `${folder}/out/result.tsv`,
+    });
+    await box.shell(`hadoop fs -cat ${folder}/out/result.tsv | cmp - local/result.tsv`);
+    expect((await box.shell(`hadoop fs -cat ${folder}/out/rejected.tsv`)).stdout).toContain(
+      'left.tsv\t40002\t',
+    );
+    expect(await namesIn(box, folder)).toEqual(['left.tsv', 'out', 'right.tsv']);
+  },
+);
 
 test.concurrent('a ribbon set is built, asked, tested and used where it lies', async () => {
   const rated = ratings(2_000_000);
   const some = table([['tconst', 'averageRating', 'numVotes'], ...rated.rows.slice(0, 90_000)]);
-  const [box, folder] = [new Sandbox({ 'r.tsv': rated.text, 'some.tsv': some }), folderFor('ribbon')];
+  const [box, folder] = [
+    new Sandbox({ 'r.tsv': rated.text, 'some.tsv': some }),
+    folderFor('ribbon'),
+  ];
   await box.ok('put r.tsv some.tsv', [folder]);
   const set = `${folder}/set`;
   const built = await confined(box, `run ${folder}/r.tsv --format ribbon --reducers 2 -o ${set}`);
@@ -63,13 +88,15 @@ test.concurrent('a ribbon set is built, asked, tested and used where it lies', a
   expect(sortedLines(kept).join('\n') === sortedLines(some).join('\n')).toBe(true);
 });
 
-test.concurrent('on S3 a large result is part files, which are read back and replaced', async () => {
-  const box = new Sandbox(SIDES);
-  await box.ok('join left.tsv right.tsv -o local', JOIN);
-  const { stderr } = await within(
-    box,
-    'with-s3.sh',
-    `${BLOOMSTREAM} put left.tsv right.tsv s3a://bucket/in
+test.concurrent(
+  'on S3 a large result is part files, which are read back and replaced',
+  async () => {
+    const box = new Sandbox(SIDES);
+    await box.ok('join left.tsv right.tsv -o local', JOIN);
+    const { stderr } = await within(
+      box,
+      'with-s3.sh',
+      `${BLOOMSTREAM} put left.tsv right.tsv s3a://bucket/in
      ${BLOOMSTREAM} count s3a://bucket/in/left.tsv --single -o s3a://bucket/out
      ${BLOOMSTREAM} join s3a://bucket/in/{left,right}.tsv ${JOIN} -o s3a://bucket/out --overwrite ${HADOOP}
      hadoop fs -ls -C s3a://bucket/ s3a://bucket/out >listing
@@ -77,11 +104,12 @@ test.concurrent('on S3 a large result is part files, which are read back and rep
      ${BLOOMSTREAM} convert s3a://bucket/out back.tsv
      hadoop fs -rm s3a://bucket/out/part-00001
      ! ${BLOOMSTREAM} convert s3a://bucket/out short.tsv`,
-  );
-  expect(box.read('listing').match(/[^/\n]+$/gm)).toEqual(
-    'in out _SUCCESS _bloomstream.json part-00000 part-00001 rejected.tsv'.split(' '),
-  );
-  await box.ok('convert local expected.tsv');
-  await box.shell('cmp back.tsv expected.tsv');
-  expect(stderr).toContain('s3a://bucket/out is incomplete: part-00001 is missing');
-});
+    );
+    expect(box.read('listing').match(/[^/\n]+$/gm)).toEqual(
+      'in out _SUCCESS _bloomstream.json part-00000 part-00001 rejected.tsv'.split(' '),
+    );
+    await box.ok('convert local expected.tsv');
+    await box.shell('cmp back.tsv expected.tsv');
+    expect(stderr).toContain('s3a://bucket/out is incomplete: part-00001 is missing');
+  },
+);

@@ -20,21 +20,27 @@ async function configure(box, settings) {
   box.env.HADOOP_CONF_DIR = 'conf';
 }
 
-test.concurrent('compressed output, a large sort buffer and a relative scratch folder', async () => {
-  const box = new Sandbox({ ...FILES, 'few.tsv': ratings(50, 2).text });
-  await configure(box, {
-    'mapreduce.output.fileoutputformat.compress': true,
-    'mapreduce.task.io.sort.mb': 358,
-  });
-  const join = 'join r.tsv few.tsv --on tconst --strategy repartition';
-  await expectSameAsLocal(box, [join], [HADOOP, '-D bloomstream.scratch=relative']);
-});
+test.concurrent(
+  'compressed output, a large sort buffer and a relative scratch folder',
+  async () => {
+    const box = new Sandbox({ ...FILES, 'few.tsv': ratings(50, 2).text });
+    await configure(box, {
+      'mapreduce.output.fileoutputformat.compress': true,
+      'mapreduce.task.io.sort.mb': 358,
+    });
+    const join = 'join r.tsv few.tsv --on tconst --strategy repartition';
+    await expectSameAsLocal(box, [join], [HADOOP, '-D bloomstream.scratch=relative']);
+  },
+);
 
-test.concurrent("under the local runner, the user's files never stand in for side files", async () => {
-  const box = new Sandbox({ ...FILES, 'counts.tsv': '7\t1\n', 'sources.json': '[]' });
-  await expectSameAsLocal(box, ['build r.tsv'], [HADOOP, LOCAL_RUNNER]);
-  expect(box.read('counts.tsv')).toBe('7\t1\n');
-});
+test.concurrent(
+  "under the local runner, the user's files never stand in for side files",
+  async () => {
+    const box = new Sandbox({ ...FILES, 'counts.tsv': '7\t1\n', 'sources.json': '[]' });
+    await expectSameAsLocal(box, ['build r.tsv'], [HADOOP, LOCAL_RUNNER]);
+    expect(box.read('counts.tsv')).toBe('7\t1\n');
+  },
+);
 
 test.concurrent('a failed file command keeps the finished steps, in a private folder', async () => {
   const [box, folder] = [new Sandbox(FILES), `/resumed-${process.pid}`];
