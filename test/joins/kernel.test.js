@@ -16,7 +16,23 @@ const CLEAN = [
   'w'.repeat(40),
 ];
 const ODD = [
-  ...['', ' ', ' a', 'a ', '\\N', '\\', 'a\\tb', '\\\\', '\\#x', '"', '"a"', '"a,b"', 'a"b', '""'],
+  ...[
+    '',
+    ' ',
+    ' a',
+    'a ',
+    '\\N',
+    '\\',
+    'a\\tb',
+    '\\\\',
+    '\\#x',
+    '"',
+    '"a"',
+    '"a,b"',
+    'a"b',
+    '"a""b"',
+    '""',
+  ],
   ...[
     '\t',
     ',',
@@ -59,8 +75,18 @@ test('the kernel tags and rejects just what the row parser does', async () => {
     const { below, pick } = random(seed);
     const [width, delimiter, quoted] = [1 + below(4), pick(['\t', ',']), below(2) === 0];
     const columns = ['id', 'b', 'c', 'd'].slice(0, width);
-    const dialect = { delimiter, quoted, escaped: !quoted && below(2) === 0 };
+    const dialect = {
+      delimiter,
+      quoted,
+      escaped: !quoted && below(2) === 0,
+      loose: below(2) === 0,
+    };
     const source = { ...dialect, skip: 1, columns, header: true, width, label: 't', table: 't' };
+    if (below(4) === 0)
+      Object.assign(source, {
+        columns: columns.toReversed(),
+        own: { columns, places: range(width).reverse(), constants: [] },
+      });
     const odd = ODD.filter((cell) => !(quoted && cell === '"') && (seed % 2 || cell !== '\xff'));
     const row = () =>
       below(50) === 0

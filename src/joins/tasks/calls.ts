@@ -4,7 +4,7 @@ export interface JoinCalls {
     pieces: number,
     longestLine: number,
     delimiter: number,
-    quoted: boolean,
+    quoting: number,
     width: number,
     fieldStarts: number,
     headerStart: bigint,

@@ -9,6 +9,8 @@ import { filled, PAGE_BYTES } from './pages';
 
 /** In the order of `Form` in src/kernel/join/project.ts, after its first. */
 const FORMS = ['value', 'text', 'folded', 'long'] as const;
+/** As `Quoting` there. */
+const [UNQUOTED, LOOSE, STRICT] = [0, 1, 2];
 const PIECE_BYTES = 16;
 /** Wider tables are read without the kernel. */
 const MAX_WIDTH = 65_000;
@@ -110,13 +112,16 @@ export class Projection {
       }
     }
     // A line that opens like the header may repeat it.
-    const header = Buffer.from(source.columns.join(source.delimiter)).subarray(0, 8);
+    const header = Buffer.from((source.own ?? source).columns.join(source.delimiter)).subarray(
+      0,
+      8,
+    );
     const mayRepeat = source.header && !source.parquet;
     this.kernel.calls.setProjection(
       this.pieces.byteOffset,
       Math.floor(MIB / this.template.length),
       source.delimiter.charCodeAt(0),
-      source.quoted,
+      source.quoted ? STRICT : source.loose ? LOOSE : UNQUOTED,
       width,
       this.fieldStarts.byteOffset,
       mayRepeat ? Buffer.concat([header], 8).readBigUInt64LE() : 1n,

@@ -21,10 +21,17 @@ const enum Form {
   Long,
 }
 
+const enum Quoting {
+  None,
+  /** Quotes are text, unless one is doubled. */
+  Loose,
+  Strict,
+}
+
 let pieces: usize = 0;
 let longest: u32 = 0;
 let delimiter: u8 = TAB;
-let quoted: bool = false;
+let quoting: Quoting = Quoting.None;
 let width: u32 = 0;
 let fieldStarts: usize = 0;
 let headerStart: u64 = 1;
@@ -36,7 +43,7 @@ export function setProjection(
   list: usize,
   longestLine: u32,
   separator: u8,
-  hasQuotes: bool,
+  quotes: Quoting,
   columns: u32,
   scratch: usize,
   header: u64,
@@ -45,7 +52,7 @@ export function setProjection(
   pieces = list;
   longest = longestLine;
   delimiter = separator;
-  quoted = hasQuotes;
+  quoting = quotes;
   width = columns;
   fieldStarts = scratch;
   headerStart = header;
@@ -83,7 +90,8 @@ export function projectLines(line: usize, end: usize, to: usize, enough: usize, 
   const quotes = hoisted(i8x16.splat(QUOTE));
   const spaces = hoisted(i8x16.splat(SPACE));
   const tabs = i8x16.splat(delimiter == TAB ? BACKSLASH : TAB);
-  const quoting = i8x16.splat(quoted ? -1 : 0);
+  const anyQuote = i8x16.splat(quoting == Quoting.Strict ? -1 : 0);
+  const isLoose = quoting == Quoting.Loose;
   const highBits = i8x16.splat(utf8 ? 0 : -1);
   const starts = fieldStarts;
   const columns = width;
@@ -98,7 +106,8 @@ export function projectLines(line: usize, end: usize, to: usize, enough: usize, 
       const bytes = v128.load(next);
       const ends = i8x16.bitmask(i8x16.eq(bytes, lineEnds));
       const inLine = (ends - 1) & ~ends;
-      const opens = v128.and(i8x16.eq(bytes, quotes), quoting);
+      const counts = isLoose ? i8x16.eq(v128.load(next, 1), quotes) : anyQuote;
+      const opens = v128.and(i8x16.eq(bytes, quotes), counts);
       doubtful |= i8x16.bitmask(v128.or(opens, v128.and(bytes, highBits))) & inLine;
       special |=
         i8x16.bitmask(v128.or(i8x16.eq(bytes, backslashes), i8x16.eq(bytes, tabs))) & inLine;

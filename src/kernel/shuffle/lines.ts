@@ -50,8 +50,10 @@ export function copyBytes(to: usize, from: usize, length: usize): void {
 
 /** Seven bytes of a key, and in the lowest byte how many it has left, up to 8. They order as keys do. */
 export function prefixOf(key: usize, left: u32): u64 {
-  const bytes = load<u64>(key) & (((<u64>1) << (<u64>min<u32>(left, 7) * 8)) - 1);
-  return bswap<u64>(bytes) | min<u32>(left, 8);
+  const bytes = v128.load64_zero(key);
+  const turned = i8x16.shuffle(bytes, bytes, 7, 6, 5, 4, 3, 2, 1, 0, 15, 14, 13, 12, 11, 10, 9, 8);
+  const unused = (<u64>-1) >> (<u64>min<u32>(left, 7) * 8);
+  return (i64x2.extract_lane(turned, 0) & ~unused) | min<u32>(left, 8);
 }
 
 /** Whether the line at `other` opens with this key, and a field ends there. */

@@ -37,7 +37,10 @@ function breaksTie(one: usize, other: usize): bool {
 function isBefore(one: usize, other: usize): bool {
   const a = load<u64>(one, 16);
   const b = load<u64>(other, 16);
-  return a == b ? breaksTie(one, other) : a < b;
+  const nextA = load<u64>(one, 24);
+  const nextB = load<u64>(other, 24);
+  if (((a ^ b) | (nextA ^ nextB)) == 0) return breaksTie(one, other);
+  return bool(u32(a < b) | (u32(a == b) & u32(nextA < nextB)));
 }
 
 function play(node: u32): usize {
@@ -64,7 +67,7 @@ function replay(winner: usize): usize {
   look(winner);
   for (let node = (count + ((winner - runs) >> 5)) >> 1; node > 0; node >>= 1) {
     const loser = at(tree, node);
-    const change = (loser ^ winner) & -u32(isBefore(loser, winner));
+    const change = (loser ^ winner) & -u32(inline.always(isBefore(loser, winner)));
     put(tree, node, loser ^ change);
     winner ^= change;
   }

@@ -8,6 +8,8 @@ const DIGIT_BITS: u32 = 12;
 
 let stoppedAt: usize = 0;
 let longest: u32 = 0;
+/** How many of their first bytes all the indexed keys share, up to 16. The sort starts past them. */
+let shared: u32 = 0;
 
 /** Makes entries of up to `capacity` lines, with the partition for a prefix. Returns how many. */
 export function indexLines(
@@ -20,6 +22,8 @@ export function indexLines(
 ): u32 {
   let count: u32 = 0;
   longest = 0;
+  const opening = v128.load(line);
+  let differing: u32 = 1 << 16;
   for (; line < end && count < capacity; count++) {
     // HashPartitioner starts from 1; KeyFieldBasedPartitioner, which a secondary sort needs, from 0.
     let hash = i32(fields == 1);
@@ -31,11 +35,14 @@ export function indexLines(
     store<u64>(entry, <u32>(hash & 0x7fffffff) % partitions);
     store<u32>(entry, line, 8);
     store<u32>(entry, key - line, 12);
+    differing |=
+      i8x16.bitmask(i8x16.ne(v128.load(line), opening)) | (1 << min<u32>(key - line, 16));
     const next = nextLine(key);
     longest = max<u32>(longest, next - line);
     line = next;
   }
   stoppedAt = line;
+  shared = ctz(differing);
   return count;
 }
 
@@ -175,7 +182,7 @@ export function sortLines(
     sortKeys(
       entries + (start << 4),
       at(partitionEnds, partition) - start,
-      0,
+      shared,
       digitRoom + (count << 2),
     );
   }
