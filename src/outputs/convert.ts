@@ -1,166 +1,97 @@
-/** `convert`: one table to another form, a row at a time, through the reader that the tasks use. */
-import { createReadStream, mkdirSync, rmSync } from 'node:fs';
-import { basename, join } from 'node:path';
-import { setImmediate as breathe } from 'node:timers/promises';
-import { createGzip } from 'node:zlib';
-import { BloomstreamError, expect, UsageError } from '../base/errors';
+/** `convert`: one table to another form, through the reader that the tasks use. */
+import { expect } from '../base/errors';
 import { status, warn } from '../base/talk';
 import { plural } from '../base/units';
-import { saveStream, stdout, Writer } from '../base/writer';
-import { unnamedColumn } from '../inputs/parquet/file';
-import { ParquetSink, TypeFinder } from '../inputs/parquet/write';
-import { columnCount, referenceTo, requireColumn } from '../inputs/rows/columns';
-import { writeRecord, type Value } from '../inputs/rows/fields';
-import { TIDY, type Dialect } from '../inputs/rows/layout';
-import { TableReader, type Ledger } from '../inputs/rows/reader';
+import type { Writer } from '../base/writer';
+import { columnCount } from '../inputs/rows/columns';
+import { decimalOf } from '../inputs/rows/layout';
+import { strictLedger, TableReader, type Split } from '../inputs/rows/reader';
 import { prepareTable, type Table } from '../inputs/table';
 import type { Workspace } from '../steps/workspace';
 import { withSplit } from '../streaming/tickets';
+import { withResult, WRITERS } from './forms';
+import type { Form } from './forms/names';
+import { breathe } from './forms/rows';
+import { Tidier } from './forms/tidier';
 
-const CSV: Dialect = { delimiter: ',', quoted: true, escaped: false };
+/** What `produce` makes of a resource that is only lent to a callback, for as long as it is read. */
+async function* lent<R, T>(
+  lend: (use: (resource: R) => Promise<void>) => Promise<void>,
+  produce: (resource: R) => AsyncIterable<T>,
+): AsyncGenerator<T> {
+  let giveBack = (): void => undefined;
+  const used = new Promise<void>((resolve) => (giveBack = resolve));
+  let loan: Promise<void> | undefined;
+  const resource = await new Promise<R>((resolve, reject) => {
+    loan = lend((lentOne) => (resolve(lentOne), used));
+    loan.catch(reject);
+  });
+  try {
+    yield* produce(resource);
+  } finally {
+    giveBack();
+    await loan;
+  }
+}
 
-/** Visits every row with the first file's columns. A bad row has nowhere to go, and so is an error. */
-async function eachRow(
-  { files }: Table,
-  workspace: Workspace,
-  visit: (values: Value[]) => void,
-): Promise<number> {
-  const [{ source: first }] = files;
-  const columns = Array.from({ length: columnCount(first) }, (_, place) =>
-    referenceTo(first, place),
-  );
-  let rows = 0;
+/** A bad row has nowhere to go, and so is an error. */
+async function* tidyRows({ files }: Table, tally: { rows: number }): AsyncGenerator<Buffer> {
+  const tidier = new Tidier();
   for (const { source, stretches } of files) {
-    if (columnCount(source) !== columns.length) {
-      throw new BloomstreamError(
-        `${source.label} has ${plural(columnCount(source), 'column')}, and ${first.label} has ${columns.length}`,
-      );
-    }
-    const ledger: Ledger = {
-      reject(line, reason) {
-        throw new BloomstreamError(`${source.label}, line ${line}: ${reason}`);
-      },
-      async proceed() {
-        status(`converting ${source.label}`);
-        return breathe(true, { signal: workspace.host.signal });
-      },
-    };
-    rows += await withSplit(
-      source,
-      { start: 0, end: stretches?.at(-1)?.end ?? (stretches ? 0 : Infinity) },
-      async (split) => {
-        const reader = new TableReader(
-          split,
-          columns.map((column) => requireColumn(source, column)),
-          ledger,
-        );
-        await reader.eachRow(visit);
-        return reader.rows;
+    const columns = [...Array(columnCount(source)).keys()];
+    const whole = { start: 0, end: source.parquet ? (stretches?.length ?? 0) : Infinity };
+    yield* lent<Split, Buffer>(
+      (use) => withSplit(source, whole, use),
+      async function* (split) {
+        const reader = new TableReader(split, columns, strictLedger(source));
+        for await (const chunk of tidier.chunks(reader)) {
+          status(`converting ${source.label}`);
+          yield chunk;
+        }
+        tally.rows += reader.rows;
+        if (reader.blankRows > 0)
+          warn(`${source.label}: left out ${plural(reader.blankRows, 'row')} of bare delimiters`);
       },
     );
   }
-  return rows;
 }
 
-async function writeParquet(table: Table, path: string, workspace: Workspace): Promise<number> {
-  const { source } = table.files[0];
-  const names = Array.from({ length: columnCount(source) }, (_, place) =>
-    source.header && referenceTo(source, place) === source.columns[place]
-      ? source.columns[place]
-      : undefined,
-  ).map(
-    (name, place) =>
-      name ??
-      (source.header && source.columns[place]
-        ? `${source.columns[place]}_${place + 1}`
-        : unnamedColumn(place)),
-  );
-  // Elsewhere, what looks like a decimal comma may be a list, and a type would lose it for good.
-  const mark =
-    source.delimiter === ';'
-      ? (source.decimal ?? source.marks?.find(Boolean) ?? undefined)
-      : workspace.options.tables.decimal;
-  const finders = names.map(() => new TypeFinder(mark));
-  await eachRow(table, workspace, (values) => values.forEach((value, i) => finders[i].see(value)));
-  const sink = new ParquetSink(path, names, finders);
-  const rows = await eachRow(table, workspace, (values) => sink.add(values));
-  sink.close();
-  return rows;
-}
-
-async function writeText(
+async function writeTable(
   table: Table,
+  form: Form | undefined,
   out: Writer,
-  dialect: Dialect,
   workspace: Workspace,
 ): Promise<number> {
-  const { source } = table.files[0];
-  let escapes = false;
-  if (source.header) out.line(writeRecord(source.columns, dialect));
-  const rows = await eachRow(table, workspace, (values) => {
-    escapes ||=
-      dialect.escaped && values.some((value) => value !== null && /[\\\t\n\r]/.test(value));
-    out.line(writeRecord(values, dialect));
-  });
-  out.flush();
-  if (escapes)
-    warn(
-      'some values hold a tab, a line break or a backslash, written as \\t, \\n and \\\\; read the result with --escaped, or convert to CSV',
-    );
-  return rows;
-}
-
-/** Writes the form that the name's ending stands for. */
-async function writeTable(table: Table, path: string, workspace: Workspace): Promise<number> {
-  if (/\.parquet$/i.test(path)) return writeParquet(table, path, workspace);
-  const plain = path.replace(/\.gz$/i, '');
-  const out = Writer.create(plain);
-  const rows = await writeText(table, out, /\.csv$/i.test(plain) ? CSV : TIDY, workspace).finally(
-    () => out.close(),
+  const sources = table.files.map(({ source }) => source);
+  if (form === 'parquet' && sources.every(({ parquet, own }) => parquet && !own)) {
+    const { copyParquet } = await import('./forms/parquet/copy');
+    const copied = await copyParquet(sources, out, workspace);
+    if (copied !== undefined) return copied;
+  }
+  const [source] = sources;
+  // Elsewhere, what looks like a decimal comma may be a list, and a type would lose it for good.
+  const marks = Array.from({ length: columnCount(source) }, (_, place) =>
+    source.delimiter === ';'
+      ? decimalOf(source, place)
+      : workspace.options.tables.decimal,
   );
-  if (plain !== path)
-    await saveStream(createReadStream(plain).pipe(createGzip()), path, workspace.host.signal);
-  return rows;
+  const tally = { rows: 0 };
+  const chunks = breathe(tidyRows(table, tally), workspace);
+  const columns = source.header ? source.columns : undefined;
+  await WRITERS[form ?? 'tidy']({ chunks, columns, marks }, out, workspace);
+  return tally.rows;
 }
 
-/** Returns the number of rows. The output appears only once it is whole. */
+/** Returns the number of rows. */
 export async function convert(
   input: string,
-  output: string,
+  form: Form | undefined,
   workspace: Workspace,
 ): Promise<number> {
-  if (output !== '-' && !/\.(?:parquet|(?:csv|tsv|txt)(?:\.gz)?)$/i.test(output)) {
-    throw new UsageError(
-      `the output's name must end in .parquet, .csv or .tsv (the last two may add .gz), or be -`,
-    );
-  }
-  const system = workspace.files.of(output);
-  const check = async (): Promise<void> => {
-    const entries = output === '-' ? undefined : await system.list(output);
-    expect(!entries || entries[0]?.name === '', `${output} is a folder; name a file`);
-    expect(
-      !entries || workspace.options.overwrite === true,
-      `${output} exists already; pass --overwrite to replace it`,
-    );
-  };
-  await check();
-
   const table = await prepareTable(
     { name: 'input', paths: [input], names: [], mayBeEmpty: true, onClient: true },
     workspace,
   );
-  if (table.files.length === 0) throw new BloomstreamError(`${input} is empty: it has no rows`);
-  if (output === '-') return writeText(table, stdout, TIDY, workspace);
-
-  const beside = system.besides(output);
-  const folder = beside === undefined ? workspace.draft : `${beside}-${process.pid}`;
-  const draft = join(folder, basename(output));
-  try {
-    mkdirSync(folder, { recursive: true });
-    const rows = await writeTable(table, draft, workspace);
-    await system.replace(draft, output, check);
-    return rows;
-  } finally {
-    rmSync(folder, { recursive: true, force: true });
-  }
+  expect(table.files.length > 0, `${input} is empty: it has no rows`);
+  return withResult(workspace, (out) => writeTable(table, form, out, workspace));
 }

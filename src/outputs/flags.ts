@@ -1,19 +1,39 @@
 import { UsageError } from '../base/errors';
 import { required, toggle, value, type Reader } from '../base/flags';
+import { oneOf } from '../base/values';
+import { FORMS } from './forms/names';
 
 export const JSON_FLAG = { json: toggle('Print the result as one JSON object') };
 export const OVERWRITE_FLAG = {
   overwrite: toggle('Replace an earlier output, once the new one is whole'),
 };
 
-const folderName: Reader<string> = (name) => {
-  if (name === '') throw new UsageError('--output needs the name of a folder');
-  return name;
+function nameOf(kind: string): Reader<string> {
+  return (name, flag) => {
+    if (name === '') throw new UsageError(`--${flag} needs the name of a ${kind}`);
+    return name;
+  };
+}
+
+const onlyForTables: Reader<never> = (_, flag) => {
+  throw new UsageError(`--${flag} is for a result that is one table; this one is a folder, in -o`);
 };
 
-/** For a result that may go to stdout. */
+export const FORM_FLAGS = {
+  file: value(
+    'Leave the result in this one file, in the form that its ending names',
+    nameOf('file'),
+  ),
+  to: value('Write tsv (plain, without escapes), csv, jsonl or parquet', oneOf(FORMS)),
+};
+
+/** For a result that is a table, and may go to stdout. */
 export const OUTPUT_FLAGS = {
-  output: { ...value('Leave the result in this folder, not on stdout', folderName), alias: 'o' },
+  output: {
+    ...value('Leave the result in this folder, not on stdout', nameOf('folder')),
+    alias: 'o',
+  },
+  ...FORM_FLAGS,
   ...OVERWRITE_FLAG,
   ...JSON_FLAG,
 };
@@ -21,5 +41,7 @@ export const OUTPUT_FLAGS = {
 /** For a result that is several files. */
 export const FOLDER_FLAGS = {
   ...OUTPUT_FLAGS,
-  output: { ...required(value('The folder for the result', folderName)), alias: 'o' },
+  output: { ...required(value('The folder for the result', nameOf('folder'))), alias: 'o' },
+  file: value(undefined, onlyForTables),
+  to: value(undefined, onlyForTables),
 };

@@ -1,25 +1,34 @@
+import { UsageError } from '../../base/errors';
 import { tell } from '../../base/talk';
 import { plural } from '../../base/units';
 import { CLUSTER_FLAGS } from '../../engines/flags';
 import { READING_FLAGS } from '../../inputs/reading/flags';
-import { OVERWRITE_FLAG } from '../../outputs/flags';
+import { FORM_FLAGS, OVERWRITE_FLAG } from '../../outputs/flags';
+import { formOf } from '../../outputs/forms/place';
 import { jobOptions } from '../../steps/flags';
 import { withWorkspace } from '../../steps/workspace';
 import { command } from '../command';
 
 export const convert = command({
   name: 'convert',
-  takes: 'INPUT OUTPUT',
-  summary: "Convert between text and Parquet, by the output's ending",
-  flags: { ...OVERWRITE_FLAG, ...READING_FLAGS, ...CLUSTER_FLAGS },
+  takes: 'INPUT [OUTPUT]',
+  summary: "Convert a table to TSV, CSV, JSON Lines or Parquet, by the output's ending",
+  flags: { ...FORM_FLAGS, ...OVERWRITE_FLAG, ...READING_FLAGS, ...CLUSTER_FLAGS },
   examples: [
     'convert ratings.csv ratings.parquet',
     'convert hdfs:///data/movies.parquet movies.csv',
-    'convert messy.csv -',
+    'convert messy.csv --to jsonl',
   ],
-  run: ([input, output], flags) =>
-    withWorkspace('convert', jobOptions(flags), async (workspace) => {
-      const rows = await (await import('../../outputs/convert')).convert(input, output, workspace);
-      if (output !== '-') tell(`${plural(rows, 'row')} in ${output}`);
-    }),
+  run([input, output], flags) {
+    if (output !== undefined && flags.file !== undefined)
+      throw new UsageError('name the output once: after the input, or with --file');
+    const file = output === '-' ? undefined : (output ?? flags.file);
+    const named = formOf({ ...flags, file });
+    // An OUTPUT that ends in .tsv is the product's own TSV, which holds any value.
+    const form = named === 'tsv' && output !== undefined ? flags.to : named;
+    return withWorkspace('convert', jobOptions({ ...flags, file }), async (workspace) => {
+      const rows = await (await import('../../outputs/convert')).convert(input, form, workspace);
+      if (file !== undefined) tell(`${plural(rows, 'row')} in ${file}`);
+    });
+  },
 });

@@ -1,128 +1,82 @@
-import { brotliDecompressSync, gunzipSync } from 'node:zlib';
-import { decompress as unzstd } from 'fzstd';
+/** A Parquet file is `PAR1`, column chunks, a Thrift footer, the footer's length, and `PAR1`. */
 import {
-  parquetMetadataAsync,
-  parquetRead,
+  parquetMetadata,
   parquetSchema,
-  type AsyncBuffer,
-  type Compressors,
+  type ColumnMetaData,
   type FileMetaData,
-  type SchemaElement,
+  type SchemaTree,
 } from 'hyparquet';
-import { BloomstreamError } from '../../base/errors';
-import { NULL } from '../../base/text';
-import { sum } from '../../base/units';
-import { TIDY, type Layout } from '../rows/layout';
-import { PARSERS, rendererFor, type Render } from './values';
+import { expect } from '../../base/errors';
+import { explained, Unsupported } from './errors';
 
-const SAMPLE_ROWS = 1000;
+export const MAGIC = 'PAR1';
+const TAIL_BYTES = 8;
 
-const compressors: Compressors = {
-  GZIP: (bytes) => gunzipSync(bytes),
-  BROTLI: (bytes) => brotliDecompressSync(bytes),
-  ZSTD: (bytes, length) => unzstd(bytes, new Uint8Array(length)),
-};
+/** Reads the file from `start` on into `target`, and returns how much it got. */
+export type Fetch = (start: number, target: Buffer) => number | Promise<number>;
 
-/** The names that Spark gives to the columns of a file without a header. */
-export function unnamedColumn(place: number): string {
-  return `_c${place}`;
+function leavesOf({ element, children }: SchemaTree): number {
+  return children.reduce((sum, child) => sum + leavesOf(child), element.type ? 1 : 0);
 }
 
-/** One column of one row group. */
-export interface Column {
-  values: ArrayLike<unknown>;
-  render: Render;
+/** Where a column chunk's first page lies. Some writers put 0 for a page that they do not have. */
+export function startOf(chunk: ColumnMetaData): number {
+  const { dictionary_page_offset: dictionary, data_page_offset: data } = chunk;
+  return Number(dictionary && (dictionary < data || !data) ? dictionary : data);
 }
 
 export class ParquetFile {
-  readonly columns: string[];
+  readonly columns: SchemaTree[];
   readonly groupRows: number[];
-  private readonly renderers: Render[];
+  /** For each column, and for the end, the number of leaves before it. */
+  private readonly firstLeaves = [0];
 
-  static async open(
-    byteLength: number,
-    range: (start: number, end: number) => Buffer | Promise<Buffer>,
-    label: string,
-  ): Promise<ParquetFile> {
-    const file: AsyncBuffer = {
-      byteLength,
-      slice: async (start, end = byteLength) => new Uint8Array(await range(start, end)).buffer,
+  static async open(bytes: number, fetch: Fetch, label: string): Promise<ParquetFile> {
+    const tail = async (length: number): Promise<Buffer> => {
+      expect(length + MAGIC.length <= bytes, 'it is shorter than its footer');
+      const target = Buffer.alloc(length);
+      await fetch(bytes - length, target);
+      return target;
     };
-    const metadata = await explaining(label, () => parquetMetadataAsync(file));
-    return new ParquetFile(file, metadata, label);
-  }
-
-  private constructor(
-    private readonly file: AsyncBuffer,
-    private readonly metadata: FileMetaData,
-    private readonly label: string,
-  ) {
-    const elements: SchemaElement[] = parquetSchema(metadata).children.map(
-      ({ element }) => element,
-    );
-    this.columns = elements.map(({ name }) => name);
-    this.renderers = elements.map(rendererFor);
-    this.groupRows = metadata.row_groups.map((group) => Number(group.num_rows));
-    // Decimals are taken as their raw integers: the reader would round them to doubles.
-    for (const element of elements.filter((each) => each.converted_type === 'DECIMAL')) {
-      element.converted_type = element.logical_type = undefined;
+    try {
+      const end = await tail(TAIL_BYTES);
+      if (end.toString('latin1', 4) === 'PARE') throw new Unsupported('encryption');
+      expect(end.toString('latin1', 4) === MAGIC, 'it has no footer');
+      const footer = await tail(end.readUInt32LE() + TAIL_BYTES);
+      return new ParquetFile(parquetMetadata(footer, { geoparquet: false }), bytes, label);
+    } catch (error) {
+      throw explained(error, label);
     }
   }
 
-  get layout(): Layout {
-    const { columns } = this;
-    const header = columns.some((name, place) => name !== unnamedColumn(place));
-    return { ...TIDY, skip: 0, columns, header, width: columns.length };
-  }
-
-  /** These columns of the first rows, as tidy text. */
-  async firstRows(places: number[]): Promise<string[][]> {
-    const group = this.groupRows.findIndex((rows) => rows > 0);
-    const read = await this.readGroup(group, places);
-    return Array.from({ length: Math.min(this.groupRows[group], SAMPLE_ROWS) }, (_, row) =>
-      read.map(({ values, render }) =>
-        values[row] === null || values[row] === undefined ? NULL : render(values[row]),
-      ),
+  private constructor(
+    readonly metadata: FileMetaData,
+    private readonly bytes: number,
+    readonly label: string,
+  ) {
+    this.columns = parquetSchema(metadata).children;
+    let leaves = 0;
+    for (const column of this.columns) this.firstLeaves.push((leaves += leavesOf(column)));
+    this.groupRows = metadata.row_groups.map((group) => Number(group.num_rows));
+    expect(
+      this.columns.every(({ element }) => typeof element.name === 'string') &&
+        metadata.row_groups.every(
+          (group) => group.num_rows >= 0 && group.columns.length === leaves,
+        ),
+      'its row groups do not fit its schema',
     );
   }
 
-  /** Decodes just these columns of one row group. */
-  async readGroup(group: number, places: number[]): Promise<Column[]> {
-    const rowStart = sum(this.groupRows.slice(0, group));
-    const pieces = new Map(
-      places.map((place) => [this.columns[place], [] as ArrayLike<unknown>[]]),
-    );
-    await explaining(this.label, () =>
-      parquetRead({
-        file: this.file,
-        metadata: this.metadata,
-        columns: [...pieces.keys()],
-        rowStart,
-        rowEnd: rowStart + this.groupRows[group],
-        compressors,
-        parsers: PARSERS,
-        utf8: false,
-        onChunk: ({ columnName, columnData }) => pieces.get(columnName)?.push(columnData),
-      }),
-    );
-    return places.map((place) => {
-      const parts = pieces.get(this.columns[place]) ?? [];
-      const values = parts.length === 1 ? parts[0] : parts.flatMap((part) => Array.from(part));
-      if (values.length !== this.groupRows[group]) {
-        throw new BloomstreamError(`${this.label} is damaged: row group ${group + 1} lacks values`);
-      }
-      return { values, render: this.renderers[place] };
+  /** A column's chunks in one row group: one for each of its leaves. */
+  chunks(group: number, place: number): ColumnMetaData[] {
+    const { columns } = this.metadata.row_groups[group];
+    return columns.slice(this.firstLeaves[place], this.firstLeaves[place + 1]).map((column) => {
+      const { meta_data: chunk, file_path: elsewhere, crypto_metadata: crypto } = column;
+      if (elsewhere) throw new Unsupported('pages in another file');
+      if (crypto || !chunk) throw new Unsupported('encryption');
+      const [start, length] = [startOf(chunk), Number(chunk.total_compressed_size)];
+      expect(start >= 0 && length >= 0 && start + length <= this.bytes, 'it lies outside the file');
+      return chunk;
     });
-  }
-}
-
-async function explaining<T>(label: string, read: () => Promise<T>): Promise<T> {
-  try {
-    return await read();
-  } catch (error) {
-    const cause = (error as Error).message.replace(/^parquet /, '');
-    throw new BloomstreamError(
-      `${label} is a truncated, damaged or unsupported Parquet file (${cause})`,
-    );
   }
 }

@@ -1,72 +1,163 @@
+/** Parquet's rows as tidy lines: one line for each row, with a field for each chosen column. */
+import { expect } from '../../base/errors';
 import { MAX_LINE_BYTES } from '../../base/limits';
-import { LF, lineTooLong, readFully, TAB } from '../../base/lines';
-import { escapeField, NULL } from '../../base/text';
+import { lineTooLong, readFully } from '../../base/lines';
+import { quote } from '../../base/text';
+import type { Bytes } from '../../streaming/bytes';
+import type { Source } from '../rows/layout';
 import type { ParquetSplit } from '../rows/reader';
-import { ParquetFile, type Column } from './file';
+import { CELL_BYTES } from './calls';
+import { explained } from './errors';
+import { ParquetFile, startOf, type Fetch } from './file';
+import { FlatColumn, type Cells, type ColumnReader } from './flat';
+import { Heap, Region } from './heap';
+import { NestedColumn } from './nested';
+import type { Chunk } from './pages';
+import { isNested, shapeOf } from './shapes';
+import { BINARY_TEXT, isBinary, valueTypeOf } from './values';
 
-/** Writes a value as a tidy field, and returns where it ends. */
-function writeField(buffer: Buffer, at: number, { values, render }: Column, row: number): number {
-  const value = values[row];
-  const text = value === null || value === undefined ? NULL : render(value);
-  const start = at;
-  if (text.length <= 32) {
-    // Short plain text is the rule, and a call into Buffer costs more than copying it.
-    for (let i = 0; i < text.length; i++) {
-      const code = text.charCodeAt(i);
-      if (code < 32 || code > 127 || code === 92) break;
-      buffer[at++] = code;
-    }
-    if (at - start === text.length) return at;
-  }
-  return (
-    start + buffer.write(value === null || value === undefined ? NULL : escapeField(text), start)
-  );
+export interface Selection {
+  groups: number[];
+  places: number[];
+  /** By place: a binary column is text if this says 'string', and else hex. */
+  types?: (string | undefined)[];
+  /** About how much text makes a chunk. */
+  chunkBytes: number;
 }
 
-/** Chosen columns of a run of row groups, as chunks of tidy lines: one line for each row. */
+/** One column, and how far it has been read. */
+class Strand {
+  /** The cells that are decoded and not yet in a line. */
+  ready: Cells = { address: 0, count: 0 };
+  private readonly reader: ColumnReader;
+  private readonly stored: Region;
+  private rest: Iterator<Cells, undefined> = [].values();
+
+  constructor(
+    private readonly heap: Heap,
+    private readonly file: ParquetFile,
+    private readonly place: number,
+    holdsText: boolean,
+  ) {
+    const tree = file.columns[place];
+    const { element } = tree;
+    this.stored = new Region(heap);
+    this.reader = this.explaining(() => {
+      if (isNested(element)) return new NestedColumn(heap, tree);
+      const type = holdsText && isBinary(element) ? BINARY_TEXT : valueTypeOf(element);
+      return new FlatColumn(heap, shapeOf(tree).leaves[0], type);
+    });
+  }
+
+  async open(group: number, fetch: Fetch): Promise<void> {
+    const listed = this.explaining(() => this.file.chunks(group, this.place));
+    const sizes = listed.map((chunk) => Number(chunk.total_compressed_size));
+    let end = this.explaining(() => this.stored.room(sizes.reduce((sum, size) => sum + size, 0)));
+    const chunks: Chunk[] = [];
+    for (const [i, chunk] of listed.entries()) {
+      const start = end;
+      end += await fetch(startOf(chunk), this.heap.bytes(start, sizes[i]));
+      chunks.push({ start, end, codec: chunk.codec });
+    }
+    this.rest = this.reader.cells(chunks);
+  }
+
+  /** Makes some cells ready, where the row group has so many rows left. */
+  refill(rowsLeft: number): void {
+    this.explaining(() => {
+      for (let next; this.ready.count === 0 && (next = this.rest.next().value);) this.ready = next;
+      expect(this.ready.count <= rowsLeft, 'it has more values than rows');
+      expect(this.ready.count > 0 || rowsLeft === 0, 'it has fewer values than rows');
+    });
+  }
+
+  pass(rows: number): void {
+    this.ready.address += rows * CELL_BYTES;
+    this.ready.count -= rows;
+  }
+
+  private explaining<T>(work: () => T): T {
+    try {
+      return work();
+    } catch (error) {
+      const { label, columns } = this.file;
+      throw explained(error, `${label}, column ${quote(columns[this.place].element.name)},`);
+    }
+  }
+}
+
+/** Fresh memory costs a fault for each page, so a task's splits hand theirs on. */
+const idleHeaps: Heap[] = [];
+
+/** Chunks of whole lines. Each lasts until the next is asked for. */
+export async function* linesOf(
+  file: ParquetFile,
+  fetch: Fetch,
+  { groups, places, types, chunkBytes }: Selection,
+): AsyncGenerator<Buffer> {
+  const heap = idleHeaps.pop() ?? new Heap();
+  try {
+    const distinct = [...new Set(places)];
+    const strands = distinct.map((at) => new Strand(heap, file, at, types?.[at] === 'string'));
+    const fields = places.map((place) => strands[distinct.indexOf(place)]);
+    const columns = heap.allot(fields.length * 4);
+    const text = new Region(heap);
+    let [room, filled] = [Math.min(chunkBytes, MAX_LINE_BYTES), 0];
+
+    for (const group of groups.filter((each) => file.groupRows[each] > 0)) {
+      for (const strand of strands) await strand.open(group, fetch);
+      for (let left = file.groupRows[group]; ;) {
+        for (const strand of strands) strand.refill(left);
+        if (left === 0) break;
+        const ready = strands.reduce((least, each) => Math.min(least, each.ready.count), left);
+        const start = text.room(room);
+        heap.words(columns, fields.length).set(fields.map((field) => field.ready.address));
+        const rows = heap.calls.weaveLines(
+          columns,
+          fields.length,
+          ready,
+          start + filled,
+          start + room,
+        );
+        filled = heap.calls.wovenTo() - start;
+        for (const strand of strands) strand.pass(rows);
+        left -= rows;
+        if (rows === ready) continue;
+
+        if (filled > 0) yield heap.bytes(start, filled);
+        else if (room < MAX_LINE_BYTES) room = Math.min(2 * room, MAX_LINE_BYTES);
+        else throw lineTooLong();
+        filled = 0;
+      }
+    }
+    if (filled > 0) yield heap.bytes(text.address, filled);
+  } finally {
+    heap.clear();
+    idleHeaps.push(heap);
+  }
+}
+
+export function fetchFrom(bytes: Bytes): Fetch {
+  return (start, target) => readFully(bytes.range(start, start + target.length), target).length;
+}
+
+/** The file of the latest split, which is most often that of the next one too. */
+let latest: { source: Source; file: ParquetFile } | undefined;
+
+/** Chosen columns of a split, in chunks that each lie at the start of `buffer`. */
 export async function* parquetChunks(
   { source, start, groups: { bytes, end } }: ParquetSplit,
   places: number[],
   buffer: Buffer,
   chunkBytes: number,
 ): AsyncGenerator<Buffer> {
-  const range = (from: number, to: number): Buffer =>
-    readFully(bytes.range(from, to), Buffer.allocUnsafeSlow(to - from));
-  const file = await ParquetFile.open(source.parquet?.bytes ?? 0, range, source.label);
-  let at = 0;
-  for (let group = start; group < end; group++) {
-    if (file.groupRows[group] === 0) continue;
-    const columns = await file.readGroup(group, places);
-    for (let row = 0; row < file.groupRows[group];) {
-      [row, at] = fill(buffer, at, chunkBytes, columns, row);
-      if (at < chunkBytes) continue;
-      yield buffer.subarray(0, at);
-      at = 0;
-    }
-  }
-  if (at > 0) yield buffer.subarray(0, at);
-}
-
-function fill(
-  buffer: Buffer,
-  at: number,
-  enough: number,
-  columns: Column[],
-  row: number,
-): [number, number] {
-  const rows = columns[0].values.length;
-  for (; row < rows && at < enough; row++) {
-    const start = at;
-    for (let i = 0; i < columns.length; i++) {
-      at = writeField(buffer, at, columns[i], row);
-      if (at > MAX_LINE_BYTES) throw lineTooLong();
-      buffer[at++] = TAB;
-    }
-    // A row of empty text would pass for a blank line, which is no row at all.
-    if (buffer[start] <= 32 && buffer.toString('latin1', start, at).trim() === '') {
-      at = start + buffer.write(NULL + '\t'.repeat(columns.length), start);
-    }
-    buffer[at - 1] = LF;
-  }
-  return [row, at];
+  const { parquet, label, own } = source;
+  const fetch = fetchFrom(bytes);
+  if (latest?.source !== source)
+    latest = { source, file: await ParquetFile.open(parquet?.bytes ?? 0, fetch, label) };
+  // A source lists its types in the table's order, which need not be the file's.
+  const types = latest.file.columns.map((_, at) => source.types?.[own?.places.indexOf(at) ?? at]);
+  const groups = [...latest.file.groupRows.keys()].slice(start, end);
+  for await (const chunk of linesOf(latest.file, fetch, { groups, places, types, chunkBytes }))
+    yield buffer.subarray(0, chunk.copy(buffer));
 }

@@ -2,6 +2,7 @@ import { sum } from '../../base/units';
 import type { Workspace } from '../../steps/workspace';
 import type { Found } from '../find';
 import type { Naming, TableFile } from '../table';
+import { noteColumn } from './known';
 
 /** Reads a Parquet file's footer. Each row group is a stretch that a task can read apart. */
 export async function prepareParquet(
@@ -9,17 +10,25 @@ export async function prepareParquet(
   naming: Naming,
   workspace: Workspace,
 ): Promise<TableFile> {
-  const { ParquetFile } = await import('./file');
+  const { survey } = await import('./survey');
   const system = workspace.files.of(file.path);
-  const parquet = await ParquetFile.open(
+  const {
+    file: parquet,
+    layout,
+    sampleColumns,
+  } = await survey(
     file.bytes,
-    (start, end) => system.range(file.path, start, end),
+    async (start, target) =>
+      (await system.range(file.path, start, start + target.length)).copy(target),
     file.label,
+  );
+  parquet.columns.forEach((tree, place) =>
+    noteColumn(workspace, { tree, holdsText: layout.types[place] === 'string' }),
   );
   const rows = sum(parquet.groupRows);
   return {
     source: {
-      ...parquet.layout,
+      ...layout,
       ...naming,
       path: file.here ?? file.path,
       parquet: { bytes: file.bytes },
@@ -33,7 +42,7 @@ export async function prepareParquet(
       bytes: (file.bytes * count) / (rows || 1),
     })),
     sample: [],
-    sampleColumns: (places) => parquet.firstRows(places),
+    sampleColumns,
     rows,
   };
 }
