@@ -4,6 +4,7 @@ import { build } from './build';
 import { cluster } from './cluster';
 import { convert } from './convert';
 import { count } from './count';
+import { dedupe } from './dedupe';
 import { degrees } from './degrees';
 import { demo } from './demo';
 import { describe } from './describe';
@@ -24,7 +25,7 @@ import { test } from './test';
 /** Every command, under its heading in the help. */
 export const SECTIONS: Record<string, Command[]> = {
   'Build and measure filters': [demo, run, count, build, test, sweep],
-  'Use filters': [lookup, filter, inspect, merge],
+  'Use filters': [lookup, filter, dedupe, inspect, merge],
   'Tables and films': [describe, join, degrees, averageRating, query, convert, job],
   Clusters: [cluster, put, doctor],
 };

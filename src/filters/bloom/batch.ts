@@ -134,6 +134,10 @@ export class Batch {
     return true;
   }
 
+  keyLength(row: number): number {
+    return this.keyLengths[row];
+  }
+
   key(row: number): Buffer {
     const start = this.keyStarts[row];
     return this.kernel.memory.subarray(start, start + this.keyLengths[row]);

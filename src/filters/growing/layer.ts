@@ -28,9 +28,12 @@ export interface LayerShape {
   blocks: number;
 }
 
-/** The rates of the layers, p/2, p/6, p/12 and so on, add up to less than p however many there are. */
+/**
+ * The rates of the layers, p/4, p/12, p/24 and so on, add up to less than half of p however many there
+ * are. The other half is a margin for chance.
+ */
 export function layerShape(first: number, p: number, level: number): LayerShape {
-  const rate = p / ((level + 1) * (level + 2));
+  const rate = p / (2 * (level + 1) * (level + 2));
   const capacity = Math.min(first * GROWTH ** level, MAX_LAYER_KEYS);
   const parts = Math.ceil(Math.log(rate) / Math.log(LEAST_PART_RATE));
   // Keys that it mistakes for old ones are not counted, and the rest set more bits than is usual.

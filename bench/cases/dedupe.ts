@@ -1,0 +1,57 @@
+import { spawnSync } from 'node:child_process';
+import { expect } from '../checks/expect';
+import { forEachRow } from '../data/lines';
+import { ratings } from '../data/ratings';
+import type { Case, Check } from '../harness/case';
+import { ourCommand } from '../harness/contestants';
+import { race } from '../harness/race';
+import { target, timesAsFast } from '../harness/targets';
+import { grouped } from '../report/numbers';
+import { P } from './common';
+
+/** The titles ascend, so the output is right if they still do, and no more than `lost` are missing. */
+function keepsDistinct(rows: number, lost: number): Check {
+  return ({ stdout }) => {
+    let [kept, last] = [0, 0];
+    forEachRow(stdout, (bytes, start) => {
+      let title = 0;
+      for (let at = start + 2; bytes[at] !== 9; at++) title = 10 * title + (bytes[at] ?? NaN) - 48;
+      expect(title > last, `title ${title} is repeated or out of order`);
+      [kept, last] = [kept + 1, title];
+    });
+    expect(kept <= rows && rows - kept <= lost, `${kept} of ${rows} distinct lines were kept`);
+    return { errorRate: (rows - kept) / rows };
+  };
+}
+
+export const dedupe: Case = {
+  name: 'dedupe',
+  title: 'Dropping repeated lines',
+  skip: () => (spawnSync('mawk', ['BEGIN {}']).status === 0 ? undefined : 'mawk is not installed'),
+  async run(context) {
+    const { file, rows } = await ratings(context.scale);
+    const entries = await race(context, 3, [
+      ourCommand(
+        'bloomstream',
+        ['dedupe', file, '-p', `${P}`, '--quiet'],
+        keepsDistinct(rows, P * rows),
+      ),
+      { name: 'mawk', command: ['mawk', '!seen[$0]++', file], check: keepsDistinct(rows, 0) },
+    ]);
+    const [ours, awk] = entries;
+    return {
+      workload:
+        `${grouped(rows)} distinct lines, which fill both sides the most, from a file to a file. Each side ` +
+        `is one process. mawk is exact and keeps every line; we keep a filter, and may drop a share of ${P}.`,
+      entries,
+      targets: [
+        timesAsFast("dedupe against awk '!seen[$0]++'", ours, awk, 8),
+        target("dedupe: memory beside awk's", (100 * ours.peakBytes) / awk.peakBytes, [
+          'at most',
+          20,
+          '%',
+        ]),
+      ],
+    };
+  },
+};

@@ -1,0 +1,96 @@
+import { UsageError } from '../../base/errors';
+import { pick, text, toggle, value, type Values } from '../../base/flags';
+import { interruptible } from '../../base/interrupt';
+import { filesOf } from '../../base/paths';
+import { tell } from '../../base/talk';
+import { formatCount, formatRate, plural } from '../../base/units';
+import { oneOf } from '../../base/values';
+import { DEFAULT_FPP } from '../../filters/bloom/filter';
+import { KEY_TYPES, keyRules } from '../../filters/bloom/format';
+import type { Keying } from '../../filters/bloom/formats';
+import { feed, labelOf, STDIN } from '../../filters/dedupe/feed';
+import { LineDeduper } from '../../filters/dedupe/lines';
+import { RowDeduper } from '../../filters/dedupe/rows';
+import { StateFile } from '../../filters/dedupe/state';
+import { readFpp } from '../../filters/flags';
+import { Stack } from '../../filters/growing/stack';
+import type { Grown } from '../../filters/growing/stored';
+import { DIALECT_FLAGS, READING_FLAGS } from '../../inputs/reading/flags';
+import { command } from '../command';
+
+const TABLE_FLAGS = { ...DIALECT_FLAGS, encoding: READING_FLAGS.encoding };
+const FLAGS = {
+  fpp: {
+    ...value(`The share of new lines that may be dropped (default ${DEFAULT_FPP})`, readFpp),
+    alias: 'p',
+  },
+  key: text('Compare this column, a name or a position, and not whole lines'),
+  'key-type': value(`With --key: compare keys as ${KEY_TYPES.join(', ')}`, oneOf(KEY_TYPES)),
+  'ignore-case': toggle('Keys that differ only in case are one'),
+  state: text('A file that remembers what was seen, from one run to the next'),
+  quiet: { ...toggle('Print no summary'), alias: 'q' },
+  ...TABLE_FLAGS,
+};
+type Settings = Values<typeof FLAGS>;
+
+function keyingFor(flags: Settings): Keying {
+  const { key, 'key-type': keyType = 'string', 'ignore-case': ignoreCase } = flags;
+  const ofTables = [...Object.keys(TABLE_FLAGS), 'key-type'] as (keyof Settings)[];
+  const stray = ofTables.find((name) => name !== 'lines' && flags[name] !== undefined);
+  if (key === undefined && stray)
+    throw new UsageError(`--${stray} needs --key; without it, whole lines are compared`);
+  return { format: 'classic', keyType, ...keyRules({ ignoreCase, lines: key === undefined }) };
+}
+
+function describeKeys({ keyType, ignoreCase, lines }: Keying): string {
+  return `${lines ? 'whole lines' : `a --key of type ${keyType}`}${ignoreCase ? ' with --ignore-case' : ''}`;
+}
+
+/** What the state holds, which must have been made in the same way, or else an empty filter. */
+function begin(keying: Keying, p: number | undefined, state?: StateFile): Grown {
+  const grown = state?.load();
+  if (!state || !grown) return { keying, stack: new Stack(p ?? DEFAULT_FPP) };
+  const [theirs, ours] = [grown.keying, keying].map(describeKeys);
+  if (theirs !== ours)
+    throw new UsageError(`${state.label} remembers ${theirs}, and this run compares ${ours}`);
+  if (p !== undefined && p !== grown.stack.p)
+    throw new UsageError(`${state.label} was begun at -p ${grown.stack.p}, and cannot change it`);
+  return grown;
+}
+
+export const dedupe = command({
+  name: 'dedupe',
+  takes: '[INPUT...]',
+  summary: 'Pass on each line the first time that it is seen; a share p of new ones may be dropped',
+  flags: FLAGS,
+  examples: ['dedupe urls.txt', 'dedupe --key id --state seen < events.csv'],
+  async run(inputs, flags) {
+    const keying = keyingFor(flags);
+    const paths = inputs.flatMap((path) => (path === STDIN ? [path] : filesOf(path)));
+    const signal = interruptible();
+    const state = flags.state === undefined ? undefined : new StateFile(flags.state);
+    try {
+      const grown = begin(keying, flags.fpp, state);
+      const { stack } = grown;
+      const known = stack.keys;
+      const deduper =
+        flags.key === undefined
+          ? new LineDeduper(stack, keying)
+          : new RowDeduper(stack, keying, flags.key, pick(TABLE_FLAGS, flags));
+      try {
+        for (const path of inputs.length > 0 ? paths : [STDIN])
+          await deduper.read(feed(path, signal), labelOf(path));
+      } finally {
+        if (known === 0 || stack.keys > known) state?.save(grown);
+      }
+      const { seen, passed } = deduper.sieve;
+      const noun = flags.key === undefined ? 'line' : 'row';
+      tell(
+        `Passed on ${formatCount(passed)} of ${plural(seen, noun)}. A share of up to ` +
+          `${formatRate(stack.p)} of new ${noun}s may have been dropped as repeats; -p sets it.`,
+      );
+    } finally {
+      state?.release();
+    }
+  },
+});

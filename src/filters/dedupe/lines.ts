@@ -1,0 +1,67 @@
+import { isAscii, isUtf8 } from 'node:buffer';
+import { Kernel } from '../../base/kernel';
+import { byteLines, LF } from '../../base/lines';
+import { foldCase } from '../../base/text';
+import type { Keying } from '../bloom/formats';
+import { rawKey } from '../bloom/keys';
+import type { Chunks } from '../../inputs/packing/codecs';
+import { SLICE } from '../growing/layer';
+import type { Stack } from '../growing/stack';
+import { wholeLines } from './feed';
+import { Sieve, TEXT_BYTES, type LineCalls } from './sieve';
+
+/** A folded letter can take three times the bytes. */
+const FOLDED_BYTES = 3 * TEXT_BYTES;
+
+/** Takes each line, byte for byte, as a key. */
+export class LineDeduper {
+  private readonly kernel = new Kernel<LineCalls>(
+    Sieve.FOOTPRINT + TEXT_BYTES + FOLDED_BYTES + 24 * SLICE + 1024,
+  );
+  private readonly text = this.kernel.bytes(TEXT_BYTES);
+  private readonly folded = this.kernel.bytes(FOLDED_BYTES);
+  private readonly hashes = this.kernel.words(4 * SLICE);
+  private readonly starts = this.kernel.words(SLICE + 1);
+  private readonly foldedStarts = this.kernel.words(SLICE + 1);
+  readonly sieve: Sieve;
+
+  constructor(
+    stack: Stack,
+    private readonly keying: Keying,
+  ) {
+    this.sieve = new Sieve(this.kernel, stack, 'lines');
+  }
+
+  async read(input: Chunks, label: string): Promise<void> {
+    const { text, hashes, starts } = this;
+    for await (const chunk of wholeLines(input, label)) {
+      const end = text.byteOffset + chunk.copy(text);
+      for (let at = text.byteOffset; at < end;) {
+        const count = this.hash(at, end, starts);
+        if (this.keying.ignoreCase) this.hashFolded(this.kernel.memory.subarray(at, starts[count]));
+        this.sieve.pass(hashes.subarray(0, 4 * count), starts);
+        at = starts[count];
+      }
+    }
+  }
+
+  private hash(from: number, end: number, starts: Uint32Array): number {
+    return this.kernel.calls.hashLines(from, end, SLICE, this.hashes.byteOffset, starts.byteOffset);
+  }
+
+  private hashFolded(lines: Buffer): void {
+    const { folded } = this;
+    let end = 0;
+    if (isAscii(lines)) end = folded.write(lines.toString('latin1').toLowerCase(), 'latin1');
+    else {
+      for (const line of byteLines([lines])) {
+        const key = isUtf8(line)
+          ? Buffer.from(foldCase(line.toString()))
+          : rawKey(this.keying, line);
+        folded.set(key, end);
+        end = folded.writeUInt8(LF, end + key.length);
+      }
+    }
+    this.hash(folded.byteOffset, folded.byteOffset + end, this.foldedStarts);
+  }
+}
