@@ -11,7 +11,8 @@ const LEAST_PART_RATE = 0.001;
 export const MAX_PARTS = 8;
 export const MAX_LAYER_BYTES = 2 ** 30;
 const MAX_LAYER_KEYS = 2 ** 26;
-const GROWTH = 4;
+/** Each layer costs every key some time, and a half-empty one costs memory, which matters from here on. */
+const LARGE_KEYS = 2 ** 22;
 
 interface LayerCalls {
   setLayer(bits: number, blocks: number, parts: number, level: number): void;
@@ -28,13 +29,19 @@ export interface LayerShape {
   blocks: number;
 }
 
+function capacityAt(first: number, level: number): number {
+  let capacity = first;
+  for (let i = 0; i < level; i++) capacity *= capacity < LARGE_KEYS ? 4 : 2;
+  return Math.min(capacity, MAX_LAYER_KEYS);
+}
+
 /**
  * The rates of the layers, p/4, p/12, p/24 and so on, add up to less than half of p however many there
  * are. The other half is a margin for chance.
  */
 export function layerShape(first: number, p: number, level: number): LayerShape {
   const rate = p / (2 * (level + 1) * (level + 2));
-  const capacity = Math.min(first * GROWTH ** level, MAX_LAYER_KEYS);
+  const capacity = capacityAt(first, level);
   const parts = Math.ceil(Math.log(rate) / Math.log(LEAST_PART_RATE));
   // Keys that it mistakes for old ones are not counted, and the rest set more bits than is usual.
   const { m } = blockedSize(capacity / (1 - rate), rate ** (1 / parts));
