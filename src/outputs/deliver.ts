@@ -16,6 +16,8 @@ export interface Delivery {
   columns?: string[];
   /** Rows are sorted by their bytes if the dataset is no larger; by default, always. */
   sortUpTo?: number;
+  /** The places of fields that are there only to sort by, in a result that is always sorted. */
+  without?: number[];
   /** Makes a row of the result from the fields of a sorted line. */
   shape?: (fields: string[]) => string[];
   rejected: number;
@@ -47,11 +49,13 @@ function* shaped(
 }
 
 async function write(chain: Chain, delivery: Delivery): Promise<Written> {
-  const { dataset, columns, shape, sortUpTo = Infinity } = delivery;
-  if (chain.staysOnCluster(dataset) && !shape) {
+  const { dataset, columns, without, sortUpTo = Infinity } = delivery;
+  if (chain.staysOnCluster(dataset) && !delivery.shape) {
     const header = columns && joinFields(columns);
-    return keepInPlace(chain, { dataset, name: RESULT, header, sortUpTo });
+    return keepInPlace(chain, { dataset, name: RESULT, header, sortUpTo, without });
   }
+  const kept = without && ((fields: string[]) => fields.filter((_, i) => !without.includes(i)));
+  const shape = delivery.shape ?? kept;
   const chunks = await resultChunks(chain, delivery);
   return writeResult(shape ? shaped(chunks, shape) : chunks, columns, chain.workspace);
 }

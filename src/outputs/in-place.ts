@@ -11,22 +11,24 @@ export interface Lying {
   header?: string;
   /** Rows are sorted by their bytes if they are no more than this. */
   sortUpTo: number;
+  /** The places of fields to leave out once they are sorted. */
+  without?: number[];
 }
 
 /** Makes a large dataset's rows part of the output. `file` is the output itself if they stay in parts. */
 export async function keepInPlace(
   chain: Chain,
-  { dataset, name, header, sortUpTo }: Lying,
+  { dataset, name, header, sortUpTo, without }: Lying,
 ): Promise<Written> {
   const { workspace, datasets } = chain;
   const { output = '' } = workspace.options;
   const hdfs = await workspace.files.hadoop.hdfs();
 
   const fits = (datasets.output(dataset)?.bytes ?? 0) <= sortUpTo;
-  let sifted = await chain.sift(dataset, fits ? 'sortable' : 'rows');
+  let sifted = await chain.sift(dataset, fits ? 'sortable' : 'rows', without);
   // Only without their notes do the rows show their size.
   const bytes = sifted.output.bytes;
-  if (!fits && bytes > 0 && bytes <= sortUpTo) sifted = await chain.sift(dataset, 'sortable');
+  if (!fits && bytes > 0 && bytes <= sortUpTo) sifted = await chain.sift(dataset, 'sortable', without);
 
   const rows = sifted.counters.results ?? 0;
   const files = sifted.parts.map(({ path }) => path);

@@ -13,14 +13,20 @@ import { bytesIn } from './remote-output';
 /** A task is given whole parts, until it has this much. */
 const TASK_BYTES = 256 * MIB;
 
+interface Sifting {
+  name: string;
+  sieve: Sieve;
+  parts: Entry[];
+  /** The places of fields that sorted rows are to lose. */
+  without: number[];
+}
+
 /**
  * Tasks get tickets, and read the parts themselves. Only so does one know where a line lies, and
  * keep together the lines of one quoted row.
  */
 export async function planSift(
-  name: string,
-  sieve: Sieve,
-  parts: Entry[],
+  { name, sieve, parts, without }: Sifting,
   { engine, host, folder }: { engine: Engine; host: Host; folder: string },
 ): Promise<Step> {
   const tickets = join(folder, `${name}.tickets`);
@@ -45,7 +51,7 @@ export async function planSift(
     name,
     inputs: tasks.map(({ file, bytes }) => ({ path: `${uploaded}/${file}`, bytes })),
     mapper: { program: packagePath('dist', 'mappers', 'sift.js'), args: [`--keep=${sieve}`] },
-    reducer: sorts ? { program: packagePath('dist', 'reducers', 'sift.js'), args: [] } : undefined,
+    reducer: sorts ? { program: packagePath('dist', 'reducers', 'sift.js'), args: without.map((place) => `--without=${place}`) } : undefined,
     sortFields: sorts ? 2 : 1,
     sideFiles: new Map([[PARTS, listed]]),
     memoryBytes: BASE_BYTES,

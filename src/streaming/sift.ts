@@ -25,10 +25,11 @@ function sortable(row: Buffer): Buffer {
   return Buffer.from(SORTABLE + field, 'latin1');
 }
 
-export function restoreRows(): void {
+export function restoreRows(without: number[]): void {
   for (const line of byteLines(stdinChunks())) {
     const [, field = ''] = line.toString('latin1').split('\t');
-    const row = field.replaceAll('\b\x02', '\t').replaceAll('\b\x01', '\b');
+    const kept = field.split('\b\x02').filter((_, place) => !without.includes(place));
+    const row = kept.join('\t').replaceAll('\b\x01', '\b');
     stdout.byteLine(Buffer.from(row, 'latin1'));
   }
 }

@@ -36,7 +36,7 @@ test.concurrent.each([
   ['s3a://bucket/out', /lacks the class \S+S3AFileSystem; put the jars of hadoop-aws/],
   ['hfds:///out', /Hadoop knows no file system hfds:\/\/; check the spelling/],
 ])('%s is refused, with what is missing', async (url, sentence) => {
-  const box = new Sandbox({ 'r.tsv': rated.text });
+  const box = new Sandbox({ 'r.tsv': rated.text }, { HADOOP_CLASSPATH: '' });
   expect(await box.refused(1, 'count r.tsv -o', [url])).toMatch(sentence);
   expect(box.list()).toEqual(['r.tsv']);
 });
@@ -58,7 +58,7 @@ test.concurrent('file://, viewfs:// and webhdfs:// are read and written', async 
 });
 
 test.concurrent('doctor checks the paths and the settings that it is given', async () => {
-  const box = new Sandbox({ 'r.tsv': rated.text });
+  const box = new Sandbox({ 'r.tsv': rated.text }, { HADOOP_CLASSPATH: '' });
   const { code, stdout } = await box.run(
     `doctor r.tsv ${folder}/absent -o s3://bucket/out --engine hadoop`,
     '-D bloomstream.scratch=hfds:///scratch',

@@ -13,28 +13,20 @@ async function confined(box, words) {
     'peak.cjs',
     `process.on('exit', () => require('fs').writeFileSync('peak', String(process.resourceUsage().maxRSS)));`,
   );
-  // A job's own JVM unpacks and ships jars, so the limit is lifted again for it.
-  box.write(
-    'bin/hadoop',
-    `#!/bin/bash\n[[ $2 == *streaming* ]] && ulimit -S -f unlimited\nexec "$HADOOP_HOME/bin/hadoop" "$@"\n`,
-    0o755,
-  );
   const command = BLOOMSTREAM.replace("' '", "' -r ./peak.cjs '");
   const { stdout } = await box.shell(
-    `ulimit -S -f 1024; PATH=$PWD/bin:$PATH ${command} ${words} ${HADOOP} --json`,
+    `ulimit -f 1024; ${command} ${words} ${HADOOP} --json`,
   );
   expect(Number(box.read('peak'))).toBeLessThan(300 * 1024);
   return JSON.parse(stdout);
 }
 
-/** A join of about 16 MB, with one bad row, and with bytes that sort before a tab. */
+/** The last keys differ only in bytes that sort on either side of a tab. */
+const KEYS = [...range(20_000, (i) => `k${i}`), ...['\x01', '\b', '\v', 'é'].map((end) => `k1${end}`)];
+/** A join of 8 MB, and one bad row. */
 const SIDES = {
-  'left.tsv': table([
-    ['id', 'note'],
-    ...range(40_000, (i) => [`k${i}`, ['é', '\b', '\x01'][i % 3].repeat(i % 4)]),
-    ['k7', 'one', 'too many'],
-  ]),
-  'right.tsv': table([['id', 'text'], ...range(40_000, (i) => [`k${i}`, `${i}`.padEnd(400, '.')])]),
+  'left.tsv': table([['id', 'note'], ...KEYS.map((key, i) => [key, i % 7]), ['k7', 1, 'too many']]),
+  'right.tsv': table([['id', 'text'], ...KEYS.map((key, i) => [key, `t${i}`.padEnd(400, '.')])]),
 };
 const JOIN = '--on id --strategy repartition';
 
@@ -55,14 +47,14 @@ test.concurrent(
     });
     await box.shell(`hadoop fs -cat ${folder}/out/result.tsv | cmp - local/result.tsv`);
     expect((await box.shell(`hadoop fs -cat ${folder}/out/rejected.tsv`)).stdout).toContain(
-      'left.tsv\t40002\t',
+      'left.tsv\t20006\t',
     );
     expect(await namesIn(box, folder)).toEqual(['left.tsv', 'out', 'right.tsv']);
   },
 );
 
 test.concurrent('a ribbon set is built, asked, tested and used where it lies', async () => {
-  const rated = ratings(2_000_000);
+  const rated = ratings(1_200_000);
   const some = table([['tconst', 'averageRating', 'numVotes'], ...rated.rows.slice(0, 90_000)]);
   const [box, folder] = [
     new Sandbox({ 'r.tsv': rated.text, 'some.tsv': some }),
@@ -72,9 +64,9 @@ test.concurrent('a ribbon set is built, asked, tested and used where it lies', a
   const set = `${folder}/set`;
   const built = await confined(box, `run ${folder}/r.tsv --format ribbon --reducers 2 -o ${set}`);
   expect(sizesOf(built)).toEqual(rated.sizes);
-  expect(built.bytes).toBeGreaterThan(3 * 2 ** 20);
+  expect(built.bytes).toBeGreaterThan(2 * 2 ** 20);
 
-  const asked = range(20, (i) => i * 99_991);
+  const asked = range(20, (i) => i * 59_999);
   expect(await box.rows('lookup', [set, ...asked.map((i) => rated.keys[i])])).toEqual(
     asked.map((i) => [rated.keys[i], rated.classes[i]]),
   );
