@@ -50,7 +50,11 @@ function* shaped(
 
 async function write(chain: Chain, delivery: Delivery): Promise<Written> {
   const { dataset, columns, without, sortUpTo = Infinity } = delivery;
-  if (chain.staysOnCluster(dataset) && !delivery.shape) {
+  if (
+    chain.staysOnCluster(dataset) &&
+    !delivery.shape &&
+    chain.workspace.options.to === undefined
+  ) {
     const header = columns && joinFields(columns);
     return keepInPlace(chain, { dataset, name: RESULT, header, sortUpTo, without });
   }

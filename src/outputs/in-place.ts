@@ -28,7 +28,8 @@ export async function keepInPlace(
   let sifted = await chain.sift(dataset, fits ? 'sortable' : 'rows', without);
   // Only without their notes do the rows show their size.
   const bytes = sifted.output.bytes;
-  if (!fits && bytes > 0 && bytes <= sortUpTo) sifted = await chain.sift(dataset, 'sortable', without);
+  if (!fits && bytes > 0 && bytes <= sortUpTo)
+    sifted = await chain.sift(dataset, 'sortable', without);
 
   const rows = sifted.counters.results ?? 0;
   const files = sifted.parts.map(({ path }) => path);

@@ -4,10 +4,11 @@ import { join } from 'node:path';
 import { BloomstreamError, expect } from '../base/errors';
 import type { Files } from '../files';
 import { isPart, SUCCESS, type Entry } from '../files/file-system';
+import { resultName, type Form } from './forms/names';
 
 export const MARKER = '_bloomstream.json';
-/** The one table in the folder of a job whose result is a table. */
-export const RESULT = 'result.tsv';
+/** A table in the product's own form, and the rows that `filter` passed, in theirs. */
+export const [RESULT, ROWS] = [resultName(), 'rows.txt'];
 
 export interface Marker {
   version: 1;
@@ -15,6 +16,8 @@ export interface Marker {
   files: string[];
   /** Whether the table, or the first of its parts, opens with a header. */
   header?: boolean;
+  /** The table's form, unless it is the product's own. */
+  form?: Form;
 }
 
 function filesIn(folder: string): string[] {
@@ -24,12 +27,11 @@ function filesIn(folder: string): string[] {
 /** `adopted` will join the folder's own files. */
 export function writeMarker(
   folder: string,
-  command: string,
-  header?: boolean,
-  adopted: string[] = [],
+  { command, header, form }: Pick<Marker, 'command' | 'header' | 'form'>,
+  adopted: string[],
 ): void {
   const files = [...filesIn(folder), ...adopted, ...(adopted.some(isPart) ? [SUCCESS] : [])].sort();
-  const marker: Marker = { version: 1, command, files, header };
+  const marker: Marker = { version: 1, command, files, header, form };
   writeFileSync(join(folder, MARKER), JSON.stringify(marker, null, 2) + '\n');
 }
 
@@ -49,13 +51,22 @@ export async function markerAmong(entries: Entry[], files: Files): Promise<Marke
 }
 
 /** The files that hold a result's table, in order: one, or its parts. Throws if any is missing. */
-export function tableFiles(folder: string, entries: Entry[], { files }: Marker): Entry[] {
+export function tableFiles(
+  folder: string,
+  entries: Entry[],
+  { command, files, header, form }: Marker,
+): Entry[] {
+  expect(
+    header !== undefined || command === 'filter',
+    `${folder} is the output of \`bloomstream ${command}\`, not a table; name a file in it`,
+  );
   const find = (file: string): Entry => {
     const entry = entries.find(({ name }) => name === file);
     expect(entry !== undefined, `${folder} is incomplete: ${file} is missing`);
     return entry;
   };
-  return files.includes(SUCCESS) ? files.filter(isPart).map(find) : [find(RESULT)];
+  if (files.includes(SUCCESS)) return files.filter(isPart).map(find);
+  return [find(files.includes(ROWS) ? ROWS : resultName(form))];
 }
 
 /** Throws unless all of a folder's files are ones that its marker lists. */

@@ -200,11 +200,18 @@ export class Chain {
   }
 
   /** Takes one kind of line out of such a dataset, in a step of its own. */
-  async sift(dataset: string, sieve: Sieve, without: number[] = []): Promise<Finished & { parts: Entry[] }> {
+  async sift(
+    dataset: string,
+    sieve: Sieve,
+    without: number[] = [],
+  ): Promise<Finished & { parts: Entry[] }> {
     const { engine, folder, workspace } = this;
     const name = `${dataset}-${sieve}`;
     const parts = await this.remoteParts(dataset);
-    const step = await planSift({ name, sieve, parts, without }, { engine, host: workspace.host, folder });
+    const step = await planSift(
+      { name, sieve, parts, without },
+      { engine, host: workspace.host, folder },
+    );
     const finished = await this.runStep(step, '');
     const { counters, seconds, shuffledBytes, peakMemoryBytes } = finished;
     this.steps.push({ name, seconds, shuffledBytes, peakMemoryBytes, counters });

@@ -51,7 +51,12 @@ export async function planSift(
     name,
     inputs: tasks.map(({ file, bytes }) => ({ path: `${uploaded}/${file}`, bytes })),
     mapper: { program: packagePath('dist', 'mappers', 'sift.js'), args: [`--keep=${sieve}`] },
-    reducer: sorts ? { program: packagePath('dist', 'reducers', 'sift.js'), args: without.map((place) => `--without=${place}`) } : undefined,
+    reducer: sorts
+      ? {
+          program: packagePath('dist', 'reducers', 'sift.js'),
+          args: without.map((place) => `--without=${place}`),
+        }
+      : undefined,
     sortFields: sorts ? 2 : 1,
     sideFiles: new Map([[PARTS, listed]]),
     memoryBytes: BASE_BYTES,

@@ -8,6 +8,7 @@ import { interruptible } from '../base/interrupt';
 import { Host } from '../engines/host';
 import { Files } from '../files';
 import { Destination } from '../outputs/destination';
+import { checkResultPlace, protectFromResult } from '../outputs/forms/place';
 import { writeMarker } from '../outputs/marker';
 import type { JobOptions } from './flags';
 import { claim, LOCK } from './lock';
@@ -34,6 +35,7 @@ export class Workspace {
         output === undefined ? undefined : new Destination(files, output, overwrite);
       const beside = output === undefined ? undefined : files.of(output).besides(output);
       if (metrics !== undefined) checkMetricsFile(metrics, output, files);
+      await checkResultPlace(options, files);
       // A dry run is often meant for a cluster that this machine cannot reach.
       if (!dryRun || beside) await destination?.prepare();
       // The same command finds the same folder again, which is what lets it resume.
@@ -108,6 +110,7 @@ export class Workspace {
   /** Throws if this command would write over something that it reads. */
   protect(input: string): void {
     const { output, metrics } = this.options;
+    protectFromResult(input, this.options, this.files);
     if (output !== undefined && this.files.isInside(input, output))
       throw new UsageError(
         `${input} is part of the output ${output}, and would be lost with it; choose another output`,
@@ -121,7 +124,9 @@ export class Workspace {
   async publish(header?: boolean): Promise<void> {
     if (!this.destination || this.host.dryRun) return;
     this.host.signal.throwIfAborted();
-    writeMarker(this.draft, this.command, header, [...this.adopted.keys()]);
+    writeMarker(this.draft, { command: this.command, header, form: this.options.to }, [
+      ...this.adopted.keys(),
+    ]);
     await this.destination.publish(this.draft, this.adopted);
   }
 

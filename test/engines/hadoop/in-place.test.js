@@ -14,15 +14,16 @@ async function confined(box, words) {
     `process.on('exit', () => require('fs').writeFileSync('peak', String(process.resourceUsage().maxRSS)));`,
   );
   const command = BLOOMSTREAM.replace("' '", "' -r ./peak.cjs '");
-  const { stdout } = await box.shell(
-    `ulimit -f 1024; ${command} ${words} ${HADOOP} --json`,
-  );
+  const { stdout } = await box.shell(`ulimit -f 1024; ${command} ${words} ${HADOOP} --json`);
   expect(Number(box.read('peak'))).toBeLessThan(300 * 1024);
   return JSON.parse(stdout);
 }
 
 /** The last keys differ only in bytes that sort on either side of a tab. */
-const KEYS = [...range(20_000, (i) => `k${i}`), ...['\x01', '\b', '\v', 'é'].map((end) => `k1${end}`)];
+const KEYS = [
+  ...range(20_000, (i) => `k${i}`),
+  ...['\x01', '\b', '\v', 'é'].map((end) => `k1${end}`),
+];
 /** A join of 8 MB, and one bad row. */
 const SIDES = {
   'left.tsv': table([['id', 'note'], ...KEYS.map((key, i) => [key, i % 7]), ['k7', 1, 'too many']]),
