@@ -18,12 +18,13 @@ export async function listParts(
   { files }: Workspace,
 ): Promise<Entry[] | undefined> {
   const parts = (await files.hadoop.list(folder))?.filter(({ name }) => isPart(name));
-  const packed = parts?.find(({ name }) => name.includes('.'));
+  // Spark names its plain parts part-00000-UUID-c000.txt.
+  const packed = parts?.find(({ name }) => /\.(?!txt$)/.test(name));
   expect(
     !packed,
     `the cluster compressed a step's output (${packed?.name}); mapreduce.output.fileoutputformat.compress must not be final`,
   );
-  const number = ({ name }: Entry): number => Number(/\d+$/.exec(name)?.[0]);
+  const number = ({ name }: Entry): number => Number(/\d+/.exec(name)?.[0]);
   return parts?.filter(({ bytes }) => bytes > 0).sort((a, b) => number(a) - number(b));
 }
 
