@@ -71,9 +71,7 @@ async function writeTable(
   const [source] = sources;
   // Elsewhere, what looks like a decimal comma may be a list, and a type would lose it for good.
   const marks = Array.from({ length: columnCount(source) }, (_, place) =>
-    source.delimiter === ';'
-      ? decimalOf(source, place)
-      : workspace.options.tables.decimal,
+    source.delimiter === ';' ? decimalOf(source, place) : workspace.options.tables.decimal,
   );
   const tally = { rows: 0 };
   const chunks = breathe(tidyRows(table, tally), workspace);

@@ -37,7 +37,7 @@ test('a type that is not read is refused by name, and only where it is needed', 
 
 describe.each([
   ['pyarrow', 'pyarrow-zstd-2.0.parquet', 'pyarrow-overflowing.parquet'],
-  ['duckdb', 'duckdb-lz4-v2.parquet', 'duckdb-gzip-v1.parquet'],
+  ['duckdb', 'duckdb-lz4-v1.parquet', 'duckdb-gzip-v1.parquet'],
 ])("%s's types and values stay", (name, ...files) => {
   test('through convert, of a file and of a folder', async () => {
     await box.ok(`convert ${files[0]} ${name}-one.parquet`);

@@ -4,6 +4,8 @@ parquet_tables.py make   writes the files here, and prints each one's rows of te
 parquet_tables.py differences A B   prints the columns that differ in type or in values
 """
 
+# ruff: noqa: ANN
+
 import json
 import math
 import random
@@ -85,7 +87,10 @@ COLUMNS = [
     (pa.duration("us"), whole(64)),
     (pa.list_(pa.list_(pa.string())), several(several(text))),
     (pa.list_(pa.decimal128(20, 2)), several(decimal(20, 2))),
-    (pa.map_(pa.uint64(), pa.float64()), lambda: [(2**64 - 1 - i, maybe(real("d"))) for i in (0, 1)]),
+    (
+        pa.map_(pa.uint64(), pa.float64()),
+        lambda: [(2**64 - 1 - i, maybe(real("d"))) for i in (0, 1)],
+    ),
     (pa.map_(pa.string(), pa.list_(pa.int64())), lambda: [(text(), maybe(several(whole(64))))]),
     (
         pa.list_(POINT),
@@ -241,7 +246,7 @@ def contents(path):
     """As text, in which NaN equals itself: by pyarrow, and by DuckDB with its name for each type."""
     table = pq.read_table(path).sort_by("id").combine_chunks()
     by_pyarrow = [column.to_string(window=10**6, container_window=9) for column in table]
-    relation = duckdb.sql(f"FROM '{path if '.' in path else path + '/*'}' ORDER BY id")
+    relation = duckdb.sql(f"FROM '{path if '.' in path else path + '/*.parquet'}' ORDER BY id")
     by_duckdb = zip(*relation.select("COLUMNS(*)::VARCHAR").fetchall(), strict=True)
     found = zip(map(str, relation.types), by_duckdb, by_pyarrow, strict=True)
     return dict(zip(table.column_names, found, strict=True))

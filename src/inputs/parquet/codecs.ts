@@ -1,7 +1,6 @@
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import type { CompressionCodec } from 'hyparquet';
 import { expect } from '../../base/errors';
-import { unread } from '../../base/lines';
 import { Unsupported } from './errors';
 import type { Heap } from './heap';
 import { ZstdDecoder } from './zstd';
@@ -9,7 +8,16 @@ import { ZstdDecoder } from './zstd';
 /** Unpacks the bytes from `from` to `end`, and says whether they fill `to` to `limit` exactly. */
 type Unpack = (heap: Heap, from: number, end: number, to: number, limit: number) => unknown;
 
-let zstd: ZstdDecoder | undefined;
+/** One that has finished its last page without an error. */
+let idleZstd: ZstdDecoder | undefined;
+
+function* unzstd(packed: Buffer): Generator<Buffer> {
+  const decoder = idleZstd ?? new ZstdDecoder();
+  idleZstd = undefined;
+  yield* decoder.push(packed);
+  decoder.end();
+  idleZstd = decoder;
+}
 
 function byPieces(pieces: (packed: Buffer, bytes: number) => Iterable<Buffer>): Unpack {
   return (heap, from, end, to, limit) => {
@@ -36,7 +44,7 @@ const CODECS: Partial<Record<CompressionCodec, Unpack>> = {
   SNAPPY: ({ calls }, ...places) => calls.unsnappy(...places),
   LZ4_RAW: ({ calls }, ...places) => calls.unlz4(...places),
   LZ4: framedLz4,
-  ZSTD: byPieces((packed) => (zstd ??= new ZstdDecoder()).pieces(unread(packed, () => 0))),
+  ZSTD: byPieces(unzstd),
   GZIP: byPieces((packed, bytes) => [gunzipSync(packed, { maxOutputLength: bytes })]),
   BROTLI: byPieces((packed, bytes) => [brotliDecompressSync(packed, { maxOutputLength: bytes })]),
 };

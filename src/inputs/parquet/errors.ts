@@ -4,10 +4,15 @@ import { BloomstreamError } from '../../base/errors';
 export class Unsupported extends Error {}
 
 /** Whatever goes wrong in decoding, in our code or a library's, comes of the file's bytes. */
-export function explained(error: unknown, place: string): unknown {
-  if (!(error instanceof Error) || 'syscall' in error) return error;
-  if (error instanceof Unsupported)
-    return new BloomstreamError(`${place} uses ${error.message}, which bloomstream cannot read`);
-  const cause = error.message.replace(/^parquet /, '');
-  return new BloomstreamError(`${place} is truncated or damaged Parquet (${cause})`);
+export function decoding<T>(place: string, decode: () => T): T {
+  try {
+    return decode();
+  } catch (error) {
+    const cause = (error as Error).message.replace(/^parquet /, '');
+    throw new BloomstreamError(
+      error instanceof Unsupported
+        ? `${place} uses ${cause}, which bloomstream cannot read`
+        : `${place} is truncated or damaged Parquet (${cause})`,
+    );
+  }
 }

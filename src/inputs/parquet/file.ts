@@ -7,7 +7,7 @@ import {
   type SchemaTree,
 } from 'hyparquet';
 import { expect } from '../../base/errors';
-import { explained, Unsupported } from './errors';
+import { decoding, Unsupported } from './errors';
 
 export const MAGIC = 'PAR1';
 const TAIL_BYTES = 8;
@@ -25,6 +25,14 @@ export function startOf(chunk: ColumnMetaData): number {
   return Number(dictionary && (dictionary < data || !data) ? dictionary : data);
 }
 
+function footerBytes(tail: Buffer, fileBytes: number): number {
+  if (tail.toString('latin1', 4) === 'PARE') throw new Unsupported('encryption');
+  expect(tail.toString('latin1', 4) === MAGIC, 'it has no footer');
+  const bytes = tail.readUInt32LE() + TAIL_BYTES;
+  expect(MAGIC.length + bytes <= fileBytes, 'it is shorter than its footer');
+  return bytes;
+}
+
 export class ParquetFile {
   readonly columns: SchemaTree[];
   readonly groupRows: number[];
@@ -33,20 +41,14 @@ export class ParquetFile {
 
   static async open(bytes: number, fetch: Fetch, label: string): Promise<ParquetFile> {
     const tail = async (length: number): Promise<Buffer> => {
-      expect(length + MAGIC.length <= bytes, 'it is shorter than its footer');
-      const target = Buffer.alloc(length);
-      await fetch(bytes - length, target);
+      const target = Buffer.alloc(Math.min(length, bytes));
+      await fetch(bytes - target.length, target);
       return target;
     };
-    try {
-      const end = await tail(TAIL_BYTES);
-      if (end.toString('latin1', 4) === 'PARE') throw new Unsupported('encryption');
-      expect(end.toString('latin1', 4) === MAGIC, 'it has no footer');
-      const footer = await tail(end.readUInt32LE() + TAIL_BYTES);
-      return new ParquetFile(parquetMetadata(footer, { geoparquet: false }), bytes, label);
-    } catch (error) {
-      throw explained(error, label);
-    }
+    const end = await tail(TAIL_BYTES);
+    const footer = await tail(decoding(label, () => footerBytes(end, bytes)));
+    const options = { geoparquet: false };
+    return decoding(label, () => new ParquetFile(parquetMetadata(footer, options), bytes, label));
   }
 
   private constructor(

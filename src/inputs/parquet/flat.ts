@@ -20,7 +20,7 @@ export interface ColumnReader {
 }
 
 /** Turns cells of stored values into cells of tidy text. Only unusual ones become strings. */
-class Renderer {
+export class Renderer {
   private readonly text: Region;
   private readonly others: Region;
   private readonly otherText: Region;

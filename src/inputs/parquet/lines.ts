@@ -7,7 +7,7 @@ import type { Bytes } from '../../streaming/bytes';
 import type { Source } from '../rows/layout';
 import type { ParquetSplit } from '../rows/reader';
 import { CELL_BYTES } from './calls';
-import { explained } from './errors';
+import { decoding } from './errors';
 import { ParquetFile, startOf, type Fetch } from './file';
 import { FlatColumn, type Cells, type ColumnReader } from './flat';
 import { Heap, Region } from './heap';
@@ -77,12 +77,8 @@ class Strand {
   }
 
   private explaining<T>(work: () => T): T {
-    try {
-      return work();
-    } catch (error) {
-      const { label, columns } = this.file;
-      throw explained(error, `${label}, column ${quote(columns[this.place].element.name)},`);
-    }
+    const { label, columns } = this.file;
+    return decoding(`${label}, column ${quote(columns[this.place].element.name)},`, work);
   }
 }
 

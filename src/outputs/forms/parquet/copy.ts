@@ -5,7 +5,7 @@ import { expect } from '../../../base/errors';
 import { readFully } from '../../../base/lines';
 import { sum } from '../../../base/units';
 import type { Writer } from '../../../base/writer';
-import { explained } from '../../../inputs/parquet/errors';
+import { decoding } from '../../../inputs/parquet/errors';
 import { ParquetFile, startOf } from '../../../inputs/parquet/file';
 import { fetchFrom } from '../../../inputs/parquet/lines';
 import type { Source } from '../../../inputs/rows/layout';
@@ -28,7 +28,7 @@ function* piecesOf(bytes: Bytes, start: number, length: number): Generator<Buffe
   const buffer = Buffer.allocUnsafe(Math.min(length, MIB));
   for (let piece; length > 0; length -= piece.length) {
     piece = readFully(read, buffer);
-    expect(piece.length > 0, 'it ends early');
+    expect(piece.length > 0, 'an input has become shorter while it was read');
     yield piece;
   }
 }
@@ -42,13 +42,12 @@ function copyGroup(file: ParquetFile, group: number, bytes: Bytes, writer: FileW
     bloom_filter_length: undefined,
     size_statistics: undefined,
   };
-  try {
-    for (const chunk of file.columns.flatMap((_, place) => file.chunks(group, place))) {
-      const pieces = piecesOf(bytes, startOf(chunk), Number(chunk.total_compressed_size));
-      writer.addChunk({ ...chunk, ...outside }, pieces);
-    }
-  } catch (error) {
-    throw explained(error, file.label);
+  const chunks = decoding(file.label, () =>
+    file.columns.flatMap((_, at) => file.chunks(group, at)),
+  );
+  for (const chunk of chunks) {
+    const pieces = piecesOf(bytes, startOf(chunk), Number(chunk.total_compressed_size));
+    writer.addChunk({ ...chunk, ...outside }, pieces);
   }
   writer.endGroup(file.groupRows[group]);
 }

@@ -1,0 +1,209 @@
+import { readFileSync } from 'node:fs';
+import { gzipSync } from 'node:zlib';
+import fc from 'fast-check';
+import { snappyUncompress } from 'hyparquet';
+import { parquetWriteBuffer } from 'hyparquet-writer';
+import { BloomstreamError } from '../../src/base/errors';
+import { escapeField } from '../../src/base/text';
+import { ParquetFile } from '../../src/inputs/parquet/file';
+import { Renderer } from '../../src/inputs/parquet/flat';
+import { Heap, Region } from '../../src/inputs/parquet/heap';
+import { linesOf } from '../../src/inputs/parquet/lines';
+import { BINARY_TEXT, valueTypeOf } from '../../src/inputs/parquet/values';
+import { ZstdDecoder } from '../../src/inputs/parquet/zstd';
+import { range } from '../support/data';
+import { ROOT, Sandbox } from '../support/sandbox';
+
+const SEEDED = { seed: 18, numRuns: 60 };
+const heap = new Heap();
+
+async function textOf(bytes, chunkBytes = 64) {
+  const fetch = (start, target) => bytes.copy(target, 0, start);
+  const file = await ParquetFile.open(bytes.length, fetch, 't');
+  const [groups, places] = [range(file.groupRows.length), range(file.columns.length)];
+  let text = '';
+  for await (const chunk of linesOf(file, fetch, { groups, places, chunkBytes })) text += chunk;
+  return text;
+}
+
+const stored = (Kind, values) => values.map((value) => Buffer.from(Kind.of(value).buffer));
+const short = fc
+  .tuple(fc.integer(), fc.nat(20))
+  .map(([units, scale]) => Number(`${units}e-${scale}`));
+const longs = fc.oneof(
+  fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n),
+  fc.bigInt(-(10n ** 14n), 10n ** 14n),
+);
+const awkward = fc.string({ unit: fc.constantFrom(...'aN#t\\\t\n\r é名'), maxLength: 40 });
+const VALUES = {
+  INT32: stored(Int32Array, fc.oneof(fc.integer(), fc.integer({ min: -8e5, max: 3e6 }))),
+  INT64: stored(BigInt64Array, longs),
+  FLOAT: stored(Float32Array, fc.oneof(fc.float(), short)),
+  DOUBLE: stored(Float64Array, fc.oneof(fc.double(), short)),
+  BYTE_ARRAY: fc.oneof(awkward, fc.uint8Array()).map((value) => Buffer.from(value)),
+  FIXED_LEN_BYTE_ARRAY: fc.uint8Array({ minLength: 16, maxLength: 16 }).map(Buffer.from),
+};
+
+test.each(
+  [
+    ['INT32'],
+    ['INT64'],
+    ['FLOAT'],
+    ['DOUBLE'],
+    ['BYTE_ARRAY'],
+    ['BYTE_ARRAY', 'readable'],
+    ['BYTE_ARRAY', { type: 'STRING' }],
+    ['FIXED_LEN_BYTE_ARRAY', { type: 'UUID' }],
+    ['INT32', { type: 'INTEGER', isSigned: false }],
+    ['INT64', { type: 'INTEGER', isSigned: false }],
+    ['INT32', { type: 'DECIMAL', scale: 2 }],
+    ['INT64', { type: 'DECIMAL', scale: 18 }],
+    ['INT32', { type: 'DATE' }],
+    ['INT64', { type: 'TIMESTAMP', unit: 'MILLIS' }],
+    ['INT64', { type: 'TIMESTAMP', unit: 'MICROS', isAdjustedToUTC: true }],
+    ['INT64', { type: 'TIMESTAMP', unit: 'NANOS' }],
+  ].map(([type, meaning]) => [type, meaning]),
+)('the kernel renders %s %j as the plain code does', (type, meaning) => {
+  const element = { type, type_length: 16, logical_type: meaning };
+  const valueType = meaning === 'readable' ? BINARY_TEXT : valueTypeOf(element);
+  const [renderer, bytes, cells] = [
+    new Renderer(heap, valueType),
+    new Region(heap),
+    heap.allot(800),
+  ];
+  const property = (values) => {
+    bytes.holdTexts(
+      values.map((value) => value.toString('latin1')),
+      cells,
+    );
+    renderer.render(cells, values.length);
+    expect(values.map((_, i) => heap.cell(cells, i).toString('latin1'))).toEqual(
+      values.map((value) => escapeField(valueType.render(value))),
+    );
+  };
+  fc.assert(fc.property(fc.array(VALUES[type], { maxLength: 100, size: 'max' }), property), SEEDED);
+});
+
+const ENCODINGS = {
+  STRING: ['PLAIN', 'RLE_DICTIONARY', 'DELTA_LENGTH_BYTE_ARRAY', 'DELTA_BYTE_ARRAY'],
+  INT64: ['PLAIN', 'RLE_DICTIONARY', 'DELTA_BINARY_PACKED', 'BYTE_STREAM_SPLIT'],
+  BOOLEAN: ['PLAIN', 'RLE'],
+};
+
+/** A file from another writer, with pages and row groups that end in odd places. */
+function written(rows, choice, codec = 'SNAPPY') {
+  const columnData = Object.entries(ENCODINGS).map(([type, encodings], i) => {
+    const encoding = encodings[choice % encodings.length];
+    return { name: type, type, encoding, data: rows.map((row) => row[i]) };
+  });
+  const compressors = { GZIP: gzipSync };
+  return Buffer.from(
+    parquetWriteBuffer({ columnData, codec, compressors, rowGroupSize: 70, pageSize: 150 }),
+  );
+}
+
+const someRows = fc.array(fc.tuple(fc.option(awkward), fc.option(longs), fc.option(fc.boolean())), {
+  minLength: 1,
+  maxLength: 200,
+  size: 'max',
+});
+
+test('every encoding gives back the rows that were written', async () => {
+  const codecs = fc.constantFrom('SNAPPY', 'GZIP', 'UNCOMPRESSED');
+  const property = async (rows, choice, codec) => {
+    const lines = rows.map((row) => row.map((value) => escapeField(value?.toString() ?? null)));
+    const expected = lines.map((fields) => fields.join('\t') + '\n').join('');
+    expect(await textOf(written(rows, choice, codec))).toBe(expected);
+  };
+  await fc.assert(fc.asyncProperty(someRows, fc.nat(3), codecs, property), SEEDED);
+});
+
+test('a changed byte gives a clear error, or as many rows as before', async () => {
+  const [rows] = fc.sample(
+    someRows.filter(({ length }) => length > 100),
+    { seed: 1, numRuns: 1 },
+  );
+  const files = range(4).map((choice) =>
+    written(rows, choice, choice % 2 ? 'SNAPPY' : 'UNCOMPRESSED'),
+  );
+  let refused = 0;
+  const property = async (file, place, byte) => {
+    const bytes = Buffer.from(file);
+    bytes[place % bytes.length] = byte;
+    const found = await textOf(bytes, 4096).catch((error) => error);
+    if (found instanceof BloomstreamError) refused++;
+    else expect(found.split('\n')).toHaveLength(rows.length + 1);
+  };
+  const inputs = [fc.constantFrom(...files), fc.noBias(fc.nat()), fc.nat(255)];
+  await fc.assert(fc.asyncProperty(...inputs, property), {
+    ...SEEDED,
+    numRuns: 400,
+    endOnFailure: true,
+  });
+  expect(refused).toBeGreaterThan(40);
+});
+
+test("Snappy's output is what another decoder reads back", () => {
+  const [input, output, table] = [new Region(heap), new Region(heap), heap.allot(32768)];
+  const runs = fc.array(fc.tuple(fc.uint8Array({ maxLength: 300, size: 'max' }), fc.nat(300)));
+  const property = (parts) => {
+    const bytes = Buffer.concat(parts.flatMap(([part, times]) => Array(times).fill(part)));
+    const [from, to] = [input.hold(bytes), output.room(2 * bytes.length + 32)];
+    const back = Buffer.alloc(bytes.length);
+    snappyUncompress(
+      heap.bytes(to, heap.calls.snappy(from, from + bytes.length, to, table) - to),
+      back,
+    );
+    expect(back.equals(bytes)).toBe(true);
+  };
+  fc.assert(
+    fc.property(
+      runs.filter((parts) => parts.some(([part, times]) => part.length * times)),
+      property,
+    ),
+    SEEDED,
+  );
+});
+
+describe('zstd', () => {
+  // By `zstd -19 --zstd=wlog=10`, then a skippable frame, then `zstd -1`; both frames have a checksum.
+  const packed = readFileSync(`${ROOT}/test/fixtures/squares.zst`);
+  const squares = range(1500)
+    .map((i) => `${i * i}\n`)
+    .join('');
+  const content = squares + 'ab'.repeat(900_000) + squares + '\0'.repeat(300_000) + squares;
+
+  function unpacked(bytes, step) {
+    const [decoder, pieces] = [new ZstdDecoder(), []];
+    for (let at = 0; at < bytes.length; at += step)
+      for (const piece of decoder.push(bytes.subarray(at, at + step))) pieces.push(String(piece));
+    decoder.end();
+    return pieces.join('');
+  }
+
+  test.each([1, 1000, Infinity])('reads frames that come %d bytes at a time', (step) => {
+    expect(unpacked(packed, step) === content).toBe(true);
+  });
+
+  test('notices a cut, and any change that matters', () => {
+    expect(() => unpacked(packed.subarray(0, -1), 1000)).toThrow('cut short');
+    for (const place of range(25).map((i) => Math.floor(((i + 0.5) * packed.length) / 25))) {
+      const bytes = Buffer.from(packed);
+      bytes[place] ^= 8;
+      expect(() => unpacked(bytes, Infinity)).toThrow(BloomstreamError);
+    }
+  });
+});
+
+test('no row vanishes, and a binary column is text or hex in all of its rows', async () => {
+  const file = (type, data) =>
+    Buffer.from(parquetWriteBuffer({ columnData: [{ name: 'v', type, data }] }));
+  const box = new Sandbox({
+    'text.parquet': file('STRING', ['\ufeffa', '', null, ' ', 'v', '\\#']),
+    'blank.parquet': file('BYTE_ARRAY', [Buffer.from(' '), Buffer.from('é')]),
+    'bytes.parquet': file('BYTE_ARRAY', [Buffer.from('c801'), Buffer.of(0xc8, 1)]),
+  });
+  expect((await box.ok('convert text.parquet')).stdout).toBe('v\n\ufeffa\n\n\\N\n \nv\n\\\\#\n');
+  expect((await box.ok('convert blank.parquet')).stdout).toBe('v\n \né\n');
+  expect((await box.ok('convert bytes.parquet')).stdout).toBe('v\n63383031\nc801\n');
+});
