@@ -1,10 +1,9 @@
 /** The library for any runtime: it imports nothing of Node. docs/library.md shows it in use. */
 export { BloomstreamError } from './base/errors';
-export type { LoadOptions } from './filters/bloom/decode';
 export { BloomFilter, type CreateOptions } from './filters/bloom/filter';
 export { FilterSet } from './filters/bloom/filter-set';
 export type { FormatName, KeyType } from './filters/bloom/format';
-export type { Key } from './filters/bloom/given';
+export type { Key, LoadOptions } from './filters/bloom/options';
 export {
   blockedFpr,
   blockedSize,

@@ -11,6 +11,19 @@ const FILES = {
   'use.mts': `import { BloomFilter, loadFilters } from 'bloomstream';
     const classes: string[] = loadFilters('out').lookup('${rated.keys[0]}');
     console.log(classes.join(), BloomFilter.create({ capacity: 1 }).mightContain('x'));`,
+  'page.mts': `import { GrowingFilter, RemoteRibbon } from 'bloomstream/core';
+    export const isNew: boolean = GrowingFilter.create().addIfAbsent('x');
+    export const ask = async (): Promise<string[]> => (await RemoteRibbon.open('/set')).lookup(1n);`,
+  'tsconfig.page.json': JSON.stringify({
+    compilerOptions: {
+      strict: true,
+      noEmit: true,
+      types: [],
+      module: 'preserve',
+      target: 'es2022',
+    },
+    files: ['page.mts'],
+  }),
   ...films().files('films'),
 };
 
@@ -54,4 +67,9 @@ test.each([
     { env },
   );
   expect(stdout).toBe(`${rated.classes[0]} false\n`);
+  await box.shell('"$TSC" -p tsconfig.page.json', { env });
+  expect(box.read('node_modules/bloomstream/LICENSE')).toContain('MIT License');
+  expect(box.read('node_modules/bloomstream/dist/NOTICES.txt')).toMatch(
+    /^murmurhash-js [^]*^yargs /m,
+  );
 });

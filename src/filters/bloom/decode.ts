@@ -4,8 +4,9 @@ import { BloomstreamError, expect, UsageError, withPlace } from '../../base/erro
 import { fromLatin1 } from '../../base/native';
 import { NOTE, quote } from '../../base/text';
 import { sum } from '../../base/units';
-import { byteLength, FORMAT_NAMES, keyRules, type FormatName, type KeyType } from './format';
+import { byteLength, FORMAT_NAMES, keyRules, type FormatName } from './format';
 import { checkKeying, checkSpec, checkTotalBytes, FORMATS, type Keying } from './formats';
+import type { LoadOptions } from './options';
 import {
   decodePiece,
   filterKey,
@@ -21,16 +22,6 @@ export interface Stored {
   headers: Header[];
   /** Reads and checks the bits of each filter into zeroed room, given in the order of `headers`. */
   fill(rooms: Uint8Array[]): void;
-}
-
-/** What the bytes of another system's file may leave unsaid. */
-export interface LoadOptions {
-  /** Needed only for a bare Parquet bitset and Hadoop's oldest layout; otherwise the bytes tell. */
-  format?: FormatName;
-  /** How the writer hashed its keys; `string` by default. */
-  keyType?: KeyType;
-  /** Whether the writer folded its keys' case. */
-  ignoreCase?: boolean;
 }
 
 export function decodeFile(

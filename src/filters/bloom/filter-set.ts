@@ -4,13 +4,14 @@ import { compareClasses, compareText, quote } from '../../base/text';
 import { sum } from '../../base/units';
 import { Batch } from './batch';
 import { claimed } from './cascade';
-import { openBytes, type LoadOptions, type Stored } from './decode';
+import { openBytes, type Stored } from './decode';
 import { BloomFilter } from './filter';
-import { byteLength, type FilterSpec } from './format';
+import { byteLength, SINGLE_CLASS, type FilterSpec } from './format';
 import { checkSpec, checkTotalBytes, type Keying } from './formats';
-import { BATCH_ROWS, fillBatches, formsOf, listOf, MANY, type Key } from './given';
+import { BATCH_ROWS, fillBatches, formsOf, listOf, MANY } from './given';
 import { spellingOf, type Spelling } from './keys';
-import { encodePieces, filterKey, SINGLE_CLASS, type Header } from './pieces';
+import type { Key, LoadOptions } from './options';
+import { encodePieces, filterKey, type Header } from './pieces';
 
 export { SINGLE_CLASS };
 

@@ -2,13 +2,21 @@ import { concat } from '../../base/bytes';
 import { BloomstreamError, expect } from '../../base/errors';
 import { Batch } from './batch';
 import { orInto } from './bits';
-import { openBytes, type LoadOptions } from './decode';
-import { byteLength, keyRules, type FilterSpec, type FormatName, type KeyType } from './format';
+import { openBytes } from './decode';
+import {
+  byteLength,
+  keyRules,
+  SINGLE_CLASS,
+  type FilterSpec,
+  type FormatName,
+  type KeyType,
+} from './format';
 import { checkKeying, checkSpec, FORMATS, specDifference, specFor } from './formats';
 import { touchClassic, touchClassicAscii } from './formats/classic';
-import { BATCH_ROWS, fillBatches, formsOf, listOf, MANY, wrongKey, type Key } from './given';
+import { BATCH_ROWS, fillBatches, formsOf, listOf, MANY, wrongKey } from './given';
 import { spellingOf } from './keys';
-import { encodePieces, SINGLE_CLASS } from './pieces';
+import type { Key, LoadOptions } from './options';
+import { encodePieces } from './pieces';
 import { touchBits } from './single';
 import { statsOf, type FilterStats } from './stats';
 

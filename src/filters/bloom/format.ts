@@ -31,6 +31,9 @@ export const KEY_TYPES = ['string', 'int', 'long', 'uuid', 'bytes'] as const;
 /** How a key is hashed: as UTF-8 text, a 32-bit or a 64-bit integer, a UUID's 16 bytes, or bytes written in hex. */
 export type KeyType = (typeof KEY_TYPES)[number];
 
+/** The class of a filter that holds all rows. */
+export const SINGLE_CLASS = 'all';
+
 export const MAX_PROBES = 255;
 
 export interface Design extends Size {

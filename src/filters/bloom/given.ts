@@ -3,15 +3,9 @@ import { isBytes } from '../../base/bytes';
 import { BloomstreamError, expect, kindOf } from '../../base/errors';
 import { quote } from '../../base/text';
 import type { Batch } from './batch';
+import type { Key } from './options';
 import type { Keying } from './formats';
 import { keyForms, keyKind, lowersCase, type Spelling } from './keys';
-
-/**
- * Text is trimmed and its accents composed, as the jobs do with theirs; in another system's format it
- * counts as written too. A number is its decimal text.
- * Bytes are hashed exactly as they are, whatever the key type.
- */
-export type Key = string | number | bigint | Uint8Array;
 
 /** With fewer keys than this, filling a batch costs more than it saves. */
 export const MANY = 256;

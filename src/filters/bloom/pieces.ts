@@ -22,9 +22,6 @@ import { withoutTrailingZeros } from './bits';
 import { byteLength, keyRules, storedVersion, type FilterSpec } from './format';
 import { checkSpec } from './formats';
 
-/** The class of a filter that holds all rows. */
-export const SINGLE_CLASS = 'all';
-
 export const PIECE_BYTES = 2 ** 19;
 export const PIECE_BITS = PIECE_BYTES * 8;
 const PRODUCT = 'bloomstream/';

@@ -1,8 +1,9 @@
 /** The hash of ribbon sets and growing filters: MurmurHash3 x64_128, as four words. */
 import { Batch } from '../bloom/batch';
 import type { Keying } from '../bloom/formats';
-import { BATCH_ROWS, fillBatches, formsOf, type Key } from '../bloom/given';
+import { BATCH_ROWS, fillBatches, formsOf } from '../bloom/given';
 import { spellingOf } from '../bloom/keys';
+import type { Key } from '../bloom/options';
 import { batchOf } from '../bloom/single';
 import { HASHING } from './prober';
 
