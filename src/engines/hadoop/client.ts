@@ -38,11 +38,16 @@ const SYSTEM_JAR_FOLDERS = [
   '/usr/hdp/current/hadoop-mapreduce-client',
 ];
 
+/** A program that is on PATH, or else in the `bin` of a home folder. */
+function findInstalled(name: string, home: string | undefined): string | undefined {
+  if (findProgram(name)) return name;
+  const atHome = home && resolve(home, 'bin', name);
+  return atHome && existsSync(atHome) ? atHome : undefined;
+}
+
 function findHadoop(): string {
-  const home = process.env.HADOOP_HOME;
-  const atHome = home && resolve(home, 'bin', 'hadoop');
-  if (findProgram('hadoop')) return 'hadoop';
-  if (atHome && existsSync(atHome)) return atHome;
+  const hadoop = findInstalled('hadoop', process.env.HADOOP_HOME);
+  if (hadoop) return hadoop;
   throw new BloomstreamError(
     'there is no `hadoop` on PATH or under HADOOP_HOME; set one of them, or use --engine docker for the bundled cluster',
   );
@@ -81,7 +86,12 @@ export class InstalledClient implements HadoopClient {
   fileServer(settings: string[]): string[] {
     const jar = packagePath('java', SERVER_JAR);
     const start = ['env', ...Object.entries(anchoredVariables()).map((each) => each.join('='))];
-    return onOwnChannel([...start, findHadoop(), 'jar', jar, SERVER_CLASS, ...settings]);
+    // Spark carries Hadoop's client too, and serves where there is no other.
+    const { HADOOP_HOME, SPARK_HOME, SPARK_DIST_CLASSPATH } = process.env;
+    const spark = !findInstalled('hadoop', HADOOP_HOME) && findInstalled('spark-class', SPARK_HOME);
+    const path = [jar, SPARK_DIST_CLASSPATH].filter(Boolean).join(delimiter);
+    const runner = spark ? [`SPARK_DIST_CLASSPATH=${path}`, spark] : [findHadoop(), 'jar', jar];
+    return onOwnChannel([...start, ...runner, SERVER_CLASS, ...settings]);
   }
 
   streamingJar(): string {

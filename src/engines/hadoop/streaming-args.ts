@@ -20,6 +20,8 @@ const VIRTUAL_RATIO = 2.1;
 const [MASTER_MB, MASTER_OWN_MB] = [1536, 256];
 /** Up to this much input, starting containers takes longer than the work. */
 const UBER_BYTES = 64 * MIB;
+/** A master that held a larger task might not fit where the task alone does. */
+const UBER_TASK_MB = 2048;
 const BYTES_PER_REDUCER = 1024 * MIB;
 
 /** Steps' outputs are read as lines, whatever the cluster or the user would have. */
@@ -56,16 +58,18 @@ function containerMbFor({ memoryBytes, combiner, sideFiles }: Step): number {
 function settingsFor(step: Step, { mappers, reducers }: EngineOptions): string[] {
   const bytes = sum(step.inputs.map((input) => input.bytes));
   const containerMb = containerMbFor(step);
+  const reduces = step.reducer
+    ? (reducers ?? Math.max(1, Math.ceil(bytes / BYTES_PER_REDUCER)))
+    : 0;
+  const uber = bytes <= UBER_BYTES && reduces <= 1 && containerMb <= UBER_TASK_MB;
   const settings: Record<string, string | number | boolean | undefined> = {
     'mapreduce.job.name': `bloomstream ${step.name}`,
     'mapreduce.job.maps': mappers,
     // Hadoop takes the number of maps as a least number, unless splits have a least size too.
     'mapreduce.input.fileinputformat.split.minsize':
       mappers && Math.max(1, Math.ceil(bytes / mappers)),
-    'mapreduce.job.reduces': step.reducer
-      ? (reducers ?? Math.max(1, Math.ceil(bytes / BYTES_PER_REDUCER)))
-      : 0,
-    'mapreduce.job.ubertask.enable': bytes <= UBER_BYTES,
+    'mapreduce.job.reduces': reduces,
+    'mapreduce.job.ubertask.enable': uber,
     'mapreduce.task.io.sort.mb': SORT_MB,
     'mapreduce.client.completion.pollinterval': 200,
     'mapreduce.client.progressmonitor.pollinterval': 200,
@@ -76,7 +80,7 @@ function settingsFor(step: Step, { mappers, reducers }: EngineOptions): string[]
     settings[`mapreduce.${kind}.memory.mb`] = containerMb;
     settings[`mapreduce.${kind}.java.opts`] = JVM_OPTIONS;
   }
-  if (bytes <= UBER_BYTES) {
+  if (uber) {
     settings['yarn.app.mapreduce.am.resource.mb'] = Math.max(
       MASTER_MB,
       containerMb + MASTER_OWN_MB,
