@@ -11,6 +11,8 @@ source "$lib/common.sh"
 source "$lib/processes.sh"
 # shellcheck source=scripts/lib/docker-engine.sh
 source "$lib/docker-engine.sh"
+# shellcheck source=scripts/lib/compose.sh
+source "$lib/compose.sh"
 # shellcheck source=scripts/lib/hadoop-install.sh
 source "$lib/hadoop-install.sh"
 # shellcheck source=scripts/lib/stand-ins.sh
@@ -26,6 +28,7 @@ need node Node.js
 TEARDOWN=stop_engine
 begin
 install_engine
+provide_compose
 start_engine
 provide_stand_ins
 say "Docker is up after $SECONDS s; its log is in $SCRATCH"

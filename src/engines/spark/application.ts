@@ -77,6 +77,11 @@ function startFailure(log: string[]): BloomstreamError {
       'an executor with its tasks needs a larger container than YARN allows; lower --executor-cores or -D spark.executor.memory, or set -D spark.executor.memoryOverhead',
     );
   }
+  if (/AM Container.*beyond the '\w+' memory limit/s.test(text)) {
+    return new StepError(
+      "YARN killed Spark's application master for passing its memory limit; raise -D spark.yarn.am.memoryOverhead",
+    );
+  }
   return new StepError(`Spark stopped: ${lastComplaint(log)}; --verbose shows its log`);
 }
 
@@ -135,7 +140,8 @@ export class Application {
   ) {
     this.channel = once(this.server.listen(address), 'connection').then((connection) => {
       const socket = (this.socket = connection[0] as Socket).on('error', () => {});
-      return { socket, lines: createInterface({ input: socket })[Symbol.asyncIterator]() };
+      const lines = createInterface({ input: socket }).on('error', () => {});
+      return { socket, lines: lines[Symbol.asyncIterator]() };
     });
     this.child = new Child(submitCommand(program, options, taskBytes, [address]), {
       timeoutSeconds: Infinity,
@@ -208,8 +214,9 @@ export class Application {
     });
     const reply = this.channel.then(async ({ socket, lines }) => {
       socket.write(asciiJson(request) + '\n');
-      const line = await lines.next();
-      if (line.done) return ended;
+      // A driver that dies with a request unread resets the socket.
+      const line = await lines.next().catch(() => undefined);
+      if (!line || line.done) return ended;
       this.hasAnswered = true;
       clearTimeout(this.awaitingMaster);
       const answer = JSON.parse(line.value) as T | { error: string };

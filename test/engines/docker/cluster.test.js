@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { ratings } from '../../support/data';
+import { expectRibbonAsLocal } from '../../support/ribbon-jobs';
 import { closedPort, Sandbox, thorough, until } from '../../support/sandbox';
 
 const PROJECT = 'bloomstream-test';
@@ -112,6 +113,9 @@ test('several datanodes map the blocks, and attempts that die or run twice doubl
   );
   expect(new Set(finished.map(({ nodeHttpAddress }) => nodeHttpAddress)).size).toBeGreaterThan(1);
 });
+
+test('a ribbon set is made, tested and filtered by as on the local engine', () =>
+  expectRibbonAsLocal(DOCKER, { BLOOMSTREAM_CLUSTER: PROJECT }));
 
 test('after the client is killed between steps, --resume does only the rest', async () => {
   const first = box.begin('build small.tsv -o resumed', DOCKER);

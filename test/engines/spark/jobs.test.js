@@ -3,13 +3,17 @@ import { join } from 'node:path';
 import { everyJob } from '../../support/every-job';
 import { agreesWithJars } from '../../support/interop';
 import { knownAnswers, withData } from '../../support/known-answers';
+import { expectRibbonAsLocal } from '../../support/ribbon-jobs';
 import { THOROUGH } from '../../support/sandbox';
 
 const JARS = join(process.env.SPARK_HOME, 'jars');
 
 // In an ASCII locale, the JVM would garble any text that it decoded.
+const ASCII = { LC_ALL: 'C', LANG: 'C' };
+
 describe('as on the local engine', () => {
-  everyJob(() => '--engine spark --mappers 3 --reducers 2', { LC_ALL: 'C', LANG: 'C' });
+  everyJob(() => '--engine spark --mappers 3 --reducers 2', ASCII);
+  test.concurrent('a ribbon set', () => expectRibbonAsLocal('--engine spark', ASCII));
 });
 
 if (THOROUGH) withData('real data, on Spark', () => knownAnswers('--engine spark'));

@@ -1,0 +1,23 @@
+/** A ribbon's lines hold any byte but tab, CR and LF, which an engine must pass on untouched. */
+import { ratings } from './data';
+import { Sandbox } from './sandbox';
+
+const FILES = { 'r.tsv': ratings(20_000).text, 'half.tsv': ratings(4000, 2, 18_001).text };
+
+/** Makes a ribbon set, tests it and filters by it, and expects the local engine's bytes of each. */
+export async function expectRibbonAsLocal(flags, env = {}) {
+  const box = new Sandbox(FILES, env);
+  const commands = {
+    run: 'run r.tsv --format ribbon',
+    test: 'test half.tsv --filters run',
+    filter: 'filter run half.tsv',
+  };
+  for (const [name, command] of Object.entries(commands)) {
+    await box.ok(command, `-o ${name}-local`);
+    await box.ok(command, `-o ${name} --mappers 2 --reducers 2`, flags);
+    expect(box.contents(name)).toEqual(box.contents(`${name}-local`));
+  }
+  const passed = box.read('filter/result.tsv').match(/^tt\d+/gm);
+  expect(passed.filter((key) => key <= 'tt0020000')).toHaveLength(2000);
+  expect(passed.length).toBeLessThan(2020);
+}
