@@ -14,6 +14,8 @@ import { RESCUE_SECONDS, sparkSubmit, submitCommand } from './submit';
 
 /** How long a master has to say anything at all. A busy one still answers at once. */
 const MASTER_SECONDS = 45;
+/** Spark may take this long to start, however short --timeout is. */
+const START_SECONDS = 60;
 const STOP_SECONDS = 15;
 
 /** Waits that Spark's log tells of. They are healthy on a busy cluster, so only --timeout ends them. */
@@ -203,7 +205,8 @@ export class Application {
 
   private async exchange<T extends object>(request: object): Promise<T> {
     const settled = new AbortController();
-    const late = sleep(Math.min(this.options.timeoutSeconds * 1000, 2 ** 31 - 1), 0, {
+    const seconds = Math.max(this.options.timeoutSeconds, this.hasAnswered ? 0 : START_SECONDS);
+    const late = sleep(Math.min(seconds * 1000, 2 ** 31 - 1), 0, {
       signal: AbortSignal.any([this.signal, settled.signal]),
     }).then(() => {
       const why = this.wait ? `waiting for ${this.wait.awaited}; ${this.wait.advice}` : '';

@@ -1,6 +1,11 @@
-import { ratings } from '../../support/data';
-import { closedPort, Sandbox } from '../../support/sandbox';
+import { execSync } from 'node:child_process';
+import { readdirSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { taskCount } from '../../../src/engines/spark/requests';
+import { range, ratings } from '../../support/data';
+import { CLI, closedPort, ROOT, Sandbox, until } from '../../support/sandbox';
 import { CRASHING, jobFiles } from '../../support/scripts';
+import { CAT, COMPRESSING, withEngine } from './engine';
 
 const rated = ratings(20_000);
 const FILES = {
@@ -26,6 +31,89 @@ test('two standalone workers read HDFS and a shipped file, with a shipped Node',
   expect(new Set(stderr.match(/(?<=Finished task .*\(executor )\d+/g)).size).toBe(2);
   expect(stderr.match(/Submitted application/g)).toHaveLength(1);
 });
+
+test("a job waits for another's executors, and that one's outputs outlive its killed client", async () => {
+  const steps = 'step rows from input map ./cat.js as a b c\nstep result from rows map ./wait.js';
+  const box = new Sandbox({ ...FILES, ...jobFiles(steps), 'cat.js': CAT, hold: '' });
+  box.write('large.tsv', ratings(300_000).text);
+  box.write(
+    'wait.js',
+    `const fs = require('fs');
+    fs.writeFileSync(${JSON.stringify(box.path('waiting'))}, '');
+    const wait = (left) => left && fs.existsSync(${JSON.stringify(box.path('hold'))})
+      ? setTimeout(wait, 100, left - 1) : ${CAT}
+    wait(3000);`,
+  );
+  const cluster = `${SPARK} --master ${process.env.SPARK_MASTER_URL}`;
+  const job = 'job job.sh more.tsv --mappers 3 -o out';
+  const saved = () =>
+    readdirSync(box.folder, { recursive: true }).filter((name) => name.endsWith('.output'));
+
+  const first = box.begin(job, cluster);
+  await until('the second step', () => box.list().includes('waiting'), 300);
+  expect(saved()).toEqual([]);
+
+  const patient = '--executors 3 --verbose -D spark.starvation.timeout=100ms';
+  const second = box.begin('count large.tsv -o counted', cluster, patient);
+  await until('a long wait', () => second.stderr.split('has not accepted').length > 30, 300);
+  first.child.kill('SIGKILL');
+  await until('the driver to save the first step', () => saved().length === 1);
+  rmSync(box.path('hold'));
+
+  const { code, stderr } = await second.done;
+  expect([code, stderr.match(/warning: Spark is waiting for an executor/g).length]).toEqual([0, 1]);
+  // No executor had come when the step was planned, and the third never does.
+  expect(stderr).toMatch(/Submitting 3 missing tasks from ResultStage/);
+  expect((await box.ok(job, '--resume', SPARK)).stderr).toContain('rows: finished in an earlier');
+  expect(box.read('out/result.tsv').match(/^tt\d+/gm)).toHaveLength(500);
+});
+
+test('a large input gets many tasks, however few executors have come', () => {
+  expect(taskCount(100 * 2 ** 30, { isLocal: false, slots: 2 })).toBe(1600);
+});
+
+test.concurrent('executors write any byte to HDFS as it is, and read it again', async () => {
+  const bytes = range(256).filter((byte) => byte !== 10 && byte !== 13);
+  const lines = [
+    '',
+    ...bytes.flatMap((a) => [0, 0x80, 0xff].map((b) => String.fromCharCode(a, b, a))),
+  ];
+  const text = Buffer.from(lines.join('\n') + '\n', 'latin1');
+  const box = new Sandbox({ 'in.bin': text, 'cat.js': CAT });
+  const remoteScratch = `hdfs:///bytes-${process.pid}`;
+  await withEngine(box, { D: COMPRESSING }, { remoteScratch }, async (step) => {
+    const first = await step('cat.js', { path: box.path('in.bin'), bytes: text.length });
+    // Under another name, it is not in Spark's cache.
+    const second = await step('cat.js', { ...first, path: `${first.path}/` });
+    await box.shell(`hadoop fs -cat '${second.path}/part-*' > out.bin`);
+    expect([second.bytes, box.list('engine')]).toEqual([text.length, ['.keep']]);
+  });
+  const linesOf = (name) => box.contents('.')[name].split('\n').sort();
+  expect(linesOf('out.bin')).toEqual(linesOf('in.bin'));
+});
+
+const PYTHON_38 = execSync(
+  `for python in python3.8 "$(pyenv root)"/versions/3.8.*/bin/python; do
+    "$python" -c 'import sys; print(sys.executable)' && break
+  done 2>/dev/null; true`,
+  { encoding: 'utf8', stdio: 'pipe' },
+).trim();
+
+(PYTHON_38 ? test.concurrent : test.skip)(
+  'the driver runs on Spark 3.5 with Python 3.8',
+  async () => {
+    const box = new Sandbox(FILES);
+    const command = ['env', `PYSPARK_PYTHON=${PYTHON_38}`, process.execPath, CLI];
+    const { code, stderr } = await box.start(
+      join(ROOT, 'scripts/with-spark.sh'),
+      [...command, ...`build r.tsv --format ribbon -o spark --verbose ${SPARK}`.split(' ')],
+      { env: { SPARK_VERSION: '3.5' } },
+    ).done;
+    expect({ code, stderr }).toEqual({ code: 0, stderr: expect.stringContaining('version 3.5.') });
+    await box.ok('build r.tsv --format ribbon -o local');
+    expect(box.contents('spark')).toEqual(box.contents('local'));
+  },
+);
 
 test.concurrent('a task that is killed runs again, and counts once', async () => {
   const box = new Sandbox(FILES);
