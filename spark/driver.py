@@ -29,6 +29,7 @@ Message = Dict[str, Any]
 BYTES = "ISO-8859-1"
 ROW_BITS = 33  # monotonically_increasing_id() numbers a partition's rows in its lowest bits
 JVM_OVERHEAD_MB = 384  # Spark's own least
+FREE_CORE_SECONDS = 60
 
 
 def is_local(master: str) -> bool:
@@ -242,12 +243,11 @@ class Driver:
 
     def rescue(self) -> None:
         """Saves for a later run the outputs that would end with this application."""
-        self.context.cancelAllJobs()
         for output in list(self.held.values()):
             self.fetch(output)
 
 
-def in_background(work: Callable[..., None], *args: Any) -> Thread:
+def in_background(work: Callable[..., Any], *args: Any) -> Thread:
     thread = Thread(target=work, args=args, daemon=True)
     thread.start()
     return thread
@@ -272,7 +272,12 @@ def serve(launch: Message, address: str) -> None:
             if request["verb"] == "discard":
                 return
             in_background(reply, driver, request, replies)
-    in_background(driver.rescue).join(launch["rescueSeconds"])
+    # Spark cannot stop a piped task that hangs, and saving needs a core.
+    driver.context.cancelAllJobs()
+    probe = in_background(driver.spark.range(0, 1, 1, 1).collect)
+    probe.join(FREE_CORE_SECONDS)
+    if not probe.is_alive():
+        in_background(driver.rescue).join(launch["rescueSeconds"] - FREE_CORE_SECONDS)
 
 
 def run_once(launch: Message, request: Message) -> None:

@@ -115,6 +115,7 @@ export class Application {
   /** The latest request, behind which the next one waits. */
   private latest: Promise<unknown> = Promise.resolve();
   private hasAnswered = false;
+  private isIdle = false;
   private wait: (typeof WAITS)[number] | undefined;
   private signsOfWait = 0;
   private awaitingMaster: NodeJS.Timeout | undefined;
@@ -162,9 +163,9 @@ export class Application {
     clearTimeout(this.awaitingMaster);
     this.socket?.end(keep ? '' : asciiJson({ verb: 'discard' }) + '\n');
     this.server.close();
-    // A driver that is still starting does not listen. Spark cleans up on this signal too.
-    if (!this.hasAnswered) this.child.kill('SIGTERM');
-    const seconds = STOP_SECONDS + (keep && this.hasAnswered ? RESCUE_SECONDS : 0);
+    // This reaches a driver that is still starting, and a local master's tasks.
+    if (!keep && !this.isIdle) this.child.kill('SIGTERM');
+    const seconds = STOP_SECONDS + (keep ? RESCUE_SECONDS : 0);
     const timer = setTimeout(() => this.child.kill(), seconds * 1000);
     await this.child.exit.catch(() => {}).finally(() => clearTimeout(timer));
     this.socket?.destroy();
@@ -204,6 +205,7 @@ export class Application {
   }
 
   private async exchange<T extends object>(request: object): Promise<T> {
+    this.isIdle = false;
     const settled = new AbortController();
     const seconds = Math.max(this.options.timeoutSeconds, this.hasAnswered ? 0 : START_SECONDS);
     const late = sleep(Math.min(seconds * 1000, 2 ** 31 - 1), 0, {
@@ -220,7 +222,7 @@ export class Application {
       // A driver that dies with a request unread resets the socket.
       const line = await lines.next().catch(() => undefined);
       if (!line || line.done) return ended;
-      this.hasAnswered = true;
+      this.hasAnswered = this.isIdle = true;
       clearTimeout(this.awaitingMaster);
       const answer = JSON.parse(line.value) as T | { error: string };
       if ('error' in answer) throw requestFailure(answer.error);

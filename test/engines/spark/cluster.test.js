@@ -1,4 +1,5 @@
 import { execSync } from 'node:child_process';
+import { once } from 'node:events';
 import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { taskCount } from '../../../src/engines/spark/requests';
@@ -57,8 +58,9 @@ test("a job waits for another's executors, and that one's outputs outlive its ki
   const second = box.begin('count large.tsv -o counted', cluster, patient);
   await until('a long wait', () => second.stderr.split('has not accepted').length > 30, 300);
   first.child.kill('SIGKILL');
-  await until('the driver to save the first step', () => saved().length === 1);
+  await once(first.child, 'exit');
   rmSync(box.path('hold'));
+  await until('the driver to save the first step', () => saved().length === 1);
 
   const { code, stderr } = await second.done;
   expect([code, stderr.match(/warning: Spark is waiting for an executor/g).length]).toEqual([0, 1]);
