@@ -3,6 +3,7 @@ import { basename, join } from 'node:path';
 import { MIB } from '../../base/limits';
 import { packagePath } from '../../base/paths';
 import { sum } from '../../base/units';
+import { SERVER_JAR } from '../../streaming/file-server';
 import { defaultTasks, type Data, type EngineOptions, type Step, type Task } from '../engine';
 import { fileUrl, literal } from '../hadoop/hdfs';
 import { bytesOf, splitFiles } from '../splits';
@@ -70,7 +71,7 @@ export class Requests {
       node: options.shipNode ? `{folder}/${this.ship(options.shipNode)}` : ownNode,
       pipe: this.ship(packagePath('dist', 'spark-pipe.js')),
       files: Object.fromEntries([...step.sideFiles].map(([name, path]) => [name, this.ship(path)])),
-      opensUrls: step.sideFiles.has('bloomstream-files.jar'),
+      opensUrls: step.sideFiles.has(SERVER_JAR),
       mapper: this.shipTask(step.mapper),
       combiner: step.combiner && this.shipTask(step.combiner),
       reducer: step.reducer && this.shipTask(step.reducer),
