@@ -3,7 +3,7 @@ import { basename, join } from 'node:path';
 import { MIB } from '../../base/limits';
 import { packagePath } from '../../base/paths';
 import { sum } from '../../base/units';
-import { SERVER_JAR } from '../../streaming/file-server';
+import { isUrl, SERVER_JAR } from '../../streaming/file-server';
 import { defaultTasks, type Data, type EngineOptions, type Step, type Task } from '../engine';
 import { fileUrl, literal } from '../hadoop/hdfs';
 import { bytesOf, splitFiles } from '../splits';
@@ -17,10 +17,6 @@ const MAX_REDUCERS = 10_000;
 const PIPED_BYTES = 32 * MIB;
 /** A file as small as a task's tickets travels in the request. */
 const INLINE_BYTES = 4096;
-
-function isUrl(path: string): boolean {
-  return /^[a-z][a-z\d+.-]*:\//i.test(path);
-}
 
 /** Where an application's tasks run. */
 export interface Executors {

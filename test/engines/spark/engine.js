@@ -1,6 +1,15 @@
-import { SparkEngine } from '../../../src/engines/spark';
+import { join } from 'node:path';
 import { engineOptions } from '../../../src/engines/flags';
 import { Host } from '../../../src/engines/host';
+import { ROOT } from '../../support/sandbox';
+
+// The package's files are found from dist/, where this code does not run.
+jest.resetModules();
+jest.doMock('../../../src/base/paths', () => ({
+  ...jest.requireActual('../../../src/base/paths'),
+  packagePath: (...names) => join(ROOT, ...names),
+}));
+const { SparkEngine } = jest.requireActual('../../../src/engines/spark');
 
 /** Gives `use` a function that runs one of the sandbox's programs as a step, and the engine. */
 export async function withEngine(box, flags, context, use) {
