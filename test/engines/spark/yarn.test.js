@@ -9,6 +9,8 @@ const YARN = [
   `spark.yarn.jars=local:${process.env.SPARK_HOME}/jars/*`,
   'spark.executor.instances=1',
   'spark.ui.enabled=false',
+  'spark.yarn.appMasterEnv.SPARK_LOCAL_IP=127.0.0.1',
+  'spark.executorEnv.SPARK_LOCAL_IP=127.0.0.1',
   // With less, Spark's own application master fails this YARN's check of virtual memory.
   'spark.yarn.am.memoryOverhead=768',
   'spark.yarn.am.extraJavaOptions=-XX:TieredStopAtLevel=1',
