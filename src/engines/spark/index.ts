@@ -21,16 +21,17 @@ import { asciiJson, type Output, type Report } from './protocol';
 import { Requests, type Executors } from './requests';
 import { isLocalMaster, sparkSubmit, submitCommand } from './submit';
 
-/** Executors are sized before later steps are known. This is enough for most of those. */
-const LEAST_TASK_BYTES = 768 * MIB;
+const USUAL_TASK_BYTES = 768 * MIB;
+const HEADROOM_BYTES = 256 * MIB;
 
 interface Session {
   application: Application;
   requests: Requests;
 }
 
-function roomFor({ memoryBytes }: Step): number {
-  return Math.max(memoryBytes, LEAST_TASK_BYTES);
+/** Executors are sized before later steps are known, and so with room for most of those. */
+function roomFor(memoryBytes: number): number {
+  return Math.max(memoryBytes, USUAL_TASK_BYTES) + HEADROOM_BYTES;
 }
 
 function resultOf(reports: Report[], output: Data): StepResult {
@@ -73,7 +74,7 @@ export class SparkEngine implements Engine {
   async run(step: Step, progress: (text: string) => void): Promise<StepResult> {
     if (this.context.host.dryRun) return this.printStep(step);
     if (!this.session) progress('starting Spark');
-    await this.makeRoom(roomFor(step));
+    await this.makeRoom(step.memoryBytes);
     const { application, requests } = await this.open();
     application.onProgress = progress;
     const executors = await this.executors();
@@ -106,11 +107,11 @@ export class SparkEngine implements Engine {
     this.staging.remove();
   }
 
-  private open(taskBytes = LEAST_TASK_BYTES): Promise<Session> {
+  private open(taskBytes = 0): Promise<Session> {
     const { options, host } = this.context;
     return (this.session ??= Application.start(
       options,
-      taskBytes,
+      roomFor(taskBytes),
       this.staging.add(new Map()),
       host.signal,
     ).then((application) => ({
@@ -172,7 +173,9 @@ export class SparkEngine implements Engine {
     const executors = { isLocal: await this.isLocal(), slots: 2 };
     const request = new Requests(options, this.staging, true).run(step, output, executors);
     const args = ['--request', asciiJson(request)];
-    host.print(shellCommand(submitCommand('spark-submit', options, roomFor(step), args)));
+    host.print(
+      shellCommand(submitCommand('spark-submit', options, roomFor(step.memoryBytes), args)),
+    );
     return resultOf([], { path: output.path, bytes: 0 });
   }
 }
