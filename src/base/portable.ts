@@ -18,16 +18,25 @@ export function viewOf(buffer: ArrayBuffer, start: number, length: number): Uint
   return new Uint8Array(buffer, start, length);
 }
 
-/** An array of up to this many bytes is cheap to make, and a call of the encoder is not. */
+/** For text up to this long, a call of the encoder costs more than the work. */
 const SHORT = 64;
 const shortRoom = new Uint8Array(3 * SHORT);
 
 export function toUtf8(text: string): Uint8Array {
   if (text.length > SHORT) return encoder.encode(text);
-  const bytes = new Uint8Array(text.length);
-  let all = 0;
-  for (let at = 0; at < text.length; at++) all |= bytes[at] = text.charCodeAt(at);
-  return all < 128 ? bytes : shortRoom.slice(0, encoder.encodeInto(text, shortRoom).written);
+  let end = 0;
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code >= 0xd800) return encoder.encode(text);
+    if (code >= 0x800) {
+      shortRoom[end++] = 0xe0 | (code >> 12);
+      shortRoom[end++] = 0x80 | ((code >> 6) & 63);
+    } else if (code >= 0x80) shortRoom[end++] = 0xc0 | (code >> 6);
+    shortRoom[end++] = code < 0x80 ? code : 0x80 | (code & 63);
+  }
+  const bytes = new Uint8Array(end);
+  for (let at = 0; at < end; at++) bytes[at] = shortRoom[at];
+  return bytes;
 }
 
 export function fromUtf8(bytes: Uint8Array): string {

@@ -17,7 +17,18 @@ const core = runInNewContext(
 const same = (a, b) => expect(Buffer.from(a).equals(Buffer.from(b))).toBe(true);
 const plain = (value) => JSON.parse(JSON.stringify(value));
 
-const ODD = [' padded ', 'cle\u0301', '名'.repeat(99), '', 7, 8n, Uint8Array.of(255, 0)];
+const ODD = [
+  ' padded ',
+  'cle\u0301',
+  '名'.repeat(99),
+  'é\u07ff\u0800名',
+  '😀',
+  '\ud800',
+  '',
+  7,
+  8n,
+  Uint8Array.of(255, 0),
+];
 const KEYS = [...range(5000, (i) => `Key${i}`), ...ODD, 'long'.repeat(300_000), ...range(5000)];
 const STRANGERS = range(5000, (i) => `other ${i}`);
 

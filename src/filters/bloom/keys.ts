@@ -66,7 +66,7 @@ export function encodeKey(keying: Keying, key: string): Uint8Array | undefined {
 export function keyForms(keying: Keying, key: string, spelling: Spelling): Uint8Array[] {
   const normal = spelling === 'written' ? key : normalizeKey(key);
   const texts = spelling === 'both' && normal !== key ? [key, normal] : [normal];
-  return texts.flatMap((each) => encodeKey(keying, each) ?? []);
+  return texts.map((each) => encodeKey(keying, each)).filter((form) => form !== undefined);
 }
 
 /** The key of a line that is not UTF-8. Only its ASCII letters have a case. */

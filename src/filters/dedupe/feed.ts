@@ -31,7 +31,7 @@ export function feed(path: string, signal: AbortSignal): Chunks {
 }
 
 /** The text, unpacked if it is compressed. */
-async function* textOf(input: Chunks, label: string): AsyncGenerator<Buffer> {
+async function* textOf(input: Chunks, label: string): AsyncGenerator<Buffer, void> {
   const chunks = input[Symbol.asyncIterator]();
   let first = await chunks.next();
   while (!first.done && first.value.length === 0) first = await chunks.next();
