@@ -46,19 +46,24 @@ MESSAGES=1
 hop 1
 if [ "$MESSAGES" = 0 ] && [ -z "$BLOOMSTREAM_DRY_RUN" ]; then exit; fi
 
-reached=hop0 found='' distance=0
+reached=hop0 shipped=() found='' distance=0
 until is depth "$distance"; do
   if [ "$TARGET" = "$SOURCE" ]; then break; fi
   if [ "$distance" != 0 ]; then hop $((2 * distance + 1)); fi
   if [ "$MESSAGES" = 0 ]; then break; fi
   hop $((2 * ++distance))
-  reached="$reached,hop$((2 * distance))"
+  if [ "$MESSAGES" -le "$(setting ship-keys)" ]; then
+    shipped+=(--also "@hop$((2 * distance))")
+  else
+    reached="$reached,hop$((2 * distance))"
+  fi
   if [ "$(counter "hop$((2 * distance))" 'target reached')" != 0 ]; then found=yes; fi
   if [ "$MESSAGES" = 0 ] || [ -n "$found" ]; then break; fi
 done
 
 if [ -z "$TARGET" ]; then
-  step distances from "credits,$reached" map distance sort 2 reduce first as 'nconst distance'
+  step distances from "credits,$reached" map distance "${shipped[@]}" \
+    sort 2 reduce first as 'nconst distance'
   if has names; then label named distances 'nconst distance' nconst names primaryName; fi
 elif [ -n "$found" ] || [ "$TARGET" = "$SOURCE" ]; then
   trace_path

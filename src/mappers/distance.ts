@@ -1,9 +1,8 @@
-import { mapDistances } from '../films/tasks/graph';
-import { TABLE_FLAGS } from '../streaming/sources';
+import { DISTANCE_FLAGS, mapDistances } from '../films/tasks/graph';
 import { task } from '../streaming/task';
 
 task(
   'Emits PERSON<TAB>DISTANCE for messages, and PERSON<TAB>\\N, which sorts later, for credits.',
-  TABLE_FLAGS,
+  DISTANCE_FLAGS,
   mapDistances,
 );

@@ -6,13 +6,14 @@
  * further, and all the nearer ones write to it at once. A node that never writes back to its senders
  * is therefore never reached again, and no record of visited nodes is needed.
  */
-import { required, text, toggle, value, type Values } from '../../base/flags';
+import { list, required, text, toggle, value, type Values } from '../../base/flags';
 import { MIB } from '../../base/limits';
 import { countLines, fileChunks } from '../../base/lines';
 import { escapeField, NULL } from '../../base/text';
 import { whole } from '../../base/values';
 import { stdout } from '../../base/writer';
 import type { Value } from '../../inputs/rows/fields';
+import type { TableReader } from '../../inputs/rows/reader';
 import { Projection, type Template } from '../../joins/tasks/projection';
 import { extentOf, SideTable } from '../../joins/tasks/side-table';
 import { Sieve } from '../../joins/tasks/sieve';
@@ -20,8 +21,9 @@ import { Input } from '../../streaming/input';
 import { count } from '../../streaming/report';
 import { TABLE_FLAGS } from '../../streaming/sources';
 import { eachGroup } from '../../streaming/stdin';
+import { readSideFile } from './side-file';
 
-const CREDITS = 'credits';
+const [CREDITS, START] = ['credits', 'hop0'];
 /** The columns of a message. */
 const [NODE, SENDER, DISTANCE] = [0, 1, 2];
 
@@ -40,11 +42,12 @@ function endsAt(hop: number): number[] {
   return hop % 2 === 1 ? [0, 1] : [1, 0];
 }
 
-/** Reads pages of lines. In `parts`, a number stands for that column. */
-function readLines(
+/** Reads pages of lines from the input, and from side files of messages. In `parts`, a number stands for that column. */
+async function readPages(
   input: Input,
   parts: (number | string)[],
   take: (page: Buffer) => void,
+  sideFiles: string[] = [],
 ): Promise<void> {
   const columns = parts.filter((part) => typeof part === 'number');
   const template: Template = parts.map((part) =>
@@ -55,10 +58,9 @@ function readLines(
       .map((part) => (typeof part === 'string' ? part : escapeField(row[part.column])))
       .join('');
   const projection = new Projection(template, lineOf, take);
-  return input.read(
-    () => columns,
-    (reader) => projection.read(reader),
-  );
+  const read = (reader: TableReader): Promise<void> => projection.read(reader);
+  await input.read(() => columns, read);
+  for (const path of sideFiles) await readSideFile(path, DISTANCE + 1, columns, read);
 }
 
 export const FRONTIER_FLAGS = { ...HOP, target: text() };
@@ -83,7 +85,7 @@ export async function spread(flags: Values<typeof SPREAD_FLAGS>): Promise<void> 
   const [node, neighbour] = endsAt(flags.hop);
   const message = [neighbour, '\t', node, `\t${distanceAt(flags.hop)}`];
   const toTarget = `\n${escapeField(flags.target ?? '')}\t`;
-  await readLines(new Input(flags), message, (page) => {
+  await readPages(new Input(flags), message, (page) => {
     const onward = senders.sift(nodes.sift(page, 'known', SENDER), 'unknown', NODE);
     if (flags.target !== undefined && `\n${onward.toString()}`.includes(toTarget))
       count('target reached');
@@ -102,13 +104,13 @@ export const HOP_FLAGS = {
 export function mapHop(flags: Values<typeof HOP_FLAGS>): Promise<void> {
   const input = new Input(flags);
   if (input.source.table !== CREDITS)
-    return readLines(input, [NODE, `\t${MESSAGE}\t`, SENDER], (page) => stdout.bytes(page));
+    return readPages(input, [NODE, `\t${MESSAGE}\t`, SENDER], (page) => stdout.bytes(page));
 
   const [node, neighbour] = endsAt(flags.hop);
   const sieve = flags.sieved
     ? new Sieve(flags.frontier)
     : SideTable.load(flags.frontier, { distinct: true });
-  return readLines(input, [node, `\t${EDGE}\t`, neighbour], (page) =>
+  return readPages(input, [node, `\t${EDGE}\t`, neighbour], (page) =>
     stdout.bytes(sieve.sift(page, 'known')),
   );
 }
@@ -141,9 +143,19 @@ export function reduceHop(flags: Values<typeof FRONTIER_FLAGS>): void {
 /** People are credited many times over; remembering some spares the shuffle most repeats. */
 const REMEMBERED = { rows: 2 ** 19, bytes: 16 * MIB };
 
-export function mapDistances(flags: Values<typeof TABLE_FLAGS>): Promise<void> {
+export const DISTANCE_FLAGS = {
+  ...TABLE_FLAGS,
+  also: list('More messages, which the mapper of hop0 reads. They need no task of their own'),
+};
+
+export function mapDistances(flags: Values<typeof DISTANCE_FLAGS>): Promise<void> {
   const input = new Input(flags);
   const seen = new SideTable(REMEMBERED);
   const parts = input.source.table === CREDITS ? [0, `\t${NULL}`] : [NODE, '\t', DISTANCE];
-  return readLines(input, parts, (page) => stdout.bytes(seen.sift(page, 'new')));
+  return readPages(
+    input,
+    parts,
+    (page) => stdout.bytes(seen.sift(page, 'new')),
+    input.source.table === START ? flags.also : [],
+  );
 }

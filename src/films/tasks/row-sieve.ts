@@ -1,26 +1,17 @@
-import { closeSync, openSync } from 'node:fs';
-import { BloomstreamError } from '../../base/errors';
-import { countLines, descriptorReader, fileChunks, LF } from '../../base/lines';
+import { countLines, fileChunks, LF } from '../../base/lines';
 import type { Resident } from '../../filters/bloom/batch';
 import { BloomFilter } from '../../filters/bloom/filter';
 import { specFor, type Keying } from '../../filters/bloom/formats';
 import { Scanner } from '../../filters/tasks/scanner';
 import type { Value } from '../../inputs/rows/fields';
-import { TIDY } from '../../inputs/rows/layout';
-import { TableReader, type Ledger } from '../../inputs/rows/reader';
+import type { TableReader } from '../../inputs/rows/reader';
 import { count } from '../../streaming/report';
+import { readSideFile } from './side-file';
 
 const KEYING: Keying = { format: 'blocked', keyType: 'string' };
 const SIEVE_FPP = 0.002;
 /** One small filter gains nothing from a large batch, and a small one keeps the text in cache. */
 const SIEVE_ROWS = 2 ** 12;
-
-const TRUSTING: Ledger = {
-  reject(line, reason) {
-    throw new BloomstreamError(`line ${line} of a side file is damaged: ${reason}`);
-  },
-  proceed: () => true,
-};
 
 function shapeOf(path: string): { lines: number; width: number } {
   let [lines, width] = [0, 1];
@@ -39,22 +30,11 @@ export class RowSieve {
     const spec = specFor(KEYING, Math.max(lines, 1), SIEVE_FPP);
     const scanner = new Scanner({ specs: [spec], rows: SIEVE_ROWS });
     const filter: Resident = { spec, bits: scanner.allocate(spec) };
-    const source = {
-      ...TIDY,
-      skip: 0,
-      columns: [],
-      header: false,
-      width,
-      table: '',
-      label: path,
-      path,
-    };
-    const fd = openSync(path, 'r');
-    const reader = new TableReader({ source, start: 0, read: descriptorReader(fd) }, [0], TRUSTING);
-    await scanner.scan(reader, { keying: KEYING, dropKeyless: true }, () =>
-      scanner.add(filter, scanner.all()),
+    await readSideFile(path, width, [0], (reader) =>
+      scanner.scan(reader, { keying: KEYING, dropKeyless: true }, () =>
+        scanner.add(filter, scanner.all()),
+      ),
     );
-    closeSync(fd);
     return new RowSieve(scanner, new BloomFilter(spec, filter.bits, lines, SIEVE_FPP));
   }
 
