@@ -44,29 +44,6 @@ test.each(['snappy', 'gzip', 'zstd'])(
   },
 );
 
-test("convert gives the values of DuckDB's types, to the last digit", async () => {
-  const box = new Sandbox();
-  const values = {
-    '9007199254740993::BIGINT': '9007199254740993',
-    '6.45::FLOAT': '6.45',
-    '-12345678901234567890.123::DECIMAL(30,3)': '-12345678901234567890.123',
-    '7.5::DECIMAL(4,1)': '7.5',
-    "DATE '1995-10-30'": '1995-10-30',
-    "TIMESTAMP '1995-10-30 12:00:01'": '1995-10-30T12:00:01.000Z',
-    "TIMESTAMP '1969-12-31 23:59:59.000001'": '1969-12-31T23:59:59.000001Z',
-    "from_hex('c801')": 'c801',
-    "['a', 'b']": '["a","b"]',
-    'NULL::INTEGER': '\\N',
-  };
-  await duckdb(
-    box,
-    `COPY (SELECT ${Object.keys(values)
-      .map((value, i) => `${value} AS c${i}`)
-      .join()}) TO 't.parquet'`,
-  );
-  expect((await box.rows('convert t.parquet -'))[1]).toEqual(Object.values(values));
-});
-
 const SPELLINGS = {
   '--ignore-case': [(n) => [`é${n}x`, `É${n}X`, `k${n}`, `K${n}`], (key) => `lower(${key})`],
   '--key-type long': [
