@@ -61,7 +61,8 @@ test.each([
   const box = new Sandbox(SIZED);
   const { stdout, stderr } = await box.ok('join --on id --explain -o out', words);
   expect(stdout).toMatch(new RegExp(`^plan +${strategy},.*\nheld +${held}:.*\n.*\nbecause `));
-  expect([stderr, box.list()]).toEqual(['', Object.keys(SIZED).sort()]);
+  expect(stderr).toMatch(/^(?:\w+\.tsv: utf-8, .*\n){2}$/);
+  expect(box.list()).toEqual(Object.keys(SIZED).sort());
 });
 
 test('the filter skips work, accounts for every row and leaves the answer unchanged', async () => {
