@@ -68,3 +68,15 @@ test.concurrent('doctor checks the paths and the settings that it is given', asy
     /FAIL +HDFS .*hfds.*\n.*\nok +input +r.tsv.*\nFAIL +input .*absent.*\nFAIL +output .*s3a/,
   );
 });
+
+test.concurrent('an earlier result outlives a failed run, and one killed in mid-move', async () => {
+  const box = new Sandbox({ 'r.tsv': rated.text, 'bad.tsv': 'tt1\tn/a\t5\ntt2\tn/a\t5\n' });
+  const out = `${folder}/kept/out`;
+  await box.ok(`build r.tsv -o ${out}`);
+  await box.shell(`hadoop fs -mv ${out} ${folder}/kept/.out.bloomstream-previous`);
+  await box.refused(1, `build bad.tsv --no-header -o ${out} --overwrite`);
+  expect(sizesOf(await box.json(`inspect ${out}`))).toEqual(rated.sizes);
+  expect(await box.refused(2, `count ${out}/counts.tsv --overwrite -o ${out}/.`)).toContain(
+    'is part of the output',
+  );
+});
