@@ -3,7 +3,6 @@ import { readFileSync } from 'node:fs';
 import { expect } from '../base/errors';
 import { byteLines, countLines, eachLine, lineChunks } from '../base/lines';
 import { stdout } from '../base/writer';
-import { surveyLines } from '../filters/store/survey';
 import { openBytes } from './bytes';
 import { auditNote, rowsAndNotes } from './notes';
 import { count, heartbeat } from './report';
@@ -34,9 +33,12 @@ export function restoreRows(without: number[]): void {
   }
 }
 
-function siftPart(chunks: Iterable<Buffer>, part: number, sieve: Sieve): void {
+/** Tells where the shards in a part lie. */
+type Survey = (chunks: Iterable<Buffer>, part: number) => Iterable<unknown>;
+
+function siftPart(chunks: Iterable<Buffer>, part: number, sieve: Sieve, survey: Survey): void {
   if (sieve === 'shards') {
-    for (const finding of surveyLines(chunks, part)) stdout.line(JSON.stringify(finding));
+    for (const finding of survey(chunks, part)) stdout.line(JSON.stringify(finding));
     return;
   }
   for (const item of rowsAndNotes(chunks)) {
@@ -64,10 +66,11 @@ function* partChunks({ path, bytes }: { path: string; bytes: number }): Generato
   expect(total === bytes, `${path} was cut short while it was read`);
 }
 
-export function sift(sieve: Sieve): void {
+export function sift(sieve: Sieve, survey: Survey): void {
   const parts = JSON.parse(readFileSync(PARTS, 'utf8')) as Parameters<typeof partChunks>[0][];
   eachLine(stdinChunks(), (ticket) => {
     const [first, end] = ticket.split('\t').map(Number);
-    for (let part = first; part < end; part++) siftPart(partChunks(parts[part]), part, sieve);
+    for (let part = first; part < end; part++)
+      siftPart(partChunks(parts[part]), part, sieve, survey);
   });
 }

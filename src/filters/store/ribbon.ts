@@ -7,7 +7,6 @@ import { filesOf } from '../../base/paths';
 import { NOTE } from '../../base/text';
 import { formatCount, sum } from '../../base/units';
 import { writeFile } from '../../base/writer';
-import { childOf } from '../../files/file-system';
 import { openBytes } from '../../streaming/bytes';
 import {
   CATALOG,
@@ -68,7 +67,7 @@ export function ribbonLink(folder: string, catalog: Catalog): string {
 function openLink(path: string): StoredRibbon {
   const link = JSON.parse(readFileSync(path, 'utf8')) as { ribbonAt: string; catalog: string };
   const catalog = decodeCatalog(link.catalog);
-  const paths = catalog.files.map(({ name }) => childOf(link.ribbonAt, name));
+  const paths = catalog.files.map(({ name }) => `${link.ribbonAt}/${name}`);
   return { catalog, paths, url: link.ribbonAt };
 }
 
