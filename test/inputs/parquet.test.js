@@ -5,6 +5,7 @@ import { snappyUncompress } from 'hyparquet';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { BloomstreamError } from '../../src/base/errors';
 import { escapeField } from '../../src/base/text';
+import { unpackPage } from '../../src/inputs/parquet/codecs';
 import { ParquetFile } from '../../src/inputs/parquet/file';
 import { Renderer } from '../../src/inputs/parquet/flat';
 import { Heap, Region } from '../../src/inputs/parquet/heap';
@@ -165,6 +166,26 @@ test("Snappy's output is what another decoder reads back", () => {
   );
 });
 
+test("LZ4 is read in Hadoop's blocks, and without them", () => {
+  // Three literals, a copy of 19 + 2 bytes from 3 back, and a last literal.
+  const block = Buffer.from('\x3fabc\x03\x00\x02\x10!', 'latin1');
+  const framed = Buffer.concat([Buffer.of(0, 0, 0, 25, 0, 0, 0, block.length), block]);
+  for (const [packed, blocks] of [
+    [block, 1],
+    [Buffer.concat([framed, framed]), 2],
+  ]) {
+    const [from, to] = [new Region(heap).hold(packed), heap.allot(50)];
+    unpackPage('LZ4', heap, from, from + packed.length, to, to + 25 * blocks);
+    expect(String(heap.bytes(to, 25 * blocks))).toBe(`${'abc'.repeat(8)}!`.repeat(blocks));
+  }
+});
+
+test('values of megabytes pass while the heap moves', async () => {
+  const rows = range(12).map((i) => [String(i).repeat(2_000_000), BigInt(i), true]);
+  const text = await textOf(written(rows, 1, 'UNCOMPRESSED'));
+  expect(text === rows.map((row) => row.join('\t') + '\n').join('')).toBe(true);
+});
+
 describe('zstd', () => {
   // By `zstd -19 --zstd=wlog=10`, then a skippable frame, then `zstd -1`; both frames have a checksum.
   const packed = readFileSync(`${ROOT}/test/fixtures/squares.zst`);
@@ -201,9 +222,11 @@ test('no row vanishes, and a binary column is text or hex in all of its rows', a
   const box = new Sandbox({
     'text.parquet': file('STRING', ['\ufeffa', '', null, ' ', 'v', '\\#']),
     'blank.parquet': file('BYTE_ARRAY', [Buffer.from(' '), Buffer.from('é')]),
+    'spelled.parquet': file('BYTE_ARRAY', [Buffer.from('c801')]),
     'bytes.parquet': file('BYTE_ARRAY', [Buffer.from('c801'), Buffer.of(0xc8, 1)]),
   });
   expect((await box.ok('convert text.parquet')).stdout).toBe('v\n\ufeffa\n\n\\N\n \nv\n\\\\#\n');
   expect((await box.ok('convert blank.parquet')).stdout).toBe('v\n \né\n');
+  expect((await box.ok('join spelled.parquet bytes.parquet --on v')).stdout).toBe('v\n63383031\n');
   expect((await box.ok('convert bytes.parquet')).stdout).toBe('v\n63383031\nc801\n');
 });

@@ -4,7 +4,7 @@ parquet_tables.py make   writes the files here, and prints each one's rows of te
 parquet_tables.py differences A B   prints the columns that differ in type or in values
 """
 
-# ruff: noqa: ANN
+# ruff: noqa: ANN001, ANN201, ANN202
 
 import json
 import math

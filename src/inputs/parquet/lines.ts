@@ -11,10 +11,11 @@ import { decoding } from './errors';
 import { ParquetFile, startOf, type Fetch } from './file';
 import { FlatColumn, type Cells, type ColumnReader } from './flat';
 import { Heap, Region } from './heap';
+import { isPlainBinary, placeInTable } from './known';
 import { NestedColumn } from './nested';
 import type { Chunk } from './pages';
 import { isNested, shapeOf } from './shapes';
-import { BINARY_TEXT, isBinary, valueTypeOf } from './values';
+import { BINARY_TEXT, valueTypeOf } from './values';
 
 export interface Selection {
   groups: number[];
@@ -44,7 +45,7 @@ class Strand {
     this.stored = new Region(heap);
     this.reader = this.explaining(() => {
       if (isNested(element)) return new NestedColumn(heap, tree);
-      const type = holdsText && isBinary(element) ? BINARY_TEXT : valueTypeOf(element);
+      const type = holdsText && isPlainBinary(element) ? BINARY_TEXT : valueTypeOf(element);
       return new FlatColumn(heap, shapeOf(tree).leaves[0], type);
     });
   }
@@ -147,12 +148,11 @@ export async function* parquetChunks(
   buffer: Buffer,
   chunkBytes: number,
 ): AsyncGenerator<Buffer> {
-  const { parquet, label, own } = source;
+  const { parquet, label } = source;
   const fetch = fetchFrom(bytes);
   if (latest?.source !== source)
     latest = { source, file: await ParquetFile.open(parquet?.bytes ?? 0, fetch, label) };
-  // A source lists its types in the table's order, which need not be the file's.
-  const types = latest.file.columns.map((_, at) => source.types?.[own?.places.indexOf(at) ?? at]);
+  const types = latest.file.columns.map((_, at) => source.types?.[placeInTable(source, at)]);
   const groups = [...latest.file.groupRows.keys()].slice(start, end);
   for await (const chunk of linesOf(latest.file, fetch, { groups, places, types, chunkBytes }))
     yield buffer.subarray(0, chunk.copy(buffer));

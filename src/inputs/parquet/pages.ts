@@ -40,6 +40,8 @@ export interface Page {
 export type Prepare = (cells: number, count: number, isDictionary: boolean) => void;
 
 type Fields = Record<`field_${number}`, number>;
+/** Its kind, its two sizes and its checksum; then the details, in a field for each kind. */
+type PageHeader = Record<`field_${1 | 2 | 3 | 4}`, number> & Record<`field_${5 | 7 | 8}`, Fields>;
 
 function readerOf(bytes: Buffer): { view: DataView; offset: number } {
   return { view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length), offset: 0 };
@@ -77,8 +79,8 @@ export class PageReader {
     this.entries = 0;
     for (let at = start; at < end;) {
       const reader = readerOf(heap.bytes(at, end - at));
-      const header = deserializeTCompactProtocol(reader);
-      const { field_1: kind, field_2: bytes, field_3: packed, field_4: crc } = header as Fields;
+      const header = deserializeTCompactProtocol(reader) as PageHeader;
+      const { field_1: kind, field_2: bytes, field_3: packed, field_4: crc } = header;
       const from = at + reader.offset;
       at = from + packed;
       expect(packed >= 0 && at <= end, 'a page runs past its column');
@@ -92,11 +94,11 @@ export class PageReader {
         return [to, to + length];
       };
       if (PageTypes[kind] === 'DICTIONARY_PAGE') {
-        this.readDictionary(header.field_7 as Fields, ...unpacked(0, regions.dictionary));
+        this.readDictionary(header.field_7, ...unpacked(0, regions.dictionary));
       } else if (PageTypes[kind] === 'DATA_PAGE') {
-        yield this.firstVersion(header.field_5 as Fields, ...unpacked(0, regions.body));
+        yield this.firstVersion(header.field_5, ...unpacked(0, regions.body));
       } else if (PageTypes[kind] === 'DATA_PAGE_V2') {
-        const fields = header.field_8 as Fields;
+        const fields = header.field_8;
         const { field_1: count, field_4: encoding, field_7: isPacked = 1 } = fields;
         const middle = from + fields.field_6;
         const last = middle + fields.field_5;

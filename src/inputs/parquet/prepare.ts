@@ -2,7 +2,7 @@ import { sum } from '../../base/units';
 import type { Workspace } from '../../steps/workspace';
 import type { Found } from '../find';
 import type { Naming, TableFile } from '../table';
-import { noteColumn } from './known';
+import { noteColumns } from './known';
 
 /** Reads a Parquet file's footer. Each row group is a stretch that a task can read apart. */
 export async function prepareParquet(
@@ -22,18 +22,17 @@ export async function prepareParquet(
       (await system.range(file.path, start, start + target.length)).copy(target),
     file.label,
   );
-  parquet.columns.forEach((tree, place) =>
-    noteColumn(workspace, { tree, holdsText: layout.types[place] === 'string' }),
-  );
   const rows = sum(parquet.groupRows);
+  const source = {
+    ...layout,
+    ...naming,
+    path: file.here ?? file.path,
+    parquet: { bytes: file.bytes },
+    decimal: workspace.options.tables.decimal,
+  };
+  noteColumns(workspace, source, parquet.columns);
   return {
-    source: {
-      ...layout,
-      ...naming,
-      path: file.here ?? file.path,
-      parquet: { bytes: file.bytes },
-      decimal: workspace.options.tables.decimal,
-    },
+    source,
     inPlace: file.here === undefined,
     bytes: file.bytes,
     stretches: parquet.groupRows.map((count, start) => ({

@@ -6,10 +6,10 @@ import { eachLine } from '../../base/lines';
 import { NULL, unescapeField } from '../../base/text';
 import { TIDY, type Layout } from '../rows/layout';
 import { ParquetFile, type Fetch } from './file';
-import { unnamedColumn } from './known';
+import { isPlainBinary, unnamedColumn } from './known';
 import { linesOf } from './lines';
 import { isNested } from './shapes';
-import { isBinary, meaningOf } from './values';
+import { meaningOf } from './values';
 
 const SAMPLE_ROWS = 1000;
 
@@ -19,7 +19,7 @@ type KeyKind = 'string' | 'int' | 'long' | 'uuid' | 'bytes' | 'other';
 function keyKindOf(element: SchemaElement): KeyKind {
   const meaning = meaningOf(element)?.type ?? 'INTEGER';
   if (isNested(element)) return 'other';
-  if (isBinary(element)) return 'bytes';
+  if (isPlainBinary(element)) return 'bytes';
   if (meaning === 'UUID') return 'uuid';
   if (['STRING', 'ENUM', 'JSON'].includes(meaning)) return 'string';
   if (meaning !== 'INTEGER') return 'other';

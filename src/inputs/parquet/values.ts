@@ -34,10 +34,6 @@ export function meaningOf(element: SchemaElement): LogicalType | undefined {
   return { type: kind === 'UTF8' ? 'STRING' : kind } as LogicalType;
 }
 
-export function isBinary(element: SchemaElement): boolean {
-  return (element.type?.endsWith('BYTE_ARRAY') ?? false) && meaningOf(element) === undefined;
-}
-
 function signed(stored: Buffer): bigint {
   return stored.length === 8 ? stored.readBigInt64LE() : BigInt(stored.readInt32LE());
 }
