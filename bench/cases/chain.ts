@@ -36,7 +36,7 @@ export const chain: Case = {
     return {
       workload:
         `${grouped(data.rows)} generated ratings in ten classes, at p = ${P}. The peers read the ` +
-        'file once, hold every key or its hash in memory and store no filter.',
+        'file once, hold every key or its hash in memory and store no filter. polars reads on both cores, and abloom builds on one and probes on both. The C program is a bound on one thread, not a product. A ribbon set takes one probe for each key where ten Bloom filters take ten.',
       entries,
       targets: [
         timesAsFast('Ribbon against polars with abloom', ribbon, polars, 7),

@@ -57,7 +57,7 @@ export const huge: Case = {
     writeFileSync(stdin, [...present, ...absent, ''].join('\n'));
 
     const sizing = ['--single', '--capacity', `${capacity}`, '-p', `${P}`, '--reducers', '4'];
-    const entries = await race(context, 1, [
+    const entries = await race(context, 3, [
       // What the build wrote is checked by the two commands that read it.
       ourJob('build', ['build', file, ...sizing, '-o', filter, '--overwrite'], () => ({})),
       ourCommand('inspect', ['inspect', filter, '--json'], holdsEveryKey(rows, bits)),

@@ -1,6 +1,7 @@
 import type { Case } from '../harness/case';
 import { chain } from './chain';
 import { closed } from './closed';
+import { dedupe } from './dedupe';
 import { films } from './films';
 import { filmsScale } from './films-scale';
 import { huge } from './huge';
@@ -12,16 +13,19 @@ import { queries } from './queries';
 import { ribbonHuge, ribbonScale } from './ribbon-scale';
 import { scale } from './scale';
 import { spark } from './spark';
+import { tables } from './tables';
 import { yarn } from './yarn';
 
 /** In the order in which they run and are reported. */
 export const cases: readonly Case[] = [
   chain,
   imdb,
+  tables,
   closed,
   yarn,
   spark,
   library,
+  dedupe,
   join,
   joinLarge,
   joinPlans,

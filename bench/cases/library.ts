@@ -49,7 +49,7 @@ export const library: Case = {
     const entries = await race(context, 7, [
       contestant(context, 'bloomstream', fromRoot(), keys),
       contestant(context, 'bloomfilter', peers, keys),
-      { ...contestant(context, 'bloom-filters', peers, keys), runs: 1 },
+      { ...contestant(context, 'bloom-filters', peers, keys), runs: 3 },
     ]);
     const [ours, ...others] = entries;
     return {

@@ -14,7 +14,7 @@ export const scale: Case = {
   async run(context) {
     const blocked = (data: Ratings) =>
       ourChain(`${grouped(data.rows)} rows`, data, '--format', 'blocked');
-    const entries = await race(context, 1, [
+    const entries = await race(context, 3, [
       blocked(await ratings(context.scale)),
       blocked(await ratings(10 * context.scale)),
     ]);

@@ -13,16 +13,19 @@ export const spark: Case = {
   service: 'spark',
   async run(context) {
     const data = await ratings(context.scale);
-    const entries = await race(context, 1, [
+    const entries = await race(context, 3, [
       ourChain('bloomstream', data, '--engine', 'spark', '--master', SPARK_MASTER),
-      await sparkPeer(
-        'PySpark with mmh3 and bitarray',
-        ['pyspark_chain.py', data.file, `${P}`],
-        rightFilters(data.classSizes, P),
-      ),
+      {
+        ...(await sparkPeer(
+          'PySpark with mmh3 and bitarray',
+          ['pyspark_chain.py', data.file, `${P}`],
+          rightFilters(data.classSizes, P),
+        )),
+        runs: 1,
+      },
     ]);
     return {
-      workload: `${grouped(data.rows)} ratings, at p = ${P}, on \`${SPARK_MASTER}\`.`,
+      workload: `${grouped(data.rows)} ratings, at p = ${P}, on \`${SPARK_MASTER}\`. The peer stores no filter, and runs once, since that takes minutes.`,
       entries,
       targets: [timesAsFast('Chain on Spark against PySpark', ...entries, 5)],
     };

@@ -1,7 +1,8 @@
 // Ratings in IMDb's layout, with an exact number of titles in each class.
+import { appendFileSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { sum } from '../harness/statistics';
-import { dataset } from './dataset';
+import { dataset, runSql } from './dataset';
 import { between, seeded } from './random';
 import { RowWriter } from './writer';
 
@@ -45,6 +46,36 @@ function generate(file: string, classSizes: number[]): void {
     writeRating(out, row + 1, tenths, random());
   }
   out.close();
+}
+
+/** The same rows as CSV with every text value quoted, and a note that now and then has a line break. */
+export async function quotedRatings(data: Ratings): Promise<Ratings> {
+  const folder = await dataset(`quoted-${data.rows}`, ['ratings.ts', 'quoted.sql'], (output) => {
+    symlinkSync(data.file, join(output, 'ratings.tsv'));
+    return runSql('quoted.sql', output);
+  });
+  return { ...data, file: join(folder, 'ratings.csv') };
+}
+
+/** The same rows in a folder of files, each with the header; and their keys as a list. */
+export async function ratingParts(
+  data: Ratings,
+  parts: number,
+): Promise<Ratings & { keys: string }> {
+  const folder = await dataset(`parts-${data.rows}`, ['ratings.ts'], (output) => {
+    const text = readFileSync(data.file);
+    mkdirSync(join(output, 'parts'));
+    for (let part = 1, start = RATINGS_HEADER.length + 1; part <= parts; part++) {
+      const end = text.indexOf(10, Math.floor(((text.length - 1) * part) / parts)) + 1;
+      const rows = text.subarray(start, (start = end));
+      writeFileSync(
+        join(output, 'parts', `part-${1e5 + part}.tsv`),
+        Buffer.concat([Buffer.from(`${RATINGS_HEADER}\n`), rows]),
+      );
+      appendFileSync(join(output, 'keys'), rows.toString('latin1').replace(/\t.*/g, ''));
+    }
+  });
+  return { ...data, file: join(folder, 'parts'), keys: join(folder, 'keys') };
 }
 
 /** 12,568,070 rows at scale 1. With `parts`, each of the ten classes is cut into so many. */

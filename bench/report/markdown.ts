@@ -1,5 +1,4 @@
 import type { Result } from '../harness/case';
-import { verdict } from '../harness/targets';
 import type { Chart } from './charts';
 import { dropouts, entryTable, targetTable, type Table } from './tables';
 
@@ -34,12 +33,9 @@ function machines(results: Result[]): string[] {
 }
 
 export function markdownReport(results: Result[], charts: Chart[]): string {
-  const targets = results.flatMap((result) => result.targets);
-  const met = targets.filter((target) => verdict(target) === 'met').length;
   return [
     '# Benchmark results',
-    `\`npm run bench\` writes this page from the JSON files beside it. ${met} of ` +
-      `${targets.length} targets are met.`,
+    '`npm run bench` writes this page from the JSON files beside it.',
     'Times are wall-clock medians of interleaved runs, start-up included; the spread is the ' +
       'fastest and the slowest run. Peak memory is that of the largest single process. Every ' +
       "run's answer was checked.",
