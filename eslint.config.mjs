@@ -12,7 +12,11 @@ const CLIENT = within(
 );
 const TASK_SIDE = within(
   ...['base', 'streaming', 'mappers', 'reducers', '*/tasks'].map((folder) => `${folder}/**`),
-  ...['filters/{bloom,ribbon,store}/**', '{filters,films,joins}/*.ts', 'inputs/*/!(prepare).ts'],
+  ...[
+    'filters/{bloom,growing,ribbon,store}/**',
+    '{filters,films,joins}/*.ts',
+    'inputs/*/!(prepare).ts',
+  ],
 );
 const SUBJECTS = within('{filters,joins,films}/**');
 

@@ -12,8 +12,10 @@ if (changed('node_modules/.package-lock.json') < changed('package-lock.json')) {
   run('npm', 'ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund');
 }
 
-const sources = readdirSync('src', { recursive: true }).map((path) => join('src', path));
-const newest = Math.max(...[...sources, 'scripts/build.mjs', 'package-lock.json'].map(changed));
+const sources = ['src', 'scripts'].flatMap((folder) =>
+  readdirSync(folder, { recursive: true }).map((path) => join(folder, path)),
+);
+const newest = Math.max(...[...sources, 'package-lock.json'].map(changed));
 if (!changed('dist/cli.js') || changed('build/stamp') < newest) {
   run(process.execPath, 'scripts/build.mjs');
 }

@@ -3,11 +3,11 @@ import { UsageError } from '../base/errors';
 import { list, text, toggle, value, type Reader, type Values } from '../base/flags';
 import { numeric, oneOf, share, whole } from '../base/values';
 import { RATING_COLUMN, TITLE_COLUMN } from '../films/defaults';
+import type { LoadOptions } from './bloom/decode';
 import { DEFAULT_FPP } from './bloom/filter';
 import { FORMAT_NAMES, KEY_TYPES, keyRules } from './bloom/format';
 import { checkKeying, specFor, type Keying } from './bloom/formats';
 import { checkFpp } from './bloom/sizing';
-import type { LoadOptions } from './store/foreign-file';
 
 export const RIBBON = 'ribbon';
 export const SET_FORMATS = [...FORMAT_NAMES, RIBBON] as const;
@@ -119,7 +119,10 @@ export function checkBuild(settings: BuildSettings): void {
       '-p does not apply to a closed set, which refuses no stranger',
     );
   }
-  refuse(settings.distinct && capacity, 'filters are sized by --distinct or by --capacity, not by both');
+  refuse(
+    settings.distinct && capacity,
+    'filters are sized by --distinct or by --capacity, not by both',
+  );
   refuse(closed, '--closed needs --format ribbon');
   refuse(
     exact && format !== 'classic' && format !== 'blocked',

@@ -6,7 +6,7 @@ import { isHidden } from '../base/paths';
 import { compareText } from '../base/text';
 import { saveStream } from '../base/writer';
 import type { Entry } from '../files/file-system';
-import { markerAmong, RESULT, type Marker } from '../outputs/marker';
+import { markerAmong, RESULT, tableFiles, type Marker } from '../outputs/marker';
 import type { Workspace } from '../steps/workspace';
 import type { TableOptions } from './reading/flags';
 import type { Value } from './rows/fields';
@@ -21,10 +21,14 @@ export interface Found extends Pick<Entry, 'path' | 'bytes' | 'stamp'> {
   folders?: Record<string, Value>;
 }
 
-function knownForm(marker: Marker | undefined): TableOptions | undefined {
-  return marker?.header === undefined
-    ? undefined
-    : { escaped: true, quotes: false, delimiter: '\t', header: marker.header };
+/** Of a result in parts, only the first has the header. */
+function knownForm(marker: Marker | undefined, isFirst = true): TableOptions | undefined {
+  if (!marker) return undefined;
+  if (marker.header === undefined) return isFirst ? undefined : { header: false };
+  const header = marker.header && isFirst;
+  if (marker.form === 'csv') return { delimiter: ',', header };
+  if (marker.form === 'jsonl' || marker.form === 'parquet') return undefined;
+  return { escaped: marker.form === undefined, quotes: false, delimiter: '\t', header };
 }
 
 const PARTITION = /^([^=]+)=(.*)$/s;
@@ -41,11 +45,8 @@ function partitionOf(name: string): Record<string, Value> {
 
 /** The files to read among a folder's entries. */
 function chooseFiles(folder: string, entries: Entry[], marker?: Marker): Entry[] {
-  expect(
-    !marker || knownForm(marker) !== undefined,
-    `${folder} is the output of \`bloomstream ${marker?.command}\`, not a table; name a file in it`,
-  );
-  const chosen = entries.filter(({ name }) => (marker ? name === RESULT : !isHidden(name)));
+  if (marker) return tableFiles(folder, entries, marker);
+  const chosen = entries.filter(({ name }) => !isHidden(name));
   const inner = chosen.find(({ kind, name }) => kind === 'folder' && !PARTITION.test(name));
   expect(
     !inner,
@@ -91,7 +92,7 @@ export async function findFiles(
           ...entry,
           label: entry.path,
           here: system.here(entry.path),
-          known: knownForm(marker),
+          known: knownForm(marker, found.length === 0),
           folders,
         },
       ]),

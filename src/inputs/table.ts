@@ -10,7 +10,7 @@ import type { Workspace } from '../steps/workspace';
 import type { Ticket } from '../streaming/tickets';
 import { findFiles, type Found } from './find';
 import { isParquet } from './packing/kinds';
-import { contentsOf, packedFile, type Content } from './packing/prepare';
+import { contentsOf, glance, packedFile, type Content } from './packing/prepare';
 import { closeArchives, unpack } from './packing/unpack';
 import { prepareParquet } from './parquet/prepare';
 import { headBytesWanted, type ReadingOptions } from './reading';
@@ -80,6 +80,7 @@ export interface TableRequest extends Pick<ReadingOptions, 'names' | 'keepsKeys'
 
 /** With more files than this, those that are small share tasks. */
 const FEW_FILES = 4;
+const HELD_HEADS = 1024;
 const SHOWN_DOUBTS = 5;
 
 /** The tables in the files at these paths. Those that the engine cannot reach are fetched. */
@@ -96,7 +97,8 @@ async function findContents(
         file = { ...file, path: here, here };
       }
       workspace.host.signal.throwIfAborted();
-      contents.push(...(await contentsOf(file, files.of(file.path))));
+      for (const content of await contentsOf(file, files.of(file.path)))
+        contents.push(contents.length < HELD_HEADS ? content : { ...content, head: undefined });
     }
   }
   return contents;
@@ -104,7 +106,7 @@ async function findContents(
 
 /** Settles a text file's reading, by that of the table's first if it can. */
 async function readText(
-  file: Content,
+  file: Required<Pick<Content, 'head'>> & Content,
   first: TextReading | undefined,
   given: ReadingOptions,
   { files }: Workspace,
@@ -155,7 +157,11 @@ export async function readTable(
   const prepared: (TableFile & Pick<Found, 'folders'>)[] = [];
   const doubts: string[] = [];
   let first: TextReading | undefined;
-  for (const file of contents) {
+  for (const content of contents) {
+    const file = {
+      ...content,
+      head: content.head ?? (await glance(content, workspace.files.of(content.path))),
+    };
     host.signal.throwIfAborted();
     const id = workspace.nextId();
     const naming = { table: name, label: file.label, path: join(folder, `input-${id}`), id };

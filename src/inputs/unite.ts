@@ -3,12 +3,21 @@ import { columnCount, foldName } from './rows/columns';
 import type { Value } from './rows/fields';
 import type { Source } from './rows/layout';
 
-/** A name's identity among a file's columns: the second `id` is not the first. */
-function identities(names: string[]): string[] {
-  const seen = new Map<string, number>();
-  return names
-    .map(foldName)
-    .map((name) => `${seen.set(name, (seen.get(name) ?? 0) + 1).get(name)} ${name}`);
+/** The place of each name among `columns`, which gains those that it lacks. Spelling counts only among namesakes. */
+function placesOf(names: string[], columns: string[]): number[] {
+  const places = names.map(() => -1);
+  const taken = new Set<number>();
+  for (const form of [String, foldName]) {
+    const known = columns.map((name) => form(name));
+    names.forEach((name, i) => {
+      const wanted = form(name);
+      if (places[i] < 0)
+        taken.add(
+          (places[i] = known.findIndex((each, place) => each === wanted && !taken.has(place))),
+        );
+    });
+  }
+  return places.map((place, i) => (place < 0 ? columns.push(names[i]) - 1 : place));
 }
 
 /**
@@ -21,53 +30,51 @@ export function uniteColumns(
   const doubts: string[] = [];
   const first = files.find(({ source }) => source.header)?.source;
   const columns = [...(first?.columns ?? [])];
-  const known = identities(columns);
-  const placeOf = (identity: string, name: string): number => {
-    if (!known.includes(identity)) columns[known.push(identity) - 1] = name;
-    return known.indexOf(identity);
-  };
 
   /** For each file, the table's place for each of its fields. */
   const targets = files.map(({ source }) => {
-    const [own, width] = [identities(source.columns), columnCount(source)];
+    const width = columnCount(source);
+    if (source.header && source.columns === first?.columns) return [...source.columns.keys()];
+    const known = new Set(columns.map(foldName));
     const isAlien =
-      source.header && source.syntax !== 'json' && !own.some((name) => known.includes(name));
-    if (source.header && !(isAlien && width === first?.columns.length))
-      return own.map((name, i) => placeOf(name, source.columns[i]));
+      source.header &&
+      source.syntax !== 'json' &&
+      width === first?.columns.length &&
+      !source.columns.some((name) => known.has(foldName(name)));
+    if (source.header && !isAlien) return placesOf(source.columns, columns);
     if (isAlien)
       doubts.push(
-        `${source.label} shares no column's name with ${first?.label}; matched them by position`,
+        `${source.label} shares no column's name with ${first.label}; matched them by position`,
       );
     // The separator that ends each line of a table makes no column.
-    const fields = first && source.width === first.width ? first.columns.length : width;
-    return Array.from({ length: fields }, (_, i) =>
-      i < known.length ? i : placeOf(`unnamed ${i}`, source.columns[i] ?? ''),
-    );
+    const fields = source.width === first?.width ? first.columns.length : width;
+    while (columns.length < fields) columns.push(source.columns[columns.length] ?? '');
+    return [...Array(fields).keys()];
   });
   const constants = files.map(({ folders = {} }) => {
-    const values: Value[] = [];
-    for (const [name, value] of Object.entries(folders))
-      values[placeOf(identities([name])[0], name)] = value;
-    return values;
+    const values = Object.values(folders);
+    return new Map(placesOf(Object.keys(folders), columns).map((place, i) => [place, values[i]]));
   });
 
-  const named = columns.some((name) => name !== '');
+  const shared = columns.some((name) => name !== '') ? columns : [];
   files.forEach(({ source }, i) => {
-    const places = columns.map((_, place) => targets[i].indexOf(place));
+    const fields = new Map(targets[i].map((place, field) => [place, field]));
+    const places = columns.map((_, place) => fields.get(place) ?? -1);
     const moved = <T>(values?: T[]): (T | null)[] | undefined =>
       values && places.map((field) => values[field] ?? null);
-    if (places.some((field, place) => field !== place)) {
-      const own = source.header ? source.columns : targets[i].map((place) => columns[place]);
+    const names = source.header ? source.columns : targets[i].map((place) => columns[place]);
+    if (places.some((field, place) => field !== place || names[field] !== columns[place])) {
       source.own = {
-        columns: own,
+        columns: names,
         places,
-        constants: places.map((field, place) => (field < 0 ? (constants[i][place] ?? null) : null)),
+        constants: places.map((field, place) =>
+          field < 0 ? (constants[i].get(place) ?? null) : null,
+        ),
       };
       source.marks = moved(source.marks);
       source.types = moved(source.types)?.map((type) => type ?? 'string');
     }
-    source.columns =
-      named || source.own ? (source.own || !source.header ? columns : source.columns) : [];
+    source.columns = source.own ? columns : shared;
   });
   return doubts;
 }

@@ -3,7 +3,7 @@
  * lines are tickets, and it reads what they name itself: ID <TAB> START <TAB> END.
  */
 import { MIB } from '../base/limits';
-import { eachLine, lineChunks, readFully, type Read } from '../base/lines';
+import { countLines, eachLine, lineChunks, readFully, type Read } from '../base/lines';
 import { recode } from '../inputs/packing/recode';
 import { unpack } from '../inputs/packing/unpack';
 import type { Source } from '../inputs/rows/layout';
@@ -63,11 +63,16 @@ export async function withSplit<T>(
   }
   const bytes = openBytes(path);
   const read = bytes.range(start, end);
+  const linesBefore = (): number => {
+    let lines = 0;
+    for (const chunk of lineChunks(bytes.range(0, start))) lines += countLines(chunk);
+    return lines;
+  };
   try {
     return await use({
       source,
       start,
-      ...(source.parquet ? { groups: { bytes, end } } : { read }),
+      ...(source.parquet ? { groups: { bytes, end } } : { read, linesBefore }),
     });
   } finally {
     bytes.close();

@@ -60,15 +60,17 @@ test('every link leads somewhere', () => {
 
 test('every command and every flag is in the manual', async () => {
   const box = new Sandbox();
-  const manual = PAGES.map(textOf).join();
+  const manual = PAGES.map(textOf).join('\n');
+  const documented = new Set(manual.match(/(?<![\w-])--[a-z][a-z-]*|(?<=`)bloomstream [a-z-]+/g));
   const commands = (await box.ok('--help')).stdout.match(/(?<=^ {2})[a-z-]+/gm);
-  const helps = await Promise.all(commands.map((name) => box.ok(name, '--help')));
-  const flags = new Set(
-    helps.flatMap(({ stdout }) => stdout.match(/(?<=^ +(?:-\w, )?)--[a-z-]+/gm)),
-  );
+  const flags = new Set();
+  for (const name of commands)
+    for (const flag of (await box.ok(name, '--help')).stdout.match(/(?<=^ +(?:-\w, )?)--[a-z-]+/gm))
+      flags.add(flag);
+  expect([commands.length > 15, flags.size > 50]).toEqual([true, true]);
   expect(
     [...commands.map((name) => `bloomstream ${name}`), ...flags].filter(
-      (words) => !manual.includes(words),
+      (words) => !documented.has(words),
     ),
   ).toEqual([]);
 });

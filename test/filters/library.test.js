@@ -226,4 +226,11 @@ describe('what was stored with each format version', () => {
     const held = set.keys ?? set.classes.reduce((total, name) => total + set.filter(name).n, 0);
     expect(held).toBe(rows.length);
   });
+
+  test.each(readdirSync(join(stored, 'v2')))('v2/%s still ignores case', (name) => {
+    const set = loadFilters(join(stored, 'v2', name));
+    expect(rows.map(([key]) => set.lookup(key.toUpperCase()))).toEqual(
+      rows.map(([, kind]) => [kind]),
+    );
+  });
 });

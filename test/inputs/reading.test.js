@@ -1,7 +1,8 @@
 import { gzipSync } from 'node:zlib';
 import iconv from 'iconv-lite';
 import { range, ratings, sizesOf, table } from '../support/data';
-import { parseRows, Sandbox } from '../support/sandbox';
+import { parseRows, ROOT, Sandbox } from '../support/sandbox';
+import { jobFiles } from '../support/scripts';
 
 const HEADER = ['tconst', 'averageRating', 'numVotes'];
 const ROWS = [
@@ -105,10 +106,10 @@ describe('bad rows', () => {
     expect(parseRows(box.read('out/rejected.tsv')).slice(1)).toEqual([
       ['r.tsv', '3', 'the key is missing', '\\t5\\t1'],
       ['r.tsv', '9000', 'the rating "good" is not a number', 'tt1\\tgood\\t1'],
-      ['r.tsv', '15000', 'the rating is missing', 'tt2\\t\\\\N\\t1'],
+      ['r.tsv', '15000', 'the rating is missing', 'tt2\\t\\N\\t1'],
       ['r.tsv', '20000', 'it has 1 field, and the table has 3', 'tt3'],
       ['r.tsv', '25000', 'it has 4 fields, and the table has 3', 'tt4\\t5\\t1\\textra'],
-      ['r.tsv', '29990', expect.stringContaining('not UTF-8'), 'tt\\\\xE9\\t5\\t1'],
+      ['r.tsv', '29990', expect.stringContaining('not UTF-8'), 'tt\\xE9\\t5\\t1'],
     ]);
   });
 
@@ -152,7 +153,7 @@ test.each([
   ['an unclosed quote', 'tconst,averageRating\na,5\n"b,6\nc,7\n', /line 3: a quote .* --no-quotes/],
   [
     'an endless quote',
-    `tconst,averageRating\n"a,5\n${'b,6\n'.repeat(4_300_000)}`,
+    gzipSync(`tconst,averageRating\n"a,5\n${'b,6\n'.repeat(4_300_000)}`),
     /line 2: .* within the limit of 16.0 MiB/,
   ],
   ['an endless line', `${clean}${'x'.repeat(17 * 2 ** 20)}\n`, 'longer than the limit of 16.0 MiB'],
@@ -192,18 +193,27 @@ test('a class is text in file names, in output, in the spreadsheet and in the pa
   expect(box.read('out/report.html')).not.toContain('<script>alert');
 });
 
-test('a row of totals is pointed out', async () => {
-  const { stderr } = await new Sandbox({ 'r.tsv': `${clean}Total\t33.35\t1321\n` }).ok(
-    'count r.tsv -o out',
-  );
-  expect(stderr).toContain('row of totals');
+test('a row of totals is pointed out, in a packed file and by a bare mapper too', async () => {
+  const text = `${clean}Total\t33.35\t1321\n`;
+  const box = new Sandbox({ 'r.tsv': text, 'r.gz': gzipSync(text) });
+  const runs = [
+    box.ok('count r.tsv -o a'),
+    box.ok('count r.gz -o b'),
+    box.shell(`'${ROOT}/dist/mappers/count.js' < r.tsv`),
+  ];
+  for (const { stderr } of await Promise.all(runs)) expect(stderr).toContain('row of totals');
 });
 
 test.each([
   ['alice\nbob1\ncarol2\n', '--single', { all: 3 }, '("alice") as a row'],
-  ['user\nu1\nu2\n', '--single', { all: 2 }, '("user") as the header'],
+  ['user\nu1\nu2\n', '--single', { all: 3 }, '("user") as a row'],
+  ['user\tteam\nu1\tb 1\nu2\tc\n', '--single', { all: 2 }, ''],
+  ['userId,movieId,rating\n1,31,2.5\n', '', { 3: 1 }, ''],
+  ['id,year,score\na,1999,5\n', '', { 1999: 1 }, 'choose with --rating or --class'],
+  [',id,score\n0,501,7.5\n', '', { 8: 1 }, 'unnamed first column for an index'],
+  ['tconst\taverageRating\tip\na\t7.500\t192.168.100.200\n', '', { 8: 1 }, ''],
   ['country,2019\nFrance,5\n', '', { 5: 1, 2019: 1 }, '("country") as a row'],
-  ['Smith, John\nDoe, Jane\nRoe, Ann\nCher\n', '--single', { all: 4 }, 'pass --delimiter tab'],
+  ['Smith, John\nDoe, Jane\nRoe, Ann\nCher\n', '--single', { all: 4 }, 'pass --lines'],
   [
     'id,name,rating,votes\n1,a,5,9\n2,7,300\n3,c,5,9\n',
     '--rating rating',
@@ -219,7 +229,7 @@ test.each([
   ['By,kind\nid,kind,age\na,x,3\nb,x,4\n', '--class kind', { x: 2 }, '1 title or comment row'],
   ['id\tn\na\t5\nb\t6\nid\tn\n', '--single', { all: 2 }, 'line 4: it repeats the header'],
   ['id\tkind\n1\t"a ""b"""\n2\tc\n3\tc\n', '--class kind', { 'a "b"': 1, c: 2 }, ''],
-  ['id;n;x\na;1.500;2,5\nb;1.500;3\n', '', { 1500: 2 }, ''],
+  ['id;n\na;1.500\nb;2,5\n', '', { 1500: 1, 3: 1 }, ''],
   ['[id],[kind]\n1,[a]\n', '--class kind', { '[a]': 1 }, ''],
 ])('%j is read, with a word where there is doubt', async (content, flags, sizes, warning) => {
   const { stdout, stderr } = await new Sandbox({ content }).ok(
@@ -232,14 +242,58 @@ test.each([
   ]);
 });
 
-test('a default position that means different columns in two files is refused', async () => {
+test('a position means one column in all files', async () => {
   const box = new Sandbox({
     'a.csv': 'id,score,votes\nu1,5,100\n',
     'b.csv': 'id,votes,score\nu3,300,7\n',
   });
-  expect(await box.refused(1, 'count a.csv b.csv -o out')).toContain('"score" in different places');
-  expect(sizesOf(await box.json('count a.csv b.csv --rating score -o out'))).toEqual({
-    5: 1,
-    7: 1,
+  expect(sizesOf(await box.json('count a.csv b.csv --rating 2 -o out'))).toEqual({ 5: 1, 7: 1 });
+});
+
+test('the reading is said in one line, and shown in full', async () => {
+  const box = new Sandbox({
+    'top.gz': gzipSync('Top sites\nrank;domain;share\n1;a.example;2,5\n'),
   });
+  expect((await box.ok('count top.gz --single -o out')).stderr).toMatch(
+    /^top.gz: utf-8, semicolon-separated .* header .*; key rank \(--key\)$/m,
+  );
+  expect(await box.json('describe top.gz --class domain')).toMatchObject({
+    packing: ['gzip'],
+    encoding: 'utf-8',
+    delimiter: ';',
+    header: true,
+    columns: ['rank', 'domain', 'share'],
+    key: 'rank',
+    class: 'domain',
+    decimalCommas: ['share'],
+    doubts: [expect.stringContaining('1 title or comment row')],
+  });
+});
+
+test('small files share tasks, and each row keeps its file and line', async () => {
+  const files = range(60, (i) => [
+    `in/${100 + i}.tsv`,
+    table([HEADER, [`a${i}`, 5, 1], [`b${i}`, i === 41 ? 'bad' : 6, 1]]),
+  ]);
+  const box = new Sandbox(Object.fromEntries(files));
+  expect(
+    (await box.ok('count in -o out --dry-run --mappers 2')).stdout.match(/^printf .*task-\d+$/gm),
+  ).toHaveLength(2);
+  expect(sizesOf(await box.json('count in -o out'))).toEqual({ 5: 60, 6: 59 });
+  expect(parseRows(box.read('out/rejected.tsv'))[1].slice(0, 2)).toEqual(['in/141.tsv', '3']);
+});
+
+test("a user's own mapper gets the lines of a packed file", async () => {
+  const files = jobFiles('step result from input map ./echo.js', {
+    'echo.js': 'process.stdin.pipe(process.stdout);',
+  });
+  const box = new Sandbox({
+    ...files,
+    'a.gz': gzipSync('id\tn\nk\t1\n'),
+    'b.csv': 'id,n\n"k,\n",1\n',
+  });
+  expect([
+    (await box.ok('job job.sh a.gz')).stdout,
+    (await box.ok('job job.sh b.csv')).stdout,
+  ]).toEqual(['id\tn\nk\t1\n', 'k,\\n\t1\n']);
 });

@@ -1,55 +1,17 @@
-import { closeSync, openSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
-import { lineChunks, rangeReader } from '../../src/base/lines';
-import { splitFiles } from '../../src/engines/splits';
-import { TableReader } from '../../src/inputs/rows/reader';
+import { countLines, lineChunks } from '../../src/base/lines';
+import { keyForms } from '../../src/filters/bloom/keys';
 import { Scanner } from '../../src/filters/tasks/scanner';
-import { range } from '../support/data';
+import { eachSplit } from '../support/reading';
 import { Sandbox } from '../support/sandbox';
-
-// Remarks on hundreds of tables would drown the test run's own output.
-jest.mock('../../src/base/talk');
-const { prepareTable } = require('../../src/inputs/table');
-const { Workspace } = require('../../src/steps/workspace');
 
 const box = new Sandbox();
 
-/** Prepares a file as a job would, cuts it into splits, and gives each one's reader to `read`. */
-async function eachSplit(bytes, { splits, columns, tables = {} }, read) {
+function saved(bytes) {
   box.write('table', bytes);
-  const options = {
-    engine: 'local',
-    settings: [],
-    timeoutSeconds: 60,
-    output: box.path('out'),
-    tables,
-  };
-  const workspace = await Workspace.open('test', options, new AbortController().signal);
-  const rejected = [];
-  try {
-    const { files } = await prepareTable(
-      { name: 'input', paths: [box.path('table')], names: ['id'] },
-      workspace,
-    );
-    const [{ source }] = files;
-    for (const { path, start, end } of splitFiles([source.path], splits)) {
-      const fd = openSync(path, 'r');
-      const ledger = { reject: (_, reason) => rejected.push(reason), proceed: () => true };
-      await read(
-        new TableReader(
-          { source, start, read: rangeReader(fd, start, end) },
-          range(columns),
-          ledger,
-        ),
-      );
-      closeSync(fd);
-    }
-  } finally {
-    await workspace.close(false);
-  }
-  return rejected;
+  return box.path('table');
 }
 
 const cell = fc.string({
@@ -106,6 +68,7 @@ function written(rows, { delimiter, quoteAll, lineEnds, encoding, mark, title, f
 }
 
 test('a table in any dialect, cut anywhere, gives its rows back', () => {
+  const scanner = new Scanner({ specs: [], rows: 7 });
   const cells = fc.array(fc.tuple(cell, cell), { minLength: 1, maxLength: 25 });
   const property = fc.asyncProperty(
     cells,
@@ -114,56 +77,115 @@ test('a table in any dialect, cut anywhere, gives its rows back', () => {
     async (pairs, dialect, splits) => {
       const rows = pairs.map((pair, i) => [`k${i}`, ...pair]);
       const found = [];
-      const rejected = await eachSplit(written(rows, dialect), { splits, columns: 3 }, (reader) =>
+      const path = saved(written(rows, dialect));
+      const { rejected, lines } = await eachSplit(path, { splits, columns: 3 }, (reader) =>
         reader.eachRow((row) => found.push(row)),
       );
       expect({ found, rejected }).toEqual({ found: rows, rejected: [] });
+      const whole = await eachSplit(path, {}, (reader) => reader.eachRow(() => {}));
+      expect(lines).toBe(whole.lines);
+
+      const scanned = [];
+      const consume = () =>
+        scanner.all().forEach((row) => scanned.push(scanner.key(row).toString()));
+      await eachSplit(path, { splits, columns: 1 }, (reader) =>
+        scanner.scan(reader, { keying: { format: 'classic', keyType: 'string' } }, consume),
+      );
+      expect(scanned).toEqual(rows.map(([key]) => key));
     },
   );
   return fc.assert(property, { seed: 11, numRuns: 250 });
 });
 
-test('the kernel finds just the keys and classes that the row parser does', () => {
-  const field = fc.string({
-    unit: fc.constantFrom(
-      'a',
-      'b',
-      '7',
-      ' ',
-      '\t',
-      '"',
-      '\\',
-      'N',
-      'é',
-      'e\u0301',
-      '\0',
-      'x'.repeat(31),
-    ),
-    maxLength: 4,
-  });
-  const keying = { format: 'classic', keyType: 'string' };
-  const lines = fc.array(fc.tuple(field, field, field), { maxLength: 30 });
-  const property = fc.asyncProperty(lines, fc.boolean(), async (rows, escaped) => {
-    const text = ['id\tkind\tmore', 'k\tc\tm', ...rows.map((row) => row.join('\t'))].join('\n');
-    const options = { splits: 1, columns: 2, tables: { delimiter: '\t', quotes: false, escaped } };
-    const [parsed, scanned, names] = [[], [], []];
-    const rejectedByParser = await eachSplit(text, options, (reader) =>
-      reader.eachRow(([key, kind]) => {
-        const trimmed = key?.replace(/^[\s\0]+|[\s\0]+$/g, '').normalize();
-        if (trimmed) parsed.push([trimmed, kind]);
-      }),
+const TEXT = { format: 'classic', keyType: 'string' };
+
+test.each([
+  ['plain tabs', { delimiter: '\t', quotes: false }, TEXT],
+  ['escaped tabs', { delimiter: '\t', quotes: false, escaped: true }, TEXT],
+  ['tabs whose quoting is worked out', { delimiter: '\t' }, { ...TEXT, ignoreCase: true }],
+  ['quoted commas', { delimiter: ',', quotes: true, backslash: false, comment: 'a7' }, TEXT],
+  [
+    "Spark's quotes",
+    { delimiter: ',', quotes: true, backslash: true },
+    { format: 'mmh2', keyType: 'string' },
+  ],
+  ['integers', { delimiter: ',' }, { format: 'hadoop', keyType: 'int' }],
+  ['longs', { delimiter: ',' }, { format: 'spark', keyType: 'long' }],
+])(
+  'in %s, the kernel finds just the keys and classes that the row parser does',
+  (_, tables, keying) => {
+    const units =
+      keying.keyType === 'string'
+        ? [
+            'a',
+            'B',
+            '7',
+            ' ',
+            tables.delimiter,
+            '"',
+            '\\',
+            'N',
+            'é',
+            'e\u0301',
+            '\0',
+            'id',
+            'x'.repeat(29),
+          ]
+        : ['-', '0', '7', '2147483', '92233720', '.0', ' '];
+    const text = fc.string({ unit: fc.constantFrom(...units), maxLength: 4 });
+    const escape = (value) =>
+      tables.backslash ? value.replace(/["\\]/g, '\\$&') : value.replaceAll('"', '""');
+    const field = fc.oneof(
+      text,
+      text.map((value) => `"${escape(value)}"`),
+      text.map((value) => `"${escape(value)}\n"`),
     );
-    const scanner = new Scanner({ specs: [], rows: 7 });
-    const classify = (kind) => names.push(kind) - 1;
-    const rejected = await eachSplit(text, options, (reader) =>
-      scanner.scan(reader, { keying, classify, dropKeyless: true }, () => {
-        for (const row of scanner.all())
-          scanned.push([scanner.key(row).toString(), names[scanner.classIds[row]]]);
-      }),
+    const lines = fc.array(fc.tuple(field, field, field), { maxLength: 20 });
+    const [scanner, names] = [new Scanner({ specs: [], rows: 7 }), []];
+    const property = fc.asyncProperty(lines, async (rows) => {
+      const path = saved(
+        [['id', 'kind', 'more'], [1, 'c', 'm'], ...rows]
+          .map((row) => row.join(tables.delimiter))
+          .join('\n'),
+      );
+      const outcome = (read) =>
+        eachSplit(path, { columns: 2, tables }, read).then(
+          ({ rejected }) => rejected,
+          ({ message }) => message,
+        );
+      const [parsed, scanned] = [[], []];
+      const byParser = await outcome((reader) =>
+        reader.eachRow(([key, kind]) => {
+          const trimmed = key?.replace(/^[\s\0]+|[\s\0]+$/g, '').normalize();
+          const [bytes] = trimmed ? keyForms(keying, trimmed, 'written') : [];
+          if (bytes) parsed.push([Buffer.from(bytes).toString('hex'), kind]);
+        }),
+      );
+      const classify = (kind) => names.push(kind) - 1;
+      const byKernel = await outcome((reader) =>
+        scanner.scan(reader, { keying, classify, keepKeyless: true }, () => {
+          for (const row of scanner.all().filter((each) => scanner.hasKey(each)))
+            scanned.push([
+              Buffer.from(scanner.key(row)).toString('hex'),
+              names[scanner.classIds[row]],
+            ]);
+        }),
+      );
+      expect(byKernel).toEqual(byParser);
+      if (Array.isArray(byParser)) expect(scanned).toEqual(parsed);
+    });
+    return fc.assert(property, { seed: 12, numRuns: 120 });
+  },
+);
+
+test('lines are counted wherever their chunk starts', () => {
+  const bytes = fc.array(fc.constantFrom(10, 11, 138, 0), { maxLength: 600, size: 'max' });
+  const property = fc.property(bytes, fc.nat(5), (values, start) => {
+    expect(countLines(Buffer.from(values).subarray(start))).toBe(
+      values.slice(start).filter((byte) => byte === 10).length,
     );
-    expect({ scanned, rejected }).toEqual({ scanned: parsed, rejected: rejectedByParser });
   });
-  return fc.assert(property, { seed: 12, numRuns: 150 });
+  fc.assert(property, { seed: 14 });
 });
 
 test('lines are the same however the bytes trickle in', () => {

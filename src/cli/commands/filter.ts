@@ -16,6 +16,8 @@ import { writeRecord } from '../../inputs/rows/fields';
 import { TIDY, type Dialect, type Source } from '../../inputs/rows/layout';
 import { prepareTable } from '../../inputs/table';
 import { deliver } from '../../outputs/deliver';
+import { keepInPlace } from '../../outputs/in-place';
+import { ROWS } from '../../outputs/marker';
 import type { Chain } from '../../steps/chain';
 import { JOB_FLAGS, jobOptions, type JobOptions } from '../../steps/flags';
 import { runJob, type Finish } from '../../steps/job';
@@ -24,7 +26,6 @@ import { command } from '../command';
 
 const SETTINGS = { ...PASS_FLAGS, ...LOAD_FLAGS };
 
-type Options = JobOptions & { to?: string; file?: string };
 type Settings = Values<typeof SETTINGS>;
 
 /** Rows go out as they came in, unless the files differ in form or some columns stand in no line. */
@@ -56,7 +57,7 @@ async function runFilter(
   [filters, ...paths]: string[],
   settings: Settings,
 ): Promise<Finish> {
-  const options: Options = chain.workspace.options;
+  const { options } = chain.workspace;
   const isReformed = (options.to ?? options.file) !== undefined;
   if (options.json && (options.output ?? options.file) === undefined)
     throw new UsageError('the rows take up stdout, so --json needs -o DIR or --file');
@@ -75,21 +76,24 @@ async function runFilter(
   return async (rejected) => {
     const columns = sources.find(({ header }) => header)?.columns;
     if (isReformed) return deliver(chain, { dataset: 'result', columns, sortUpTo: 0, rejected });
-    const out =
-      options.output === undefined
-        ? stdout
-        : Writer.create(join(chain.workspace.draft, 'rows.txt'));
     const header = headerOf(sources, rewrite);
+    const rows = chain.counter('result', 'results');
+    const outcome = { summary: options.json ? JSON.stringify({ rows, rejected }) : undefined };
+    if (chain.staysOnCluster('result')) {
+      await keepInPlace(chain, { dataset: 'result', name: ROWS, header, sortUpTo: 0 });
+      return outcome;
+    }
+    const out =
+      options.output === undefined ? stdout : Writer.create(join(chain.workspace.draft, ROWS));
     if (header !== undefined) out.line(header);
     for (const chunk of await chain.datasets.chunks('result')) out.bytes(chunk);
     if (out !== stdout) out.close();
-    const rows = chain.counter('result', 'results');
-    return { summary: options.json ? JSON.stringify({ rows, rejected }) : undefined };
+    return outcome;
   };
 }
 
 /** Whether stdin can be filtered here and now, row by row. It leaves stdin as it was. */
-async function isStream([filters, ...paths]: string[], options: Options): Promise<boolean> {
+async function isStream([filters, ...paths]: string[], options: JobOptions): Promise<boolean> {
   const { engine, output, to, file, json, dryRun, metrics } = options;
   const isPlain =
     engine === 'local' && [output, to, file, json, dryRun, metrics].every((flag) => !flag);

@@ -68,7 +68,7 @@ export const inspect = command({
         levels: levels.length,
         p: fpp,
         ...stats,
-        overfull: isOverfull(levels[0], stats.fpr),
+        overfull: isOverfull(levels[0], stats),
       };
     });
     const rows = filters.map(

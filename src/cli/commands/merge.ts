@@ -1,7 +1,8 @@
 import { UsageError, withPlace } from '../../base/errors';
 import { stdout } from '../../base/writer';
 import { CLUSTER_FLAGS } from '../../engines/flags';
-import { FilterSet, SINGLE_CLASS } from '../../filters/bloom/filter-set';
+import { FilterSet } from '../../filters/bloom/filter-set';
+import { SINGLE_CLASS } from '../../filters/bloom/pieces';
 import { LOAD_FLAGS, loadOptions } from '../../filters/flags';
 import { withFullPaths } from '../../filters/plan/keep';
 import { describeBuilt } from '../../filters/plan/measure';

@@ -1,6 +1,6 @@
 import { CLUSTER_FLAGS } from '../../engines/flags';
+import type { LoadOptions } from '../../filters/bloom/decode';
 import { loadFilters } from '../../filters/store';
-import type { LoadOptions } from '../../filters/store/foreign-file';
 import { writePiecesFile } from '../../filters/store/pieces-file';
 import { jobOptions } from '../../steps/flags';
 import { withWorkspace } from '../../steps/workspace';

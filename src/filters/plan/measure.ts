@@ -42,8 +42,8 @@ function explainExcess(
   if (p !== null && !isExcess(p * negatives)) return undefined;
 
   const filters = classes.map((each) => set.filter(each.class));
-  const chances = filters.map((filter) => filter.stats().fpr);
-  const byChance = sum(classes.map((each, i) => chances[i] * (each.fp + each.tn)));
+  const stats = filters.map((filter) => filter.stats());
+  const byChance = sum(classes.map((each, i) => stats[i].fpr * (each.fp + each.tn)));
   if (isExcess(byChance)) {
     const cause =
       repeats && sharesKeys(repeats)
@@ -51,7 +51,7 @@ function explainExcess(
         : ', and above what the bits allow by chance. It counts rows: a key on many rows counts for each, and one that was added to two classes passes both';
     return `The measured rate is far above p${cause}. Keys that were never added pass at ${formatRate(byChance / negatives)}.`;
   }
-  const overfull = filters.some((filter, i) => isOverfull(filter, chances[i]));
+  const overfull = filters.some((filter, i) => isOverfull(filter, stats[i]));
   return overfull
     ? 'The measured rate is far above p because the filters hold more keys than they were sized for.'
     : undefined;

@@ -3,12 +3,14 @@ import { quote } from '../../base/text';
 import { formatRate, plural } from '../../base/units';
 import type { BloomFilter } from '../bloom/filter';
 import type { FilterSet } from '../bloom/filter-set';
+import type { FilterStats } from '../bloom/stats';
 
 export function warnOfOverfull(set: FilterSet): void {
   for (const name of set.classes) {
     const filter = set.filter(name);
-    const { fpr, estimatedKeys } = filter.stats();
-    if (!isOverfull(filter, fpr)) continue;
+    const stats = filter.stats();
+    if (!isOverfull(filter, stats)) continue;
+    const { fpr, estimatedKeys } = stats;
     const keys = Number.isFinite(estimatedKeys)
       ? `about ${plural(estimatedKeys, 'key')}`
       : 'every bit set';
@@ -19,8 +21,10 @@ export function warnOfOverfull(set: FilterSet): void {
 }
 
 /** A well-sized filter has about half of its bits set; where p is known, it errs at about p. */
-export function isOverfull(filter: BloomFilter, fpr: number): boolean {
-  const { m, k, fpp } = filter;
+export function isOverfull(filter: BloomFilter, stats: FilterStats): boolean {
+  const { format, m, k, fpp } = filter;
+  // Only what the fill explains counts: Spark's and Guava's small filters err more at any fill.
+  const fpr = format === 'blocked' ? stats.fpr : stats.fill ** k;
   // The fill of a small filter varies by chance, and its rate with the k-th power of that.
   const chance = Math.exp((2.5 * k) / Math.sqrt(m));
   return fpp === null ? fpr > 0.6 ** k * chance : fpr > fpp * 1.5 * chance || fpr > 0.999;

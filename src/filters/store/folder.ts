@@ -7,14 +7,14 @@ import { basename, join, resolve } from 'node:path';
 import { checksum } from '../../base/bytes';
 import { BloomstreamError, expect, withPlace } from '../../base/errors';
 import { encodeName } from '../../base/text';
-import { decodeFile } from '../bloom/decode';
+import { decodeFile, type Stored } from '../bloom/decode';
 import type { FilterSet } from '../bloom/filter-set';
 import { storedVersion } from '../bloom/format';
 import { FORMATS } from '../bloom/formats';
 import { checkHeader, orderHeader, type Header } from '../bloom/pieces';
 import { CATALOG, SHARDS } from '../ribbon/catalog';
 import { openPiecesFile, writePiecesFile } from './pieces-file';
-import { combine, headed, type Stored } from './stored';
+import { combine, headed } from './stored';
 
 const PIECES = 'filters.tsv';
 const INDEX = 'filters.json';

@@ -1,9 +1,8 @@
 /** A whole set in one text file, as src/filters/bloom/pieces.ts lays it out. */
 import { byteLines, fileChunks } from '../../base/lines';
 import { writeFile } from '../../base/writer';
-import { openPieces } from '../bloom/decode';
+import { openPieces, type Stored } from '../bloom/decode';
 import type { FilterSet } from '../bloom/filter-set';
-import type { Stored } from './stored';
 
 export function openPiecesFile(path: string): Stored {
   return openPieces(() => byteLines(fileChunks(path)), path);

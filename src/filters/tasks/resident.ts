@@ -1,9 +1,10 @@
 import { list, required, type Values } from '../../base/flags';
+import type { Stored } from '../bloom/decode';
 import type { FilterSet } from '../bloom/filter-set';
 import type { Keying } from '../bloom/formats';
 import { LOAD_FLAGS, loadOptions } from '../flags';
 import { openFilters } from '../store';
-import { headed, readStored, type Stored } from '../store/stored';
+import { headed, readStored } from '../store/stored';
 import { Scanner } from './scanner';
 
 export const FILTERS_FLAG = {

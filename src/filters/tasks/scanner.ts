@@ -126,7 +126,8 @@ export class Scanner extends Batch {
       if (pending === undefined) return;
       const { key, classId } = pending;
       fixedClass ??= classId;
-      if (usesKernel && calls.scannedClass()) calls.rememberClass(classId);
+      if (usesKernel && fixedClass < 0 && key.length > 0 && calls.scannedClass())
+        calls.rememberClass(classId);
       if (!this.hasRoomFor(key)) flush();
       this.lineStarts[this.count] = base + at;
       this.push(key, classId);

@@ -67,16 +67,11 @@ function through(input: Chunks, decoder: Duplex): Chunks {
 }
 
 async function* unzstd(input: Chunks): AsyncGenerator<Buffer> {
-  const out: Buffer[] = [];
-  const decoder = new (await import('fzstd')).Decompress((bytes) => out.push(Buffer.from(bytes)));
+  const decoder = new (await import('../parquet/zstd')).ZstdDecoder();
   for await (const bytes of input) {
-    for (let at = 0; at < bytes.length; at += PIECE_BYTES / 16) {
-      decoder.push(bytes.slice(at, at + PIECE_BYTES / 16));
-      yield* out.splice(0);
-    }
+    for (const piece of decoder.push(bytes)) yield Buffer.from(piece);
   }
-  decoder.push(new Uint8Array(0), true);
-  yield* out;
+  decoder.end();
 }
 
 async function* unxz(input: Chunks): AsyncGenerator<Buffer> {

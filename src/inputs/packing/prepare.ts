@@ -18,8 +18,8 @@ import { unpack, type Packed } from './unpack';
 /** One table's worth of bytes in a file. */
 export interface Content extends Found {
   layers: Layer[];
-  /** Its first bytes, once unpacked. */
-  head: Head;
+  /** Its first bytes, once unpacked, unless there are too many files to hold those. */
+  head?: Head;
   /** What it takes unpacked; an estimate, if it is compressed. */
   unpacked: number;
 }
@@ -33,6 +33,7 @@ interface Member {
 /** Enough to tell whether a file is like the first of its table. */
 const GLANCE_BYTES = 65536;
 const MAX_LAYERS = 6;
+const USUAL_GROWTH = 4;
 
 export function packedFile({ path, label, bytes }: Found, system: FileSystem): Packed {
   async function* open(start: number, end: number): AsyncGenerator<Buffer> {
@@ -111,6 +112,10 @@ function isShown({ name, bytes }: Member): boolean {
   );
 }
 
+export function glance(file: Omit<Content, 'unpacked'>, system: FileSystem): Promise<Head> {
+  return takeHead(unpack(packedFile(file, system), file.layers), (so) => (so ? 0 : GLANCE_BYTES));
+}
+
 export async function contentsOf(
   found: Found,
   system: FileSystem,
@@ -119,7 +124,7 @@ export async function contentsOf(
 ): Promise<Content[]> {
   const file = packedFile(found, system);
   expect(layers.length <= MAX_LAYERS, `${file.label} is packed again and again; unpack it first`);
-  const head = await takeHead(unpack(file, layers), (so) => (so ? 0 : GLANCE_BYTES));
+  const head = await glance({ ...found, layers }, system);
   const [codec, archive] = [codecOf(head.bytes), archiveOf(head.bytes)];
   if (codec) {
     const inner = [...layers, { codec }];
@@ -165,5 +170,3 @@ async function growthOf(head: Head, codec: Codec, label: string): Promise<number
   }
   return length > head.bytes.length ? length / head.bytes.length : USUAL_GROWTH;
 }
-
-const USUAL_GROWTH = 4;

@@ -1,3 +1,4 @@
+import { sum } from '../../base/units';
 import { BloomstreamError, UsageError } from '../../base/errors';
 import { quote } from '../../base/text';
 import { foldName } from '../rows/columns';
@@ -103,19 +104,31 @@ function readTabs(lines: string[], base: Dialect): Reading {
   return throughout || (closes && (doubles || quoted.share > plain.share)) ? quoted : plain;
 }
 
-/** Quotes in quotes are doubled, unless taking them behind backslashes leaves fewer fields astray. */
+/** How many records have a field that opens with a quote and is not one quoted value, or have a field too many. */
+function astray(lines: string[], { records, width, dialect }: Reading): number {
+  const cut = `\\x${dialect.delimiter.charCodeAt(0).toString(16).padStart(2, '0')}`;
+  const field = `(?: *"(?:${dialect.backslash ? '[^"\\\\]|\\\\[^]' : '[^"]'}|"")*" *|(?! *")[^${cut}]*)`;
+  const regular = new RegExp(`^${field}(?:${cut}${field})*$`);
+  const textOf = ({ line, lastLine }: SampleRecord): string =>
+    lines.slice(line - 1, lastLine).join('\n');
+  // An open quote has swallowed all lines after it, unless the sample merely ends inside it.
+  const swallowed = lines.length - Math.max(0, ...records.map(({ lastLine }) => lastLine));
+  const weightOf = (record: SampleRecord): number =>
+    record.line === 0
+      ? swallowed
+      : Number(record.fields.length > width || !regular.test(textOf(record)));
+  return sum(records.map(weightOf));
+}
+
+/** Quotes in quotes are doubled, unless taking them behind backslashes leaves fewer records astray. */
 function readQuoted(lines: string[], dialect: Dialect): Reading {
-  const doubled = read(lines, { ...dialect, loose: false });
-  const astray = ({ records, width }: Reading): number =>
-    records.filter(
-      ({ line, fields }) =>
-        line === 0 || fields.length !== width || fields.some((field) => field.includes('\\"')),
-    ).length;
   const isOpen =
     dialect.quoted && dialect.backslash === undefined && lines.some((line) => line.includes('\\"'));
-  const escaped = isOpen && read(lines, { ...dialect, backslash: true, loose: false });
-  if (escaped && astray(escaped) < astray(doubled)) return escaped;
-  return isOpen ? read(lines, dialect) : { ...doubled, dialect };
+  if (!isOpen) return read(lines, dialect);
+  const [doubled, escaped] = [false, true].map((backslash) =>
+    read(lines, { ...dialect, backslash, loose: false }),
+  );
+  return astray(lines, escaped) < astray(lines, doubled) ? escaped : read(lines, dialect);
 }
 
 /** Lines that hold a delimiter only now and then, such as links, are a list. */

@@ -116,10 +116,11 @@ export function findHeader({ records, width, dialect }: Reading, options: Readin
   // Nothing stands above a list's header, and a list's first line is a key unless it cannot be one.
   if (width === 1 && keepsKeys && !told) {
     const [first] = records;
+    const isOnlyWord = records.findLastIndex(({ fields }) => /^[\p{L}_ ]+$/u.test(fields[0])) === 0;
     const isId = lookAt(0) === 'header' && isIdName(first.fields[0]);
     return hasName(first) || isId
       ? { header: first }
-      : { unsure: lookAt(0).endsWith('header') || isColumnWord(first.fields[0]) };
+      : { unsure: lookAt(0).endsWith('header') || isColumnWord(first.fields[0]) || isOnlyWord };
   }
 
   const top: { record: SampleRecord; look: Look }[] = [];

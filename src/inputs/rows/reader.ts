@@ -22,6 +22,8 @@ export interface TextSplit {
   read: Read | Chunks;
   /** With it, `read` gives all of a packed file's text, and the split is the records from `start` up to here. */
   end?: number;
+  /** Counts the file's lines before `start`, where they can be read. Only a failure is worth that. */
+  linesBefore?: () => number;
 }
 
 /** The row groups from `start` up to `end`. */
@@ -242,6 +244,8 @@ export class TableReader {
 
   private placeOf(line: number): string {
     const { source, start } = this.split;
+    const before = 'read' in this.split ? this.split.linesBefore?.() : undefined;
+    if (before !== undefined) return `${source.label}, line ${before + line}`;
     return `${source.label}, line ${line}${start > 0 ? ` after byte ${start}` : ''}`;
   }
 

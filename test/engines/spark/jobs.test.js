@@ -31,5 +31,6 @@ agreesWithJars(
       ? [...everyType('GuavaPeer', 'guava', 'guava'), ['GuavaPeer', 'guava-32', 'guava', 'string']]
       : []),
     ...everyType('ParquetPeer', 'parquet', 'blocked'),
+    ...['uuid', 'bytes'].map((keyType) => ['ParquetPeer', 'parquet', 'blocked', keyType]),
   ],
 );

@@ -1,4 +1,5 @@
 import java.io.*;
+import java.util.HexFormat;
 import org.apache.parquet.column.values.bloomfilter.BlockSplitBloomFilter;
 import org.apache.parquet.format.*;
 import org.apache.parquet.io.api.Binary;
@@ -8,6 +9,8 @@ public class ParquetPeer extends Peer {
 
   long hash(String key) {
     if (keyType.equals("int")) return filter.hash(Integer.parseInt(key));
+    if (keyType.equals("uuid") || keyType.equals("bytes"))
+      return filter.hash(Binary.fromConstantByteArray(HexFormat.of().parseHex(key.replace("-", ""))));
     return keyType.equals("long") ? filter.hash(Long.parseLong(key)) : filter.hash(Binary.fromString(key));
   }
 

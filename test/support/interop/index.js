@@ -13,8 +13,16 @@ function textOf(bytes) {
   return first && first + textOf(bytes - Buffer.byteLength(first));
 }
 
+const hexOf = (bytes) => Buffer.from(range(bytes, () => below(256))).toString('hex');
+
 const KEYS = {
-  string: range(2000, (i) => textOf(1 + (i % 40))),
+  // Some members are padded, or have separate accents.
+  string: range(
+    2000,
+    (i) => textOf(1 + (i % 40)) + (i < 400 ? ['', ' ', '', 'e\u0301', '\u00a0'][i % 5] : ''),
+  ),
+  uuid: range(2000, () => hexOf(16).replace(/(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-')),
+  bytes: range(2000, (i) => hexOf(3 + (i % 40))),
   int: range(2000, () => String(below(2 ** 32) - 2 ** 31)),
   long: range(2000, () =>
     String(BigInt(below(2 ** 32) - 2 ** 31) * 2n ** 32n + BigInt(below(2 ** 32))),
@@ -60,6 +68,10 @@ export function agreesWithJars(classPath, cases) {
         await answers(ours, ''),
         await answers('theirs', format === 'blocked' ? '--format blocked' : ''),
       ];
+      const flags = `--key-type ${keyType} --no-header${format === 'blocked' ? ' --format blocked' : ''}`;
+      expect(
+        (await box.ok('filter theirs - --invert', flags, { input: box.read('members') })).stdout,
+      ).toBe('');
       expect(found).toEqual(stdout.trim().split('\n'));
       for (const line of found) expect(line).toMatch(/^1{400}(?=.*0.*1.*0)/);
     },
