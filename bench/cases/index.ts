@@ -9,6 +9,7 @@ import { imdb } from './imdb';
 import { join, joinLarge } from './join';
 import { joinPlans } from './join-plans';
 import { library } from './library';
+import { convert, parquet } from './parquet';
 import { queries } from './queries';
 import { ribbonHuge, ribbonScale } from './ribbon-scale';
 import { scale } from './scale';
@@ -21,6 +22,8 @@ export const cases: readonly Case[] = [
   chain,
   imdb,
   tables,
+  parquet,
+  convert,
   closed,
   yarn,
   spark,

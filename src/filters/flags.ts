@@ -3,10 +3,10 @@ import { UsageError } from '../base/errors';
 import { list, text, toggle, value, type Reader, type Values } from '../base/flags';
 import { numeric, oneOf, share, whole } from '../base/values';
 import { RATING_COLUMN, TITLE_COLUMN } from '../films/defaults';
-import type { LoadOptions } from './bloom/decode';
 import { DEFAULT_FPP } from './bloom/filter';
 import { FORMAT_NAMES, KEY_TYPES, keyRules } from './bloom/format';
 import { checkKeying, specFor, type Keying } from './bloom/formats';
+import type { LoadOptions } from './bloom/options';
 import { checkFpp } from './bloom/sizing';
 
 export const RIBBON = 'ribbon';

@@ -251,7 +251,9 @@ describe('packed files', () => {
     ['tar', tar.length - 520],
     ['tar.gz', 9],
   ])('%s that is cut short is refused', (kind, lost) =>
-    expect(read({ file: PACKED[kind].subarray(0, -lost) })).rejects.toThrow('truncated or damaged'),
+    expect(read({ file: PACKED[kind].subarray(0, -lost) })).rejects.toThrow(
+      /truncated or damaged|cut short/,
+    ),
   );
 
   test('zstd of many blocks and skipped frames is read whole', async () => {
@@ -275,7 +277,7 @@ describe('packed files', () => {
     const zst = Buffer.from('KLUv/QRYaQAAaWQsbgphLDEKYiwyCocfq98=', 'base64');
     expect((await read({ zst })).rows).toEqual(ROWS.slice(0, 2));
     zst[zst.indexOf('b,2') + 2] ^= 1;
-    await expect(read({ zst })).rejects.toThrow('damaged zstd');
+    await expect(read({ zst })).rejects.toThrow('zst cannot be unpacked: its zstd data is damaged');
   });
 
   test("a zip member's checksum is checked", () => {

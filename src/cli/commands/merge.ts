@@ -2,7 +2,7 @@ import { UsageError, withPlace } from '../../base/errors';
 import { stdout } from '../../base/writer';
 import { CLUSTER_FLAGS } from '../../engines/flags';
 import { FilterSet } from '../../filters/bloom/filter-set';
-import { SINGLE_CLASS } from '../../filters/bloom/pieces';
+import { SINGLE_CLASS } from '../../filters/bloom/format';
 import { LOAD_FLAGS, loadOptions } from '../../filters/flags';
 import { withFullPaths } from '../../filters/plan/keep';
 import { describeBuilt } from '../../filters/plan/measure';

@@ -1,5 +1,5 @@
 import { CLUSTER_FLAGS } from '../../engines/flags';
-import type { LoadOptions } from '../../filters/bloom/decode';
+import type { LoadOptions } from '../../filters/bloom/options';
 import { loadFilters } from '../../filters/store';
 import { writePiecesFile } from '../../filters/store/pieces-file';
 import { jobOptions } from '../../steps/flags';

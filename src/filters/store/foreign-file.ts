@@ -1,9 +1,8 @@
 /** One filter in the file format of another system. */
 import { readFileSync } from 'node:fs';
 import { parse } from 'node:path';
-import { openForeign } from '../bloom/decode';
+import { openForeign, type Stored } from '../bloom/decode';
 import type { LoadOptions } from '../bloom/options';
-import type { Stored } from './stored';
 
 export type { LoadOptions };
 

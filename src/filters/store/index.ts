@@ -10,9 +10,10 @@ import {
 import { fileURLToPath } from 'node:url';
 import { expect, kindOf } from '../../base/errors';
 import { readHead } from '../../base/lines';
-import { checkLoadOptions, checkTold } from '../bloom/decode';
+import { checkLoadOptions, checkTold, type Stored } from '../bloom/decode';
 import { BloomFilter } from '../bloom/filter';
-import { FilterSet, SINGLE_CLASS } from '../bloom/filter-set';
+import { FilterSet } from '../bloom/filter-set';
+import { SINGLE_CLASS } from '../bloom/format';
 import { FORMATS } from '../bloom/formats';
 import type { LoadOptions } from '../bloom/options';
 import { looksLikePiece } from '../bloom/pieces';
@@ -21,7 +22,7 @@ import { belongsToSet, openFolder, openListedFile, writeFolder } from './folder'
 import { openForeignFile } from './foreign-file';
 import { openPiecesFile, writePiecesFile } from './pieces-file';
 import { openRibbon, requireRibbon, storeOf, writeRibbon } from './ribbon';
-import { combine, readStored, type Stored } from './stored';
+import { combine, readStored } from './stored';
 
 /** Enough for the longest key of a piece, and the version after it. */
 const HEAD_BYTES = 16384;

@@ -1,7 +1,7 @@
 import { PassThrough, pipeline as pipe, Readable, type Duplex } from 'node:stream';
 import { finished } from 'node:stream/promises';
 import { createGunzip, createInflateRaw } from 'node:zlib';
-import { BloomstreamError, errorCode } from '../../base/errors';
+import { BloomstreamError, describeError, errorCode } from '../../base/errors';
 import { MIB } from '../../base/limits';
 import type { Codec } from './kinds';
 
@@ -66,12 +66,18 @@ function through(input: Chunks, decoder: Duplex): Chunks {
   return output;
 }
 
-async function* unzstd(input: Chunks): AsyncGenerator<Buffer> {
+async function* unzstd(input: Chunks, label: string): AsyncGenerator<Buffer> {
   const decoder = new (await import('../parquet/zstd')).ZstdDecoder();
-  for await (const bytes of input) {
-    for (const piece of decoder.push(bytes)) yield Buffer.from(piece);
+  function* decode(bytes?: Buffer): Generator<Buffer> {
+    try {
+      if (!bytes) return decoder.end();
+      for (const piece of decoder.push(bytes)) yield Buffer.from(piece);
+    } catch (error) {
+      throw new BloomstreamError(`${label} cannot be unpacked: ${describeError(error)}`);
+    }
   }
-  decoder.end();
+  for await (const bytes of input) yield* decode(bytes);
+  yield* decode();
 }
 
 async function* unxz(input: Chunks): AsyncGenerator<Buffer> {
@@ -83,7 +89,7 @@ async function* unxz(input: Chunks): AsyncGenerator<Buffer> {
     yield Buffer.from(bytes);
 }
 
-const DECODERS: Record<Codec, (input: Chunks) => Chunks | Promise<Chunks>> = {
+const DECODERS: Record<Codec, (input: Chunks, label: string) => Chunks | Promise<Chunks>> = {
   gzip: gunzip,
   deflate: (input) => through(input, createInflateRaw({ chunkSize: MIB / 4 })),
   bzip2: async (input) => through(input, (await import('unbzip2-stream')).default()),
@@ -106,7 +112,7 @@ export async function* decompress(
   label: string,
 ): AsyncGenerator<Buffer> {
   try {
-    yield* await DECODERS[codec](input);
+    yield* await DECODERS[codec](input, label);
   } catch (error) {
     throw isOwnFailure(error) ? error : damaged(label, codec === 'deflate' ? 'zip' : codec);
   }
