@@ -38,7 +38,7 @@ export class Yarn {
   }
 
   async kill(application: string): Promise<void> {
-    const args = [APPLICATION, ...this.defines, 'application', '-kill', application];
+    const args = [APPLICATION, 'application', ...this.defines, '-kill', application];
     await this.client.start(args, { timeoutSeconds: QUERY_SECONDS }).exit;
   }
 

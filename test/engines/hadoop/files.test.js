@@ -75,7 +75,8 @@ test.concurrent('an earlier result outlives a failed run, and one killed in mid-
   await box.ok(`build r.tsv -o ${out}`);
   await box.shell(`hadoop fs -mv ${out} ${folder}/kept/.out.bloomstream-previous`);
   await box.refused(1, `build bad.tsv --no-header -o ${out} --overwrite`);
-  expect(sizesOf(await box.json(`inspect ${out}`))).toEqual(rated.sizes);
+  const { filters } = await box.json(`inspect ${out}`);
+  expect(sizesOf({ classes: filters })).toEqual(rated.sizes);
   expect(await box.refused(2, `count ${out}/counts.tsv --overwrite -o ${out}/.`)).toContain(
     'is part of the output',
   );

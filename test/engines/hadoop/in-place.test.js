@@ -106,3 +106,13 @@ test.concurrent(
     expect(stderr).toContain('s3a://bucket/out is incomplete: part-00001 is missing');
   },
 );
+
+test.concurrent('tasks in containers read quoted UTF-16 where it lies', async () => {
+  const rows = range(60_000, (i) => [`"clé ${i},\nand more"`, ['a', '"b,c"'][i % 2]]);
+  const text = Buffer.from(`\ufeff${table([['key', 'kind'], ...rows], ',')}`, 'utf16le');
+  const [box, folder] = [new Sandbox({ 'q.csv': text }), folderFor('quoted')];
+  await box.ok('put q.csv', [folder]);
+  const flags = '--key key --class kind --format ribbon --mappers 2 --reducers 2';
+  const built = await confined(box, `run ${folder}/q.csv ${flags} -o ${folder}/set`);
+  expect(sizesOf(built)).toEqual({ a: 30_000, 'b,c': 30_000 });
+});
