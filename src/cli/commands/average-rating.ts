@@ -33,7 +33,7 @@ export const averageRating = jobCommand({
       deliver(chain, {
         dataset: 'result',
         columns: ['nconst', 'titles', 'mean', ...(settings.names === undefined ? [] : ['name'])],
-        shape: (fields) => fields.slice(SORT_KEYS),
+        without: [...Array(SORT_KEYS).keys()],
         rejected,
       });
   },

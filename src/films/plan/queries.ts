@@ -144,7 +144,7 @@ export async function runQuery(
     deliver(chain, {
       dataset: 'result',
       columns: names.filter((field) => field !== '_'),
-      shape: (row) => row.filter((_, i) => names[i] !== '_'),
+      without: [...names.keys()].filter((place) => names[place] === '_'),
       rejected,
     });
 }
