@@ -4,6 +4,9 @@ import type { Found } from '../find';
 import type { Naming, TableFile } from '../table';
 import { noteColumns } from './known';
 
+/** However well a row is compressed, it is as much work as a short line of text. */
+const LINE_BYTES = 16;
+
 /** Reads a Parquet file's footer. Each row group is a stretch that a task can read apart. */
 export async function prepareParquet(
   file: Found,
@@ -38,7 +41,7 @@ export async function prepareParquet(
     stretches: parquet.groupRows.map((count, start) => ({
       start,
       end: start + 1,
-      bytes: (file.bytes * count) / (rows || 1),
+      bytes: count * Math.max(file.bytes / (rows || 1), LINE_BYTES),
     })),
     sample: [],
     sampleColumns,
