@@ -9,7 +9,7 @@ export async function expectRibbonAsLocal(flags, env = {}) {
   const box = new Sandbox(FILES, env);
   const commands = {
     run: 'run r.tsv --format ribbon',
-    test: 'test half.tsv --filters run',
+    test: 'test r.tsv --filters run',
     filter: 'filter run half.tsv',
   };
   for (const [name, command] of Object.entries(commands)) {
