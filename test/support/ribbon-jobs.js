@@ -17,7 +17,7 @@ export async function expectRibbonAsLocal(flags, env = {}) {
     await box.ok(command, `-o ${name} --mappers 2 --reducers 2`, flags);
     expect(box.contents(name)).toEqual(box.contents(`${name}-local`));
   }
-  const passed = box.read('filter/result.tsv').match(/^tt\d+/gm);
+  const passed = box.read('filter/rows.txt').match(/^tt\d+/gm);
   expect(passed.filter((key) => key <= 'tt0020000')).toHaveLength(2000);
   expect(passed.length).toBeLessThan(2020);
 }
