@@ -34,6 +34,7 @@ const JOBS = {
   ],
   'the classic strategy': ['build ratings.tsv --format guava --capacity 99 --strategy classic'],
   'a broadcast join': ['join left.csv right.csv --on a --type left --strategy broadcast'],
+  'a full join': ['join left.csv right.csv --on a --type full --strategy broadcast'],
   'a bloom join': ['join left.csv right.csv --on a,b --strategy bloom -p 0.9'],
   degrees: ['degrees principals.tsv --depth 1'],
   'average-rating': ['average-rating principals.tsv ratings.tsv'],
