@@ -36,12 +36,38 @@ const common = {
   metafile: true,
 };
 
-async function executables(entryPoints, banner) {
+async function executables(entryPoints, banner, more = {}) {
   const outputs = Object.keys(entryPoints).map((name) => `dist/${name}.js`);
-  const result = await build({ ...common, entryPoints, outdir: 'dist', banner: { js: banner } });
+  const result = await build({
+    ...common,
+    ...more,
+    entryPoints,
+    outdir: 'dist',
+    banner: { js: banner },
+  });
   for (const output of outputs) chmodSync(output, 0o755);
   return result;
 }
+
+const iconv = await build({
+  ...common,
+  external: [],
+  entryPoints: ['iconv-lite'],
+  minify: true,
+  write: false,
+});
+
+/** A task travels to its worker as one file. The code pages go in it as text, which is quick to pass over. */
+const dormantIconv = {
+  name: 'dormant-iconv',
+  setup(plugin) {
+    const code = JSON.stringify(iconv.outputFiles[0].text);
+    plugin.onResolve({ filter: /^iconv-lite$/ }, ({ path }) => ({ path, namespace: 'dormant' }));
+    plugin.onLoad({ filter: /^/, namespace: 'dormant' }, () => ({
+      contents: `new Function('module', 'require', ${code})(module, require);`,
+    }));
+  },
+};
 
 function tasks() {
   const names = ['mappers', 'reducers'].flatMap((folder) =>
@@ -71,7 +97,7 @@ await Promise.all([
   ),
 ]);
 const bundles = await Promise.all([
-  executables(tasks(), TASK_BANNER),
+  executables(tasks(), TASK_BANNER, { plugins: [dormantIconv] }),
   executables(
     { cli: 'src/cli/main.ts', 'spark-pipe': 'src/engines/spark/pipe.ts' },
     COMMAND_BANNER,
@@ -85,5 +111,8 @@ const bundles = await Promise.all([
     outdir: 'dist',
   }),
 ]);
-writeFileSync('dist/NOTICES.txt', notices(bundles.flat().map(({ metafile }) => metafile)));
+writeFileSync(
+  'dist/NOTICES.txt',
+  notices([iconv, ...bundles.flat()].map(({ metafile }) => metafile)),
+);
 writeFileSync('build/stamp', '');
