@@ -58,10 +58,11 @@ async function cutAfter(
 ): Promise<number | undefined> {
   const widest = sure ? 2 * MAX_LINE_BYTES : REMOTE_WINDOW;
   for (let size = FIRST_WINDOW; ; size = Math.min(16 * size, widest)) {
-    const text = (
-      await system.range(file.path, offset, Math.min(offset + size, file.bytes))
-    ).toString('latin1');
-    const isAll = size === widest || offset + size >= file.bytes;
+    const bytes = await system.range(file.path, offset, Math.min(offset + size, file.bytes));
+    const isLast = offset + size >= file.bytes;
+    // The file's last line may lack its end.
+    const text = bytes.toString('latin1') + (isLast ? '\n' : '');
+    const isAll = size === widest || isLast;
     // A CR in last place may be half of a CRLF.
     const lines = /(?<=\n|\r(?!\n))[^]*(?:\n|\r(?=[^\n]))/.exec(text);
     const start = lines ? recordStart(lines[0], dialect, isAll) : undefined;

@@ -144,7 +144,7 @@ test.each([
     'truncated or damaged gzip',
   ],
   ['a truncated bzip2', BZIP2.subarray(0, -8), 'truncated or damaged bzip2'],
-  ['a truncated Parquet file', 'PAR1\x15\x04\x15\x00\x00\x00', 'Parquet file'],
+  ['a truncated Parquet file', 'PAR1\x15\x04\x15\x00\x00\x00', 'damaged Parquet'],
   ['a workbook', 'PK\x03\x04\x14\x00[Content_Types].xml', 'xlsx'],
   ['JSON', '[{"tconst": "tt1", "averageRating": 5}]', 'JSON'],
   ['an error page', '<!DOCTYPE html>\n<html><body>404</body></html>', 'HTML page'],

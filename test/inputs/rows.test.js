@@ -141,7 +141,8 @@ test.each([
       text.map((value) => `"${escape(value)}\n"`),
     );
     const lines = fc.array(fc.tuple(field, field, field), { maxLength: 20 });
-    const [scanner, names] = [new Scanner({ specs: [], rows: 7 }), []];
+    const names = [];
+    let scanner;
     const property = fc.asyncProperty(lines, async (rows) => {
       const path = saved(
         [['id', 'kind', 'more'], [1, 'c', 'm'], ...rows]
@@ -162,6 +163,7 @@ test.each([
         }),
       );
       const classify = (kind) => names.push(kind) - 1;
+      scanner ??= new Scanner({ specs: [], rows: 7 });
       const byKernel = await outcome((reader) =>
         scanner.scan(reader, { keying, classify, keepKeyless: true }, () => {
           for (const row of scanner.all().filter((each) => scanner.hasKey(each)))
@@ -173,6 +175,8 @@ test.each([
       );
       expect(byKernel).toEqual(byParser);
       if (Array.isArray(byParser)) expect(scanned).toEqual(parsed);
+      // One that has failed still holds rows.
+      else scanner = undefined;
     });
     return fc.assert(property, { seed: 12, numRuns: 120 });
   },
