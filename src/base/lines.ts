@@ -109,7 +109,8 @@ class Chunker {
 
   constructor(private readonly options: ChunkOptions) {
     // A large buffer sets off a full garbage collection, so it waits until a line needs it.
-    this.buffer = options.buffer ?? Buffer.allocUnsafeSlow(2 * Math.max(options.bytes ?? MIB, 65536));
+    this.buffer =
+      options.buffer ?? Buffer.allocUnsafeSlow(2 * Math.max(options.bytes ?? MIB, 65536));
   }
 
   /** Where the next bytes go. It ends the life of the last chunk. */
@@ -137,7 +138,8 @@ class Chunker {
 
   /** The whole lines so far, which may be none. */
   cut(isLast: boolean): Buffer {
-    if (isLast && this.filled > 0 && this.buffer[this.filled - 1] !== LF) this.buffer[this.filled++] = LF;
+    if (isLast && this.filled > 0 && this.buffer[this.filled - 1] !== LF)
+      this.buffer[this.filled++] = LF;
     const held = this.buffer.subarray(0, this.filled);
     const firstCr = held.indexOf(CR);
     // A CR in last place may be half of a CRLF, so it waits for the next byte.
@@ -164,7 +166,10 @@ export function* lineChunks(read: Read, options: ChunkOptions = {}): Generator<B
 }
 
 /** As `lineChunks`, and lines that have come are handed on whenever the input has no more just then. */
-export async function* streamedLineChunks(input: AsyncIterable<Buffer>, options: ChunkOptions = {}): AsyncGenerator<Buffer> {
+export async function* streamedLineChunks(
+  input: AsyncIterable<Buffer>,
+  options: ChunkOptions = {},
+): AsyncGenerator<Buffer> {
   const chunker = new Chunker(options);
   for await (const bytes of input) {
     for (let at = 0; at < bytes.length;) {
@@ -202,7 +207,8 @@ export function countLines(chunk: Buffer): number {
     }
     lines += Math.imul(sums, 0x01010101) >>> 24;
   }
-  for (const edge of [chunk.subarray(0, start), chunk.subarray(start + 4 * count)]) lines += edge.filter((byte) => byte === LF).length;
+  for (const edge of [chunk.subarray(0, start), chunk.subarray(start + 4 * count)])
+    lines += edge.filter((byte) => byte === LF).length;
   return lines;
 }
 

@@ -40,14 +40,18 @@ function parseInteger(key: usize, length: u32): bool {
     value = value * 10 + digit;
   }
   if (sign == 1) value = 0 - value;
-  store<u64>(room, keyForm == KeyForm.Integer ? value : bswap<u64>(value) >> <u64>(64 - 8 * integerBytes));
+  store<u64>(
+    room,
+    keyForm == KeyForm.Integer ? value : bswap<u64>(value) >> (<u64>(64 - 8 * integerBytes)),
+  );
   return true;
 }
 
 /** Points a row at its converted key. False if the row parser must decide. */
 export function convertKey(row: u32): bool {
   if (keyForm == KeyForm.Lowered) lower(at(keyStarts, row), at(keyLengths, row));
-  else if (parseInteger(at(keyStarts, row), at(keyLengths, row))) put(keyLengths, row, integerBytes);
+  else if (parseInteger(at(keyStarts, row), at(keyLengths, row)))
+    put(keyLengths, row, integerBytes);
   else return false;
   put(keyStarts, row, room);
   room += at(keyLengths, row);

@@ -39,7 +39,15 @@ let remembered: u32 = 0;
 let stoppedAt: usize = 0;
 let unknownClass: u64 = 0;
 
-export function setDialect(separator: u8, quotes: u32, columns: u32, key: u32, classField: i32, scratch: usize, table: usize): void {
+export function setDialect(
+  separator: u8,
+  quotes: u32,
+  columns: u32,
+  key: u32,
+  classField: i32,
+  scratch: usize,
+  table: usize,
+): void {
   delimiter = separator;
   quoting = quotes;
   width = columns;

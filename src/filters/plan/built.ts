@@ -63,7 +63,12 @@ export function runBuild(
 ): Promise<void> {
   guardBuild(chain, settings);
   const { host, options } = chain.workspace;
-  return chain.run(script, { ...settings, lines: options.tables.lines, sketch: !host.dryRun, levels: MAX_LEVELS });
+  return chain.run(script, {
+    ...settings,
+    lines: options.tables.lines,
+    sketch: !host.dryRun,
+    levels: MAX_LEVELS,
+  });
 }
 
 export async function builtFilters(chain: Chain): Promise<FilterSet> {

@@ -27,8 +27,12 @@ function skipSpaces(text: string, from: number, delimiter: string): number {
 export class StrayQuote extends BloomstreamError {
   /** `mayBeCut` says that an engine chose where the text ends. */
   constructor(mayBeCut = false) {
-    const advice = mayBeCut ? 'if fields hold line breaks, give the file to a bloomstream command with --multiline, and ' : '';
-    super(`a quote opens a field and is not properly closed; ${advice}if quotes are plain text here, pass --no-quotes`);
+    const advice = mayBeCut
+      ? 'if fields hold line breaks, give the file to a bloomstream command with --multiline, and '
+      : '';
+    super(
+      `a quote opens a field and is not properly closed; ${advice}if quotes are plain text here, pass --no-quotes`,
+    );
   }
 }
 
@@ -41,7 +45,8 @@ function splitBlanks(record: string, { quoted, comment }: Dialect): string[] {
   for (const word of words) {
     const isQuoted = quoted && /^".*"$/.test(word);
     const end = comment === undefined || isQuoted ? -1 : word.indexOf(comment);
-    if (end !== 0) fields.push(isQuoted ? unquote(word.slice(1, -1)) : end < 0 ? word : word.slice(0, end));
+    if (end !== 0)
+      fields.push(isQuoted ? unquote(word.slice(1, -1)) : end < 0 ? word : word.slice(0, end));
     if (end >= 0) break;
   }
   return fields.length > 0 ? fields : [''];
@@ -57,7 +62,9 @@ export function splitFields(record: string, dialect: Dialect): string[] | undefi
   if (!spaced && !(quoted && record.includes('"'))) {
     const fields = record.split(delimiter);
     if (!loose || !record.includes('""')) return fields;
-    return fields.map((field) => (PLAINLY_QUOTED.test(field) ? unquote(field.slice(1, -1)) : field));
+    return fields.map((field) =>
+      PLAINLY_QUOTED.test(field) ? unquote(field.slice(1, -1)) : field,
+    );
   }
   const fields: string[] = [];
   let end = -1;
@@ -75,7 +82,12 @@ export function splitFields(record: string, dialect: Dialect): string[] | undefi
       if (close < 0) return undefined;
       if (takeQuoted(open, close, dialect.backslash)) continue;
       if (record.slice(open, close).includes('\n')) throw new StrayQuote();
-      if (loose && record[close - 1] === '\\' && takeQuoted(open, closingQuote(record, open + 1, true), true)) continue;
+      if (
+        loose &&
+        record[close - 1] === '\\' &&
+        takeQuoted(open, closingQuote(record, open + 1, true), true)
+      )
+        continue;
     }
     end = record.indexOf(delimiter, at);
     if (end < 0) end = record.length;

@@ -42,18 +42,33 @@ function unfold(from: usize, end: usize): void {
  * Turns each LF inside quotes into CR, of which whole lines have none. Returns where the last whole
  * record ends. `escape` is a backslash, or else a quote; `comment` is text that opens lines to skip.
  */
-export function foldRecords(start: usize, end: usize, delimiter: u8, escape: u8, comment: usize, commentBytes: u32): usize {
+export function foldRecords(
+  start: usize,
+  end: usize,
+  delimiter: u8,
+  escape: u8,
+  comment: usize,
+  commentBytes: u32,
+): usize {
   folded = 0;
-  for (let open = find(start, end, QUOTE, QUOTE); open < end; open = find(open + 1, end, QUOTE, QUOTE)) {
+  for (
+    let open = find(start, end, QUOTE, QUOTE);
+    open < end;
+    open = find(open + 1, end, QUOTE, QUOTE)
+  ) {
     let before = open;
     while (before > start && load<u8>(before - 1) == SPACE && delimiter != SPACE) before--;
     if (before > start && load<u8>(before - 1) != delimiter && load<u8>(before - 1) != LF) continue;
-    if (commentBytes > 0 && memory.compare(lineStart(start, open), comment, commentBytes) == 0) continue;
+    if (commentBytes > 0 && memory.compare(lineStart(start, open), comment, commentBytes) == 0)
+      continue;
 
     let close = open;
     let spans = false;
     while (true) {
-      close = escape == BACKSLASH ? find(close + 1, end, QUOTE, BACKSLASH) : find(close + 1, end, QUOTE, spans ? QUOTE : LF);
+      close =
+        escape == BACKSLASH
+          ? find(close + 1, end, QUOTE, BACKSLASH)
+          : find(close + 1, end, QUOTE, spans ? QUOTE : LF);
       if (close >= end) {
         const record = lineStart(start, open);
         unfold(record, open);
