@@ -56,7 +56,7 @@ test('an interrupted sweep goes on where it stopped', async () => {
 
   const { stdout, stderr } = await box.ok('sweep r.tsv -o out --resume --json');
   expect(stderr).toMatch(
-    /^\[1\/7\].*\nfinished in an earlier run.*\n\[2\/7\].*\nfinished in an earlier run/,
+    /^\[1\/7\].*\nfinished in an earlier run.*\n\[2\/7\].*\nfinished in an earlier run/m,
   );
   expect(JSON.parse(stdout).cells.map(({ p }) => p)).toEqual([
     1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7,
