@@ -2,8 +2,9 @@ import { textTable } from '../../base/text-table';
 import { formatCount, formatPercent, formatRate, plural, sum } from '../../base/units';
 import { stdout } from '../../base/writer';
 import { CLUSTER_FLAGS } from '../../engines/flags';
+import type { FilterSet } from '../../filters/bloom/filter-set';
 import { LOAD_FLAGS, RIBBON } from '../../filters/flags';
-import { givenFilters } from '../../filters/plan/given';
+import { withFilters } from '../../filters/plan/given';
 import { isOverfull, warnOfOverfull } from '../../filters/plan/overfull';
 import { ribbonClasses, ribbonFigures } from '../../filters/plan/ribbon';
 import { builtTable } from '../../filters/report/summaries';
@@ -44,57 +45,59 @@ function inspectRibbon(set: RibbonSet, json?: boolean): string {
   });
 }
 
+function inspectBloom(set: FilterSet, json?: boolean): string {
+  const filters = set.classes.map((name) => {
+    const levels = set.levels(name);
+    const [{ format, keyType, n, k, fpp }] = levels;
+    const stats = levels[0].stats();
+    const m = sum(levels.map((level) => level.m));
+    return {
+      class: name,
+      format,
+      keyType,
+      n,
+      m,
+      k,
+      levels: levels.length,
+      p: fpp,
+      ...stats,
+      overfull: isOverfull(levels[0], stats),
+    };
+  });
+  const rows = filters.map(({ class: name, format, n, m, k, levels, fill, estimatedKeys, fpr }) => [
+    name,
+    format,
+    n === null ? '?' : formatCount(n),
+    ...[m, k, levels].map(formatCount),
+    formatPercent(fill),
+    Number.isFinite(estimatedKeys) ? formatCount(estimatedKeys) : 'full',
+    formatRate(fpr),
+  ]);
+  const header = [
+    'class',
+    'format',
+    'n',
+    'm (bits)',
+    'k',
+    'levels',
+    'fill',
+    'estimated keys',
+    'error rate',
+  ];
+  return json ? JSON.stringify({ filters }) : textTable(header, rows);
+}
+
 export const inspect = command({
   name: 'inspect',
   takes: 'FILTERS',
   summary: "Show each filter's size, fill and present error rate",
   flags: { ...LOAD_FLAGS, ...JSON_FLAG, ...CLUSTER_FLAGS },
   examples: ['inspect out', 'inspect ids.spark --json'],
-  async run([path], flags) {
-    const set = await givenFilters(path, flags);
-    if (set instanceof RibbonSet) return stdout.line(inspectRibbon(set, flags.json));
-    const filters = set.classes.map((name) => {
-      const levels = set.levels(name);
-      const [{ format, keyType, n, k, fpp }] = levels;
-      const stats = levels[0].stats();
-      const m = sum(levels.map((level) => level.m));
-      return {
-        class: name,
-        format,
-        keyType,
-        n,
-        m,
-        k,
-        levels: levels.length,
-        p: fpp,
-        ...stats,
-        overfull: isOverfull(levels[0], stats),
-      };
-    });
-    const rows = filters.map(
-      ({ class: name, format, n, m, k, levels, fill, estimatedKeys, fpr }) => [
-        name,
-        format,
-        n === null ? '?' : formatCount(n),
-        ...[m, k, levels].map(formatCount),
-        formatPercent(fill),
-        Number.isFinite(estimatedKeys) ? formatCount(estimatedKeys) : 'full',
-        formatRate(fpr),
-      ],
-    );
-    const header = [
-      'class',
-      'format',
-      'n',
-      'm (bits)',
-      'k',
-      'levels',
-      'fill',
-      'estimated keys',
-      'error rate',
-    ];
-    stdout.line(flags.json ? JSON.stringify({ filters }) : textTable(header, rows));
-    stdout.flush();
-    warnOfOverfull(set);
-  },
+  run: ([path], flags) =>
+    withFilters(path, flags, (set) => {
+      if (set instanceof RibbonSet) return stdout.line(inspectRibbon(set, flags.json));
+      stdout.line(inspectBloom(set, flags.json));
+      stdout.flush();
+      warnOfOverfull(set);
+    }),
 });

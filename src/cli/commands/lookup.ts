@@ -8,7 +8,7 @@ import { CLUSTER_FLAGS } from '../../engines/flags';
 import { Files } from '../../files';
 import type { FilterSet } from '../../filters/bloom/filter-set';
 import { KEY_FLAG, LOAD_FLAGS } from '../../filters/flags';
-import { givenFilters } from '../../filters/plan/given';
+import { withFilters } from '../../filters/plan/given';
 import { keyedRequest } from '../../filters/plan/input';
 import { CLOSED_MEANS, RibbonSet } from '../../filters/ribbon/set';
 import { openRibbon } from '../../filters/store/ribbon';
@@ -49,11 +49,16 @@ function noteClosed(set: FilterSet, path: string): void {
 }
 
 /** Filters of this machine are read straight into the kernel's memory. */
-async function askable(path: string, flags: Flags): Promise<Askable> {
+function withAskable(
+  path: string,
+  flags: Flags,
+  use: (asked: Askable) => Promise<void>,
+): Promise<void> {
   if (Files.here(path) !== undefined && !openRibbon([path]))
-    return askableFilters(loadResident({ ...flags, filters: [path], shards: [] }));
-  const set = await givenFilters(path, flags);
-  return set instanceof RibbonSet ? askableRibbon(set) : askableFilters(copyResident(set));
+    return use(askableFilters(loadResident({ ...flags, filters: [path], shards: [] })));
+  return withFilters(path, flags, (set) =>
+    use(set instanceof RibbonSet ? askableRibbon(set) : askableFilters(copyResident(set))),
+  );
 }
 
 function answerTable(asked: Askable, path: string, flags: Flags): Promise<void> {
@@ -105,14 +110,16 @@ export const lookup = command({
     if (keys.length > 0 && (isTable || flags.input !== undefined))
       throw new UsageError('give keys or a table of them, not both');
     if (keys.length > 0) {
-      const set = await givenFilters(filters, flags);
-      noteClosed(set, filters);
-      return keys.forEach((key) => stdout.line(answerLine(key, set.lookup(key))));
+      return withFilters(filters, flags, (set) => {
+        noteClosed(set, filters);
+        for (const key of keys) stdout.line(answerLine(key, set.lookup(key)));
+      });
     }
-    const asked = await askable(filters, flags);
-    noteClosed(asked.set, filters);
-    return isTable || flags.input !== undefined
-      ? answerTable(asked, flags.input ?? '-', flags)
-      : answerStdin(asked);
+    return withAskable(filters, flags, async (asked) => {
+      noteClosed(asked.set, filters);
+      return isTable || flags.input !== undefined
+        ? answerTable(asked, flags.input ?? '-', flags)
+        : answerStdin(asked);
+    });
   },
 });

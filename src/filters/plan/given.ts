@@ -74,16 +74,16 @@ export async function provideFilters(
   return set;
 }
 
-/** Loads FILTERS for a command that runs no steps. */
-export async function givenFilters(
+/** Opens FILTERS for a command that runs no steps. A ribbon set reads its files only while `use` lasts. */
+export async function withFilters(
   path: string,
   flags: Values<typeof LOAD_FLAGS & typeof CLUSTER_FLAGS>,
-): Promise<FilterSet> {
+  use: (set: FilterSet) => void | Promise<void>,
+): Promise<void> {
   const load = (here: string): FilterSet => loadFilters(here, loadOptions(flags));
   const here = Files.here(path);
-  return here === undefined
-    ? withWorkspace('load', jobOptions(flags), async (workspace) =>
-        load(await reach(path, workspace)),
-      )
-    : load(here);
+  if (here !== undefined) return use(load(here));
+  return withWorkspace('load', jobOptions(flags), async (workspace) =>
+    use(load(await reach(path, workspace))),
+  );
 }

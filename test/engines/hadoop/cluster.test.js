@@ -1,8 +1,10 @@
+import { readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { ratings, sizesOf } from '../../support/data';
-import { closedPort, Sandbox, until } from '../../support/sandbox';
+import { closedPort, ROOT, Sandbox, until } from '../../support/sandbox';
 import { CRASHING, jobFiles } from '../../support/scripts';
+import { BLOOMSTREAM } from './support';
 
 const rated = ratings(3000);
 const FILES = { 'r.tsv': rated.text };
@@ -29,6 +31,14 @@ test.concurrent('the commands of a dry run work when pasted', async () => {
   await box.shell(stdout);
   await box.ok(...words, '-o local');
   expect(await box.json('inspect pasted')).toEqual(await box.json('inspect local'));
+});
+
+test.concurrent("the README's own `hadoop jar` job works", async () => {
+  const box = new Sandbox();
+  for (const name of ['dist', 'examples']) symlinkSync(join(ROOT, name), box.path(name));
+  const [block] = /^hadoop fs [^`]*/m.exec(readFileSync(join(ROOT, 'README.md'), 'utf8'));
+  const { stdout } = await box.shell(block.replace(/^bloomstream/m, BLOOMSTREAM), { seconds: 240 });
+  expect(stdout).toMatch(/^tt0000003\t8$/m);
 });
 
 test.concurrent("a failed task shows its own stderr, and none of Java's", async () => {
