@@ -243,8 +243,13 @@ export class TableReader {
   }
 
   private placeOf(line: number): string {
-    const { source, start } = this.split;
-    const before = 'read' in this.split ? this.split.linesBefore?.() : undefined;
+    const { split, text } = this;
+    const { source, start } = split;
+    const before = !('read' in split)
+      ? undefined
+      : split.end === undefined
+        ? split.linesBefore?.()
+        : text?.linesBefore;
     if (before !== undefined) return `${source.label}, line ${before + line}`;
     return `${source.label}, line ${line}${start > 0 ? ` after byte ${start}` : ''}`;
   }

@@ -1,6 +1,7 @@
 import { BloomstreamError, withPlace } from '../../base/errors';
 import { MAX_LINE_BYTES } from '../../base/limits';
 import {
+  countLines,
   CR,
   LF,
   lineChunks,
@@ -33,6 +34,8 @@ export class TextChunks {
   /** Of the present chunk: the lines above it that were passed over, and the line breaks in its quotes. */
   passed = 0;
   folded = 0;
+  /** In a share of a packed file, the lines before it, as far as they have been read. */
+  linesBefore = 0;
   private tail = Buffer.alloc(0);
   private toSkip: number;
   private atMark: boolean;
@@ -68,8 +71,15 @@ export class TextChunks {
       }
       const edge = (offset: number): number =>
         offset <= at ? 0 : chunk.indexOf(LF, Math.min(offset - at, chunk.length) - 1) + 1;
-      const share = chunk.subarray(edge(start), edge(end));
-      if (start > 0) this.passed = 0;
+      const [before, share] = [
+        chunk.subarray(0, edge(start)),
+        chunk.subarray(edge(start), edge(end)),
+      ];
+      if (start > 0) {
+        this.linesBefore +=
+          this.passed + countLines(before) + (this.folded > 0 ? countOf(CR, before) : 0);
+        this.passed = 0;
+      }
       if (share.length < chunk.length && this.folded > 0) this.folded = countOf(CR, share);
       yield share;
       if ((at += chunk.length) >= end) return;
