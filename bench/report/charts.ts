@@ -33,7 +33,7 @@ const asSpeedUp = ({ unit }: Target, ratio: number): number =>
   unit === 'times the time' ? 1 / ratio : ratio;
 
 function ratioChart(results: Result[]): Chart[] {
-  const targets = results
+  const rows = results
     .flatMap((result) => result.targets)
     .filter(({ againstPeer, value }) => againstPeer && value !== null)
     .map((target) => ({
@@ -42,10 +42,6 @@ function ratioChart(results: Result[]): Chart[] {
       goal: asSpeedUp(target, target.limit),
       met: verdict(target) === 'met',
     }));
-  // A comparison that has several targets is drawn once, with the hardest.
-  const rows = targets.filter(
-    (row) => !targets.some((other) => other.label === row.label && other.goal > row.goal),
-  );
   if (rows.length === 0) return [];
 
   const ends = rows.flatMap(({ speedUp, goal }) => [speedUp, goal, 1]);
