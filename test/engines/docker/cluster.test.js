@@ -158,7 +158,11 @@ test('workers without Node are one sentence, and --ship-node cures them', async 
 });
 
 test('missing input, safe mode and a container killed for memory are one sentence each', async () => {
-  await expectSentence(/does not exist; check the path/, 'count hdfs:///nothing -o out', DOCKER);
+  await expectSentence(
+    /no such file or folder; check the path/,
+    'count hdfs:///nothing -o out',
+    DOCKER,
+  );
   await inside('namenode', 'hdfs dfsadmin -safemode enter');
   await expectSentence(/safe mode .* -safemode leave/, 'count small.tsv -o out', DOCKER);
   expect((await box.run('doctor', DOCKER)).stdout).toMatch(
