@@ -1,6 +1,6 @@
 /** Plain work on bytes, for any runtime. */
 import { expect, kindOf } from './errors';
-import { crc32 } from './portable';
+import { crc32 } from './native';
 import { sum } from './units';
 
 export const TAB = 9;
