@@ -68,7 +68,7 @@ export const ribbonHuge: Case = {
     ]);
     const megabytes = (entries[0].figures.filterBytes ?? NaN) / 1e6;
     return {
-      workload: `${grouped(data.rows)} keys at p = ${LEAST_P}, built and then tested by an independent pass. One run each, since each takes minutes.`,
+      workload: `${grouped(data.rows)} keys at p = ${LEAST_P}, built and then tested by an independent pass. One run each, since they take minutes together and show size and memory.`,
       entries,
       targets: [
         target("The set's size", megabytes, ['over', Math.ceil(2 ** 31 / 1e6), 'MB']),
