@@ -125,18 +125,23 @@ export function murmur3Wide(key: usize, length: u32, out: usize): void {
   store<u64>(out, high + low, 8);
 }
 
-const P1: u64 = 0x9e3779b185ebca87;
-const P2: u64 = 0xc2b2ae3d27d4eb4f;
+export const P1: u64 = 0x9e3779b185ebca87;
+export const P2: u64 = 0xc2b2ae3d27d4eb4f;
 const P3: u64 = 0x165667b19e3779f9;
 const P4: u64 = 0x85ebca77c2b2ae63;
-const P5: u64 = 0x27d4eb2f165667c5;
+export const P5: u64 = 0x27d4eb2f165667c5;
 
-function round(lane: u64, input: u64): u64 {
+export function round(lane: u64, input: u64): u64 {
   return rotl<u64>(lane + input * P2, 31) * P1;
 }
 
 function fold(hash: u64, lane: u64): u64 {
   return (hash ^ round(0, lane)) * P1 + P4;
+}
+
+export function mergeLanes(a: u64, b: u64, c: u64, d: u64): u64 {
+  const hash = rotl<u64>(a, 1) + rotl<u64>(b, 7) + rotl<u64>(c, 12) + rotl<u64>(d, 18);
+  return fold(fold(fold(fold(hash, a), b), c), d);
 }
 
 function stripes(from: usize, end: usize): u64 {
@@ -150,15 +155,18 @@ function stripes(from: usize, end: usize): u64 {
     c = round(c, load<u64>(from, 16));
     d = round(d, load<u64>(from, 24));
   }
-  const hash = rotl<u64>(a, 1) + rotl<u64>(b, 7) + rotl<u64>(c, 12) + rotl<u64>(d, 18);
-  return fold(fold(fold(fold(hash, a), b), c), d);
+  return mergeLanes(a, b, c, d);
 }
 
 /** XXH64 with seed 0. */
 export function xxh64(key: usize, length: u32): u64 {
-  const end = key + length;
-  let from = key + (length & ~31);
-  let hash = (length < 32 ? P5 : stripes(key, from)) + length;
+  const from = key + (length & ~31);
+  const hash = (length < 32 ? P5 : stripes(key, from)) + length;
+  return inline.always(finishXxh64(hash, from, key + length));
+}
+
+/** Takes in the bytes after the last stripe. */
+export function finishXxh64(hash: u64, from: usize, end: usize): u64 {
   for (; from + 8 <= end; from += 8) {
     hash = rotl<u64>(hash ^ round(0, load<u64>(from)), 27) * P1 + P4;
   }
