@@ -7,11 +7,11 @@ import { stdout } from '../../base/writer';
 import { CLUSTER_FLAGS } from '../../engines/flags';
 import { Files } from '../../files';
 import type { FilterSet } from '../../filters/bloom/filter-set';
-import { KEY_FLAG, LOAD_FLAGS } from '../../filters/flags';
+import { KEY_FLAG, LOAD_FLAGS, loadOptions } from '../../filters/flags';
 import { withFilters } from '../../filters/plan/given';
 import { keyedRequest } from '../../filters/plan/input';
 import { CLOSED_MEANS, RibbonSet } from '../../filters/ribbon/set';
-import { openRibbon } from '../../filters/store/ribbon';
+import { openRibbonAsTold } from '../../filters/store';
 import {
   answerLine,
   answerRows,
@@ -54,8 +54,11 @@ function withAskable(
   flags: Flags,
   use: (asked: Askable) => Promise<void>,
 ): Promise<void> {
-  if (Files.here(path) !== undefined && !openRibbon([path]))
+  if (Files.here(path) !== undefined) {
+    const ribbon = openRibbonAsTold(path, loadOptions(flags));
+    if (ribbon) return use(askableRibbon(ribbon));
     return use(askableFilters(loadResident({ ...flags, filters: [path], shards: [] })));
+  }
   return withFilters(path, flags, (set) =>
     use(set instanceof RibbonSet ? askableRibbon(set) : askableFilters(copyResident(set))),
   );

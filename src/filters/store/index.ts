@@ -57,10 +57,15 @@ function pathOf(given: string | URL): string {
 /** Reads a folder that `run`, `build` or `merge` wrote, or one filter file of any format. */
 export function loadFilters(place: string | URL, options: LoadOptions = {}): FilterSet {
   const path = pathOf(place);
+  return openRibbonAsTold(path, options) ?? readStored(openFilters([path], options));
+}
+
+/** @internal The ribbon set at `path`, if it holds one. The options must agree with it. */
+export function openRibbonAsTold(path: string, options: LoadOptions): RibbonSet | undefined {
   checkLoadOptions(options);
   const ribbon = openRibbon([path]);
   if (ribbon) checkTold(path, ribbon.keying, options);
-  return ribbon ?? readStored(openFilters([path], options));
+  return ribbon;
 }
 
 /** Opens a ribbon set. Its shards are read as keys need them. */
