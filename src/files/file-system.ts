@@ -1,4 +1,5 @@
 import type { Readable } from 'node:stream';
+import { expect } from '../base/errors';
 
 export interface Entry {
   path: string;
@@ -42,6 +43,13 @@ export interface FileSystem {
   recover(path: string): Promise<void>;
   /** A folder of this machine from which a draft moves to `path` in one step, if there is one. */
   besides(path: string): string | undefined;
+}
+
+/** Lists a path that the user gave as one that exists. */
+export async function listGiven(system: FileSystem, path: string): Promise<Entry[]> {
+  const entries = await system.list(path);
+  expect(entries !== undefined, `${path}: no such file or folder; check the path`);
+  return entries;
 }
 
 /** Hadoop's sign that a folder of parts is whole. */

@@ -5,7 +5,7 @@ import { expect, UsageError } from '../base/errors';
 import { isHidden } from '../base/paths';
 import { compareText } from '../base/text';
 import { saveStream } from '../base/writer';
-import type { Entry } from '../files/file-system';
+import { listGiven, type Entry } from '../files/file-system';
 import { markerAmong, RESULT, tableFiles, type Marker } from '../outputs/marker';
 import type { Workspace } from '../steps/workspace';
 import type { TableOptions } from './reading/flags';
@@ -74,8 +74,7 @@ export async function findFiles(
   workspace.protect(path);
   const { files } = workspace;
   const system = files.of(path);
-  const entries = await system.list(path);
-  expect(entries !== undefined, `${path}: no such file or folder; check the path`);
+  const entries = await listGiven(system, path);
   const itself = entries.find(({ name }) => name === '');
   if (itself?.kind === 'stream') return [await spool(system.open(path), path, workspace)];
 

@@ -3,6 +3,7 @@ import { eachLine } from '../base/lines';
 import { isHidden } from '../base/paths';
 import { formatBytes, plural, sum } from '../base/units';
 import type { Check } from '../engines/engine';
+import { listGiven } from '../files/file-system';
 import { Destination } from '../outputs/destination';
 import type { Chain } from './chain';
 import type { Workspace } from './workspace';
@@ -12,8 +13,7 @@ const PROBES = 6;
 
 function inputCheck(path: string, { files }: Workspace): Check {
   const run = async (): Promise<string> => {
-    const entries = await files.of(path).list(path);
-    expect(entries !== undefined, `${path}: no such file or folder; check the path`);
+    const entries = await listGiven(files.of(path), path);
     const filled = entries.filter(
       ({ kind, name, bytes }) => kind === 'file' && bytes > 0 && !isHidden(name),
     );

@@ -4,12 +4,13 @@ import { join } from 'node:path';
 import { BloomstreamError } from '../../base/errors';
 import { filesOf } from '../../base/paths';
 import { formatBytes, plural } from '../../base/units';
+import { partName } from '../../files/file-system';
 import type { Check, Data, Engine, EngineContext, Step, StepResult } from '../engine';
 import { shellCommand, shellWord } from '../host';
 import { findProgram, type Command } from '../process';
 import { taskVariables } from '../variables';
 import { taskCommand } from './attempt';
-import { LocalStep, partName } from './step';
+import { LocalStep } from './step';
 
 const PROGRESS_MS = 250;
 

@@ -3,6 +3,7 @@ import { rm } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { sum } from '../../base/units';
+import { partName } from '../../files/file-system';
 import type { MergeOrder } from '../../streaming/shuffle/merge';
 import { spilledRuns, type SortedRun, type SpillOrder } from '../../streaming/shuffle/spill';
 import {
@@ -18,10 +19,6 @@ import { bytesOf, splitFiles, type FileSplit } from '../splits';
 import { TaskReports } from '../task-log';
 import { settingVariables, splitVariables, taskVariables } from '../variables';
 import { runAttempt, type Attempt } from './attempt';
-
-export function partName(index: number): string {
-  return `part-${String(index).padStart(5, '0')}`;
-}
 
 /** One step, run as processes on this machine. Tasks start in `folder`, beside their side files. */
 export class LocalStep {

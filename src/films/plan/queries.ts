@@ -4,7 +4,7 @@ import { remotenessFrom, SUGGESTIONS } from '../../base/nearest';
 import { warn } from '../../base/talk';
 import { printable, quote } from '../../base/text';
 import { whole } from '../../base/values';
-import { childOf } from '../../files/file-system';
+import { childOf, listGiven } from '../../files/file-system';
 import { deliver } from '../../outputs/deliver';
 import type { Chain } from '../../steps/chain';
 import type { Finish } from '../../steps/job';
@@ -73,8 +73,7 @@ export const QUERIES: Record<string, Query> = {
 };
 
 async function entriesOf(folder: string, chain: Chain): Promise<string[]> {
-  const entries = await chain.workspace.files.of(folder).list(folder);
-  expect(entries !== undefined, `${folder}: no such file or folder; check the path`);
+  const entries = await listGiven(chain.workspace.files.of(folder), folder);
   expect(entries[0]?.name !== '', `${folder} is a file, and --data takes a folder`);
   return entries.map(({ name }) => name).sort();
 }
