@@ -64,10 +64,6 @@ export function partitionOf(name: string): number {
   return partition < PARTITIONS && partitionName(partition) === name ? partition : -1;
 }
 
-export function rangeName({ partition, prefix }: Range): string {
-  return partitionName(partition) + prefix;
-}
-
 /** The least of a range's hashes, by their first 32 bits. */
 export function rangeStart(prefix: string): number {
   return parseInt(prefix.padEnd(32, '0'), 2);

@@ -4,8 +4,6 @@ import { parse } from 'node:path';
 import { openForeign, type Stored } from '../bloom/decode';
 import type { LoadOptions } from '../bloom/options';
 
-export type { LoadOptions };
-
 /** The class that a file's name stands for: `7.guava` holds class 7. */
 function classOf(path: string): string {
   const { name } = parse(path);

@@ -5,8 +5,6 @@ import { byteLength, type FilterSpec } from '../bloom/format';
 import { checkTotalBytes } from '../bloom/formats';
 import type { Header } from '../bloom/pieces';
 
-export type { Stored };
-
 export function combine(parts: Stored[]): Stored {
   const headers = parts.flatMap((part) => part.headers);
   checkTotalBytes(sum(headers.map(byteLength)));

@@ -11,9 +11,6 @@ export interface Packing {
   encoding: string;
 }
 
-/** Enough to tell every kind. */
-export const KIND_BYTES = 4096;
-
 const SIGNATURES: [Codec, RegExp][] = [
   ['gzip', /^\x1f\x8b/],
   ['bzip2', /^BZh[1-9](?:1AY&SY|\x17rE8P)/],
