@@ -25,6 +25,11 @@ const ZONES = [
   { target: './src/!(cli)/**', from: './src/cli/**', message: 'Nothing imports a command.' },
   { target: './src/base/**', from: './src/!(base)/**', message: 'src/base stands alone.' },
   {
+    target: './src/**',
+    from: './src/base/portable.ts',
+    message: 'Import base/native, which is faster; the build swaps it for pages.',
+  },
+  {
     target: within('{engines,files,streaming,inputs}/**'),
     from: SUBJECTS,
     message: 'The flow knows no subject.',
