@@ -63,12 +63,12 @@ export default typescript.config(
   { files: ['**/*.ts'], extends: [typescript.configs.recommended] },
   {
     files: ['src/**/*.ts'],
-    ignores: ['src/kernel/**'],
+    ignores: ['src/wasm/kernel/**'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
   },
   // AssemblyScript's 64-bit literals are exact.
-  { files: ['src/kernel/**'], rules: { 'no-loss-of-precision': 'off' } },
+  { files: ['src/wasm/kernel/**'], rules: { 'no-loss-of-precision': 'off' } },
   layering,
   noYargs,
 );

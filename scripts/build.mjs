@@ -77,8 +77,8 @@ function tasks() {
 }
 
 function kernelEntries() {
-  const files = readdirSync('src/kernel', { recursive: true }).sort();
-  return files.filter((file) => file.endsWith('index.ts')).map((file) => `src/kernel/${file}`);
+  const files = readdirSync('src/wasm/kernel', { recursive: true }).sort();
+  return files.filter((file) => file.endsWith('index.ts')).map((file) => `src/wasm/kernel/${file}`);
 }
 
 rmSync('dist', { recursive: true, force: true });

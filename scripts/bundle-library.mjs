@@ -9,11 +9,11 @@ import { build } from 'esbuild';
 
 const CLASSES = [
   'src/base/errors.ts',
-  'src/filters/bloom/filter.ts',
-  'src/filters/bloom/filter-set.ts',
-  'src/filters/growing/filter.ts',
-  'src/filters/ribbon/remote.ts',
-  'src/filters/ribbon/set.ts',
+  'src/sets/bloom/filter.ts',
+  'src/sets/bloom/filter-set.ts',
+  'src/sets/growing/filter.ts',
+  'src/sets/ribbon/remote.ts',
+  'src/sets/ribbon/set.ts',
 ];
 
 /** Gives each module in `sources` that text in place of its own. */

@@ -1,5 +1,5 @@
 /** Plain work on bytes, for any runtime. */
-import { expect, kindOf } from './errors';
+import { ensure, kindOf } from './errors';
 import { crc32 } from './native';
 import { sum } from './units';
 
@@ -51,9 +51,9 @@ export function isBytes(value: unknown): value is Uint8Array {
 }
 
 /** What a caller of the library gave as stored bytes. */
-export function givenBytes(value: Uint8Array | ArrayBuffer): Uint8Array {
+export function bytesArgument(value: Uint8Array | ArrayBuffer): Uint8Array {
   if (isBytes(value)) return value;
   const isBuffer = Object.prototype.toString.call(value) === '[object ArrayBuffer]';
-  expect(isBuffer, `bytes must be a Uint8Array or an ArrayBuffer, not ${kindOf(value)}`);
+  ensure(isBuffer, `bytes must be a Uint8Array or an ArrayBuffer, not ${kindOf(value)}`);
   return new Uint8Array(value);
 }

@@ -40,7 +40,7 @@ export function withPlace(error: unknown, place: string): unknown {
   return error;
 }
 
-export function expect(holds: boolean, otherwise: string): asserts holds {
+export function ensure(holds: boolean, otherwise: string): asserts holds {
   if (!holds) throw new BloomstreamError(otherwise);
 }
 

@@ -7,7 +7,7 @@ function fold(text: string): string {
 }
 
 /** Makes a measure of how far text is from `wanted`: 0 only for the very same. */
-export function remotenessFrom(wanted: string): (text: string) => number {
+export function editDistanceFrom(wanted: string): (text: string) => number {
   const target = fold(wanted);
   return (text) => {
     if (text === wanted) return 0;
@@ -19,7 +19,7 @@ export function remotenessFrom(wanted: string): (text: string) => number {
 }
 
 export interface Match {
-  remoteness: number;
+  distance: number;
   /** The candidate's text, and whatever tells it from its namesakes. */
   text: string;
 }
@@ -30,7 +30,7 @@ const MAX_NAMESAKES = 25;
 /** The few nearest, or the exact matches where there are any. */
 export function bestMatches(matches: Match[]): Match[] {
   const distinct = [...new Map(matches.map((match) => [match.text, match])).values()];
-  distinct.sort((a, b) => a.remoteness - b.remoteness || compareText(a.text, b.text));
-  const exact = distinct.filter((match) => match.remoteness === 0);
+  distinct.sort((a, b) => a.distance - b.distance || compareText(a.text, b.text));
+  const exact = distinct.filter((match) => match.distance === 0);
   return exact.length > 0 ? exact.slice(0, MAX_NAMESAKES) : distinct.slice(0, SUGGESTIONS);
 }

@@ -8,7 +8,7 @@ import { toUtf8 } from './native';
 export const NULL = '\\N';
 
 /** Lines that start so in a step's output are notes to the client. No field can start so. */
-export const NOTE = '\\#';
+export const CONTROL = '\\#';
 
 const ESCAPES: Record<string, string> = { '\\': '\\\\', '\t': '\\t', '\n': '\\n', '\r': '\\r' };
 const UNESCAPES: Record<string, string> = { '\\': '\\', t: '\t', n: '\n', r: '\r' };

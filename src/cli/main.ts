@@ -2,10 +2,10 @@ import yargs, { type Argv, type Options } from 'yargs';
 import { version } from '../../package.json';
 import { describeError, errorCode, exitCodeOf, UsageError } from '../base/errors';
 import { readFlags, type Flag, type Given } from '../base/flags';
-import { remotenessFrom } from '../base/nearest';
-import { clearStatus, complain, setQuiet } from '../base/talk';
+import { editDistanceFrom } from '../base/nearest';
+import { clearStatus, logError, setQuiet } from '../base/log';
 import { stdout } from '../base/writer';
-import { checkArguments, type Command } from './command';
+import { checkArguments, type Command } from './commands/command';
 import { COMMANDS, SECTIONS } from './commands';
 
 function overview(): string {
@@ -24,10 +24,10 @@ function overview(): string {
 function findCommand(name: string): Command {
   const found = COMMANDS.find((each) => each.name === name);
   if (found) return found;
-  const remoteness = remotenessFrom(name);
-  const [nearest] = COMMANDS.toSorted((a, b) => remoteness(a.name) - remoteness(b.name));
+  const distance = editDistanceFrom(name);
+  const [nearest] = COMMANDS.toSorted((a, b) => distance(a.name) - distance(b.name));
   throw new UsageError(
-    `there is no command "${name}"${remoteness(nearest.name) < 3 ? `; did you mean ${nearest.name}?` : ''}`,
+    `there is no command "${name}"${distance(nearest.name) < 3 ? `; did you mean ${nearest.name}?` : ''}`,
   );
 }
 
@@ -114,10 +114,10 @@ main(process.argv.slice(2))
   .then(clearStatus, (error: unknown) => {
     // A reader that has seen enough is no failure.
     if (errorCode(error) === 'EPIPE') return;
-    if (process.exitCode) return complain('interrupted');
+    if (process.exitCode) return logError('interrupted');
     const hint =
       error instanceof UsageError && COMMANDS.some(({ name }) => name === process.argv[2]);
-    complain(
+    logError(
       describeError(error) + (hint ? `\nSee \`bloomstream ${process.argv[2]} --help\`.` : ''),
     );
     process.exitCode = exitCodeOf(error);

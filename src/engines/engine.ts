@@ -1,4 +1,4 @@
-import type { Host } from './host';
+import type { Host } from '../host/host';
 
 export const ENGINE_NAMES = ['local', 'hadoop', 'docker', 'spark'] as const;
 export type EngineName = (typeof ENGINE_NAMES)[number];

@@ -1,7 +1,7 @@
 import { BloomstreamError } from '../base/errors';
 import { COUNTER_GROUP, FAILURE_PREFIX, UNREADABLE } from '../streaming/protocol';
 import type { Counters } from './engine';
-import type { Exit } from './process';
+import type { Exit } from '../host/process';
 
 const SHOWN_LINES = 12;
 

@@ -1,5 +1,5 @@
 /** The variables that Hadoop Streaming gives a task, for the engines that stand in for it. */
-import type { FileSplit } from './splits';
+import type { FileSplit } from '../files/splits';
 
 export function taskVariables(kind: 'map' | 'reduce', partition: number): Record<string, string> {
   const task = `0_0001_${kind[0]}_${String(partition).padStart(6, '0')}`;

@@ -1,5 +1,5 @@
 import type { Readable } from 'node:stream';
-import { expect } from '../base/errors';
+import { ensure } from '../base/errors';
 
 export interface Entry {
   path: string;
@@ -48,7 +48,7 @@ export interface FileSystem {
 /** Lists a path that the user gave as one that exists. */
 export async function listGiven(system: FileSystem, path: string): Promise<Entry[]> {
   const entries = await system.list(path);
-  expect(entries !== undefined, `${path}: no such file or folder; check the path`);
+  ensure(entries !== undefined, `${path}: no such file or folder; check the path`);
   return entries;
 }
 

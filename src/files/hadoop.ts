@@ -2,14 +2,14 @@ import { randomBytes } from 'node:crypto';
 import { mkdirSync } from 'node:fs';
 import { basename, dirname, join, posix } from 'node:path';
 import { Readable } from 'node:stream';
-import { BloomstreamError, expect, UsageError } from '../base/errors';
+import { BloomstreamError, ensure, UsageError } from '../base/errors';
 import { fingerprint } from '../base/fingerprint';
-import { warn } from '../base/talk';
+import { warn } from '../base/log';
 import { saveStream } from '../base/writer';
-import { openHdfs } from '../engines';
+import { openHdfs } from '../steps/engines';
 import type { EngineOptions } from '../engines/engine';
-import { checkCreatable, splitUrl, type Hdfs } from '../engines/hadoop/hdfs';
-import type { Host } from '../engines/host';
+import { checkCreatable, splitUrl, type Hdfs } from '../hadoop/hdfs';
+import type { Host } from '../host/host';
 import { childOf, isPart, SUCCESS, type Entry, type FileSystem } from './file-system';
 
 /** Every file system that Hadoop knows, through its own client. */
@@ -71,12 +71,12 @@ export class HadoopFiles implements FileSystem {
           continue;
         }
         const earlier = await hdfs.list(target);
-        expect(
+        ensure(
           !earlier || earlier[0]?.name === '',
           `${target} is a folder; a file cannot replace it`,
         );
         if (earlier) await hdfs.remove(target);
-        await hdfs.steadfast.move(path, target);
+        await hdfs.uninterruptible.move(path, target);
       }
     });
   }
@@ -95,7 +95,7 @@ export class HadoopFiles implements FileSystem {
       await check();
       for (const [name, file] of adopted) await hdfs.move(file, childOf(whole, name));
       const inParts = [...adopted.keys()].some(isPart);
-      await this.swap(hdfs.steadfast, whole, path, inParts);
+      await this.swap(hdfs.uninterruptible, whole, path, inParts);
     });
   }
 

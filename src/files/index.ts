@@ -1,8 +1,8 @@
 import { text as readText } from 'node:stream/consumers';
 import type { EngineOptions } from '../engines/engine';
-import { splitUrl } from '../engines/hadoop/hdfs';
-import type { Host } from '../engines/host';
-import { isUrl } from '../streaming/file-server';
+import { splitUrl } from '../hadoop/hdfs';
+import type { Host } from '../host/host';
+import { isUrl } from '../hadoop/protocol';
 import { childOf, type FileSystem } from './file-system';
 import { HadoopFiles } from './hadoop';
 import { LocalFiles } from './local';

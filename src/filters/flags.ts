@@ -2,12 +2,14 @@
 import { UsageError } from '../base/errors';
 import { list, text, toggle, value, type Reader, type Values } from '../base/flags';
 import { numeric, oneOf, share, whole } from '../base/values';
-import { RATING_COLUMN, TITLE_COLUMN } from '../films/defaults';
-import { DEFAULT_FPP } from './bloom/filter';
-import { FORMAT_NAMES, KEY_TYPES, keyRules } from './bloom/format';
-import { checkKeying, specFor, type Keying } from './bloom/formats';
-import type { LoadOptions } from './bloom/options';
-import { checkFpp } from './bloom/sizing';
+import { DEFAULT_FPP } from '../sets/bloom/filter';
+import { checkKeyEncoding, specFor, type KeyEncoding } from '../sets/formats';
+import { FORMAT_NAMES, KEY_TYPES, keyRules } from '../sets/formats/format';
+import { checkFpp } from '../sets/formats/sizing';
+import type { LoadOptions } from '../sets/keys/options';
+
+/** IMDb's names for a title and its rating. A table that has them needs no `--key` or `--rating`. */
+export const [TITLE_COLUMN, RATING_COLUMN] = ['tconst', 'averageRating'];
 
 export const RIBBON = 'ribbon';
 export const SET_FORMATS = [...FORMAT_NAMES, RIBBON] as const;
@@ -34,7 +36,7 @@ export const CLASS_FLAGS = {
 };
 export type ClassOptions = Values<typeof CLASS_FLAGS>;
 
-export const KEYING_FLAGS = {
+export const KEY_ENCODING_FLAGS = {
   format: value(SET_FORMATS.join(', '), oneOf(SET_FORMATS), 'classic'),
   'key-type': value(`Hash keys as ${KEY_TYPES.join(', ')}`, oneOf(KEY_TYPES), 'string'),
   'ignore-case': toggle('Fold the case of keys; the set remembers it'),
@@ -44,7 +46,7 @@ export const STRATEGY_FLAG = { strategy: value(STRATEGIES.join(', '), readStrate
 
 export const BUILD_FLAGS = {
   fpp: { ...value('The false-positive rate to aim at', readFpp, String(DEFAULT_FPP)), alias: 'p' },
-  ...KEYING_FLAGS,
+  ...KEY_ENCODING_FLAGS,
   closed: toggle('With ribbon: take the least space, and give strangers an arbitrary class'),
   ...STRATEGY_FLAG,
   distinct: toggle('Size Bloom filters for the distinct keys, not the rows'),
@@ -79,10 +81,15 @@ export const PASS_FLAGS = {
 export type BuildSettings = Values<typeof BUILD_FLAGS & typeof CAPACITY_FLAG>;
 
 /** A ribbon set turns keys into bytes as the classic format does. */
-export function keyingOf(flags: Values<typeof KEYING_FLAGS> & { lines?: boolean }): Keying {
-  const keying = checkKeying(flags.format === RIBBON ? 'classic' : flags.format, flags['key-type']);
+export function keyEncodingOf(
+  flags: Values<typeof KEY_ENCODING_FLAGS> & { lines?: boolean },
+): KeyEncoding {
+  const keyEncoding = checkKeyEncoding(
+    flags.format === RIBBON ? 'classic' : flags.format,
+    flags['key-type'],
+  );
   const rules = keyRules({ ignoreCase: flags['ignore-case'], lines: flags.lines });
-  return { ...keying, ...(keying.keyType === 'string' && rules) };
+  return { ...keyEncoding, ...(keyEncoding.keyType === 'string' && rules) };
 }
 
 /** A ribbon set always tells what it is. */
@@ -100,7 +107,7 @@ export function checkBuild(settings: BuildSettings): void {
   const refuse = (given: unknown, reason: string): void => {
     if (given) throw new UsageError(reason);
   };
-  const keying = keyingOf(settings);
+  const keyEncoding = keyEncodingOf(settings);
   if (format === RIBBON) {
     refuse(
       capacity,
@@ -128,5 +135,5 @@ export function checkBuild(settings: BuildSettings): void {
     exact && format !== 'classic' && format !== 'blocked',
     `--exact needs the classic or the blocked format: a ${format} file has no room for a cascade`,
   );
-  if (capacity !== undefined) specFor(keying, capacity, fpp);
+  if (capacity !== undefined) specFor(keyEncoding, capacity, fpp);
 }

@@ -1,11 +1,11 @@
-import { expect } from '../base/errors';
+import { ensure } from '../base/errors';
 import { printable, quote } from '../base/text';
 import { formatCount, sum } from '../base/units';
-import { delimiterName } from './reading/dialect';
-import { columnLabel, type ChosenColumn } from './reading/summary';
-import { columnCount } from './rows/columns';
-import { decimalOf, type Source } from './rows/layout';
-import type { TableFile, TableReading } from './table';
+import { delimiterName } from './infer/dialect';
+import { columnLabel, type ChosenColumn } from './summary';
+import { columnCount } from '../table/columns';
+import { decimalOf, type Source } from '../table/layout';
+import type { TableFile, TableFormat } from './table';
 
 const SHOWN_ROWS = 3;
 
@@ -42,11 +42,11 @@ function formOf({ parquet, syntax, width }: Source): Description['form'] {
   return width === 1 && syntax === undefined ? 'list' : 'table';
 }
 
-export function describeReading(
-  { label, source, encoding, roles, doubts }: TableReading,
+export function describeFormat(
+  { label, source, encoding, roles, warnings }: TableFormat,
   files: TableFile[],
 ): Description {
-  expect(source !== undefined, `${label} is empty: it has no rows`);
+  ensure(source !== undefined, `${label} is empty: it has no rows`);
   const form = formOf(source);
   const chosen = (wanted: ChosenColumn['role']): string | number | null => {
     const found = roles.find(({ role }) => role === wanted);
@@ -79,11 +79,11 @@ export function describeReading(
       .map((place) => columnLabel(source, place)),
     rows: sum(files.map(({ rows }) => rows)),
     sample: files[0].sample.slice(0, SHOWN_ROWS),
-    doubts,
+    doubts: warnings,
   };
 }
 
-export function descriptionText({ sample, doubts, ...facts }: Description): string {
+export function descriptionText({ sample, doubts: warnings, ...facts }: Description): string {
   const { delimiter, header, rows, decimalCommas, ...plain } = facts;
   const shown = {
     ...plain,
@@ -114,7 +114,7 @@ export function descriptionText({ sample, doubts, ...facts }: Description): stri
       [shown[name] ?? []].flat().join(', '),
     ]),
     ...sample.map((fields) => ['row', fields.map(quote).join(' ')]),
-    ...doubts.map((doubt) => ['doubt', doubt]),
+    ...warnings.map((doubt) => ['doubt', doubt]),
   ];
   return lines
     .flatMap(([name, fact]) => (fact === '' ? [] : `${name.padEnd(10)} ${printable(fact)}`))

@@ -1,15 +1,15 @@
 /** From the paths that a user gave to the files that they stand for. */
 import { basename, dirname, join } from 'node:path';
 import type { Readable } from 'node:stream';
-import { expect, UsageError } from '../base/errors';
+import { ensure, UsageError } from '../base/errors';
 import { isHidden } from '../base/paths';
 import { compareText } from '../base/text';
 import { saveStream } from '../base/writer';
 import { listGiven, type Entry } from '../files/file-system';
-import { markerAmong, RESULT, tableFiles, type Marker } from '../outputs/marker';
+import { markerAmong, RESULT, tableFiles, type Marker } from '../files/marker';
 import type { Workspace } from '../steps/workspace';
-import type { TableOptions } from './reading/flags';
-import type { Value } from './rows/fields';
+import type { TableOptions } from './infer/flags';
+import type { Value } from '../table/fields';
 
 export interface Found extends Pick<Entry, 'path' | 'bytes' | 'stamp'> {
   label: string;
@@ -48,7 +48,7 @@ function chooseFiles(folder: string, entries: Entry[], marker?: Marker): Entry[]
   if (marker) return tableFiles(folder, entries, marker);
   const chosen = entries.filter(({ name }) => !isHidden(name));
   const inner = chosen.find(({ kind, name }) => kind === 'folder' && !PARTITION.test(name));
-  expect(
+  ensure(
     !inner,
     `${folder} holds the folder ${inner?.name}; name the files or the inner folders to read`,
   );
@@ -97,6 +97,6 @@ export async function findFiles(
       ]),
     );
   }
-  expect(found.length > 0 || folders !== undefined, `${path} is empty: it has no file to read`);
+  ensure(found.length > 0 || folders !== undefined, `${path} is empty: it has no file to read`);
   return found;
 }

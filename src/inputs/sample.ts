@@ -1,4 +1,4 @@
-import { requireColumn } from './rows/columns';
+import { requireColumn } from '../table/columns';
 import type { Table } from './table';
 
 /** These columns of a table's first rows. */

@@ -1,10 +1,10 @@
 /** Where a text file can be cut, so that tasks read it where it lies. */
 import { MAX_LINE_BYTES, MIB } from '../base/limits';
 import type { FileSystem } from '../files/file-system';
-import type { Content } from './packing/prepare';
-import type { TextReading } from './reading/inspect';
-import { RecordJoiner, StrayQuote } from './rows/fields';
-import type { Dialect } from './rows/layout';
+import type { Content } from '../compression/archives';
+import type { TextFormat } from './infer/inspect';
+import { RecordJoiner, StrayQuote } from '../table/fields';
+import type { Dialect } from '../table/layout';
 import type { TableFile } from './table';
 
 type Stretches = NonNullable<TableFile['stretches']>;
@@ -81,7 +81,7 @@ function between(edges: number[], total: number): Stretches {
 export async function plainStretches(
   file: Content,
   system: FileSystem,
-  { layout, top }: TextReading,
+  { layout, top }: TextFormat,
   goal: number,
   sure: boolean,
 ): Promise<Stretches> {

@@ -1,25 +1,25 @@
 /** Settles one reading for a user's table, and gets its files ready for mappers. */
 import { join } from 'node:path';
-import { expect } from '../base/errors';
+import { ensure } from '../base/errors';
 import { fingerprint } from '../base/fingerprint';
 import { MIB } from '../base/limits';
-import { tell, warn } from '../base/talk';
+import { logInfo, warn } from '../base/log';
 import { plural, sum } from '../base/units';
-import { ticketTasks } from '../steps/tickets';
+import { ticketTasks } from '../steps/descriptors';
 import type { Workspace } from '../steps/workspace';
-import type { Ticket } from '../streaming/tickets';
+import type { Ticket } from '../streaming/descriptors';
 import { findFiles, type Found } from './find';
-import { isParquet } from './packing/kinds';
-import { contentsOf, glance, packedFile, type Content } from './packing/prepare';
-import { closeArchives, unpack } from './packing/unpack';
-import { prepareParquet } from './parquet/prepare';
-import { headBytesWanted, type ReadingOptions } from './reading';
-import { delimiterName } from './reading/dialect';
-import { UTF8 } from './reading/encoding';
-import { followingOptions, likeFirst } from './reading/follow';
-import { decodeHead, encodingOf, readHeadOf, takeHead, type TextReading } from './reading/inspect';
-import { readingLine, type ChosenColumn } from './reading/summary';
-import type { Source } from './rows/layout';
+import { isParquet } from '../compression/kinds';
+import { contentsOf, glance, packedFile, type Content } from '../compression/archives';
+import { closeArchives, unpack } from '../compression/unpack';
+import { prepareParquet } from './parquet';
+import { headBytesWanted, type InferOptions } from './infer';
+import { delimiterName } from './infer/dialect';
+import { UTF8 } from './infer/encoding';
+import { followingOptions, likeFirst } from './infer/follow';
+import { decodeHead, encodingOf, readHeadOf, takeHead, type TextFormat } from './infer/inspect';
+import { formatLine, type ChosenColumn } from './summary';
+import type { Source } from '../table/layout';
 import { prepareText } from './text';
 import { uniteColumns } from './unite';
 
@@ -44,13 +44,13 @@ export interface Table {
 }
 
 /** How a table is read, and what of that is not certain. */
-export interface TableReading {
+export interface TableFormat {
   label: string;
   /** Its first file with a header, or else its first; none if it is empty. */
   source?: Source;
   encoding: string;
   roles: ChosenColumn[];
-  doubts: string[];
+  warnings: string[];
 }
 
 export function tableBytes({ files }: Table): number {
@@ -63,7 +63,7 @@ export function tableRows({ files }: Table): number {
 
 export type Naming = Pick<Source, 'table' | 'label' | 'path' | 'id'>;
 
-export interface TableRequest extends Pick<ReadingOptions, 'names' | 'keepsKeys' | 'mayBeList'> {
+export interface TableRequest extends Pick<InferOptions, 'names' | 'keepsKeys' | 'mayBeList'> {
   /** Its name in the job's script. */
   name: string;
   paths: string[];
@@ -75,13 +75,13 @@ export interface TableRequest extends Pick<ReadingOptions, 'names' | 'keepsKeys'
   /** A cluster's files that another table of the step reads. A task knows its table by its path. */
   taken?: Set<string>;
   /** Chooses the columns that will be used, and adds to the doubts. */
-  roles?: (source: Source, doubts: string[]) => ChosenColumn[];
+  roles?: (source: Source, warnings: string[]) => ChosenColumn[];
 }
 
 /** With more files than this, those that are small share tasks. */
 const FEW_FILES = 4;
-const HELD_HEADS = 1024;
-const SHOWN_DOUBTS = 5;
+const CACHED_HEADS = 1024;
+const SHOWN_WARNINGS = 5;
 
 /** The tables in the files at these paths. Those that the engine cannot reach are fetched. */
 async function findContents(
@@ -98,7 +98,7 @@ async function findContents(
       }
       workspace.host.signal.throwIfAborted();
       for (const content of await contentsOf(file, files.of(file.path)))
-        contents.push(contents.length < HELD_HEADS ? content : { ...content, head: undefined });
+        contents.push(contents.length < CACHED_HEADS ? content : { ...content, head: undefined });
     }
   }
   return contents;
@@ -107,10 +107,10 @@ async function findContents(
 /** Settles a text file's reading, by that of the table's first if it can. */
 async function readText(
   file: Required<Pick<Content, 'head'>> & Content,
-  first: TextReading | undefined,
-  given: ReadingOptions,
+  first: TextFormat | undefined,
+  given: InferOptions,
   { files }: Workspace,
-): Promise<TextReading> {
+): Promise<TextFormat> {
   let options = { ...given, ...file.known };
   if (first && !file.known) {
     const encoding = encodingOf(file.head, file.label, options, first.encoding);
@@ -123,7 +123,7 @@ async function readText(
         layout,
         encoding,
         top,
-        doubts: [],
+        warnings: [],
         rows: /\S/.test(text.slice(top.length)) ? (first.rows.length > 0 ? first.rows : [[]]) : [],
       };
     options = followingOptions(text, first, options);
@@ -136,7 +136,7 @@ async function readText(
     const names = [reading, first].map(({ layout }) =>
       layout.width === 1 ? 'a list' : `${delimiterName(layout.delimiter)}-separated`,
     );
-    reading.doubts.push(
+    reading.warnings.push(
       `${file.label} is read as ${names[0]}, and the table's first file as ${names[1]}; --delimiter or --lines makes them one`,
     );
   }
@@ -147,7 +147,7 @@ async function readText(
 export async function readTable(
   request: TableRequest,
   workspace: Workspace,
-): Promise<Table & { reading: TableReading }> {
+): Promise<Table & { reading: TableFormat }> {
   const { host, options } = workspace;
   const { name, paths, names, keepsKeys, mayBeList, taken = new Set<string>() } = request;
   const contents = await findContents(request, workspace);
@@ -155,8 +155,8 @@ export async function readTable(
   const total = sum(contents.map(({ unpacked }) => unpacked));
   const goal = total / ticketTasks(total, options.mappers);
   const prepared: (TableFile & Pick<Found, 'folders'>)[] = [];
-  const doubts: string[] = [];
-  let first: TextReading | undefined;
+  const warnings: string[] = [];
+  let first: TextFormat | undefined;
   for (const content of contents) {
     const file = {
       ...content,
@@ -166,7 +166,7 @@ export async function readTable(
     const id = workspace.nextId();
     const naming = { table: name, label: file.label, path: join(folder, `input-${id}`), id };
     if (isParquet(file.head.bytes)) {
-      expect(
+      ensure(
         file.layers.length === 0,
         `${file.label} is a Parquet file inside an archive; unpack it once`,
       );
@@ -180,7 +180,7 @@ export async function readTable(
       workspace,
     );
     if (reading.layout.width > 0) first ??= reading;
-    doubts.push(...reading.doubts);
+    warnings.push(...reading.warnings);
     const isSmall =
       !request.apart && contents.length > FEW_FILES && file.unpacked < Math.max(goal / 2, MIB);
     const needsTicket = isSmall || (file.here === undefined && taken.has(file.path));
@@ -193,15 +193,15 @@ export async function readTable(
   await closeArchives();
 
   const files = prepared.filter(({ source }) => source.width > 0);
-  doubts.push(...uniteColumns(files));
+  warnings.push(...uniteColumns(files));
   const label = paths.map((path) => (path === '-' ? 'stdin' : path)).join(', ');
   const hasRows = files.some(({ rows }) => rows > 0);
-  expect(
+  ensure(
     hasRows || request.mayBeEmpty === true,
     `${label} is empty: it has ${files.some(({ source }) => source.header) ? 'a header and ' : ''}no rows`,
   );
   const source = (files.find((file) => file.source.header) ?? files.at(0))?.source;
-  const roles = (source && request.roles?.(source, doubts)) ?? [];
+  const roles = (source && request.roles?.(source, warnings)) ?? [];
   const mark = fingerprint(
     contents.map((file) => [file.label, file.stamp]),
     files.map((file) => file.source),
@@ -212,17 +212,19 @@ export async function readTable(
     name,
     files,
     fingerprint: mark,
-    reading: { label, source, encoding: first?.encoding ?? UTF8, roles, doubts },
+    reading: { label, source, encoding: first?.encoding ?? UTF8, roles, warnings },
   };
 }
 
 /** Gets a table ready, and says how it is read. */
 export async function prepareTable(request: TableRequest, workspace: Workspace): Promise<Table> {
   const { reading, ...table } = await readTable(request, workspace);
-  const { label, source, encoding, roles, doubts } = reading;
-  if (source) tell(readingLine(label, source, encoding, roles));
-  doubts.slice(0, SHOWN_DOUBTS).forEach(warn);
-  if (doubts.length > SHOWN_DOUBTS)
-    warn(`\`bloomstream describe\` lists ${plural(doubts.length - SHOWN_DOUBTS, 'more doubt')}`);
+  const { label, source, encoding, roles, warnings } = reading;
+  if (source) logInfo(formatLine(label, source, encoding, roles));
+  warnings.slice(0, SHOWN_WARNINGS).forEach(warn);
+  if (warnings.length > SHOWN_WARNINGS)
+    warn(
+      `\`bloomstream describe\` lists ${plural(warnings.length - SHOWN_WARNINGS, 'more doubt')}`,
+    );
   return table;
 }

@@ -1,16 +1,16 @@
 /** Gets a text file ready for mappers: the engine feeds them its lines where it can, or else they read it themselves. */
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { MIB } from '../base/limits';
-import { status, warn } from '../base/talk';
+import { status, warn } from '../base/log';
 import { saveStream } from '../base/writer';
 import type { Workspace } from '../steps/workspace';
-import type { Codec } from './packing/kinds';
-import { packedFile, type Content } from './packing/prepare';
-import { unpack } from './packing/unpack';
-import { UTF8 } from './reading/encoding';
-import type { TextReading } from './reading/inspect';
-import type { Source } from './rows/layout';
-import { endsInTotal, TAIL_BYTES, totalRemark } from './rows/text-chunks';
+import type { Codec } from '../compression/kinds';
+import { packedFile, type Content } from '../compression/archives';
+import { unpack } from '../compression/unpack';
+import { UTF8 } from './infer/encoding';
+import type { TextFormat } from './infer/inspect';
+import type { Source } from '../table/layout';
+import { endsInTotal, TAIL_BYTES, totalRemark } from '../table/text-chunks';
 import { packedStretches, plainStretches } from './stretches';
 import type { Naming, TableFile } from './table';
 
@@ -40,7 +40,7 @@ function hasQuote(path: string): boolean {
 /** Whether mappers can be given its lines from any place on. */
 function canBeFed(
   { here, path, layers }: Content,
-  { layout, encoding, multiline }: TextReading,
+  { layout, encoding, multiline }: TextFormat,
   told?: boolean,
 ): boolean {
   // Only the task with a file's first line knows where it is, and a split may fall among the next.
@@ -70,7 +70,7 @@ async function unpackOnce(
 
 export async function prepareText(
   content: Content,
-  reading: TextReading,
+  reading: TextFormat,
   naming: Naming,
   { goal, needsTicket }: Placement,
   workspace: Workspace,
@@ -83,9 +83,9 @@ export async function prepareText(
   const source: Source = { ...layout, ...naming, path: here ?? file.path };
   const rows = sample.length === 0 ? 0 : Math.max(1, Math.round(bytes / rowBytes));
   const prepared = { source, inPlace: here === undefined, bytes, sample, rows };
-  const isPacked = layers.length > 0 || encoding !== UTF8;
+  const isCompressed = layers.length > 0 || encoding !== UTF8;
   if (
-    !isPacked &&
+    !isCompressed &&
     layout.width > 1 &&
     endsInTotal(await system.range(file.path, Math.max(0, bytes - TAIL_BYTES), bytes))
   )
@@ -96,7 +96,7 @@ export async function prepareText(
     if (here !== undefined) host.link(here, (source.path = naming.path));
     return prepared;
   }
-  if (isPacked)
+  if (isCompressed)
     return {
       ...prepared,
       source: { ...source, packing: { layers, encoding } },

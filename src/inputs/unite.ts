@@ -1,7 +1,7 @@
 /** Gives the files of a table one list of columns. */
-import { columnCount, foldName } from './rows/columns';
-import type { Value } from './rows/fields';
-import type { Source } from './rows/layout';
+import { columnCount, foldName } from '../table/columns';
+import type { Value } from '../table/fields';
+import type { Source } from '../table/layout';
 
 /** The place of each name among `columns`, which gains those that it lacks. Spelling counts only among namesakes. */
 function placesOf(names: string[], columns: string[]): number[] {
@@ -27,7 +27,7 @@ function placesOf(names: string[], columns: string[]): number[] {
 export function uniteColumns(
   files: { source: Source; folders?: Record<string, Value> }[],
 ): string[] {
-  const doubts: string[] = [];
+  const warnings: string[] = [];
   const first = files.find(({ source }) => source.header)?.source;
   const columns = [...(first?.columns ?? [])];
 
@@ -43,7 +43,7 @@ export function uniteColumns(
       !source.columns.some((name) => known.has(foldName(name)));
     if (source.header && !isAlien) return placesOf(source.columns, columns);
     if (isAlien)
-      doubts.push(
+      warnings.push(
         `${source.label} shares no column's name with ${first.label}; matched them by position`,
       );
     // The separator that ends each line of a table makes no column.
@@ -76,5 +76,5 @@ export function uniteColumns(
     }
     source.columns = source.own ? columns : shared;
   });
-  return doubts;
+  return warnings;
 }

@@ -1,4 +1,4 @@
-import { passLines } from '../streaming/pass-lines';
+import { passLines } from '../tasks/lines';
 import { TABLE_FLAGS } from '../streaming/sources';
 import { task } from '../streaming/task';
 

@@ -1,6 +1,6 @@
 import { hostname } from 'node:os';
 import { stdout } from '../base/writer';
-import { Batch } from '../filters/bloom/batch';
+import { Batch } from '../sets/keys/batch';
 import { Input } from '../streaming/input';
 import { TABLE_FLAGS } from '../streaming/sources';
 import { task } from '../streaming/task';

@@ -1,4 +1,4 @@
-import { SELECT_FLAGS, selectRows } from '../films/tasks/select';
+import { SELECT_FLAGS, selectRows } from '../tasks/select';
 import { task } from '../streaming/task';
 
 task(

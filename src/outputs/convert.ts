@@ -1,18 +1,18 @@
 /** `convert`: one table to another form, through the reader that the tasks use. */
-import { expect } from '../base/errors';
-import { status, warn } from '../base/talk';
+import { ensure } from '../base/errors';
+import { status, warn } from '../base/log';
 import { plural } from '../base/units';
 import type { Writer } from '../base/writer';
-import { columnCount } from '../inputs/rows/columns';
-import { decimalOf } from '../inputs/rows/layout';
-import { strictLedger, TableReader, type Split } from '../inputs/rows/reader';
+import { columnCount } from '../table/columns';
+import { decimalOf } from '../table/layout';
+import { strictLog, TableReader, type Split } from '../table/reader';
 import { prepareTable, type Table } from '../inputs/table';
 import type { Workspace } from '../steps/workspace';
-import { withSplit } from '../streaming/tickets';
-import { withResult, WRITERS } from './forms';
-import type { Form } from './forms/names';
-import { breathe } from './forms/rows';
-import { Tidier } from './forms/tidier';
+import { withSplit } from '../streaming/descriptors';
+import { withResult, WRITERS } from './result';
+import type { Form } from '../table/forms';
+import { breathe } from './rows';
+import { Tidier } from './tidier';
 
 /** What `produce` makes of a resource that is only lent to a callback, for as long as it is read. */
 async function* lent<R, T>(
@@ -43,7 +43,7 @@ async function* tidyRows({ files }: Table, tally: { rows: number }): AsyncGenera
     yield* lent<Split, Buffer>(
       (use) => withSplit(source, whole, use),
       async function* (split) {
-        const reader = new TableReader(split, columns, strictLedger(source));
+        const reader = new TableReader(split, columns, strictLog(source));
         for await (const chunk of tidier.chunks(reader)) {
           status(`converting ${source.label}`);
           yield chunk;
@@ -64,7 +64,7 @@ async function writeTable(
 ): Promise<number> {
   const sources = table.files.map(({ source }) => source);
   if (form === 'parquet' && sources.every(({ parquet, own }) => parquet && !own)) {
-    const { copyParquet } = await import('./forms/parquet/copy');
+    const { copyParquet } = await import('../parquet/write/copy');
     const copied = await copyParquet(sources, out, workspace);
     if (copied !== undefined) return copied;
   }
@@ -90,6 +90,6 @@ export async function convert(
     { name: 'input', paths: [input], names: [], mayBeEmpty: true, onClient: true },
     workspace,
   );
-  expect(table.files.length > 0, `${input} is empty: it has no rows`);
+  ensure(table.files.length > 0, `${input} is empty: it has no rows`);
   return withResult(workspace, (out) => writeTable(table, form, out, workspace));
 }

@@ -1,7 +1,7 @@
-import { expect } from '../base/errors';
+import { ensure } from '../base/errors';
 import type { Files } from '../files';
 import type { FileSystem } from '../files/file-system';
-import { checkReplaceable, markerAmong } from './marker';
+import { checkReplaceable, markerAmong } from '../files/marker';
 
 /** The folder that a result goes to. An earlier result there stays whole until the new one is. */
 export class Destination {
@@ -27,11 +27,11 @@ export class Destination {
     const entries = await this.system.list(output, true);
     if (!entries) return;
     const names = entries.map(({ name }) => name).sort();
-    expect(
+    ensure(
       !names.includes(''),
       `${output} is a file, and the output must be a folder; choose another`,
     );
-    expect(this.overwrite, `${output} exists already; pass --overwrite to replace it`);
+    ensure(this.overwrite, `${output} exists already; pass --overwrite to replace it`);
     checkReplaceable(output, names, await markerAmong(entries, this.files));
   }
 

@@ -1,7 +1,7 @@
 import { UsageError } from '../base/errors';
 import { required, toggle, value, type Reader } from '../base/flags';
 import { oneOf } from '../base/values';
-import { FORMS } from './forms/names';
+import { FORMS } from '../table/forms';
 
 export const JSON_FLAG = { json: toggle('Print the result as one JSON object') };
 export const OVERWRITE_FLAG = {

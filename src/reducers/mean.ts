@@ -1,4 +1,4 @@
-import { MEAN_FLAGS, takeMeans } from '../films/tasks/groups';
+import { MEAN_FLAGS, takeMeans } from '../tasks/groups';
 import { task } from '../streaming/task';
 
 task(

@@ -1,5 +1,5 @@
 import { list } from '../base/flags';
-import { restoreRows } from '../streaming/sift';
+import { restoreRows } from '../streaming/extract';
 import { task } from '../streaming/task';
 
 task(

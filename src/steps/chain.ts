@@ -6,23 +6,23 @@ import { fingerprint } from '../base/fingerprint';
 import { MIB } from '../base/limits';
 import { eachLine } from '../base/lines';
 import { packagePath } from '../base/paths';
-import { status, tell, warn } from '../base/talk';
+import { status, logInfo, warn } from '../base/log';
 import { escapeField, joinFields, unescapeField } from '../base/text';
-import { openEngine } from '../engines';
+import { openEngine } from './engines';
 import type { Counters, Engine, EngineOptions, Step } from '../engines/engine';
 import type { Entry } from '../files/file-system';
-import { totalRemark } from '../inputs/rows/text-chunks';
-import { Rejects } from '../outputs/rejects';
-import { isUrl } from '../streaming/file-server';
+import { totalRemark } from '../table/text-chunks';
+import { Rejects } from './rejects';
+import { isUrl } from '../hadoop/protocol';
 import { SHORT_ROWS, TOTAL_ROWS } from '../streaming/protocol';
-import type { Sieve } from '../streaming/sift';
-import { Datasets, tidyTable } from './datasets';
+import type { LineKind } from '../streaming/extract';
+import { Datasets, internalTable } from './datasets';
 import { Journal, type Finished } from './journal';
 import { describeStep, type StepMetrics } from './metrics';
 import { planStep, type Settings } from './plan';
 import { bytesIn, fetchParts, listParts, requireParts } from './remote-output';
 import { runScript } from './script';
-import { planSift } from './sift';
+import { planExtract } from './extract';
 import { isUsers, parseStep, sideNames, usersPrograms, type StepWords } from './step-words';
 import type { Workspace } from './workspace';
 
@@ -111,7 +111,7 @@ export class Chain {
   ): void {
     const bytes = statSync(path, { throwIfNoEntry: false })?.size ?? 0;
     this.datasets.addTable(
-      tidyTable(name, { path, bytes }, columns, fingerprint(stamp)),
+      internalTable(name, { path, bytes }, columns, fingerprint(stamp)),
       path,
       namesUrls,
     );
@@ -135,17 +135,17 @@ export class Chain {
     let finished = await this.finishedEarlier(name);
     const resumed = finished?.fingerprint === mark;
     if (!finished || !resumed) {
-      if (finished) tell(`${name}: the input or the options have changed, so it runs again`);
+      if (finished) logInfo(`${name}: the input or the options have changed, so it runs again`);
       if (!host.dryRun) await this.beforeStep(name);
       finished = await this.execute(words, settings, mark);
     }
     const { output, counters, seconds, shuffledBytes, peakMemoryBytes } = finished;
     const metrics = { name, seconds, shuffledBytes, peakMemoryBytes, counters };
-    this.datasets.addOutput(tidyTable(name, output, columns, mark), output);
+    this.datasets.addOutput(internalTable(name, output, columns, mark), output);
     this.steps.push(metrics);
     if (host.dryRun) return;
 
-    tell(resumed ? `${name}: finished in an earlier run, skipped` : describeStep(metrics));
+    logInfo(resumed ? `${name}: finished in an earlier run, skipped` : describeStep(metrics));
     if (
       counters[SHORT_ROWS] > 0 &&
       !this.steps.slice(0, -1).some((step) => step.counters[SHORT_ROWS])
@@ -164,7 +164,7 @@ export class Chain {
         this.datasets.table(each).files.map(({ source }) => source),
       );
       const notes = this.staysOnCluster(name)
-        ? await this.fetchSifted(name, 'notes')
+        ? await this.fetchExtracted(name, 'notes')
         : await this.datasets.parts(name);
       this.rejects.record(notes, sources);
     }
@@ -200,16 +200,16 @@ export class Chain {
   }
 
   /** Takes one kind of line out of such a dataset, in a step of its own. */
-  async sift(
+  async extract(
     dataset: string,
-    sieve: Sieve,
+    kind: LineKind,
     without: number[] = [],
   ): Promise<Finished & { parts: Entry[] }> {
     const { engine, folder, workspace } = this;
-    const name = `${dataset}-${sieve}`;
+    const name = `${dataset}-${kind}`;
     const parts = await this.remoteParts(dataset);
-    const step = await planSift(
-      { name, sieve, parts, without },
+    const step = await planExtract(
+      { name, kind, parts, without },
       { engine, host: workspace.host, folder },
     );
     const finished = await this.runStep(step, '');
@@ -219,8 +219,8 @@ export class Chain {
   }
 
   /** Local files with the few lines that a sieve keeps. */
-  async fetchSifted(dataset: string, sieve: Sieve): Promise<string[]> {
-    const { output } = await this.sift(dataset, sieve);
+  async fetchExtracted(dataset: string, kind: LineKind): Promise<string[]> {
+    const { output } = await this.extract(dataset, kind);
     return fetchParts(output.path, this.folder, this.workspace);
   }
 
@@ -282,11 +282,11 @@ export class Chain {
     const { host } = this.workspace;
     const { name } = words;
     if (host.dryRun) host.print(`# ${name}`);
-    else this.journal.note(name);
+    else this.journal.record(name);
     status(`${name}: starting`);
     const step = await planStep(words, settings, this.datasets, this.workspace, this.folder);
     const finished = await this.runStep(step, mark);
-    if (!host.dryRun) this.journal.note(name, finished);
+    if (!host.dryRun) this.journal.record(name, finished);
     return finished;
   }
 

@@ -2,13 +2,13 @@ import { join } from 'node:path';
 import { BloomstreamError } from '../base/errors';
 import { writeFile } from '../base/writer';
 import type { Data, Engine, Step } from '../engines/engine';
-import { shellWord, type Host } from '../engines/host';
-import { TIDY, type Source } from '../inputs/rows/layout';
+import { shellWord, type Host } from '../host/host';
+import { INTERNAL, type Source } from '../table/layout';
 import type { Table } from '../inputs/table';
-import { isUrl } from '../streaming/file-server';
+import { isUrl } from '../hadoop/protocol';
 import { rowChunks } from './output-lines';
 import { fetchParts } from './remote-output';
-import { dealTickets } from './tickets';
+import { dealTickets } from './descriptors';
 import type { Workspace } from './workspace';
 
 /** Datasets as one step reads them. */
@@ -32,14 +32,14 @@ interface Dataset {
 }
 
 /** Tidy rows without a header, as steps write them. */
-export function tidyTable(
+export function internalTable(
   name: string,
   { path, bytes }: Data,
   columns: string[],
   fingerprint: string,
 ): Table {
   const source: Source = {
-    ...TIDY,
+    ...INTERNAL,
     skip: 0,
     columns,
     header: false,

@@ -1,4 +1,4 @@
-import { expect } from '../base/errors';
+import { ensure } from '../base/errors';
 import { eachLine } from '../base/lines';
 import { isHidden } from '../base/paths';
 import { formatBytes, plural, sum } from '../base/units';
@@ -17,7 +17,7 @@ function inputCheck(path: string, { files }: Workspace): Check {
     const filled = entries.filter(
       ({ kind, name, bytes }) => kind === 'file' && bytes > 0 && !isHidden(name),
     );
-    expect(filled.length > 0, `${path} is empty: it has no file to read`);
+    ensure(filled.length > 0, `${path} is empty: it has no file to read`);
     await files.of(path).range(filled[0].path, 0, 1);
     const bytes = formatBytes(sum(filled.map((file) => file.bytes)));
     return `${path} can be read: ${plural(filled.length, 'file')}, ${bytes}`;

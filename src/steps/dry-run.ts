@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { packagePath } from '../base/paths';
-import { shellCommand, shellWord } from '../engines/host';
+import { shellCommand, shellWord } from '../host/host';
 import { Files } from '../files';
 import type { Chain } from './chain';
 import type { Workspace } from './workspace';

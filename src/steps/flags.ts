@@ -1,7 +1,7 @@
 import { grouped, pick, text, toggle, type Values } from '../base/flags';
 import type { EngineOptions } from '../engines/engine';
 import { ENGINE_FLAGS, engineOptions, RUNNING } from '../engines/flags';
-import { READING_FLAGS, type TableOptions } from '../inputs/reading/flags';
+import { READING_FLAGS, type TableOptions } from '../inputs/infer/flags';
 import { OUTPUT_FLAGS } from '../outputs/flags';
 
 /** What every job's command takes. */

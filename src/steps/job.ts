@@ -1,6 +1,6 @@
 import { BloomstreamError } from '../base/errors';
 import { interruptible } from '../base/interrupt';
-import { clearStatus, tell, warn } from '../base/talk';
+import { clearStatus, logInfo, warn } from '../base/log';
 import { stdout } from '../base/writer';
 import { StepError } from '../engines/task-log';
 import { Chain } from './chain';
@@ -29,7 +29,7 @@ export interface Job {
 }
 
 /** Whether a failure lies with the cluster or the machine, so that another try may get further. */
-export function isPassing(error: unknown): boolean {
+export function isTransient(error: unknown): boolean {
   return error instanceof StepError && !error.refused;
 }
 
@@ -62,7 +62,7 @@ export async function runJob(
     clearStatus();
     if (host.dryRun) await printResults(chain, job.results);
     else {
-      const { header, summary } = await finish(await chain.rejects.settle());
+      const { header, summary } = await finish(await chain.rejects.report());
       if (options.metrics) writeMetrics(options.metrics, chain.steps);
       await workspace.publish(header);
       if (summary !== undefined) stdout.line(summary);
@@ -72,9 +72,9 @@ export async function runJob(
   } catch (error) {
     // A run that was asked to resume does not throw away what it was to resume from.
     const resuming = options.resume === true && !(error instanceof StepError && error.refused);
-    keep = chain ? chain.hasFinishedSteps && (isPassing(error) || resuming) : resuming;
+    keep = chain ? chain.hasFinishedSteps && (isTransient(error) || resuming) : resuming;
     if (keep && error instanceof BloomstreamError)
-      tell('The finished steps are kept: add --resume to go on from there.');
+      logInfo('The finished steps are kept: add --resume to go on from there.');
     throw error;
   } finally {
     await closeChain(chain, keep, succeeded);

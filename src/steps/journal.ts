@@ -3,8 +3,8 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { readJson, writeJson } from '../base/json-file';
 import type { EngineName, StepResult } from '../engines/engine';
-import { bytesOf } from '../engines/splits';
-import { isUrl } from '../streaming/file-server';
+import { bytesOf } from '../files/splits';
+import { isUrl } from '../hadoop/protocol';
 
 /** Something that tidies temporary folders may have been at these engines' outputs. */
 const KEEP_OUTPUT_HERE: EngineName[] = ['local', 'spark'];
@@ -53,7 +53,7 @@ export class Journal {
   }
 
   /** Notes a step as finished or, without a result, as being run again. */
-  note(step: string, finished?: Finished): void {
+  record(step: string, finished?: Finished): void {
     if (finished) this.entries.steps[step] = finished;
     else delete this.entries.steps[step];
     writeJson(this.path, this.entries);

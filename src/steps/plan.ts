@@ -1,8 +1,8 @@
 import { join, resolve } from 'node:path';
-import { expect } from '../base/errors';
+import { ensure } from '../base/errors';
 import { packagePath } from '../base/paths';
 import type { Step, Task } from '../engines/engine';
-import { isUrl, SERVER_JAR } from '../streaming/file-server';
+import { isUrl, SERVER_JAR } from '../hadoop/protocol';
 import type { Datasets } from './datasets';
 import { memoryFor, SERVER_BYTES } from './memory';
 import { isUsers, sideNames, type StepWords, type TaskWords } from './step-words';
@@ -33,7 +33,7 @@ export async function planStep(
 ): Promise<Step> {
   const { sources, inputs, sideFiles } = await datasets.onEngine(words.from, options.mappers);
   const unnamed = sources.find(({ width }) => width === 0);
-  expect(!unnamed, `step ${unnamed?.table} needs \`as\` for another step to read it`);
+  ensure(!unnamed, `step ${unnamed?.table} needs \`as\` for another step to read it`);
 
   const addJson = (name: string, content: unknown): void => {
     const path = join(folder, `${words.name}.${name}`);

@@ -1,7 +1,7 @@
 /** Steps' outputs that lie on a cluster's file system, each a folder of part files. */
 import { mkdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { expect } from '../base/errors';
+import { ensure } from '../base/errors';
 import { sum } from '../base/units';
 import { saveStream } from '../base/writer';
 import { StepError } from '../engines/task-log';
@@ -20,7 +20,7 @@ export async function listParts(
   const parts = (await files.hadoop.list(folder))?.filter(({ name }) => isPart(name));
   // Spark names its plain parts part-00000-UUID-c000.txt.
   const packed = parts?.find(({ name }) => /\.(?!txt$)/.test(name));
-  expect(
+  ensure(
     !packed,
     `the cluster compressed a step's output (${packed?.name}); mapreduce.output.fileoutputformat.compress must not be final`,
   );

@@ -1,8 +1,8 @@
 import type { Duplex } from 'node:stream';
 import { BloomstreamError } from '../base/errors';
 import { packagePath } from '../base/paths';
-import type { Host } from '../engines/host';
-import { Child } from '../engines/process';
+import type { Host } from '../host/host';
+import { Child } from '../host/process';
 
 /** Each request is a count and that many words, all ended by NUL. */
 async function* requests(channel: Duplex): AsyncGenerator<string[]> {

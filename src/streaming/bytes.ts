@@ -1,7 +1,7 @@
 import { closeSync, openSync } from 'node:fs';
 import { rangeReader, type Read } from '../base/lines';
-import { isUrl } from './file-server';
-import { remoteReader } from './remote-bytes';
+import { isUrl } from '../hadoop/protocol';
+import { remoteReader } from '../hadoop/blocking';
 
 /** A file that a task reads itself, at any place. */
 export interface Bytes {

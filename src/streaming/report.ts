@@ -12,7 +12,7 @@ const counters = new Map<string, number>();
 let lastBeat = Date.now();
 let bytesRead = 0;
 
-export function say(line: string): void {
+export function logLine(line: string): void {
   stderr.line(line);
   stderr.flush();
 }
@@ -27,18 +27,18 @@ export function heartbeat(newBytes = 0): void {
   bytesRead += newBytes;
   if (!underEngine || Date.now() - lastBeat < HEARTBEAT_MS) return;
   lastBeat = Date.now();
-  say(`reporter:status:read ${bytesRead} bytes`);
+  logLine(`reporter:status:read ${bytesRead} bytes`);
 }
 
 /** In a pipe, only a count of rejected rows is worth the user's attention. */
 export function reportCounters(): void {
   for (const [name, amount] of counters) {
     if (underEngine || (name === 'rejected' && amount > 0)) {
-      say(`reporter:counter:${COUNTER_GROUP},${name},${amount}`);
+      logLine(`reporter:counter:${COUNTER_GROUP},${name},${amount}`);
     }
   }
   if (underEngine)
-    say(`reporter:status:read ${bytesRead} bytes, peak memory ${peakMemory()} bytes`);
+    logLine(`reporter:status:read ${bytesRead} bytes, peak memory ${peakMemory()} bytes`);
 }
 
 function peakMemory(): number {

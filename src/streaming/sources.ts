@@ -1,18 +1,18 @@
 import { readFileSync } from 'node:fs';
-import { BloomstreamError, expect } from '../base/errors';
+import { BloomstreamError, ensure } from '../base/errors';
 import { pick, text, toggle, type Values } from '../base/flags';
 import { readFully, unread } from '../base/lines';
-import { archiveOf, codecOf, isParquet } from '../inputs/packing/kinds';
-import { closeArchives } from '../inputs/packing/unpack';
-import { headBytesWanted, sniffLayout, type Head, type ReadingOptions } from '../inputs/reading';
-import { refuseOtherFiles } from '../inputs/reading/content';
-import { markedEncoding, UTF8 } from '../inputs/reading/encoding';
-import { DIALECT_FLAGS } from '../inputs/reading/flags';
-import type { Source } from '../inputs/rows/layout';
-import type { Split, TextSplit } from '../inputs/rows/reader';
-import { say } from './report';
+import { archiveOf, codecOf, isParquet } from '../compression/kinds';
+import { closeArchives } from '../compression/unpack';
+import { headBytesWanted, inferLayout, type Head, type InferOptions } from '../inputs/infer';
+import { refuseOtherFiles } from '../inputs/infer/content';
+import { markedEncoding, UTF8 } from '../inputs/infer/encoding';
+import { DIALECT_FLAGS } from '../inputs/infer/flags';
+import type { Source } from '../table/layout';
+import type { Split, TextSplit } from '../table/reader';
+import { logLine } from './report';
 import { stdinReader } from './stdin';
-import { readTickets, withSplit } from './tickets';
+import { readTickets, withSplit } from './descriptors';
 
 /** Flags of every mapper. An engine passes `--sources`; the dialect's describe a bare task's stdin. */
 export const TABLE_FLAGS = {
@@ -24,7 +24,7 @@ export const TABLE_FLAGS = {
 export type TableFlags = Values<typeof TABLE_FLAGS>;
 
 /** What a task that works out its input's form knows of the columns that it wants. */
-export type Wanted = Pick<ReadingOptions, 'names' | 'keepsKeys' | 'mayBeList'>;
+export type Wanted = Pick<InferOptions, 'names' | 'keepsKeys' | 'mayBeList'>;
 
 /** A path without its scheme and host, and blind to what a JVM in an ASCII locale would garble. */
 function comparable(path: string, lossy: boolean): string {
@@ -66,8 +66,8 @@ function sniffStdin(flags: TableFlags, wanted: Wanted, start: number): TextSplit
     );
   }
   const options = { ...pick(DIALECT_FLAGS, flags), ...wanted, ...(start > 0 && { header: false }) };
-  const { layout, doubts } = sniffLayout(head.bytes.toString(), head.whole, label, options);
-  for (const doubt of doubts) say(`bloomstream: warning: ${doubt}`);
+  const { layout, warnings } = inferLayout(head.bytes.toString(), head.whole, label, options);
+  for (const doubt of warnings) logLine(`bloomstream: warning: ${doubt}`);
   return {
     source: { ...layout, table: 'input', label, path: label },
     start,
@@ -110,7 +110,7 @@ export function openAssignment(flags: TableFlags, wanted: Wanted = { names: [] }
     async eachSplit(use) {
       for (const ticket of tickets) {
         const named = byId.get(ticket.id);
-        expect(named !== undefined, "a ticket names none of the step's sources");
+        ensure(named !== undefined, "a ticket names none of the step's sources");
         await withSplit(named, ticket, use);
       }
       await closeArchives();

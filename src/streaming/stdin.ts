@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { descriptorReader, eachLine, LF, lineChunks, rangeReader, type Read } from '../base/lines';
-import { NOTE } from '../base/text';
+import { CONTROL } from '../base/text';
 import { stdout } from '../base/writer';
-import { isAuditNote } from './notes';
+import { isAuditLine } from './control';
 import { MERGE_VARIABLE, RANGE_VARIABLE } from './protocol';
 import { heartbeat } from './report';
 import { mergeRuns, type MergeOrder } from './shuffle/merge';
@@ -37,7 +37,7 @@ export function peekStdin(): [start: string, chunks: Iterable<Buffer>] {
   for (let next; !(next = chunks.next()).done;) {
     for (let rest = next.value; rest.length > 0; rest = rest.subarray(rest.indexOf(LF) + 1)) {
       const start = rest.toString('latin1', 0, 64);
-      if (isAuditNote(start))
+      if (isAuditLine(start))
         stdout.line(withoutAddedTab(rest.toString('utf8', 0, rest.indexOf(LF))));
       else if (rest[0] !== LF) return [start, from(rest)];
     }
@@ -65,7 +65,7 @@ export function eachGroup(start: (key: string) => Group): void {
     const tab = line.indexOf('\t');
     const first = tab < 0 ? line : line.slice(0, tab);
     if (!group || first !== key) {
-      if (first.startsWith(NOTE)) return stdout.line(withoutAddedTab(line));
+      if (first.startsWith(CONTROL)) return stdout.line(withoutAddedTab(line));
       group?.end?.();
       key = first;
       group = start(key);

@@ -6,7 +6,7 @@ import { readFlags, text, type Flags, type Given, type Values } from '../base/fl
 import { stdout } from '../base/writer';
 import { decodeArgument } from './arguments';
 import { FAILURE_PREFIX, SPILL_VARIABLE } from './protocol';
-import { reportCounters, say, underEngine } from './report';
+import { reportCounters, logLine, underEngine } from './report';
 import { Spill, type SpillOrder } from './shuffle/spill';
 
 function usage(summary: string, flags: Flags): string {
@@ -73,7 +73,7 @@ export function task<const F extends Flags>(
   run(summary, flags, work).catch((error: unknown) => {
     // In a pipe, a reader that has seen enough is no failure.
     if (errorCode(error) === 'EPIPE' && !underEngine) process.exit(0);
-    say(FAILURE_PREFIX + describeError(error));
+    logLine(FAILURE_PREFIX + describeError(error));
     process.exit(exitCodeOf(error));
   });
 }

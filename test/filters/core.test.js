@@ -4,7 +4,7 @@ import { runInNewContext } from 'node:vm';
 import { gzipSync } from 'node:zlib';
 import { transformSync } from 'esbuild';
 import * as main from '../../src';
-import { FORMAT_NAMES } from '../../src/filters/bloom/format';
+import { FORMAT_NAMES } from '../../src/sets/formats/format';
 import { range, ratings } from '../support/data';
 import { ROOT, Sandbox } from '../support/sandbox';
 
@@ -30,7 +30,7 @@ const ODD = [
   Uint8Array.of(255, 0),
 ];
 const KEYS = [...range(5000, (i) => `Key${i}`), ...ODD, 'long'.repeat(300_000), ...range(5000)];
-const STRANGERS = range(5000, (i) => `other ${i}`);
+const NON_MEMBERS = range(5000, (i) => `other ${i}`);
 
 test('the entry is small, and names nothing of Node', () => {
   expect(gzipSync(bundle).length).toBeLessThan(60_000);
@@ -66,7 +66,7 @@ test.each(FORMAT_NAMES)('many keys at once make the %s file that one at a time m
   same(single.toBytes(), readFileSync(path));
 
   const read = core.BloomFilter.fromBytes(new Uint8Array(readFileSync(path)).buffer);
-  const asked = [...KEYS, ...STRANGERS];
+  const asked = [...KEYS, ...NON_MEMBERS];
   const answers = asked.map((key) => single.mightContain(key));
   expect(answers.indexOf(false)).toBeGreaterThanOrEqual(KEYS.length);
   expect(plain(read.mightContainMany(asked))).toEqual(answers);
@@ -102,7 +102,7 @@ test.each(['exact', 'spark'])(
   (name) => {
     const loaded = main.loadFilters(join(ROOT, 'test/fixtures/stored/v1', name));
     const set = core.FilterSet.fromBytes(loaded.toBytes());
-    const keys = ['tt0', ' clé 1', ...STRANGERS];
+    const keys = ['tt0', ' clé 1', ...NON_MEMBERS];
     expect(plain(set.lookupMany(keys))).toEqual(keys.map((key) => loaded.lookup(key)));
     expect(plain(set.lookupMany(keys.slice(0, 2)))).toEqual([['a'], ['b,c']]);
     same(set.toBytes(), loaded.toBytes());
@@ -112,9 +112,9 @@ test.each(['exact', 'spark'])(
 test('a filter in two sets is one filter, whichever was asked last', () => {
   const filter = core.BloomFilter.create({ capacity: 9 });
   const sets = ['a', 'b'].map((name) => new core.FilterSet([[name, filter]]));
-  sets.forEach((set) => set.lookupMany(STRANGERS));
-  filter.add(STRANGERS[0]);
-  expect(plain(sets.map((set) => set.lookupMany(STRANGERS)[0]))).toEqual([['a'], ['b']]);
+  sets.forEach((set) => set.lookupMany(NON_MEMBERS));
+  filter.add(NON_MEMBERS[0]);
+  expect(plain(sets.map((set) => set.lookupMany(NON_MEMBERS)[0]))).toEqual([['a'], ['b']]);
 });
 
 describe('a growing filter', () => {

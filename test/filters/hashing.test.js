@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { murmur3 } from 'murmurhash-js';
-import { Batch } from '../../src/filters/bloom/batch';
-import { FORMAT_NAMES } from '../../src/filters/bloom/format';
-import { encodeKey } from '../../src/filters/bloom/keys';
+import { Batch } from '../../src/sets/keys/batch';
+import { FORMAT_NAMES } from '../../src/sets/formats/format';
+import { encodeKey } from '../../src/sets/keys/encoding';
 import { BloomFilter } from '../../src';
 import { range } from '../support/data';
 

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { FORMAT_NAMES } from '../../src/filters/bloom/format';
+import { FORMAT_NAMES } from '../../src/sets/formats/format';
 import * as library from '../../src';
 import { range } from '../support/data';
 import { ROOT, Sandbox } from '../support/sandbox';

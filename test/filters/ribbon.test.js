@@ -1,7 +1,7 @@
 import { cpSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { loadRibbon } from '../../src';
-import { Kernel } from '../../src/base/kernel';
+import { Kernel } from '../../src/wasm/memory';
 import { ENTRY_BYTES, EntrySorter } from '../../src/filters/tasks/ribbon/entries';
 import { random, range, ratings, sizesOf, table, tally } from '../support/data';
 import { readRibbon } from '../support/ribbon-reader';
@@ -24,7 +24,7 @@ const box = new Sandbox({
 const build = (input, output, flags = '') =>
   box.json(`run ${input} --format ribbon -o ${output} ${flags}`);
 const answers = (folder, keys) => loadRibbon(box.path(folder)).lookupMany(keys);
-const STRANGERS = range(200_000, (i) => `stranger ${i}`);
+const NON_MEMBERS = range(200_000, (i) => `stranger ${i}`);
 /** The most successes to expect of trials at a rate, five deviations out. */
 const ceiling = (trials, rate) => trials * rate + 5 * Math.sqrt(trials * rate * (1 - rate));
 
@@ -38,16 +38,16 @@ beforeAll(async () => {
 
 test.each(['open', 'closed'])('in the %s set, each key gets just its class', (folder) => {
   expect(answers(folder, rated.keys).join(' ')).toBe(rated.classes.join(' '));
-  const some = [...rated.keys.slice(0, 1500), ...STRANGERS.slice(0, 1500)];
+  const some = [...rated.keys.slice(0, 1500), ...NON_MEMBERS.slice(0, 1500)];
   expect(some.map(readRibbon(box.path(folder)).lookup)).toEqual(answers(folder, some));
 });
 
 test('one step counts the classes, and tells the rate that strangers really meet', () => {
   expect(sizesOf(open)).toEqual(rated.sizes);
   expect(open).toMatchObject({ rows: 150_000, keys: 150_000, multipositive: 0, closed: false });
-  const accepted = answers('open', STRANGERS).filter((classes) => classes.length > 0).length;
+  const accepted = answers('open', NON_MEMBERS).filter((classes) => classes.length > 0).length;
   const { tested, fpr } = open.strangers;
-  expect(open.strangers.accepted / tested / (accepted / STRANGERS.length)).toBeCloseTo(1, 1);
+  expect(open.strangers.accepted / tested / (accepted / NON_MEMBERS.length)).toBeCloseTo(1, 1);
   expect(fpr * 2 ** 7).toBeCloseTo(1, 1);
   expect(box.read('closed/shards.ribbon').length).toBeLessThan(open.bytes * 0.6);
 });
@@ -65,15 +65,15 @@ test.each(['-p 0.5', '-p 0.01', '-p 1e-5', '-p 1e-15', '--closed'])(
       genres.slice(0, 300),
     );
     if (result.closed) return;
-    const most = Math.max(0, ...Object.values(tally(answers(folder, STRANGERS).flat())));
-    expect(most).toBeLessThanOrEqual(ceiling(STRANGERS.length, result.p));
+    const most = Math.max(0, ...Object.values(tally(answers(folder, NON_MEMBERS).flat())));
+    expect(most).toBeLessThanOrEqual(ceiling(NON_MEMBERS.length, result.p));
   },
 );
 
 test('one key makes a set', async () => {
   await build('one.tsv', 'one', '--class kind -p 0.001');
   const asked = await box.rows('lookup one', {
-    input: table([['only'], ...STRANGERS.map((key) => [key])]),
+    input: table([['only'], ...NON_MEMBERS.map((key) => [key])]),
   });
   expect(asked[0]).toEqual(['only', 'x']);
   expect(asked.filter(([, classes]) => classes).length).toBeLessThan(ceiling(200_000, 0.001));
@@ -179,7 +179,7 @@ describe('a harmed set is an error, never an answer', () => {
     rmSync(box.path('harmed'), { recursive: true, force: true });
     cpSync(box.path(folder), box.path('harmed'), { recursive: true });
     box.write('harmed/shards.ribbon', Buffer.from(change(linesOf(folder)).join(''), 'latin1'));
-    return () => answers('harmed', STRANGERS.slice(0, 5000));
+    return () => answers('harmed', NON_MEMBERS.slice(0, 5000));
   };
   beforeAll(async () => {
     box.write('other.tsv', keyed([['only', 'y']]));

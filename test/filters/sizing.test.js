@@ -1,5 +1,5 @@
-import { Batch } from '../../src/filters/bloom/batch';
-import { specFor } from '../../src/filters/bloom/formats';
+import { Batch } from '../../src/sets/keys/batch';
+import { specFor } from '../../src/sets/formats';
 import { blockedFpr, blockedSize, BloomFilter, classicFpr, classicSize } from '../../src';
 import { range } from '../support/data';
 
@@ -49,7 +49,7 @@ test.each([0, 1, -0.1, 1.5, NaN, 1e-16])('p = %f is refused', (fpp) => {
 });
 
 describe.each(['classic', 'blocked'])('the measured rate of %s filters', (format) => {
-  const STRANGERS = 2 ** 15;
+  const NON_MEMBERS = 2 ** 15;
   const SIZES = [1, 2, 3, 5, 10, 30, 100, 1000];
 
   /** Many filters of each size meet the same strangers, as one tiny filter's rate is a matter of luck. */
@@ -57,7 +57,7 @@ describe.each(['classic', 'blocked'])('the measured rate of %s filters', (format
     'is at most p = %f, from one key up',
     (p) => {
       const filters = p > 1e-5 ? 48 : 320;
-      const batch = new Batch({ specs: [], filterBytes: 2 ** 25, rows: STRANGERS });
+      const batch = new Batch({ specs: [], filterBytes: 2 ** 25, rows: NON_MEMBERS });
       const built = SIZES.map((n) => {
         const spec = specFor({ format, keyType: 'string' }, n, p);
         const copies = range(n > 100 ? 8 : filters, (copy) => {
@@ -70,14 +70,14 @@ describe.each(['classic', 'blocked'])('the measured rate of %s filters', (format
         return { n, copies };
       });
       batch.clear();
-      for (let i = 0; i < STRANGERS; i++) batch.push(Buffer.from(`tt${i}`));
+      for (let i = 0; i < NON_MEMBERS; i++) batch.push(Buffer.from(`tt${i}`));
 
       for (const { n, copies } of built) {
         const passed = copies.reduce(
           (total, filter) => total + batch.probe(filter, batch.all()).length,
           0,
         );
-        const expected = p * STRANGERS * copies.length;
+        const expected = p * NON_MEMBERS * copies.length;
         expect({ n, excess: passed > 1.15 * expected + 4 * Math.sqrt(expected) }).toEqual({
           n,
           excess: false,

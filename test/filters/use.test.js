@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { FORMAT_NAMES } from '../../src/filters/bloom/format';
+import { FORMAT_NAMES } from '../../src/sets/formats/format';
 import { range, ratings, table } from '../support/data';
 import { ROOT, Sandbox } from '../support/sandbox';
 

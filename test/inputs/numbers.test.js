@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { interval } from '../../src/filters/report/results';
-import { Decimal, readNumber, roundHalfUp } from '../../src/inputs/rows/numbers';
+import { Decimal, readNumber, roundHalfUp } from '../../src/table/numbers';
 
 const rounded = (text, mark) => roundHalfUp(readNumber(text, 'it', mark));
 

@@ -2,8 +2,8 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { countLines, lineChunks } from '../../src/base/lines';
-import { keyForms } from '../../src/filters/bloom/keys';
-import { Scanner } from '../../src/filters/tasks/scanner';
+import { Scanner } from '../../src/filters/rows/key-reader';
+import { keyForms } from '../../src/sets/keys/encoding';
 import { eachSplit } from '../support/reading';
 import { Sandbox } from '../support/sandbox';
 
@@ -89,7 +89,7 @@ test('a table in any dialect, cut anywhere, gives its rows back', () => {
       const consume = () =>
         scanner.all().forEach((row) => scanned.push(scanner.key(row).toString()));
       await eachSplit(path, { splits, columns: 1 }, (reader) =>
-        scanner.scan(reader, { keying: { format: 'classic', keyType: 'string' } }, consume),
+        scanner.scan(reader, { keyEncoding: { format: 'classic', keyType: 'string' } }, consume),
       );
       expect(scanned).toEqual(rows.map(([key]) => key));
     },
@@ -113,9 +113,9 @@ test.each([
   ['longs', { delimiter: ',' }, { format: 'spark', keyType: 'long' }],
 ])(
   'in %s, the kernel finds just the keys and classes that the row parser does',
-  (_, tables, keying) => {
+  (_, tables, keyEncoding) => {
     const units =
-      keying.keyType === 'string'
+      keyEncoding.keyType === 'string'
         ? [
             'a',
             'B',
@@ -158,14 +158,14 @@ test.each([
       const byParser = await outcome((reader) =>
         reader.eachRow(([key, kind]) => {
           const trimmed = key?.replace(/^[\s\0]+|[\s\0]+$/g, '').normalize();
-          const [bytes] = trimmed ? keyForms(keying, trimmed, 'written') : [];
+          const [bytes] = trimmed ? keyForms(keyEncoding, trimmed, 'written') : [];
           if (bytes) parsed.push([Buffer.from(bytes).toString('hex'), kind]);
         }),
       );
       const classify = (kind) => names.push(kind) - 1;
       scanner ??= new Scanner({ specs: [], rows: 7 });
       const byKernel = await outcome((reader) =>
-        scanner.scan(reader, { keying, classify, keepKeyless: true }, () => {
+        scanner.scan(reader, { keyEncoding, classify, keepKeyless: true }, () => {
           for (const row of scanner.all().filter((each) => scanner.hasKey(each)))
             scanned.push([
               Buffer.from(scanner.key(row)).toString('hex'),

@@ -1,4 +1,4 @@
-import { TableReader } from '../../src/inputs/rows/reader';
+import { TableReader } from '../../src/table/reader';
 import { JoinSide } from '../../src/joins/tasks/join';
 import { SideTable } from '../../src/joins/tasks/side-table';
 import { random, range } from '../support/data';
@@ -55,12 +55,12 @@ async function tagged(bytes, source, side, plain) {
   const [lines, rejected] = [[], []];
   let at = 0;
   const read = (target) => -at + (at += bytes.copy(target, 0, at));
-  const ledger = {
+  const log = {
     reject: (line, reason) => rejected.push(`${line}: ${reason}`),
     acceptsShort: () => true,
     proceed: () => true,
   };
-  const reader = new TableReader({ source, start: 0, read }, side.placesIn(source), ledger);
+  const reader = new TableReader({ source, start: 0, read }, side.placesIn(source), log);
   if (!plain) Object.defineProperty(reader, 'isPlain', { value: false });
   const judged = jest.spyOn(reader, 'visitLineAt');
   const tagger = side.tagger((page) => lines.push(...page.toString().split('\n').slice(0, -1)));

@@ -4,10 +4,10 @@ import fc from 'fast-check';
 import { parquetMetadata, parquetReadObjects } from 'hyparquet';
 import { unread } from '../../src/base/lines';
 import { joinFields } from '../../src/base/text';
-import { writeRecord } from '../../src/inputs/rows/fields';
-import { TableReader } from '../../src/inputs/rows/reader';
-import { WRITERS } from '../../src/outputs/forms';
-import { Tidier } from '../../src/outputs/forms/tidier';
+import { writeRecord } from '../../src/table/fields';
+import { TableReader } from '../../src/table/reader';
+import { WRITERS } from '../../src/outputs/result';
+import { Tidier } from '../../src/outputs/tidier';
 import { range } from '../support/data';
 import { Sandbox } from '../support/sandbox';
 
@@ -121,14 +121,14 @@ test("the kernel's tidy lines are the row parser's", async () => {
     const text = Buffer.from(rows.map((row) => row.join(dialect.delimiter) + '\n').join(''));
     const outcome = async (read) => {
       const rejected = [];
-      const ledger = {
+      const log = {
         reject: (line, reason) => rejected.push([line, reason]),
         proceed: () => true,
       };
       const reader = new TableReader(
         { source, start: 0, read: unread(text, () => 0) },
         range(2),
-        ledger,
+        log,
       );
       let tidy = '';
       await read(reader, (more) => (tidy += more));

@@ -1,7 +1,7 @@
 import { copyFileSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { fieldValue } from '../../src/inputs/rows/fields';
-import { TIDY } from '../../src/inputs/rows/layout';
+import { fieldValue } from '../../src/table/fields';
+import { INTERNAL } from '../../src/table/layout';
 import { Sandbox } from '../support/sandbox';
 
 const box = new Sandbox();
@@ -21,7 +21,7 @@ test('every type of pyarrow and DuckDB reads right, in every codec, page version
   for (const { files, rows } of tables) {
     for (const file of files) {
       const [, ...read] = await box.rows('convert', file);
-      const values = read.map((fields) => fields.map((field) => fieldValue(field, TIDY)));
+      const values = read.map((fields) => fields.map((field) => fieldValue(field, INTERNAL)));
       const wrong = rows.findIndex((row, i) => JSON.stringify(row) !== JSON.stringify(values[i]));
       expect([file, values[wrong], values.length]).toEqual([file, rows[wrong], rows.length]);
     }

@@ -1,10 +1,10 @@
 /** Reads tables in this process, through all that a job would. */
 import { readTable } from '../../src/inputs/table';
-import { columnCount } from '../../src/inputs/rows/columns';
-import { TableReader } from '../../src/inputs/rows/reader';
-import { splitFiles } from '../../src/engines/splits';
+import { columnCount } from '../../src/table/columns';
+import { TableReader } from '../../src/table/reader';
+import { splitFiles } from '../../src/files/splits';
 import { Workspace } from '../../src/steps/workspace';
-import { withSplit } from '../../src/streaming/tickets';
+import { withSplit } from '../../src/streaming/descriptors';
 import { range } from './data';
 
 /**
@@ -22,7 +22,7 @@ export async function eachSplit(path, { splits = 1, columns, tables = {}, ...req
   };
   const workspace = await Workspace.open('test', options, new AbortController().signal);
   const rejected = [];
-  const ledger = { reject: (_, reason) => rejected.push(reason), proceed: () => true };
+  const log = { reject: (_, reason) => rejected.push(reason), proceed: () => true };
   let lines = 0;
   try {
     const { files, reading } = await readTable(
@@ -39,7 +39,7 @@ export async function eachSplit(path, { splits = 1, columns, tables = {}, ...req
         ? shares
         : (stretches ?? splitFiles([source.path], splits))) {
         await withSplit(source, stretch, async (split) => {
-          const reader = new TableReader(split, range(columns ?? columnCount(source)), ledger);
+          const reader = new TableReader(split, range(columns ?? columnCount(source)), log);
           await read(reader);
           lines += reader.lines;
         });

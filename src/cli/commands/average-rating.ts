@@ -1,10 +1,10 @@
 import { value } from '../../base/flags';
-import { warn } from '../../base/talk';
+import { warn } from '../../base/log';
 import { whole } from '../../base/values';
 import { addPeople, PEOPLE_FLAGS, refuseCategory } from '../../films/plan/people';
 import { addFilmTable, TITLE_RATINGS } from '../../films/plan/tables';
-import { deliver } from '../../outputs/deliver';
-import { jobCommand } from '../command';
+import { deliver } from '../../steps/deliver';
+import { jobCommand } from './command';
 
 /** The script's result opens with this many sort keys. */
 const SORT_KEYS = 2;

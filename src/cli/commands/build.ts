@@ -4,7 +4,7 @@ import {
   CAPACITY_FLAG,
   checkBuild,
   CLASS_FLAGS,
-  keyingOf,
+  keyEncodingOf,
   RIBBON,
   type BuildSettings,
 } from '../../filters/flags';
@@ -16,7 +16,7 @@ import type { BuiltClass, RibbonFigures } from '../../filters/report/results';
 import { builtTable } from '../../filters/report/summaries';
 import { FOLDER_FLAGS } from '../../outputs/flags';
 import type { Chain } from '../../steps/chain';
-import { jobCommand } from '../command';
+import { jobCommand } from './command';
 
 type Built = Partial<RibbonFigures> & { p: number | null; classes: BuiltClass[] };
 
@@ -52,7 +52,7 @@ export const build = jobCommand({
   results: ['counts', 'filters', 'ribbon'],
   async run(chain, paths, settings) {
     checkBuild(settings);
-    await addInput(chain, paths, settings, keyingOf(settings));
+    await addInput(chain, paths, settings, keyEncodingOf(settings));
     await runBuild(chain, 'build', settings);
     return async (rejected) => {
       const built = await (settings.format === RIBBON

@@ -1,14 +1,14 @@
 import { BloomstreamError, UsageError } from '../../base/errors';
 import { toggle } from '../../base/flags';
 import { interruptible } from '../../base/interrupt';
-import { status, tell } from '../../base/talk';
+import { status, logInfo } from '../../base/log';
 import { stdout } from '../../base/writer';
-import { Cluster, PAGES } from '../../engines/docker/cluster';
+import { Cluster, PAGES } from '../../hadoop/docker/cluster';
 import { CLUSTER_FLAGS } from '../../engines/flags';
 import { JSON_FLAG } from '../../outputs/flags';
 import { jobOptions } from '../../steps/flags';
 import { runJob } from '../../steps/job';
-import { command } from '../command';
+import { command } from './command';
 import { DEMO } from './demo';
 
 const ACTIONS = ['up', 'status', 'demo', 'down'] as const;
@@ -52,17 +52,17 @@ export const cluster = command({
     if (action === 'status') return showStatus(nodes, flags.json);
     if (action === 'down') {
       await nodes.down(flags.volumes ?? false);
-      return tell(
+      return logInfo(
         flags.volumes
           ? 'The cluster and its data are gone.'
           : 'The cluster is down; its HDFS is kept for the next `up`.',
       );
     }
-    tell(
+    logInfo(
       'Starting a namenode and three datanodes. The first time, building their image takes a few minutes.',
     );
     await nodes.up();
-    tell(
+    logInfo(
       `${pages()}\nThe cluster is ready for --engine docker; \`bloomstream cluster down\` stops it.`,
     );
     if (action !== 'demo') return;

@@ -1,13 +1,13 @@
 import { UsageError } from '../../base/errors';
-import { tell } from '../../base/talk';
+import { logInfo } from '../../base/log';
 import { plural } from '../../base/units';
 import { CLUSTER_FLAGS } from '../../engines/flags';
-import { READING_FLAGS } from '../../inputs/reading/flags';
+import { READING_FLAGS } from '../../inputs/infer/flags';
 import { FORM_FLAGS, OVERWRITE_FLAG } from '../../outputs/flags';
-import { formOf } from '../../outputs/forms/place';
+import { formOf } from '../../outputs/place';
 import { jobOptions } from '../../steps/flags';
 import { withWorkspace } from '../../steps/workspace';
-import { command } from '../command';
+import { command } from './command';
 
 export const convert = command({
   name: 'convert',
@@ -28,7 +28,7 @@ export const convert = command({
     const form = named === 'tsv' && output !== undefined ? flags.to : named;
     return withWorkspace('convert', jobOptions({ ...flags, file }), async (workspace) => {
       const rows = await (await import('../../outputs/convert')).convert(input, form, workspace);
-      if (file !== undefined) tell(`${plural(rows, 'row')} in ${file}`);
+      if (file !== undefined) logInfo(`${plural(rows, 'row')} in ${file}`);
     });
   },
 });

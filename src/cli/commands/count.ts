@@ -5,7 +5,7 @@ import { addInput } from '../../filters/plan/input';
 import { keepCounts } from '../../filters/plan/keep';
 import { countsTable } from '../../filters/report/summaries';
 import { FOLDER_FLAGS } from '../../outputs/flags';
-import { jobCommand } from '../command';
+import { jobCommand } from './command';
 
 export const count = jobCommand({
   name: 'count',

@@ -2,21 +2,21 @@ import { UsageError } from '../../base/errors';
 import { pick, text, toggle, value, type Values } from '../../base/flags';
 import { interruptible } from '../../base/interrupt';
 import { filesOf } from '../../base/paths';
-import { tell } from '../../base/talk';
+import { logInfo } from '../../base/log';
 import { formatCount, formatRate, plural } from '../../base/units';
 import { oneOf } from '../../base/values';
-import { DEFAULT_FPP } from '../../filters/bloom/filter';
-import { KEY_TYPES, keyRules } from '../../filters/bloom/format';
-import type { Keying } from '../../filters/bloom/formats';
+import { DEFAULT_FPP } from '../../sets/bloom/filter';
+import { KEY_TYPES, keyRules } from '../../sets/formats/format';
+import type { KeyEncoding } from '../../sets/formats';
 import { feed, labelOf, STDIN } from '../../filters/dedupe/feed';
 import { LineDeduper } from '../../filters/dedupe/lines';
 import { RowDeduper } from '../../filters/dedupe/rows';
 import { StateFile } from '../../filters/dedupe/state';
 import { readFpp } from '../../filters/flags';
-import { Stack } from '../../filters/growing/stack';
-import type { Grown } from '../../filters/growing/stored';
-import { DIALECT_FLAGS, READING_FLAGS } from '../../inputs/reading/flags';
-import { command } from '../command';
+import { Stack } from '../../sets/growing/stack';
+import type { Grown } from '../../sets/growing/stored';
+import { DIALECT_FLAGS, READING_FLAGS } from '../../inputs/infer/flags';
+import { command } from './command';
 
 const TABLE_FLAGS = { ...DIALECT_FLAGS, encoding: READING_FLAGS.encoding };
 const FLAGS = {
@@ -31,26 +31,26 @@ const FLAGS = {
   quiet: { ...toggle('Print no summary'), alias: 'q' },
   ...TABLE_FLAGS,
 };
-type Settings = Values<typeof FLAGS>;
+type DedupeSettings = Values<typeof FLAGS>;
 
-function keyingFor(flags: Settings): Keying {
+function keyEncodingFor(flags: DedupeSettings): KeyEncoding {
   const { key, 'key-type': keyType = 'string', 'ignore-case': ignoreCase } = flags;
-  const ofTables = [...Object.keys(TABLE_FLAGS), 'key-type'] as (keyof Settings)[];
+  const ofTables = [...Object.keys(TABLE_FLAGS), 'key-type'] as (keyof DedupeSettings)[];
   const stray = ofTables.find((name) => name !== 'lines' && flags[name] !== undefined);
   if (key === undefined && stray)
     throw new UsageError(`--${stray} needs --key; without it, whole lines are compared`);
   return { format: 'classic', keyType, ...keyRules({ ignoreCase, lines: key === undefined }) };
 }
 
-function describeKeys({ keyType, ignoreCase, lines }: Keying): string {
+function describeKeys({ keyType, ignoreCase, lines }: KeyEncoding): string {
   return `${lines ? 'whole lines' : `a --key of type ${keyType}`}${ignoreCase ? ' with --ignore-case' : ''}`;
 }
 
 /** What the state holds, which must have been made in the same way, or else an empty filter. */
-function begin(keying: Keying, p: number | undefined, state?: StateFile): Grown {
+function begin(keyEncoding: KeyEncoding, p: number | undefined, state?: StateFile): Grown {
   const grown = state?.load();
-  if (!state || !grown) return { keying, stack: new Stack(p ?? DEFAULT_FPP) };
-  const [theirs, ours] = [grown.keying, keying].map(describeKeys);
+  if (!state || !grown) return { keyEncoding, stack: new Stack(p ?? DEFAULT_FPP) };
+  const [theirs, ours] = [grown.keyEncoding, keyEncoding].map(describeKeys);
   if (theirs !== ours)
     throw new UsageError(`${state.label} remembers ${theirs}, and this run compares ${ours}`);
   if (p !== undefined && p !== grown.stack.p)
@@ -65,27 +65,27 @@ export const dedupe = command({
   flags: FLAGS,
   examples: ['dedupe urls.txt', 'dedupe --key id --state seen < events.csv'],
   async run(inputs, flags) {
-    const keying = keyingFor(flags);
+    const keyEncoding = keyEncodingFor(flags);
     const paths = inputs.flatMap((path) => (path === STDIN ? [path] : filesOf(path)));
     const signal = interruptible();
     const state = flags.state === undefined ? undefined : new StateFile(flags.state);
     try {
-      const grown = begin(keying, flags.fpp, state);
+      const grown = begin(keyEncoding, flags.fpp, state);
       const { stack } = grown;
       const known = stack.keys;
       const deduper =
         flags.key === undefined
-          ? new LineDeduper(stack, keying)
-          : new RowDeduper(stack, keying, flags.key, pick(TABLE_FLAGS, flags));
+          ? new LineDeduper(stack, keyEncoding)
+          : new RowDeduper(stack, keyEncoding, flags.key, pick(TABLE_FLAGS, flags));
       try {
         for (const path of inputs.length > 0 ? paths : [STDIN])
           await deduper.read(feed(path, signal), labelOf(path));
       } finally {
         if (known === 0 || stack.keys > known) state?.save(grown);
       }
-      const { seen, passed } = deduper.sieve;
+      const { seen, passed } = deduper.printer;
       const noun = flags.key === undefined ? 'line' : 'row';
-      tell(
+      logInfo(
         `Passed on ${formatCount(passed)} of ${plural(seen, noun)}. A share of up to ` +
           `${formatRate(stack.p)} of new ${noun}s may have been dropped as repeats; -p sets it.`,
       );

@@ -1,6 +1,6 @@
 import { BloomstreamError } from '../../base/errors';
 import { text, value } from '../../base/flags';
-import { warn } from '../../base/talk';
+import { warn } from '../../base/log';
 import { quote } from '../../base/text';
 import { plural } from '../../base/units';
 import { whole } from '../../base/values';
@@ -8,7 +8,7 @@ import { deliverDistances, deliverPath } from '../../films/plan/degrees';
 import { addPeople, identify, PEOPLE_FLAGS, refuseUncredited } from '../../films/plan/people';
 import { addFilmTable, TITLES } from '../../films/plan/tables';
 import type { Finish } from '../../steps/job';
-import { jobCommand } from '../command';
+import { jobCommand } from './command';
 
 const KEVIN_BACON = 'nm0000102';
 

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { readFlags } from '../../base/flags';
-import { tell } from '../../base/talk';
+import { logInfo } from '../../base/log';
 import { ENGINE_FLAGS } from '../../engines/flags';
 import { BUILD_FLAGS, RIBBON } from '../../filters/flags';
 import { runBuild } from '../../filters/plan/built';
@@ -12,7 +12,7 @@ import { builtRibbon, ribbonResult } from '../../filters/plan/ribbon';
 import { JSON_FLAG, OVERWRITE_FLAG } from '../../outputs/flags';
 import { JOB_FLAGS, jobOptions } from '../../steps/flags';
 import { runJob, type Job } from '../../steps/job';
-import { command } from '../command';
+import { command } from './command';
 
 /** The Bloom filters of `run`, and beside them a ribbon set of the same rows, which is not kept. */
 export const DEMO: Job = {
@@ -20,7 +20,7 @@ export const DEMO: Job = {
   results: ['counts', 'filters', 'scores'],
   async run(chain) {
     const { options, scratch } = chain.workspace;
-    tell(
+    logInfo(
       `Generating 1.26 million titles, then counting, building and testing on the ${options.engine} engine.`,
     );
     const path = join(scratch, 'title.ratings.tsv');

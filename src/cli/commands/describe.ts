@@ -3,16 +3,16 @@ import { stdout } from '../../base/writer';
 import { CLUSTER_FLAGS } from '../../engines/flags';
 import { CLASS_FLAGS } from '../../filters/flags';
 import { keyedRequest } from '../../filters/plan/input';
-import { rolesOf } from '../../filters/tasks/classes';
-import { describeReading, descriptionText } from '../../inputs/describe';
-import { READING_FLAGS } from '../../inputs/reading/flags';
-import type { ChosenColumn } from '../../inputs/reading/summary';
-import type { Source } from '../../inputs/rows/layout';
+import { rolesOf } from '../../filters/rows/classes';
+import { describeFormat, descriptionText } from '../../inputs/describe';
+import { READING_FLAGS } from '../../inputs/infer/flags';
+import type { ChosenColumn } from '../../inputs/summary';
+import type { Source } from '../../table/layout';
 import { readTable } from '../../inputs/table';
 import { JSON_FLAG } from '../../outputs/flags';
 import { jobOptions } from '../../steps/flags';
 import { withWorkspace } from '../../steps/workspace';
-import { command } from '../command';
+import { command } from './command';
 
 export const describe = command({
   name: 'describe',
@@ -27,17 +27,17 @@ export const describe = command({
     withWorkspace('describe', jobOptions(flags), async (workspace) => {
       const request = keyedRequest(paths, flags);
       // A table whose classes cannot be told is still worth describing.
-      const roles = (source: Source, doubts: string[]): ChosenColumn[] => {
+      const roles = (source: Source, warnings: string[]): ChosenColumn[] => {
         try {
-          return request.roles(source, doubts);
+          return request.roles(source, warnings);
         } catch (error) {
           if (error instanceof UsageError || !(error instanceof BloomstreamError)) throw error;
-          doubts.push(error.message);
+          warnings.push(error.message);
           return rolesOf(source, { key: flags.key, single: true });
         }
       };
       const { files, reading } = await readTable({ ...request, roles }, workspace);
-      const description = describeReading(reading, files);
+      const description = describeFormat(reading, files);
       stdout.line(flags.json ? JSON.stringify(description) : descriptionText(description));
     }),
 });

@@ -1,5 +1,5 @@
 import { BloomstreamError, describeError } from '../../base/errors';
-import { clearStatus, setQuiet } from '../../base/talk';
+import { clearStatus, setQuiet } from '../../base/log';
 import { stdout } from '../../base/writer';
 import { ENGINE_FLAGS } from '../../engines/flags';
 import { JSON_FLAG, OUTPUT_FLAGS, OVERWRITE_FLAG } from '../../outputs/flags';
@@ -8,7 +8,7 @@ import { pathChecks, workersCheck } from '../../steps/doctor';
 import { jobOptions } from '../../steps/flags';
 import { closeChain } from '../../steps/job';
 import { withWorkspace } from '../../steps/workspace';
-import { command } from '../command';
+import { command } from './command';
 
 /** A job would wait in a full queue for as long as it takes. */
 const PATIENCE_SECONDS = 300;

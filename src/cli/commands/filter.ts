@@ -5,28 +5,28 @@ import { pick, type Values } from '../../base/flags';
 import { stdout, Writer } from '../../base/writer';
 import { Files } from '../../files';
 import { LOAD_FLAGS, loadOptions, PASS_FLAGS } from '../../filters/flags';
-import { provideFilters } from '../../filters/plan/given';
+import { provideFilters } from '../../filters/plan/stored';
 import { keyedRequest } from '../../filters/plan/input';
-import { rolesOf, wantedFor } from '../../filters/tasks/classes';
+import { rolesOf, wantedFor } from '../../filters/rows/classes';
 import { keyOnly, passAsked } from '../../filters/tasks/filter';
-import { readAsBuilt } from '../../filters/tasks/keyed-input';
+import { readAsBuilt } from '../../filters/rows/keyed-input';
 import { checkMembership, loadAskable } from '../../filters/tasks/membership';
-import { canStream, gathered, streamedTable } from '../../inputs/reading/stream';
-import { writeRecord } from '../../inputs/rows/fields';
-import { TIDY, type Dialect, type Source } from '../../inputs/rows/layout';
+import { canStream, gathered, streamedTable } from '../../inputs/infer/stream';
+import { writeRecord } from '../../table/fields';
+import { INTERNAL, type Dialect, type Source } from '../../table/layout';
 import { prepareTable } from '../../inputs/table';
-import { deliver } from '../../outputs/deliver';
-import { keepInPlace } from '../../outputs/in-place';
-import { ROWS } from '../../outputs/marker';
+import { deliver } from '../../steps/deliver';
+import { keepInPlace } from '../../steps/in-place';
+import { ROWS } from '../../files/marker';
 import type { Chain } from '../../steps/chain';
 import { JOB_FLAGS, jobOptions, type JobOptions } from '../../steps/flags';
 import { runJob, type Finish } from '../../steps/job';
 import { ofStdin } from '../../streaming/sources';
-import { command } from '../command';
+import { command } from './command';
 
 const SETTINGS = { ...PASS_FLAGS, ...LOAD_FLAGS };
 
-type Settings = Values<typeof SETTINGS>;
+type FilterSettings = Values<typeof SETTINGS>;
 
 /** Rows go out as they came in, unless the files differ in form or some columns stand in no line. */
 function dialectFor(sources: Source[]): Dialect | undefined {
@@ -38,7 +38,7 @@ function dialectFor(sources: Source[]): Dialect | undefined {
     formOf(source) === formOf(first) &&
     (!source.own || source.syntax === 'json');
   if (sources.every(isAsItLies)) return undefined;
-  return first.quoted ? { delimiter: first.delimiter, quoted: true, escaped: false } : TIDY;
+  return first.quoted ? { delimiter: first.delimiter, quoted: true, escaped: false } : INTERNAL;
 }
 
 /** The header as the file has it, if it has one. */
@@ -55,7 +55,7 @@ function headerOf(sources: Source[], rewrite?: Dialect): string | undefined {
 async function runFilter(
   chain: Chain,
   [filters, ...paths]: string[],
-  settings: Settings,
+  settings: FilterSettings,
 ): Promise<Finish> {
   const { options } = chain.workspace;
   const isReformed = (options.to ?? options.file) !== undefined;
@@ -65,11 +65,11 @@ async function runFilter(
   checkMembership(set, settings.only);
   readAsBuilt(set, options.tables, settings.key);
   const table = await prepareTable(
-    { ...keyedRequest(paths, keyOnly(settings), set.keying), mayBeEmpty: true },
+    { ...keyedRequest(paths, keyOnly(settings), set.keyEncoding), mayBeEmpty: true },
     chain.workspace,
   );
   const sources = table.files.map(({ source }) => source);
-  const rewrite = isReformed ? TIDY : dialectFor(sources);
+  const rewrite = isReformed ? INTERNAL : dialectFor(sources);
   chain.datasets.addTable(table);
   await chain.run('filter', { ...settings, rewrite });
 
@@ -106,7 +106,7 @@ async function isStream([filters, ...paths]: string[], options: JobOptions): Pro
 
 async function filterStream(
   filters: string,
-  settings: Settings,
+  settings: FilterSettings,
   { tables, strict }: JobOptions,
 ): Promise<void> {
   const flags = { ...settings, strict, filters: [filters], shards: [] };

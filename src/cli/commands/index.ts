@@ -1,4 +1,4 @@
-import type { Command } from '../command';
+import type { Command } from './command';
 import { averageRating } from './average-rating';
 import { build } from './build';
 import { cluster } from './cluster';

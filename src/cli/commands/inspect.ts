@@ -2,16 +2,16 @@ import { textTable } from '../../base/text-table';
 import { formatCount, formatPercent, formatRate, plural, sum } from '../../base/units';
 import { stdout } from '../../base/writer';
 import { CLUSTER_FLAGS } from '../../engines/flags';
-import type { FilterSet } from '../../filters/bloom/filter-set';
+import type { FilterSet } from '../../sets/bloom/filter-set';
 import { LOAD_FLAGS, RIBBON } from '../../filters/flags';
-import { withFilters } from '../../filters/plan/given';
+import { withFilters } from '../../filters/plan/stored';
 import { isOverfull, warnOfOverfull } from '../../filters/plan/overfull';
 import { ribbonClasses, ribbonFigures } from '../../filters/plan/ribbon';
 import { builtTable } from '../../filters/report/summaries';
-import { RibbonSet } from '../../filters/ribbon/set';
-import { shardBytes } from '../../filters/store/ribbon';
+import { RibbonSet } from '../../sets/ribbon/set';
+import { shardBytes } from '../../sets/store/ribbon';
 import { JSON_FLAG } from '../../outputs/flags';
-import { command } from '../command';
+import { command } from './command';
 
 /** Reads and checks every shard. */
 function inspectRibbon(set: RibbonSet, json?: boolean): string {

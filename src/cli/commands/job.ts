@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { prepareTable } from '../../inputs/table';
-import { deliver } from '../../outputs/deliver';
-import { jobCommand } from '../command';
+import { deliver } from '../../steps/deliver';
+import { jobCommand } from './command';
 
 export const job = jobCommand({
   name: 'job',

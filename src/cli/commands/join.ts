@@ -5,7 +5,7 @@ import { explain } from '../../joins/plan/planner';
 import { JOB_FLAGS, jobOptions } from '../../steps/flags';
 import { runJob } from '../../steps/job';
 import { withWorkspace } from '../../steps/workspace';
-import { command } from '../command';
+import { command } from './command';
 
 export const join = command({
   name: 'join',

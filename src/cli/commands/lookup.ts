@@ -2,16 +2,16 @@ import { fstatSync } from 'node:fs';
 import { UsageError } from '../../base/errors';
 import { pick, text, type Values } from '../../base/flags';
 import { descriptorReader } from '../../base/lines';
-import { tell } from '../../base/talk';
+import { logInfo } from '../../base/log';
 import { stdout } from '../../base/writer';
 import { CLUSTER_FLAGS } from '../../engines/flags';
 import { Files } from '../../files';
-import type { FilterSet } from '../../filters/bloom/filter-set';
+import type { FilterSet } from '../../sets/bloom/filter-set';
 import { KEY_FLAG, LOAD_FLAGS, loadOptions } from '../../filters/flags';
-import { withFilters } from '../../filters/plan/given';
+import { withFilters } from '../../filters/plan/stored';
 import { keyedRequest } from '../../filters/plan/input';
-import { CLOSED_MEANS, RibbonSet } from '../../filters/ribbon/set';
-import { openRibbonAsTold } from '../../filters/store';
+import { CLOSED_MEANS, RibbonSet } from '../../sets/ribbon/set';
+import { openRibbonAsTold } from '../../sets/store';
 import {
   answerLine,
   answerRows,
@@ -19,20 +19,20 @@ import {
   askableRibbon,
   type Askable,
 } from '../../filters/tasks/answers';
-import { classColumns } from '../../filters/tasks/classes';
+import { classColumns } from '../../filters/rows/classes';
 import { keyOnly } from '../../filters/tasks/filter';
-import { readAsBuilt } from '../../filters/tasks/keyed-input';
+import { readAsBuilt } from '../../filters/rows/keyed-input';
 import { copyResident, loadResident } from '../../filters/tasks/resident';
-import { READING_FLAGS } from '../../inputs/reading/flags';
-import { gathered } from '../../inputs/reading/stream';
-import { LINES, type Source } from '../../inputs/rows/layout';
-import { strictLedger, TableReader } from '../../inputs/rows/reader';
+import { READING_FLAGS } from '../../inputs/infer/flags';
+import { gathered } from '../../inputs/infer/stream';
+import { LINES, type Source } from '../../table/layout';
+import { strictLog, TableReader } from '../../table/reader';
 import { prepareTable } from '../../inputs/table';
 import { jobOptions } from '../../steps/flags';
 import { withWorkspace } from '../../steps/workspace';
 import { Input } from '../../streaming/input';
-import { withSplit } from '../../streaming/tickets';
-import { command } from '../command';
+import { withSplit } from '../../streaming/descriptors';
+import { command } from './command';
 
 const FLAGS = {
   input: text('A table with the keys, in any form that the jobs read'),
@@ -45,7 +45,8 @@ const FLAGS = {
 type Flags = Values<typeof FLAGS>;
 
 function noteClosed(set: FilterSet, path: string): void {
-  if (set instanceof RibbonSet && set.closed) tell(`${path} is a closed set, and ${CLOSED_MEANS}.`);
+  if (set instanceof RibbonSet && set.closed)
+    logInfo(`${path} is a closed set, and ${CLOSED_MEANS}.`);
 }
 
 /** Filters of this machine are read straight into the kernel's memory. */
@@ -69,7 +70,7 @@ function answerTable(asked: Askable, path: string, flags: Flags): Promise<void> 
     const rows = keyOnly(flags);
     readAsBuilt(asked.set, workspace.options.tables, flags.key);
     const request = {
-      ...keyedRequest([path], rows, asked.set.keying),
+      ...keyedRequest([path], rows, asked.set.keyEncoding),
       mayBeEmpty: true,
       onClient: true,
     };
@@ -93,7 +94,7 @@ function answerTable(asked: Askable, path: string, flags: Flags): Promise<void> 
 function answerStdin(asked: Askable): Promise<void> {
   const source: Source = { ...LINES, table: 'input', label: 'stdin', path: 'stdin' };
   const read = fstatSync(0).isFile() ? descriptorReader(0) : gathered(process.stdin);
-  return answerRows(asked, new TableReader({ source, start: 0, read }, [0], strictLedger(source)));
+  return answerRows(asked, new TableReader({ source, start: 0, read }, [0], strictLog(source)));
 }
 
 export const lookup = command({

@@ -1,20 +1,20 @@
 import { UsageError, withPlace } from '../../base/errors';
 import { stdout } from '../../base/writer';
 import { CLUSTER_FLAGS } from '../../engines/flags';
-import { FilterSet } from '../../filters/bloom/filter-set';
-import { SINGLE_CLASS } from '../../filters/bloom/format';
+import { FilterSet } from '../../sets/bloom/filter-set';
+import { SINGLE_CLASS } from '../../sets/formats/format';
 import { LOAD_FLAGS, loadOptions } from '../../filters/flags';
 import { withFullPaths } from '../../filters/plan/keep';
 import { describeBuilt } from '../../filters/plan/measure';
 import { warnOfOverfull } from '../../filters/plan/overfull';
 import { builtTable } from '../../filters/report/summaries';
-import { NO_MERGE, RibbonSet } from '../../filters/ribbon/set';
-import { loadFilters } from '../../filters/store';
-import { writeFolder } from '../../filters/store/folder';
+import { NO_MERGE, RibbonSet } from '../../sets/ribbon/set';
+import { loadFilters } from '../../sets/store';
+import { writeFolder } from '../../sets/store/folder';
 import { FOLDER_FLAGS } from '../../outputs/flags';
 import { jobOptions } from '../../steps/flags';
 import { withWorkspace } from '../../steps/workspace';
-import { command } from '../command';
+import { command } from './command';
 
 /** Another system's file has no class. Its name stands in for one elsewhere, but here it would keep filters apart. */
 function classless(set: FilterSet): FilterSet {

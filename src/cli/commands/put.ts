@@ -1,19 +1,19 @@
 import { existsSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
-import { BloomstreamError, expect, UsageError } from '../../base/errors';
+import { BloomstreamError, ensure, UsageError } from '../../base/errors';
 import { value } from '../../base/flags';
-import { tell } from '../../base/talk';
+import { logInfo } from '../../base/log';
 import { oneOf } from '../../base/values';
 import { stdout } from '../../base/writer';
 import { ENGINE_NAMES } from '../../engines/engine';
 import { CLUSTER_FLAGS } from '../../engines/flags';
-import { checkCreatable } from '../../engines/hadoop/hdfs';
-import { findProgram } from '../../engines/process';
+import { checkCreatable } from '../../hadoop/hdfs';
+import { findProgram } from '../../host/process';
 import { childOf } from '../../files/file-system';
 import { OVERWRITE_FLAG } from '../../outputs/flags';
 import { jobOptions } from '../../steps/flags';
 import { withWorkspace } from '../../steps/workspace';
-import { command } from '../command';
+import { command } from './command';
 
 export const put = command({
   name: 'put',
@@ -41,7 +41,7 @@ export const put = command({
       const hdfs = await workspace.files.hadoop.hdfs();
       const held = new Set((await hdfs.list(checkCreatable(target)))?.map(({ name }) => name));
       const taken = names.filter((name) => held.has(name));
-      expect(
+      ensure(
         flags.overwrite === true || taken.length === 0,
         `${childOf(target, taken[0])} exists already; pass --overwrite to replace it`,
       );
@@ -49,7 +49,7 @@ export const put = command({
         files.map((file) => resolve(file)),
         target,
       );
-      tell(`Loaded for --engine ${engine}:`);
+      logInfo(`Loaded for --engine ${engine}:`);
       for (const name of names)
         stdout.line(`${target.startsWith('/') ? 'hdfs://' : ''}${childOf(target, name)}`);
     });

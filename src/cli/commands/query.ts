@@ -1,6 +1,6 @@
 import { required, text } from '../../base/flags';
 import { PARAMETER_FLAGS, QUERIES, runQuery } from '../../films/plan/queries';
-import { jobCommand } from '../command';
+import { jobCommand } from './command';
 
 function example(name: string): string {
   const { defaults, summary } = QUERIES[name];

@@ -2,7 +2,7 @@ import {
   BUILD_FLAGS,
   checkBuild,
   CLASS_FLAGS,
-  keyingOf,
+  keyEncodingOf,
   RIBBON,
   SAMPLE_FLAGS,
 } from '../../filters/flags';
@@ -11,7 +11,7 @@ import { addInput } from '../../filters/plan/input';
 import { keepFilters, keepResult, keepRibbon } from '../../filters/plan/keep';
 import { measure } from '../../filters/plan/measure';
 import { FOLDER_FLAGS } from '../../outputs/flags';
-import { jobCommand } from '../command';
+import { jobCommand } from './command';
 
 export const run = jobCommand({
   name: 'run',
@@ -27,7 +27,7 @@ export const run = jobCommand({
   results: ['counts', 'filters', 'scores', 'ribbon'],
   async run(chain, paths, settings) {
     checkBuild(settings);
-    await addInput(chain, paths, settings, keyingOf(settings));
+    await addInput(chain, paths, settings, keyEncodingOf(settings));
     await runBuild(chain, 'run', settings);
     return async (rejected) =>
       keepResult(

@@ -1,10 +1,10 @@
 import { CLUSTER_FLAGS } from '../../engines/flags';
-import type { LoadOptions } from '../../filters/bloom/options';
-import { loadFilters } from '../../filters/store';
-import { writePiecesFile } from '../../filters/store/pieces-file';
+import type { LoadOptions } from '../../sets/keys/options';
+import { loadFilters } from '../../sets/store';
+import { writePiecesFile } from '../../sets/store/pieces-file';
 import { jobOptions } from '../../steps/flags';
 import { withWorkspace } from '../../steps/workspace';
-import { command } from '../command';
+import { command } from './command';
 
 /** What a job does to a file before its first step, as a command that a dry run can print. */
 export const stage = command({

@@ -1,6 +1,6 @@
 import { grouped, items, pick, readFlags, text, value } from '../../base/flags';
 import { interruptible } from '../../base/interrupt';
-import { tell } from '../../base/talk';
+import { logInfo } from '../../base/log';
 import { textTable } from '../../base/text-table';
 import { parseBytes } from '../../base/units';
 import { oneOf, share, whole } from '../../base/values';
@@ -23,7 +23,7 @@ import { describeSetting, DIMENSIONS } from '../../filters/report/sweep-results'
 import { FOLDER_FLAGS } from '../../outputs/flags';
 import { JOB_FLAGS, jobOptions } from '../../steps/flags';
 import { Workspace } from '../../steps/workspace';
-import { command } from '../command';
+import { command } from './command';
 
 const RATES = [1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7];
 
@@ -99,7 +99,7 @@ export const sweep = command({
       writeSweepReport(workspace.draft, result);
       await workspace.publish();
       keep = false;
-      tell(`The charts are in ${childOf(flags.output, 'report.html')}`);
+      logInfo(`The charts are in ${childOf(flags.output, 'report.html')}`);
       stdout.line(
         flags.json
           ? JSON.stringify(result)
@@ -107,7 +107,7 @@ export const sweep = command({
       );
     } finally {
       keep &&= sweeper.hasFinishedCells;
-      if (keep) tell('The finished settings are kept: the same command goes on from there.');
+      if (keep) logInfo('The finished settings are kept: the same command goes on from there.');
       await workspace.close(keep);
     }
   },

@@ -1,12 +1,12 @@
 import { required, text } from '../../base/flags';
 import { CLASS_FLAGS, LOAD_FLAGS, loadOptions, SAMPLE_FLAGS } from '../../filters/flags';
-import { provideFilters } from '../../filters/plan/given';
+import { provideFilters } from '../../filters/plan/stored';
 import { addInput } from '../../filters/plan/input';
 import { keepResult } from '../../filters/plan/keep';
 import { describeBuilt, measure } from '../../filters/plan/measure';
-import { readAsBuilt } from '../../filters/tasks/keyed-input';
+import { readAsBuilt } from '../../filters/rows/keyed-input';
 import { FOLDER_FLAGS } from '../../outputs/flags';
-import { jobCommand } from '../command';
+import { jobCommand } from './command';
 
 export const test = jobCommand({
   name: 'test',
@@ -24,7 +24,7 @@ export const test = jobCommand({
   async run(chain, paths, settings) {
     const set = await provideFilters(chain, settings.filters, loadOptions(settings));
     readAsBuilt(set, chain.workspace.options.tables, settings.key);
-    await addInput(chain, paths, settings, set.keying);
+    await addInput(chain, paths, settings, set.keyEncoding);
     await chain.run('test', settings);
     return async (rejected) =>
       keepResult(chain, await measure(chain, set, describeBuilt(set), rejected));

@@ -3,13 +3,13 @@ import { basename, dirname, join } from 'node:path';
 import { BloomstreamError } from '../../base/errors';
 import { plural } from '../../base/units';
 import { childOf } from '../../files/file-system';
-import { isUrl } from '../../streaming/file-server';
+import { isUrl } from '../../hadoop/protocol';
 import type { Check, Data, Engine, EngineContext, Step, StepResult } from '../engine';
-import { shellCommand, shellWord } from '../host';
+import { shellCommand, shellWord } from '../../host/host';
 import { parseSetting } from '../variables';
-import type { HadoopClient } from './client';
-import { knownCause, lastComplaint, NO_WORKERS, resourceManagerDown } from './diagnosis';
-import type { Hdfs } from './hdfs';
+import type { HadoopClient } from '../../hadoop/client';
+import { knownCause, lastErrorLine, NO_WORKERS, resourceManagerDown } from '../../hadoop/diagnosis';
+import type { Hdfs } from '../../hadoop/hdfs';
 import { shippedFiles, streamingArgs } from './streaming-args';
 import { Submission } from './submission';
 import { Yarn } from './yarn';
@@ -87,7 +87,7 @@ export class HadoopEngine implements Engine {
       }).exit;
       if (code !== 0)
         throw new BloomstreamError(
-          knownCause(log) ?? `\`hadoop version\` fails: ${lastComplaint(log)}`,
+          knownCause(log) ?? `\`hadoop version\` fails: ${lastErrorLine(log)}`,
         );
       return `Java runs ${log.find((line) => line.startsWith('Hadoop ')) ?? 'Hadoop'}`;
     };
@@ -112,7 +112,7 @@ export class HadoopEngine implements Engine {
 
   async close(keep: boolean): Promise<void> {
     // A resumed run that skipped every step has yet to look at what the earlier one left.
-    if (this.context.resumed && !keep) await this.openScratch(this.hdfs.steadfast);
+    if (this.context.resumed && !keep) await this.openScratch(this.hdfs.uninterruptible);
     if (this.scratch !== undefined && !keep) await this.hdfs.remove(this.scratch);
   }
 

@@ -2,10 +2,10 @@ import { basename } from 'node:path';
 import { MIB } from '../../base/limits';
 import { roundUp, sum } from '../../base/units';
 import { encodeArgument } from '../../streaming/arguments';
-import { SERVER_JAR } from '../../streaming/file-server';
+import { SERVER_JAR } from '../../hadoop/protocol';
 import { SMALL_ADDRESS_SPACE } from '../../streaming/protocol';
 import type { EngineOptions, Step, Task } from '../engine';
-import { defines, fileUrl, literal } from './hdfs';
+import { defines, fileUrl, literal } from '../../hadoop/hdfs';
 
 /** The JVM only moves lines. Its other reserves are cut to leave Node room under the 2.1 ratio. */
 const JVM_OPTIONS =

@@ -2,10 +2,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { BloomstreamError } from '../../base/errors';
 import { COUNTER_GROUP } from '../../streaming/protocol';
 import type { Counters, EngineOptions } from '../engine';
-import type { Child, Exit } from '../process';
+import type { Child, Exit } from '../../host/process';
 import { failureIn, StepError } from '../task-log';
-import type { HadoopClient } from './client';
-import { knownCause, lastComplaint, NO_WORKERS } from './diagnosis';
+import type { HadoopClient } from '../../hadoop/client';
+import { knownCause, lastErrorLine, NO_WORKERS } from '../../hadoop/diagnosis';
 import { Yarn } from './yarn';
 
 /** How long the client may be silent before YARN is asked whether it is there, at first and at most. */
@@ -110,7 +110,7 @@ export class Submission {
     const cause = knownCause(log);
     if (cause) return new StepError(cause);
     const { application } = this;
-    if (!application) return new StepError(`Hadoop refused the job: ${lastComplaint(log)}`);
+    if (!application) return new StepError(`Hadoop refused the job: ${lastErrorLine(log)}`);
 
     this.progress("fetching the failed task's stderr");
     const logs = await this.yarn.taskLogs(application, signal);
@@ -120,7 +120,7 @@ export class Submission {
     const killed = knownCause(all);
     if (killed) return new StepError(killed);
     const code = /subprocess (?:failed|exited) with code (\d+)/.exec(all.join('\n'))?.[1];
-    const ending = code ? `a task exited with ${code}` : `the job failed: ${lastComplaint(log)}`;
+    const ending = code ? `a task exited with ${code}` : `the job failed: ${lastErrorLine(log)}`;
     const where =
       logs.length > 0
         ? ''

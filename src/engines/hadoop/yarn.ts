@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BloomstreamError } from '../../base/errors';
-import type { HadoopClient } from './client';
-import { resourceManagerDown } from './diagnosis';
-import { defines, IMPATIENT } from './hdfs';
+import type { HadoopClient } from '../../hadoop/client';
+import { resourceManagerDown } from '../../hadoop/diagnosis';
+import { defines, IMPATIENT } from '../../hadoop/hdfs';
 
 /** YARN's commands are run by their classes, since the `yarn` on PATH is often JavaScript's. */
 const [NODE, APPLICATION, LOGS] = ['Node', 'Application', 'Logs'].map(

@@ -10,8 +10,8 @@ import { MERGE_VARIABLE, RANGE_VARIABLE, SPILL_VARIABLE } from '../../streaming/
 import { drain, mergeRuns, type MergeOrder } from '../../streaming/shuffle/merge';
 import { Spill, type SpillOrder } from '../../streaming/shuffle/spill';
 import type { Task } from '../engine';
-import { Child, type Command, type RunOptions } from '../process';
-import type { FileSplit } from '../splits';
+import { Child, type Command, type RunOptions } from '../../host/process';
+import type { FileSplit } from '../../files/splits';
 import { taskFailure, unreadInput } from '../task-log';
 
 type Variables = Record<string, string>;

@@ -14,8 +14,8 @@ import {
   type Step,
   type StepResult,
 } from '../engine';
-import { inParallel } from '../process';
-import { bytesOf, splitFiles, type FileSplit } from '../splits';
+import { inParallel } from '../../host/process';
+import { bytesOf, splitFiles, type FileSplit } from '../../files/splits';
 import { TaskReports } from '../task-log';
 import { settingVariables, splitVariables, taskVariables } from '../variables';
 import { runAttempt, type Attempt } from './attempt';

@@ -4,10 +4,10 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BloomstreamError } from '../../base/errors';
-import { warn } from '../../base/talk';
+import { warn } from '../../base/log';
 import type { EngineOptions } from '../engine';
-import { knownCause, lastComplaint, resourceManagerDown } from '../hadoop/diagnosis';
-import { Child } from '../process';
+import { knownCause, lastErrorLine, resourceManagerDown } from '../../hadoop/diagnosis';
+import { Child } from '../../host/process';
 import { NO_NODE, StepError } from '../task-log';
 import { asciiJson, type Verbs } from './protocol';
 import { RESCUE_SECONDS, sparkSubmit, submitCommand } from './submit';
@@ -84,7 +84,7 @@ function startFailure(log: string[]): BloomstreamError {
       "YARN killed Spark's application master for passing its memory limit; raise -D spark.yarn.am.memoryOverhead",
     );
   }
-  return new StepError(`Spark stopped: ${lastComplaint(log)}; --verbose shows its log`);
+  return new StepError(`Spark stopped: ${lastErrorLine(log)}; --verbose shows its log`);
 }
 
 function requestFailure(error: string): StepError {
@@ -101,7 +101,7 @@ function requestFailure(error: string): StepError {
   }
   const lines = error.split('\n');
   return new StepError(
-    knownCause(lines) ?? `Spark failed: ${lastComplaint(lines)}; --verbose shows its log`,
+    knownCause(lines) ?? `Spark failed: ${lastErrorLine(lines)}; --verbose shows its log`,
   );
 }
 

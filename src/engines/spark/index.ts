@@ -13,8 +13,8 @@ import {
   type Step,
   type StepResult,
 } from '../engine';
-import { shellCommand } from '../host';
-import { Staging } from '../staging';
+import { shellCommand } from '../../host/host';
+import { Staging } from '../../host/staging';
 import { taskFailure, unreadInput } from '../task-log';
 import { Application } from './application';
 import { asciiJson, type Output, type Report } from './protocol';

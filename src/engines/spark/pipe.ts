@@ -8,7 +8,7 @@ import { descriptorReader, LF } from '../../base/lines';
 import { stdout } from '../../base/writer';
 import { encodeArgument } from '../../streaming/arguments';
 import { RANGE_VARIABLE, SMALL_ADDRESS_SPACE } from '../../streaming/protocol';
-import { Child } from '../process';
+import { Child } from '../../host/process';
 import { TaskReports } from '../task-log';
 import { splitVariables, taskVariables } from '../variables';
 import { javaVariables } from './executor';

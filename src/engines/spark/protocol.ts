@@ -1,6 +1,6 @@
 /** The messages between the client, spark/driver.py and the pipe that wraps each task. */
 import type { Counters } from '../engine';
-import type { Exit } from '../process';
+import type { Exit } from '../../host/process';
 
 export type Role = 'mapper' | 'combiner' | 'reducer';
 

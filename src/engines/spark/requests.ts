@@ -3,11 +3,11 @@ import { basename, join } from 'node:path';
 import { MIB } from '../../base/limits';
 import { packagePath } from '../../base/paths';
 import { sum } from '../../base/units';
-import { isUrl, SERVER_JAR } from '../../streaming/file-server';
+import { isUrl, SERVER_JAR } from '../../hadoop/protocol';
 import { defaultTasks, type Data, type EngineOptions, type Step, type Task } from '../engine';
-import { fileUrl, literal } from '../hadoop/hdfs';
-import { bytesOf, splitFiles } from '../splits';
-import type { Staging } from '../staging';
+import { fileUrl, literal } from '../../hadoop/hdfs';
+import { bytesOf, splitFiles } from '../../files/splits';
+import type { Staging } from '../../host/staging';
 import type { Origin, Output, RunRequest, ShippedTask } from './protocol';
 
 /** A task's share of a large input. A cluster's is smaller, since more executors may yet come. */

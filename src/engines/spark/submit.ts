@@ -6,7 +6,7 @@ import { BloomstreamError } from '../../base/errors';
 import { MIB } from '../../base/limits';
 import { packagePath } from '../../base/paths';
 import type { EngineOptions } from '../engine';
-import { findProgram, type Command } from '../process';
+import { findProgram, type Command } from '../../host/process';
 import { asciiJson, type Launch } from './protocol';
 
 export const RESCUE_SECONDS = 600;

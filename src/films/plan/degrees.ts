@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { eachLine } from '../../base/lines';
-import { tell } from '../../base/talk';
+import { logInfo } from '../../base/log';
 import { NULL } from '../../base/text';
 import { textTable } from '../../base/text-table';
 import { formatCount } from '../../base/units';
-import { deliver } from '../../outputs/deliver';
+import { deliver } from '../../steps/deliver';
 import type { Chain } from '../../steps/chain';
 import type { Outcome } from '../../steps/job';
 
@@ -45,7 +45,7 @@ export async function deliverDistances(chain: Chain, rejected: number): Promise<
       ),
     }),
   });
-  tell(histogram(people));
+  logInfo(histogram(people));
   return outcome;
 }
 

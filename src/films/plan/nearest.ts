@@ -26,10 +26,10 @@ export async function nearest(
   const matches: Match[] = [];
   eachLine(await chain.datasets.chunks(step), (line) => {
     const tab = line.indexOf('\t');
-    matches.push({ remoteness: Number(line.slice(0, tab)), text: line.slice(tab + 1) });
+    matches.push({ distance: Number(line.slice(0, tab)), text: line.slice(tab + 1) });
   });
-  return bestMatches(matches).map(({ remoteness, text: fields }) => ({
-    exact: remoteness === 0,
+  return bestMatches(matches).map(({ distance, text: fields }) => ({
+    exact: distance === 0,
     values: fields
       .split('\t')
       .filter((field) => field !== NULL)

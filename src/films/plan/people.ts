@@ -1,9 +1,9 @@
 import { BloomstreamError, UsageError } from '../../base/errors';
 import { items, text, type Given, type Reader, type Values } from '../../base/flags';
-import { remotenessFrom } from '../../base/nearest';
-import { warn } from '../../base/talk';
+import { editDistanceFrom } from '../../base/nearest';
+import { warn } from '../../base/log';
 import { normalizeKey, quote } from '../../base/text';
-import { findColumn } from '../../inputs/rows/columns';
+import { findColumn } from '../../table/columns';
 import { sampleRows } from '../../inputs/sample';
 import type { Chain } from '../../steps/chain';
 import { listCandidates, nearest } from './nearest';
@@ -38,7 +38,9 @@ async function warnOfSlips(chain: Chain, categories: string[]): Promise<void> {
   const rows = await sampleRows(chain.datasets.table('principals'), ['category']);
   const seen = [...new Set(rows.map(([category]) => category.trim()))];
   for (const name of categories.filter((each) => !seen.includes(each))) {
-    const meant = seen.find((each) => !categories.includes(each) && remotenessFrom(name)(each) < 2);
+    const meant = seen.find(
+      (each) => !categories.includes(each) && editDistanceFrom(name)(each) < 2,
+    );
     if (meant !== undefined) warn(`--category ${quote(name)} may be a slip for ${quote(meant)}`);
   }
 }

@@ -1,11 +1,11 @@
-import { BloomstreamError, expect, UsageError } from '../../base/errors';
+import { BloomstreamError, ensure, UsageError } from '../../base/errors';
 import { text, value, type Values } from '../../base/flags';
-import { remotenessFrom, SUGGESTIONS } from '../../base/nearest';
-import { warn } from '../../base/talk';
+import { editDistanceFrom, SUGGESTIONS } from '../../base/nearest';
+import { warn } from '../../base/log';
 import { printable, quote } from '../../base/text';
 import { whole } from '../../base/values';
 import { childOf, listGiven } from '../../files/file-system';
-import { deliver } from '../../outputs/deliver';
+import { deliver } from '../../steps/deliver';
 import type { Chain } from '../../steps/chain';
 import type { Finish } from '../../steps/job';
 import { listCandidates, nearest } from './nearest';
@@ -74,7 +74,7 @@ export const QUERIES: Record<string, Query> = {
 
 async function entriesOf(folder: string, chain: Chain): Promise<string[]> {
   const entries = await listGiven(chain.workspace.files.of(folder), folder);
-  expect(entries[0]?.name !== '', `${folder} is a file, and --data takes a folder`);
+  ensure(entries[0]?.name !== '', `${folder} is a file, and --data takes a folder`);
   return entries.map(({ name }) => name).sort();
 }
 
@@ -86,8 +86,8 @@ function findTable(name: string, folder: string, entries: string[]): string {
   );
   const chosen = named.find((entry) => /\.parquet$/i.test(entry)) ?? named[0];
   if (chosen !== undefined) return childOf(folder, chosen);
-  const remoteness = remotenessFrom(`${name}.csv`);
-  const nearby = entries.toSorted((a, b) => remoteness(a) - remoteness(b)).slice(0, SUGGESTIONS);
+  const distance = editDistanceFrom(`${name}.csv`);
+  const nearby = entries.toSorted((a, b) => distance(a) - distance(b)).slice(0, SUGGESTIONS);
   throw new BloomstreamError(
     `${folder} has no table ${name}, such as ${name}.csv or ${name}.parquet; the nearest are ${nearby.map(printable).join(', ') || 'none'}`,
   );

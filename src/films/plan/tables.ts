@@ -1,8 +1,8 @@
 /** The tables of the film jobs, under the column names that their scripts use. */
 import { BloomstreamError } from '../../base/errors';
-import { warn } from '../../base/talk';
-import { columnCount, describeColumns, findColumn } from '../../inputs/rows/columns';
-import type { Source } from '../../inputs/rows/layout';
+import { warn } from '../../base/log';
+import { columnCount, describeColumns, findColumn } from '../../table/columns';
+import type { Source } from '../../table/layout';
 import { prepareTable } from '../../inputs/table';
 import type { Chain } from '../../steps/chain';
 

@@ -12,16 +12,16 @@ import { countLines, fileChunks } from '../../base/lines';
 import { escapeField, NULL } from '../../base/text';
 import { whole } from '../../base/values';
 import { stdout } from '../../base/writer';
-import type { Value } from '../../inputs/rows/fields';
-import type { TableReader } from '../../inputs/rows/reader';
-import { Projection, type Template } from '../../joins/tasks/projection';
+import type { Value } from '../../table/fields';
+import type { TableReader } from '../../table/reader';
+import { Projection, type Template } from '../../table/projection';
 import { extentOf, SideTable } from '../../joins/tasks/side-table';
 import { Sieve } from '../../joins/tasks/sieve';
 import { Input } from '../../streaming/input';
 import { count } from '../../streaming/report';
 import { TABLE_FLAGS } from '../../streaming/sources';
 import { eachGroup } from '../../streaming/stdin';
-import { readSideFile } from './side-file';
+import { readSideFile } from '../../streaming/side-file';
 
 const [CREDITS, START] = ['credits', 'hop0'];
 /** The columns of a message. */

@@ -1,14 +1,14 @@
 import { countLines, fileChunks, LF } from '../../base/lines';
-import type { Resident } from '../../filters/bloom/batch';
-import { BloomFilter } from '../../filters/bloom/filter';
-import { specFor, type Keying } from '../../filters/bloom/formats';
-import { Scanner } from '../../filters/tasks/scanner';
-import type { Value } from '../../inputs/rows/fields';
-import type { TableReader } from '../../inputs/rows/reader';
+import type { Resident } from '../../sets/keys/batch';
+import { BloomFilter } from '../../sets/bloom/filter';
+import { specFor, type KeyEncoding } from '../../sets/formats';
+import { Scanner } from '../../filters/rows/key-reader';
+import type { Value } from '../../table/fields';
+import type { TableReader } from '../../table/reader';
 import { count } from '../../streaming/report';
-import { readSideFile } from './side-file';
+import { readSideFile } from '../../streaming/side-file';
 
-const KEYING: Keying = { format: 'blocked', keyType: 'string' };
+const KEYING: KeyEncoding = { format: 'blocked', keyType: 'string' };
 const SIEVE_FPP = 0.002;
 /** One small filter gains nothing from a large batch, and a small one keeps the text in cache. */
 const SIEVE_ROWS = 2 ** 12;
@@ -31,7 +31,7 @@ export class RowSieve {
     const scanner = new Scanner({ specs: [spec], rows: SIEVE_ROWS });
     const filter: Resident = { spec, bits: scanner.allocate(spec) };
     await readSideFile(path, width, [0], (reader) =>
-      scanner.scan(reader, { keying: KEYING, dropKeyless: true }, () =>
+      scanner.scan(reader, { keyEncoding: KEYING, dropKeyless: true }, () =>
         scanner.add(filter, scanner.all()),
       ),
     );
@@ -47,7 +47,7 @@ export class RowSieve {
   async eachRow(reader: TableReader, visit: (values: Value[]) => void): Promise<void> {
     const { scanner, filter } = this;
     let passed = 0;
-    await scanner.scan(reader, { keying: filter.spec }, (base) => {
+    await scanner.scan(reader, { keyEncoding: filter.spec }, (base) => {
       const rows = scanner.probe(filter, scanner.all());
       passed += rows.length;
       reader.visitLinesAt(

@@ -2,14 +2,14 @@
 import { constants, createReadStream, openSync, statSync } from 'node:fs';
 import { Socket } from 'node:net';
 import { addAbortSignal, type Readable } from 'node:stream';
-import { expect, withPlace } from '../../base/errors';
+import { ensure, withPlace } from '../../base/errors';
 import { MAX_LINE_BYTES, MIB } from '../../base/limits';
 import { LF, lineTooLong } from '../../base/lines';
-import { decompress, type Chunks } from '../../inputs/packing/codecs';
-import { codecOf } from '../../inputs/packing/kinds';
-import { refuseOtherFiles } from '../../inputs/reading/content';
-import { markedEncoding, UTF8 } from '../../inputs/reading/encoding';
-import { canStream } from '../../inputs/reading/stream';
+import { decompress, type Chunks } from '../../compression/codecs';
+import { codecOf } from '../../compression/kinds';
+import { refuseOtherFiles } from '../../inputs/infer/content';
+import { markedEncoding, UTF8 } from '../../inputs/infer/encoding';
+import { canStream } from '../../inputs/infer/stream';
 
 export const STDIN = '-';
 const CHUNK_BYTES = MIB / 4;
@@ -44,12 +44,12 @@ async function* textOf(input: Chunks, label: string): AsyncGenerator<Buffer, voi
   const codec = codecOf(head);
   if (codec) return yield* textOf(decompress(all(), codec, label), label);
   refuseOtherFiles(head, label);
-  expect(
+  ensure(
     canStream(head),
     `${label} cannot be read as it comes; pipe it through \`bloomstream convert FILE -\``,
   );
-  const encoding = markedEncoding(head) ?? UTF8;
-  expect(encoding === UTF8, `${label} is ${encoding}; convert it to UTF-8, as with iconv`);
+  const keyEncoding = markedEncoding(head) ?? UTF8;
+  ensure(keyEncoding === UTF8, `${label} is ${keyEncoding}; convert it to UTF-8, as with iconv`);
   yield* all();
 }
 

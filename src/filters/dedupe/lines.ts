@@ -1,14 +1,14 @@
 import { isAscii, isUtf8 } from 'node:buffer';
-import { Kernel } from '../../base/kernel';
+import { Kernel } from '../../wasm/memory';
 import { byteLines, LF } from '../../base/lines';
 import { foldCase } from '../../base/text';
-import type { Keying } from '../bloom/formats';
-import { rawKey } from '../bloom/keys';
-import type { Chunks } from '../../inputs/packing/codecs';
-import { SLICE } from '../growing/layer';
-import type { Stack } from '../growing/stack';
+import type { KeyEncoding } from '../../sets/formats';
+import { rawKey } from '../../sets/keys/encoding';
+import type { Chunks } from '../../compression/codecs';
+import { SLICE } from '../../sets/growing/layer';
+import type { Stack } from '../../sets/growing/stack';
 import { wholeLines } from './feed';
-import { Sieve, TEXT_BYTES, type LineCalls } from './sieve';
+import { NewLinePrinter, TEXT_BYTES, type LineCalls } from './printer';
 
 /** A folded letter can take three times the bytes. */
 const FOLDED_BYTES = 3 * TEXT_BYTES;
@@ -16,20 +16,20 @@ const FOLDED_BYTES = 3 * TEXT_BYTES;
 /** Takes each line, byte for byte, as a key. */
 export class LineDeduper {
   private readonly kernel = new Kernel<LineCalls>(
-    Sieve.FOOTPRINT + TEXT_BYTES + FOLDED_BYTES + 24 * SLICE + 1024,
+    NewLinePrinter.FOOTPRINT + TEXT_BYTES + FOLDED_BYTES + 24 * SLICE + 1024,
   );
   private readonly text = this.kernel.bytes(TEXT_BYTES);
   private readonly folded = this.kernel.bytes(FOLDED_BYTES);
   private readonly hashes = this.kernel.words(4 * SLICE);
   private readonly starts = this.kernel.words(SLICE + 1);
   private readonly foldedStarts = this.kernel.words(SLICE + 1);
-  readonly sieve: Sieve;
+  readonly printer: NewLinePrinter;
 
   constructor(
     stack: Stack,
-    private readonly keying: Keying,
+    private readonly keyEncoding: KeyEncoding,
   ) {
-    this.sieve = new Sieve(this.kernel, stack, 'lines');
+    this.printer = new NewLinePrinter(this.kernel, stack, 'lines');
   }
 
   async read(input: Chunks, label: string): Promise<void> {
@@ -38,8 +38,9 @@ export class LineDeduper {
       const end = text.byteOffset + chunk.copy(text);
       for (let at = text.byteOffset; at < end;) {
         const count = this.hash(at, end, starts);
-        if (this.keying.ignoreCase) this.hashFolded(this.kernel.memory.subarray(at, starts[count]));
-        this.sieve.pass(hashes.subarray(0, 4 * count), starts);
+        if (this.keyEncoding.ignoreCase)
+          this.hashFolded(this.kernel.memory.subarray(at, starts[count]));
+        this.printer.pass(hashes.subarray(0, 4 * count), starts);
         at = starts[count];
       }
     }
@@ -57,7 +58,7 @@ export class LineDeduper {
       for (const line of byteLines([lines])) {
         const key = isUtf8(line)
           ? Buffer.from(foldCase(line.toString()))
-          : rawKey(this.keying, line);
+          : rawKey(this.keyEncoding, line);
         folded.set(key, end);
         end = folded.writeUInt8(LF, end + key.length);
       }

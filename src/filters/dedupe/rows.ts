@@ -1,21 +1,21 @@
-import { expect } from '../../base/errors';
+import { ensure } from '../../base/errors';
 import { CR, LF } from '../../base/lines';
-import { warn } from '../../base/talk';
+import { warn } from '../../base/log';
 import { plural } from '../../base/units';
 import { stdout } from '../../base/writer';
-import type { Chunks } from '../../inputs/packing/codecs';
-import type { TableOptions } from '../../inputs/reading/flags';
-import { streamedTable } from '../../inputs/reading/stream';
-import { requireColumn } from '../../inputs/rows/columns';
-import type { Source } from '../../inputs/rows/layout';
-import { TableReader } from '../../inputs/rows/reader';
-import type { Keying } from '../bloom/formats';
-import { SLICE } from '../growing/layer';
-import type { Stack } from '../growing/stack';
-import { HASHING } from '../ribbon/prober';
-import { wantedFor } from '../tasks/classes';
-import { Scanner } from '../tasks/scanner';
-import { Sieve, TEXT_BYTES, type LineCalls } from './sieve';
+import type { Chunks } from '../../compression/codecs';
+import type { TableOptions } from '../../inputs/infer/flags';
+import { streamedTable } from '../../inputs/infer/stream';
+import { requireColumn } from '../../table/columns';
+import type { Source } from '../../table/layout';
+import { TableReader } from '../../table/reader';
+import type { KeyEncoding } from '../../sets/formats';
+import { SLICE } from '../../sets/growing/layer';
+import type { Stack } from '../../sets/growing/stack';
+import { HASHING } from '../../sets/ribbon/prober';
+import { wantedFor } from '../rows/classes';
+import { Scanner } from '../rows/key-reader';
+import { NewLinePrinter, TEXT_BYTES, type LineCalls } from './printer';
 
 const BAD_ROWS_SHOWN = 5;
 
@@ -24,27 +24,27 @@ export class RowDeduper {
   private readonly scanner = new Scanner({
     specs: [HASHING],
     rows: SLICE,
-    extraBytes: Sieve.FOOTPRINT + TEXT_BYTES + 1024,
+    extraBytes: NewLinePrinter.FOOTPRINT + TEXT_BYTES + 1024,
   });
   /** Room for one line that the scanner did not take: its text, its hash, and its start and end. */
   private readonly lone = this.scanner.kernel.bytes(TEXT_BYTES);
   private readonly loneHash = this.scanner.kernel.words(4);
   private readonly loneStarts = this.scanner.kernel.words(2);
-  readonly sieve: Sieve;
+  readonly printer: NewLinePrinter;
   private first: Source | undefined;
   private keyless = 0;
 
   constructor(
     stack: Stack,
-    private readonly keying: Keying,
+    private readonly keyEncoding: KeyEncoding,
     private readonly key: string,
     private readonly options: TableOptions,
   ) {
-    this.sieve = new Sieve(this.scanner.kernel, stack, 'records');
+    this.printer = new NewLinePrinter(this.scanner.kernel, stack, 'records');
   }
 
   async read(input: Chunks, label: string): Promise<void> {
-    const { scanner, keying, key } = this;
+    const { scanner, keyEncoding, key } = this;
     const options = { ...this.options, ...wantedFor({ key, single: true }) };
     const split = await streamedTable(input, label, options, (source) => [
       { role: 'key', place: requireColumn(source, key), flags: '--key' },
@@ -73,7 +73,7 @@ export class RowDeduper {
       },
       proceed: pass,
     });
-    await scanner.scan(reader, { keying, keepKeyless: true, chunkBytes: 1 }, pass);
+    await scanner.scan(reader, { keyEncoding, keepKeyless: true, chunkBytes: 1 }, pass);
     const whole = badRows + this.keyless;
     if (whole > 0)
       warn(
@@ -91,7 +91,7 @@ export class RowDeduper {
       hashes.set(this.hashWhole(scanner.lineStarts[row]), 4 * row);
       this.keyless++;
     }
-    this.sieve.pass(hashes, scanner.lineStarts);
+    this.printer.pass(hashes, scanner.lineStarts);
     scanner.clear();
   }
 
@@ -100,7 +100,7 @@ export class RowDeduper {
     // As in the scanner's text, a line break in quotes is a CR.
     lone.set(row.map((byte) => (byte === LF ? CR : byte)));
     lone[row.length] = LF;
-    this.sieve.pass(this.hashWhole(lone.byteOffset), this.loneStarts);
+    this.printer.pass(this.hashWhole(lone.byteOffset), this.loneStarts);
   }
 
   /** The hash of the line at an address, set apart from that of a key with the same text. */
@@ -117,7 +117,7 @@ export class RowDeduper {
     const first = (this.first ??= source);
     const form = ({ delimiter, columns, syntax }: Source): string =>
       JSON.stringify(syntax === 'json' || [delimiter, columns]);
-    expect(
+    ensure(
       form(first) === form(source),
       `${first.label} and ${source.label} differ in columns or delimiter; take them one at a time, with one --state`,
     );

@@ -1,11 +1,11 @@
 /** `--state`: a growing filter in a file, which one run at a time may have. */
 import * as fs from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { expect, withPlace } from '../../base/errors';
+import { ensure, withPlace } from '../../base/errors';
 import { rangeReader, readFully } from '../../base/lines';
 import { writeFully } from '../../base/writer';
 import { claim, LOCK } from '../../steps/lock';
-import { decodeGrown, encodeGrown, type Grown } from '../growing/stored';
+import { decodeGrown, encodeGrown, type Grown } from '../../sets/growing/stored';
 
 /** The file itself, so that two names for it share a lock, and a link stays a link. */
 function targetOf(path: string): string {
@@ -22,10 +22,10 @@ export class StateFile {
   constructor(readonly label: string) {
     this.path = targetOf(label);
     const stats = fs.statSync(this.path, { throwIfNoEntry: false });
-    expect(!stats || stats.isFile(), `${label} is not a file, and --state needs one`);
+    ensure(!stats || stats.isFile(), `${label} is not a file, and --state needs one`);
     this.folder = `${this.path}.lock`;
     const holder = claim(this.folder);
-    expect(
+    ensure(
       holder === undefined,
       `${label} is in use by ${holder}; wait for that run to end, or name another --state`,
     );

@@ -3,22 +3,22 @@ import { join } from 'node:path';
 import { BloomstreamError } from '../../base/errors';
 import { MIB } from '../../base/limits';
 import { eachLine } from '../../base/lines';
-import { warn } from '../../base/talk';
+import { warn } from '../../base/log';
 import { compareClasses, compareText, csvField, quote, unescapeField } from '../../base/text';
 import { formatBytes, formatCount, plural, sum } from '../../base/units';
 import { writeFile } from '../../base/writer';
 import { tableRows } from '../../inputs/table';
 import type { Chain } from '../../steps/chain';
-import { MAX_LEVELS } from '../bloom/cascade';
-import type { FilterSet } from '../bloom/filter-set';
-import { byteLength } from '../bloom/format';
-import { specFor } from '../bloom/formats';
-import { keyingOf, type BuildSettings } from '../flags';
-import { openFilters } from '../store';
-import { readStored } from '../store/stored';
-import { checkClassCount } from '../tasks/classes';
+import { MAX_LEVELS } from '../../sets/bloom/cascade';
+import type { FilterSet } from '../../sets/bloom/filter-set';
+import { byteLength } from '../../sets/formats/format';
+import { specFor } from '../../sets/formats';
+import { keyEncodingOf, type BuildSettings } from '../flags';
+import { openFilters } from '../../sets/store';
+import { readStored } from '../../sets/store/stored';
+import { checkClassCount } from '../rows/classes';
 import { readCounts } from '../tasks/count';
-import { SHARED_NOTE } from '../tasks/exact';
+import { SHARED_RECORD } from '../tasks/exact';
 
 /** The most that the per-row strategy may write. */
 const PER_ROW_BYTES = 4096 * MIB;
@@ -45,7 +45,8 @@ function guardBuild(chain: Chain, settings: BuildSettings): void {
         : [tableRows(chain.datasets.table('input'))];
     if (strategy !== 'per-row') return;
     const lineBytes = (rows: number): number =>
-      (byteLength(specFor(keyingOf(settings), capacity ?? rows, fpp)) * 4) / 3 + PIECE_HEADER_BYTES;
+      (byteLength(specFor(keyEncodingOf(settings), capacity ?? rows, fpp)) * 4) / 3 +
+      PIECE_HEADER_BYTES;
     const bytes = sum(sizes.map((rows) => rows * lineBytes(rows)));
     if (bytes <= PER_ROW_BYTES) return;
     throw new BloomstreamError(
@@ -97,7 +98,7 @@ export async function reportSharedKeys(chain: Chain): Promise<number> {
   if (!chain.datasets.has('level2')) return 0;
   const classesOf = new Map<string, string[]>();
   eachLine(await chain.datasets.chunks('level2'), (line) => {
-    if (!line.startsWith(SHARED_NOTE)) return;
+    if (!line.startsWith(SHARED_RECORD)) return;
     const [, className, key] = line.split('\t');
     classesOf.set(key, [...(classesOf.get(key) ?? []), className]);
   });

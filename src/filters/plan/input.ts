@@ -1,16 +1,16 @@
-import type { Source } from '../../inputs/rows/layout';
+import type { Source } from '../../table/layout';
 import { prepareTable, type Table, type TableRequest } from '../../inputs/table';
 import type { Chain } from '../../steps/chain';
 import type { Workspace } from '../../steps/workspace';
-import { FORMATS, type Keying } from '../bloom/formats';
+import { FORMATS, type KeyEncoding } from '../../sets/formats';
 import type { ClassOptions } from '../flags';
-import { checkClassOptions, rolesOf, wantedFor } from '../tasks/classes';
+import { checkClassOptions, rolesOf, wantedFor } from '../rows/classes';
 
 /** How the keys will be hashed, so that a column of another type can be pointed out. */
-type Hashing = Pick<Keying, 'format' | 'keyType'>;
+type Hashing = Pick<KeyEncoding, 'format' | 'keyType'>;
 
 /** Other systems hash a number, a UUID or bytes as such, and would find none of the keys. */
-function doubtKeyType(source: Source, place: number, { format, keyType }: Hashing): string[] {
+function keyTypeWarnings(source: Source, place: number, { format, keyType }: Hashing): string[] {
   const type = source.types?.[place];
   const isTyped = type !== undefined && type !== 'string' && type !== 'other';
   if (!isTyped || keyType !== 'string' || !FORMATS[format].file || !FORMATS[format].integers)
@@ -31,9 +31,9 @@ export function keyedRequest(
     name: 'input',
     paths,
     ...wantedFor(rows),
-    roles(source, doubts) {
-      const roles = rolesOf(source, rows, doubts);
-      if (hashing) doubts.push(...doubtKeyType(source, roles[0].place, hashing));
+    roles(source, warnings) {
+      const roles = rolesOf(source, rows, warnings);
+      if (hashing) warnings.push(...keyTypeWarnings(source, roles[0].place, hashing));
       return roles;
     },
   };

@@ -1,9 +1,9 @@
-import { warn } from '../../base/talk';
+import { warn } from '../../base/log';
 import { quote } from '../../base/text';
 import { formatRate, plural } from '../../base/units';
-import type { BloomFilter } from '../bloom/filter';
-import type { FilterSet } from '../bloom/filter-set';
-import type { FilterStats } from '../bloom/stats';
+import type { BloomFilter } from '../../sets/bloom/filter';
+import type { FilterSet } from '../../sets/bloom/filter-set';
+import type { FilterStats } from '../../sets/bloom/stats';
 
 export function warnOfOverfull(set: FilterSet): void {
   for (const name of set.classes) {

@@ -1,5 +1,5 @@
 /** What the count step's sketches say of repeated keys. */
-import { warn } from '../../base/talk';
+import { warn } from '../../base/log';
 import { formatCount, plural, sum } from '../../base/units';
 import type { Chain } from '../../steps/chain';
 import { readSketches } from '../tasks/count';

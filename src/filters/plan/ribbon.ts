@@ -1,5 +1,5 @@
 /** What is said of a ribbon set, from its catalog. */
-import { BloomstreamError, expect, withPlace } from '../../base/errors';
+import { BloomstreamError, ensure, withPlace } from '../../base/errors';
 import { MAX_RIBBON_CLASSES } from '../../base/limits';
 import { readLines } from '../../base/lines';
 import { sum } from '../../base/units';
@@ -7,20 +7,20 @@ import { partName } from '../../files/file-system';
 import type { Chain } from '../../steps/chain';
 import { RIBBON } from '../flags';
 import { interval, type BuiltClass, type Result, type RibbonFigures } from '../report/results';
-import type { Catalog } from '../ribbon/catalog';
-import { shardBytes, surveyShards, type StoredRibbon } from '../store/ribbon';
-import { catalogOf, type Finding } from '../store/survey';
-import { checkClassCount } from '../tasks/classes';
+import type { Catalog } from '../../sets/ribbon/catalog';
+import { shardBytes, indexShards, type StoredRibbon } from '../../sets/store/ribbon';
+import { catalogOf, type IndexEntry } from '../../sets/store/shard-index';
+import { checkClassCount } from '../rows/classes';
 
 const OUTPUT = "the step's output";
 
 /** Catalogs the reducers' parts where they lie, under the names that they will have in the output. */
-async function surveyInPlace(chain: Chain): Promise<StoredRibbon> {
+async function indexInPlace(chain: Chain): Promise<StoredRibbon> {
   const parts = await chain.remoteParts(RIBBON);
-  const lines = (await chain.fetchSifted(RIBBON, 'shards')).flatMap(readLines);
+  const lines = (await chain.fetchExtracted(RIBBON, 'shards')).flatMap(readLines);
   try {
     const catalog = catalogOf(
-      lines.map((line) => JSON.parse(line) as Finding),
+      lines.map((line) => JSON.parse(line) as IndexEntry),
       parts.map(({ bytes }, number) => ({ name: partName(number), bytes })),
     );
     return {
@@ -36,14 +36,14 @@ async function surveyInPlace(chain: Chain): Promise<StoredRibbon> {
 /** The set that the step `ribbon` left, with every row accounted for. */
 export async function builtRibbon(chain: Chain): Promise<StoredRibbon> {
   const stored = chain.staysOnCluster(RIBBON)
-    ? await surveyInPlace(chain)
-    : surveyShards(await chain.datasets.parts(RIBBON), OUTPUT);
+    ? await indexInPlace(chain)
+    : indexShards(await chain.datasets.parts(RIBBON), OUTPUT);
   const { classes } = stored.catalog;
   checkClassCount(classes.length, MAX_RIBBON_CLASSES);
   if (classes.length === 0) throw new BloomstreamError('the input is empty: it has no rows');
   const sent = chain.counter(RIBBON, 'rows') - chain.counter(RIBBON, 'rejected');
   const received = sum(classes.map(({ rows }) => rows));
-  expect(sent === received, `the mappers took ${sent} rows, and the reducers got ${received}`);
+  ensure(sent === received, `the mappers took ${sent} rows, and the reducers got ${received}`);
   return stored;
 }
 

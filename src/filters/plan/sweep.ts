@@ -5,7 +5,7 @@ import { BloomstreamError, describeError } from '../../base/errors';
 import { fingerprint } from '../../base/fingerprint';
 import { pick } from '../../base/flags';
 import { readJson, writeJson } from '../../base/json-file';
-import { tell, warn } from '../../base/talk';
+import { logInfo, warn } from '../../base/log';
 import { sum } from '../../base/units';
 import type { EngineName } from '../../engines/engine';
 import type { Table } from '../../inputs/table';
@@ -84,7 +84,7 @@ export class Sweeper {
     const counted = await this.count(table, settings[0]);
     const cells: Cell[] = [];
     for (const [i, setting] of settings.entries()) {
-      tell(`[${i + 1}/${settings.length}] ${describeSetting(setting, DIMENSIONS)}`);
+      logInfo(`[${i + 1}/${settings.length}] ${describeSetting(setting, DIMENSIONS)}`);
       cells.push(await this.cell(table, counted, setting));
     }
     const failed = cells.flatMap((cell) => (isMeasured(cell) ? [] : [cell.error]));
@@ -107,7 +107,7 @@ export class Sweeper {
         async (chain) => {
           await chain.run('count', this.base);
           const classes = [...(await countsOf(chain))].map(([name, n]) => ({ class: name, n }));
-          return { classes, count: costOf(chain.steps[0]), rejected: await chain.rejects.settle() };
+          return { classes, count: costOf(chain.steps[0]), rejected: await chain.rejects.report() };
         },
       );
     const mark = fingerprint(
@@ -136,7 +136,7 @@ export class Sweeper {
     );
     const earlier = this.done[mark] as Cell | undefined;
     if (earlier) {
-      tell('finished in an earlier run, skipped');
+      logInfo('finished in an earlier run, skipped');
       return earlier;
     }
     try {

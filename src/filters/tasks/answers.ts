@@ -1,17 +1,17 @@
 /** `lookup` in bulk: lines of KEY <TAB> CLASS,CLASS, in the order of the keys. */
 import { isUtf8 } from 'node:buffer';
-import { expect } from '../../base/errors';
+import { ensure } from '../../base/errors';
 import { MIB } from '../../base/limits';
 import { LF } from '../../base/lines';
 import { compareClasses, csvField, escapeField, normalizeKey } from '../../base/text';
 import { stdout } from '../../base/writer';
-import type { TableReader } from '../../inputs/rows/reader';
-import { claimed } from '../bloom/cascade';
-import type { FilterSet } from '../bloom/filter-set';
-import { HASHING } from '../ribbon/prober';
-import type { RibbonSet } from '../ribbon/set';
+import type { TableReader } from '../../table/reader';
+import { claimed } from '../../sets/bloom/cascade';
+import type { FilterSet } from '../../sets/bloom/filter-set';
+import { HASHING } from '../../sets/ribbon/prober';
+import type { RibbonSet } from '../../sets/ribbon/set';
 import type { ResidentSet } from './resident';
-import { Scanner } from './scanner';
+import { Scanner } from '../rows/key-reader';
 
 const NO_CLASS: readonly string[] = [];
 const PAGE_BYTES = MIB;
@@ -105,7 +105,7 @@ class Answerer {
       this.write(
         answerLine(
           key,
-          set.spelling === 'both' && key !== normalizeKey(key) ? set.lookup(key) : classes,
+          set.normalization === 'both' && key !== normalizeKey(key) ? set.lookup(key) : classes,
         ),
         'utf8',
       );
@@ -113,8 +113,8 @@ class Answerer {
       return void reader.visitLineAt(offset, ([key]) => answer(key ?? ''));
     const line = reader.lineAt(offset);
     if (isUtf8(line)) return answer(line.toString());
-    expect(
-      set.keying.lines === true,
+    ensure(
+      set.keyEncoding.lines === true,
       `${reader.source.label} has a key that is not UTF-8; pass it with --input and --encoding`,
     );
     this.write(
@@ -123,12 +123,12 @@ class Answerer {
     );
   }
 
-  private write(line: string, encoding: BufferEncoding): void {
+  private write(line: string, keyEncoding: BufferEncoding): void {
     if (3 * line.length < PAGE_BYTES / 2)
-      this.used += this.page.write(`${line}\n`, this.used, encoding);
+      this.used += this.page.write(`${line}\n`, this.used, keyEncoding);
     else {
       this.flush();
-      stdout.byteLine(Buffer.from(line, encoding));
+      stdout.byteLine(Buffer.from(line, keyEncoding));
     }
   }
 
@@ -141,8 +141,8 @@ class Answerer {
 /** Answers for the first column of each row, as soon as it has come. */
 export function answerRows(asked: Askable, reader: TableReader): Promise<void> {
   const answerer = new Answerer(asked, reader);
-  const { keying, spelling } = asked.set;
-  return asked.scanner.scan(reader, { keying, spelling, keepKeyless: true }, (base) =>
+  const { keyEncoding, normalization } = asked.set;
+  return asked.scanner.scan(reader, { keyEncoding, normalization, keepKeyless: true }, (base) =>
     answerer.answerBatch(base),
   );
 }

@@ -1,12 +1,12 @@
-import { BloomstreamError, expect, UsageError } from '../../base/errors';
+import { BloomstreamError, ensure, UsageError } from '../../base/errors';
 import { text, toggle, type Values } from '../../base/flags';
 import { quote } from '../../base/text';
 import { sum } from '../../base/units';
-import { byteLength, type FilterSpec } from '../bloom/format';
-import { checkTotalBytes, specFor, type Keying } from '../bloom/formats';
-import type { Header } from '../bloom/pieces';
-import { BUILD_FLAGS, CAPACITY_FLAG, keyingOf } from '../flags';
-import { ClassNames } from './classes';
+import { byteLength, type FilterSpec } from '../../sets/formats/format';
+import { checkTotalBytes, specFor, type KeyEncoding } from '../../sets/formats';
+import type { Header } from '../../sets/bloom/pieces';
+import { BUILD_FLAGS, CAPACITY_FLAG, keyEncodingOf } from '../flags';
+import { ClassNames } from '../rows/classes';
 import { readCounts, readSketches } from './count';
 import { roomFor } from './sketch';
 
@@ -25,8 +25,8 @@ export class BuildPlan {
   readonly uniform: FilterSpec | undefined;
 
   static fromFlags(flags: Values<typeof PLAN_FLAGS>): BuildPlan {
-    const [keying, p] = [keyingOf(flags), flags.fpp];
-    if (flags.capacity !== undefined) return new BuildPlan(keying, p, flags.capacity);
+    const [keyEncoding, p] = [keyEncodingOf(flags), flags.fpp];
+    if (flags.capacity !== undefined) return new BuildPlan(keyEncoding, p, flags.capacity);
     if (flags.counts === undefined) throw new UsageError('--counts or --capacity is required');
     const counts = readCounts(flags.counts);
     if (counts.size === 0)
@@ -34,26 +34,26 @@ export class BuildPlan {
     const sketches = flags.distinct ? readSketches(flags.counts) : undefined;
     for (const [name, rows] of sketches ? counts : []) {
       const sketch = sketches?.get(name);
-      expect(
+      ensure(
         sketch !== undefined,
         `${flags.counts} has no sketch of distinct keys; count with --distinct too`,
       );
       counts.set(name, roomFor(sketch, rows));
     }
-    return new BuildPlan(keying, p, counts);
+    return new BuildPlan(keyEncoding, p, counts);
   }
 
   constructor(
-    readonly keying: Keying,
+    readonly keyEncoding: KeyEncoding,
     readonly p: number,
     sizes: Map<string, number> | number,
   ) {
     if (typeof sizes === 'number') {
-      this.uniform = specFor(keying, sizes, p);
+      this.uniform = specFor(keyEncoding, sizes, p);
       return;
     }
     for (const [name, rows] of sizes)
-      this.specs[this.classes.idOf(name)] = specFor(keying, rows, p);
+      this.specs[this.classes.idOf(name)] = specFor(keyEncoding, rows, p);
     checkTotalBytes(this.bytes);
   }
 

@@ -1,23 +1,23 @@
-/** The build step. Bloom filters travel as src/filters/bloom/pieces.ts says, and ribbon sets as ribbon/lines.ts does. */
+/** The build step. Bloom filters travel as src/sets/bloom/pieces.ts says, and ribbon sets as ribbon/lines.ts does. */
 import type { Values } from '../../base/flags';
-import { Kernel } from '../../base/kernel';
+import { Kernel } from '../../wasm/memory';
 import { MAX_LINE_BYTES } from '../../base/limits';
 import { byteLines } from '../../base/lines';
-import { NOTE, unescapeField } from '../../base/text';
+import { CONTROL, unescapeField } from '../../base/text';
 import { stdout } from '../../base/writer';
 import { underEngine } from '../../streaming/report';
 import { eachGroup, peekStdin } from '../../streaming/stdin';
-import { Batch } from '../bloom/batch';
-import { byteLength } from '../bloom/format';
-import { restoreKey } from '../bloom/keys';
-import { checkBuild, keyingOf, RIBBON, SAMPLE_FLAGS } from '../flags';
+import { Batch } from '../../sets/keys/batch';
+import { byteLength } from '../../sets/formats/format';
+import { restoreKey } from '../../sets/keys/encoding';
+import { checkBuild, keyEncodingOf, RIBBON, SAMPLE_FLAGS } from '../flags';
 import { BuildPlan, PLAN_FLAGS } from './build-plan';
-import { adding, KEYED_FLAGS, scanInput } from './keyed-input';
+import { adding, KEYED_FLAGS, scanInput } from '../rows/keyed-input';
 import { Builder } from './ribbon/builder';
-import { dealRows } from './ribbon/dealer';
-import { isDealt } from './ribbon/lines';
-import { Scanner } from './scanner';
-import { emitFilter, mapperFilterBytes, senders, type Sender } from './strategies';
+import { partitionRows } from './ribbon/partitioner';
+import { isRibbonLine } from './ribbon/lines';
+import { Scanner } from '../rows/key-reader';
+import { emitFilter, mapperFilterBytes, emitters, type Emitter } from './strategies';
 import { Union } from './union';
 
 export const BUILD_TASK_FLAGS = { ...PLAN_FLAGS, ...KEYED_FLAGS, seed: SAMPLE_FLAGS.seed };
@@ -26,32 +26,36 @@ export async function mapFilters(flags: Values<typeof BUILD_TASK_FLAGS>): Promis
   checkBuild(flags);
   const { strategy, seed } = flags;
   if (flags.format === RIBBON)
-    return dealRows(flags, { ...keyingOf(flags), p: flags.closed ? null : flags.fpp, seed });
+    return partitionRows(flags, {
+      ...keyEncodingOf(flags),
+      p: flags.closed ? null : flags.fpp,
+      seed,
+    });
   const plan = BuildPlan.fromFlags(flags);
   const filterBytes = mapperFilterBytes(plan, strategy, flags.single ? 1 : undefined);
   const scanner = new Scanner({ specs: plan.uniform ? [plan.uniform] : plan.specs, filterBytes });
-  const senderFor = senders(scanner, strategy, filterBytes);
-  const started: Sender[] = [];
+  const emitterFor = emitters(scanner, strategy, filterBytes);
+  const started: Emitter[] = [];
 
   await scanInput(
     flags,
     scanner,
-    adding(plan.keying, flags.exact),
+    adding(plan.keyEncoding, flags.exact),
     (name) => plan.idOf(name),
     () => {
       for (const [id, rows] of scanner.byClass(plan.specs.length)) {
-        (started[id] ??= senderFor(plan.header(id, 0))).add(rows);
+        (started[id] ??= emitterFor(plan.header(id, 0))).add(rows);
       }
     },
   );
-  started.forEach((sender) => sender.end());
+  started.forEach((emitter) => emitter.end());
 }
 
 const TAB = 9;
 
 export function reduceFilters(): void {
   const [start, chunks] = peekStdin();
-  if (isDealt(start)) return new Builder().run(chunks);
+  if (isRibbonLine(start)) return new Builder().run(chunks);
   const union = new Union();
   const drain = (): void => {
     for (const line of union.drain()) stdout.bytes(line);
@@ -59,7 +63,7 @@ export function reduceFilters(): void {
   for (const line of byteLines(chunks)) {
     if (line.length === 0) continue;
     const key = line.toString('latin1', 0, Math.max(line.indexOf(TAB), 0));
-    if (key.startsWith(NOTE)) {
+    if (key.startsWith(CONTROL)) {
       stdout.byteLine(line);
       continue;
     }
@@ -96,7 +100,7 @@ export function reduceGroups(flags: Values<typeof PLAN_FLAGS>): void {
     };
     return {
       add(field) {
-        const key = restoreKey(plan.keying, unescapeField(field));
+        const key = restoreKey(plan.keyEncoding, unescapeField(field));
         if (!batch.hasRoomFor(key)) flush();
         batch.push(key);
       },

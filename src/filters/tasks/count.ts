@@ -2,19 +2,19 @@
 import { BloomstreamError } from '../../base/errors';
 import { toggle, type Values } from '../../base/flags';
 import { readLines } from '../../base/lines';
-import { escapeField, NOTE, quote, unescapeField } from '../../base/text';
+import { escapeField, CONTROL, quote, unescapeField } from '../../base/text';
 import { stdout } from '../../base/writer';
 import { stdinChunks } from '../../streaming/stdin';
-import { KEYING_FLAGS, keyingOf, STRATEGY_FLAG } from '../flags';
-import { ClassNames } from './classes';
-import { adding, KEYED_FLAGS, scanInput } from './keyed-input';
-import { Scanner } from './scanner';
-import { SKETCH_HASHING, SKETCH_NOTE, Sketches, sketchLine, takeSketch } from './sketch';
+import { KEY_ENCODING_FLAGS, keyEncodingOf, STRATEGY_FLAG } from '../flags';
+import { ClassNames } from '../rows/classes';
+import { adding, KEYED_FLAGS, scanInput } from '../rows/keyed-input';
+import { Scanner } from '../rows/key-reader';
+import { SKETCH_HASHING, SKETCH_RECORD, Sketches, sketchLine, takeSketch } from './sketch';
 import { sumByKey } from './sums';
 
 export const COUNT_FLAGS = {
   ...KEYED_FLAGS,
-  ...KEYING_FLAGS,
+  ...KEY_ENCODING_FLAGS,
   ...STRATEGY_FLAG,
   distinct: toggle(
     "Also emit a sketch of each class's distinct keys",
@@ -24,7 +24,7 @@ export const COUNT_FLAGS = {
 
 export async function mapCounts(flags: Values<typeof COUNT_FLAGS>): Promise<void> {
   const combines = flags.strategy === 'in-mapper';
-  const keying = keyingOf(flags);
+  const keyEncoding = keyEncodingOf(flags);
   const scanner = new Scanner({ specs: [] });
   const sketches = flags.distinct || flags.sketch ? new Sketches() : undefined;
   const classes = new ClassNames();
@@ -34,7 +34,7 @@ export async function mapCounts(flags: Values<typeof COUNT_FLAGS>): Promise<void
   await scanInput(
     flags,
     scanner,
-    adding(keying),
+    adding(keyEncoding),
     (name) => classes.idOf(name),
     () => {
       const { classIds, count } = scanner;
@@ -50,16 +50,17 @@ export async function mapCounts(flags: Values<typeof COUNT_FLAGS>): Promise<void
 
 export async function reduceCounts(): Promise<void> {
   const sketches = new Map<string, Uint8Array>();
-  const takesNote = (line: string): boolean =>
-    line.startsWith(SKETCH_NOTE) && (takeSketch(line, sketches), true);
-  for (const [className, [rows]] of await sumByKey(stdinChunks(), takesNote))
+  const takesControl = (line: string): boolean =>
+    line.startsWith(SKETCH_RECORD) && (takeSketch(line, sketches), true);
+  for (const [className, [rows]] of await sumByKey(stdinChunks(), takesControl))
     stdout.line(`${className}\t${rows}`);
   for (const [name, registers] of sketches) stdout.line(sketchLine(name, registers));
 }
 
 export function readSketches(path: string): Map<string, Uint8Array> {
   const sketches = new Map<string, Uint8Array>();
-  for (const line of readLines(path)) if (line.startsWith(SKETCH_NOTE)) takeSketch(line, sketches);
+  for (const line of readLines(path))
+    if (line.startsWith(SKETCH_RECORD)) takeSketch(line, sketches);
   return sketches;
 }
 
@@ -67,7 +68,7 @@ export function readSketches(path: string): Map<string, Uint8Array> {
 export function readCounts(path: string): Map<string, number> {
   const counts = new Map<string, number>();
   readLines(path).forEach((line, i) => {
-    if (line === '' || line.startsWith(NOTE)) return;
+    if (line === '' || line.startsWith(CONTROL)) return;
     const [, field, rows] = /^([^\t]+)\t([1-9]\d*)$/.exec(line) ?? [];
     if (field === undefined || counts.has(unescapeField(field))) {
       throw new BloomstreamError(

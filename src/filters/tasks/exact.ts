@@ -1,48 +1,48 @@
 /** One round of an exact set's cascade. Lines are CLASS, SUMMARY and JSON, or CLASS, KEY, the key and its role. */
 import type { Values } from '../../base/flags';
-import { detached, escapeField, NOTE, unescapeField } from '../../base/text';
+import { detached, escapeField, CONTROL, unescapeField } from '../../base/text';
 import { stdout } from '../../base/writer';
 import { count } from '../../streaming/report';
 import { eachGroup, type Group } from '../../streaming/stdin';
-import { levelDesign, passAll } from '../bloom/cascade';
-import { BloomFilter } from '../bloom/filter';
-import { byteLength, type FilterSpec } from '../bloom/format';
-import { decodeKey, restoreKey } from '../bloom/keys';
-import { adding, KEYED_FLAGS, scanInput } from './keyed-input';
+import { levelDesign, passAll } from '../../sets/bloom/cascade';
+import { BloomFilter } from '../../sets/bloom/filter';
+import { byteLength, type FilterSpec } from '../../sets/formats/format';
+import { decodeKey, restoreKey } from '../../sets/keys/encoding';
+import { adding, KEYED_FLAGS, scanInput } from '../rows/keyed-input';
 import { FILTERS_FLAG, loadResident } from './resident';
 import { emitFilter } from './strategies';
 
 /** Under a class, each mapper's summary sorts before the keys. */
 const [SUMMARY, KEY] = ['0', '1'];
 /** Whether the row that brought a key is of the class, or of another. */
-const [MEMBER, STRANGER] = ['member', 'stranger'];
+const [MEMBER, NON_MEMBER] = ['member', 'stranger'];
 /** Starts a note of `CLASS <TAB> KEY`, for a key that is in other classes as well. */
-export const SHARED_NOTE = `${NOTE}shared\t`;
+export const SHARED_RECORD = `${CONTROL}shared\t`;
 
 interface Summary {
   first: FilterSpec;
   /** The level to be built. An odd one takes strangers, and an even one members. */
   level: number;
-  bystanders: number;
+  trueNegatives: number;
 }
 
 export const EXACT_FLAGS = { ...KEYED_FLAGS, ...FILTERS_FLAG };
 
-export async function mapMisjudged(flags: Values<typeof EXACT_FLAGS>): Promise<void> {
-  const { scanner, set, keying, idOf } = loadResident(flags);
-  const bystanders = set.classes.map(() => 0);
+export async function mapFalseAnswers(flags: Values<typeof EXACT_FLAGS>): Promise<void> {
+  const { scanner, set, keyEncoding, idOf } = loadResident(flags);
+  const trueNegatives = set.classes.map(() => 0);
 
-  await scanInput(flags, scanner, adding(keying, true), idOf, () => {
+  await scanInput(flags, scanner, adding(keyEncoding, true), idOf, () => {
     set.classes.forEach((name, id) => {
       const levels = set.levels(name);
       const start = `${escapeField(name)}\t${KEY}\t`;
       for (const row of passAll(scanner, levels, scanner.all())) {
         const isMember = scanner.classIds[row] === id;
-        if (isMember === (levels.length % 2 === 1)) bystanders[id]++;
+        if (isMember === (levels.length % 2 === 1)) trueNegatives[id]++;
         // Past the first level few members are left, and they show which keys are in two classes.
         if (isMember && levels.length === 1) continue;
-        const key = escapeField(decodeKey(keying, scanner.key(row)));
-        stdout.line(`${start}${key}\t${isMember ? MEMBER : STRANGER}`);
+        const key = escapeField(decodeKey(keyEncoding, scanner.key(row)));
+        stdout.line(`${start}${key}\t${isMember ? MEMBER : NON_MEMBER}`);
       }
     });
   });
@@ -52,7 +52,7 @@ export async function mapMisjudged(flags: Values<typeof EXACT_FLAGS>): Promise<v
     const summary: Summary = {
       first: levels[0].spec,
       level: levels.length,
-      bystanders: bystanders[id],
+      trueNegatives: trueNegatives[id],
     };
     stdout.line(`${escapeField(name)}\t${SUMMARY}\t${JSON.stringify(summary)}`);
   });
@@ -60,15 +60,15 @@ export async function mapMisjudged(flags: Values<typeof EXACT_FLAGS>): Promise<v
 
 function nextLevel(className: string): Group {
   let summary: Summary | undefined;
-  const misjudged: string[] = [];
+  const falsePositives: string[] = [];
   const shared: string[] = [];
   let current = { key: '', member: false, stranger: false };
 
   // A key that is in this class and in another is a member: no level can make it both.
-  const settle = (): void => {
+  const endKey = (): void => {
     const { key, member, stranger } = current;
     if (!summary || key === '') return;
-    if (member === (summary.level % 2 === 0)) misjudged.push(detached(key));
+    if (member === (summary.level % 2 === 0)) falsePositives.push(detached(key));
     if (member && stranger && summary.level === 2) shared.push(key);
   };
 
@@ -77,28 +77,28 @@ function nextLevel(className: string): Group {
       const [kind, value, role] = rest.split('\t');
       if (kind === SUMMARY) {
         const next = JSON.parse(value) as Summary;
-        summary = { ...next, bystanders: next.bystanders + (summary?.bystanders ?? 0) };
+        summary = { ...next, trueNegatives: next.trueNegatives + (summary?.trueNegatives ?? 0) };
         return;
       }
       if (value !== current.key) {
-        settle();
+        endKey();
         current = { key: value, member: false, stranger: false };
       }
       current[role === MEMBER ? 'member' : 'stranger'] = true;
     },
     end() {
-      settle();
-      count('misjudged', misjudged.length);
-      if (!summary || misjudged.length === 0) return;
-      const { first, level, bystanders } = summary;
-      const { spec, p } = levelDesign(first, level, misjudged.length, bystanders);
+      endKey();
+      count('misjudged', falsePositives.length);
+      if (!summary || falsePositives.length === 0) return;
+      const { first, level, trueNegatives } = summary;
+      const { spec, p } = levelDesign(first, level, falsePositives.length, trueNegatives);
       const filter = new BloomFilter(spec, new Uint8Array(byteLength(spec)), 0, p);
-      for (const key of misjudged) filter.add(restoreKey(spec, unescapeField(key)));
+      for (const key of falsePositives) filter.add(restoreKey(spec, unescapeField(key)));
       emitFilter(
         { class: unescapeField(className), level, ...spec, n: filter.n, p, filters: null },
         filter.bits,
       );
-      for (const key of shared) stdout.line(`${SHARED_NOTE}${className}\t${key}`);
+      for (const key of shared) stdout.line(`${SHARED_RECORD}${className}\t${key}`);
     },
   };
 }

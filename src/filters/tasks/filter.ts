@@ -1,16 +1,16 @@
 import { value, type Values } from '../../base/flags';
 import { stdout } from '../../base/writer';
-import { columnCount } from '../../inputs/rows/columns';
-import { writeRecord } from '../../inputs/rows/fields';
-import type { Dialect, Source } from '../../inputs/rows/layout';
+import { columnCount } from '../../table/columns';
+import { writeRecord } from '../../table/fields';
+import type { Dialect, Source } from '../../table/layout';
 import { Input } from '../../streaming/input';
 import { count, underEngine } from '../../streaming/report';
 import { openAssignment, type Assignment } from '../../streaming/sources';
 import { PASS_FLAGS, type ClassOptions } from '../flags';
-import { RibbonSet } from '../ribbon/set';
+import { RibbonSet } from '../../sets/ribbon/set';
 import type { Askable } from './answers';
-import { classColumns, wantedFor } from './classes';
-import { KEYED_FLAGS, probing, readAsBuilt } from './keyed-input';
+import { classColumns, wantedFor } from '../rows/classes';
+import { KEYED_FLAGS, probing, readAsBuilt } from '../rows/keyed-input';
 import { checkMembership, loadAskable } from './membership';
 import { FILTERS_FLAG } from './resident';
 
@@ -47,7 +47,7 @@ export async function passAsked(
   const input = new Input(flags, assignment);
   const keys =
     set instanceof RibbonSet
-      ? { keying: set.keying, spelling: set.spelling }
+      ? { keyEncoding: set.keyEncoding, normalization: set.normalization }
       : probing(set, () => only ?? set.classes);
   const isHeld = (classes: readonly string[]): boolean =>
     only ? classes.some((name) => only.includes(name)) : classes.length > 0;

@@ -1,11 +1,11 @@
 import { list, required, type Values } from '../../base/flags';
-import type { Stored } from '../bloom/decode';
-import type { FilterSet } from '../bloom/filter-set';
-import type { Keying } from '../bloom/formats';
+import type { StoredFilters } from '../../sets/bloom/decode';
+import type { FilterSet } from '../../sets/bloom/filter-set';
+import type { KeyEncoding } from '../../sets/formats';
 import { LOAD_FLAGS, loadOptions } from '../flags';
-import { openFilters } from '../store';
-import { headed, readStored } from '../store/stored';
-import { Scanner } from './scanner';
+import { openFilters } from '../../sets/store';
+import { headed, readStored } from '../../sets/store/stored';
+import { Scanner } from '../rows/key-reader';
 
 export const FILTERS_FLAG = {
   filters: required(list('A folder or a file of filters; several make one set')),
@@ -24,16 +24,21 @@ export function filterPaths({ filters, shards }: FiltersFlags): string[] {
 export interface ResidentSet {
   scanner: Scanner;
   set: FilterSet;
-  keying: Keying;
+  keyEncoding: KeyEncoding;
   /** A class's place in the set. One that has no filter comes last, a stranger to all of them. */
   idOf: (className: string) => number;
 }
 
-function residentOf(stored: Stored, rows?: number): ResidentSet {
+function residentOf(stored: StoredFilters, rows?: number): ResidentSet {
   const scanner = new Scanner({ specs: stored.headers, rows });
   const set = readStored(stored, (spec) => scanner.allocate(spec));
   const ids = new Map(set.classes.map((name, id) => [name, id]));
-  return { scanner, set, keying: stored.headers[0], idOf: (name) => ids.get(name) ?? ids.size };
+  return {
+    scanner,
+    set,
+    keyEncoding: stored.headers[0],
+    idOf: (name) => ids.get(name) ?? ids.size,
+  };
 }
 
 export function loadResident(flags: FiltersFlags, rows?: number): ResidentSet {

@@ -1,7 +1,7 @@
 /** HyperLogLog: an estimate of distinct keys in 4 KiB, which the sketches of any splits add up to. */
-import { escapeField, NOTE, unescapeField } from '../../base/text';
+import { escapeField, CONTROL, unescapeField } from '../../base/text';
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
-import type { FilterSpec } from '../bloom/format';
+import type { FilterSpec } from '../../sets/formats/format';
 
 const PLACE_BITS = 12;
 const REGISTERS = 2 ** PLACE_BITS;
@@ -18,7 +18,7 @@ export const SKETCH_HASHING: FilterSpec = {
 };
 
 /** Starts a note of `CLASS <TAB> REGISTERS`, deflated and in base64. */
-export const SKETCH_NOTE = `${NOTE}sketch\t`;
+export const SKETCH_RECORD = `${CONTROL}sketch\t`;
 
 /** One sketch for each class, by its number. */
 export class Sketches {
@@ -45,7 +45,7 @@ export class Sketches {
 }
 
 export function sketchLine(className: string, registers: Uint8Array): string {
-  return `${SKETCH_NOTE}${escapeField(className)}\t${deflateRawSync(registers, { level: 1 }).toString('base64')}`;
+  return `${SKETCH_RECORD}${escapeField(className)}\t${deflateRawSync(registers, { level: 1 }).toString('base64')}`;
 }
 
 export function uniteSketch(target: Uint8Array, other: Uint8Array): Uint8Array {

@@ -1,18 +1,24 @@
 /** What a build mapper sends for its rows. Whichever it is, the reducers make the same bytes of it. */
-import { Kernel } from '../../base/kernel';
+import { Kernel } from '../../wasm/memory';
 import { MAPPER_FILTER_BYTES, MAX_CLASSES } from '../../base/limits';
 import { escapeField } from '../../base/text';
 import { sum } from '../../base/units';
 import { stdout } from '../../base/writer';
-import type { Batch, RowList } from '../bloom/batch';
-import { byteLength } from '../bloom/format';
-import { decodeKey } from '../bloom/keys';
-import { encodePieces, encodePositions, PIECE_BITS, pieceKey, type Header } from '../bloom/pieces';
+import type { Batch, RowList } from '../../sets/keys/batch';
+import { byteLength } from '../../sets/formats/format';
+import { decodeKey } from '../../sets/keys/encoding';
+import {
+  encodePieces,
+  encodePositions,
+  PIECE_BITS,
+  pieceKey,
+  type Header,
+} from '../../sets/bloom/pieces';
 import type { Strategy } from '../flags';
 import type { BuildPlan } from './build-plan';
 
 /** Sends one class's rows on their way. */
-export interface Sender {
+export interface Emitter {
   add(rows: RowList): void;
   end(): void;
 }
@@ -26,7 +32,7 @@ export function emitFilter(header: Header, bits: Uint8Array): void {
 }
 
 /** Combines in the mapper: a whole partial filter goes out at the end. */
-function wholeFilter(batch: Batch, header: Header): Sender {
+function wholeFilter(batch: Batch, header: Header): Emitter {
   const filter = { spec: header, bits: batch.allocate(header) };
   let n = 0;
   return {
@@ -39,7 +45,7 @@ function wholeFilter(batch: Batch, header: Header): Sender {
 }
 
 /** Sends bit positions to the reducer of their piece: each key's at once, or many keys' together. */
-function bitPositions(batch: Batch, header: Header, eachKey: boolean): Sender {
+function bitPositions(batch: Batch, header: Header, eachKey: boolean): Emitter {
   const pieces: ({ key: string; offsets: Uint32Array; length: number } | undefined)[] = [];
   const send = (index: number): void => {
     const piece = pieces[index];
@@ -74,7 +80,7 @@ function bitPositions(batch: Batch, header: Header, eachKey: boolean): Sender {
 }
 
 /** The textbook way: every row becomes a filter of one key. */
-function filterPerRow(batch: Batch, header: Header): Sender {
+function filterPerRow(batch: Batch, header: Header): Emitter {
   const filter = { spec: header, bits: batch.allocate(header) };
   return {
     add(rows) {
@@ -89,7 +95,7 @@ function filterPerRow(batch: Batch, header: Header): Sender {
 }
 
 /** Sends the keys themselves to their class's reducer, which hashes them. */
-function groupedKeys(batch: Batch, header: Header): Sender {
+function groupedKeys(batch: Batch, header: Header): Emitter {
   const name = escapeField(header.class);
   return {
     add(rows) {
@@ -115,11 +121,11 @@ export function mapperFilterBytes(
 }
 
 /** Makes the sender of each class, while keeping within `room`. */
-export function senders(
+export function emitters(
   batch: Batch,
   strategy: Strategy,
   room: number,
-): (header: Header) => Sender {
+): (header: Header) => Emitter {
   return (header) => {
     if (strategy === 'grouped') return groupedKeys(batch, header);
     if (strategy === 'positions') return bitPositions(batch, header, true);

@@ -2,11 +2,11 @@ import { pipeline } from 'node:stream/promises';
 import split2 from 'split2';
 import { objectTransform } from 'through2';
 import { BloomstreamError } from '../../base/errors';
-import { compareClasses, NOTE, quote } from '../../base/text';
+import { compareClasses, CONTROL, quote } from '../../base/text';
 import { stdout } from '../../base/writer';
-import { isAuditNote } from '../../streaming/notes';
+import { isAuditLine } from '../../streaming/control';
 import { withoutAddedTab } from '../../streaming/stdin';
-import { checkClassCount } from './classes';
+import { checkClassCount } from '../rows/classes';
 
 export type Sums = [key: string, sums: number[]][];
 
@@ -16,13 +16,13 @@ export type Sums = [key: string, sums: number[]][];
  */
 export async function sumByKey(
   chunks: Iterable<Buffer>,
-  takesNote?: (line: string) => boolean,
+  takesControl?: (line: string) => boolean,
 ): Promise<Sums> {
   const sums = new Map<string, number[]>();
   let classes = 0;
   const add = (line: string): void => {
-    if (takesNote?.(line)) return;
-    if (isAuditNote(line)) return stdout.line(withoutAddedTab(line));
+    if (takesControl?.(line)) return;
+    if (isAuditLine(line)) return stdout.line(withoutAddedTab(line));
     const [key, ...fields] = line.split('\t');
     if (fields.length === 0 || !fields.every((field) => /^\d+$/.test(field))) {
       throw new BloomstreamError(
@@ -30,7 +30,7 @@ export async function sumByKey(
       );
     }
     const sofar = sums.get(key);
-    if (!sofar && !key.startsWith(NOTE)) checkClassCount(++classes);
+    if (!sofar && !key.startsWith(CONTROL)) checkClassCount(++classes);
     sums.set(
       key,
       fields.map((field, i) => Number(field) + (sofar?.[i] ?? 0)),

@@ -1,4 +1,4 @@
-import type { Batch, RowList } from '../bloom/batch';
+import type { Batch, RowList } from '../../sets/keys/batch';
 
 /** Counts what each filter says of the rows of its own class and of the others. */
 export class Tally {

@@ -1,20 +1,20 @@
 /** The test step. Its lines are CLASS <TAB> TP <TAB> FP <TAB> TN <TAB> FN, and two totals. */
 import { BloomstreamError } from '../../base/errors';
 import type { Values } from '../../base/flags';
-import { escapeField, NOTE, quote, unescapeField } from '../../base/text';
+import { escapeField, CONTROL, quote, unescapeField } from '../../base/text';
 import { plural } from '../../base/units';
 import { stdout } from '../../base/writer';
 import { heartbeat } from '../../streaming/report';
 import { peekStdin } from '../../streaming/stdin';
-import { claimed } from '../bloom/cascade';
+import { claimed } from '../../sets/bloom/cascade';
 import { SAMPLE_FLAGS } from '../flags';
-import { openRibbon } from '../store/ribbon';
-import { KEYED_FLAGS, probing, readAsBuilt, scanInput } from './keyed-input';
+import { openRibbon } from '../../sets/store/ribbon';
+import { KEYED_FLAGS, probing, readAsBuilt, scanInput } from '../rows/keyed-input';
 import { filterPaths, FILTERS_FLAG, loadResident } from './resident';
-import { dealRows } from './ribbon/dealer';
-import { isDealt } from './ribbon/lines';
+import { partitionRows } from './ribbon/partitioner';
+import { isRibbonLine } from './ribbon/lines';
 import { scoreRibbon } from './ribbon/scorer';
-import { falsePositiveRate, MULTIPOSITIVE_KEY, ROWS_KEY } from './scores';
+import { falsePositiveRate, MULTIPOSITIVE_KEY, ROWS_KEY } from '../scores';
 import { sumByKey } from './sums';
 import { Tally } from './tally';
 
@@ -29,7 +29,8 @@ export async function mapScores(flags: Values<typeof TEST_FLAGS>): Promise<void>
   const filters = filterPaths(flags);
   const ribbon = openRibbon(filters, 0);
   if (ribbon) readAsBuilt(ribbon, flags, flags.key);
-  if (ribbon) return dealRows(flags, { ...ribbon.keying, p: ribbon.fpp, seed, filters }, share);
+  if (ribbon)
+    return partitionRows(flags, { ...ribbon.keyEncoding, p: ribbon.fpp, seed, filters }, share);
 
   const { scanner, set, idOf } = loadResident(flags);
   readAsBuilt(set, flags, flags.key);
@@ -59,7 +60,7 @@ export async function mapScores(flags: Values<typeof TEST_FLAGS>): Promise<void>
 
 export async function reduceScores(): Promise<void> {
   const [start, chunks] = peekStdin();
-  for (const [key, sums] of isDealt(start) ? scoreRibbon(chunks) : await sumByKey(chunks)) {
+  for (const [key, sums] of isRibbonLine(start) ? scoreRibbon(chunks) : await sumByKey(chunks)) {
     const [, fp, tn, fn] = sums;
     if (fn > 0) {
       throw new BloomstreamError(
@@ -68,7 +69,7 @@ export async function reduceScores(): Promise<void> {
       );
     }
     stdout.line(
-      [key, ...sums, ...(key.startsWith(NOTE) ? [] : [falsePositiveRate(fp, tn)])].join('\t'),
+      [key, ...sums, ...(key.startsWith(CONTROL) ? [] : [falsePositiveRate(fp, tn)])].join('\t'),
     );
   }
 }

@@ -1,8 +1,8 @@
-import { expect } from '../../base/errors';
+import { ensure } from '../../base/errors';
 import { compareText, quote } from '../../base/text';
-import { orInto } from '../bloom/bits';
-import { byteLength } from '../bloom/format';
-import { specDifference } from '../bloom/formats';
+import { orInto } from '../../sets/formats/bits';
+import { byteLength } from '../../sets/formats/format';
+import { specDifference } from '../../sets/formats';
 import {
   decodePiece,
   encodePiece,
@@ -10,7 +10,7 @@ import {
   PIECE_BYTES,
   setPositions,
   type Header,
-} from '../bloom/pieces';
+} from '../../sets/bloom/pieces';
 
 interface Partial {
   bits: Uint8Array;
@@ -37,7 +37,7 @@ export class Union {
 
     const { header, index, read } = decodePiece(line);
     const difference = sofar.header && specDifference(sofar.header, header);
-    expect(
+    ensure(
       !difference,
       `the partial filters of class ${quote(header.class)} do not fit: ${difference}`,
     );
@@ -52,7 +52,7 @@ export class Union {
     for (const [key, { header, index, bits }] of [...this.pieces].sort(([a], [b]) =>
       compareText(a, b),
     )) {
-      expect(header !== undefined, `no filter came with the positions for ${quote(key)}`);
+      ensure(header !== undefined, `no filter came with the positions for ${quote(key)}`);
       yield encodePiece(header, index, bits.subarray(0, byteLength(header) - index * PIECE_BYTES));
       if (this.spare.length === 0) this.spare.push(bits.fill(0));
     }

@@ -8,12 +8,12 @@ import {
   isPosition,
   referenceTo,
   requireColumn,
-} from '../../inputs/rows/columns';
-import type { Source } from '../../inputs/rows/layout';
+} from '../../table/columns';
+import type { Source } from '../../table/layout';
 import type { Table } from '../../inputs/table';
 import { keepsUnmatched, makesPairs, type JoinType } from '../tasks/join';
 
-type Shape = Pick<Source, 'columns' | 'width' | 'label' | 'header'>;
+type SideLayout = Pick<Source, 'columns' | 'width' | 'label' | 'header'>;
 
 export interface SideColumns {
   table: Table;
@@ -51,7 +51,7 @@ export function parseOn(on: string[]): [left: string[], right: string[]] {
 }
 
 /** A side without a single line has just the columns that it is joined on. */
-function shapeOf({ files, name }: Table, keys: string[]): Shape {
+function layoutOf({ files, name }: Table, keys: string[]): SideLayout {
   if (files.length > 0) return files[0].source;
   const width = Math.max(...keys.map((key, i) => (isPosition(key) ? Number(key) : i + 1)));
   return {
@@ -62,10 +62,10 @@ function shapeOf({ files, name }: Table, keys: string[]): Shape {
   };
 }
 
-function nameAll(choices: Choice[], shapes: Shape[]): string[] {
+function nameAll(choices: Choice[], layouts: SideLayout[]): string[] {
   const taken = new Set<string>();
   return choices.map(({ side, place }) => {
-    const own = shapes[side].header ? shapes[side].columns[place] : '';
+    const own = layouts[side].header ? layouts[side].columns[place] : '';
     const qualified = `${SIDES[side]}.${own || place + 1}`;
     let name = own && !taken.has(foldName(own)) ? own : qualified;
     for (let copy = 2; taken.has(foldName(name)); copy++) name = `${qualified}.${copy}`;
@@ -74,21 +74,21 @@ function nameAll(choices: Choice[], shapes: Shape[]): string[] {
   });
 }
 
-function choose(wanted: string, all: Choice[], shapes: Shape[], sides: (0 | 1)[]): Choice {
+function choose(wanted: string, all: Choice[], layouts: SideLayout[], sides: (0 | 1)[]): Choice {
   if (isPosition(wanted) && all[Number(wanted) - 1]) return all[Number(wanted) - 1];
   for (const side of sides) {
     const qualified = wanted.startsWith(`${SIDES[side]}.`);
     const column = wanted.slice(SIDES[side].length + 1);
-    if (qualified) return { side, place: requireColumn(shapes[side], column), qualified };
+    if (qualified) return { side, place: requireColumn(layouts[side], column), qualified };
   }
   for (const side of sides) {
     const place = isPosition(wanted)
-      ? shapes[side].columns.indexOf(wanted)
-      : findColumn(shapes[side], wanted);
+      ? layouts[side].columns.indexOf(wanted)
+      : findColumn(layouts[side], wanted);
     if (place >= 0) return { side, place };
   }
   throw new UsageError(
-    `--select: the result has no column ${quote(wanted)}; it has ${nameAll(all, shapes).map(printable).join(', ')}`,
+    `--select: the result has no column ${quote(wanted)}; it has ${nameAll(all, layouts).map(printable).join(', ')}`,
   );
 }
 
@@ -98,15 +98,15 @@ export function joinColumns(
   type: JoinType,
   select?: string[],
 ): JoinColumns {
-  const shapes = tables.map((table, side) => shapeOf(table, on[side]));
-  const keys = shapes.map((shape, side) => on[side].map((key) => requireColumn(shape, key)));
+  const layouts = tables.map((table, side) => layoutOf(table, on[side]));
+  const keys = layouts.map((layout, side) => on[side].map((key) => requireColumn(layout, key)));
   const sides: (0 | 1)[] = makesPairs(type) ? [0, 1] : [0];
   const all = sides.flatMap((side) =>
-    [...Array(columnCount(shapes[side])).keys()]
+    [...Array(columnCount(layouts[side])).keys()]
       .filter((place) => side === 0 || !keys[1].includes(place))
       .map((place): Choice => ({ side, place })),
   );
-  const chosen = select?.map((wanted) => choose(wanted, all, shapes, sides)) ?? all;
+  const chosen = select?.map((wanted) => choose(wanted, all, layouts, sides)) ?? all;
   const standIns = chosen.map((choice): Choice => {
     const key = choice.side === 0 && !choice.qualified ? keys[0].indexOf(choice.place) : -1;
     return key >= 0 && keepsUnmatched(type, 'right') ? { side: 1, place: keys[1][key] } : choice;
@@ -118,7 +118,7 @@ export function joinColumns(
     ),
   ]);
   const [left, right] = tables.map((table, side): SideColumns => {
-    const refer = (place: number): string => referenceTo(shapes[side], place);
+    const refer = (place: number): string => referenceTo(layouts[side], place);
     const columns = { table, keys: keys[side].map(refer), carried: carried[side].map(refer) };
     for (const { source } of table.files)
       for (const column of [...columns.keys, ...columns.carried]) requireColumn(source, column);
@@ -131,6 +131,6 @@ export function joinColumns(
     right,
     order: chosen.map(placeOf),
     rightOrder: standIns.map(placeOf),
-    header: sides.some((side) => shapes[side].header) ? nameAll(chosen, shapes) : undefined,
+    header: sides.some((side) => layouts[side].header) ? nameAll(chosen, layouts) : undefined,
   };
 }

@@ -2,14 +2,14 @@ import { BloomstreamError, UsageError } from '../../base/errors';
 import { items, required, toggle, value, type Values } from '../../base/flags';
 import { MAX_BROADCAST_BYTES, MIB } from '../../base/limits';
 import { eachLine } from '../../base/lines';
-import { tell, warn } from '../../base/talk';
+import { logInfo, warn } from '../../base/log';
 import { quote, unescapeField } from '../../base/text';
 import { formatBytes, formatCount, parseBytes, plural, sum } from '../../base/units';
 import { oneOf } from '../../base/values';
 import { readFpp } from '../../filters/flags';
-import { isPosition } from '../../inputs/rows/columns';
+import { isPosition } from '../../table/columns';
 import { prepareTable, tableBytes } from '../../inputs/table';
-import { deliver } from '../../outputs/deliver';
+import { deliver } from '../../steps/deliver';
 import type { Chain } from '../../steps/chain';
 import type { Finish, Outcome } from '../../steps/job';
 import type { Workspace } from '../../steps/workspace';
@@ -113,7 +113,7 @@ function runPlan(
 ): Promise<void> {
   const { type, unique, fpp, memory: budget } = settings;
   const { strategy, held, reason } = plan;
-  if (!chain.workspace.host.dryRun) tell(`${strategy} join, because ${reason}`);
+  if (!chain.workspace.host.dryRun) logInfo(`${strategy} join, because ${reason}`);
   chain.beforeStep = (name) => {
     if (!['met', 'result'].includes(name) || strategy !== 'broadcast') return Promise.resolve();
     const bytes =
@@ -183,7 +183,7 @@ function finishJoin(
   };
   if (filtered) {
     const { dropped, falsePositives, shuffledBytes } = counters;
-    tell(
+    logInfo(
       `The filter dropped ${plural(dropped, 'row')} and let ${formatCount(falsePositives)} false positives through; ${formatBytes(shuffledBytes)} were shuffled.`,
     );
   }

@@ -9,7 +9,7 @@ import { Input } from '../../streaming/input';
 import { count } from '../../streaming/report';
 import { TABLE_FLAGS } from '../../streaming/sources';
 import { JOIN_FLAGS, JoinSide } from './join';
-import type { Projection } from './projection';
+import type { Projection } from '../../table/projection';
 import { layoutsOf, Results } from './results';
 import { SideTable } from './side-table';
 

@@ -1,4 +1,4 @@
-/** What src/kernel/join exports. Stretches of whole lines are given by their first address and their end. */
+/** What src/wasm/kernel/join exports. Stretches of whole lines are given by their first address and their end. */
 export interface JoinCalls {
   setProjection(
     pieces: number,
@@ -18,10 +18,10 @@ export interface JoinCalls {
 
   /** Takes the five layouts, and the address past which no value is written. */
   setResults(...addresses: number[]): void;
-  takeJoinTally(tally: number): number;
+  takeJoinCounter(tally: number): number;
 
   setSideTable(tags: number, slots: number, buckets: number, text: number, end: number): void;
-  siftLines(from: number, end: number, to: number, sift: number, column: number): number;
+  matchLines(from: number, end: number, to: number, sift: number, column: number): number;
   findHeld(line: number): number;
   earlierHeld(line: number): number;
   startProbe(from: number, end: number): void;

@@ -7,11 +7,11 @@
 import { items, list, required, text, toggle, value, type Values } from '../../base/flags';
 import { escapeField } from '../../base/text';
 import { oneOf, whole } from '../../base/values';
-import { requireColumn } from '../../inputs/rows/columns';
-import type { Value } from '../../inputs/rows/fields';
-import type { Source } from '../../inputs/rows/layout';
+import { requireColumn } from '../../table/columns';
+import type { Value } from '../../table/fields';
+import type { Source } from '../../table/layout';
 import { comparable, COMPARISONS, type Comparison } from './keys';
-import { Projection, type Template } from './projection';
+import { Projection, type Template } from '../../table/projection';
 
 export const JOIN_TYPES = ['inner', 'left', 'right', 'full', 'semi', 'anti'] as const;
 export type JoinType = (typeof JOIN_TYPES)[number];

@@ -1,6 +1,6 @@
 import { foldCase, quote, toKey } from '../../base/text';
-import type { Value } from '../../inputs/rows/fields';
-import { BadRow } from '../../inputs/rows/layout';
+import type { Value } from '../../table/fields';
+import { BadRow } from '../../table/layout';
 
 export const COMPARISONS = ['text', 'folded', 'long'] as const;
 export type Comparison = (typeof COMPARISONS)[number];

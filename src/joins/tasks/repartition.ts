@@ -1,7 +1,7 @@
 /** A join whose sides meet in reducers. */
-import { expect } from '../../base/errors';
+import { ensure } from '../../base/errors';
 import { text, toggle, type Values } from '../../base/flags';
-import { Kernel } from '../../base/kernel';
+import { Kernel } from '../../wasm/memory';
 import { MIB } from '../../base/limits';
 import { CHUNK_BUFFER_BYTES } from '../../base/lines';
 import { formatBytes } from '../../base/units';
@@ -71,7 +71,7 @@ class Groups {
   withRoomFor({ length }: Buffer): Groups {
     const needed = this.held + length;
     if (needed <= this.text.length) return this;
-    expect(
+    ensure(
       needed <= MAX_GROUP_BYTES,
       `the held side's rows of one key take over ${formatBytes(MAX_GROUP_BYTES)}; --select fewer columns, or swap the tables`,
     );

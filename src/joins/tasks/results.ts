@@ -1,5 +1,5 @@
-import { expect, UsageError } from '../../base/errors';
-import { Kernel } from '../../base/kernel';
+import { ensure, UsageError } from '../../base/errors';
+import { Kernel } from '../../wasm/memory';
 import { lineTooLong } from '../../base/lines';
 import { stdout } from '../../base/writer';
 import { count } from '../../streaming/report';
@@ -7,7 +7,7 @@ import type { JoinCalls } from './calls';
 import { JoinSide, makesPairs, otherSide, type JoinFlags, type SideName } from './join';
 import { filled, PAGE_BYTES, PAGE_ROOM } from './pages';
 
-/** These two are as in src/kernel/join/results.ts. */
+/** These two are as in src/wasm/kernel/join/results.ts. */
 const [END, STREAMED, HELD, NULL] = [0, 1, 2, 3];
 const [ROWS, MATCHED, UNMATCHED, TOO_LONG, UNSORTED] = [0, 1, 2, 3, 4];
 
@@ -17,7 +17,7 @@ export type Layouts = (number[] | undefined)[];
 /** Passes on the values of the streamed lines that have a match. */
 export const MATCHES_ONLY: Layouts = [undefined, [STREAMED, 0, 0, END], ...Array<undefined>(3)];
 
-interface Piece {
+interface ColumnRun {
   side?: JoinSide;
   skip: number;
   take: number;
@@ -32,15 +32,15 @@ function layout(flags: JoinFlags, sides: JoinSide[], streamed: SideName): number
   if (order.some((place) => place > left + right))
     throw new UsageError(`the order names a place past the ${left + right} columns`);
 
-  const pieces: Piece[] = order.length === 0 ? [{ skip: 0, take: 1 }] : [];
+  const runs: ColumnRun[] = order.length === 0 ? [{ skip: 0, take: 1 }] : [];
   for (const place of order) {
     const side = sides.find(({ name }) => name === (place > left ? 'right' : 'left'));
     const skip = place > left ? place - left - 1 : place - 1;
-    const last = pieces.at(-1);
+    const last = runs.at(-1);
     if (side && last?.side === side && last.skip + last.take === skip) last.take++;
-    else pieces.push({ side, skip, take: 1 });
+    else runs.push({ side, skip, take: 1 });
   }
-  const words = pieces.flatMap(({ side, skip, take }) => [
+  const words = runs.flatMap(({ side, skip, take }) => [
     side ? (side.name === streamed ? STREAMED : HELD) : NULL,
     skip,
     skip + take === side?.columns.length ? 0 : take,
@@ -96,14 +96,14 @@ export class Results {
     const enough = page.byteOffset + PAGE_BYTES;
     for (let end = enough; end >= enough;) {
       end = join(page.byteOffset, enough);
-      if (calls.takeJoinTally(TOO_LONG) > 0) throw lineTooLong();
-      expect(
-        calls.takeJoinTally(UNSORTED) === 0,
+      if (calls.takeJoinCounter(TOO_LONG) > 0) throw lineTooLong();
+      ensure(
+        calls.takeJoinCounter(UNSORTED) === 0,
         'the input is not sorted on its first two fields',
       );
-      count('results', calls.takeJoinTally(ROWS));
-      this.matched += calls.takeJoinTally(MATCHED);
-      this.unmatched += calls.takeJoinTally(UNMATCHED);
+      count('results', calls.takeJoinCounter(ROWS));
+      this.matched += calls.takeJoinCounter(MATCHED);
+      this.unmatched += calls.takeJoinCounter(UNMATCHED);
       stdout.bytes(filled(page, end));
     }
   }

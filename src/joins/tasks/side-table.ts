@@ -1,10 +1,10 @@
-import { Kernel } from '../../base/kernel';
+import { Kernel } from '../../wasm/memory';
 import { countLines, fileChunks, LF } from '../../base/lines';
 import { sum } from '../../base/units';
 import type { JoinCalls } from './calls';
 import { filled, PAGE_ROOM, placePage } from './pages';
 
-/** In the order of `Sift` in src/kernel/join/table.ts, which says what each passes on. */
+/** In the order of `Sift` in src/wasm/kernel/join/table.ts, which says what each passes on. */
 const SIFTS = ['hold', 'new', 'known', 'unknown', 'first known'] as const;
 /** Half of a bucket's slots. A row then costs 10 bytes, and 4 more for its link. */
 const BUCKET_ROWS = 8;
@@ -64,7 +64,7 @@ export class SideTable {
     const [from, end] = placePage(page, this.input);
     return filled(
       output,
-      this.kernel.calls.siftLines(from, end, output.byteOffset, SIFTS.indexOf(which), column),
+      this.kernel.calls.matchLines(from, end, output.byteOffset, SIFTS.indexOf(which), column),
     );
   }
 

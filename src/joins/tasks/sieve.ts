@@ -1,6 +1,6 @@
-import { Batch, type Resident } from '../../filters/bloom/batch';
-import { openFilters } from '../../filters/store';
-import { readStored } from '../../filters/store/stored';
+import { Batch, type Resident } from '../../sets/keys/batch';
+import { openFilters } from '../../sets/store';
+import { readStored } from '../../sets/store/stored';
 import type { JoinCalls } from './calls';
 import { filled, PAGE_ROOM, placePage } from './pages';
 

@@ -1,4 +1,4 @@
-/** What src/kernel/shuffle exports. */
+/** What src/wasm/kernel/shuffle exports. */
 export interface ShuffleCalls {
   indexLines(
     from: number,

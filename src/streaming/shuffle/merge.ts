@@ -1,6 +1,6 @@
 import { closeSync, openSync } from 'node:fs';
 import { BloomstreamError } from '../../base/errors';
-import { Kernel } from '../../base/kernel';
+import { Kernel } from '../../wasm/memory';
 import { MIB } from '../../base/limits';
 import { LF, rangeReader, readFully, type Read } from '../../base/lines';
 import { sum } from '../../base/units';

@@ -1,5 +1,5 @@
 import { closeSync, openSync, readFileSync, writeFileSync } from 'node:fs';
-import { Kernel } from '../../base/kernel';
+import { Kernel } from '../../wasm/memory';
 import { MAX_LINE_BYTES, MIB } from '../../base/limits';
 import { LF, lineTooLong, unifyLineEnds } from '../../base/lines';
 import { writeFully } from '../../base/writer';

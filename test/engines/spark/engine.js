@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { engineOptions } from '../../../src/engines/flags';
-import { Host } from '../../../src/engines/host';
+import { Host } from '../../../src/host/host';
 import { ROOT } from '../../support/sandbox';
 
 // The package's files are found from dist/, where this code does not run.

@@ -1,30 +1,35 @@
-import { expect } from '../../../base/errors';
+import { ensure } from '../../../base/errors';
 import { escapeField } from '../../../base/text';
 import { stdout } from '../../../base/writer';
 import { heartbeat } from '../../../streaming/report';
-import { keyRules } from '../../bloom/format';
-import { Prober, type Shard } from '../../ribbon/prober';
-import { NO_LABEL, rangeStart, type Range, type Settings } from '../../ribbon/shard';
+import { keyRules } from '../../../sets/formats/format';
+import { Prober, type Shard } from '../../../sets/ribbon/prober';
+import {
+  NO_LABEL,
+  rangeStart,
+  type HashRange,
+  type RibbonSettings,
+} from '../../../sets/ribbon/shard';
 import type { Run } from './entries';
-import { Gatherer } from './gatherer';
+import { ShuffleReader } from './shuffle-reader';
 import { Labeller, type Labelled } from './labels';
-import { CLASS_NOTE, TOTALS_NOTE, type ClassTotals, type Totals } from './lines';
+import { CLASS_RECORD, TOTALS_RECORD, type ClassTotals, type Totals } from './lines';
 import { SHARD_BYTES, SHARD_ENTRIES, Solver } from './solver';
 
 /** Strangers are tried in step with a range's share of all hashes: so many at the least. */
-const [PARTITION_STRANGERS, KEYS_PER_STRANGER] = [2048, 8];
+const [PARTITION_NON_MEMBERS, KEYS_PER_NON_MEMBER] = [2048, 8];
 
 /** The ribbon reducer: counts, builds and checks the shards of the partitions that it is sent. */
 export class Builder {
-  private readonly gatherer = new Gatherer(
+  private readonly shuffle = new ShuffleReader(
     Solver.FOOTPRINT +
       Prober.footprint(SHARD_BYTES, 0) +
       Labeller.footprint(SHARD_ENTRIES) +
       20 * SHARD_ENTRIES +
       1024,
   );
-  private readonly kernel = this.gatherer.kernel;
-  private readonly names = this.gatherer.classes.names;
+  private readonly kernel = this.shuffle.kernel;
+  private readonly names = this.shuffle.classes.names;
   private readonly keys = this.kernel.words(4 * SHARD_ENTRIES);
   private readonly answers = this.kernel.words(SHARD_ENTRIES);
   private readonly labeller = new Labeller(this.kernel, this.keys, this.names);
@@ -42,21 +47,21 @@ export class Builder {
 
   run(chunks: Iterable<Buffer>): void {
     const { classes, names } = this;
-    for (const { partition, order, build, runs } of this.gatherer.partitions(chunks)) {
+    for (const { partition, order, build, runs } of this.shuffle.partitions(chunks)) {
       const { p, keyType, filters } = order;
-      expect(!filters, 'these lines are from the test mapper, and this is the build reducer');
+      ensure(!filters, 'these lines are from the test mapper, and this is the build reducer');
       this.seed = order.seed;
       while (classes.length < names.length)
         classes.push({ rows: 0, keys: 0, weight: 0, accepted: 0 });
       for (const run of runs) this.emit(partition, { p, keyType, ...keyRules(order), build }, run);
     }
     classes.forEach((totals, id) =>
-      stdout.line(`${CLASS_NOTE}${escapeField(names[id])}\t${JSON.stringify(totals)}`),
+      stdout.line(`${CLASS_RECORD}${escapeField(names[id])}\t${JSON.stringify(totals)}`),
     );
-    stdout.line(TOTALS_NOTE + JSON.stringify(this.totals));
+    stdout.line(TOTALS_RECORD + JSON.stringify(this.totals));
   }
 
-  private emit(partition: number, settings: Settings, run: Run): void {
+  private emit(partition: number, settings: RibbonSettings, run: Run): void {
     heartbeat();
     const range = { partition, prefix: run.prefix };
     const labelled = run.count <= SHARD_ENTRIES && this.labeller.label(run, settings.p === null);
@@ -70,7 +75,7 @@ export class Builder {
     const shard = this.prober.load(solved.line.subarray(0, -1));
     this.checkKeys(shard, labelled);
     this.tally(labelled, solved.lengths);
-    this.tryStrangers(shard, range, labelled);
+    this.tryNonMembers(shard, range, labelled);
     stdout.bytes(solved.line);
   }
 
@@ -79,7 +84,7 @@ export class Builder {
     const named = labels.every(({ classes }, place) =>
       classes.every((id, i) => shard.labels[place][i] === this.names[id]),
     );
-    expect(
+    ensure(
       named &&
         this.kernel.calls.hasLabels(keys.byteOffset, keys.length / 4, this.answers.byteOffset) ===
           1,
@@ -100,15 +105,19 @@ export class Builder {
     });
   }
 
-  private tryStrangers(shard: Shard, { partition, prefix }: Range, { labels }: Labelled): void {
+  private tryNonMembers(
+    shard: Shard,
+    { partition, prefix }: HashRange,
+    { labels }: Labelled,
+  ): void {
     const { keys, answers, totals } = this;
     const share = Math.max(
-      PARTITION_STRANGERS / 2 ** prefix.length,
-      shard.keys / KEYS_PER_STRANGER,
+      PARTITION_NON_MEMBERS / 2 ** prefix.length,
+      shard.keys / KEYS_PER_NON_MEMBER,
     );
     const count = Math.ceil(share);
     const seed = (BigInt(this.seed * 128 + partition) << 25n) ^ BigInt(rangeStart(prefix));
-    this.kernel.calls.makeStrangers(keys.byteOffset, count, seed);
+    this.kernel.calls.makeNonMembers(keys.byteOffset, count, seed);
     this.prober.ask(shard, keys.subarray(0, 4 * count), answers);
     totals.strangers += count;
     for (let i = 0; i < count; i++) {

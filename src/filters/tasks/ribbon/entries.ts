@@ -1,8 +1,8 @@
 import { BloomstreamError } from '../../../base/errors';
-import type { Kernel } from '../../../base/kernel';
+import type { Kernel } from '../../../wasm/memory';
 import { Spool, type Stretch } from '../../../base/spool';
 import { heartbeat } from '../../../streaming/report';
-import { MAX_DEPTH } from '../../ribbon/shard';
+import { MAX_DEPTH } from '../../../sets/ribbon/shard';
 
 /** An entry is a key in a class. These are the places of its words; its rows are its third double. */
 export const [LOW, HIGH, MORE, CLASS, ENTRY_WORDS] = [0, 1, 2, 3, 6];
@@ -103,7 +103,7 @@ export class EntrySorter {
     const spool = new Spool();
     const cuts = new Map<string, Stretch[]>();
     let count = 0;
-    const settle = (): void => {
+    const compact = (): void => {
       const run = this.sort(count, prefix);
       count = run.count;
       if (count <= this.held && cuts.size === 0) return;
@@ -111,10 +111,10 @@ export class EntrySorter {
       count = 0;
     };
     for (const fill of fills) {
-      if (count + FILL_ENTRIES > this.capacity) settle();
+      if (count + FILL_ENTRIES > this.capacity) compact();
       count += fill(this.entries.subarray(count * ENTRY_BYTES));
     }
-    settle();
+    compact();
     if (cuts.size === 0) yield this.run(count, prefix);
     for (const [longer, stretches] of cuts) {
       yield* this.runs(

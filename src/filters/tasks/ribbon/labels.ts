@@ -1,4 +1,4 @@
-import type { Kernel } from '../../../base/kernel';
+import type { Kernel } from '../../../wasm/memory';
 import { MAX_RIBBON_CLASSES } from '../../../base/limits';
 import { compareText } from '../../../base/text';
 import { ENTRY_BYTES, ENTRY_WORDS, type Run } from './entries';

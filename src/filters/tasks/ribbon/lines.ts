@@ -6,8 +6,8 @@
  * SENDER names the mapper, which numbers classes in its own way. A record is the first 11 bytes of a
  * key's hash and then, little-endian in 1 to 3 bytes, four times its class plus the bytes past one.
  */
-import { NOTE } from '../../../base/text';
-import type { Keying } from '../../bloom/formats';
+import { CONTROL } from '../../../base/text';
+import type { KeyEncoding } from '../../../sets/formats';
 
 export const KIND = {
   /** REST is the sender's `Opening`, as JSON. Each partition gets one, so that an empty one has a shard. */
@@ -20,16 +20,16 @@ export const KIND = {
   letters: 'L',
 } as const;
 
-export const SENDER_LETTERS = 12;
-export const REST_AT = 'aa\tO\t'.length + SENDER_LETTERS + 1;
+export const MAPPER_ID_LETTERS = 12;
+export const REST_AT = 'aa\tO\t'.length + MAPPER_ID_LETTERS + 1;
 
 /** Whether a line that opens so is a ribbon mapper's. */
-export function isDealt(start: string): boolean {
+export function isRibbonLine(start: string): boolean {
   return /^[a-e][a-z]\t[OCRL]\t[\da-f]{12}\t/.test(start);
 }
 
 /** What mappers were told, and so what reducers are to do: build a set, or test the one in `filters`. */
-export interface Order extends Omit<Keying, 'format'> {
+export interface Order extends Omit<KeyEncoding, 'format'> {
   /** Null for a closed set. */
   p: number | null;
   /** Picks the strangers. */
@@ -46,8 +46,8 @@ export interface Opening {
 }
 
 /** What a reducer found, over all of its shards. It follows them, as notes. */
-export const TOTALS_NOTE = `${NOTE}ribbon\t`;
-export const CLASS_NOTE = `${NOTE}class\t`;
+export const TOTALS_RECORD = `${CONTROL}ribbon\t`;
+export const CLASS_RECORD = `${CONTROL}class\t`;
 
 export interface Totals {
   keys: number;

@@ -1,12 +1,12 @@
-import { expect } from '../../../base/errors';
+import { ensure } from '../../../base/errors';
 import { MIB } from '../../../base/limits';
 import { escapeField } from '../../../base/text';
-import type { RibbonSet } from '../../ribbon/set';
-import { requireRibbon } from '../../store/ribbon';
-import { MULTIPOSITIVE_KEY, ROWS_KEY } from '../scores';
+import type { RibbonSet } from '../../../sets/ribbon/set';
+import { requireRibbon } from '../../../sets/store/ribbon';
+import { MULTIPOSITIVE_KEY, ROWS_KEY } from '../../scores';
 import type { Sums } from '../sums';
 import { ENTRY_WORDS, HIGH, LOW, MORE, type Run } from './entries';
-import { Gatherer } from './gatherer';
+import { ShuffleReader } from './shuffle-reader';
 
 /** Runs come in the order of the shards, so each is read once and need not be kept. */
 const CACHE_BYTES = 4 * MIB;
@@ -90,14 +90,14 @@ class Scorer {
 
 /** The reduce side of `test` on a ribbon set: asks each key's shard, and compares with the input. */
 export function scoreRibbon(chunks: Iterable<Buffer>): Sums {
-  const gatherer = new Gatherer(0);
+  const shuffle = new ShuffleReader(0);
   let scorer: Scorer | undefined;
-  for (const { partition, order, runs } of gatherer.partitions(chunks)) {
-    expect(
+  for (const { partition, order, runs } of shuffle.partitions(chunks)) {
+    ensure(
       order.filters !== undefined,
       'these lines are from the build mapper, and this is the test reducer',
     );
-    scorer ??= new Scorer(requireRibbon(order.filters, CACHE_BYTES), gatherer.classes.names);
+    scorer ??= new Scorer(requireRibbon(order.filters, CACHE_BYTES), shuffle.classes.names);
     for (const run of runs) scorer.add(partition, run);
   }
   return scorer?.sums() ?? [];

@@ -1,9 +1,14 @@
 import { hex64 } from '../../../base/bytes';
-import type { Kernel } from '../../../base/kernel';
+import type { Kernel } from '../../../wasm/memory';
 import { MIB } from '../../../base/limits';
 import { roundUp } from '../../../base/units';
-import { BLOCK_ENTRY_BYTES } from '../../ribbon/prober';
-import { encodeHead, MAX_VALUE_BITS, type Range, type Settings } from '../../ribbon/shard';
+import { BLOCK_ENTRY_BYTES } from '../../../sets/ribbon/prober';
+import {
+  encodeHead,
+  MAX_VALUE_BITS,
+  type HashRange,
+  type RibbonSettings,
+} from '../../../sets/ribbon/shard';
 import { canonicalCodes, codeLengths, codesPerLength } from './codes';
 import { crowded } from './entries';
 import type { Labelled } from './labels';
@@ -64,7 +69,7 @@ export class Solver {
   }
 
   /** Undefined if the keys are too much for one shard. */
-  solve(range: Range, settings: Settings, labelled: Labelled): Solved | undefined {
+  solve(range: HashRange, settings: RibbonSettings, labelled: Labelled): Solved | undefined {
     const { keys, labels } = labelled;
     const { calls } = this.kernel;
     const { line, body } = this;

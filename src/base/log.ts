@@ -1,0 +1,51 @@
+/** Everything that is said on stderr. Data goes to stdout, and nothing else does. */
+import { Writer } from './writer';
+
+/** Where stderr is a log and no terminal, progress is a line every so often. */
+const LOG_INTERVAL_MS = 10_000;
+
+const stderr = new Writer(2);
+let quiet = false;
+let statusShown = false;
+let lastLogged = Date.now();
+
+function write(text: string): void {
+  try {
+    stderr.bytes(Buffer.from((statusShown ? '\r\x1b[K' : '') + text));
+    stderr.flush();
+  } catch {
+    // With nobody to hear it, the work goes on.
+  }
+  statusShown = false;
+}
+
+export function setQuiet(value: boolean): void {
+  quiet = value;
+}
+
+/** Progress and summaries, which `--quiet` hides. */
+export function logInfo(line: string): void {
+  if (!quiet) write(line + '\n');
+  lastLogged = Date.now();
+}
+
+export function warn(line: string): void {
+  write(`bloomstream: warning: ${line}\n`);
+}
+
+export function logError(line: string): void {
+  write(`bloomstream: ${line}\n`);
+}
+
+/** What is going on just now. The next thing said replaces it. */
+export function status(line: string): void {
+  if (quiet) return;
+  if (process.stderr.isTTY) {
+    write(line.slice(0, (process.stderr.columns || 80) - 1));
+    statusShown = true;
+  } else if (Date.now() - lastLogged >= LOG_INTERVAL_MS) logInfo(line);
+}
+
+export function clearStatus(): void {
+  write('');
+}

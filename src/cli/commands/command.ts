@@ -1,0 +1,54 @@
+import { UsageError } from '../../base/errors';
+import { pick, type Flags, type Values } from '../../base/flags';
+import type { Chain } from '../../steps/chain';
+import { JOB_FLAGS, jobOptions } from '../../steps/flags';
+import { runJob, type Finish, type Job } from '../../steps/job';
+
+export interface Command<F extends Flags = Flags> {
+  name: string;
+  /** Its arguments as help shows them: `A`, `A...` for one or more, `[A...]` for any number. */
+  takes: string;
+  /** Absent for a command that only printed commands use. */
+  summary?: string;
+  flags: F;
+  examples: string[];
+  run(args: string[], flags: Values<F>): void | Promise<void>;
+}
+
+export function command<F extends Flags>(definition: Command<F>): Command {
+  return definition;
+}
+
+/** A command that runs steps. Its own `flags` are its settings, and it takes those of every job too. */
+interface JobCommand<F extends Flags> extends Omit<Command<F>, 'run'>, Pick<Job, 'results'> {
+  /** The flags that say where its result goes, if not just those of every job. */
+  output?: Flags;
+  run(chain: Chain, args: string[], settings: Values<F>): Promise<Finish>;
+}
+
+export function jobCommand<F extends Flags>(definition: JobCommand<F>): Command {
+  const { flags: own, output } = definition;
+  return {
+    ...definition,
+    flags: { ...own, ...JOB_FLAGS, ...output },
+    run(args, flags) {
+      const settings = pick(own, flags as Values<F>);
+      return runJob(
+        { ...definition, run: (chain) => definition.run(chain, args, settings) },
+        jobOptions(flags),
+      );
+    },
+  };
+}
+
+export function checkArguments({ name, takes }: Command, args: string[]): void {
+  const words = takes.split(' ').filter((word) => word !== '');
+  const least = words.filter((word) => !word.startsWith('[')).length;
+  const most = takes.includes('...') ? Infinity : words.length;
+  if (args.length < least)
+    throw new UsageError(`${name} needs ${words.slice(args.length, least).join(' ')}`);
+  if (args.length > most)
+    throw new UsageError(
+      `${name} takes ${takes || 'no arguments'}, and "${args[most]}" is one too many`,
+    );
+}

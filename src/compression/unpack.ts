@@ -1,0 +1,74 @@
+import { crc32 } from 'node:zlib';
+import { damaged, decompress, type Chunks } from './codecs';
+import type { Decoding } from './kinds';
+
+/** A file, from `start` up to `end`. */
+export interface CompressedFile {
+  label: string;
+  /** The same for all members of one archive. */
+  path: string;
+  open: (start: number, end: number) => Chunks;
+}
+
+/** A stream that was left at the end of one member, where the next can go on without starting over. */
+let parked: { name: string; chunks: AsyncIterator<Buffer>; at: number; rest: Buffer } | undefined;
+
+/** Ends the stream that is kept for an archive's next member. */
+export async function closeArchives(): Promise<void> {
+  const { chunks } = parked ?? {};
+  parked = undefined;
+  await chunks?.return?.();
+}
+
+async function* member(
+  file: CompressedFile,
+  outer: Decoding[],
+  start: number,
+  end: number,
+): AsyncGenerator<Buffer> {
+  const name = JSON.stringify([file.path, outer]);
+  if (parked?.name !== name || parked.at > start) await closeArchives();
+  const cursor = parked ?? {
+    name,
+    chunks: unpack(file, outer)[Symbol.asyncIterator](),
+    at: 0,
+    rest: Buffer.alloc(0),
+  };
+  parked = undefined;
+  try {
+    while (cursor.at < end) {
+      if (cursor.rest.length === 0) {
+        const next = await cursor.chunks.next();
+        if (next.done) throw damaged(file.label, 'tar');
+        cursor.rest = next.value;
+      }
+      const { at } = cursor;
+      const bytes = cursor.rest.subarray(0, (at < start ? start : end) - at);
+      [cursor.at, cursor.rest] = [at + bytes.length, cursor.rest.subarray(bytes.length)];
+      if (at >= start) yield bytes;
+    }
+  } finally {
+    await closeArchives();
+    parked = cursor;
+  }
+}
+
+async function* checked(input: Chunks, crc: number, label: string): AsyncGenerator<Buffer> {
+  let found = 0;
+  for await (const bytes of input) {
+    if (bytes.length > 0) found = crc32(bytes, found);
+    yield bytes;
+  }
+  if (found !== crc) throw damaged(label, 'zip');
+}
+
+/** What lies under these layers, unpacked as it is read. Nothing is written anywhere. */
+export function unpack(file: CompressedFile, layers: Decoding[]): Chunks {
+  const [outer, last] = [layers.slice(0, -1), layers.at(-1)];
+  if (!last) return file.open(0, Infinity);
+  if ('codec' in last) return decompress(unpack(file, outer), last.codec, file.label);
+  if ('crc' in last) return checked(unpack(file, outer), last.crc, file.label);
+  return outer.length === 0
+    ? file.open(last.start, last.end)
+    : member(file, outer, last.start, last.end);
+}

@@ -1,0 +1,85 @@
+/** The file by which a folder is known as this product's own, and so may be replaced. */
+import { readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { BloomstreamError, ensure } from '../base/errors';
+import type { Files } from '.';
+import { isPart, SUCCESS, type Entry } from './file-system';
+import { resultName, type Form } from '../table/forms';
+
+export const MARKER = '_bloomstream.json';
+/** A table in the product's own form, and the rows that `filter` passed, in theirs. */
+export const [RESULT, ROWS] = [resultName(), 'rows.txt'];
+
+export interface Marker {
+  version: 1;
+  command: string;
+  files: string[];
+  /** Whether the table, or the first of its parts, opens with a header. */
+  header?: boolean;
+  /** The table's form, unless it is the product's own. */
+  form?: Form;
+}
+
+function filesIn(folder: string): string[] {
+  return readdirSync(folder, { recursive: true, encoding: 'utf8' }).sort();
+}
+
+/** `adopted` will join the folder's own files. */
+export function writeMarker(
+  folder: string,
+  { command, header, form }: Pick<Marker, 'command' | 'header' | 'form'>,
+  adopted: string[],
+): void {
+  const files = [...filesIn(folder), ...adopted, ...(adopted.some(isPart) ? [SUCCESS] : [])].sort();
+  const marker: Marker = { version: 1, command, files, header, form };
+  writeFileSync(join(folder, MARKER), JSON.stringify(marker, null, 2) + '\n');
+}
+
+function parseMarker(text: string): Marker | undefined {
+  try {
+    const marker = JSON.parse(text) as Marker;
+    return Array.isArray(marker.files) ? marker : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The marker of the folder with these entries, if it has one. */
+export async function markerAmong(entries: Entry[], files: Files): Promise<Marker | undefined> {
+  const marker = entries.find(({ name }) => name === MARKER);
+  return marker && parseMarker(await files.text(marker.path));
+}
+
+/** The files that hold a result's table, in order: one, or its parts. Throws if any is missing. */
+export function tableFiles(
+  folder: string,
+  entries: Entry[],
+  { command, files, header, form }: Marker,
+): Entry[] {
+  ensure(
+    header !== undefined || command === 'filter',
+    `${folder} is the output of \`bloomstream ${command}\`, not a table; name a file in it`,
+  );
+  const find = (file: string): Entry => {
+    const entry = entries.find(({ name }) => name === file);
+    ensure(entry !== undefined, `${folder} is incomplete: ${file} is missing`);
+    return entry;
+  };
+  if (files.includes(SUCCESS)) return files.filter(isPart).map(find);
+  return [find(files.includes(ROWS) ? ROWS : resultName(form))];
+}
+
+/** Throws unless all of a folder's files are ones that its marker lists. */
+export function checkReplaceable(
+  output: string,
+  files: string[],
+  marker: Marker | undefined,
+): void {
+  const stranger = files.find(
+    (file) => !(marker && [MARKER, ...marker.files].includes(file)) && !file.endsWith('.DS_Store'),
+  );
+  if (stranger === undefined) return;
+  throw new BloomstreamError(
+    `${output} holds ${stranger}, which bloomstream did not write, so --overwrite will not replace it; choose another output`,
+  );
+}

@@ -1,0 +1,127 @@
+import { hex64 } from '../../../base/bytes';
+import { randomBytes } from 'node:crypto';
+import { MAX_RIBBON_CLASSES } from '../../../base/limits';
+import { stdout } from '../../../base/writer';
+import { underEngine } from '../../../streaming/report';
+import type { TableFlags } from '../../../streaming/sources';
+import type { RowList } from '../../../sets/keys/batch';
+import type { ClassOptions } from '../../flags';
+import { HASHING } from '../../../sets/ribbon/prober';
+import { ribbonKeyEncoding } from '../../../sets/ribbon/set';
+import { joinNames, partitionName, PARTITIONS } from '../../../sets/ribbon/shard';
+import { ClassNames } from '../../rows/classes';
+import { adding, scanInput } from '../../rows/keyed-input';
+import { Scanner } from '../../rows/key-reader';
+import { KIND, MAPPER_ID_LETTERS, type Opening, type Order } from './lines';
+
+/** As in src/wasm/kernel/ribbon/records.ts. */
+const [PAGE_STRIDE, MARK_WORDS] = [65536 + 64, 8];
+const CLASSES_PER_LINE = 1000;
+/** The text, the hashes and the pages' ends then all stay in cache. */
+const BATCH_ROWS = 2 ** 13;
+
+class Partitioner {
+  readonly scanner = new Scanner({
+    specs: [HASHING],
+    rows: BATCH_ROWS,
+    extraBytes: (PARTITIONS + 3) * PAGE_STRIDE + 4 * MARK_WORDS * MAX_RIBBON_CLASSES,
+  });
+  readonly classes = new ClassNames(MAX_RIBBON_CLASSES);
+  private readonly kernel = this.scanner.kernel;
+  private readonly pages = this.kernel.bytes(PARTITIONS * PAGE_STRIDE);
+  private readonly fills = this.kernel.words(PARTITIONS);
+  private readonly marks = this.kernel.words(MARK_WORDS * MAX_RIBBON_CLASSES);
+  private readonly line = this.kernel.bytes(2 * PAGE_STRIDE);
+  private readonly sent = new Array<number>(PARTITIONS).fill(0);
+  private readonly id = randomBytes(MAPPER_ID_LETTERS / 2).toString('hex');
+
+  add(rows: RowList): void {
+    const { calls } = this.kernel;
+    const [pages, fills, marks] = [this.pages, this.fills, this.marks].map((at) => at.byteOffset);
+    this.scanner.digests(HASHING);
+    for (let done = 0; done < rows.length; done += calls.partitionedKeys()) {
+      const full = calls.partitionKeys(
+        rows.byteOffset + 4 * done,
+        rows.length - done,
+        pages,
+        fills,
+        marks,
+      );
+      if (full >= 0) this.sendPage(full);
+    }
+  }
+
+  end(order: Order): void {
+    const digest = hex64(this.digest());
+    for (let partition = 0; partition < PARTITIONS; partition++) {
+      if (this.fills[partition] > 0) this.sendPage(partition);
+      const opening: Opening = { order, digest, bytes: this.sent[partition] };
+      stdout.line(this.start(partition, KIND.opening) + JSON.stringify(opening));
+      this.sendClasses(partition);
+    }
+  }
+
+  private start(partition: number, kind: string): string {
+    return `${partitionName(partition)}\t${kind}\t${this.id}\t`;
+  }
+
+  private sendPage(partition: number): void {
+    const { line, kernel } = this;
+    const from = this.pages.byteOffset + partition * PAGE_STRIDE;
+    const to = from + this.fills[partition];
+    this.sent[partition] += to - from;
+    this.fills[partition] = 0;
+    if (!underEngine) {
+      const letters = kernel.memory.toString('base64', from, to);
+      return stdout.line(this.start(partition, KIND.letters) + letters);
+    }
+    const rest = line.byteOffset + line.write(this.start(partition, KIND.records));
+    const length = kernel.calls.escape(from, to, rest) - line.byteOffset;
+    line[length] = 10;
+    stdout.bytes(line.subarray(0, length + 1));
+  }
+
+  private sendClasses(partition: number): void {
+    const { names } = this.classes;
+    const used: number[] = [];
+    for (let id = 0; id < names.length; id++) {
+      if ((this.marks[MARK_WORDS * id + (partition >> 5)] >>> partition) & 1) used.push(id);
+    }
+    for (let at = 0; at < used.length; at += CLASSES_PER_LINE) {
+      const ids = used.slice(at, at + CLASSES_PER_LINE);
+      const listed = joinNames(ids.map((id) => names[id]));
+      stdout.line(`${this.start(partition, KIND.classes)}${ids.join()}\t${listed}`);
+    }
+  }
+
+  /** The sum, over the rows, of the key's hash times the class's. */
+  private digest(): bigint {
+    const { line, marks, kernel } = this;
+    const sums = new BigUint64Array(marks.buffer, marks.byteOffset, marks.length / 2);
+    return this.classes.names.reduce((total, name, id) => {
+      const hash = kernel.calls.xxh64(line.byteOffset, line.write(name));
+      return total + sums[(MARK_WORDS / 2) * id + 2] * (hash | 1n);
+    }, 0n);
+  }
+}
+
+/**
+ * The map side of a ribbon step: sends each row's hash and class to the reducer of its partition.
+ * A `share` below 1 sends only a seeded sample of the keys.
+ */
+export async function partitionRows(
+  flags: TableFlags & ClassOptions,
+  order: Order,
+  share = 1,
+): Promise<void> {
+  const partitioner = new Partitioner();
+  const { scanner, classes } = partitioner;
+  await scanInput(
+    flags,
+    scanner,
+    adding(ribbonKeyEncoding(order)),
+    (name) => classes.idOf(name),
+    () => partitioner.add(share < 1 ? scanner.sample(share, order.seed) : scanner.all()),
+  );
+  partitioner.end(order);
+}

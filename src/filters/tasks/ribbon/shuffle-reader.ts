@@ -1,0 +1,141 @@
+import { hex64 } from '../../../base/bytes';
+import { BloomstreamError, ensure } from '../../../base/errors';
+import { Kernel } from '../../../wasm/memory';
+import { MAX_RIBBON_CLASSES, MIB } from '../../../base/limits';
+import { byteLines } from '../../../base/lines';
+import { Spool, type Stretch } from '../../../base/spool';
+import { CONTROL, quote } from '../../../base/text';
+import { stdout } from '../../../base/writer';
+import { withoutAddedTab } from '../../../streaming/stdin';
+import { partitionOf, splitNames } from '../../../sets/ribbon/shard';
+import { ClassNames } from '../../rows/classes';
+import { ENTRY_BYTES, EntrySorter, type Fill, type Run } from './entries';
+import { isRibbonLine, KIND, REST_AT, type Opening, type Order } from './lines';
+
+/** A mapper's page, were all of its bytes escaped. */
+const PAGE_BYTES = 2 * 65536;
+const HELD_BYTES = 16 * MIB;
+const LOST = "a mapper's lines are damaged or missing; pass all of them through one `sort`";
+
+/** All that one mapper sent to the partition at hand. */
+interface MapOutput {
+  opening?: Opening;
+  pages: Stretch[];
+  bytes: number;
+  /** Its numbers for classes, and ours. */
+  theirs: number[];
+  ours: number[];
+}
+
+export interface Partition {
+  partition: number;
+  order: Order;
+  build: string;
+  runs: Iterable<Run>;
+}
+
+/** The reduce side of a ribbon step: makes sorted entries of what mappers sent, in any order. */
+export class ShuffleReader {
+  readonly classes = new ClassNames(MAX_RIBBON_CLASSES);
+  readonly kernel: Kernel;
+  private readonly sorter: EntrySorter;
+  private readonly escaped: Buffer;
+  private readonly page: Buffer;
+  private readonly classIds: Uint32Array;
+  private readonly spool = new Spool(HELD_BYTES);
+  private readonly mappers = new Map<string, MapOutput>();
+
+  /** `extraBytes` is what the caller will take from the kernel. */
+  constructor(extraBytes: number) {
+    const own = EntrySorter.footprint() + 2 * PAGE_BYTES + 4 * MAX_RIBBON_CLASSES + 1024;
+    this.kernel = new Kernel(own + extraBytes);
+    this.sorter = new EntrySorter(this.kernel);
+    this.escaped = this.kernel.bytes(PAGE_BYTES);
+    this.page = this.kernel.bytes(PAGE_BYTES);
+    this.classIds = this.kernel.words(MAX_RIBBON_CLASSES).fill(-1);
+  }
+
+  /** Notes among the lines are passed on. */
+  *partitions(chunks: Iterable<Buffer>): Generator<Partition> {
+    const seen = new Set<number>();
+    let current = -1;
+    for (const line of byteLines(chunks)) {
+      const start = line.toString('latin1', 0, REST_AT);
+      if (start.startsWith(CONTROL)) stdout.line(withoutAddedTab(line.toString()));
+      if (start.startsWith(CONTROL) || start === '') continue;
+      const [name, kind, mapper] = start.split('\t');
+      const partition = partitionOf(name);
+      if (partition < 0 || !isRibbonLine(start)) {
+        throw new BloomstreamError(
+          `${quote(start)} stands among a ribbon mapper's lines; were all mappers given the same flags?`,
+        );
+      }
+      if (partition !== current) {
+        ensure(!seen.has(partition), 'the lines are not sorted; put `sort` before this reducer');
+        if (current >= 0) yield* this.close(current);
+        seen.add((current = partition));
+      }
+      this.take(kind, mapper, line.subarray(REST_AT));
+    }
+    if (current >= 0) yield* this.close(current);
+  }
+
+  private take(kind: string, name: string, rest: Buffer): void {
+    const mapper = this.mappers.get(name) ?? { pages: [], bytes: 0, theirs: [], ours: [] };
+    this.mappers.set(name, mapper);
+    if (kind === KIND.opening) mapper.opening = JSON.parse(rest.toString()) as Opening;
+    else if (kind === KIND.classes) {
+      const [ids, names] = rest.toString().split('\t');
+      for (const id of ids.split(',')) mapper.theirs.push(Number(id));
+      for (const each of splitNames(names)) mapper.ours.push(this.classes.idOf(each));
+    } else {
+      const page = this.decode(kind, rest);
+      mapper.pages.push(this.spool.add(page));
+      mapper.bytes += page.length;
+    }
+  }
+
+  private decode(kind: string, rest: Buffer): Buffer {
+    const { escaped, page } = this;
+    ensure(rest.length <= PAGE_BYTES, LOST);
+    if (kind === KIND.letters) return page.subarray(0, page.write(rest.toString(), 'base64'));
+    const end = escaped.byteOffset + rest.copy(escaped);
+    const last = this.kernel.calls.unescape(escaped.byteOffset, end, page.byteOffset);
+    return page.subarray(0, last - page.byteOffset);
+  }
+
+  private *close(partition: number): Generator<Partition> {
+    const openings = [...this.mappers.values()].map(({ opening, bytes }) => {
+      ensure(opening?.bytes === bytes, LOST);
+      return opening;
+    });
+    const { order } = openings[0];
+    const agree = openings.every((each) => JSON.stringify(each.order) === JSON.stringify(order));
+    ensure(agree, 'the mappers were given different flags');
+    const build = openings.reduce((total, { digest }) => total + BigInt(`0x${digest}`), 0n);
+    yield { partition, order, build: hex64(build), runs: this.sorter.runs(this.fills()) };
+    this.mappers.clear();
+    this.spool.clear();
+  }
+
+  private *fills(): Generator<Fill> {
+    const { classIds, page } = this;
+    for (const { pages, theirs, ours } of this.mappers.values()) {
+      theirs.forEach((id, i) => (classIds[id] = ours[i]));
+      for (const stretch of pages) {
+        yield (room) => {
+          const end = this.kernel.calls.unpackRecords(
+            page.byteOffset,
+            page.byteOffset + this.spool.read(stretch, page).length,
+            classIds.byteOffset,
+            classIds.length,
+            room.byteOffset,
+          );
+          ensure(end > 0, LOST);
+          return (end - room.byteOffset) / ENTRY_BYTES;
+        };
+      }
+      for (const id of theirs) classIds[id] = -1;
+    }
+  }
+}

@@ -1,0 +1,122 @@
+/** Blocking reads of a Hadoop URL, through one file server for the whole process. */
+import { execFileSync, spawn } from 'node:child_process';
+import { closeSync, existsSync, mkdtempSync, openSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { delimiter, join } from 'node:path';
+import { BloomstreamError } from '../base/errors';
+import { MIB } from '../base/limits';
+import { descriptorReader, rangeReader, readFully, type Read } from '../base/lines';
+import {
+  ANSWER_HEAD_BYTES,
+  decodeAnswerHead,
+  encodeRequest,
+  onOwnChannel,
+  SERVER_CLASS,
+  SERVER_JAR,
+  SERVER_VARIABLE,
+} from './protocol';
+import { UNREADABLE } from '../streaming/protocol';
+
+const MOST_BYTES = 4 * MIB;
+const LOG_BYTES = 65536;
+/** It shares a container with the task, so it reserves little. */
+const JVM_OPTIONS = [
+  ...['-Xmx128m', '-Xss512k', '-XX:CompressedClassSpaceSize=48m', '-XX:ReservedCodeCacheSize=32m'],
+  ...['-XX:+UseSerialGC', '-XX:TieredStopAtLevel=1', '-XX:-UsePerfData'],
+];
+/** Where YARN leaves a job's settings for its tasks. */
+const JOB_SETTINGS = 'job.xml';
+
+/** On a worker, the Java and the class path are those of the container or the executor. */
+function serverWords(): string[] {
+  const { env } = process;
+  if (env[SERVER_VARIABLE]) return JSON.parse(env[SERVER_VARIABLE]) as string[];
+  const inherited = [
+    env.CLASSPATH,
+    env.SPARK_HOME && join(env.SPARK_HOME, 'jars', '*'),
+    env.HADOOP_CONF_DIR,
+  ];
+  const path = [
+    ...(env.BLOOMSTREAM_CLASSPATH ? [env.BLOOMSTREAM_CLASSPATH] : inherited),
+    SERVER_JAR,
+  ];
+  return onOwnChannel([
+    env.JAVA_HOME ? join(env.JAVA_HOME, 'bin', 'java') : 'java',
+    ...JVM_OPTIONS,
+    ...['-cp', path.filter(Boolean).join(delimiter), SERVER_CLASS],
+    ...(existsSync(JOB_SETTINGS) ? [JOB_SETTINGS] : []),
+  ]);
+}
+
+/** The pipes that Node makes for a child do not block, so these are made by name. */
+function openPipe(path: string): [reading: number, writing: number] {
+  execFileSync('mkfifo', [path], { timeout: 30_000 });
+  const both = openSync(path, 'r+');
+  const ends: [number, number] = [openSync(path, 'r'), openSync(path, 'w')];
+  closeSync(both);
+  return ends;
+}
+
+/** The server ends when this process does, since its stdin closes. */
+class Connection {
+  private readonly requests: number;
+  private readonly answers: Read;
+  private readonly log: number;
+  private readonly head = Buffer.alloc(ANSWER_HEAD_BYTES);
+
+  constructor() {
+    const folder = mkdtempSync(join(tmpdir(), 'bloomstream-'));
+    try {
+      const [stdin, requests] = openPipe(join(folder, 'requests'));
+      const [answers, stdout] = openPipe(join(folder, 'answers'));
+      this.log = openSync(join(folder, 'log'), 'w+');
+      const [program, ...args] = serverWords();
+      spawn(program, args, { stdio: [stdin, stdout, this.log] })
+        .on('error', () => {})
+        .unref();
+      [stdin, stdout].forEach((fd) => closeSync(fd));
+      this.requests = requests;
+      this.answers = descriptorReader(answers);
+    } finally {
+      rmSync(folder, { recursive: true });
+    }
+  }
+
+  /** Fills `target` from `start` on, as far as the file goes. */
+  read(url: string, start: number, target: Buffer): number {
+    const failure = (cause: string): Error =>
+      new BloomstreamError(`${UNREADABLE} ${url}: ${cause.split('\n')[0]}`);
+    const take = (room: Buffer): Buffer => {
+      if (readFully(this.answers, room).length < room.length) throw failure(this.lastLogLine());
+      return room;
+    };
+    try {
+      writeFileSync(this.requests, encodeRequest(0, ['read', url, start, target.length]));
+    } catch {
+      throw failure(this.lastLogLine());
+    }
+    const { failed, length } = decodeAnswerHead(take(this.head));
+    if (failed) throw failure(take(Buffer.alloc(length)).toString());
+    return take(target.subarray(0, length)).length;
+  }
+
+  private lastLogLine(): string {
+    const log = readFully(rangeReader(this.log, 0, LOG_BYTES), Buffer.alloc(LOG_BYTES)).toString();
+    const said = log.split('\n').findLast((line) => /^\S/.test(line));
+    return `its Java ended${said ? ` with "${said}"` : ''}`;
+  }
+}
+
+let connection: Connection | undefined;
+
+export function remoteReader(url: string, start: number, end: number): Read {
+  let at = start;
+  return ({ buffer, byteOffset, length }) => {
+    const wanted = Math.min(length, end - at, MOST_BYTES);
+    if (wanted <= 0) return 0;
+    connection ??= new Connection();
+    const count = connection.read(url, at, Buffer.from(buffer, byteOffset, wanted));
+    at += count;
+    return count;
+  };
+}

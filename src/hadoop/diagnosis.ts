@@ -1,0 +1,117 @@
+/** From what Hadoop printed to one sentence on the cause and the cure. */
+import { NO_NODE } from '../engines/task-log';
+
+export function resourceManagerDown(address = ''): string {
+  return `YARN's ResourceManager${address && ` at ${address}`} does not answer; start it, or check yarn.resourcemanager.address`;
+}
+
+export const NO_WORKERS = 'YARN has no running NodeManager';
+
+/** By the Java package of their file systems. */
+const CONNECTORS: Record<string, string> = {
+  s3a: 'hadoop-aws',
+  azure: 'hadoop-azure',
+  azurebfs: 'hadoop-azure',
+  gcs: 'gcs-connector',
+};
+
+const CAUSES: [RegExp, (found: RegExpExecArray) => string][] = [
+  [
+    /No FileSystem for scheme:? "?([\w+.-]+)/,
+    ([, scheme]) =>
+      `Hadoop knows no file system ${scheme}://; ` +
+      (/^s3n?$/.test(scheme)
+        ? 'write s3a://, which hadoop-aws serves'
+        : `check the spelling, or put its connector on HADOOP_CLASSPATH and set fs.${scheme}.impl`),
+  ],
+  [
+    /Class (\S+\.fs\.(\w+)\S*FileSystem) not found/,
+    ([, name, kind]) =>
+      `Hadoop lacks the class ${name}; put the jars of ${CONNECTORS[kind] ?? 'that connector'} on HADOOP_CLASSPATH, here and on the workers`,
+  ],
+  [/Cannot run program "(?:[^"]*\/)?node": error=2\b/, () => NO_NODE],
+  [
+    /beyond (?:the ')?(physical|virtual)'? memory limit/i,
+    ([, kind]) =>
+      `YARN killed a container for passing its ${kind.toLowerCase()} memory limit; raise ` +
+      '-D mapreduce.map.memory.mb and -D mapreduce.reduce.memory.mb (in uber mode, -D yarn.app.mapreduce.am.resource.mb)',
+  ],
+  [
+    /capability required is more than the supported max|Invalid resource request/,
+    () =>
+      'a task needs a larger container than YARN allows; raise yarn.scheduler.maximum-allocation-mb, or raise p',
+  ],
+  [
+    /in safe mode/,
+    () =>
+      'HDFS is in safe mode and takes no writes; wait for its DataNodes, or run `hdfs dfsadmin -safemode leave`',
+  ],
+  [
+    /Permission denied: user=([^,]+), access=\w+, inode="([^"]*)"/,
+    ([, user, path]) =>
+      `HDFS does not let ${user} use ${path}; ask for access, or pass -D bloomstream.scratch=FOLDER`,
+  ],
+  [
+    /could only be (?:written|replicated) to 0/,
+    () => 'no DataNode can take data; start the DataNodes, or free their disks',
+  ],
+  [
+    /quota of (\S+) is exceeded/,
+    ([, path]) => `the HDFS quota of ${path} is used up; free some space`,
+  ],
+  [
+    /unknown queue: (\S+)/i,
+    ([, queue]) => `YARN has no queue ${queue}; name one with -D mapreduce.job.queuename`,
+  ],
+  [
+    /Input path does not exist: (.*)/,
+    ([, path]) => `${path} does not exist; check the path, or run without --resume`,
+  ],
+  [
+    /Unexpected end of input stream|not a gzip file|crc error|unexpected end of stream/i,
+    () => 'an input is a truncated or damaged archive; fetch it again',
+  ],
+  [
+    /GSSException|Kerberos|Client cannot authenticate/,
+    () => 'the cluster wants a Kerberos ticket; run kinit',
+  ],
+  [
+    /JAVA_HOME|java: (?:command )?not found/,
+    () => 'Hadoop finds no Java; install a JRE and set JAVA_HOME',
+  ],
+  [
+    /Call From \S+ to (\S+) failed on|UnknownHostException: (?:Invalid host name.*destination host is: "?)?([\w.-]+)|No Route to Host from +\S+ to (\S+)/,
+    (found) =>
+      `the NameNode at ${found[1] ?? found[2] ?? found[3]} does not answer; start HDFS, or check fs.defaultFS`,
+  ],
+];
+
+export function knownCause(log: string[]): string | undefined {
+  const text = log.join('\n');
+  for (const [pattern, logLine] of CAUSES) {
+    const found = pattern.exec(text);
+    if (found) return logLine(found);
+  }
+  return undefined;
+}
+
+/** Why a request to the file server failed: its causes or, if the server ended, its log. */
+export function fileFailure(path: string, lines: string[]): string {
+  const [, message] = /^(?:\w+\.)+\w+: (.+)/.exec(lines[0] ?? '') ?? [];
+  return knownCause(lines) ?? `${path}: ${message?.slice(0, 300) ?? lastErrorLine(lines)}`;
+}
+
+/** The most telling line of a log that matches no known cause: never a frame of a stack trace. */
+export function lastErrorLine(log: string[]): string {
+  const lines = log
+    .map((line) => line.trim())
+    .filter((line) => line !== '' && !/^(?:at |\.\.\. )/.test(line));
+  const line = lines.findLast(
+    (each) =>
+      /Exception|Error|ERROR|failed/.test(each) &&
+      !/Streaming Command Failed|Job not successful/.test(each),
+  );
+  return (line ?? lines.at(-1) ?? 'it gave no reason')
+    .replace(/^[\d/:, -]+ (?:INFO|WARN|ERROR) \S+ /, '')
+    .slice(0, 300);
+}

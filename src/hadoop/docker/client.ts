@@ -1,0 +1,110 @@
+import { readFileSync } from 'node:fs';
+import { basename, relative } from 'node:path';
+import { BloomstreamError } from '../../base/errors';
+import { packagePath } from '../../base/paths';
+import { onOwnChannel, SERVER_CLASS, SERVER_JAR } from '../protocol';
+import { LOGGING, type HadoopClient } from '../client';
+import { shellCommand, type Host } from '../../host/host';
+import { Child, run, type Command, type RunOptions } from '../../host/process';
+import { Staging } from '../../host/staging';
+import { docker, masterContainer } from './docker';
+
+const FIND_JAR = 'ls "$HADOOP_HOME"/share/hadoop/tools/lib/hadoop-streaming-*.jar';
+
+/** Killing `docker exec` leaves its command running. This ends the command when its stdin closes. */
+const TETHER =
+  '"$@" </dev/null & job=$!; exec 3<&0; (cat <&3; kill -9 $job) >/dev/null 2>&1 & wait $job';
+
+/** Runs the jar that comes as its first argument, in base64, so that it needs no copying beforehand. */
+const RUN_JAR =
+  'jar=$(mktemp) && trap \'rm "$jar"\' EXIT && base64 -d <<<"$0" >"$jar" && hadoop jar "$jar" "$@"';
+
+/** Runs Hadoop's commands inside the bundled cluster's master. */
+export class DockerClient implements HadoopClient {
+  private readonly staging: Staging;
+  private readonly root: string;
+
+  static async connect(host: Host, timeoutSeconds: number): Promise<DockerClient> {
+    const container = await masterContainer(host.signal);
+    const { code, log } = await docker(['exec', container, 'sh', '-c', FIND_JAR], host.signal);
+    if (code !== 0)
+      throw new BloomstreamError(`the cluster's master does not run commands: ${log.at(-1)}`);
+    return new DockerClient(container, log[0], host, timeoutSeconds);
+  }
+
+  private constructor(
+    private readonly container: string,
+    private readonly jar: string,
+    private readonly host: Host,
+    private readonly timeoutSeconds: number,
+  ) {
+    this.staging = new Staging(host);
+    this.root = `/tmp/${basename(this.staging.root)}`;
+  }
+
+  command(args: string[]): Command {
+    return { program: 'docker', args: ['exec', this.container, 'hadoop', ...args] };
+  }
+
+  start(args: string[], options: RunOptions): Child {
+    const logging = Object.entries(LOGGING).flatMap(([name, value]) => ['-e', `${name}=${value}`]);
+    const exec = ['exec', '-i', ...logging, this.container, 'bash', '-c', TETHER, 'tether'];
+    return new Child(
+      { program: 'docker', args: [...exec, 'hadoop', ...args] },
+      { ...options, stdin: 'pipe' },
+    );
+  }
+
+  fileServer(settings: string[]): string[] {
+    const jar = readFileSync(packagePath('java', SERVER_JAR), 'base64');
+    const inside = onOwnChannel(['bash', '-c', RUN_JAR, jar, SERVER_CLASS, ...settings]);
+    return ['docker', 'exec', '-i', this.container, ...inside];
+  }
+
+  streamingJar(): string {
+    return this.jar;
+  }
+
+  async stage(files: Map<string, string>): Promise<string> {
+    const local = this.staging.add(files);
+    const folder = `${this.root}/${relative(this.staging.root, local)}`;
+    const pack = {
+      program: 'tar',
+      args: ['-chf', '-', '-C', local, '.'],
+      env: { COPYFILE_DISABLE: '1' },
+    };
+    const unpack = {
+      program: 'docker',
+      args: [
+        'exec',
+        '-i',
+        this.container,
+        'sh',
+        '-c',
+        'mkdir -p "$0" && tar -xf - -C "$0"',
+        folder,
+      ],
+    };
+    const line = `${shellCommand(pack)} | ${shellCommand(unpack)}`;
+    if (this.host.dryRun) {
+      this.host.print(line);
+      return folder;
+    }
+    const { signal } = this.host;
+    const { code, log } = await run(
+      { program: 'bash', args: ['-o', 'pipefail', '-c', line] },
+      { signal, timeoutSeconds: this.timeoutSeconds },
+    );
+    if (code !== 0)
+      throw new BloomstreamError(`files could not be copied into the cluster: ${log.at(-1)}`);
+    return folder;
+  }
+
+  async close(): Promise<void> {
+    if (!this.staging.used) return;
+    this.staging.remove();
+    const args = ['exec', this.container, 'rm', '-rf', this.root];
+    if (this.host.dryRun) this.host.print(shellCommand({ program: 'docker', args }));
+    else await docker(args);
+  }
+}

@@ -1,0 +1,62 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { ANSWER_HEAD_BYTES, decodeAnswerHead, encodeRequest, type Word } from './protocol';
+import { Child } from '../host/process';
+
+const CLOSING_MS = 3000;
+
+/** What a request came to: its bytes, or the lines that say why there are none. */
+export type Answer = Buffer | string[];
+
+/** One running java/FileServer.java. */
+export class FileServer {
+  ended = false;
+  private readonly child: Child;
+  private readonly waiting = new Map<number, (answer: Answer) => void>();
+  private readonly served: Promise<void>;
+  private requests = 0;
+
+  constructor([program, ...args]: string[]) {
+    this.child = new Child(
+      { program, args },
+      { timeoutSeconds: Infinity, stdin: 'pipe', stdout: 'pipe' },
+    );
+    this.child.process.stdin?.on('error', () => {});
+    this.served = this.serve();
+  }
+
+  ask(words: Word[]): Promise<Answer> {
+    const id = this.requests++;
+    this.child.process.stdin?.write(encodeRequest(id, words));
+    return new Promise((resolve) => this.waiting.set(id, resolve));
+  }
+
+  async close(): Promise<void> {
+    this.child.process.stdin?.end();
+    await Promise.race([this.served, sleep(CLOSING_MS, 0, { ref: false })]);
+    this.child.kill();
+  }
+
+  private async serve(): Promise<void> {
+    const exit = this.child.exit.catch((error: Error) => ({ log: [error.message] }));
+    let pieces: Buffer[] = [];
+    let [held, wanted] = [0, ANSWER_HEAD_BYTES];
+    for await (const piece of this.child.process.stdout as AsyncIterable<Buffer>) {
+      pieces.push(piece);
+      held += piece.length;
+      while (held >= wanted) {
+        const bytes = pieces.length === 1 ? pieces[0] : Buffer.concat(pieces);
+        const { id, failed, length } = decodeAnswerHead(bytes);
+        wanted = ANSWER_HEAD_BYTES + length;
+        pieces = [bytes];
+        if (held < wanted) break;
+        const body = bytes.subarray(ANSWER_HEAD_BYTES, wanted);
+        this.waiting.get(id)?.(failed ? body.toString().split('\n') : body);
+        this.waiting.delete(id);
+        [pieces, held, wanted] = [[bytes.subarray(wanted)], held - wanted, ANSWER_HEAD_BYTES];
+      }
+    }
+    const { log } = await exit;
+    this.ended = true;
+    for (const resolve of this.waiting.values()) resolve(log);
+  }
+}

@@ -1,0 +1,208 @@
+import { sum } from '../../base/units';
+import { BloomstreamError, UsageError } from '../../base/errors';
+import { quote } from '../../base/text';
+import { foldName } from '../../table/columns';
+import { isBlank, PLAINLY_QUOTED, RecordJoiner, StrayQuote } from '../../table/fields';
+import type { Dialect } from '../../table/layout';
+import type { InferOptions } from '.';
+
+export interface SampleRecord {
+  fields: string[];
+  /** The 1-based numbers of its first and last lines. */
+  line: number;
+  lastLine: number;
+}
+
+/** A sample, as one dialect reads it. */
+export interface ParsedSample {
+  dialect: Dialect;
+  /** Its records, without the blank ones. */
+  records: SampleRecord[];
+  /** The commonest number of fields above one, and the share of records that have it. */
+  width: number;
+  share: number;
+}
+
+/** What `--delimiter space` stands for. */
+const BLANKS = ' \t';
+const CTRL_A = '\x01';
+
+const DELIMITERS = new Map([
+  ['\t', 'tab'],
+  [';', 'semicolon'],
+  ['|', 'pipe'],
+  [',', 'comma'],
+  [CTRL_A, 'ctrl-a'],
+  [BLANKS, 'space'],
+]);
+
+/** A delimiter from the way that it is typed on a command line. */
+export function checkDelimiter(typed: string): string {
+  const named = [...DELIMITERS].find(([, name]) => name === typed)?.[0];
+  const spelt = { '\\t': '\t', '\\001': CTRL_A, '\\x01': CTRL_A }[typed];
+  if (named ?? spelt ?? /^[^"\\\r\n\x80-\uffff]$/.test(typed)) return named ?? spelt ?? typed;
+  throw new UsageError(
+    `--delimiter takes ${[...DELIMITERS.values()].join(', ')} or one ASCII character, not "${typed}"`,
+  );
+}
+
+export function delimiterName(delimiter: string): string {
+  return DELIMITERS.get(delimiter) ?? quote(delimiter);
+}
+
+export function isComment({ fields }: Pick<SampleRecord, 'fields'>): boolean {
+  return /^(?:#|\/\/|```|sep=)/.test(fields[0]);
+}
+
+function read(lines: string[], dialect: Dialect): ParsedSample {
+  const joiner = new RecordJoiner(dialect);
+  const records: SampleRecord[] = [];
+  try {
+    lines.forEach((line, i) => {
+      const fields = joiner.take(line);
+      if (fields === undefined || fields.every(isBlank)) return;
+      records.push({ fields, line: i + 2 - joiner.lines.length, lastLine: i + 1 });
+    });
+  } catch (error) {
+    if (!(error instanceof StrayQuote)) throw error;
+    joiner.open = true;
+  }
+  // A quote left open counts against this reading, and is reported with its place later on.
+  if (joiner.open)
+    records.push({ fields: joiner.lines[0].split(dialect.delimiter), line: 0, lastLine: 0 });
+
+  const uncommented = records.filter((record) => !isComment(record));
+  const voters = uncommented.length > 0 ? uncommented : records;
+  const counts = new Map<number, number>();
+  for (const { fields } of voters) {
+    if (fields.length > 1) counts.set(fields.length, (counts.get(fields.length) ?? 0) + 1);
+  }
+  const [width, count] = [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0] ?? [1, 0];
+  return { dialect, records, width, share: count / Math.max(voters.length, 1) };
+}
+
+/**
+ * Tab-separated text has no quoting, and a title may open with a quote. It is taken as quoted only
+ * if nearly every record opens with one, if a quoted field has doubled quotes, or if quotes are what
+ * keeps its records whole.
+ */
+function readTabs(lines: string[], base: Dialect): ParsedSample {
+  const { escaped } = base;
+  const plain = read(lines, { ...base, delimiter: '\t', quoted: false });
+  if (escaped || !lines.some((line) => line.includes('"'))) return plain;
+  const quoted = read(lines, { ...plain.dialect, quoted: true });
+  const opening = quoted.records.filter(({ line }) => /^ *"/.test(lines[line - 1] ?? ''));
+  const headerQuoted = /^"[^"]*"(?:\t"[^"]*")+\t?$/.test(
+    lines.find((line) => /\S\t\S/.test(line)) ?? '',
+  );
+  const throughout = headerQuoted || opening.length > Math.max(1, quoted.records.length * 0.8);
+  const closes = quoted.records.every(({ line }) => line > 0);
+  const doubles = lines.some((line) =>
+    line.split('\t').some((field) => PLAINLY_QUOTED.test(field)),
+  );
+  if (quoted.share < plain.share) return plain;
+  return throughout || (closes && (doubles || quoted.share > plain.share)) ? quoted : plain;
+}
+
+/** How many records have a field that opens with a quote and is not one quoted value, or have a field too many. */
+function astray(lines: string[], { records, width, dialect }: ParsedSample): number {
+  const cut = `\\x${dialect.delimiter.charCodeAt(0).toString(16).padStart(2, '0')}`;
+  const field = `(?: *"(?:${dialect.backslash ? '[^"\\\\]|\\\\[^]' : '[^"]'}|"")*" *|(?! *")[^${cut}]*)`;
+  const regular = new RegExp(`^${field}(?:${cut}${field})*$`);
+  const textOf = ({ line, lastLine }: SampleRecord): string =>
+    lines.slice(line - 1, lastLine).join('\n');
+  // An open quote has swallowed all lines after it, unless the sample merely ends inside it.
+  const swallowed = lines.length - Math.max(0, ...records.map(({ lastLine }) => lastLine));
+  const weightOf = (record: SampleRecord): number =>
+    record.line === 0
+      ? swallowed
+      : Number(record.fields.length > width || !regular.test(textOf(record)));
+  return sum(records.map(weightOf));
+}
+
+/** Quotes in quotes are doubled, unless taking them behind backslashes leaves fewer records astray. */
+function readQuoted(lines: string[], dialect: Dialect): ParsedSample {
+  const isOpen =
+    dialect.quoted && dialect.backslash === undefined && lines.some((line) => line.includes('\\"'));
+  if (!isOpen) return read(lines, dialect);
+  const [doubled, escaped] = [false, true].map((backslash) =>
+    read(lines, { ...dialect, backslash, loose: false }),
+  );
+  return astray(lines, escaped) < astray(lines, doubled) ? escaped : read(lines, dialect);
+}
+
+/** Lines that hold a delimiter only now and then, such as links, are a list. */
+function isPatchy({ records, width }: ParsedSample): boolean {
+  const body = records
+    .slice(
+      Math.max(
+        0,
+        records.findIndex(({ fields }) => fields.length > 1),
+      ),
+    )
+    .filter((record) => !isComment(record));
+  const lacking = body.filter(({ fields }) => fields.length === 1).length;
+  const links = body.filter(
+    ({ fields }) => /^[a-z]+:\/\//.test(fields[0]) && fields.length !== width,
+  ).length;
+  return lacking >= Math.max(2, body.length / 20) || links >= Math.max(2, body.length / 20);
+}
+
+function namesHeader({ records }: ParsedSample, names: string[]): boolean {
+  const wanted = new Set(names.map(foldName));
+  const isHeader = ({ fields }: SampleRecord): boolean =>
+    fields.length > 1 && fields.some((field) => wanted.has(foldName(field)));
+  return records.slice(0, 50).some(isHeader);
+}
+
+/** Decides the delimiter and the quoting. */
+export function inferDialect(lines: string[], options: InferOptions): ParsedSample {
+  const { names } = options;
+  const { quotes, escaped = false, backslash, comment } = options;
+  const base: Dialect = { delimiter: '\t', quoted: false, escaped, backslash, comment };
+  const readWith = (delimiter: string): ParsedSample => {
+    if (delimiter === BLANKS)
+      return read(lines, { ...base, delimiter: ' ', quoted: quotes ?? false, syntax: 'blanks' });
+    if (delimiter === '\t' && quotes === undefined && !backslash)
+      return readTabs(lines, { ...base, loose: !escaped });
+    const quoted = quotes ?? (!escaped && delimiter !== CTRL_A);
+    return readQuoted(lines, {
+      ...base,
+      delimiter,
+      quoted,
+      loose: quoted && backslash === undefined,
+    });
+  };
+  const told = options.delimiter ?? (escaped ? '\t' : undefined);
+  if (told !== undefined) return readWith(told);
+
+  const hive = lines.some((line) => line.includes(CTRL_A)) && readWith(CTRL_A);
+  if (hive && hive.share > 0.9) return hive;
+  const tabs = readWith('\t');
+  if (tabs.share > 0.9) return tabs;
+  const samples = [tabs, ...[';', '|', ','].map(readWith)];
+  const named = samples.filter((sample) => namesHeader(sample, names));
+  if (named.length === 1) return named[0];
+
+  const [best, second] = samples.toSorted((a, b) => b.share - a.share);
+  if (best.share <= 0.5 || (best !== tabs && options.mayBeList && isPatchy(best))) {
+    const commas = samples[3];
+    // A one-column CSV shows itself only by its quotes.
+    const isCsv =
+      tabs.share === 0 && commas.share === 0 && lines.some((line) => /^".*,.*"$/.test(line));
+    if (isCsv || tabs.share > 0) return isCsv ? commas : tabs;
+    // In a list, only quotes around every line are not part of the keys.
+    const bare = read(lines, { ...base, quoted: quotes ?? false });
+    return bare.records.every(({ fields }) => /^".*"$/.test(fields[0])) ? tabs : bare;
+  }
+  if (best.share > second.share || best === tabs) return best;
+  // A decimal comma stands between digits, and is as regular as any delimiter.
+  const decimalCommas =
+    second.dialect.delimiter === ',' && !lines.some((line) => /\D,|,\D/.test(line));
+  if (decimalCommas || best.width > second.width) return best;
+  if (second.width > best.width) return second;
+  const [one, other] = [best, second].map(({ dialect }) => DELIMITERS.get(dialect.delimiter));
+  throw new BloomstreamError(
+    `its delimiter could be ${one} or ${other}; say which with --delimiter, or pass --lines if each line is one key`,
+  );
+}

@@ -1,0 +1,49 @@
+/** A table is read one way. Its first file settles that, and the others follow unless they plainly differ. */
+import { foldName } from '../../table/columns';
+import { splitFields } from '../../table/fields';
+import type { Layout } from '../../table/layout';
+import { looksNumeric } from '../../table/numbers';
+import type { InferOptions } from '.';
+import { isComment } from './dialect';
+import type { TextFormat } from './inspect';
+
+function firstLine(text: string): string {
+  return /^[^\r\n]*/.exec(text)?.[0] ?? '';
+}
+
+/** The layout of a file that opens as the first one does, or with one of its rows. */
+export function likeFirst(text: string, first: TextFormat, names: string[]): Layout | undefined {
+  const { layout, top } = first;
+  if (layout.syntax === 'lines') return layout;
+  const isList = layout.width === 1;
+  const mayDiffer = isList ? /[\t,;|\x01]|^\s*\{/ : layout.quoted ? undefined : /^"/m;
+  if (layout.syntax === 'json' || layout.width === 0 || mayDiffer?.test(text)) return undefined;
+  if (layout.header && text.startsWith(top) && /^[\r\n]?$/.test(text.charAt(top.length)))
+    return layout;
+
+  const line = firstLine(text);
+  const fields = line.includes('"') ? undefined : splitFields(line, layout);
+  const known = new Set([...names, ...layout.columns].map(foldName));
+  const isRow =
+    fields?.length === layout.width &&
+    !fields.some((field) => known.has(foldName(field))) &&
+    !isComment({ fields });
+  const isPlainly = isRow && (isList || !layout.header || fields.some(looksNumeric));
+  return isPlainly ? { ...layout, skip: 0, header: false, columns: [] } : undefined;
+}
+
+/** How to read a file that is not just like the first: in the table's dialect if it can be, with a header only by name. */
+export function followingOptions(
+  text: string,
+  { layout }: TextFormat,
+  options: InferOptions,
+): InferOptions {
+  const shares =
+    layout.width > 1 && layout.syntax === undefined && firstLine(text).includes(layout.delimiter);
+  return {
+    ...options,
+    ...(shares && { delimiter: layout.delimiter }),
+    names: [...options.names, ...layout.columns],
+    byNameOnly: true,
+  };
+}

@@ -1,0 +1,287 @@
+import { BloomstreamError, UsageError, withPlace } from '../../base/errors';
+import { CHUNK_BUFFER_BYTES, lineTooLong } from '../../base/lines';
+import { NULL, quote } from '../../base/text';
+import { plural } from '../../base/units';
+import { fieldValue, isBlank } from '../../table/fields';
+import { flattenJson } from '../../table/json';
+import { LINES, type Layout } from '../../table/layout';
+import { decimalMarkOf, looksNumeric } from '../../table/numbers';
+import { refuseOtherText } from './content';
+import {
+  delimiterName,
+  isComment,
+  inferDialect,
+  type ParsedSample,
+  type SampleRecord,
+} from './dialect';
+import type { TableOptions } from './flags';
+import { findHeader, type Heading } from './header';
+
+const HEAD_BYTES = 256 * 1024;
+const SAMPLE_LINES = 1000;
+
+/** The start of a file. */
+export interface Head {
+  bytes: Buffer;
+  /** Whether that is all of it. */
+  whole: boolean;
+}
+
+export interface Inference {
+  layout: Layout;
+  /** The rows of the sample. */
+  rows: string[][];
+  /** The bytes of the file that each of them stands for. */
+  rowBytes: number;
+  /** Whether one of them spans lines. */
+  multiline: boolean;
+  /** The text above the first row, without its last line end. */
+  top: string;
+  /** What was assumed, where the user should know of it. Each names the flag that settles it. */
+  warnings: string[];
+}
+
+/** How much more to read for a useful sample: 0 once `head` has a few lines, or all there is. */
+export function headBytesWanted(
+  { bytes, whole }: Head = { bytes: Buffer.alloc(0), whole: false },
+): number {
+  if (whole || bytes.length >= CHUNK_BUFFER_BYTES) return 0;
+  if (bytes.length < HEAD_BYTES) return HEAD_BYTES;
+  return /(?:[\r\n][^\r\n]+){4}/.test(bytes.toString('latin1')) ? 0 : CHUNK_BUFFER_BYTES;
+}
+
+function sampleLines(text: string, whole: boolean): string[] {
+  const lines = text.split(/\r\n?|\n/, SAMPLE_LINES + 1);
+  if (lines.length === 1 && !whole) throw lineTooLong();
+  return whole && lines.length <= SAMPLE_LINES ? lines : lines.slice(0, -1);
+}
+
+/** Names, and the fields of a full row. A separator at the end of each line adds no column. */
+function columnsOf(
+  header: SampleRecord,
+  rows: SampleRecord[],
+  sample: ParsedSample,
+): [string[], number] {
+  const columns = header.fields.map((field) => (fieldValue(field, sample.dialect) ?? field).trim());
+  const isUnused = (place: number): boolean =>
+    !columns[place] && rows.every(({ fields }) => isBlank(fields[place] ?? ''));
+  while (columns.length > 1 && isUnused(columns.length - 1)) columns.pop();
+  const trailing = sample.width === columns.length + 1 && isUnused(columns.length);
+  return [columns, trailing ? sample.width : columns.length];
+}
+
+/** As in `id, name, year`. */
+function isSpaced(line = '', delimiter: string): boolean {
+  const [, ...later] = line.replace(/"[^"]*"/g, '""').split(delimiter);
+  return (
+    delimiter !== '\t' &&
+    later.some((field) => /^ \S/.test(field)) &&
+    later.every((field) => /^ |^$/.test(field))
+  );
+}
+
+function headerWarnings(
+  records: SampleRecord[],
+  firstRow: number,
+  { header, unsure }: Heading,
+): string[] {
+  const passed = firstRow - (header ? 1 : 0);
+  const opening = quote((header ?? records[firstRow])?.fields[0] ?? '');
+  return [
+    ...(passed > 0
+      ? [
+          `passed over ${plural(passed, 'title or comment row')} above the table; pass --no-header to keep them`,
+        ]
+      : []),
+    ...(unsure && records.length > 1
+      ? [
+          `took the first line (${opening}) as ${header ? 'the header' : 'a row'}; pass --header or --no-header to settle it`,
+        ]
+      : []),
+  ];
+}
+
+/** A list can pass for a table, and a table with an unusual delimiter for a list. */
+function delimiterWarnings(
+  rows: SampleRecord[],
+  { delimiter, width, header }: Layout,
+  { mayBeList }: InferOptions,
+): string[] {
+  if (width > 1) {
+    const lacking = rows.filter(({ fields }) => fields.length === 1).length;
+    const isText = mayBeList && !rows.every(({ fields }) => looksNumeric(fields[1] ?? ''));
+    const isOpen = !header && /[,;|]/.test(delimiter) && (isText || lacking > rows.length / 10);
+    return isOpen ? [`cut its lines at "${delimiter}"; if each line is one key, pass --lines`] : [];
+  }
+  const lines = rows.map(({ fields }) => fields[0].trim());
+  const mostly = (pattern: RegExp): boolean =>
+    lines.length > 0 && lines.filter((line) => pattern.test(line)).length > 0.7 * lines.length;
+  const cut = [
+    mostly(/^[^:\s]+:(?!\/\/)[^:]+$/) && ':',
+    mostly(/^[\d.:]+\s+\S|\S\s+[\d.]+$/) && 'space',
+    ...[...',;|'].map((mark) => mostly(new RegExp(`[${mark}]`)) && delimiterName(mark)),
+  ].find(Boolean);
+  return cut
+    ? [
+        `took each whole line as one key; if lines have fields, pass --delimiter ${cut}, and if not, --lines`,
+      ]
+    : [];
+}
+
+function commentWarnings(rows: SampleRecord[]): string[] {
+  const marks = rows.map(({ fields }) => /^(?:#|!|\/\/|;)(?=\s|$)/.exec(fields[0])?.[0]);
+  const first = marks.findIndex(Boolean);
+  return first < 0
+    ? []
+    : [
+        `took line ${rows[first].line} as a row; if lines that open with "${marks[first]}" are comments, pass --comment '${marks[first]}'`,
+      ];
+}
+
+export interface InferOptions extends TableOptions {
+  /** Columns that the header may have. */
+  names: string[];
+  /** Its rows are keys for a filter, so a doubtful line is better kept than lost. */
+  keepsKeys?: boolean;
+  /** No column was asked for, and one would do. */
+  mayBeList?: boolean;
+  /** It follows another file, so only names make a header. */
+  byNameOnly?: boolean;
+}
+
+/** The reading of a file in which no line is special. */
+function uniform(
+  layout: Pick<Layout, 'syntax' | 'columns' | 'comment'>,
+  rows: string[][],
+  lines: string[],
+): Inference {
+  const { columns } = layout;
+  const width = layout.syntax === 'lines' ? 1 : columns.length;
+  return {
+    layout: { ...LINES, header: columns.length > 0, width, ...layout },
+    rows,
+    rowBytes: Buffer.byteLength(lines.join('\n')) / Math.max(rows.length, 1),
+    multiline: false,
+    top: '',
+    warnings: [],
+  };
+}
+
+function inferLines(lines: string[], options: InferOptions): Inference {
+  const { comment } = options;
+  const other = (
+    ['delimiter', 'header', 'quotes', 'backslash', 'escaped', 'encoding'] as const
+  ).find((flag) => options[flag]);
+  if (other)
+    throw new UsageError(`--lines takes each line as it is, so it does not go with --${other}`);
+  const keys = lines.filter(
+    (line) => line !== '' && (comment === undefined || !line.startsWith(comment)),
+  );
+  // Rows may follow a long comment.
+  const rows = (keys.length === 0 && lines.length === SAMPLE_LINES ? [''] : keys).map((key) => [
+    key,
+  ]);
+  return uniform({ syntax: 'lines', columns: [], comment }, rows, lines);
+}
+
+function inferJson(lines: string[], { delimiter, comment }: InferOptions): Inference | undefined {
+  const filled = lines.filter(
+    (line) => !isBlank(line) && (comment === undefined || !line.startsWith(comment)),
+  );
+  const objects =
+    delimiter === undefined && /^\s*\{/.test(filled[0] ?? '')
+      ? filled.flatMap((line) => flattenJson(line) ?? [])
+      : [];
+  if (objects.length <= filled.length / 2) return undefined;
+  const paths = [...new Set(objects.flatMap((values) => [...values.keys()]))];
+  // A null where other rows have an object is no column of its own.
+  const isColumn = (path: string): boolean =>
+    objects.some((values) => (values.get(path) ?? null) !== null) ||
+    !paths.some((other) => other.startsWith(`${path}.`));
+  const columns = paths.filter(isColumn);
+  const rows = objects.map((values) => columns.map((path) => values.get(path) ?? NULL));
+  return uniform({ syntax: 'json', columns, comment }, rows, lines);
+}
+
+/** Works out a table's form from the text at its start. */
+export function inferLayout(
+  text: string,
+  whole: boolean,
+  label: string,
+  options: InferOptions,
+): Inference {
+  text = text.replace(/^\ufeff/, '');
+  try {
+    const lines = sampleLines(text, whole);
+    const special = options.lines ? inferLines(lines, options) : inferJson(lines, options);
+    if (special) return special;
+  } catch (error) {
+    throw withPlace(error, label);
+  }
+  refuseOtherText(text, label);
+  const lines = sampleLines(text, whole);
+  let sample: ParsedSample;
+  try {
+    sample = inferDialect(lines, options);
+  } catch (error) {
+    throw withPlace(error, label);
+  }
+  const { records, dialect } = sample;
+  if (records.length === 0 && (!whole || lines.length === SAMPLE_LINES)) {
+    throw new BloomstreamError(
+      `${label} has nothing in its first ${plural(lines.length, 'line')}; is it a table?`,
+    );
+  }
+  const { header, unsure } = findHeader(sample, options);
+  const isAbove = (record: SampleRecord): boolean =>
+    isComment(record) && record.fields.length < sample.width;
+  const firstRow = header
+    ? records.indexOf(header) + 1
+    : Math.max(
+        0,
+        records.findIndex((record) => !isAbove(record)),
+      );
+  const rows = records.slice(firstRow);
+  const [columns, width] = header
+    ? columnsOf(header, rows, sample)
+    : [[], records.length > 0 ? sample.width : 0];
+  const spaced =
+    width > 1 &&
+    dialect.syntax === undefined &&
+    records.length > 1 &&
+    records
+      .slice(Math.max(0, firstRow - 1))
+      .every(({ line }) => isSpaced(lines[line - 1], dialect.delimiter));
+  const skip = records[firstRow - 1]?.lastLine ?? 0;
+
+  const marks = Array.from(
+    { length: width },
+    (_, place) => decimalMarkOf(rows.map(({ fields }) => fields[place] ?? '')) ?? null,
+  );
+  const layout: Layout = {
+    ...dialect,
+    spaced,
+    skip,
+    columns,
+    header: header !== undefined,
+    width,
+    decimal: options.decimal,
+    marks: marks.some(Boolean) ? marks : undefined,
+  };
+  const warnings = [
+    ...headerWarnings(records, firstRow, { header, unsure }),
+    ...(options.delimiter === undefined ? delimiterWarnings(rows, layout, options) : []),
+    ...commentWarnings(rows),
+  ];
+  return {
+    layout,
+    rows: rows.map(({ fields }) => fields),
+    rowBytes: Buffer.byteLength(lines.join('\n')) / Math.max(rows.length, 1),
+    multiline: records.some(({ line, lastLine }) => line !== lastLine || line === 0),
+    top: text.slice(
+      0,
+      skip === 0 ? 0 : [...text.slice(0, HEAD_BYTES).matchAll(/\r\n?|\n/g)][skip - 1]?.index,
+    ),
+    warnings: warnings.map((warning) => `${label}: ${warning}`),
+  };
+}

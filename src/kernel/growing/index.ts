@@ -1,2 +1,0 @@
-export { setLayer, strikeHeld, admit, retract } from './layer';
-export { hashLines, copyLines } from './lines';

@@ -1,0 +1,84 @@
+/** A Parquet file is `PAR1`, column chunks, a Thrift footer, the footer's length, and `PAR1`. */
+import {
+  parquetMetadata,
+  parquetSchema,
+  type ColumnMetaData,
+  type FileMetaData,
+  type SchemaTree,
+} from 'hyparquet';
+import { ensure } from '../base/errors';
+import { decoding, Unsupported } from './errors';
+
+export const MAGIC = 'PAR1';
+const TAIL_BYTES = 8;
+
+/** Reads the file from `start` on into `target`, and returns how much it got. */
+export type Fetch = (start: number, target: Buffer) => number | Promise<number>;
+
+function leavesOf({ element, children }: SchemaTree): number {
+  return children.reduce((sum, child) => sum + leavesOf(child), element.type ? 1 : 0);
+}
+
+/** Where a column chunk's first page lies. Some writers put 0 for a page that they do not have. */
+export function startOf(chunk: ColumnMetaData): number {
+  const { dictionary_page_offset: dictionary, data_page_offset: data } = chunk;
+  return Number(dictionary && (dictionary < data || !data) ? dictionary : data);
+}
+
+function footerBytes(tail: Buffer, fileBytes: number): number {
+  if (tail.toString('latin1', 4) === 'PARE') throw new Unsupported('encryption');
+  ensure(tail.toString('latin1', 4) === MAGIC, 'it has no footer');
+  const bytes = tail.readUInt32LE() + TAIL_BYTES;
+  ensure(MAGIC.length + bytes <= fileBytes, 'it is shorter than its footer');
+  return bytes;
+}
+
+export class ParquetFile {
+  readonly columns: SchemaTree[];
+  readonly groupRows: number[];
+  /** For each column, and for the end, the number of leaves before it. */
+  private readonly firstLeaves = [0];
+
+  static async open(bytes: number, fetch: Fetch, label: string): Promise<ParquetFile> {
+    const tail = async (length: number): Promise<Buffer> => {
+      const target = Buffer.alloc(Math.min(length, bytes));
+      await fetch(bytes - target.length, target);
+      return target;
+    };
+    const end = await tail(TAIL_BYTES);
+    const footer = await tail(decoding(label, () => footerBytes(end, bytes)));
+    const options = { geoparquet: false };
+    return decoding(label, () => new ParquetFile(parquetMetadata(footer, options), bytes, label));
+  }
+
+  private constructor(
+    readonly metadata: FileMetaData,
+    private readonly bytes: number,
+    readonly label: string,
+  ) {
+    this.columns = parquetSchema(metadata).children;
+    let leaves = 0;
+    for (const column of this.columns) this.firstLeaves.push((leaves += leavesOf(column)));
+    this.groupRows = metadata.row_groups.map((group) => Number(group.num_rows));
+    ensure(
+      this.columns.every(({ element }) => typeof element.name === 'string') &&
+        metadata.row_groups.every(
+          (group) => group.num_rows >= 0 && group.columns.length === leaves,
+        ),
+      'its row groups do not fit its schema',
+    );
+  }
+
+  /** A column's chunks in one row group: one for each of its leaves. */
+  chunks(group: number, place: number): ColumnMetaData[] {
+    const { columns } = this.metadata.row_groups[group];
+    return columns.slice(this.firstLeaves[place], this.firstLeaves[place + 1]).map((column) => {
+      const { meta_data: chunk, file_path: elsewhere, crypto_metadata: crypto } = column;
+      if (elsewhere) throw new Unsupported('pages in another file');
+      if (crypto || !chunk) throw new Unsupported('encryption');
+      const [start, length] = [startOf(chunk), Number(chunk.total_compressed_size)];
+      ensure(start >= 0 && length >= 0 && start + length <= this.bytes, 'it lies outside the file');
+      return chunk;
+    });
+  }
+}

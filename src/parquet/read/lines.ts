@@ -1,0 +1,161 @@
+/** Parquet's rows as tidy lines: one line for each row, with a field for each chosen column. */
+import { ensure } from '../../base/errors';
+import { MAX_LINE_BYTES } from '../../base/limits';
+import { lineTooLong, readFully } from '../../base/lines';
+import { quote } from '../../base/text';
+import type { Bytes } from '../../streaming/bytes';
+import type { Source } from '../../table/layout';
+import type { ParquetSplit } from '../../table/reader';
+import { CELL_BYTES } from '../calls';
+import { decoding } from '../errors';
+import { ParquetFile, startOf, type Fetch } from '../file';
+import { FlatColumn, type Cells, type ColumnReader } from './flat';
+import { Heap, Region } from '../../wasm/heap';
+import { isPlainBinary, placeInTable } from '../known';
+import { NestedColumn } from './nested';
+import type { ColumnChunk } from './pages';
+import { isNested, shapeOf } from '../shapes';
+import { BINARY_TEXT, valueTypeOf } from '../values';
+
+export interface Selection {
+  groups: number[];
+  places: number[];
+  /** By place: a binary column is text if this says 'string', and else hex. */
+  types?: (string | undefined)[];
+  /** About how much text makes a chunk. */
+  chunkBytes: number;
+}
+
+/** One column, and how far it has been read. */
+class ColumnCursor {
+  /** The cells that are decoded and not yet in a line. */
+  ready: Cells = { address: 0, count: 0 };
+  private readonly reader: ColumnReader;
+  private readonly stored: Region;
+  private rest: Iterator<Cells, undefined> = [].values();
+
+  constructor(
+    private readonly heap: Heap,
+    private readonly file: ParquetFile,
+    private readonly place: number,
+    holdsText: boolean,
+  ) {
+    const tree = file.columns[place];
+    const { element } = tree;
+    this.stored = new Region(heap);
+    this.reader = this.explaining(() => {
+      if (isNested(element)) return new NestedColumn(heap, tree);
+      const type = holdsText && isPlainBinary(element) ? BINARY_TEXT : valueTypeOf(element);
+      return new FlatColumn(heap, shapeOf(tree).leaves[0], type);
+    });
+  }
+
+  async open(group: number, fetch: Fetch): Promise<void> {
+    const listed = this.explaining(() => this.file.chunks(group, this.place));
+    const sizes = listed.map((chunk) => Number(chunk.total_compressed_size));
+    let end = this.explaining(() => this.stored.room(sizes.reduce((sum, size) => sum + size, 0)));
+    const chunks: ColumnChunk[] = [];
+    for (const [i, chunk] of listed.entries()) {
+      const start = end;
+      end += await fetch(startOf(chunk), this.heap.bytes(start, sizes[i]));
+      chunks.push({ start, end, codec: chunk.codec });
+    }
+    this.rest = this.reader.cells(chunks);
+  }
+
+  /** Makes some cells ready, where the row group has so many rows left. */
+  refill(rowsLeft: number): void {
+    this.explaining(() => {
+      for (let next; this.ready.count === 0 && (next = this.rest.next().value);) this.ready = next;
+      ensure(this.ready.count <= rowsLeft, 'it has more values than rows');
+      ensure(this.ready.count > 0 || rowsLeft === 0, 'it has fewer values than rows');
+    });
+  }
+
+  pass(rows: number): void {
+    this.ready.address += rows * CELL_BYTES;
+    this.ready.count -= rows;
+  }
+
+  private explaining<T>(work: () => T): T {
+    const { label, columns } = this.file;
+    return decoding(`${label}, column ${quote(columns[this.place].element.name)},`, work);
+  }
+}
+
+/** Fresh memory costs a fault for each page, so a task's splits hand theirs on. */
+const idleHeaps: Heap[] = [];
+
+/** Chunks of whole lines. Each lasts until the next is asked for. */
+export async function* linesOf(
+  file: ParquetFile,
+  fetch: Fetch,
+  { groups, places, types, chunkBytes }: Selection,
+): AsyncGenerator<Buffer> {
+  const heap = idleHeaps.pop() ?? new Heap();
+  try {
+    const distinct = [...new Set(places)];
+    const cursors = distinct.map(
+      (at) => new ColumnCursor(heap, file, at, types?.[at] === 'string'),
+    );
+    const fields = places.map((place) => cursors[distinct.indexOf(place)]);
+    const columns = heap.allot(fields.length * 4);
+    const text = new Region(heap);
+    let [room, filled] = [Math.min(chunkBytes, MAX_LINE_BYTES), 0];
+
+    for (const group of groups.filter((each) => file.groupRows[each] > 0)) {
+      for (const cursor of cursors) await cursor.open(group, fetch);
+      for (let left = file.groupRows[group]; ;) {
+        for (const cursor of cursors) cursor.refill(left);
+        if (left === 0) break;
+        const ready = cursors.reduce((least, each) => Math.min(least, each.ready.count), left);
+        const start = text.room(room);
+        heap.words(columns, fields.length).set(fields.map((field) => field.ready.address));
+        const rows = heap.calls.interleaveCells(
+          columns,
+          fields.length,
+          ready,
+          start + filled,
+          start + room,
+        );
+        filled = heap.calls.interleavedTo() - start;
+        for (const cursor of cursors) cursor.pass(rows);
+        left -= rows;
+        if (rows === ready) continue;
+
+        if (filled > 0) yield heap.bytes(start, filled);
+        else if (room < MAX_LINE_BYTES) room = Math.min(2 * room, MAX_LINE_BYTES);
+        else throw lineTooLong();
+        filled = 0;
+      }
+    }
+    if (filled > 0) yield heap.bytes(text.address, filled);
+  } finally {
+    heap.clear();
+    idleHeaps.push(heap);
+  }
+}
+
+export function fetchFrom(bytes: Bytes): Fetch {
+  return (start, target) => readFully(bytes.range(start, start + target.length), target).length;
+}
+
+/** The file of the latest split, which is most often that of the next one too. */
+let latest: { source: Source; file: ParquetFile } | undefined;
+
+/** Chosen columns of a split, in chunks that each lie at the start of `buffer`. */
+export async function* parquetChunks(
+  { source, start, groups: { bytes, end } }: ParquetSplit,
+  places: number[],
+  buffer: Buffer,
+  chunkBytes: number,
+): AsyncGenerator<Buffer> {
+  const { parquet, label } = source;
+  const fetch = fetchFrom(bytes);
+  if (latest?.source !== source)
+    latest = { source, file: await ParquetFile.open(parquet?.bytes ?? 0, fetch, label) };
+  const types = latest.file.columns.map((_, at) => source.types?.[placeInTable(source, at)]);
+  const groups = [...latest.file.groupRows.keys()].slice(start, end);
+  for await (const chunk of linesOf(latest.file, fetch, { groups, places, types, chunkBytes }))
+    yield buffer.subarray(0, chunk.copy(buffer));
+}

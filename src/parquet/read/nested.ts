@@ -1,0 +1,132 @@
+/** Lists, maps and structs, put together from their leaves as JSON. */
+import type { SchemaTree } from 'hyparquet';
+import { ensure } from '../../base/errors';
+import { MIB } from '../../base/limits';
+import { escapeField } from '../../base/text';
+import { CELL_BYTES } from '../calls';
+import type { Cells, ColumnReader } from './flat';
+import { Region, type Heap } from '../../wasm/heap';
+import { PageReader, type ColumnChunk, type Page } from './pages';
+import { shapeOf, type Leaf, type Shape } from '../shapes';
+import { jsonOf, valueTypeOf, type ValueType } from '../values';
+
+/** Walks the levels and values of one leaf. */
+class Cursor {
+  /** Those of the next entry; -1 after the last. */
+  definition = -1;
+  repetition = -1;
+  private readonly reader: PageReader;
+  private readonly type: ValueType;
+  private pages: Iterator<Page, undefined> = [].values();
+  private page: Page | undefined;
+  private level = 0;
+  private value = 0;
+
+  constructor(
+    private readonly heap: Heap,
+    private readonly leaf: Leaf,
+  ) {
+    this.reader = new PageReader(heap, leaf, () => undefined);
+    this.type = valueTypeOf(leaf.element);
+  }
+
+  open(chunk: ColumnChunk): void {
+    this.pages = this.reader.pages(chunk);
+    this.page = undefined;
+    this.advance();
+  }
+
+  take(): string {
+    const { page } = this;
+    ensure(page !== undefined && this.definition === this.leaf.maxDefinition, 'it lacks values');
+    const text = this.type.render(this.heap.cell(page.cells, this.value++));
+    this.advance();
+    return jsonOf(text, this.type);
+  }
+
+  /** Passes the entry that stands for something absent above this leaf. */
+  skip(): void {
+    ensure(this.definition >= 0 && this.definition < this.leaf.maxDefinition, 'its levels differ');
+    this.advance();
+  }
+
+  private advance(): void {
+    this.level++;
+    while (!this.page || this.level >= this.page.count) {
+      [this.page, this.level, this.value] = [this.pages.next().value, 0, 0];
+      if (this.page) continue;
+      this.definition = this.repetition = -1;
+      return;
+    }
+    const { definitions, repetitions } = this.page;
+    this.definition = definitions && this.heap.memory.readUInt32LE(definitions + 4 * this.level);
+    this.repetition = repetitions && this.heap.memory.readUInt32LE(repetitions + 4 * this.level);
+  }
+}
+
+/** Reads the next value as JSON, with a character for each byte. */
+type Assemble = () => string;
+
+function assembler(shape: Shape, cursors: Map<Leaf, Cursor>): Assemble {
+  const inner = (part: Shape): Assemble => assembler(part, cursors);
+  const own = shape.leaves.map((leaf) => cursors.get(leaf) as Cursor);
+  if (shape.kind === 'value') return () => own[0].take();
+  if (shape.kind === 'struct') {
+    const values = shape.members.map(inner);
+    return () => `{${values.map((value, i) => shape.labels[i] + value()).join(',')}}`;
+  }
+  const skipsAbsent = (): boolean => {
+    if (own[0].definition >= shape.definition) return false;
+    for (const cursor of own) cursor.skip();
+    return true;
+  };
+  const value = inner(shape.value);
+  if (shape.kind === 'optional') return () => (skipsAbsent() ? 'null' : value());
+
+  const key = shape.key && inner(shape.key);
+  const quoted = (json: string): string => (json[0] === '"' ? json : JSON.stringify(json));
+  const item = key ? (): string => `${quoted(key())}:${value()}` : value;
+  const [open, close] = key ? '{}' : '[]';
+  return () => {
+    if (skipsAbsent()) return open + close;
+    let text = open + item();
+    while (own[0].repetition === shape.repetition) text += ',' + item();
+    return text + close;
+  };
+}
+
+export class NestedColumn implements ColumnReader {
+  private readonly cursors: Cursor[];
+  private readonly assemble: Assemble;
+  private readonly text: Region;
+  private readonly textCells: Region;
+
+  constructor(heap: Heap, tree: SchemaTree) {
+    const shape = shapeOf(tree);
+    const cursors = new Map(shape.leaves.map((leaf) => [leaf, new Cursor(heap, leaf)]));
+    this.cursors = [...cursors.values()];
+    this.assemble = assembler(shape, cursors);
+    [this.text, this.textCells] = [new Region(heap), new Region(heap)];
+  }
+
+  *cells(chunks: ColumnChunk[]): Generator<Cells> {
+    const { cursors } = this;
+    cursors.forEach((cursor, i) => cursor.open(chunks[i]));
+    while (cursors.some(({ definition }) => definition >= 0)) {
+      const rows: string[] = [];
+      let bytes = 0;
+      do {
+        ensure(
+          cursors.every(({ repetition }) => repetition === 0),
+          'its levels differ',
+        );
+        const json = this.assemble();
+        rows.push(escapeField(json === 'null' ? null : json));
+        bytes += json.length;
+      } while (bytes < MIB / 16 && cursors[0].definition >= 0);
+      const address = this.textCells.room(rows.length * CELL_BYTES);
+      this.text.holdTexts(rows, address);
+      yield { address, count: rows.length };
+    }
+  }
+}

@@ -1,0 +1,225 @@
+/**
+ * A column chunk is a run of pages, each a Thrift header and a body. A dictionary may come first.
+ * A data page's body is repetition levels, definition levels and the values that are not null.
+ * Version 1 compresses all three and puts a length before each run of levels; version 2 has those
+ * lengths in its header, and compresses only the values.
+ */
+import { crc32 } from 'node:zlib';
+import type { CompressionCodec, Encoding } from 'hyparquet';
+import { alpDecode } from 'hyparquet/src/alp.js';
+import { Encodings, PageTypes } from 'hyparquet/src/constants.js';
+import { deserializeTCompactProtocol } from 'hyparquet/src/thrift.js';
+import { ensure } from '../../base/errors';
+import { CELL_BYTES } from '../calls';
+import { unpackPage } from './codecs';
+import { Unsupported } from '../errors';
+import { Region, type Heap } from '../../wasm/heap';
+import type { Leaf } from '../shapes';
+
+const WIDTHS: Record<string, number> = { INT32: 4, INT64: 8, INT96: 12, FLOAT: 4, DOUBLE: 8 };
+const UNSOUND = "a page's values are unsound";
+
+/** A leaf's part of one row group, in the heap. */
+export interface ColumnChunk {
+  start: number;
+  end: number;
+  codec: CompressionCodec;
+}
+
+export interface Page {
+  /** The number of its levels, and of the values among them. */
+  count: number;
+  present: number;
+  /** Addresses: the levels as u32, and a cell for each value, with room for one for each level. */
+  definitions: number;
+  repetitions: number;
+  cells: number;
+}
+
+/** Changes cells of stored values, in place, to what a reader wants. Once for a dictionary. */
+export type Prepare = (cells: number, count: number, isDictionary: boolean) => void;
+
+type Fields = Record<`field_${number}`, number>;
+/** Its kind, its two sizes and its checksum; then the details, in a field for each kind. */
+type PageHeader = Record<`field_${1 | 2 | 3 | 4}`, number> & Record<`field_${5 | 7 | 8}`, Fields>;
+
+function readerOf(bytes: Buffer): { view: DataView; offset: number } {
+  return { view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length), offset: 0 };
+}
+
+/** Decodes a leaf's pages in the kernel. A page lasts until the next is asked for. */
+export class PageReader {
+  private readonly regions;
+  /** The bytes of each value; 0 where they vary. */
+  private readonly width: number;
+  private entries = 0;
+
+  constructor(
+    private readonly heap: Heap,
+    private readonly leaf: Leaf,
+    private readonly prepare: Prepare,
+  ) {
+    const region = (): Region => new Region(heap);
+    this.regions = {
+      body: region(),
+      definitions: region(),
+      repetitions: region(),
+      numbers: region(),
+      rebuilt: region(),
+      cells: region(),
+      dictionary: region(),
+      entries: region(),
+    };
+    const { type = '', type_length: length = 0 } = leaf.element;
+    this.width = type === 'FIXED_LEN_BYTE_ARRAY' ? length : (WIDTHS[type] ?? 0);
+  }
+
+  *pages({ start, end, codec }: ColumnChunk): Generator<Page> {
+    const { heap, regions } = this;
+    this.entries = 0;
+    for (let at = start; at < end;) {
+      const reader = readerOf(heap.bytes(at, end - at));
+      const header = deserializeTCompactProtocol(reader) as PageHeader;
+      const { field_1: kind, field_2: bytes, field_3: packed, field_4: crc } = header;
+      const from = at + reader.offset;
+      at = from + packed;
+      ensure(packed >= 0 && at <= end, 'a page runs past its column');
+      if (crc !== undefined)
+        ensure(crc32(heap.bytes(from, packed)) === crc >>> 0, 'a page fails its checksum');
+
+      const unpacked = (skipped: number, region: Region, isCompressed = true): [number, number] => {
+        if (codec === 'UNCOMPRESSED' || !isCompressed) return [from + skipped, at];
+        const [to, length] = [region.room(bytes - skipped), bytes - skipped];
+        if (length > 0) unpackPage(codec, heap, from + skipped, at, to, to + length);
+        return [to, to + length];
+      };
+      if (PageTypes[kind] === 'DICTIONARY_PAGE') {
+        this.readDictionary(header.field_7, ...unpacked(0, regions.dictionary));
+      } else if (PageTypes[kind] === 'DATA_PAGE') {
+        yield this.firstVersion(header.field_5, ...unpacked(0, regions.body));
+      } else if (PageTypes[kind] === 'DATA_PAGE_V2') {
+        const fields = header.field_8;
+        const { field_1: count, field_4: encoding, field_7: isCompressed = 1 } = fields;
+        const middle = from + fields.field_6;
+        const last = middle + fields.field_5;
+        ensure(from <= middle && middle <= last && last <= at, "a page's levels run past it");
+        const values = unpacked(last - from, regions.body, Boolean(isCompressed));
+        yield this.page(count, [from, middle], [middle, last], Encodings[encoding], values);
+      }
+    }
+  }
+
+  private readDictionary({ field_1: count }: Fields, from: number, end: number): void {
+    ensure(count >= 0, UNSOUND);
+    const cells = this.regions.entries.room(count * CELL_BYTES);
+    this.plain(from, end, cells, count);
+    this.prepare(cells, count, true);
+    this.entries = count;
+  }
+
+  private firstVersion(fields: Fields, from: number, end: number): Page {
+    const levels = (most: number, encoding: number): [number, number] => {
+      if (most === 0) return [from, from];
+      if (Encodings[encoding] !== 'RLE') throw new Unsupported(`${Encodings[encoding]} levels`);
+      const start = from + 4;
+      from = start + this.heap.memory.readUInt32LE(from);
+      ensure(from <= end, "a page's levels run past it");
+      return [start, from];
+    };
+    const repetitions = levels(this.leaf.maxRepetition, fields.field_4);
+    const definitions = levels(this.leaf.maxDefinition, fields.field_3);
+    const encoding = Encodings[fields.field_2];
+    return this.page(fields.field_1, repetitions, definitions, encoding, [from, end]);
+  }
+
+  private page(
+    count: number,
+    repeated: [number, number],
+    defined: [number, number],
+    encoding: Encoding,
+    [from, end]: [number, number],
+  ): Page {
+    const { regions, leaf } = this;
+    const { calls } = this.heap;
+    ensure(count >= 0, UNSOUND);
+    const levels = (most: number, runs: [number, number], region: Region): number =>
+      most === 0 ? 0 : this.runs(...runs, 32 - Math.clz32(most), region, count);
+    const repetitions = levels(leaf.maxRepetition, repeated, regions.repetitions);
+    const definitions = levels(leaf.maxDefinition, defined, regions.definitions);
+    const present = definitions ? calls.countLevel(definitions, count, leaf.maxDefinition) : count;
+    const cells = regions.cells.room(count * CELL_BYTES);
+    const page = { count, present, definitions, repetitions, cells };
+    if (present === 0) return page;
+
+    if (encoding === 'PLAIN_DICTIONARY' || encoding === 'RLE_DICTIONARY') {
+      const indexes = this.runs(from + 1, end, this.heap.memory[from], regions.numbers, present);
+      const { address } = regions.entries;
+      ensure(calls.lookUpCells(indexes, present, address, this.entries, cells) !== 0, UNSOUND);
+    } else {
+      this.values(encoding, from, end, cells, present);
+      this.prepare(cells, present, false);
+    }
+    return page;
+  }
+
+  private runs(from: number, end: number, bits: number, region: Region, count: number): number {
+    ensure(this.heap.calls.unpackRuns(from, end, bits, region.room(count * 4), count) > 0, UNSOUND);
+    return region.address;
+  }
+
+  private plain(from: number, end: number, cells: number, count: number): void {
+    const { calls } = this.heap;
+    const { type } = this.leaf.element;
+    if (type === 'BYTE_ARRAY')
+      return ensure(calls.prefixedCells(from, end, cells, count) !== 0, UNSOUND);
+    const isBoolean = type === 'BOOLEAN';
+    ensure(this.width >= 0 && count * (isBoolean ? 1 / 8 : this.width) <= end - from, UNSOUND);
+    if (!isBoolean) return calls.fixedCells(from, this.width, this.width, cells, count);
+    const bits = this.regions.rebuilt.room(count * 4);
+    calls.unpackBits(from, 1, bits, count);
+    calls.fixedCells(bits, 4, 4, cells, count);
+  }
+
+  private values(
+    encoding: Encoding,
+    from: number,
+    end: number,
+    cells: number,
+    count: number,
+  ): void {
+    const { heap, width, regions } = this;
+    const { calls } = heap;
+    const { type = 'BYTE_ARRAY' } = this.leaf.element;
+    const undelta = (to: number): number => {
+      from = calls.undelta(from, end, to, count);
+      ensure(from !== 0, UNSOUND);
+      return to;
+    };
+    const afterLengths = (): void => {
+      undelta(cells);
+      ensure(calls.adjacentCells(from, end, cells, count) !== 0, UNSOUND);
+    };
+
+    if (encoding === 'PLAIN') this.plain(from, end, cells, count);
+    else if (encoding === 'RLE' && type === 'BOOLEAN') {
+      calls.fixedCells(this.runs(from + 4, end, 1, regions.numbers, count), 4, 4, cells, count);
+    } else if (encoding === 'DELTA_BINARY_PACKED' && (type === 'INT32' || type === 'INT64')) {
+      calls.fixedCells(undelta(regions.numbers.room(count * 8)), 8, width, cells, count);
+    } else if (encoding === 'DELTA_LENGTH_BYTE_ARRAY' && type === 'BYTE_ARRAY') afterLengths();
+    else if (encoding === 'DELTA_BYTE_ARRAY' && type.endsWith('BYTE_ARRAY')) {
+      const prefixes = undelta(regions.numbers.room(count * 8));
+      afterLengths();
+      const bytes = calls.sumAlternate(prefixes, count) + calls.sumAlternate(cells + 4, count);
+      ensure(width === 0 || bytes === count * width, UNSOUND);
+      ensure(calls.addPrefixes(prefixes, cells, count, regions.rebuilt.room(bytes)) > 0, UNSOUND);
+    } else if (encoding === 'BYTE_STREAM_SPLIT' && width > 0) {
+      ensure(count * width === end - from, UNSOUND);
+      calls.unsplit(from, width, count, regions.rebuilt.room(count * width));
+      calls.fixedCells(regions.rebuilt.address, width, width, cells, count);
+    } else if (encoding === 'ALP' && (type === 'FLOAT' || type === 'DOUBLE')) {
+      const reals = alpDecode(readerOf(heap.bytes(from, end - from)), count, type) as Float64Array;
+      const address = regions.rebuilt.hold(new Uint8Array(reals.buffer));
+      this.plain(address, address + reals.byteLength, cells, count);
+    } else throw new Unsupported(`the encoding ${encoding} for ${type}`);
+  }
+}

@@ -1,0 +1,194 @@
+/** What each of Parquet's types means, as the text that a table's twin in TSV would hold. */
+import { isUtf8 } from 'node:buffer';
+import type { LogicalType, SchemaElement } from 'hyparquet';
+import { Decimal } from '../table/numbers';
+import type { Look } from './calls';
+import { Unsupported } from './errors';
+import { dateText, timestampText, timeText, UNIT_DIGITS } from './times';
+
+export interface ValueType {
+  /** A stored value's text, with a character for each of its UTF-8 bytes. */
+  render(stored: Buffer): string;
+  /** How the kernel renders the usual values, if it can. */
+  rendering?: Look;
+  /** Of a decimal's or a time's fraction. */
+  digits?: number;
+  /** Whether the text stands in JSON without quotes, where it is well-formed. */
+  isBare?: boolean;
+}
+
+/** The day that INT96 timestamps count from is so many before 1970. */
+export const JULIAN_DAYS = 2_440_588n;
+export const DAY_NANOS = 86_400_000_000_000n;
+
+/** A column's logical type, worked out from the older annotation if it has only that. */
+export function meaningOf(element: SchemaElement): LogicalType | undefined {
+  const { logical_type: logical, converted_type: older, scale = 0, precision = 0 } = element;
+  if (logical || !older) return logical;
+  const [kind, detail] = older.split('_');
+  if (kind === 'TIME' || kind === 'TIMESTAMP')
+    return { type: kind, isAdjustedToUTC: true, unit: detail as 'MILLIS' | 'MICROS' };
+  if (kind === 'INT' || kind === 'UINT')
+    return { type: 'INTEGER', bitWidth: Number(detail), isSigned: kind === 'INT' };
+  if (kind === 'DECIMAL') return { type: kind, scale, precision };
+  return { type: kind === 'UTF8' ? 'STRING' : kind } as LogicalType;
+}
+
+function signed(stored: Buffer): bigint {
+  return stored.length === 8 ? stored.readBigInt64LE() : BigInt(stored.readInt32LE());
+}
+
+function bigEndian(stored: Buffer): bigint {
+  return BigInt.asIntN(stored.length * 8, BigInt('0x0' + stored.toString('hex')));
+}
+
+function doubleText(value: number): string {
+  return Object.is(value, -0) ? '-0' : String(value);
+}
+
+/** The fewest digits that mean this 32-bit float: 6.45, not 6.449999809265137. */
+function floatText(value: number): string {
+  if (value === 0) return doubleText(value);
+  for (let digits = 6; digits < 9; digits++) {
+    const short = Number(value.toPrecision(digits));
+    if (Math.fround(short) === value) return String(short);
+  }
+  return String(Number(value.toPrecision(9)));
+}
+
+function halfFloat(bits: number): number {
+  const [sign, exponent, fraction] = [bits >> 15 ? -1 : 1, (bits >> 10) & 31, bits & 1023];
+  if (exponent === 31) return fraction ? NaN : sign * Infinity;
+  return sign * (exponent ? (1024 + fraction) * 2 ** (exponent - 25) : fraction * 2 ** -24);
+}
+
+/** DuckDB and PostgreSQL store infinite dates and times as the largest numbers. */
+function orInfinity(text: (units: bigint) => string): ValueType['render'] {
+  return (stored) => {
+    const [units, largest] = [signed(stored), 2n ** BigInt(stored.length * 8 - 1) - 1n];
+    return units === largest ? 'infinity' : units === -largest ? '-infinity' : text(units);
+  };
+}
+
+function intervalText(stored: Buffer): string {
+  const [months, days, millis] = [0, 4, 8].map((at) => stored.readUInt32LE(at));
+  return `P${months}M${days}DT${millis / 1000}S`;
+}
+
+const TEXT: ValueType = { rendering: 'text', render: (stored) => stored.toString('latin1') };
+const HEX: ValueType = { rendering: 'hex', render: (stored) => stored.toString('hex') };
+const SIGNED: ValueType = {
+  rendering: 'signed',
+  isBare: true,
+  render: (stored) => String(signed(stored)),
+};
+
+/** For a binary column that holds text, as older writers store it. */
+export const BINARY_TEXT: ValueType = {
+  rendering: 'ascii',
+  render: (stored) => stored.toString(isUtf8(stored) ? 'latin1' : 'hex'),
+};
+
+const UNANNOTATED: Record<string, ValueType> = {
+  BOOLEAN: { rendering: 'boolean', isBare: true, render: (stored) => String(stored[0] !== 0) },
+  INT32: SIGNED,
+  INT64: SIGNED,
+  INT96: {
+    render(stored) {
+      const days = BigInt(stored.readInt32LE(8)) - JULIAN_DAYS;
+      return timestampText(days * DAY_NANOS + stored.readBigInt64LE(), 9) + 'Z';
+    },
+  },
+  FLOAT: { rendering: 'real', isBare: true, render: (stored) => floatText(stored.readFloatLE()) },
+  DOUBLE: {
+    rendering: 'real',
+    isBare: true,
+    render: (stored) => doubleText(stored.readDoubleLE()),
+  },
+  BYTE_ARRAY: HEX,
+  FIXED_LEN_BYTE_ARRAY: HEX,
+};
+
+function integerType(meaning: LogicalType): ValueType | undefined {
+  switch (meaning.type) {
+    case 'INTEGER':
+      if (meaning.isSigned) return SIGNED;
+      return {
+        rendering: 'unsigned',
+        isBare: true,
+        render: (stored) => String(BigInt.asUintN(stored.length * 8, signed(stored))),
+      };
+    case 'DECIMAL':
+      if (!(meaning.scale >= 0 && meaning.scale <= 18)) return undefined;
+      return {
+        ...SIGNED,
+        digits: meaning.scale,
+        render: (stored) => new Decimal(signed(stored), meaning.scale).toString(),
+      };
+    case 'DATE':
+      return { rendering: 'date', render: orInfinity((days) => dateText(Number(days))) };
+    case 'TIME':
+    case 'TIMESTAMP': {
+      const [digits, zone] = [UNIT_DIGITS[meaning.unit], meaning.isAdjustedToUTC ? 'Z' : ''];
+      if (meaning.type === 'TIME')
+        return { digits, render: (stored) => timeText(signed(stored), digits) + zone };
+      return {
+        rendering: zone ? 'utc timestamp' : 'timestamp',
+        digits,
+        render: orInfinity((units) => timestampText(units, digits) + zone),
+      };
+    }
+    default:
+      return undefined;
+  }
+}
+
+function bytesType(meaning: LogicalType, length?: number): ValueType | undefined {
+  const { type } = meaning;
+  if (type === 'STRING' || type === 'ENUM') return TEXT;
+  if (type === 'JSON') return { ...TEXT, isBare: true };
+  if (type === 'INTERVAL' && length === 12) return { render: intervalText };
+  if (type === 'FLOAT16' && length === 2)
+    return { isBare: true, render: (stored) => doubleText(halfFloat(stored.readUInt16LE())) };
+  if (type === 'UUID' && length === 16) {
+    const groups = /(.{8})(.{4})(.{4})(.{4})/;
+    return {
+      rendering: 'uuid',
+      render: (stored) => HEX.render(stored).replace(groups, '$1-$2-$3-$4-'),
+    };
+  }
+  if (type !== 'DECIMAL' || !(meaning.scale >= 0 && meaning.scale <= 1000)) return undefined;
+  return {
+    isBare: true,
+    render: (stored) => new Decimal(bigEndian(stored), meaning.scale).toString(),
+  };
+}
+
+export function unsupportedType({ type }: LogicalType): Unsupported {
+  return new Unsupported(type ? `the type ${type}` : 'a type that is new to Parquet');
+}
+
+export function valueTypeOf(element: SchemaElement): ValueType {
+  const { type = '', type_length: length } = element;
+  const meaning = meaningOf(element);
+  if (!meaning || meaning.type === 'NULL') return UNANNOTATED[type];
+  const found = type.endsWith('BYTE_ARRAY')
+    ? bytesType(meaning, type === 'BYTE_ARRAY' ? undefined : length)
+    : UNANNOTATED[type] === SIGNED && integerType(meaning);
+  if (!found) throw unsupportedType(meaning);
+  return found;
+}
+
+function isJson(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** A value's text as JSON. A number keeps all its digits, and NaN becomes a string. */
+export function jsonOf(text: string, { isBare }: Pick<ValueType, 'isBare'>): string {
+  return isBare && isJson(text) ? text : JSON.stringify(text);
+}

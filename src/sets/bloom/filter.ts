@@ -1,0 +1,218 @@
+import { concat } from '../../base/bytes';
+import { BloomstreamError, ensure } from '../../base/errors';
+import { Batch } from '../keys/batch';
+import { orInto } from '../formats/bits';
+import { openBytes } from './decode';
+import {
+  byteLength,
+  keyRules,
+  SINGLE_CLASS,
+  type FilterSpec,
+  type FormatName,
+  type KeyType,
+} from '../formats/format';
+import { checkKeyEncoding, checkSpec, FORMATS, specDifference, specFor } from '../formats';
+import { touchClassic, touchClassicAscii } from '../formats/classic';
+import { BATCH_ROWS, fillBatches, formsOf, listOf, MANY, wrongKey } from '../keys/lists';
+import { normalizationOf } from '../keys/encoding';
+import type { Key, LoadOptions } from '../keys/options';
+import { encodePieces } from './pieces';
+import { touchBits } from '../keys/single';
+import { statsOf, type FilterStats } from './stats';
+
+export interface CreateOptions {
+  /** The number of keys to make room for. */
+  capacity: number;
+  /** The false-positive rate at that many keys; 0.0001 by default. */
+  fpp?: number;
+  /** `classic` by default. */
+  format?: FormatName;
+  /** `string` by default. */
+  keyType?: KeyType;
+  /** Fold the case of text keys. */
+  ignoreCase?: boolean;
+}
+
+export const DEFAULT_FPP = 0.0001;
+
+/** A set that can answer "certainly not" or "probably". */
+export class BloomFilter {
+  /** An empty filter, sized for its keys. */
+  static create(options: CreateOptions): BloomFilter {
+    const isObject = typeof options === 'object' && options !== null;
+    ensure(isObject, 'create takes an object of options, such as { capacity: 1000 }');
+    const { capacity, fpp = DEFAULT_FPP, format, keyType, ignoreCase } = options;
+    const spec = specFor(
+      { ...checkKeyEncoding(format, keyType), ...keyRules({ ignoreCase }) },
+      capacity,
+      fpp,
+    );
+    return new BloomFilter(spec, new Uint8Array(byteLength(spec)), 0, fpp);
+  }
+
+  /** Reads what `toBytes` gave, or the content of a file with one filter of any format. */
+  static fromBytes(bytes: Uint8Array | ArrayBuffer, options: LoadOptions = {}): BloomFilter {
+    const stored = openBytes(bytes, SINGLE_CLASS, options);
+    const [header, ...more] = stored.headers;
+    ensure(more.length === 0, 'the data holds several filters; read it with FilterSet.fromBytes');
+    const bits = new Uint8Array(byteLength(header));
+    stored.fill([bits]);
+    return new BloomFilter(checkSpec(header), bits, header.n, header.p);
+  }
+
+  /** @internal */
+  readonly spec: FilterSpec;
+  /** @internal */
+  bits: Uint8Array;
+  /** The rate that the filter was sized for; null when its file does not say. */
+  readonly fpp: number | null;
+  private added: number | null;
+  /** The batch in whose memory the bits lie, once many keys have come at once. */
+  private home: Batch | undefined;
+  private readonly takesPlainText: boolean;
+
+  /** @internal */
+  constructor(spec: FilterSpec, bits: Uint8Array, n: number | null, fpp: number | null) {
+    ensure(bits !== undefined, 'make a filter with BloomFilter.create, not with new');
+    this.spec = spec;
+    this.bits = bits;
+    this.added = n;
+    this.fpp = fpp;
+    this.takesPlainText =
+      spec.scheme === 'classic' && spec.keyType === 'string' && !spec.ignoreCase;
+  }
+
+  get format(): FormatName {
+    return this.spec.format;
+  }
+
+  get keyType(): KeyType {
+    return this.spec.keyType;
+  }
+
+  /** The size in bits. */
+  get m(): number {
+    return this.spec.m;
+  }
+
+  /** The number of bits that a key sets. */
+  get k(): number {
+    return this.spec.k;
+  }
+
+  /** How many keys were added, repeats included; null when the filter's file does not say. */
+  get n(): number | null {
+    return this.added;
+  }
+
+  add(key: Key): void {
+    if (!this.touch(key, true)) throw wrongKey(this.spec, key);
+    if (this.added !== null) this.added++;
+  }
+
+  /** True if the key was new. Only then does it count in `n`. */
+  addIfAbsent(key: Key): boolean {
+    const isNew = !this.touch(key, false);
+    if (isNew) this.add(key);
+    // Another system will ask for this very spelling.
+    else if (!this.takesPlainText) this.touch(key, true);
+    return isNew;
+  }
+
+  /** False only for a key that was never added. */
+  mightContain(key: Key): boolean {
+    return this.touch(key, false);
+  }
+
+  /** As `add` for each key in turn, and faster. */
+  addMany(keys: Iterable<Key>): void {
+    const list = listOf(keys);
+    if (list.length < MANY) return list.forEach((key) => this.add(key));
+    const batch = this.residentBatch();
+    const before = this.added;
+    fillBatches(batch, list, {
+      keyEncoding: this.spec,
+      normalization: normalizationOf(this.spec),
+      consume: () => {
+        batch.add(this, batch.all());
+        if (before !== null) this.added = before + batch.classIds[batch.count - 1] + 1;
+      },
+      alone: (place) => {
+        if (before !== null) this.added = before + place;
+        this.add(list[place]);
+      },
+    });
+  }
+
+  /** As `mightContain` for each key, and faster. */
+  mightContainMany(keys: Iterable<Key>): boolean[] {
+    const list = listOf(keys);
+    if (list.length < MANY) return list.map((key) => this.mightContain(key));
+    const batch = this.residentBatch();
+    const held = new Array<boolean>(list.length).fill(false);
+    fillBatches(batch, list, {
+      keyEncoding: this.spec,
+      normalization: normalizationOf(this.spec),
+      consume: () => {
+        for (const row of batch.probe(this, batch.all())) held[batch.classIds[row]] = true;
+      },
+      alone: (place) => (held[place] = this.mightContain(list[place])),
+    });
+    return held;
+  }
+
+  /** Adds all of `other`'s keys. Both filters must have been made with the same options. */
+  merge(other: BloomFilter): void {
+    ensure(other instanceof BloomFilter, 'a filter can be merged only with another BloomFilter');
+    const difference = specDifference(this.spec, other.spec);
+    if (difference) throw new BloomstreamError(`the filters cannot be merged: ${difference}`);
+    orInto(this.bits, other.bits);
+    this.added = this.added === null || other.added === null ? null : this.added + other.added;
+  }
+
+  stats(): FilterStats {
+    return statsOf(this.spec, this.bits);
+  }
+
+  /** The filter as its file would have it, in its format's own layout. */
+  toBytes(): Uint8Array {
+    const { spec, bits, added: n, fpp: p } = this;
+    const codec = FORMATS[spec.format].file;
+    if (codec) return codec.encode({ ...spec, bits });
+    const header = { class: SINGLE_CLASS, level: 0, ...spec, n, p, filters: 1 };
+    return concat(Array.from(encodePieces(header, bits), (line) => new Uint8Array(line)));
+  }
+
+  /** @internal Moves the bits into a batch's memory, where the kernel can reach them. */
+  moveTo(batch: Batch): void {
+    const room = batch.allocate(this.spec);
+    room.set(this.bits);
+    [this.bits, this.home] = [room, batch];
+  }
+
+  /** @internal */
+  livesIn(batch: Batch): boolean {
+    return this.home === batch;
+  }
+
+  private residentBatch(): Batch {
+    if (this.home) return this.home;
+    const batch = new Batch({ specs: [this.spec], rows: BATCH_ROWS });
+    this.moveTo(batch);
+    return batch;
+  }
+
+  /** Tests or sets a key's bits. A key that is not of the filter's type gives false. */
+  private touch(key: Key, set: boolean): boolean {
+    const { spec, bits } = this;
+    if (typeof key === 'string' && this.takesPlainText) {
+      const held = touchClassicAscii(spec, bits, key, set);
+      if (held !== undefined) return held;
+    }
+    const touch = spec.scheme === 'classic' ? touchClassic : touchBits;
+    let held = false;
+    for (const form of formsOf(spec, key, normalizationOf(spec)))
+      held = touch(spec, bits, form, set) || held;
+    return held;
+  }
+}

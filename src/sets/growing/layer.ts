@@ -1,0 +1,122 @@
+import { Kernel } from '../../wasm/memory';
+import { blockedSize } from '../formats/sizing';
+
+/** The most keys that a layer is asked about in one call. */
+export const SLICE = 4096;
+const BLOCK_BYTES = 32;
+/** What the kernel's journal takes for each block that a key touches. */
+const RECORD_BYTES = 48;
+/** A split-block filter wastes bits at a lower rate than this, so a layer has several. */
+const LEAST_PART_RATE = 0.001;
+export const MAX_PARTS = 8;
+export const MAX_LAYER_BYTES = 2 ** 30;
+const MAX_LAYER_KEYS = 2 ** 26;
+/** Each layer costs every key some time, and a half-empty one costs memory, which matters from here on. */
+const LARGE_KEYS = 2 ** 22;
+
+interface LayerCalls {
+  setLayer(bits: number, blocks: number, parts: number, level: number): void;
+  probeLayer(hashes: number, count: number, flags: number): void;
+  insert(hashes: number, count: number, flags: number, journal: number): number;
+  undoInsert(journal: number): void;
+  xxh64(bytes: number, length: number): bigint;
+}
+
+export interface LayerShape {
+  capacity: number;
+  /** Its split-block filters, which must all hold a key, and the blocks of each. */
+  parts: number;
+  blocks: number;
+}
+
+function capacityAt(first: number, level: number): number {
+  let capacity = first;
+  for (let i = 0; i < level; i++) capacity *= capacity < LARGE_KEYS ? 4 : 2;
+  return Math.min(capacity, MAX_LAYER_KEYS);
+}
+
+/**
+ * The rates of the layers, p/4, p/12, p/24 and so on, add up to less than half of p however many there
+ * are. The other half is a margin for chance.
+ */
+export function layerShape(first: number, p: number, level: number): LayerShape {
+  const rate = p / (2 * (level + 1) * (level + 2));
+  const capacity = capacityAt(first, level);
+  const parts = Math.ceil(Math.log(rate) / Math.log(LEAST_PART_RATE));
+  // Keys that it mistakes for old ones are not counted, and the rest set more bits than is usual.
+  const { m } = blockedSize(capacity / (1 - rate), rate ** (1 / parts));
+  return { capacity, parts, blocks: m / (8 * BLOCK_BYTES) };
+}
+
+export function layerBytes({ parts, blocks }: LayerShape): number {
+  return parts * blocks * BLOCK_BYTES;
+}
+
+/**
+ * A filter of fixed size, in a memory of its own, so that growing copies nothing. It takes hashes of
+ * four words, each with a flag that is 1 while its key counts as new.
+ */
+export class Layer {
+  readonly bits: Uint8Array;
+  private readonly calls: LayerCalls;
+  private readonly hashes: Uint32Array;
+  private readonly flags: Uint8Array;
+  private readonly journal: number;
+  private inserted = 0;
+
+  constructor(
+    readonly shape: LayerShape,
+    level: number,
+    public keys = 0,
+  ) {
+    const journalBytes = SLICE * shape.parts * RECORD_BYTES;
+    const kernel = new Kernel<LayerCalls>(layerBytes(shape) + 17 * SLICE + journalBytes + 1024);
+    this.calls = kernel.calls;
+    this.bits = kernel.bytes(layerBytes(shape));
+    this.hashes = kernel.words(4 * SLICE);
+    this.flags = kernel.bytes(SLICE);
+    this.journal = kernel.bytes(journalBytes).byteOffset;
+    this.calls.setLayer(this.bits.byteOffset, shape.blocks, shape.parts, level);
+  }
+
+  get room(): number {
+    return this.shape.capacity - this.keys;
+  }
+
+  /** Clears the flags of the keys that it may hold. */
+  probeLayer(hashes: Uint32Array, flags: Uint8Array): void {
+    this.take(hashes, flags);
+    this.calls.probeLayer(this.hashes.byteOffset, flags.length, this.flags.byteOffset);
+    flags.set(this.flags.subarray(0, flags.length));
+  }
+
+  /** As `probeLayer`, and adds each of the others before it looks at the next. */
+  insert(hashes: Uint32Array, flags: Uint8Array): void {
+    this.take(hashes, flags);
+    const { calls, journal } = this;
+    this.inserted = calls.insert(
+      this.hashes.byteOffset,
+      flags.length,
+      this.flags.byteOffset,
+      journal,
+    );
+    this.keys += this.inserted;
+    flags.set(this.flags.subarray(0, flags.length));
+  }
+
+  /** Forgets what the last `admit` added. */
+  undoInsert(): void {
+    this.calls.undoInsert(this.journal);
+    this.keys -= this.inserted;
+    this.inserted = 0;
+  }
+
+  checksum(): bigint {
+    return this.calls.xxh64(this.bits.byteOffset, this.bits.length);
+  }
+
+  private take(hashes: Uint32Array, flags: Uint8Array): void {
+    this.hashes.set(hashes);
+    this.flags.set(flags);
+  }
+}

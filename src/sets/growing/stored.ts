@@ -1,0 +1,104 @@
+/**
+ * A growing filter as bytes: one line of text, and then the bits of each layer.
+ *
+ *   bloomstream-growing/1 <TAB> HEADER <TAB> CRC <LF> BITS...
+ *
+ * docs/dedupe.md describes the fields, and how a key becomes bits.
+ */
+import { checksum, hex64 } from '../../base/bytes';
+import { ensure } from '../../base/errors';
+import { fromUtf8, toUtf8 } from '../../base/native';
+import { formatCount, sum } from '../../base/units';
+import { KEY_TYPES, keyRules } from '../formats/format';
+import type { KeyEncoding } from '../formats';
+import { Layer, layerBytes, MAX_LAYER_BYTES, MAX_PARTS, type LayerShape } from './layer';
+import { Stack } from './stack';
+
+const FAMILY = 'bloomstream-growing/';
+const VERSION = `${FAMILY}1`;
+const MAX_HEAD_BYTES = 65536;
+
+export interface Grown {
+  keyEncoding: KeyEncoding;
+  stack: Stack;
+}
+
+interface Header extends Omit<KeyEncoding, 'format'> {
+  p: number;
+  capacity: number;
+  layers: (LayerShape & { keys: number; xxh64: string })[];
+}
+
+/** Fills `target` from a place in the stored bytes. */
+export type ReadAt = (target: Uint8Array, start: number) => void;
+
+export function looksLikeGrowing(head: Uint8Array): boolean {
+  return fromUtf8(head.subarray(0, FAMILY.length)) === FAMILY;
+}
+
+/** The bytes, in parts that are views of the filter's own memory. */
+export function encodeGrown({ keyEncoding, stack }: Grown): Uint8Array[] {
+  const layers = stack.layers.map((layer) => {
+    const { capacity, parts, blocks } = layer.shape;
+    return { capacity, parts, blocks, keys: layer.keys, xxh64: hex64(layer.checksum()) };
+  });
+  const { p, firstCapacity: capacity } = stack;
+  const header: Header = {
+    p,
+    capacity,
+    keyType: keyEncoding.keyType,
+    ...keyRules(keyEncoding),
+    layers,
+  };
+  const fields = `${VERSION}\t${JSON.stringify(header)}`;
+  return [toUtf8(`${fields}\t${checksum(fields)}\n`), ...stack.layers.map(({ bits }) => bits)];
+}
+
+function isSound({ p, capacity, keyType, layers }: Header): boolean {
+  const isCount = (value: number): boolean => Number.isSafeInteger(value) && value > 0;
+  const fits = (layer: Header['layers'][0]): boolean =>
+    [layer.capacity, layer.parts, layer.blocks, layer.keys + 1].every(isCount) &&
+    layer.keys <= layer.capacity &&
+    layer.parts <= MAX_PARTS &&
+    layerBytes(layer) <= MAX_LAYER_BYTES;
+  return p > 0 && p < 1 && isCount(capacity) && KEY_TYPES.includes(keyType) && layers.every(fits);
+}
+
+function decodeHeader(line: string): Header {
+  const [version, json, crc] = line.split('\t');
+  const intact = crc === checksum(`${version}\t${json}`);
+  const isLater = version !== VERSION && /\/\d+$/.test(version);
+  ensure(!isLater, `it is ${version}, and this release reads ${VERSION}; upgrade`);
+  ensure(intact, 'its checksum does not match, so it is damaged or cut short');
+  try {
+    const header = JSON.parse(json) as Header;
+    if (isSound(header)) return header;
+  } catch {
+    // Whatever cannot be parsed or walked is as unsound.
+  }
+  ensure(false, 'its header is damaged');
+}
+
+export function decodeGrown(length: number, read: ReadAt): Grown {
+  const head = new Uint8Array(Math.min(length, MAX_HEAD_BYTES));
+  read(head, 0);
+  ensure(looksLikeGrowing(head), 'it is not a growing filter, as dedupe and GrowingFilter write');
+  let start = head.indexOf(10) + 1;
+  ensure(start > 0, 'it is damaged or cut short');
+  const header = decodeHeader(fromUtf8(head.subarray(0, start - 1)));
+  const { p, capacity, keyType, layers } = header;
+  const needed = start + sum(layers.map(layerBytes));
+  ensure(
+    length === needed,
+    `it has ${formatCount(length)} bytes and should have ${formatCount(needed)}, so it is damaged or cut short`,
+  );
+  const filled = layers.map(({ keys: count, xxh64, ...shape }, level) => {
+    const layer = new Layer(shape, level, count);
+    read(layer.bits, start);
+    start += layer.bits.length;
+    ensure(hex64(layer.checksum()) === xxh64, 'its checksum does not match, so it is damaged');
+    return layer;
+  });
+  const keyEncoding: KeyEncoding = { format: 'classic', keyType, ...keyRules(header) };
+  return { keyEncoding, stack: new Stack(p, capacity, filled) };
+}

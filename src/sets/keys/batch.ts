@@ -1,0 +1,235 @@
+import { Kernel } from '../../wasm/memory';
+import { MIB } from '../../base/limits';
+import { sum } from '../../base/units';
+import { byteLength, MAX_PROBES, SCHEMES, type FilterSpec } from '../formats/format';
+
+/** Row numbers of a batch, ascending. A list that a batch returns lasts until the next call of its kind. */
+export type RowList = Uint32Array;
+
+/** A filter whose bits lie in a batch's memory. */
+export interface Resident {
+  readonly spec: FilterSpec;
+  readonly bits: Uint8Array;
+}
+
+export interface BatchOptions {
+  /** The filters that will be hashed for. */
+  specs: FilterSpec[];
+  /** Room for their bits, if it is not the sum of their sizes. */
+  filterBytes?: number;
+  rows?: number;
+  /** Room for keys that are handed in one by one. */
+  keyBytes?: number;
+  /** Room for regions that the caller takes from the kernel itself. */
+  extraBytes?: number;
+}
+
+/**
+ * With a row for every 64 bytes of filter, each cache line serves several probes before the next
+ * filter pushes it out. Past half a million, the rows' own arrays start to push it out instead.
+ */
+function rowsFor(specs: FilterSpec[]): number {
+  return Math.min(Math.max(Math.ceil(sum(specs.map(byteLength)) / 64), 2 ** 15), 2 ** 19);
+}
+
+function digestBytes({ scheme, k }: FilterSpec): number {
+  if (scheme.startsWith('guava')) return 16;
+  return scheme.startsWith('hadoop') || scheme === 'mmh2' ? 4 * k : 8;
+}
+
+/** Equal for filters that make the same digest of every key. */
+function hashing(spec: FilterSpec): string {
+  return `${spec.scheme} ${digestBytes(spec)} ${spec.seeds.join()}`;
+}
+
+/** Keys, each with a class, that are hashed once and then meet one filter at a time. */
+export class Batch {
+  readonly kernel: Kernel;
+  readonly capacity: number;
+  readonly classIds: Uint32Array;
+  readonly lineStarts: Uint32Array;
+  count = 0;
+
+  private readonly keyStarts: Uint32Array;
+  private readonly keyLengths: Uint32Array;
+  private readonly identity: RowList;
+  private readonly lists: Record<'sorted' | 'sampled' | 'probed' | 'narrowed', RowList>;
+  private readonly seeds: Uint32Array;
+  private readonly bitPositions: Float64Array;
+  private readonly keys: Buffer;
+  private keysUsed = 0;
+  private readonly sharedDigests: Buffer;
+  private readonly ownDigests: Buffer;
+  /** The hashing for which `sharedDigests` holds every row's digest. */
+  private hashed = '';
+
+  constructor({
+    specs,
+    filterBytes,
+    rows = rowsFor(specs),
+    keyBytes = MIB,
+    extraBytes = 0,
+  }: BatchOptions) {
+    const stride = specs.reduce((widest, spec) => Math.max(widest, digestBytes(spec)), 8);
+    const filters = filterBytes ?? sum(specs.map((spec) => Kernel.footprint(byteLength(spec))));
+    const kernel = new Kernel(filters + rows * (36 + 2 * stride) + keyBytes + extraBytes + 8192);
+    const list = (): Uint32Array => kernel.words(rows);
+    this.kernel = kernel;
+    this.capacity = rows;
+    this.keyStarts = list();
+    this.keyLengths = list();
+    this.classIds = list();
+    this.lineStarts = list();
+    this.identity = list();
+    for (let row = 0; row < rows; row++) this.identity[row] = row;
+    this.lists = { sorted: list(), sampled: list(), probed: list(), narrowed: list() };
+    this.seeds = kernel.words(MAX_PROBES);
+    const positions = kernel.bytes(MAX_PROBES * 8);
+    this.bitPositions = new Float64Array(positions.buffer, positions.byteOffset, MAX_PROBES);
+    this.keys = kernel.bytes(keyBytes);
+    this.sharedDigests = kernel.bytes(rows * stride);
+    this.ownDigests = kernel.bytes(rows * stride);
+    kernel.calls.setRows(
+      this.keyStarts.byteOffset,
+      this.keyLengths.byteOffset,
+      this.classIds.byteOffset,
+      this.lineStarts.byteOffset,
+    );
+  }
+
+  /** Zeroed room for a filter. */
+  allocate(spec: FilterSpec): Uint8Array {
+    return this.kernel.bytes(byteLength(spec));
+  }
+
+  clear(): void {
+    this.count = this.keysUsed = 0;
+    this.hashed = '';
+  }
+
+  hasRoomFor(key: Uint8Array): boolean {
+    return this.count < this.capacity && this.keysUsed + key.length <= this.keys.length;
+  }
+
+  push(key: Uint8Array, classId = 0): void {
+    this.keys.set(key, this.keysUsed);
+    this.keyStarts[this.count] = this.keys.byteOffset + this.keysUsed;
+    this.keyLengths[this.count] = key.length;
+    this.classIds[this.count++] = classId;
+    this.keysUsed += key.length;
+  }
+
+  /** Pushes ASCII text without padding, whose bytes are its own. False for any other, or if it is full. */
+  pushPlain(text: string, classId: number): boolean {
+    const { keys, keysUsed } = this;
+    const { length } = text;
+    if (this.count === this.capacity || keysUsed + length > keys.length) return false;
+    let all = 0;
+    for (let i = 0; i < length; i++) all |= keys[keysUsed + i] = text.charCodeAt(i);
+    if (all > 127 || !(text.charCodeAt(0) > 32 && text.charCodeAt(length - 1) > 32)) return false;
+    this.keyStarts[this.count] = keys.byteOffset + keysUsed;
+    this.keyLengths[this.count] = length;
+    this.classIds[this.count++] = classId;
+    this.keysUsed += length;
+    return true;
+  }
+
+  keyLength(row: number): number {
+    return this.keyLengths[row];
+  }
+
+  key(row: number): Buffer {
+    const start = this.keyStarts[row];
+    return this.kernel.memory.subarray(start, start + this.keyLengths[row]);
+  }
+
+  hasKey(row: number): boolean {
+    return this.keyLengths[row] > 0;
+  }
+
+  all(): RowList {
+    return this.identity.subarray(0, this.count);
+  }
+
+  /** The rows of each class that has any, for class ids below `classes`. */
+  *byClass(classes: number): Generator<[classId: number, rows: RowList]> {
+    const { classIds, count } = this;
+    const { sorted } = this.lists;
+    const ends = new Uint32Array(classes + 1);
+    for (let row = 0; row < count; row++) ends[classIds[row] + 1]++;
+    for (let id = 1; id < classes; id++) ends[id] += ends[id - 1];
+    for (let row = 0; row < count; row++) sorted[ends[classIds[row]]++] = row;
+    for (let id = 0, start = 0; id < classes; start = ends[id++]) {
+      if (ends[id] > start) yield [id, sorted.subarray(start, ends[id])];
+    }
+  }
+
+  /** The rows whose key falls in a seeded share of all possible keys. */
+  sample(share: number, seed: number): RowList {
+    const { sampled } = this.lists;
+    const from = this.identity.byteOffset;
+    return sampled.subarray(
+      0,
+      this.kernel.calls.sample(from, this.count, share, seed, sampled.byteOffset),
+    );
+  }
+
+  add({ spec, bits }: Resident, rows: RowList): void {
+    this.hashAll(spec, bits.byteOffset);
+    this.kernel.calls.add(rows.byteOffset, rows.length);
+  }
+
+  /** The rows that the filter may hold, in the order given. */
+  probe({ spec, bits }: Resident, rows: RowList): RowList {
+    this.hashAll(spec, bits.byteOffset);
+    return this.passing(rows, this.lists.probed);
+  }
+
+  /** As `probe`, for a filter that few rows reach: it hashes those alone, and keeps `probe`'s list. */
+  narrow({ spec, bits }: Resident, rows: RowList): RowList {
+    this.select(spec, bits.byteOffset, this.ownDigests);
+    this.kernel.calls.digest(rows.byteOffset, rows.length);
+    return this.passing(rows, this.lists.narrowed);
+  }
+
+  /** Visits the bit positions of each row, without needing the filter's bits. */
+  eachPositions(spec: FilterSpec, rows: RowList, visit: (positions: Float64Array) => void): void {
+    this.hashAll(spec, 0);
+    const positions = this.bitPositions.subarray(0, spec.k);
+    for (const row of rows) {
+      this.kernel.calls.positions(row, positions.byteOffset);
+      visit(positions);
+    }
+  }
+
+  /** Every row's digest under a spec's hashing. They last until the batch is hashed again. */
+  digests(spec: FilterSpec): Uint32Array {
+    this.hashAll(spec, 0);
+    const { buffer, byteOffset } = this.sharedDigests;
+    return new Uint32Array(buffer, byteOffset, (this.count * digestBytes(spec)) / 4);
+  }
+
+  private passing(rows: RowList, into: RowList): RowList {
+    return into.subarray(0, this.kernel.calls.probe(rows.byteOffset, rows.length, into.byteOffset));
+  }
+
+  private hashAll(spec: FilterSpec, bits: number): void {
+    this.select(spec, bits, this.sharedDigests);
+    const needed = hashing(spec);
+    if (this.hashed !== needed) this.kernel.calls.digest(this.identity.byteOffset, this.count);
+    this.hashed = needed;
+  }
+
+  private select(spec: FilterSpec, bits: number, digests: Buffer): void {
+    this.seeds.set(spec.seeds);
+    this.kernel.calls.setFilter(
+      SCHEMES.indexOf(spec.scheme),
+      bits,
+      spec.m,
+      spec.k,
+      this.seeds.byteOffset,
+      digests.byteOffset,
+      digestBytes(spec),
+    );
+  }
+}

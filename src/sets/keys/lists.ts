@@ -1,0 +1,83 @@
+/** Keys as callers of the library give them, one at a time or many at once. */
+import { isBytes } from '../../base/bytes';
+import { BloomstreamError, ensure, kindOf } from '../../base/errors';
+import { quote } from '../../base/text';
+import type { Batch } from './batch';
+import type { Key } from './options';
+import type { KeyEncoding } from '../formats';
+import { keyForms, keyKind, lowersCase, type Normalization } from './encoding';
+
+/** With fewer keys than this, filling a batch costs more than it saves. */
+export const MANY = 256;
+export const BATCH_ROWS = 2 ** 13;
+
+/** The bytes of each way to spell a key; none if it is not of the key type. */
+export function formsOf(
+  keyEncoding: KeyEncoding,
+  key: Key,
+  normalization: Normalization,
+): Uint8Array[] {
+  if (typeof key === 'string') return keyForms(keyEncoding, key, normalization);
+  if (isBytes(key)) return [key];
+  if (typeof key !== 'number' && typeof key !== 'bigint') {
+    throw new BloomstreamError(
+      `a key is a string, a number, a bigint or a Uint8Array, not ${kindOf(key)}`,
+    );
+  }
+  if (Number.isInteger(key) && !Number.isSafeInteger(key)) {
+    throw new BloomstreamError(
+      `the number ${key} is past 2^53, where digits get lost; give it as a bigint or a string`,
+    );
+  }
+  return keyForms(keyEncoding, String(key), normalization);
+}
+
+export function wrongKey(keyEncoding: KeyEncoding, key: Key): BloomstreamError {
+  return new BloomstreamError(`the key ${quote(String(key))} is not ${keyKind(keyEncoding)}`);
+}
+
+/** A string and bytes can be iterated too, and are surely meant as one key. */
+export function listOf(keys: Iterable<Key>): readonly Key[] {
+  if (Array.isArray(keys)) return keys as Key[];
+  const isList = typeof keys === 'object' && keys !== null && Symbol.iterator in keys;
+  ensure(isList && !isBytes(keys), `keys come in an array or an iterable, not as ${kindOf(keys)}`);
+  return [...keys];
+}
+
+export interface Filling {
+  keyEncoding: KeyEncoding;
+  normalization: Normalization;
+  /** Takes the batch's rows. Each is one spelling of a key, and has the key's place for its class. */
+  consume: () => void;
+  /** Takes, after all before it, a key that is too long for the batch, or is no key of this type. */
+  alone: (place: number) => void;
+}
+
+/** Sends the keys through a batch, in order. */
+export function fillBatches(batch: Batch, keys: readonly Key[], filling: Filling): void {
+  const { keyEncoding, normalization, consume, alone } = filling;
+  const takesPlainText = keyEncoding.keyType === 'string' && !lowersCase(keyEncoding);
+  const flush = (): void => {
+    if (batch.count > 0) consume();
+    batch.clear();
+  };
+  const push = (form: Uint8Array, place: number): boolean => {
+    if (!batch.hasRoomFor(form)) flush();
+    if (!batch.hasRoomFor(form)) return false;
+    batch.push(form, place);
+    return true;
+  };
+  batch.clear();
+  try {
+    for (let place = 0; place < keys.length; place++) {
+      const key = keys[place];
+      if (takesPlainText && typeof key === 'string' && batch.pushPlain(key, place)) continue;
+      const forms = formsOf(keyEncoding, key, normalization);
+      if (forms.length > 0 && forms.every((form) => push(form, place))) continue;
+      flush();
+      alone(place);
+    }
+  } finally {
+    flush();
+  }
+}

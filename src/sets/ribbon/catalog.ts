@@ -1,0 +1,125 @@
+/** `ribbon.json`: where a set's shards lie, and what its reducers found. */
+import { BloomstreamError, ensure } from '../../base/errors';
+import { compareText } from '../../base/text';
+import type { ClassTotals, Totals } from '../../filters/tasks/ribbon/lines';
+import {
+  checkSettings,
+  MAX_DEPTH,
+  partitionName,
+  partitionOf,
+  PARTITIONS,
+  rangeStart,
+  type RibbonSettings,
+} from './shard';
+
+export const CATALOG = 'ribbon.json';
+export const SHARDS = 'shards.ribbon';
+const VERSION = 1;
+const MAX_SHARD_BYTES = 2 ** 24;
+
+/** A shard's partition and prefix, and the line's place, without its end, in one of the set's files. */
+export type ShardPlace = [name: string, file: number, start: number, length: number];
+
+export interface RibbonClass extends ClassTotals {
+  class: string;
+}
+
+export interface Catalog {
+  settings: RibbonSettings;
+  totals: Totals;
+  classes: RibbonClass[];
+  /** From the catalog's own folder. */
+  files: { name: string; bytes: number }[];
+  /** In the order of their hashes. */
+  shards: ShardPlace[];
+}
+
+/** Sorts shards, and throws unless each hash is in exactly one of them. */
+export function checkCover(shards: ShardPlace[]): ShardPlace[] {
+  shards.sort(([a], [b]) => compareText(a, b));
+  let next = 0;
+  const missing = (): string =>
+    `it is incomplete: a shard of partition ${partitionName(Math.floor(next / 2 ** 32))} is missing`;
+  for (const [name] of shards) {
+    const [partition, prefix] = [partitionOf(name.slice(0, 2)), name.slice(2)];
+    const named = partition >= 0 && /^[01]*$/.test(prefix) && prefix.length <= MAX_DEPTH;
+    ensure(named, 'the name of a shard is damaged');
+    const start = partition * 2 ** 32 + rangeStart(prefix);
+    ensure(start >= next, `shard ${name} is there twice; it is damaged, or mixes two builds`);
+    ensure(start === next, missing());
+    next += 2 ** (32 - prefix.length);
+  }
+  ensure(next === PARTITIONS * 2 ** 32, missing());
+  return shards;
+}
+
+/** The catalog of the same shards, laid end to end in one file. */
+export function inOneFile(catalog: Catalog): Catalog {
+  let bytes = 0;
+  const shards = catalog.shards.map(([name, , , length]): ShardPlace => {
+    bytes += length + 1;
+    return [name, 0, bytes - length - 1, length];
+  });
+  return { ...catalog, files: [{ name: SHARDS, bytes }], shards };
+}
+
+/** Classes are rows of values, since a set may have very many. */
+interface CatalogJson extends Omit<Catalog, 'classes'> {
+  format: 'ribbon';
+  version: number;
+  classes: [name: string, rows: number, keys: number, weight: number, accepted: number][];
+}
+
+/** FNV-1a. It guards the figures and the class names; the shards guard the answers. */
+function checksumOf(stored: CatalogJson): number {
+  const text = JSON.stringify(stored);
+  let hash = 0x811c9dc5;
+  for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
+  return hash >>> 0;
+}
+
+export function encodeCatalog({ settings, totals, classes, files, shards }: Catalog): string {
+  const stored: CatalogJson = {
+    format: 'ribbon',
+    version: VERSION,
+    settings,
+    totals,
+    classes: classes.map((each) => [each.class, each.rows, each.keys, each.weight, each.accepted]),
+    files,
+    shards,
+  };
+  return JSON.stringify({ ...stored, checksum: checksumOf(stored) }) + '\n';
+}
+
+export function looksLikeCatalog(head: string): boolean {
+  return /^\s*\{\s*"format":\s*"ribbon"/.test(head);
+}
+
+export function decodeCatalog(text: string): Catalog {
+  try {
+    const { checksum, ...stored } = JSON.parse(text) as CatalogJson & { checksum: number };
+    const { version, settings, totals, classes, files, shards } = stored;
+    ensure(version === VERSION, `it is version ${version}, and this release reads ${VERSION}`);
+    ensure(checksum === checksumOf(stored), 'its checksum does not match, so it is damaged');
+    const lies = ([, file, start, length]: ShardPlace): boolean =>
+      start >= 0 && length > 0 && length <= MAX_SHARD_BYTES && start + length < files[file].bytes;
+    const plain = files.every(({ name }) => /^\w[\w.-]*$/.test(name));
+    ensure(plain && shards.every(lies), 'its list of shards is damaged');
+    return {
+      settings: checkSettings(settings),
+      totals,
+      classes: classes.map(([name, rows, keys, weight, accepted]) => ({
+        class: name,
+        rows,
+        keys,
+        weight,
+        accepted,
+      })),
+      files,
+      shards: checkCover(shards),
+    };
+  } catch (error) {
+    const malformed = error instanceof SyntaxError || error instanceof TypeError;
+    throw malformed ? new BloomstreamError('it is damaged or cut short') : error;
+  }
+}

@@ -1,0 +1,186 @@
+/**
+ * A ribbon set is a static function from a key's hash to its label: the classes that it is in. The
+ * hash picks one of 128 partitions, and its next bits one of that partition's shards. A shard is one
+ * line, which says all that is needed to ask it:
+ *
+ *   PARTITION <TAB> ribbon/1 <TAB> PREFIX <TAB> SETTINGS <TAB> SHAPE <TAB> CLASSES <TAB> LABELS
+ *     <TAB> BODY <TAB> CHECKSUM
+ *
+ * docs/ribbon.md describes the fields, and how a key becomes an equation.
+ */
+import { TAB } from '../../base/bytes';
+import { ensure } from '../../base/errors';
+import { KEY_TYPES, keyRules, type KeyRules, type KeyType } from '../formats/format';
+
+export const PARTITIONS = 128;
+/** The most bits that a prefix may have. A block is found by the 32 that follow them. */
+export const MAX_DEPTH = 32;
+export const MAX_VALUE_BITS = 64;
+export const MAX_CODE_BITS = 31;
+/** What the kernel answers for a key that a shard refuses. */
+export const NO_LABEL = 0xffffffff;
+
+const FAMILY = 'ribbon/';
+const VERSION = `${FAMILY}1`;
+const TEXT_FIELDS = 7;
+const CHECKSUM_DIGITS = 16;
+
+/** What all shards of a set have in common. */
+export interface RibbonSettings extends KeyRules {
+  /** The most that a class accepts of strangers; null for a closed set, which refuses none. */
+  p: number | null;
+  keyType: KeyType;
+  /** A digest of the input's rows, by which shards of different builds are told apart. */
+  build: string;
+}
+
+/** A stretch of hashes: those of a partition that open with these bits. */
+export interface HashRange {
+  partition: number;
+  prefix: string;
+}
+
+export interface ShardShape {
+  keys: number;
+  blocks: number;
+  /** The bits of a value; 0 where labels have prefix codes. */
+  bits: number;
+  /** How many codes have one bit, two bits and so on. */
+  codes?: number[];
+}
+
+export interface ShardHead extends HashRange, ShardShape {
+  settings: RibbonSettings;
+  labels: string[][];
+}
+
+/** Two letters, which Hadoop's partitioner spreads evenly, and which any locale sorts together. */
+export function partitionName(partition: number): string {
+  return String.fromCharCode(97 + Math.floor(partition / 26), 97 + (partition % 26));
+}
+
+export function partitionOf(name: string): number {
+  const partition = (name.charCodeAt(0) - 97) * 26 + name.charCodeAt(1) - 97;
+  return partition < PARTITIONS && partitionName(partition) === name ? partition : -1;
+}
+
+/** The least of a range's hashes, by their first 32 bits. */
+export function rangeStart(prefix: string): number {
+  return parseInt(prefix.padEnd(32, '0'), 2);
+}
+
+export function settingsText(settings: RibbonSettings): string {
+  const { p, keyType, build } = settings;
+  return JSON.stringify({ p, keyType, ...keyRules(settings), build });
+}
+
+export function checkSettings(settings: RibbonSettings): RibbonSettings {
+  const { p, keyType, build } = settings;
+  const sound = (p === null || (p > 0 && p < 1)) && KEY_TYPES.includes(keyType);
+  ensure(sound && typeof build === 'string', 'its settings are damaged');
+  return settings;
+}
+
+const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
+
+export function looksLikeShard(line: Uint8Array): boolean {
+  return decoder.decode(line.subarray(2, 3 + FAMILY.length)) === `\t${FAMILY}`;
+}
+
+function hex(character: string): string {
+  return '%' + character.charCodeAt(0).toString(16).padStart(2, '0');
+}
+
+/** Class names as one field. */
+export function joinNames(names: readonly string[]): string {
+  return names.map((name) => name.replace(/[%,\0-\x1f]/g, hex)).join();
+}
+
+export function splitNames(field: string): string[] {
+  const names = field === '' ? [] : field.split(',');
+  return field.includes('%') ? names.map(decodeURIComponent) : names;
+}
+
+/** The fields before the body, each with its tab. Labels of one class each need no field. */
+export function encodeHead(head: ShardHead): string {
+  const { partition, prefix, settings, keys, blocks, bits, codes, labels } = head;
+  const plain = labels.every((label) => label.length === 1);
+  const classes = plain ? labels.map(([name]) => name) : [...new Set(labels.flat())];
+  const places = new Map(plain ? [] : classes.map((name, place) => [name, place]));
+  return [
+    partitionName(partition),
+    VERSION,
+    prefix,
+    settingsText(settings),
+    JSON.stringify({ keys, blocks, bits, codes }),
+    joinNames(classes),
+    plain ? '' : labels.map((label) => label.map((name) => places.get(name)).join('+')).join(),
+    '',
+  ].join('\t');
+}
+
+/** A line, cut into its fields. Nothing in it is to be trusted before its checksum is. */
+export class ShardLine {
+  readonly body: Uint8Array;
+  /** All that the checksum covers. */
+  readonly covered: Uint8Array;
+  readonly checksum: string;
+  private readonly starts = [0];
+
+  constructor(private readonly line: Uint8Array) {
+    ensure(looksLikeShard(line), 'it is not a shard of a ribbon set');
+    const { starts } = this;
+    while (starts.length <= TEXT_FIELDS) {
+      starts.push(line.indexOf(TAB, starts[starts.length - 1]) + 1);
+      ensure(starts[starts.length - 1] > 0, 'it is cut short');
+    }
+    const version = this.field(1);
+    ensure(version === VERSION, `it is ${version}, and this release reads ${VERSION}; upgrade`);
+    const end = line.length - CHECKSUM_DIGITS;
+    ensure(end > starts[TEXT_FIELDS] && line[end - 1] === TAB, 'it is damaged or cut short');
+    this.body = line.subarray(starts[TEXT_FIELDS], end - 1);
+    this.covered = line.subarray(0, end);
+    this.checksum = decoder.decode(line.subarray(end));
+  }
+
+  get name(): string {
+    return this.field(0) + this.field(2);
+  }
+
+  get settings(): RibbonSettings {
+    return checkSettings(this.parsed(() => ({ ...(JSON.parse(this.field(3)) as RibbonSettings) })));
+  }
+
+  get shape(): ShardShape {
+    const shape = this.parsed(() => ({ ...(JSON.parse(this.field(4)) as ShardShape) }));
+    const { keys, blocks, bits, codes = [] } = shape;
+    const isCount = (value: number): boolean => Number.isInteger(value) && value >= 0;
+    const fits = Array.isArray(codes) && codes.length <= MAX_CODE_BITS && bits <= MAX_VALUE_BITS;
+    ensure(fits && [keys, blocks, bits, ...codes].every(isCount), 'its header is damaged');
+    return shape;
+  }
+
+  get labels(): string[][] {
+    const classes = this.parsed(() => splitNames(this.field(5)));
+    if (this.field(6) === '') return classes.map((name) => [name]);
+    const nameAt = (place: string): string => {
+      ensure(Number(place) in classes, 'its labels are damaged');
+      return classes[Number(place)];
+    };
+    return this.field(6)
+      .split(',')
+      .map((label) => label.split('+').map(nameAt));
+  }
+
+  private field(place: number): string {
+    return decoder.decode(this.line.subarray(this.starts[place], this.starts[place + 1] - 1));
+  }
+
+  private parsed<T>(parse: () => T): T {
+    try {
+      return parse();
+    } catch {
+      ensure(false, 'its header is damaged');
+    }
+  }
+}

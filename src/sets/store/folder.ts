@@ -1,0 +1,126 @@
+/**
+ * A set in a folder. Formats that other systems read get one file for each class in `filters/`,
+ * listed in `filters.json` with what those files do not record. The others go in `filters.tsv`.
+ */
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { basename, join, resolve } from 'node:path';
+import { checksum } from '../../base/bytes';
+import { BloomstreamError, ensure, withPlace } from '../../base/errors';
+import { encodeName } from '../../base/text';
+import { decodeFile, type StoredFilters } from '../bloom/decode';
+import type { FilterSet } from '../bloom/filter-set';
+import { storedVersion } from '../formats/format';
+import { FORMATS } from '../formats';
+import { checkHeader, orderHeader, type Header } from '../bloom/pieces';
+import { CATALOG, SHARDS } from '../ribbon/catalog';
+import { openPiecesFile, writePiecesFile } from './pieces-file';
+import { combine, headed } from './stored';
+
+const PIECES = 'filters.tsv';
+const INDEX = 'filters.json';
+const FILES = 'filters';
+
+/** `crc` covers the header, as JSON, and then the file. */
+interface Entry extends Header {
+  file: string;
+  crc: string;
+}
+
+function crcOf(header: Header, bytes: Uint8Array): string {
+  return checksum(JSON.stringify(orderHeader(header)), bytes);
+}
+
+/** Names that stay apart, and short enough, on file systems that ignore letter case. */
+function fileNames(classes: readonly string[]): string[] {
+  const taken = new Set<string>();
+  return classes.map((name, i) => {
+    const encoded = encodeName(name);
+    const usable = encoded.length <= 200 && !taken.has(encoded.toLowerCase());
+    taken.add(encoded.toLowerCase());
+    return usable ? encoded : `${encoded.slice(0, 200)}~${i + 1}`;
+  });
+}
+
+/** Writes the set, and returns each class's own file, relative to the folder, if it has one. */
+export function writeFolder(folder: string, set: FilterSet): Map<string, string> {
+  const codec = FORMATS[set.filter(set.classes[0]).format].file;
+  if (!codec || set.hasCascades()) {
+    writePiecesFile(join(folder, PIECES), set);
+    return new Map();
+  }
+  mkdirSync(join(folder, FILES));
+  const names = fileNames(set.classes);
+  const filters = headed(set).map(({ header, bits }, i): Entry => {
+    const file = `${FILES}/${names[i]}.${codec.extension}`;
+    const bytes = codec.encode({ ...header, bits, className: header.class });
+    writeFileSync(join(folder, file), bytes);
+    return { ...orderHeader(header), file, crc: crcOf(header, bytes) };
+  });
+  writeFileSync(
+    join(folder, INDEX),
+    JSON.stringify({ version: storedVersion(filters[0]), filters }, null, 2) + '\n',
+  );
+  return new Map(filters.map((entry) => [entry.class, entry.file]));
+}
+
+function readIndex(path: string): Entry[] {
+  try {
+    const index = JSON.parse(readFileSync(path, 'utf8')) as { version: number; filters: Entry[] };
+    const { version, filters } = index;
+    ensure(
+      version === 1 || version === 2,
+      `it is version ${version}, and this release reads 1 and 2`,
+    );
+    filters.forEach(checkHeader);
+    const whole = filters.every((entry) => entry.filters === filters.length);
+    ensure(whole, 'it is incomplete: it does not list every filter of its set');
+    return filters;
+  } catch (error) {
+    const malformed = error instanceof SyntaxError || error instanceof TypeError;
+    throw withPlace(malformed ? new BloomstreamError('it is damaged or cut short') : error, path);
+  }
+}
+
+function openEntry(folder: string, entry: Entry): StoredFilters {
+  const path = join(folder, FILES, basename(String(entry.file)));
+  ensure(existsSync(path), `${folder} is incomplete: ${path} is missing`);
+  return {
+    headers: [orderHeader(entry)],
+    fill([room]) {
+      const bytes = readFileSync(path);
+      const intact = crcOf(entry, bytes) === entry.crc;
+      ensure(intact, `${path}: its checksum does not match, so it is damaged or cut short`);
+      room.set(decodeFile(bytes, entry.format, entry, entry.class).bits);
+    },
+  };
+}
+
+export function openFolder(folder: string): StoredFilters {
+  if (existsSync(join(folder, PIECES))) return openPiecesFile(join(folder, PIECES));
+  ensure(
+    existsSync(join(folder, INDEX)),
+    `${folder} holds no filters: it has no ${PIECES}, ${INDEX} or ribbon.json, which run and build write`,
+  );
+  return combine(readIndex(join(folder, INDEX)).map((entry) => openEntry(folder, entry)));
+}
+
+/** The entry that describes a file, if the file still lies in the folder that was written for it. */
+function entryOf(path: string): Entry | undefined {
+  const [index, parent] = [resolve(path, '..', '..', INDEX), resolve(path, '..')];
+  if (basename(parent) !== FILES || !existsSync(index)) return undefined;
+  return readIndex(index).find(({ file }) => basename(String(file)) === basename(path));
+}
+
+export function openListedFile(path: string): StoredFilters | undefined {
+  const entry = entryOf(path);
+  return entry && openEntry(join(path, '..', '..'), entry);
+}
+
+/** Whether a set would be harmed if one filter were written over this file. */
+export function belongsToSet(path: string): boolean {
+  const name = basename(path);
+  if (!existsSync(path)) return false;
+  if (name === INDEX) return existsSync(join(path, '..', FILES));
+  if (name === CATALOG || name === SHARDS) return true;
+  return entryOf(path) !== undefined;
+}

@@ -1,0 +1,65 @@
+/** From what ribbon reducers wrote to its catalog. The reading can be done where the files lie. */
+import { ensure } from '../../base/errors';
+import { byteLines } from '../../base/lines';
+import { compareClasses, CONTROL, unescapeField } from '../../base/text';
+import { checkCover, type Catalog, type ShardPlace } from '../ribbon/catalog';
+import { settingsText, ShardLine, type RibbonSettings } from '../ribbon/shard';
+import {
+  CLASS_RECORD,
+  TOTALS_RECORD,
+  type ClassTotals,
+  type Totals,
+} from '../../filters/tasks/ribbon/lines';
+
+/** What a catalog needs of one line: a reducer's note, or a shard's place. */
+export type IndexEntry = string | { place: ShardPlace; keys: number; settings: RibbonSettings };
+
+export function* indexShardLines(chunks: Iterable<Buffer>, file: number): Generator<IndexEntry> {
+  let start = 0;
+  for (const line of byteLines(chunks)) {
+    if (line.toString('latin1', 0, CONTROL.length) === CONTROL) {
+      const note = line.toString();
+      if (note.startsWith(TOTALS_RECORD) || note.startsWith(CLASS_RECORD)) yield note;
+    } else if (line.length > 0) {
+      const { name, shape, settings } = new ShardLine(line);
+      yield { place: [name, file, start, line.length], keys: shape.keys, settings };
+    }
+    start += line.length + 1;
+  }
+}
+
+function addUp<T extends object>(sofar: T | undefined, json: string): T {
+  const more = /^\{("\w+":\d+,?)+\}$/.test(json) && (JSON.parse(json) as Record<string, number>);
+  ensure(more !== false, 'a note is damaged');
+  for (const [name, amount] of Object.entries(sofar ?? {})) more[name] += amount as number;
+  return more as T;
+}
+
+/** Throws unless the findings make one whole set. */
+export function catalogOf(entries: Iterable<IndexEntry>, files: Catalog['files']): Catalog {
+  const shards: ShardPlace[] = [];
+  const classes = new Map<string, ClassTotals>();
+  let settings: RibbonSettings | undefined;
+  let totals: Totals | undefined;
+  let keys = 0;
+  for (const entry of entries) {
+    if (typeof entry === 'string') {
+      const [, first, second = ''] = entry.split('\t');
+      if (entry.startsWith(TOTALS_RECORD)) totals = addUp(totals, first);
+      else classes.set(first, addUp(classes.get(first), second));
+      continue;
+    }
+    settings ??= entry.settings;
+    ensure(settingsText(entry.settings) === settingsText(settings), 'it mixes two builds');
+    keys += entry.keys;
+    shards.push(entry.place);
+  }
+  checkCover(shards);
+  ensure(
+    settings !== undefined && totals?.keys === keys,
+    "it is incomplete: it lacks a reducer's last lines",
+  );
+  const named = [...classes].map(([name, each]) => ({ class: unescapeField(name), ...each }));
+  named.sort((a, b) => compareClasses(a.class, b.class));
+  return { settings, totals, classes: named, files, shards };
+}

@@ -1,0 +1,77 @@
+import { statSync } from 'node:fs';
+import { eachLine, fileChunks } from '../base/lines';
+import { logInfo } from '../base/log';
+import { joinFields } from '../base/text';
+import { plural } from '../base/units';
+import type { Chain } from './chain';
+import type { Outcome } from './job';
+import { writeResult, type Written } from '../outputs/result';
+import { keepInPlace } from './in-place';
+import { RESULT } from '../files/marker';
+import { sortFile } from '../host/sort';
+
+export interface Delivery {
+  dataset: string;
+  /** The result's column names, if it has a header. */
+  columns?: string[];
+  /** Rows are sorted by their bytes if the dataset is no larger; by default, always. */
+  sortUpTo?: number;
+  /** The places of fields that are there only to sort by, in a result that is always sorted. */
+  without?: number[];
+  /** Makes a row of the result from the fields of a sorted line. */
+  shape?: (fields: string[]) => string[];
+  rejected: number;
+  /** More for `--json` to say, asked for once all rows have gone by. */
+  details?: () => object;
+}
+
+async function resultChunks(
+  chain: Chain,
+  { dataset, rejected, sortUpTo = Infinity }: Delivery,
+): Promise<Iterable<Buffer>> {
+  // Notes count in an output's size, and only those of rejected rows amount to much.
+  const isLarge = rejected === 0 && (chain.datasets.output(dataset)?.bytes ?? 0) > 2 * sortUpTo;
+  if (sortUpTo === 0 || isLarge) return chain.datasets.chunks(dataset);
+  const file = await chain.datasets.file(dataset);
+  if (statSync(file).size <= sortUpTo) await sortFile(file, chain.workspace.host.signal);
+  return fileChunks(file);
+}
+
+function* shaped(
+  chunks: Iterable<Buffer>,
+  shape: NonNullable<Delivery['shape']>,
+): Generator<Buffer> {
+  for (const chunk of chunks) {
+    let text = '';
+    eachLine([chunk], (line) => (text += shape(line.split('\t')).join('\t') + '\n'));
+    yield Buffer.from(text);
+  }
+}
+
+async function write(chain: Chain, delivery: Delivery): Promise<Written> {
+  const { dataset, columns, without, sortUpTo = Infinity } = delivery;
+  if (
+    chain.staysOnCluster(dataset) &&
+    !delivery.shape &&
+    chain.workspace.options.to === undefined
+  ) {
+    const header = columns && joinFields(columns);
+    return keepInPlace(chain, { dataset, name: RESULT, header, sortUpTo, without });
+  }
+  const kept = without && ((fields: string[]) => fields.filter((_, i) => !without.includes(i)));
+  const shape = delivery.shape ?? kept;
+  const chunks = await resultChunks(chain, delivery);
+  return writeResult(shape ? shaped(chunks, shape) : chunks, columns, chain.workspace);
+}
+
+/** Hands a dataset to the user as a table: on stdout, or as `result.tsv` in the output folder. */
+export async function deliver(chain: Chain, delivery: Delivery): Promise<Outcome> {
+  const { columns, rejected, details } = delivery;
+  const { rows, file, inJson } = await write(chain, delivery);
+  if (file) logInfo(`${plural(rows, 'row')} in ${file}`);
+  const json = JSON.stringify({ columns: columns ?? null, rows, rejected, file, ...details?.() });
+  return {
+    header: columns !== undefined,
+    summary: inJson ? `], ${json.slice(1)}` : chain.workspace.options.json ? json : undefined,
+  };
+}

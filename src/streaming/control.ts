@@ -1,0 +1,55 @@
+/**
+ * Notes tell the client what became of the user's rows. They travel in a mapper's output, and not
+ * beside it, so an attempt that fails or runs twice leaves none behind. Reducers pass them on.
+ */
+import { isUtf8 } from 'node:buffer';
+import { LF } from '../base/lines';
+import { CONTROL } from '../base/text';
+
+const AUDIT = `${CONTROL}audit\t`;
+
+/** A split is known by its source and its start. */
+interface Place {
+  id: number;
+  start: number;
+}
+
+/** A mapper knows a line's number only within its split; the client adds the splits before it. */
+export type AuditRecord =
+  | (Place & { line: number; reason: string; row: string })
+  | (Place & { lines: number; rows: number });
+
+export function auditLine(note: AuditRecord): string {
+  return AUDIT + JSON.stringify(note);
+}
+
+export function isAuditLine(line: string): boolean {
+  return line.startsWith(AUDIT);
+}
+
+export function parseAuditLine(line: string): AuditRecord {
+  return JSON.parse(line.slice(AUDIT.length)) as AuditRecord;
+}
+
+const AUDIT_BYTES = Buffer.from(AUDIT);
+
+/** A step's output as stretches of rows, and the notes that stand between them. */
+export function* rowsAndAudits(chunks: Iterable<Buffer>): Generator<Buffer | AuditRecord> {
+  for (const chunk of chunks) {
+    let start = 0;
+    for (let at = chunk.indexOf(AUDIT_BYTES); at >= 0; at = chunk.indexOf(AUDIT_BYTES, at + 1)) {
+      if (at > 0 && chunk[at - 1] !== LF) continue;
+      if (at > start) yield chunk.subarray(start, at);
+      start = chunk.indexOf(LF, at) + 1;
+      yield parseAuditLine(chunk.toString('utf8', at, start));
+    }
+    if (start < chunk.length) yield chunk.subarray(start);
+  }
+}
+
+/** A row as text that loses nothing: in a row that is not UTF-8, other bytes are shown as `\xE9`. */
+export function rowText(row: Buffer): string {
+  if (isUtf8(row)) return row.toString();
+  const hex = (byte: string): string => '\\x' + byte.charCodeAt(0).toString(16).toUpperCase();
+  return row.toString('latin1').replace(/[\x80-\xff]/g, hex);
+}

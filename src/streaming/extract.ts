@@ -1,0 +1,81 @@
+/** Tasks that take one kind of line out of a step's output, where it lies. */
+import { readFileSync } from 'node:fs';
+import { ensure } from '../base/errors';
+import { byteLines, countLines, eachLine, lineChunks } from '../base/lines';
+import { stdout } from '../base/writer';
+import { openBytes } from './bytes';
+import { auditLine, rowsAndAudits } from './control';
+import { count, heartbeat } from './report';
+import { stdinChunks } from './stdin';
+
+/** The side file that lists the parts. A mapper's lines name some: FIRST <TAB> END. */
+export const PARTS = 'parts.json';
+
+/** `sortable` rows go through a reducer, and come out in the order of their bytes. */
+export const LINE_KINDS = ['rows', 'sortable', 'notes', 'shards'] as const;
+export type LineKind = (typeof LINE_KINDS)[number];
+
+/** One first field sends all rows to one reducer. */
+const SORTABLE = 'r\t';
+
+/** The row as one field: bytes 8 and 9, the tab, become 8 1 and 8 2, which sort as they did. */
+function sortable(row: Buffer): Buffer {
+  const field = row.toString('latin1').replaceAll('\b', '\b\x01').replaceAll('\t', '\b\x02');
+  return Buffer.from(SORTABLE + field, 'latin1');
+}
+
+export function restoreRows(without: number[]): void {
+  for (const line of byteLines(stdinChunks())) {
+    const [, field = ''] = line.toString('latin1').split('\t');
+    const kept = field.split('\b\x02').filter((_, place) => !without.includes(place));
+    const row = kept.join('\t').replaceAll('\b\x01', '\b');
+    stdout.byteLine(Buffer.from(row, 'latin1'));
+  }
+}
+
+/** Tells where the shards in a part lie. */
+type ShardIndexer = (chunks: Iterable<Buffer>, part: number) => Iterable<unknown>;
+
+function extractPart(
+  chunks: Iterable<Buffer>,
+  part: number,
+  kind: LineKind,
+  index: ShardIndexer,
+): void {
+  if (kind === 'shards') {
+    for (const entry of index(chunks, part)) stdout.line(JSON.stringify(entry));
+    return;
+  }
+  for (const item of rowsAndAudits(chunks)) {
+    if (!Buffer.isBuffer(item)) {
+      if (kind === 'notes') stdout.line(auditLine(item));
+    } else if (kind !== 'notes') {
+      count('results', countLines(item));
+      if (kind === 'rows') stdout.bytes(item);
+      else for (const row of byteLines([item])) stdout.byteLine(sortable(row));
+    }
+  }
+}
+
+function* partChunks({ path, bytes }: { path: string; bytes: number }): Generator<Buffer> {
+  const file = openBytes(path);
+  const read = file.range(0, bytes);
+  let total = 0;
+  yield* lineChunks((target) => {
+    const filled = read(target);
+    total += filled;
+    heartbeat(filled);
+    return filled;
+  });
+  file.close();
+  ensure(total === bytes, `${path} was cut short while it was read`);
+}
+
+export function extract(kind: LineKind, index: ShardIndexer): void {
+  const parts = JSON.parse(readFileSync(PARTS, 'utf8')) as Parameters<typeof partChunks>[0][];
+  eachLine(stdinChunks(), (ticket) => {
+    const [first, end] = ticket.split('\t').map(Number);
+    for (let part = first; part < end; part++)
+      extractPart(partChunks(parts[part]), part, kind, index);
+  });
+}

@@ -1,0 +1,83 @@
+import type { Compression } from '../compression/kinds';
+
+/** How a record is cut into fields. */
+export interface Dialect {
+  delimiter: string;
+  /** Fields may stand in double quotes, as in RFC 4180. */
+  quoted: boolean;
+  /** Backslash escapes are decoded, as src/base/text.ts writes them. */
+  escaped: boolean;
+  /** A space follows every delimiter, and is no part of the field. */
+  spaced?: boolean;
+  /** Inside quotes, a quote or a backslash stands behind a backslash, as Spark writes them. */
+  backslash?: boolean;
+  /** The quoting was worked out, so a field that is plainly quoted in another way is read in that way. */
+  loose?: boolean;
+  /** In place of a delimiter: each line is one value, runs of blanks part fields, or each line is JSON. */
+  syntax?: 'lines' | 'blanks' | 'json';
+  /** Lines that open with it are not rows. */
+  comment?: string;
+}
+
+export const INTERNAL: Dialect = { delimiter: '\t', quoted: false, escaped: true, spaced: false };
+
+export type DecimalMark = 'point' | 'comma';
+
+/** All that a task needs to know of a file's form. It is decided once, before the job. */
+export interface Layout extends Dialect {
+  /** Lines before the first row: the header and whatever stands above it. */
+  skip: number;
+  /** The columns' names; empty when they have none. */
+  columns: string[];
+  /** Whether those names came from the user's file, and so belong in output. */
+  header: boolean;
+  /** The fields of a full row of this file. */
+  width: number;
+  /** As the user gave it. Without it, each column has its own in `marks`; see `decimalOf`. */
+  decimal?: DecimalMark;
+  marks?: (DecimalMark | null)[];
+  /** What each column holds, where the file says. */
+  types?: string[];
+}
+
+/** Each line is one value. */
+export const LINES: Layout = {
+  delimiter: '\n',
+  quoted: false,
+  escaped: false,
+  syntax: 'lines',
+  skip: 0,
+  columns: [],
+  header: false,
+  width: 1,
+};
+
+export function decimalOf({ decimal, marks }: Layout, column: number): DecimalMark | undefined {
+  return decimal ?? marks?.[column] ?? undefined;
+}
+
+/** One file of a table, or one earlier step's output, as tasks see it. */
+export interface Source extends Layout {
+  /** The table's name in the job's script. */
+  table: string;
+  /** The name by which the user knows the file. */
+  label: string;
+  /** The file, or the folder of files, that the engine feeds to mappers. */
+  path: string;
+  /** Set for a user's file: it names the file in notes on rejected rows. */
+  id?: number;
+  /** Where a task opens the file itself: a path, a side file or a URL. `path` then holds tickets. */
+  data?: string;
+  /** Set for a Parquet file. */
+  parquet?: { bytes: number };
+  /** Set for text that is compressed, in an archive, or not UTF-8. */
+  packing?: Compression;
+  /**
+   * Set where the file's fields are not just the table's `columns`: its own names for them, and for
+   * each column its field or, with -1 there, the value that all rows have.
+   */
+  own?: { columns: string[]; places: number[]; constants: (string | null)[] };
+}
+
+/** A row that cannot be used. The job goes on, and accounts for it. */
+export class BadRow extends Error {}

@@ -1,0 +1,76 @@
+import { CONTROL, quote } from '../base/text';
+import { plural } from '../base/units';
+import { fieldValue, isBlank, splitFields, StrayQuote, type Value } from './fields';
+import { flattenJson } from './json';
+import { BadRow, type Source } from './layout';
+
+/** Says what one record is. It is the one judge of that; faster paths take only what it would. */
+export class RowParser {
+  /** Records that had delimiters and no value. */
+  blankRows = 0;
+  /** The file's own names for its fields. */
+  private readonly names: string[];
+  private readonly fullRow: number;
+
+  /** `places` are the chosen fields of a line of `width`, with -1 for a column that the file lacks. */
+  constructor(
+    private readonly source: Source,
+    private readonly places: number[],
+    private readonly width: number,
+    private readonly acceptsShort: () => boolean,
+  ) {
+    this.names = source.own?.columns ?? source.columns;
+    this.fullRow = source.parquet ? width : this.names.length || width;
+  }
+
+  /** The chosen values, or undefined if the record is no row. Throws `BadRow` if it is a bad one. */
+  parse(record: string): Value[] | undefined {
+    const { source, places } = this;
+    if (source.comment !== undefined && record.startsWith(source.comment)) return undefined;
+    if (source.syntax === 'lines')
+      return /^\0*$/.test(record) ? undefined : places.map(() => record);
+    if (source.syntax === 'json') return isBlank(record) ? undefined : this.parseJson(record);
+    if (source.escaped && record.startsWith(CONTROL)) return undefined;
+
+    const fields = splitFields(source.quoted ? record.replaceAll('\r', '\n') : record, source);
+    if (!fields) throw new StrayQuote(source.data === undefined);
+    if (!source.parquet && !this.isRow(fields)) return undefined;
+    return places.map((place) => (place < 0 ? null : fieldValue(fields[place], source)));
+  }
+
+  private isRow(fields: string[]): boolean {
+    const { source, places, width, fullRow, names } = this;
+    if (isBlank(fields[0]) && fields.every(isBlank)) {
+      if (fields.length > 1) this.blankRows++;
+      return false;
+    }
+    if (fields.length > width && !fields.slice(width).every(isBlank)) {
+      const advice = width === 1 ? '; if each line is one key, pass --lines' : '';
+      throw new BadRow(`it has ${fields.length} fields, and the table has ${width}${advice}`);
+    }
+    if (source.header && names.length > 1 && names.every((name, i) => fields[i] === name))
+      throw new BadRow('it repeats the header');
+    if (
+      fields.length < fullRow &&
+      !(places.every((place) => place < fields.length) && this.acceptsShort())
+    )
+      throw new BadRow(`it has ${plural(fields.length, 'field')}, and the table has ${fullRow}`);
+    return true;
+  }
+
+  private parseJson(record: string): Value[] {
+    const { names, places } = this;
+    const values = flattenJson(record.replace(/\0+$/, ''));
+    if (!values) throw new BadRow('it is not a JSON object');
+    // Whoever reads whole rows would lose a field that has no column.
+    const isWhole = new Set(places).size >= names.length && places.length > 2;
+    const [unknown] =
+      (isWhole && [...values].find(([path, value]) => value !== null && !names.includes(path))) ||
+      [];
+    if (unknown !== undefined)
+      throw new BadRow(
+        `it has the field ${quote(unknown)}, which none of the file's first lines has`,
+      );
+    return places.map((place) => values.get(names[place]) ?? null);
+  }
+}

@@ -1,0 +1,123 @@
+import { BloomstreamError, withPlace } from '../base/errors';
+import { MAX_LINE_BYTES } from '../base/limits';
+import {
+  countLines,
+  CR,
+  LF,
+  lineChunks,
+  lineTooLong,
+  streamedLineChunks,
+  type ChunkOptions,
+} from '../base/lines';
+import { formatBytes } from '../base/units';
+import type { TextSplit } from './reader';
+import { foldRecords } from './records';
+
+const MARK = Buffer.from('\ufeff');
+const TOTAL = /[\r\n][\t,;|]*"?(?:grand )?(?:totals?|sum):?"?[\t,;|][^\r\n]*[\s,;|]*$/i;
+export const TAIL_BYTES = 4096;
+
+/** Whether the last row of a file with this tail opens as a spreadsheet's sum does. */
+export function endsInTotal(tail: Buffer): boolean {
+  return TOTAL.test(tail.toString('latin1'));
+}
+
+function countOf(byte: number, bytes: Buffer): number {
+  let count = 0;
+  for (let at = bytes.indexOf(byte); at >= 0; at = bytes.indexOf(byte, at + 1)) count++;
+  return count;
+}
+
+/** Cuts a split's text into chunks of whole records, without what stands above its first row. */
+export class TextChunks {
+  headerLine: Buffer | undefined;
+  /** Of the present chunk: the lines above it that were passed over, and the line breaks in its quotes. */
+  passed = 0;
+  folded = 0;
+  /** In a share of a packed file, the lines before it, as far as they have been read. */
+  linesBefore = 0;
+  private tail = Buffer.alloc(0);
+  private toSkip: number;
+  private atMark: boolean;
+  /** The bytes at the start of the present chunk that are not rows. */
+  private top = 0;
+
+  constructor(private readonly split: TextSplit) {
+    this.atMark = split.start === 0 || split.end !== undefined;
+    this.toSkip = this.atMark ? split.source.skip : 0;
+  }
+
+  get endsInTotal(): boolean {
+    return (this.split.end ?? Infinity) === Infinity && endsInTotal(this.tail);
+  }
+
+  /** `place` names the line that is next to be read. */
+  async *chunks(options: ChunkOptions, place: () => string): AsyncGenerator<Buffer> {
+    const { read, start, end } = this.split;
+    const all: ChunkOptions = {
+      ...options,
+      records: (lines, isLast) => this.wholeRecords(lines, isLast),
+      tooLong: (isOpen) => withPlace(isOpen ? endlessQuote() : lineTooLong(), place()),
+    };
+    let at = 0;
+    for await (const lines of typeof read === 'function'
+      ? lineChunks(read, all)
+      : streamedLineChunks(read, all)) {
+      const chunk = lines.subarray(this.top);
+      if (chunk.length > 0) this.tail = Buffer.concat([Buffer.of(LF), chunk.subarray(-TAIL_BYTES)]);
+      if (end === undefined) {
+        yield chunk;
+        continue;
+      }
+      const edge = (offset: number): number =>
+        offset <= at ? 0 : chunk.indexOf(LF, Math.min(offset - at, chunk.length) - 1) + 1;
+      const [before, share] = [
+        chunk.subarray(0, edge(start)),
+        chunk.subarray(edge(start), edge(end)),
+      ];
+      if (start > 0) {
+        this.linesBefore +=
+          this.passed + countLines(before) + (this.folded > 0 ? countOf(CR, before) : 0);
+        this.passed = 0;
+      }
+      if (share.length < chunk.length && this.folded > 0) this.folded = countOf(CR, share);
+      yield share;
+      if ((at += chunk.length) >= end) return;
+    }
+  }
+
+  private wholeRecords(lines: Buffer, isLast: boolean): number {
+    const { source } = this.split;
+    this.top = this.atMark && MARK.equals(lines.subarray(0, 3)) ? 3 : 0;
+    this.atMark = false;
+    for (
+      this.passed = 0;
+      this.toSkip > 0 && this.top < lines.length;
+      this.toSkip--, this.passed++
+    ) {
+      const end = lines.indexOf(LF, this.top);
+      this.headerLine = Buffer.from(lines.subarray(this.top, end));
+      this.top = end + 1;
+    }
+    if (!source.quoted || source.syntax !== undefined) return lines.length;
+
+    const { length, folded } = foldRecords(lines.subarray(this.top), source);
+    this.folded = folded;
+    if (!isLast) return this.top + length;
+    // A record that never closes is still one line, of which the row parser will say so.
+    for (let at = this.top + length; at < lines.length - 1; at++)
+      if (lines[at] === LF) lines[at] = CR;
+    return lines.length;
+  }
+}
+
+function endlessQuote(): BloomstreamError {
+  return new BloomstreamError(
+    `a quote opens a field and is not closed within the limit of ${formatBytes(MAX_LINE_BYTES)}; ` +
+      'if quotes are plain text here, pass --no-quotes',
+  );
+}
+
+export function totalRemark(label: string): string {
+  return `${label} ends with what looks like a row of totals, and it counts as a row; remove it if it is none`;
+}

@@ -1,0 +1,30 @@
+// LZ4's block format: by turns a literal and a copy of earlier bytes, their lengths in one token.
+import { copy, repeat } from '../copy';
+
+/** Whether the bytes are sound, and fill `start` to `limit` exactly. */
+export function unlz4(from: usize, end: usize, start: usize, limit: usize): bool {
+  let to = start;
+  while (from < end) {
+    const token: usize = load<u8>(from++);
+    let length = token >> 4;
+    for (let more = length == 15; more && from < end; more = load<u8>(from++) == 255) {
+      length += load<u8>(from);
+    }
+    if (length > end - from || length > limit - to) return false;
+    inline.always(copy(to, from, length));
+    to += length;
+    from += length;
+    if (from == end) break;
+
+    const distance: usize = load<u16>(from);
+    from += 2;
+    length = (token & 15) + 4;
+    for (let more = length == 19; more && from < end; more = load<u8>(from++) == 255) {
+      length += load<u8>(from);
+    }
+    if (distance - 1 >= to - start || length > limit - to) return false;
+    inline.always(repeat(to, distance, length));
+    to += length;
+  }
+  return from == end && to == limit;
+}

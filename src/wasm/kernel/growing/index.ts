@@ -1,0 +1,2 @@
+export { setLayer, probeLayer, insert, undoInsert } from './layer';
+export { hashLines, copyLines } from './lines';
