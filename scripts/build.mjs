@@ -76,22 +76,18 @@ function tasks() {
   return Object.fromEntries(names.map((name) => [name, `src/${name}.ts`]));
 }
 
-function kernelEntries() {
-  const files = readdirSync('src/wasm/kernel', { recursive: true }).sort();
-  return files.filter((file) => file.endsWith('index.ts')).map((file) => `src/wasm/kernel/${file}`);
-}
 
 rmSync('dist', { recursive: true, force: true });
 await Promise.all([
   node('node_modules/typescript/bin/tsc', '-p', 'tsconfig.library.json'),
   node(
     'node_modules/assemblyscript/bin/asc.js',
-    ...kernelEntries(),
-    ...['--outFile', 'build/kernel.wasm', '-O3', '--noAssert'],
+    'src/wasm/kernel/exports/index.ts',
+// The bindings declare the kernel's functions, in build/kernel.d.ts, for the type checker.
+...['--outFile', 'build/kernel.wasm', '--bindings', 'raw', '-O3', '--noAssert'],
     // Keeps the functions' names, for profiles.
     ...(process.env.BLOOMSTREAM_PROFILE ? ['--debug'] : []),
-    // These warn of vectors in the module's interface, which only pass between its files, and of
-    // addresses taken as 32 bits, which they are.
+    // These warn of vectors that pass between the kernel's files, and of addresses taken as 32 bits.
     ...['--disableWarning', '112', '--disableWarning', '201'],
     ...['--runtime', 'stub', '--enable', 'simd', '--importMemory', '--use', 'abort='],
   ),

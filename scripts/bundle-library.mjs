@@ -10,10 +10,9 @@ import { build } from 'esbuild';
 const CLASSES = [
   'src/base/errors.ts',
   'src/sets/bloom/filter.ts',
-  'src/sets/bloom/filter-set.ts',
-  'src/sets/growing/filter.ts',
-  'src/sets/ribbon/remote.ts',
-  'src/sets/ribbon/set.ts',
+  'src/library/filter-set.ts',
+  'src/library/growing-filter.ts',
+  'src/library/remote-ribbon.ts',
 ];
 
 /** Gives each module in `sources` that text in place of its own. */

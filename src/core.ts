@@ -1,11 +1,10 @@
 /** The library for any runtime: it imports nothing of Node. docs/library.md shows it in use. */
 export { BloomstreamError } from './base/errors';
 export { BloomFilter, type CreateOptions } from './sets/bloom/filter';
-export { FilterSet } from './sets/bloom/filter-set';
+export { FilterSet, RibbonSet } from './library/filter-set';
 export type { FormatName, KeyType } from './sets/formats/format';
 export type { Key, LoadOptions } from './sets/keys/options';
 export { blockedFpr, blockedSize, classicFpr, classicSize, type Size } from './sets/formats/sizing';
 export type { FilterStats } from './sets/bloom/stats';
-export { GrowingFilter, type GrowingOptions } from './sets/growing/filter';
-export { RemoteRibbon, type RangeReader } from './sets/ribbon/remote';
-export { RibbonSet } from './sets/ribbon/set';
+export { GrowingFilter, type GrowingOptions } from './library/growing-filter';
+export { RemoteRibbon, type RangeReader } from './library/remote-ribbon';

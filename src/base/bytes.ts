@@ -3,9 +3,6 @@ import { ensure, kindOf } from './errors';
 import { crc32 } from './native';
 import { sum } from './units';
 
-export const TAB = 9;
-export const LF = 10;
-
 export function concat(parts: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
   const whole = new Uint8Array(sum(parts.map(({ length }) => length)));
   let end = 0;

@@ -6,6 +6,9 @@ export class BloomstreamError extends Error {
 /** A wrong command line; the process exits with 2. */
 export class UsageError extends BloomstreamError {}
 
+/** Stored bytes that break their format. Only this is ever reported as a damaged file. */
+export class Corrupt extends BloomstreamError {}
+
 export function errorCode(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code;
 }
@@ -49,4 +52,26 @@ export function kindOf(value: unknown): string {
   if (value === null || value === undefined) return String(value);
   if (typeof value !== 'object') return `a ${typeof value}`;
   return Array.isArray(value) ? 'an array' : 'an object';
+}
+
+export function ensureIntact(holds: unknown, flaw: string): asserts holds {
+  if (!holds) throw new Corrupt(flaw);
+}
+
+/** Runs a library's decoder, which refuses bytes by throwing anything. Keep our own code out of `decode`. */
+export function byLibrary<T>(decode: () => T): T {
+  try {
+    return decode();
+  } catch (error) {
+    throw new Corrupt((error as Error).message);
+  }
+}
+
+/** Runs `work`, and names `place` in its failure. */
+export function located<T>(place: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw withPlace(error, place);
+  }
 }

@@ -1,73 +1,12 @@
-import { closeSync, openSync, readSync } from 'node:fs';
-import { BloomstreamError, errorCode } from './errors';
+import { closeSync, openSync } from 'node:fs';
+import { CR, LF } from './ascii';
+import { BloomstreamError } from './errors';
 import { MAX_LINE_BYTES, MIB } from './limits';
+import { descriptorReader, type Read, type Stream } from './read';
 import { formatBytes } from './units';
-
-export const TAB = 9;
-export const LF = 10;
-export const CR = 13;
-
-/** Fills the start of `target` and returns how much it filled; 0 means the end. */
-export type Read = (target: Uint8Array) => number;
 
 /** Room for the longest line, its line end, and the kernel's reads past a chunk. */
 export const CHUNK_BUFFER_BYTES = MAX_LINE_BYTES + 128;
-
-/** Repeats a system call while its descriptor, set not to block by someone else, is not ready. */
-export function whenReady(call: () => number): number {
-  for (;;) {
-    try {
-      return call();
-    } catch (error) {
-      if (errorCode(error) !== 'EAGAIN') throw error;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
-    }
-  }
-}
-
-export function descriptorReader(fd: number): Read {
-  return (target) => whenReady(() => readSync(fd, target, 0, target.length, null));
-}
-
-export function rangeReader(fd: number, start: number, end: number): Read {
-  let at = start;
-  return (target) => {
-    const count = at < end ? readSync(fd, target, 0, Math.min(target.length, end - at), at) : 0;
-    at += count;
-    return count;
-  };
-}
-
-/** Reads until `target` is full or the input ends. */
-export function readFully(read: Read, target: Buffer): Buffer {
-  let filled = 0;
-  while (filled < target.length) {
-    const count = read(target.subarray(filled));
-    if (count === 0) break;
-    filled += count;
-  }
-  return target.subarray(0, filled);
-}
-
-/** A reader that gives back `head`, already taken from `read`, before going on. */
-export function unread(head: Buffer, read: Read): Read {
-  let at = 0;
-  return (target) => {
-    if (at === head.length) return read(target);
-    const count = head.copy(target, 0, at);
-    at += count;
-    return count;
-  };
-}
-
-export function readHead(path: string, bytes: number): Buffer {
-  const fd = openSync(path, 'r');
-  try {
-    return readFully(descriptorReader(fd), Buffer.allocUnsafe(bytes));
-  } finally {
-    closeSync(fd);
-  }
-}
 
 export function lineTooLong(): BloomstreamError {
   const limit = formatBytes(MAX_LINE_BYTES);
@@ -93,6 +32,8 @@ export interface ChunkOptions {
   bytes?: number;
   /** How many bytes of some lines are whole records. The rest waits for more. */
   records?: (lines: Buffer, isLast: boolean) => number;
+  /** Only LF ends a line, and a CR is a byte like any other. */
+  keepsCr?: boolean;
   /** The failure for a line, or an open record, past the limit. */
   tooLong?: (isOpen: boolean) => unknown;
 }
@@ -113,8 +54,8 @@ class Chunker {
       options.buffer ?? Buffer.allocUnsafeSlow(2 * Math.max(options.bytes ?? MIB, 65536));
   }
 
-  /** Where the next bytes go. It ends the life of the last chunk. */
-  room(): Buffer {
+  /** Where the next bytes go. This overwrites the last chunk. */
+  space(): Buffer {
     const { bytes = MIB, tooLong = lineTooLong } = this.options;
     if (this.enough === 0) {
       const kept = this.buffer.copy(this.buffer, 0, this.open.start, this.open.end);
@@ -131,7 +72,7 @@ class Chunker {
     return this.buffer.subarray(this.filled, end);
   }
 
-  /** Takes in so many bytes of the room, and returns whether a cut is due. */
+  /** Counts so many bytes of the space as filled, and returns whether a cut is due. */
   add(count: number): boolean {
     return (this.filled += count) >= this.enough;
   }
@@ -141,7 +82,7 @@ class Chunker {
     if (isLast && this.filled > 0 && this.buffer[this.filled - 1] !== LF)
       this.buffer[this.filled++] = LF;
     const held = this.buffer.subarray(0, this.filled);
-    const firstCr = held.indexOf(CR);
+    const firstCr = this.options.keepsCr ? -1 : held.indexOf(CR);
     // A CR in last place may be half of a CRLF, so it waits for the next byte.
     const lastCr = firstCr < 0 || held.length < 2 ? -1 : held.lastIndexOf(CR, held.length - 2);
     this.cutAt = Math.max(held.lastIndexOf(LF), lastCr) + 1;
@@ -159,27 +100,28 @@ class Chunker {
 export function* lineChunks(read: Read, options: ChunkOptions = {}): Generator<Buffer> {
   const chunker = new Chunker(options);
   for (let count = -1; count !== 0;) {
-    count = read(chunker.room());
+    count = read(chunker.space());
     const chunk = chunker.add(count) || count === 0 ? chunker.cut(count === 0) : undefined;
     if (chunk?.length) yield chunk;
   }
 }
 
-/** As `lineChunks`, and lines that have come are handed on whenever the input has no more just then. */
+/** As `lineChunks`, for any stream. Whole lines are handed on whenever the input pauses. */
 export async function* streamedLineChunks(
-  input: AsyncIterable<Buffer>,
+  input: Stream,
   options: ChunkOptions = {},
 ): AsyncGenerator<Buffer> {
+  if (typeof input === 'function') return yield* lineChunks(input, options);
   const chunker = new Chunker(options);
   for await (const bytes of input) {
     for (let at = 0; at < bytes.length;) {
-      const count = bytes.copy(chunker.room(), 0, at);
+      const count = bytes.copy(chunker.space(), 0, at);
       at += count;
       const chunk = chunker.add(count) || at === bytes.length ? chunker.cut(false) : undefined;
       if (chunk?.length) yield chunk;
     }
   }
-  chunker.room();
+  chunker.space();
   const last = chunker.cut(true);
   if (last.length > 0) yield last;
 }

@@ -1,4 +1,4 @@
-/** Everything that is said on stderr. Data goes to stdout, and nothing else does. */
+/** The log, on stderr. Data goes to stdout, and nothing else does. */
 import { Writer } from './writer';
 
 /** Where stderr is a log and no terminal, progress is a line every so often. */
@@ -14,9 +14,13 @@ function write(text: string): void {
     stderr.bytes(Buffer.from((statusShown ? '\r\x1b[K' : '') + text));
     stderr.flush();
   } catch {
-    // With nobody to hear it, the work goes on.
+    // A closed stderr does not stop the work.
   }
   statusShown = false;
+}
+
+export function logLine(line: string): void {
+  write(line + '\n');
 }
 
 export function setQuiet(value: boolean): void {
@@ -25,7 +29,7 @@ export function setQuiet(value: boolean): void {
 
 /** Progress and summaries, which `--quiet` hides. */
 export function logInfo(line: string): void {
-  if (!quiet) write(line + '\n');
+  if (!quiet) logLine(line);
   lastLogged = Date.now();
 }
 
@@ -37,7 +41,7 @@ export function logError(line: string): void {
   write(`bloomstream: ${line}\n`);
 }
 
-/** What is going on just now. The next thing said replaces it. */
+/** A progress line, which the next line of the log replaces. */
 export function status(line: string): void {
   if (quiet) return;
   if (process.stderr.isTTY) {

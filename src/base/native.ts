@@ -26,15 +26,15 @@ export function fromLatin1(bytes: Uint8Array): string {
 }
 
 /** Base64 goes by way of strings. Those of this many bytes are short enough to be recycled cheaply. */
-const STRETCH_BYTES = 3 * 8192;
-const STRETCH_LETTERS = 4 * 8192;
+const SLICE_BYTES = 3 * 8192;
+const SLICE_LETTERS = 4 * 8192;
 
 /** Writes the letters at the start of `target`, and returns their number. */
 export function encodeBase64(bytes: Uint8Array, target: Uint8Array): number {
   const [from, to] = [asBuffer(bytes), asBuffer(target)];
   let end = 0;
-  for (let at = 0; at < from.length; at += STRETCH_BYTES)
-    end += to.write(from.toString('base64', at, at + STRETCH_BYTES), end, 'latin1');
+  for (let at = 0; at < from.length; at += SLICE_BYTES)
+    end += to.write(from.toString('base64', at, at + SLICE_BYTES), end, 'latin1');
   return end;
 }
 
@@ -42,8 +42,8 @@ export function encodeBase64(bytes: Uint8Array, target: Uint8Array): number {
 export function decodeBase64(letters: Uint8Array, target: Uint8Array): number {
   const [from, to] = [asBuffer(letters), asBuffer(target)];
   let end = 0;
-  for (let at = 0; at < from.length; at += STRETCH_LETTERS)
-    end += to.write(from.toString('latin1', at, at + STRETCH_LETTERS), end, 'base64');
+  for (let at = 0; at < from.length; at += SLICE_LETTERS)
+    end += to.write(from.toString('latin1', at, at + SLICE_LETTERS), end, 'base64');
   return end;
 }
 

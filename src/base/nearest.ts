@@ -13,12 +13,12 @@ export function editDistanceFrom(wanted: string): (text: string) => number {
     if (text === wanted) return 0;
     const folded = fold(text);
     const edits = distance(folded, target);
-    // Typing a part of a long name is a smaller slip than its count of edits suggests.
+    // A part of a long name is a closer match than its edit distance suggests.
     return 0.5 + (folded.includes(target) ? edits / (edits + 1) : edits);
   };
 }
 
-export interface Match {
+export interface Suggestion {
   distance: number;
   /** The candidate's text, and whatever tells it from its namesakes. */
   text: string;
@@ -28,7 +28,7 @@ export const SUGGESTIONS = 5;
 const MAX_NAMESAKES = 25;
 
 /** The few nearest, or the exact matches where there are any. */
-export function bestMatches(matches: Match[]): Match[] {
+export function bestMatches(matches: Suggestion[]): Suggestion[] {
   const distinct = [...new Map(matches.map((match) => [match.text, match])).values()];
   distinct.sort((a, b) => a.distance - b.distance || compareText(a.text, b.text));
   const exact = distinct.filter((match) => match.distance === 0);

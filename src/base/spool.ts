@@ -2,10 +2,10 @@ import { randomBytes } from 'node:crypto';
 import { closeSync, openSync, rmSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { rangeReader, readFully } from './lines';
+import { descriptorReaderAt } from './read';
 
 /** Where a spool has some bytes. */
-export interface Stretch {
+export interface ByteRange {
   start: number;
   length: number;
 }
@@ -20,7 +20,7 @@ export class Spool {
     this.held = Buffer.allocUnsafeSlow(memoryBytes);
   }
 
-  add(bytes: Uint8Array): Stretch {
+  add(bytes: Uint8Array): ByteRange {
     const start = this.length;
     this.length += bytes.length;
     if (this.length <= this.held.length) this.held.set(bytes, start);
@@ -33,11 +33,11 @@ export class Spool {
     return { start, length: bytes.length };
   }
 
-  /** Copies a stretch to the start of `target`. */
-  read({ start, length }: Stretch, target: Buffer): Buffer {
+  /** Copies a range to the start of `target`. */
+  read({ start, length }: ByteRange, target: Buffer): Buffer {
     const end = start + length;
     if (this.fd !== undefined && end > this.held.length)
-      return readFully(rangeReader(this.fd, start, end), target.subarray(0, length));
+      return target.subarray(0, descriptorReaderAt(this.fd)(target.subarray(0, length), start));
     return target.subarray(0, this.held.copy(target, 0, start, end));
   }
 
@@ -47,7 +47,8 @@ export class Spool {
   }
 }
 
-function openNameless(): number {
+/** A new temporary file, which is gone however the process ends. */
+export function openNameless(): number {
   const path = join(tmpdir(), `bloomstream-spool-${randomBytes(6).toString('hex')}`);
   const fd = openSync(path, 'wx+', 0o600);
   rmSync(path);

@@ -2,18 +2,18 @@ import { toHex } from './bytes';
 import { toUtf8 } from './native';
 
 /**
- * Text as it travels between tasks and into results: tab-separated fields in which `\t`, `\n`,
+ * The internal format, in which rows travel between tasks and into results: tab-separated fields in which `\t`, `\n`,
  * `\r` and `\\` stand for those characters and `\N` for null.
  */
 export const NULL = '\\N';
 
-/** Lines that start so in a step's output are notes to the client. No field can start so. */
+/** Opens a control record: a line of a step's output that is for the client. No field can start so. */
 export const CONTROL = '\\#';
 
 const ESCAPES: Record<string, string> = { '\\': '\\\\', '\t': '\\t', '\n': '\\n', '\r': '\\r' };
 const UNESCAPES: Record<string, string> = { '\\': '\\', t: '\t', n: '\n', r: '\r' };
 
-/** A backslash is doubled only where it would open an escape, a null or a note. */
+/** A backslash is doubled only where it would open an escape, a null or a control record. */
 const NEEDS_ESCAPE = /[\t\n\r]|\\(?=[\\tnr\t\n\r])|^\\(?=N$|#)/g;
 
 /** Whether text has a backslash or a control character. Fields are short, and a loop beats a search. */
@@ -39,10 +39,6 @@ export function joinFields(values: readonly (string | null)[]): string {
   let line = escapeField(values[0]);
   for (let i = 1; i < values.length; i++) line += '\t' + escapeField(values[i]);
   return line;
-}
-
-export function csvField(value: string): string {
-  return /[",\n\r]/.test(value) ? `"${value.replaceAll('"', '""')}"` : value;
 }
 
 /** The form in which keys are compared: no padding, accents composed. */

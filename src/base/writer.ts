@@ -1,7 +1,7 @@
-import { closeSync, createWriteStream, openSync, writeSync } from 'node:fs';
-import { pipeline } from 'node:stream/promises';
-import { MIB } from './limits';
-import { LF, whenReady } from './lines';
+import { closeSync, openSync, writeSync } from 'node:fs';
+import { LF } from './ascii';
+import { yielding } from './interrupt';
+import { whenReady, type Chunks } from './read';
 
 const FLUSH_AT = 65536;
 const SHORT_LINE = 96;
@@ -81,12 +81,16 @@ export function writeFile<T>(path: string, fill: (writer: Writer) => T): T {
   }
 }
 
+/** Each chunk is written before the next is asked for, so it need last no longer. */
 export async function saveStream(
-  bytes: Iterable<Buffer> | AsyncIterable<Buffer>,
+  chunks: Iterable<Buffer> | Chunks,
   target: string,
   signal?: AbortSignal,
 ): Promise<void> {
-  // Opened at once: a stream's own open could create the file after a failure had cleared up.
-  const file = createWriteStream(target, { fd: openSync(target, 'w'), highWaterMark: MIB });
-  await pipeline(bytes, file, { signal });
+  const fd = openSync(target, 'w');
+  try {
+    for await (const chunk of signal ? yielding(chunks, signal) : chunks) writeFully(fd, chunk);
+  } finally {
+    closeSync(fd);
+  }
 }

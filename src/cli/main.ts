@@ -2,11 +2,12 @@ import yargs, { type Argv, type Options } from 'yargs';
 import { version } from '../../package.json';
 import { describeError, errorCode, exitCodeOf, UsageError } from '../base/errors';
 import { readFlags, type Flag, type Given } from '../base/flags';
-import { editDistanceFrom } from '../base/nearest';
+import { failOnDeadlock } from '../base/interrupt';
 import { clearStatus, logError, setQuiet } from '../base/log';
+import { editDistanceFrom } from '../base/nearest';
 import { stdout } from '../base/writer';
-import { checkArguments, type Command } from './commands/command';
 import { COMMANDS, SECTIONS } from './commands';
+import { checkArguments, type Command } from './commands/command';
 
 function overview(): string {
   const section = ([title, commands]: [string, Command[]]): string =>
@@ -109,7 +110,7 @@ async function main([name, ...words]: string[]): Promise<void> {
   await chosen.run(args.map(String), readFlags(chosen.flags, flags as Record<string, Given>));
 }
 
-main(process.argv.slice(2))
+failOnDeadlock(main(process.argv.slice(2)))
   .finally(() => stdout.flush())
   .then(clearStatus, (error: unknown) => {
     // A reader that has seen enough is no failure.

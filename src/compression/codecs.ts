@@ -1,11 +1,10 @@
 import { PassThrough, pipeline as pipe, Readable, type Duplex } from 'node:stream';
 import { finished } from 'node:stream/promises';
 import { createGunzip, createInflateRaw } from 'node:zlib';
-import { BloomstreamError, describeError, errorCode } from '../base/errors';
+import { BloomstreamError, Corrupt, errorCode } from '../base/errors';
 import { MIB } from '../base/limits';
+import type { Chunks } from '../base/read';
 import type { Codec } from './kinds';
-
-export type Chunks = AsyncIterable<Buffer>;
 
 /** No more is inflated at a time, since it may grow a thousandfold. */
 const PIECE_BYTES = 65536;
@@ -66,33 +65,50 @@ function through(input: Chunks, decoder: Duplex): Chunks {
   return output;
 }
 
-async function* unzstd(input: Chunks, label: string): AsyncGenerator<Buffer> {
-  const decoder = new (await import('./zstd')).ZstdDecoder();
-  function* decode(bytes?: Buffer): Generator<Buffer> {
-    try {
-      if (!bytes) return decoder.end();
-      for (const piece of decoder.push(bytes)) yield Buffer.from(piece);
-    } catch (error) {
-      throw new BloomstreamError(`${label} cannot be unpacked: ${describeError(error)}`);
-    }
+/** Runs a library's decoder, which refuses bytes by throwing anything. A failure of its input passes as it is. */
+export async function* byStreamLibrary<T>(
+  input: Chunks,
+  decode: (input: Chunks) => AsyncIterable<T>,
+): AsyncGenerator<T> {
+  const chunks = input[Symbol.asyncIterator]();
+  let failure: Error | undefined;
+  const watched: AsyncIterator<Buffer> = {
+    next: () => chunks.next().catch((error: Error) => Promise.reject((failure = error))),
+    return: async () => (await chunks.return?.()) ?? { done: true, value: undefined },
+  };
+  try {
+    yield* decode({ [Symbol.asyncIterator]: () => watched });
+  } catch (error) {
+    throw failure ?? new Corrupt((error as Error).message);
   }
-  for await (const bytes of input) yield* decode(bytes);
-  yield* decode();
 }
 
+async function* unzstd(input: Chunks): AsyncGenerator<Buffer> {
+  const decoder = new (await import('./zstd')).ZstdDecoder();
+  for await (const bytes of input)
+    for (const piece of decoder.push(bytes)) yield Buffer.from(piece);
+  decoder.end();
+}
+
+/** The library has one lock for the process: a second stream waits until the first has ended. */
 async function* unxz(input: Chunks): AsyncGenerator<Buffer> {
   const { XzReadableStream } = await import('xz-decompress');
-  const packed = Readable.toWeb(
-    Readable.from(input, { highWaterMark: 1 }),
-  ) as ReadableStream<Uint8Array>;
-  for await (const bytes of new XzReadableStream(packed) as unknown as AsyncIterable<Uint8Array>)
-    yield Buffer.from(bytes);
+  const decode = (packed: Chunks): AsyncIterable<Uint8Array> => {
+    const web = Readable.toWeb(Readable.from(packed, { highWaterMark: 1 }));
+    return new XzReadableStream(web as ReadableStream) as unknown as AsyncIterable<Uint8Array>;
+  };
+  for await (const bytes of byStreamLibrary(input, decode)) yield Buffer.from(bytes);
 }
 
-const DECODERS: Record<Codec, (input: Chunks, label: string) => Chunks | Promise<Chunks>> = {
+async function* unbzip2(input: Chunks): AsyncGenerator<Buffer> {
+  const { default: decoder } = await import('unbzip2-stream');
+  yield* byStreamLibrary(input, (packed) => through(packed, decoder()));
+}
+
+const DECODERS: Record<Codec, (input: Chunks) => Chunks> = {
   gzip: gunzip,
   deflate: (input) => through(input, createInflateRaw({ chunkSize: MIB / 4 })),
-  bzip2: async (input) => through(input, (await import('unbzip2-stream')).default()),
+  bzip2: unbzip2,
   zstd: unzstd,
   xz: unxz,
 };
@@ -101,19 +117,17 @@ export function damaged(label: string, kind: string): BloomstreamError {
   return new BloomstreamError(`${label} is a truncated or damaged ${kind} archive; fetch it again`);
 }
 
-/** Whether a failure lies with the file's system or an earlier layer, and not with its bytes. */
-export function isOwnFailure(error: unknown): boolean {
-  return error instanceof BloomstreamError || /^E[A-Z]+$/.test(errorCode(error) ?? '');
-}
-
 export async function* decompress(
   input: Chunks,
   codec: Codec,
   label: string,
 ): AsyncGenerator<Buffer> {
   try {
-    yield* await DECODERS[codec](input, label);
+    yield* DECODERS[codec](input);
   } catch (error) {
-    throw isOwnFailure(error) ? error : damaged(label, codec === 'deflate' ? 'zip' : codec);
+    if (error instanceof Corrupt && codec === 'zstd')
+      throw new BloomstreamError(`${label} cannot be unpacked: ${error.message}`);
+    const isDamage = error instanceof Corrupt || errorCode(error)?.startsWith('Z_');
+    throw isDamage ? damaged(label, codec === 'deflate' ? 'zip' : codec) : error;
   }
 }

@@ -2,7 +2,7 @@
 
 export type Codec = 'gzip' | 'bzip2' | 'zstd' | 'xz' | 'deflate';
 
-/** One thing to do to bytes on their way from a file to text. */
+/** One stage from a file's bytes to text: decompressing, taking an archive's member, or checking a CRC. */
 export type Decoding = { codec: Codec } | { start: number; end: number } | { crc: number };
 
 /** How text lies in a file, if not as plain UTF-8. */
@@ -30,5 +30,7 @@ export function archiveOf(head: Buffer): 'zip' | 'tar' | undefined {
 }
 
 export function isParquet(head: Buffer): boolean {
-  return /^PAR1(?![ -~]{4})/.test(head.toString('latin1', 0, 8));
+  return /^PAR1.{0,3}[^\t\r\n -~]/s.test(head.toString('latin1', 0, 8));
 }
+
+export const WORKBOOK = 'a workbook (xlsx or ods); save the sheet as CSV';

@@ -1,13 +1,13 @@
 import { crc32 } from 'node:zlib';
-import { damaged, decompress, type Chunks } from './codecs';
+import { rangeChunks, type AsyncReadAt, type Chunks } from '../base/read';
+import { damaged, decompress } from './codecs';
 import type { Decoding } from './kinds';
 
-/** A file, from `start` up to `end`. */
 export interface CompressedFile {
   label: string;
   /** The same for all members of one archive. */
   path: string;
-  open: (start: number, end: number) => Chunks;
+  read: AsyncReadAt;
 }
 
 /** A stream that was left at the end of one member, where the next can go on without starting over. */
@@ -15,9 +15,16 @@ let parked: { name: string; chunks: AsyncIterator<Buffer>; at: number; rest: Buf
 
 /** Ends the stream that is kept for an archive's next member. */
 export async function closeArchives(): Promise<void> {
-  const { chunks } = parked ?? {};
-  parked = undefined;
-  await chunks?.return?.();
+  // Ending the stream of an archive within an archive parks that of the outer one.
+  while (parked) {
+    const { chunks } = parked;
+    parked = undefined;
+    await chunks.return?.();
+  }
+}
+
+function streamName(file: CompressedFile, layers: Decoding[]): string {
+  return JSON.stringify([file.path, layers]);
 }
 
 async function* member(
@@ -26,11 +33,11 @@ async function* member(
   start: number,
   end: number,
 ): AsyncGenerator<Buffer> {
-  const name = JSON.stringify([file.path, outer]);
+  const name = streamName(file, outer);
   if (parked?.name !== name || parked.at > start) await closeArchives();
   const cursor = parked ?? {
     name,
-    chunks: unpack(file, outer)[Symbol.asyncIterator](),
+    chunks: decode(file, outer)[Symbol.asyncIterator](),
     at: 0,
     rest: Buffer.alloc(0),
   };
@@ -62,13 +69,21 @@ async function* checked(input: Chunks, crc: number, label: string): AsyncGenerat
   if (found !== crc) throw damaged(label, 'zip');
 }
 
-/** What lies under these layers, unpacked as it is read. Nothing is written anywhere. */
-export function unpack(file: CompressedFile, layers: Decoding[]): Chunks {
+function decode(file: CompressedFile, layers: Decoding[]): Chunks {
   const [outer, last] = [layers.slice(0, -1), layers.at(-1)];
-  if (!last) return file.open(0, Infinity);
-  if ('codec' in last) return decompress(unpack(file, outer), last.codec, file.label);
-  if ('crc' in last) return checked(unpack(file, outer), last.crc, file.label);
+  if (!last) return rangeChunks(file.read);
+  if ('codec' in last) return decompress(decode(file, outer), last.codec, file.label);
+  if ('crc' in last) return checked(decode(file, outer), last.crc, file.label);
   return outer.length === 0
-    ? file.open(last.start, last.end)
+    ? rangeChunks(file.read, last.start, last.end)
     : member(file, outer, last.start, last.end);
+}
+
+/** What lies under these layers, unpacked as it is read. Nothing is written anywhere. */
+export async function* unpack(file: CompressedFile, layers: Decoding[]): AsyncGenerator<Buffer> {
+  const resumes = (layer: Decoding, depth: number): boolean =>
+    'start' in layer && parked?.name === streamName(file, layers.slice(0, depth));
+  // A parked stream that is of no use here may hold the lock of xz's decoder.
+  if (!layers.some(resumes)) await closeArchives();
+  yield* decode(file, layers);
 }

@@ -5,15 +5,13 @@
  * The packages either decode in JavaScript, several times slower, or bring a WebAssembly memory that
  * reserves gigabytes of address space, for which YARN kills a task.
  */
-import { ensure } from '../base/errors';
+import { ensureIntact } from '../base/errors';
 import { MIB } from '../base/limits';
-import { Heap, Region } from '../wasm/heap';
+import { ZSTD_BLOCK_BYTES, ZSTD_LITERALS } from '../wasm/constants';
+import { Heap, Region } from '../wasm/memory';
 
 const MAGIC = 0xfd2fb528;
 const SKIPPABLE = 0x184d2a5;
-const BLOCK_BYTES = 131072;
-/** As src/wasm/kernel/compression/zstd/state.ts lays it out. */
-const STATE_BYTES = 24576 + BLOCK_BYTES;
 const DAMAGED = 'its zstd data is damaged';
 
 const times = (count: number, value: number): number[] => Array<number>(count).fill(value);
@@ -37,9 +35,9 @@ type Steps<T = void> = Generator<Buffer | undefined, T>;
 /** Takes any number of frames, in pieces of any size. After an error it is of no further use. */
 export class ZstdDecoder {
   private readonly heap = new Heap();
-  private readonly state = this.heap.allot(STATE_BYTES);
-  private readonly lanes = this.heap.allot(32);
-  private readonly input = this.heap.allot(BLOCK_BYTES);
+  private readonly state = this.heap.allocate(ZSTD_LITERALS + ZSTD_BLOCK_BYTES);
+  private readonly lanes = this.heap.allocate(32);
+  private readonly input = this.heap.allocate(ZSTD_BLOCK_BYTES);
   private readonly window = new Region(this.heap);
   private readonly steps = this.frames();
   private unread: Uint8Array = new Uint8Array(0);
@@ -59,7 +57,7 @@ export class ZstdDecoder {
 
   /** Throws if the input has stopped in the middle of a frame. */
   end(): void {
-    ensure(!this.isInFrame, 'its zstd data is cut short');
+    ensureIntact(!this.isInFrame, 'its zstd data is cut short');
   }
 
   private *frames(): Steps {
@@ -70,9 +68,9 @@ export class ZstdDecoder {
       const magic = yield* this.number(4);
       if (magic === MAGIC) yield* this.frame(yield* this.frameHeader());
       else {
-        ensure(magic >>> 4 === SKIPPABLE, DAMAGED);
-        for (let left = yield* this.number(4); left > 0; left -= BLOCK_BYTES)
-          yield* this.read(this.input, Math.min(left, BLOCK_BYTES));
+        ensureIntact(magic >>> 4 === SKIPPABLE, DAMAGED);
+        for (let left = yield* this.number(4); left > 0; left -= ZSTD_BLOCK_BYTES)
+          yield* this.read(this.input, Math.min(left, ZSTD_BLOCK_BYTES));
       }
     }
   }
@@ -89,7 +87,7 @@ export class ZstdDecoder {
 
   private *number(bytes: number): Steps<number> {
     yield* this.read(this.input, bytes);
-    return this.heap.bytes(this.input, bytes).reduceRight((sum, byte) => sum * 256 + byte, 0);
+    return this.heap.view(this.input, bytes).reduceRight((sum, byte) => sum * 256 + byte, 0);
   }
 
   private *frameHeader(): Steps<FrameHeader> {
@@ -97,7 +95,7 @@ export class ZstdDecoder {
     const isOneSegment = (descriptor & 32) !== 0;
     const window = isOneSegment ? 0 : yield* this.number(1);
     const dictionary = yield* this.number([0, 1, 2, 4][descriptor & 3]);
-    ensure(dictionary === 0, 'its zstd data needs a dictionary');
+    ensureIntact(dictionary === 0, 'its zstd data needs a dictionary');
     const sizeBytes = [Number(isOneSegment), 2, 4, 8][descriptor >> 6];
     const size = (yield* this.number(sizeBytes)) + (sizeBytes === 2 ? 256 : 0);
     const contentBytes = sizeBytes > 0 ? size : undefined;
@@ -113,7 +111,7 @@ export class ZstdDecoder {
     const { heap, lanes } = this;
     const { calls } = heap;
     const full = windowBytes + Math.max(Math.ceil(windowBytes / 2), MIB);
-    const start = this.window.room(full + BLOCK_BYTES);
+    const start = this.window.reserve(full + ZSTD_BLOCK_BYTES);
     calls.startZstdFrame(this.state);
     calls.startChecksum(lanes);
     let [at, summed, total] = [start, start, 0];
@@ -127,26 +125,26 @@ export class ZstdDecoder {
       const end = yield* this.block((header >> 1) & 3, header >> 3, at);
       if (hasChecksum) summed = calls.addToChecksum(lanes, summed, end);
       total += end - at;
-      ensure(total <= (contentBytes ?? total), DAMAGED);
-      yield heap.bytes(at, end - at);
+      ensureIntact(total <= (contentBytes ?? total), DAMAGED);
+      yield heap.view(at, end - at);
       [at, isLast] = [end, (header & 1) !== 0];
     }
-    ensure(total === (contentBytes ?? total), DAMAGED);
+    ensureIntact(total === (contentBytes ?? total), DAMAGED);
     if (!hasChecksum) return;
     const checksum = yield* this.number(4);
-    ensure(checksum === calls.finishChecksum(lanes, summed, at, total) >>> 0, DAMAGED);
+    ensureIntact(checksum === calls.finishChecksum(lanes, summed, at, total) >>> 0, DAMAGED);
   }
 
   /** Appends a block that is plain, one repeated byte or compressed, and returns where it ends. */
   private *block(kind: number, bytes: number, at: number): Steps<number> {
     const { heap, input } = this;
-    ensure(kind < 3 && bytes <= BLOCK_BYTES, DAMAGED);
+    ensureIntact(kind < 3 && bytes <= ZSTD_BLOCK_BYTES, DAMAGED);
     if (kind === 0) yield* this.read(at, bytes);
-    if (kind === 1) heap.bytes(at, bytes).fill(yield* this.number(1));
+    if (kind === 1) heap.view(at, bytes).fill(yield* this.number(1));
     if (kind < 2) return at + bytes;
     yield* this.read(input, bytes);
     const end = heap.calls.unzstdBlock(this.state, input, input + bytes, this.window.address, at);
-    ensure(end !== 0, DAMAGED);
+    ensureIntact(end !== 0, DAMAGED);
     return end;
   }
 }

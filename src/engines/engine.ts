@@ -26,7 +26,7 @@ export interface Step {
   sortFields: number;
   /** Local files that each task finds in its folder, by the name that they have there. */
   sideFiles: Map<string, string>;
-  /** What the hungriest task's Node process needs. */
+  /** What the largest task's Node process needs. */
   memoryBytes: number;
 }
 
@@ -56,14 +56,14 @@ export interface Engine {
    */
   expose(paths: string[]): Promise<string[] | undefined>;
   run(step: Step, progress: (text: string) => void): Promise<StepResult>;
-  /** Local files that together hold a step's output. It is not asked for one that has a URL. */
-  fetch(output: Data): Promise<string[]>;
+  /** Local files that together hold a step's output; undefined for one that is to be read at its URL. */
+  fetch?(output: Data): Promise<string[] | undefined>;
   checks(): Check[];
   /** Ends what the engine started. With `keep`, uploads and outputs stay for a later `--resume`. */
   close(keep: boolean): Promise<void>;
 }
 
-/** The user's say in how steps run. */
+/** How the user wants steps to be run. */
 export interface EngineOptions {
   engine: EngineName;
   mappers?: number;
@@ -101,4 +101,9 @@ export function addCounters(total: Counters, more: Counters): void {
 /** Tasks enough to fill `slots`, if the data is worth it, and never fewer than a cluster would use. */
 export function defaultTasks(bytes: number, slots: number): number {
   return Math.max(2, Math.min(slots, Math.ceil(bytes / 2 ** 21)));
+}
+
+/** A step that was only printed. */
+export function unrunResult(path: string): StepResult {
+  return { output: { path, bytes: 0 }, counters: {}, shuffledBytes: 0, peakMemoryBytes: 0 };
 }

@@ -1,22 +1,8 @@
-import { BloomstreamError } from '../base/errors';
-import { COUNTER_GROUP, FAILURE_PREFIX, UNREADABLE } from '../streaming/protocol';
-import type { Counters } from './engine';
+import { UNREADABLE } from '../hadoop/protocol';
+import { StepError } from '../host/failures';
 import type { Exit } from '../host/process';
-
-const SHOWN_LINES = 12;
-
-/** A step that failed: one likely cause, and what the task itself had to say. */
-export class StepError extends BloomstreamError {
-  constructor(
-    cause: string,
-    taskLog: string[] = [],
-    /** Whether the task refused its input, so that trying again is of no use. */
-    readonly refused = false,
-  ) {
-    const shown = taskLog.slice(-SHOWN_LINES).map((line) => `\n  | ${line}`);
-    super(cause + (shown.length > 0 ? `; the task's stderr ends:${shown.join('')}` : ''));
-  }
-}
+import { COUNTER_GROUP, FAILURE_PREFIX } from '../streaming/protocol';
+import type { Counters } from './engine';
 
 /** Gathers what a task reports on stderr. */
 export class TaskReports {
@@ -38,9 +24,6 @@ export class TaskReports {
     return line.startsWith('reporter:');
   }
 }
-
-export const NO_NODE =
-  'the workers have no `node` on their PATH; install Node 20.19 or later there, or pass --ship-node';
 
 /** The failure that a task's own stderr explains, if it does. */
 export function failureIn(log: string[]): StepError | undefined {

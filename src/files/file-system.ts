@@ -1,5 +1,6 @@
-import type { Readable } from 'node:stream';
+import { text as consumeText } from 'node:stream/consumers';
 import { ensure } from '../base/errors';
+import { rangeChunks, type AsyncReadAt } from '../base/read';
 
 export interface Entry {
   path: string;
@@ -16,13 +17,10 @@ export interface Entry {
 export interface FileSystem {
   /** The file itself, or a folder's entries; undefined if there is no such path. */
   list(path: string, recursive?: boolean): Promise<Entry[] | undefined>;
-  /** Leaving the stream early ends the transfer. */
-  open(path: string): Readable;
-  /** A file's bytes from `start` up to `end`, or to its own end if that comes first. */
-  range(path: string, start: number, end: number): Promise<Buffer>;
+  reader(path: string): AsyncReadAt;
   /** The one spelling of a path, by which two can be compared. */
   canonical(path: string): string;
-  /** Where this machine's programs can open it as it lies, if they can. */
+  /** The path at which this machine's programs can open it, if there is one. */
   here(path: string): string | undefined;
   /** The same file or folder on this machine: itself, or a copy inside the folder `spare`. */
   fetch(path: string, spare: string): Promise<string>;
@@ -32,7 +30,7 @@ export interface FileSystem {
    * move into the folder, by the names that they get there.
    */
   replace(
-    draft: string,
+    temporary: string,
     path: string,
     check: () => Promise<void>,
     adopted?: Map<string, string>,
@@ -41,12 +39,12 @@ export interface FileSystem {
   checkWritable(path: string): Promise<void>;
   /** Puts back what a `replace` that was killed midway left aside. */
   recover(path: string): Promise<void>;
-  /** A folder of this machine from which a draft moves to `path` in one step, if there is one. */
+  /** A folder of this machine from which a finished file moves to `path` in one step, if there is one. */
   besides(path: string): string | undefined;
 }
 
 /** Lists a path that the user gave as one that exists. */
-export async function listGiven(system: FileSystem, path: string): Promise<Entry[]> {
+export async function listExisting(system: FileSystem, path: string): Promise<Entry[]> {
   const entries = await system.list(path);
   ensure(entries !== undefined, `${path}: no such file or folder; check the path`);
   return entries;
@@ -54,6 +52,11 @@ export async function listGiven(system: FileSystem, path: string): Promise<Entry
 
 /** Hadoop's sign that a folder of parts is whole. */
 export const SUCCESS = '_SUCCESS';
+
+/** All of a small file. */
+export function readText(system: FileSystem, path: string): Promise<string> {
+  return consumeText(rangeChunks(system.reader(path)));
+}
 
 export function partName(number: number): string {
   return `part-${String(number).padStart(5, '0')}`;

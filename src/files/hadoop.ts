@@ -1,15 +1,12 @@
 import { randomBytes } from 'node:crypto';
 import { mkdirSync } from 'node:fs';
 import { basename, dirname, join, posix } from 'node:path';
-import { Readable } from 'node:stream';
 import { BloomstreamError, ensure, UsageError } from '../base/errors';
 import { fingerprint } from '../base/fingerprint';
 import { warn } from '../base/log';
+import { rangeChunks, type AsyncReadAt } from '../base/read';
 import { saveStream } from '../base/writer';
-import { openHdfs } from '../steps/engines';
-import type { EngineOptions } from '../engines/engine';
 import { checkCreatable, splitUrl, type Hdfs } from '../hadoop/hdfs';
-import type { Host } from '../host/host';
 import { childOf, isPart, SUCCESS, type Entry, type FileSystem } from './file-system';
 
 /** Every file system that Hadoop knows, through its own client. */
@@ -17,27 +14,25 @@ export class HadoopFiles implements FileSystem {
   private connected: Promise<Hdfs> | undefined;
 
   constructor(
-    private readonly options: EngineOptions,
-    private readonly host: Host,
+    private readonly connect: () => Promise<Hdfs>,
+    private readonly signal: AbortSignal,
   ) {}
 
   /** Hadoop's file commands themselves. */
   hdfs(): Promise<Hdfs> {
-    return (this.connected ??= openHdfs(this.options, this.host));
+    return (this.connected ??= this.connect());
   }
 
   async list(path: string, recursive = false): Promise<Entry[] | undefined> {
     return (await this.hdfs()).list(path, recursive);
   }
 
-  open(path: string): Readable {
-    return Readable.from(this.read(path), { highWaterMark: 1 });
+  reader(path: string): AsyncReadAt {
+    return async (target, position) => (await this.hdfs()).read(path, target, position);
   }
 
-  async range(path: string, start: number, end: number): Promise<Buffer> {
-    const pieces: Buffer[] = [];
-    for await (const bytes of this.read(path, start, end)) pieces.push(bytes);
-    return Buffer.concat(pieces);
+  download(path: string, target: string): Promise<void> {
+    return saveStream(rangeChunks(this.reader(path)), target, this.signal);
   }
 
   canonical(url: string): string {
@@ -54,7 +49,7 @@ export class HadoopFiles implements FileSystem {
     for (const entry of entries.filter(({ kind }) => kind === 'file')) {
       const target = join(copy, entry.name);
       mkdirSync(dirname(target), { recursive: true });
-      await saveStream(this.open(entry.path), target, this.host.signal);
+      await this.download(entry.path, target);
     }
     return copy;
   }
@@ -62,7 +57,7 @@ export class HadoopFiles implements FileSystem {
   /** Copies local files and folders into a folder. Each file takes its name only once it is whole. */
   async load(paths: string[], folder: string): Promise<void> {
     const hdfs = await this.hdfs();
-    await this.withSpare(childOf(folder, 'put'), async (spare) => {
+    await this.withTemporary(childOf(folder, 'put'), async (spare) => {
       await hdfs.put(paths, spare);
       for (const { path, name, kind } of (await hdfs.list(spare, true)) ?? []) {
         const target = childOf(folder, name);
@@ -82,16 +77,16 @@ export class HadoopFiles implements FileSystem {
   }
 
   async replace(
-    draft: string,
+    temporary: string,
     output: string,
     check: () => Promise<void>,
     adopted = new Map<string, string>(),
   ): Promise<void> {
     const hdfs = await this.hdfs();
     const path = this.canonical(output);
-    await this.withSpare(path, async (spare) => {
-      const whole = childOf(spare, basename(draft));
-      await hdfs.put([draft], spare);
+    await this.withTemporary(path, async (spare) => {
+      const whole = childOf(spare, basename(temporary));
+      await hdfs.put([temporary], spare);
       await check();
       for (const [name, file] of adopted) await hdfs.move(file, childOf(whole, name));
       const inParts = [...adopted.keys()].some(isPart);
@@ -106,7 +101,9 @@ export class HadoopFiles implements FileSystem {
     let highest = path;
     while (posix.dirname(highest) !== '/' && !(await hdfs.exists(origin + posix.dirname(highest))))
       highest = posix.dirname(highest);
-    await this.withSpare(origin + highest, (spare) => hdfs.write(childOf(spare, 'probe'), 'probe'));
+    await this.withTemporary(origin + highest, (spare) =>
+      hdfs.write(childOf(spare, 'probe'), 'probe'),
+    );
   }
 
   async recover(output: string): Promise<void> {
@@ -133,14 +130,10 @@ export class HadoopFiles implements FileSystem {
     await this.connected?.then((hdfs) => hdfs.close()).catch(() => {});
   }
 
-  private async *read(path: string, start?: number, end?: number): AsyncGenerator<Buffer> {
-    yield* (await this.hdfs()).read(path, start, end);
-  }
-
-  private async withSpare(path: string, use: (spare: string) => Promise<void>): Promise<void> {
+  private async withTemporary(path: string, use: (spare: string) => Promise<void>): Promise<void> {
     const hdfs = await this.hdfs();
     const spare = this.hiddenBeside(path, randomBytes(6).toString('hex'));
-    await hdfs.mkdirPrivate(spare);
+    await hdfs.mkdir(spare, true);
     try {
       await use(spare);
     } finally {

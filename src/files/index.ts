@@ -1,7 +1,4 @@
-import { text as readText } from 'node:stream/consumers';
-import type { EngineOptions } from '../engines/engine';
-import { splitUrl } from '../hadoop/hdfs';
-import type { Host } from '../host/host';
+import { splitUrl, type Hdfs } from '../hadoop/hdfs';
 import { isUrl } from '../hadoop/protocol';
 import { childOf, type FileSystem } from './file-system';
 import { HadoopFiles } from './hadoop';
@@ -12,22 +9,12 @@ export class Files {
   readonly hadoop: HadoopFiles;
   private readonly local = new LocalFiles();
 
-  constructor(options: EngineOptions, host: Host) {
-    this.hadoop = new HadoopFiles(options, host);
-  }
-
-  /** The path itself, if it is one of this machine's, for which no workspace is needed. */
-  static here(path: string): string | undefined {
-    return isUrl(path) ? undefined : path;
+  constructor(connect: () => Promise<Hdfs>, signal: AbortSignal) {
+    this.hadoop = new HadoopFiles(connect, signal);
   }
 
   of(path: string): FileSystem {
-    return Files.here(path) === undefined ? this.hadoop : this.local;
-  }
-
-  /** All of a small file. */
-  text(path: string): Promise<string> {
-    return readText(this.of(path).open(path));
+    return isUrl(path) ? this.hadoop : this.local;
   }
 
   /** Whether a path is that file or folder, or lies in it. */

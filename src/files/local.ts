@@ -1,6 +1,5 @@
 import {
-  chmodSync,
-  closeSync,
+  constants,
   createReadStream,
   existsSync,
   lstatSync,
@@ -12,12 +11,15 @@ import {
   statSync,
 } from 'node:fs';
 import { mkdtemp, rmdir } from 'node:fs/promises';
+import { Socket } from 'node:net';
 import { basename, dirname, join, resolve } from 'node:path';
 import type { Readable } from 'node:stream';
 import { fingerprint } from '../base/fingerprint';
 import { MIB } from '../base/limits';
-import { rangeReader, readFully } from '../base/lines';
+import type { ReadAt } from '../base/read';
+import { moveIntoPlace } from '../base/replace';
 import type { Entry, FileSystem } from './file-system';
+import { fileReader } from './open';
 
 function entryOf(path: string, name: string): Entry {
   // A link that leads nowhere is still an entry. Reading it says what is wrong.
@@ -36,19 +38,8 @@ export class LocalFiles implements FileSystem {
     return Promise.resolve(names.map((name) => entryOf(join(path, name), name)));
   }
 
-  open(path: string): Readable {
-    return createReadStream(path, { highWaterMark: MIB / 4 });
-  }
-
-  range(path: string, start: number, end: number): Promise<Buffer> {
-    const fd = openSync(path, 'r');
-    try {
-      return Promise.resolve(
-        readFully(rangeReader(fd, start, end), Buffer.allocUnsafeSlow(end - start)),
-      );
-    } finally {
-      closeSync(fd);
-    }
+  reader(path: string): ReadAt {
+    return fileReader(path);
   }
 
   /** A link stands for what it leads to, in the folders above a new path too. */
@@ -66,14 +57,11 @@ export class LocalFiles implements FileSystem {
     return Promise.resolve(path);
   }
 
-  async replace(draft: string, output: string, check: () => Promise<void>): Promise<void> {
+  async replace(temporary: string, output: string, check: () => Promise<void>): Promise<void> {
     const path = this.canonical(output);
     await check();
     mkdirSync(dirname(path), { recursive: true });
-    const earlier = statSync(path, { throwIfNoEntry: false });
-    if (earlier) chmodSync(draft, earlier.mode & 0o7777);
-    if (earlier?.isDirectory()) renameSync(path, this.aside(path));
-    renameSync(draft, path);
+    moveIntoPlace(temporary, path, this.aside(path));
   }
 
   async checkWritable(path: string): Promise<void> {
@@ -99,4 +87,13 @@ export class LocalFiles implements FileSystem {
   private aside(path: string): string {
     return join(this.besides(path), 'previous');
   }
+}
+
+/** A pipe or a device. Waiting for a named pipe must not block, or a signal would not be heard. */
+export function openPipe(path: string): Readable {
+  if (!statSync(path).isFIFO()) return createReadStream(path, { highWaterMark: MIB / 4 });
+  return new Socket({
+    fd: openSync(path, constants.O_RDONLY | constants.O_NONBLOCK),
+    writable: false,
+  });
 }

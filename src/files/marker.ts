@@ -2,9 +2,9 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { BloomstreamError, ensure } from '../base/errors';
-import type { Files } from '.';
-import { isPart, SUCCESS, type Entry } from './file-system';
-import { resultName, type Form } from '../table/forms';
+import { parseObject } from '../base/json';
+import { isPart, readText, SUCCESS, type Entry, type FileSystem } from './file-system';
+import { resultName, type Form } from './forms';
 
 export const MARKER = '_bloomstream.json';
 /** A table in the product's own form, and the rows that `filter` passed, in theirs. */
@@ -35,19 +35,14 @@ export function writeMarker(
   writeFileSync(join(folder, MARKER), JSON.stringify(marker, null, 2) + '\n');
 }
 
-function parseMarker(text: string): Marker | undefined {
-  try {
-    const marker = JSON.parse(text) as Marker;
-    return Array.isArray(marker.files) ? marker : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
 /** The marker of the folder with these entries, if it has one. */
-export async function markerAmong(entries: Entry[], files: Files): Promise<Marker | undefined> {
-  const marker = entries.find(({ name }) => name === MARKER);
-  return marker && parseMarker(await files.text(marker.path));
+export async function markerAmong(
+  entries: Entry[],
+  system: FileSystem,
+): Promise<Marker | undefined> {
+  const entry = entries.find(({ name }) => name === MARKER);
+  const marker = entry && parseObject<Marker>(await readText(system, entry.path));
+  return Array.isArray(marker?.files) ? marker : undefined;
 }
 
 /** The files that hold a result's table, in order: one, or its parts. Throws if any is missing. */
@@ -75,11 +70,11 @@ export function checkReplaceable(
   files: string[],
   marker: Marker | undefined,
 ): void {
-  const stranger = files.find(
+  const foreign = files.find(
     (file) => !(marker && [MARKER, ...marker.files].includes(file)) && !file.endsWith('.DS_Store'),
   );
-  if (stranger === undefined) return;
+  if (foreign === undefined) return;
   throw new BloomstreamError(
-    `${output} holds ${stranger}, which bloomstream did not write, so --overwrite will not replace it; choose another output`,
+    `${output} holds ${foreign}, which bloomstream did not write, so --overwrite will not replace it; choose another output`,
   );
 }

@@ -1,19 +1,14 @@
 /** The settings of the filter jobs, as their commands and their tasks both take them. */
 import { UsageError } from '../base/errors';
-import { list, text, toggle, value, type Reader, type Values } from '../base/flags';
+import { list, required, text, toggle, value, type Reader, type Values } from '../base/flags';
 import { numeric, oneOf, share, whole } from '../base/values';
-import { DEFAULT_FPP } from '../sets/bloom/filter';
-import { checkKeyEncoding, specFor, type KeyEncoding } from '../sets/formats';
-import { FORMAT_NAMES, KEY_TYPES, keyRules } from '../sets/formats/format';
-import { checkFpp } from '../sets/formats/sizing';
+import { checkKeyEncoding, specFor } from '../sets/formats';
+import { KEY_TYPES, keyRules, RIBBON, SET_FORMATS, type KeyEncoding } from '../sets/formats/format';
+import { checkFpp, DEFAULT_FPP } from '../sets/formats/sizing';
 import type { LoadOptions } from '../sets/keys/options';
 
 /** IMDb's names for a title and its rating. A table that has them needs no `--key` or `--rating`. */
 export const [TITLE_COLUMN, RATING_COLUMN] = ['tconst', 'averageRating'];
-
-export const RIBBON = 'ribbon';
-export const SET_FORMATS = [...FORMAT_NAMES, RIBBON] as const;
-export type SetFormat = (typeof SET_FORMATS)[number];
 
 export const STRATEGIES = ['in-mapper', 'per-row', 'positions', 'grouped'] as const;
 export type Strategy = (typeof STRATEGIES)[number];
@@ -136,4 +131,16 @@ export function checkBuild(settings: BuildSettings): void {
     `--exact needs the classic or the blocked format: a ${format} file has no room for a cascade`,
   );
   if (capacity !== undefined) specFor(keyEncoding, capacity, fpp);
+}
+
+/** The set that a task is to ask. */
+export const FILTERS_FLAGS = {
+  filters: required(list('A folder or a file of filters; several make one set')),
+  /** The files of the ribbon set whose catalog `--filters` names, where an engine has renamed them. */
+  shards: list(),
+  ...LOAD_FLAGS,
+};
+
+export function filterPaths({ filters, shards }: Values<typeof FILTERS_FLAGS>): string[] {
+  return [...filters, ...shards];
 }

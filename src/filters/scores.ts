@@ -7,3 +7,5 @@ export const MULTIPOSITIVE_KEY = `${CONTROL}multipositive`;
 export function falsePositiveRate(fp: number, tn: number): number {
   return fp === 0 ? 0 : fp / (fp + tn);
 }
+
+export type Sums = [key: string, sums: number[]][];

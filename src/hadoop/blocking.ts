@@ -5,7 +5,14 @@ import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { BloomstreamError } from '../base/errors';
 import { MIB } from '../base/limits';
-import { descriptorReader, rangeReader, readFully, type Read } from '../base/lines';
+import {
+  descriptorReader,
+  descriptorReaderAt,
+  rangeReader,
+  readFully,
+  type Read,
+  type ReadAt,
+} from '../base/read';
 import {
   ANSWER_HEAD_BYTES,
   decodeAnswerHead,
@@ -14,8 +21,8 @@ import {
   SERVER_CLASS,
   SERVER_JAR,
   SERVER_VARIABLE,
+  UNREADABLE,
 } from './protocol';
-import { UNREADABLE } from '../streaming/protocol';
 
 const MOST_BYTES = 4 * MIB;
 const LOG_BYTES = 65536;
@@ -49,7 +56,7 @@ function serverWords(): string[] {
 }
 
 /** The pipes that Node makes for a child do not block, so these are made by name. */
-function openPipe(path: string): [reading: number, writing: number] {
+function makePipe(path: string): [reading: number, writing: number] {
   execFileSync('mkfifo', [path], { timeout: 30_000 });
   const both = openSync(path, 'r+');
   const ends: [number, number] = [openSync(path, 'r'), openSync(path, 'w')];
@@ -67,8 +74,8 @@ class Connection {
   constructor() {
     const folder = mkdtempSync(join(tmpdir(), 'bloomstream-'));
     try {
-      const [stdin, requests] = openPipe(join(folder, 'requests'));
-      const [answers, stdout] = openPipe(join(folder, 'answers'));
+      const [stdin, requests] = makePipe(join(folder, 'requests'));
+      const [answers, stdout] = makePipe(join(folder, 'answers'));
       this.log = openSync(join(folder, 'log'), 'w+');
       const [program, ...args] = serverWords();
       spawn(program, args, { stdio: [stdin, stdout, this.log] })
@@ -101,7 +108,10 @@ class Connection {
   }
 
   private lastLogLine(): string {
-    const log = readFully(rangeReader(this.log, 0, LOG_BYTES), Buffer.alloc(LOG_BYTES)).toString();
+    const log = readFully(
+      rangeReader(descriptorReaderAt(this.log)),
+      Buffer.alloc(LOG_BYTES),
+    ).toString();
     const said = log.split('\n').findLast((line) => /^\S/.test(line));
     return `its Java ended${said ? ` with "${said}"` : ''}`;
   }
@@ -109,14 +119,12 @@ class Connection {
 
 let connection: Connection | undefined;
 
-export function remoteReader(url: string, start: number, end: number): Read {
-  let at = start;
-  return ({ buffer, byteOffset, length }) => {
-    const wanted = Math.min(length, end - at, MOST_BYTES);
-    if (wanted <= 0) return 0;
-    connection ??= new Connection();
-    const count = connection.read(url, at, Buffer.from(buffer, byteOffset, wanted));
-    at += count;
-    return count;
-  };
+export function remoteReader(url: string): ReadAt {
+  const readSome: ReadAt = ({ buffer, byteOffset, length }, position) =>
+    (connection ??= new Connection()).read(
+      url,
+      position,
+      Buffer.from(buffer, byteOffset, Math.min(length, MOST_BYTES)),
+    );
+  return (target, position) => readFully(rangeReader(readSome, position), target).length;
 }

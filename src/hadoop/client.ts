@@ -1,11 +1,11 @@
 import { existsSync, readdirSync, realpathSync } from 'node:fs';
 import { delimiter, dirname, join, resolve } from 'node:path';
-import { BloomstreamError } from '../base/errors';
+import { BloomstreamError, ensure } from '../base/errors';
 import { packagePath } from '../base/paths';
-import { onOwnChannel, SERVER_CLASS, SERVER_JAR } from './protocol';
 import type { Host } from '../host/host';
 import { Child, findProgram, type Command, type RunOptions } from '../host/process';
 import { Staging } from '../host/staging';
+import { onOwnChannel, SERVER_CLASS, SERVER_JAR } from './protocol';
 
 /** The place where Hadoop's commands run: this machine, or a container. */
 export interface HadoopClient {
@@ -68,14 +68,12 @@ function anchoredVariables(): Record<string, string> {
 export class InstalledClient implements HadoopClient {
   private readonly staging: Staging;
 
-  constructor(private readonly host: Host) {
+  constructor(host: Host) {
     this.staging = new Staging(host);
   }
 
   command(args: string[]): Command {
-    // A dry run is often meant for another machine, so this one need have no Hadoop.
-    const installed = !this.host.dryRun || process.env.HADOOP_HOME !== undefined;
-    return { program: installed ? findHadoop() : 'hadoop', args };
+    return { program: findHadoop(), args };
   }
 
   start(args: string[], options: RunOptions, cwd?: string): Child {
@@ -96,10 +94,10 @@ export class InstalledClient implements HadoopClient {
 
   streamingJar(): string {
     const { HADOOP_STREAMING_JAR: told, HADOOP_HOME, HADOOP_MAPRED_HOME } = process.env;
-    if (told && !existsSync(told) && !this.host.dryRun) {
-      throw new BloomstreamError(`HADOOP_STREAMING_JAR is ${told}, and there is no such file`);
+    if (told) {
+      ensure(existsSync(told), `HADOOP_STREAMING_JAR is ${told}, and there is no such file`);
+      return resolve(told);
     }
-    if (told) return resolve(told);
     const program = findProgram('hadoop');
     const homes = [
       HADOOP_HOME,
@@ -115,7 +113,7 @@ export class InstalledClient implements HadoopClient {
       );
       if (jar) return resolve(folder, jar);
     }
-    if (this.host.dryRun) return 'hadoop-streaming.jar';
+
     findHadoop();
     throw new BloomstreamError(
       'hadoop-streaming.jar is not in the Hadoop installation; set HADOOP_STREAMING_JAR to its path',

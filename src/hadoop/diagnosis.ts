@@ -1,5 +1,5 @@
 /** From what Hadoop printed to one sentence on the cause and the cure. */
-import { NO_NODE } from '../engines/task-log';
+import { NO_NODE } from '../host/failures';
 
 export function resourceManagerDown(address = ''): string {
   return `YARN's ResourceManager${address && ` at ${address}`} does not answer; start it, or check yarn.resourcemanager.address`;

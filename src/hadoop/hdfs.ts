@@ -6,12 +6,12 @@ import { BloomstreamError, UsageError } from '../base/errors';
 import { MIB } from '../base/limits';
 import { compareText } from '../base/text';
 import { childOf, type Entry } from '../files/file-system';
-import { SERVER_VARIABLE, type Word } from './protocol';
-import { shellCommand, shellWord, type Host } from '../host/host';
+import { StepError } from '../host/failures';
+import { shellCommand } from '../host/host';
 import { inParallel } from '../host/process';
-import { StepError } from '../engines/task-log';
 import type { HadoopClient } from './client';
 import { fileFailure } from './diagnosis';
+import { SERVER_VARIABLE, type Word } from './protocol';
 import { FileServer, type Answer } from './server';
 
 /** By default, a client that gets no answer tries for a quarter of an hour. */
@@ -28,8 +28,7 @@ export const IMPATIENT = [
 /** The longest wait for a request, unless its work grows with the data, as a rename's does on S3. */
 const PROMPT_SECONDS = 120;
 const GROWING = ['list', 'match', 'close', 'rename', 'concat', 'remove'];
-/** Most streams are left after a file's head, so ranges start small. */
-const [FIRST_RANGE_BYTES, RANGE_BYTES] = [MIB / 16, 2 * MIB];
+const RANGE_BYTES = 2 * MIB;
 const FILES_AT_ONCE = 8;
 
 export function defines(settings: string[]): string[] {
@@ -59,25 +58,21 @@ export function splitUrl(url: string): [origin: string, path: string] {
   return [origin, url.slice(origin.length)];
 }
 
-/**
- * Hadoop's file systems, through one file server. A dry run prints the `hadoop fs` commands that
- * would make its changes.
- */
+/** Hadoop's file systems, through one file server. */
 export class Hdfs {
   private server: FileServer | undefined;
 
   constructor(
     readonly client: HadoopClient,
-    private readonly host: Host,
     private readonly options: { settings: string[]; timeoutSeconds: number },
     /** Without it, requests go on after an interrupt. */
-    private readonly signal: AbortSignal | null = host.signal,
+    private readonly signal?: AbortSignal,
     private readonly owner?: Hdfs,
   ) {}
 
   /** The same files, for work that an interrupt must not stop: cleaning up, and committing. */
   get uninterruptible(): Hdfs {
-    return new Hdfs(this.client, this.host, this.options, null, this.owner ?? this);
+    return new Hdfs(this.client, this.options, undefined, this.owner ?? this);
   }
 
   /** The whole URL of a path that may lack a scheme, a host or its leading folders. */
@@ -117,15 +112,13 @@ export class Hdfs {
     return (await this.list(path)) !== undefined;
   }
 
-  /** A file's bytes. Leaving the stream early ends the transfer. */
-  async *read(path: string, start = 0, end = Infinity): AsyncGenerator<Buffer> {
-    let step = end === Infinity ? FIRST_RANGE_BYTES : RANGE_BYTES;
-    for (let at = start; at < end; step = Math.min(2 * step, RANGE_BYTES)) {
-      const wanted = Math.min(step, end - at);
-      const bytes = await this.ask('read', path, at, wanted);
-      if (bytes.length > 0) yield bytes;
-      if (bytes.length < wanted) return;
-      at += wanted;
+  /** As an `AsyncReadAt` of that file. */
+  async read(path: string, target: Uint8Array, position: number): Promise<number> {
+    for (let filled = 0; ;) {
+      const wanted = Math.min(target.length - filled, RANGE_BYTES);
+      const bytes = await this.ask('read', path, position + filled, wanted);
+      filled += bytes.copy(target, filled);
+      if (bytes.length < wanted || filled === target.length) return filled;
     }
   }
 
@@ -137,18 +130,8 @@ export class Hdfs {
     await this.ask('close', path);
   }
 
-  /** Prints the command that writes a step's output to a local file. */
-  printDownload(folder: string, target: string): void {
-    this.host.print(`${this.typed(['-cat', `${literal(folder)}/part-*`])} > ${shellWord(target)}`);
-  }
-
   /** Copies local files and folders into a folder, over any files of the same names. */
   async put(paths: string[], folder: string): Promise<void> {
-    if (this.host.dryRun) {
-      const staged = await this.client.stage(new Map(paths.map((path) => [basename(path), path])));
-      const files = paths.map((path) => fileUrl(`${staged}/${basename(path)}`));
-      return this.host.print(this.typed(['-put', '-f', ...files, literal(folder)]));
-    }
     const copies = paths.flatMap((path) => {
       const isFolder = statSync(path).isDirectory();
       const inner = isFolder ? readdirSync(path, { recursive: true, encoding: 'utf8' }) : [];
@@ -164,19 +147,14 @@ export class Hdfs {
     });
   }
 
-  mkdir(path: string): Promise<void> {
-    return this.change(['-mkdir', '-p', checkCreatable(path)], 'mkdir', path);
-  }
-
-  /** Makes a folder that only its owner can enter, where the file system has owners. */
-  async mkdirPrivate(path: string): Promise<void> {
-    await this.change(['-mkdir', '-p', checkCreatable(path)], 'mkdir-private', path);
-    if (this.host.dryRun) this.host.print(this.typed(['-chmod', '700', path]));
+  /** Only its owner can enter a private folder, where the file system has owners. */
+  async mkdir(path: string, isPrivate = false): Promise<void> {
+    await this.ask(isPrivate ? 'mkdir-private' : 'mkdir', checkCreatable(path));
   }
 
   /** `to` must not exist, and its folder must. */
-  move(from: string, to: string): Promise<void> {
-    return this.change(['-mv', literal(from), literal(to)], 'rename', from, to);
+  async move(from: string, to: string): Promise<void> {
+    await this.ask('rename', from, to);
   }
 
   /** Moves the blocks of files to the end of another in their folder. Returns whether it could. */
@@ -185,29 +163,17 @@ export class Hdfs {
   }
 
   /** Works even after an interrupt, since it is how a run cleans up. */
-  remove(path: string): Promise<void> {
-    return this.uninterruptible.change(
-      ['-rm', '-r', '-f', '-skipTrash', literal(path)],
-      'remove',
-      path,
-    );
+  async remove(path: string): Promise<void> {
+    await this.uninterruptible.ask('remove', path);
+  }
+
+  /** `hadoop fs` with these arguments, as a line of shell. */
+  shellLine(...args: string[]): string {
+    return shellCommand(this.client.command(['fs', ...defines(this.options.settings), ...args]));
   }
 
   async close(): Promise<void> {
     await Promise.all([this.server?.close(), this.client.close()]);
-  }
-
-  private async change(
-    typed: string[],
-    verb: string,
-    ...paths: [string, ...string[]]
-  ): Promise<void> {
-    if (this.host.dryRun) this.host.print(this.typed(typed));
-    else await this.ask(verb, ...paths);
-  }
-
-  private typed(args: string[]): string {
-    return shellCommand(this.client.command(['fs', ...defines(this.options.settings), ...args]));
   }
 
   private running(): FileServer {

@@ -40,3 +40,6 @@ export function decodeAnswerHead(head: Buffer): { id: number; failed: boolean; l
   const [id, failed, length] = [0, 4, 8].map((at) => head.readUInt32BE(at));
   return { id, failed: failed !== 0, length };
 }
+
+/** Opens a failure that lies with the file system and not with the input, so another try may pass. */
+export const UNREADABLE = 'Hadoop could not read';

@@ -13,39 +13,54 @@ export function shellCommand({ program, args, env = {} }: Command): string {
   return [...settings, ...[program, ...args].map(shellWord)].join(' ');
 }
 
-/** This machine. In a dry run it changes nothing, and prints the commands that would. */
+/** This machine, as a job changes it. */
 export class Host {
-  constructor(
-    readonly dryRun: boolean,
-    /** Fires when the user interrupts. */
-    readonly signal: AbortSignal,
-  ) {}
+  /** `signal` fires when the user interrupts. */
+  constructor(readonly signal: AbortSignal) {}
 
-  print(line: string): void {
-    stdout.line(line);
-    stdout.flush();
+  /** Does `action`. `command` gives a line of shell that does the same. */
+  perform<T>(_command: () => string, action: () => T): T | undefined {
+    return action();
   }
 
-  mkdir(path: string): string {
-    if (this.dryRun) this.print(`mkdir -p ${shellWord(path)}`);
-    else mkdirSync(path, { recursive: true });
+  mkdir(path: string, isPrivate = false): string {
+    this.perform(
+      () => `mkdir -p ${isPrivate ? '-m 700 ' : ''}${shellWord(path)}`,
+      () => mkdirSync(path, { recursive: true, mode: isPrivate ? 0o700 : undefined }),
+    );
     return path;
   }
 
   remove(path: string): void {
-    if (this.dryRun) this.print(`rm -rf ${shellWord(path)}`);
-    else rmSync(path, { recursive: true, force: true });
+    this.perform(
+      () => `rm -rf ${shellWord(path)}`,
+      () => rmSync(path, { recursive: true, force: true }),
+    );
   }
 
   link(target: string, path: string): void {
-    if (this.dryRun) return this.print(`ln -sf ${shellWord(resolve(target))} ${shellWord(path)}`);
-    rmSync(path, { force: true });
-    symlinkSync(resolve(target), path);
+    this.perform(
+      () => `ln -sf ${shellWord(resolve(target))} ${shellWord(path)}`,
+      () => (rmSync(path, { force: true }), symlinkSync(resolve(target), path)),
+    );
   }
 
   write(path: string, lines: string[]): void {
-    if (this.dryRun)
-      this.print(`printf '%s\\n' ${lines.map(shellWord).join(' ')} > ${shellWord(path)}`);
-    else writeFileSync(path, lines.map((line) => line + '\n').join(''));
+    this.perform(
+      () => `printf '%s\\n' ${lines.map(shellWord).join(' ')} > ${shellWord(path)}`,
+      () => writeFileSync(path, lines.map((line) => line + '\n').join('')),
+    );
+  }
+}
+
+export function printCommand(line: string): void {
+  stdout.line(line);
+  stdout.flush();
+}
+
+/** Changes nothing, and prints the commands that would. */
+export class DryHost extends Host {
+  override perform(command: () => string): undefined {
+    printCommand(command());
   }
 }

@@ -1,5 +1,4 @@
 import { randomBytes } from 'node:crypto';
-import { mkdirSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Host } from './host';
@@ -12,7 +11,7 @@ export class Staging {
   constructor(private readonly host: Host) {}
 
   add(files: Map<string, string>): string {
-    if (!this.host.dryRun) mkdirSync(this.root, { recursive: true, mode: 0o700 });
+    if (!this.used) this.host.mkdir(this.root, true);
     const folder = this.host.mkdir(join(this.root, String(this.folders++)));
     for (const [name, path] of files) this.host.link(path, join(folder, name));
     return folder;

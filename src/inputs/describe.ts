@@ -1,15 +1,15 @@
 import { ensure } from '../base/errors';
 import { printable, quote } from '../base/text';
 import { formatCount, sum } from '../base/units';
-import { delimiterName } from './infer/dialect';
-import { columnLabel, type ChosenColumn } from './summary';
-import { columnCount } from '../table/columns';
+import { allColumns } from '../table/columns';
 import { decimalOf, type Source } from '../table/layout';
+import { delimiterName } from './infer/delimiters';
+import { columnLabel, type ChosenColumn } from './summary';
 import type { TableFile, TableFormat } from './table';
 
 const SHOWN_ROWS = 3;
 
-/** A table's reading in full: the shape of `describe --json`. */
+/** A table's format in full: the shape of `describe --json`. */
 export interface Description {
   form: 'table' | 'list' | 'lines' | 'jsonl' | 'parquet';
   files: number;
@@ -53,7 +53,7 @@ export function describeFormat(
     return found ? columnLabel(source, found.place) : null;
   };
   const layers = files.flatMap((file) => file.source.packing?.layers ?? []);
-  const places = [...Array(columnCount(source)).keys()];
+  const places = allColumns(source);
   return {
     form,
     files: files.length,
@@ -78,7 +78,7 @@ export function describeFormat(
       .filter((place) => decimalOf(source, place) === 'comma')
       .map((place) => columnLabel(source, place)),
     rows: sum(files.map(({ rows }) => rows)),
-    sample: files[0].sample.slice(0, SHOWN_ROWS),
+    sample: files[0].format?.rows.slice(0, SHOWN_ROWS) ?? [],
     doubts: warnings,
   };
 }

@@ -1,28 +1,23 @@
-/** From the paths that a user gave to the files that they stand for. */
-import { basename, dirname, join } from 'node:path';
-import type { Readable } from 'node:stream';
-import { ensure, UsageError } from '../base/errors';
+/** From a path that the user gave to the files that it stands for. */
+import { basename, dirname } from 'node:path';
+import { ensure } from '../base/errors';
 import { isHidden } from '../base/paths';
 import { compareText } from '../base/text';
-import { saveStream } from '../base/writer';
-import { listGiven, type Entry } from '../files/file-system';
+import { listExisting, type Entry, type FileSystem } from '../files/file-system';
 import { markerAmong, RESULT, tableFiles, type Marker } from '../files/marker';
-import type { Workspace } from '../steps/workspace';
-import type { TableOptions } from './infer/flags';
 import type { Value } from '../table/fields';
+import type { TableOptions } from './infer/flags';
 
-export interface Found extends Pick<Entry, 'path' | 'bytes' | 'stamp'> {
+export interface Found extends Pick<Entry, 'path' | 'bytes' | 'stamp' | 'kind'> {
   label: string;
-  /** Its path on this machine, if it has one. */
-  here?: string;
-  /** What is known of its form, because this product wrote it. */
-  known?: TableOptions;
+  /** What the marker of our own output says of its format. */
+  declared?: TableOptions;
   /** What Hive's `key=value` folders above it say of all its rows. */
   folders?: Record<string, Value>;
 }
 
 /** Of a result in parts, only the first has the header. */
-function knownForm(marker: Marker | undefined, isFirst = true): TableOptions | undefined {
+function declaredFormat(marker: Marker | undefined, isFirst = true): TableOptions | undefined {
   if (!marker) return undefined;
   if (marker.header === undefined) return isFirst ? undefined : { header: false };
   const header = marker.header && isFirst;
@@ -55,48 +50,23 @@ function chooseFiles(folder: string, entries: Entry[], marker?: Marker): Entry[]
   return chosen.sort((a, b) => compareText(a.name, b.name));
 }
 
-/** A pipe can be read only once, and a job reads its input several times. */
-async function spool(input: Readable, label: string, workspace: Workspace): Promise<Found> {
-  if (workspace.host.dryRun)
-    throw new UsageError(`--dry-run cannot print commands for ${label}; give it a file`);
-  const path = join(workspace.scratch, `spooled-${workspace.nextId()}`);
-  await saveStream(input, path, workspace.host.signal);
-  const [file] = await findFiles(path, workspace);
-  return { ...file, label };
-}
-
 export async function findFiles(
   path: string,
-  workspace: Workspace,
+  system: FileSystem,
   folders?: Found['folders'],
 ): Promise<Found[]> {
-  if (path === '-') return [await spool(process.stdin, 'stdin', workspace)];
-  workspace.protect(path);
-  const { files } = workspace;
-  const system = files.of(path);
-  const entries = await listGiven(system, path);
+  const entries = await listExisting(system, path);
   const itself = entries.find(({ name }) => name === '');
-  if (itself?.kind === 'stream') return [await spool(system.open(path), path, workspace)];
-
   const beside = itself && basename(path) === RESULT ? await system.list(dirname(path)) : undefined;
-  const marker = await markerAmong(beside ?? entries, files);
+  const marker = await markerAmong(beside ?? entries, system);
   const found: Found[] = [];
   for (const entry of itself ? [itself] : chooseFiles(path, entries, marker)) {
-    const inner =
-      entry.kind === 'folder' &&
-      (await findFiles(entry.path, workspace, { ...folders, ...partitionOf(entry.name) }));
-    found.push(
-      ...(inner || [
-        {
-          ...entry,
-          label: entry.path,
-          here: system.here(entry.path),
-          known: knownForm(marker, found.length === 0),
-          folders,
-        },
-      ]),
-    );
+    const declared = declaredFormat(marker, found.length === 0);
+    if (entry.kind !== 'folder') found.push({ ...entry, label: entry.path, declared, folders });
+    else
+      found.push(
+        ...(await findFiles(entry.path, system, { ...folders, ...partitionOf(entry.name) })),
+      );
   }
-  ensure(found.length > 0 || folders !== undefined, `${path} is empty: it has no file to read`);
   return found;
 }

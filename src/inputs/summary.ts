@@ -2,7 +2,7 @@ import { printable, quote } from '../base/text';
 import { plural } from '../base/units';
 import { columnCount } from '../table/columns';
 import type { Layout, Source } from '../table/layout';
-import { delimiterName } from './infer/dialect';
+import { delimiterName } from './infer/delimiters';
 
 /** A column that a command has chosen, and the flags that choose another. */
 export interface ChosenColumn {
@@ -47,7 +47,7 @@ function formOf(source: Source, encoding: string): string[] {
   ];
 }
 
-/** A table's reading in one line. */
+/** A table's format in one line. */
 export function formatLine(
   label: string,
   source: Source,

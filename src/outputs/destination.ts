@@ -8,7 +8,7 @@ export class Destination {
   private readonly system: FileSystem;
 
   constructor(
-    private readonly files: Files,
+    files: Files,
     private readonly output: string,
     private readonly overwrite: boolean,
   ) {
@@ -32,10 +32,10 @@ export class Destination {
       `${output} is a file, and the output must be a folder; choose another`,
     );
     ensure(this.overwrite, `${output} exists already; pass --overwrite to replace it`);
-    checkReplaceable(output, names, await markerAmong(entries, this.files));
+    checkReplaceable(output, names, await markerAmong(entries, this.system));
   }
 
-  publish(draft: string, adopted: Map<string, string>): Promise<void> {
-    return this.system.replace(draft, this.output, () => this.check(), adopted);
+  publish(temporary: string, adopted: Map<string, string>): Promise<void> {
+    return this.system.replace(temporary, this.output, () => this.check(), adopted);
   }
 }

@@ -1,7 +1,7 @@
 import { UsageError } from '../base/errors';
-import { required, toggle, value, type Reader } from '../base/flags';
+import { required, toggle, value, type Reader, type Values } from '../base/flags';
 import { oneOf } from '../base/values';
-import { FORMS } from '../table/forms';
+import { FORMS } from '../files/forms';
 
 export const JSON_FLAG = { json: toggle('Print the result as one JSON object') };
 export const OVERWRITE_FLAG = {
@@ -45,3 +45,5 @@ export const FOLDER_FLAGS = {
   file: value(undefined, onlyForTables),
   to: value(undefined, onlyForTables),
 };
+
+export type OutputOptions = Values<typeof OUTPUT_FLAGS>;

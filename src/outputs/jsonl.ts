@@ -4,15 +4,13 @@ import { eachLine } from '../base/lines';
 import { NULL, unescapeField } from '../base/text';
 import { plural } from '../base/units';
 import type { Writer } from '../base/writer';
-import { knownColumn } from '../parquet/known';
 import { isNested } from '../parquet/shapes';
 import { jsonOf, valueTypeOf } from '../parquet/values';
-import type { Workspace } from '../steps/workspace';
-import { namesOf, NOT_UTF8, type Rows } from './rows';
+import { namedColumns, NOT_UTF8, type Column, type Rows } from '../table/schema';
 
 /** Makes a column's member of an object from its field. */
-function memberOf(name: string, workspace: Workspace): (field: string) => string {
-  const element = knownColumn(workspace, name)?.tree.element;
+function memberOf({ name, parquet }: Column): (field: string) => string {
+  const element = parquet?.tree.element;
   const type = { isBare: element && (isNested(element) || valueTypeOf(element).isBare) };
   const label = `${JSON.stringify(name)}:`;
   // A line break can stand in JSON only as white space.
@@ -21,12 +19,12 @@ function memberOf(name: string, workspace: Workspace): (field: string) => string
 }
 
 /** An object for each row. Values are strings, but for those that Parquet knew to be something else. */
-export async function writeJsonLines(rows: Rows, out: Writer, workspace: Workspace): Promise<void> {
-  let known: ReturnType<typeof memberOf>[] | undefined;
+export async function writeJsonLines(rows: Rows, out: Writer): Promise<void> {
+  let made: ReturnType<typeof memberOf>[] | undefined;
   for await (const chunk of rows.chunks) {
     if (chunk.length === 0) continue;
     ensure(isUtf8(chunk), NOT_UTF8);
-    const members = (known ??= namesOf(rows.columns, chunk).map((n) => memberOf(n, workspace)));
+    const members = (made ??= namedColumns(rows.schema, chunk).map(memberOf));
     const misfit = `a row of the result has not ${plural(members.length, 'field')}`;
     eachLine([chunk], (line) => {
       const fields = line.split('\t');

@@ -1,17 +1,20 @@
+import { mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
+import { yielding } from '../base/interrupt';
 import { MIB } from '../base/limits';
 import { countLines, eachLine } from '../base/lines';
 import { warn } from '../base/log';
 import { stdout, Writer } from '../base/writer';
+import type { Files } from '../files';
 import { childOf } from '../files/file-system';
+import { formByEnding, isGzipped, resultName, type Form } from '../files/forms';
 import { fieldValue } from '../table/fields';
 import { INTERNAL } from '../table/layout';
-import type { Workspace } from '../steps/workspace';
+import type { Rows, WriteContext } from '../table/schema';
 import { writeCsv, writeInternal, writeTsv } from './delimited';
-import { formByEnding, isGzipped, resultName, type Form } from '../table/forms';
-import { formOf, writeWhole } from './place';
-import { breathe, type Chunks, type Rows } from './rows';
+import type { OutputOptions } from './flags';
+import { checkFree, formOf } from './place';
 
 export interface Written {
   rows: number;
@@ -21,13 +24,21 @@ export interface Written {
   inJson: boolean;
 }
 
-type WriteRows = (rows: Rows, out: Writer, workspace: Workspace) => Promise<void>;
+/** What writing a result needs of its surroundings. */
+export interface OutputContext extends WriteContext {
+  options: OutputOptions;
+  files: Files;
+  /** The folder that becomes `-o` once it is whole. */
+  tempOutput: string;
+}
 
-export const WRITERS: Record<Form | 'tidy', WriteRows> = {
-  tidy: writeInternal,
+type WriteRows = (rows: Rows, out: Writer, context: WriteContext) => Promise<void>;
+
+export const WRITERS: Record<Form | 'internal', WriteRows> = {
+  internal: writeInternal,
   tsv: writeTsv,
   csv: writeCsv,
-  jsonl: async (...args) => (await import('./jsonl')).writeJsonLines(...args),
+  jsonl: async (rows, out) => (await import('./jsonl')).writeJsonLines(rows, out),
   parquet: async (...args) => (await import('../parquet/write')).writeParquet(...args),
 };
 
@@ -80,37 +91,49 @@ async function fill<T>(
 
 /** Has `write` fill the file of `--file`, the table in the folder of `-o`, or else stdout. */
 export async function withResult<T>(
-  workspace: Workspace,
+  context: OutputContext,
   write: (out: Writer) => Promise<T>,
 ): Promise<T> {
-  const { file, output, to } = workspace.options;
-  if (file !== undefined)
-    return writeWhole(file, workspace, (draft) => fill(draft, isGzipped(file), write));
-  if (output !== undefined) return fill(join(workspace.draft, resultName(to)), false, write);
-  const written = await write(stdout);
-  stdout.flush();
-  return written;
+  const { file, output, to, overwrite } = context.options;
+  if (output !== undefined) return fill(join(context.tempOutput, resultName(to)), false, write);
+  if (file === undefined) {
+    const written = await write(stdout);
+    stdout.flush();
+    return written;
+  }
+  const system = context.files.of(file);
+  const beside = system.besides(file);
+  const folder = beside === undefined ? context.tempOutput : `${beside}-${process.pid}`;
+  try {
+    mkdirSync(folder, { recursive: true });
+    const temporary = join(folder, 'result');
+    const written = await fill(temporary, isGzipped(file), write);
+    context.signal.throwIfAborted();
+    await system.replace(temporary, file, () => checkFree(file, context.files, overwrite));
+    return written;
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
 }
 
-/** Writes a table's tidy rows in the form and to the place that the user asked for. */
+/** Writes a table in the form and to the place that the user asked for. */
 export async function writeResult(
-  chunks: Chunks,
-  columns: string[] | undefined,
-  workspace: Workspace,
+  { chunks, schema }: Rows,
+  context: OutputContext,
 ): Promise<Written> {
-  const { options } = workspace;
+  const { options } = context;
   const { json = false, output, to } = options;
   const file = options.file ?? (output && childOf(output, resultName(to)));
   const inJson = json && file === undefined;
   let rows = 0;
   async function* counted(): AsyncGenerator<Buffer> {
-    for await (const chunk of breathe(chunks, workspace)) {
+    for await (const chunk of yielding(chunks, context.signal)) {
       rows += countLines(chunk);
       yield chunk;
     }
   }
-  const write = inJson ? writeJsonData : WRITERS[formOf(options) ?? 'tidy'];
-  await withResult(workspace, (out) => write({ chunks: counted(), columns }, out, workspace));
+  const write = inJson ? writeJsonData : WRITERS[formOf(options) ?? 'internal'];
+  await withResult(context, (out) => write({ chunks: counted(), schema }, out, context));
   if (output !== undefined && formByEnding(output))
     warn(`-o made ${output} a folder; for one file of that name, pass --file in its place`);
   return { rows, file, inJson };

@@ -6,14 +6,12 @@ import {
   type FileMetaData,
   type SchemaTree,
 } from 'hyparquet';
-import { ensure } from '../base/errors';
+import { byLibrary, ensureIntact } from '../base/errors';
+import { readRange, type AsyncReadAt } from '../base/read';
 import { decoding, Unsupported } from './errors';
 
 export const MAGIC = 'PAR1';
 const TAIL_BYTES = 8;
-
-/** Reads the file from `start` on into `target`, and returns how much it got. */
-export type Fetch = (start: number, target: Buffer) => number | Promise<number>;
 
 function leavesOf({ element, children }: SchemaTree): number {
   return children.reduce((sum, child) => sum + leavesOf(child), element.type ? 1 : 0);
@@ -27,9 +25,9 @@ export function startOf(chunk: ColumnMetaData): number {
 
 function footerBytes(tail: Buffer, fileBytes: number): number {
   if (tail.toString('latin1', 4) === 'PARE') throw new Unsupported('encryption');
-  ensure(tail.toString('latin1', 4) === MAGIC, 'it has no footer');
+  ensureIntact(tail.toString('latin1', 4) === MAGIC, 'it has no footer');
   const bytes = tail.readUInt32LE() + TAIL_BYTES;
-  ensure(MAGIC.length + bytes <= fileBytes, 'it is shorter than its footer');
+  ensureIntact(MAGIC.length + bytes <= fileBytes, 'it is shorter than its footer');
   return bytes;
 }
 
@@ -39,28 +37,25 @@ export class ParquetFile {
   /** For each column, and for the end, the number of leaves before it. */
   private readonly firstLeaves = [0];
 
-  static async open(bytes: number, fetch: Fetch, label: string): Promise<ParquetFile> {
-    const tail = async (length: number): Promise<Buffer> => {
-      const target = Buffer.alloc(Math.min(length, bytes));
-      await fetch(bytes - target.length, target);
-      return target;
-    };
+  static async open(bytes: number, read: AsyncReadAt, label: string): Promise<ParquetFile> {
+    const tail = (length: number): Promise<Buffer> =>
+      readRange(read, Math.max(0, bytes - length), bytes);
     const end = await tail(TAIL_BYTES);
-    const footer = await tail(decoding(label, () => footerBytes(end, bytes)));
-    const options = { geoparquet: false };
-    return decoding(label, () => new ParquetFile(parquetMetadata(footer, options), bytes, label));
+    const footer = new Uint8Array(await tail(decoding(label, () => footerBytes(end, bytes))));
+    const parse = (): FileMetaData => parquetMetadata(footer, { geoparquet: false });
+    return decoding(label, () => new ParquetFile(byLibrary(parse), bytes, label));
   }
 
   private constructor(
     readonly metadata: FileMetaData,
-    private readonly bytes: number,
+    readonly bytes: number,
     readonly label: string,
   ) {
-    this.columns = parquetSchema(metadata).children;
+    this.columns = byLibrary(() => parquetSchema(metadata)).children;
     let leaves = 0;
     for (const column of this.columns) this.firstLeaves.push((leaves += leavesOf(column)));
     this.groupRows = metadata.row_groups.map((group) => Number(group.num_rows));
-    ensure(
+    ensureIntact(
       this.columns.every(({ element }) => typeof element.name === 'string') &&
         metadata.row_groups.every(
           (group) => group.num_rows >= 0 && group.columns.length === leaves,
@@ -77,7 +72,10 @@ export class ParquetFile {
       if (elsewhere) throw new Unsupported('pages in another file');
       if (crypto || !chunk) throw new Unsupported('encryption');
       const [start, length] = [startOf(chunk), Number(chunk.total_compressed_size)];
-      ensure(start >= 0 && length >= 0 && start + length <= this.bytes, 'it lies outside the file');
+      ensureIntact(
+        start >= 0 && length >= 0 && start + length <= this.bytes,
+        'it lies outside the file',
+      );
       return chunk;
     });
   }

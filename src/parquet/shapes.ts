@@ -3,7 +3,7 @@
  * a leaf has two levels: how much of its path is defined, and at what depth a list goes on.
  */
 import type { SchemaElement, SchemaTree } from 'hyparquet';
-import { ensure } from '../base/errors';
+import { ensureIntact } from '../base/errors';
 import { meaningOf, unsupportedType } from './values';
 
 /** A field of the schema, and the levels that it has where it is present. */
@@ -55,7 +55,7 @@ function isElementItself({ element, children }: SchemaTree, list: string): boole
 /** The shape of a field where it is present. */
 function contentOf({ element, children }: SchemaTree, field: Leaf): Shape {
   if (element.type) return { kind: 'value', leaves: [field] };
-  ensure(children.length > 0, `the group ${element.name} has no fields`);
+  ensureIntact(children.length > 0, `the group ${element.name} has no fields`);
   const meaning = meaningOf(element);
   if (meaning && !/^(?:LIST|MAP)$/.test(meaning.type)) throw unsupportedType(meaning);
 
@@ -80,4 +80,17 @@ export function shapeOf(tree: SchemaTree, parent?: Leaf): Shape {
   if (tree.element.repetition_type === 'REQUIRED') return value;
   if (tree.element.repetition_type === 'REPEATED') return repeated(field, value);
   return { kind: 'optional', leaves: value.leaves, definition: field.maxDefinition, value };
+}
+
+/** Bytes of which the file does not say what they are. */
+export function isPlainBinary(element: SchemaElement): boolean {
+  const { type = '', logical_type: logical, converted_type: older } = element;
+  return (
+    type.endsWith('BYTE_ARRAY') && element.repetition_type !== 'REPEATED' && !logical && !older
+  );
+}
+
+/** A column's part of the schema, as a footer lists it. */
+export function elementsOf({ element, children }: SchemaTree): SchemaElement[] {
+  return [element, ...children.flatMap(elementsOf)];
 }

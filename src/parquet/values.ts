@@ -2,7 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import type { LogicalType, SchemaElement } from 'hyparquet';
 import { Decimal } from '../table/numbers';
-import type { Look } from './calls';
+import { Rendering } from '../wasm/constants';
 import { Unsupported } from './errors';
 import { dateText, timestampText, timeText, UNIT_DIGITS } from './times';
 
@@ -10,7 +10,7 @@ export interface ValueType {
   /** A stored value's text, with a character for each of its UTF-8 bytes. */
   render(stored: Buffer): string;
   /** How the kernel renders the usual values, if it can. */
-  rendering?: Look;
+  rendering?: Rendering;
   /** Of a decimal's or a time's fraction. */
   digits?: number;
   /** Whether the text stands in JSON without quotes, where it is well-formed. */
@@ -75,22 +75,29 @@ function intervalText(stored: Buffer): string {
   return `P${months}M${days}DT${millis / 1000}S`;
 }
 
-const TEXT: ValueType = { rendering: 'text', render: (stored) => stored.toString('latin1') };
-const HEX: ValueType = { rendering: 'hex', render: (stored) => stored.toString('hex') };
+const TEXT: ValueType = {
+  rendering: Rendering.Text,
+  render: (stored) => stored.toString('latin1'),
+};
+const HEX: ValueType = { rendering: Rendering.Hex, render: (stored) => stored.toString('hex') };
 const SIGNED: ValueType = {
-  rendering: 'signed',
+  rendering: Rendering.Signed,
   isBare: true,
   render: (stored) => String(signed(stored)),
 };
 
 /** For a binary column that holds text, as older writers store it. */
 export const BINARY_TEXT: ValueType = {
-  rendering: 'ascii',
+  rendering: Rendering.Ascii,
   render: (stored) => stored.toString(isUtf8(stored) ? 'latin1' : 'hex'),
 };
 
 const UNANNOTATED: Record<string, ValueType> = {
-  BOOLEAN: { rendering: 'boolean', isBare: true, render: (stored) => String(stored[0] !== 0) },
+  BOOLEAN: {
+    rendering: Rendering.Boolean,
+    isBare: true,
+    render: (stored) => String(stored[0] !== 0),
+  },
   INT32: SIGNED,
   INT64: SIGNED,
   INT96: {
@@ -99,9 +106,13 @@ const UNANNOTATED: Record<string, ValueType> = {
       return timestampText(days * DAY_NANOS + stored.readBigInt64LE(), 9) + 'Z';
     },
   },
-  FLOAT: { rendering: 'real', isBare: true, render: (stored) => floatText(stored.readFloatLE()) },
+  FLOAT: {
+    rendering: Rendering.Real,
+    isBare: true,
+    render: (stored) => floatText(stored.readFloatLE()),
+  },
   DOUBLE: {
-    rendering: 'real',
+    rendering: Rendering.Real,
     isBare: true,
     render: (stored) => doubleText(stored.readDoubleLE()),
   },
@@ -114,7 +125,7 @@ function integerType(meaning: LogicalType): ValueType | undefined {
     case 'INTEGER':
       if (meaning.isSigned) return SIGNED;
       return {
-        rendering: 'unsigned',
+        rendering: Rendering.Unsigned,
         isBare: true,
         render: (stored) => String(BigInt.asUintN(stored.length * 8, signed(stored))),
       };
@@ -126,14 +137,14 @@ function integerType(meaning: LogicalType): ValueType | undefined {
         render: (stored) => new Decimal(signed(stored), meaning.scale).toString(),
       };
     case 'DATE':
-      return { rendering: 'date', render: orInfinity((days) => dateText(Number(days))) };
+      return { rendering: Rendering.Date, render: orInfinity((days) => dateText(Number(days))) };
     case 'TIME':
     case 'TIMESTAMP': {
       const [digits, zone] = [UNIT_DIGITS[meaning.unit], meaning.isAdjustedToUTC ? 'Z' : ''];
       if (meaning.type === 'TIME')
         return { digits, render: (stored) => timeText(signed(stored), digits) + zone };
       return {
-        rendering: zone ? 'utc timestamp' : 'timestamp',
+        rendering: zone ? Rendering.UtcTimestamp : Rendering.Timestamp,
         digits,
         render: orInfinity((units) => timestampText(units, digits) + zone),
       };
@@ -153,7 +164,7 @@ function bytesType(meaning: LogicalType, length?: number): ValueType | undefined
   if (type === 'UUID' && length === 16) {
     const groups = /(.{8})(.{4})(.{4})(.{4})/;
     return {
-      rendering: 'uuid',
+      rendering: Rendering.Uuid,
       render: (stored) => HEX.render(stored).replace(groups, '$1-$2-$3-$4-'),
     };
   }

@@ -5,24 +5,26 @@ import { BloomstreamError, withPlace } from '../base/errors';
 import { fingerprint } from '../base/fingerprint';
 import { MIB } from '../base/limits';
 import { eachLine } from '../base/lines';
+import { logInfo, status, warn } from '../base/log';
 import { packagePath } from '../base/paths';
-import { status, logInfo, warn } from '../base/log';
 import { escapeField, joinFields, unescapeField } from '../base/text';
-import { openEngine } from './engines';
 import type { Counters, Engine, EngineOptions, Step } from '../engines/engine';
 import type { Entry } from '../files/file-system';
-import { totalRemark } from '../table/text-chunks';
-import { Rejects } from './rejects';
+import type { HadoopFiles } from '../files/hadoop';
 import { isUrl } from '../hadoop/protocol';
-import { SHORT_ROWS, TOTAL_ROWS } from '../streaming/protocol';
 import type { LineKind } from '../streaming/extract';
+import { SHORT_ROWS, TOTAL_ROWS } from '../streaming/protocol';
+import { totalRemark } from '../table/text-chunks';
 import { Datasets, internalTable } from './datasets';
+import { planExtract } from './extract';
 import { Journal, type Finished } from './journal';
-import { describeStep, type StepMetrics } from './metrics';
+import type { TaskMemory } from './memory';
+import { describeStep, metricsOf, type StepMetrics } from './metrics';
 import { planStep, type Settings } from './plan';
+import { openEngine } from './platform';
+import { Rejects } from './rejects';
 import { bytesIn, fetchParts, listParts, requireParts } from './remote-output';
 import { runScript } from './script';
-import { planExtract } from './extract';
 import { isUsers, parseStep, sideNames, usersPrograms, type StepWords } from './step-words';
 import type { Workspace } from './workspace';
 
@@ -34,15 +36,12 @@ function settingText(setting: unknown): string {
 /** Up to this size, reading an output costs less than the step that would spare the client it. */
 const SMALL_BYTES = MIB;
 
-/** Steps write beside a result that is to lie on the cluster. A `file://` one is this machine's. */
-function remoteScratchOf(
-  { files, host, options: { output = '' } }: Workspace,
-  { engine }: EngineOptions,
-  id: string,
-): string | undefined {
-  const stays = engine !== 'local' && isUrl(output) && !/^file:/i.test(output) && !host.dryRun;
-  return stays ? files.hadoop.hiddenBeside(output, id) : undefined;
-}
+/** Warnings that are due once, when a step first has that counter. */
+const COUNTER_WARNINGS = {
+  [SHORT_ROWS]:
+    'some rows have fewer fields than their table, and were read from the left; --strict names the first',
+  [TOTAL_ROWS]: totalRemark('a file of the input'),
+};
 
 /** Runs the steps that job scripts ask for, on one engine. */
 export class Chain {
@@ -51,6 +50,10 @@ export class Chain {
   readonly steps: StepMetrics[] = [];
   /** Called with each step's name before it runs; it may refuse by throwing. */
   beforeStep: (name: string) => Promise<void> = () => Promise.resolve();
+  /** It may refuse a step too. */
+  taskMemory: TaskMemory = () => 0;
+  protected readonly scriptVariables = { BLOOMSTREAM_DRY_RUN: '' };
+  private readonly cluster: HadoopFiles;
   private scratchMade: boolean;
 
   static async open(
@@ -59,25 +62,28 @@ export class Chain {
     folder: string,
     resume: boolean,
   ): Promise<Chain> {
-    const { host } = workspace;
+    const { host, platform, files } = workspace;
     const journal = new Journal(host.mkdir(folder), options.engine, resume);
     const { id, inherited: resumed } = journal;
-    const remoteScratch = remoteScratchOf(workspace, options, id);
-    const engine = await openEngine({ options, host, folder, id, resumed, remoteScratch }, () =>
-      workspace.files.hadoop.hdfs(),
+    const remoteScratch = workspace.remoteScratch(options, id);
+    const engine = await openEngine(
+      platform,
+      { options, host, folder, id, resumed, remoteScratch },
+      files.hadoop,
     );
-    return new Chain(workspace, engine, journal, folder, remoteScratch);
+    return new this(workspace, engine, journal, folder, remoteScratch);
   }
 
-  private constructor(
+  constructor(
     readonly workspace: Workspace,
     readonly engine: Engine,
     private readonly journal: Journal,
     private readonly folder: string,
     private readonly remoteScratch: string | undefined,
   ) {
+    this.cluster = workspace.files.hadoop;
     this.scratchMade = journal.inherited;
-    this.datasets = new Datasets(engine, workspace, folder);
+    this.datasets = new Datasets(engine, workspace.host, this.cluster, folder);
     this.rejects = new Rejects(workspace);
   }
 
@@ -88,7 +94,7 @@ export class Chain {
   /** Runs jobs/NAME.sh, or the script at a path. The script and each of our tasks can read `settings`. */
   run(name: string, settings: object = {}): Promise<void> {
     const path = name.includes('/') ? name : packagePath('jobs', `${name}.sh`);
-    return runScript(path, this.workspace.host, (words) =>
+    return runScript(path, this.scriptVariables, this.workspace.signal, (words) =>
       this.answer(words, settings as Settings),
     );
   }
@@ -101,7 +107,7 @@ export class Chain {
     return this.steps.find(({ name }) => name === step)?.counters ?? {};
   }
 
-  /** Makes a local file of tidy rows a dataset. `stamp` changes when its content does. */
+  /** Makes a local file of rows in the internal format a dataset. `stamp` changes when its content does. */
   provide(
     name: string,
     path: string,
@@ -120,7 +126,7 @@ export class Chain {
   async step(words: StepWords, settings: Settings = {}): Promise<void> {
     if (isUsers(words.map)) words = { ...words, from: await this.asLines(words.from) };
     const { name, from, columns } = words;
-    const { options, host } = this.workspace;
+    const { options } = this.workspace;
     const read = [...from, ...sideNames(words)].map((each) => this.datasets.table(each));
     const mark = fingerprint(
       version,
@@ -132,49 +138,28 @@ export class Chain {
       read.map((table) => table.fingerprint),
     );
 
-    let finished = await this.finishedEarlier(name);
-    const resumed = finished?.fingerprint === mark;
-    if (!finished || !resumed) {
-      if (finished) logInfo(`${name}: the input or the options have changed, so it runs again`);
-      if (!host.dryRun) await this.beforeStep(name);
-      finished = await this.execute(words, settings, mark);
-    }
-    const { output, counters, seconds, shuffledBytes, peakMemoryBytes } = finished;
-    const metrics = { name, seconds, shuffledBytes, peakMemoryBytes, counters };
+    const finished = await this.complete(words, settings, mark);
+    const { output, counters } = finished;
     this.datasets.addOutput(internalTable(name, output, columns, mark), output);
-    this.steps.push(metrics);
-    if (host.dryRun) return;
-
-    logInfo(resumed ? `${name}: finished in an earlier run, skipped` : describeStep(metrics));
-    if (
-      counters[SHORT_ROWS] > 0 &&
-      !this.steps.slice(0, -1).some((step) => step.counters[SHORT_ROWS])
-    ) {
-      warn(
-        'some rows have fewer fields than their table, and were read from the left; --strict names the first',
-      );
-    }
-    if (
-      counters[TOTAL_ROWS] > 0 &&
-      !this.steps.slice(0, -1).some((step) => step.counters[TOTAL_ROWS])
-    )
-      warn(totalRemark('a file of the input'));
-    if (counters.rejected > 0) {
-      const sources = from.flatMap((each) =>
-        this.datasets.table(each).files.map(({ source }) => source),
-      );
-      const notes = this.staysOnCluster(name)
-        ? await this.fetchExtracted(name, 'notes')
-        : await this.datasets.parts(name);
-      this.rejects.record(notes, sources);
-    }
+    for (const [counter, warning] of Object.entries(COUNTER_WARNINGS))
+      if (counters[counter] > 0 && !this.steps.some((step) => step.counters[counter]))
+        warn(warning);
+    this.steps.push(metricsOf(name, finished));
+    if (!counters.rejected) return;
+    const sources = from.flatMap((each) =>
+      this.datasets.table(each).files.map(({ source }) => source),
+    );
+    const audits = await (this.staysOnCluster(name)
+      ? this.fetchExtracted(name, 'notes')
+      : this.datasets.parts(name));
+    this.rejects.record(audits, sources);
   }
 
-  /** A user's own mapper knows no tickets, so a step of ours first reads such tables out. */
+  /** A user's own mapper knows no split descriptors, so a step of ours first reads such tables out. */
   private async asLines(names: string[]): Promise<string[]> {
     const fed = [];
     for (const name of names) {
-      const isFed = this.datasets.table(name).files.every(({ stretches }) => !stretches);
+      const isFed = this.datasets.table(name).files.every(({ splits }) => !splits);
       fed.push(isFed ? name : `${name}-lines`);
       if (!isFed && !this.datasets.has(`${name}-lines`))
         await this.step({
@@ -196,7 +181,7 @@ export class Chain {
 
   /** The files of a dataset that stays on the cluster. */
   remoteParts(name: string): Promise<Entry[]> {
-    return requireParts(this.datasets.output(name)?.path ?? '', this.workspace);
+    return requireParts(this.datasets.output(name)?.path ?? '', this.cluster);
   }
 
   /** Takes one kind of line out of such a dataset, in a step of its own. */
@@ -213,15 +198,14 @@ export class Chain {
       { engine, host: workspace.host, folder },
     );
     const finished = await this.runStep(step, '');
-    const { counters, seconds, shuffledBytes, peakMemoryBytes } = finished;
-    this.steps.push({ name, seconds, shuffledBytes, peakMemoryBytes, counters });
-    return { ...finished, parts: await requireParts(finished.output.path, workspace) };
+    this.steps.push(metricsOf(name, finished));
+    return { ...finished, parts: await requireParts(finished.output.path, this.cluster) };
   }
 
-  /** Local files with the few lines that a sieve keeps. */
+  /** Local files with the few lines of one kind. */
   async fetchExtracted(dataset: string, kind: LineKind): Promise<string[]> {
     const { output } = await this.extract(dataset, kind);
-    return fetchParts(output.path, this.folder, this.workspace);
+    return fetchParts(output.path, this.folder, this.cluster);
   }
 
   /** With `keep`, what a later run can resume from stays. */
@@ -230,7 +214,7 @@ export class Chain {
       await this.engine.close(keep);
     } finally {
       if (this.remoteScratch !== undefined && this.scratchMade && !keep)
-        await (await this.workspace.files.hadoop.hdfs()).remove(this.remoteScratch);
+        await (await this.cluster.hdfs()).remove(this.remoteScratch);
     }
   }
 
@@ -238,7 +222,7 @@ export class Chain {
   private async finishedEarlier(name: string): Promise<Finished | undefined> {
     const finished = this.journal.find(name);
     if (!finished || !isUrl(finished.output.path)) return finished;
-    const parts = await listParts(finished.output.path, this.workspace);
+    const parts = await listParts(finished.output.path, this.cluster);
     return parts && bytesIn(parts) === finished.output.bytes ? finished : undefined;
   }
 
@@ -278,30 +262,45 @@ export class Chain {
     return unescapeField(least ?? '');
   }
 
-  private async execute(words: StepWords, settings: Settings, mark: string): Promise<Finished> {
-    const { host } = this.workspace;
+  protected plan(words: StepWords, settings: Settings): Promise<Step> {
+    const {
+      datasets,
+      folder,
+      taskMemory,
+      workspace: { host, options },
+    } = this;
+    return planStep(words, settings, { datasets, host, options, folder, taskMemory });
+  }
+
+  /** Runs a step, unless an earlier run finished it with the same fingerprint. */
+  protected async complete(words: StepWords, settings: Settings, mark: string): Promise<Finished> {
     const { name } = words;
-    if (host.dryRun) host.print(`# ${name}`);
-    else this.journal.record(name);
+    const earlier = await this.finishedEarlier(name);
+    if (earlier?.fingerprint === mark) {
+      logInfo(`${name}: finished in an earlier run, skipped`);
+      return earlier;
+    }
+    if (earlier) logInfo(`${name}: the input or the options have changed, so it runs again`);
+    await this.beforeStep(name);
+    this.journal.record(name);
     status(`${name}: starting`);
-    const step = await planStep(words, settings, this.datasets, this.workspace, this.folder);
-    const finished = await this.runStep(step, mark);
-    if (!host.dryRun) this.journal.record(name, finished);
+    const finished = await this.runStep(await this.plan(words, settings), mark);
+    this.journal.record(name, finished);
+    logInfo(describeStep(metricsOf(name, finished)));
     return finished;
   }
 
   private async runStep(step: Step, mark: string): Promise<Finished> {
-    const { workspace, remoteScratch } = this;
+    const { cluster, remoteScratch } = this;
     const started = performance.now();
     try {
       if (remoteScratch !== undefined) {
-        await (await workspace.files.hadoop.hdfs()).mkdirPrivate(remoteScratch);
+        await (await cluster.hdfs()).mkdir(remoteScratch, true);
         this.scratchMade = true;
       }
       const result = await this.engine.run(step, (text) => status(`${step.name}: ${text}`));
       const { path } = result.output;
-      if (isUrl(path) && !workspace.host.dryRun)
-        result.output = { path, bytes: bytesIn(await requireParts(path, workspace)) };
+      if (isUrl(path)) result.output = { path, bytes: bytesIn(await requireParts(path, cluster)) };
       const seconds = Math.round(performance.now() - started) / 1000;
       return { ...result, fingerprint: mark, seconds };
     } catch (error) {

@@ -3,12 +3,13 @@ import { eachLine, fileChunks } from '../base/lines';
 import { logInfo } from '../base/log';
 import { joinFields } from '../base/text';
 import { plural } from '../base/units';
-import type { Chain } from './chain';
-import type { Outcome } from './job';
-import { writeResult, type Written } from '../outputs/result';
-import { keepInPlace } from './in-place';
 import { RESULT } from '../files/marker';
 import { sortFile } from '../host/sort';
+import { schemaOf } from '../inputs/schema';
+import { writeResult, type Written } from '../outputs/result';
+import type { Chain } from './chain';
+import { keepInPlace } from './in-place';
+import type { Outcome } from './job';
 
 export interface Delivery {
   dataset: string;
@@ -29,11 +30,11 @@ async function resultChunks(
   chain: Chain,
   { dataset, rejected, sortUpTo = Infinity }: Delivery,
 ): Promise<Iterable<Buffer>> {
-  // Notes count in an output's size, and only those of rejected rows amount to much.
+  // An output's size includes its audit records, which are few unless rows were rejected.
   const isLarge = rejected === 0 && (chain.datasets.output(dataset)?.bytes ?? 0) > 2 * sortUpTo;
   if (sortUpTo === 0 || isLarge) return chain.datasets.chunks(dataset);
   const file = await chain.datasets.file(dataset);
-  if (statSync(file).size <= sortUpTo) await sortFile(file, chain.workspace.host.signal);
+  if (statSync(file).size <= sortUpTo) await sortFile(file, chain.workspace.signal);
   return fileChunks(file);
 }
 
@@ -61,7 +62,8 @@ async function write(chain: Chain, delivery: Delivery): Promise<Written> {
   const kept = without && ((fields: string[]) => fields.filter((_, i) => !without.includes(i)));
   const shape = delivery.shape ?? kept;
   const chunks = await resultChunks(chain, delivery);
-  return writeResult(shape ? shaped(chunks, shape) : chunks, columns, chain.workspace);
+  const schema = schemaOf(chain.datasets.files, columns);
+  return writeResult({ chunks: shape ? shaped(chunks, shape) : chunks, schema }, chain.workspace);
 }
 
 /** Hands a dataset to the user as a table: on stdout, or as `result.tsv` in the output folder. */

@@ -1,41 +1,52 @@
+/** Gives splits to the tasks that read them themselves. */
 import { availableParallelism } from 'node:os';
+import { join } from 'node:path';
 import { MIB } from '../base/limits';
 import { roundUp, sum } from '../base/units';
-import { defaultTasks } from '../engines/engine';
-import type { TableFile } from '../inputs/table';
-import { ticketLine, type Ticket } from '../streaming/descriptors';
+import { defaultTasks, type Data } from '../engines/engine';
+import type { SizedSplit } from '../files/splits';
+import type { Host } from '../host/host';
+import { descriptorLine, type Descriptor } from '../streaming/descriptors';
 
 /** A task is given about this much of a large table, so that a failed one costs little. */
-const TASK_BYTES = 256 * MIB;
+export const TASK_BYTES = 256 * MIB;
 
-export function ticketTasks(bytes: number, mappers?: number): number {
+export function taskCountFor(bytes: number, mappers?: number): number {
   return mappers ?? roundUp(bytes / TASK_BYTES, defaultTasks(bytes, availableParallelism()));
 }
 
-/** Deals the stretches of files to tasks, in order and about evenly. Returns each task's tickets. */
-export function dealTickets(
-  files: TableFile[],
-  mappers?: number,
-): { lines: string[]; bytes: number }[] {
-  const stretches = files.flatMap(({ source, stretches: own = [] }) =>
-    own.map((each) => ({ ...each, id: source.id ?? 0 })),
-  );
-  const total = sum(stretches.map(({ bytes }) => bytes));
-  const tasks = ticketTasks(total, mappers);
-  const dealt = new Map<number, { tickets: Ticket[]; bytes: number }>();
+/**
+ * Shares splits among so many tasks, in order and about evenly, and writes each task's descriptors as a
+ * file in `folder`. Returns the files' names, each with the work in it.
+ */
+export function writeDescriptors(
+  host: Host,
+  folder: string,
+  splits: (Descriptor & SizedSplit)[],
+  tasks: number,
+): Data[] {
+  const total = sum(splits.map(({ bytes }) => bytes));
+  const shares = new Map<number, { descriptors: Descriptor[]; bytes: number }>();
   let before = 0;
-  for (const { bytes, ...ticket } of stretches) {
+  for (const { bytes, ...split } of splits) {
     const task = Math.min(tasks - 1, Math.floor(((before + bytes / 2) * tasks) / (total || 1)));
-    const share = dealt.get(task) ?? { tickets: [], bytes: 0 };
-    const last = share.tickets.at(-1);
-    if (last?.id === ticket.id && last.end === ticket.start) last.end = ticket.end;
-    else share.tickets.push(ticket);
+    const share = shares.get(task) ?? { descriptors: [], bytes: 0 };
+    const last = share.descriptors.at(-1);
+    if (last?.id === split.id && last.end === split.start) last.end = split.end;
+    else share.descriptors.push(split);
     share.bytes += bytes;
     before += bytes;
-    dealt.set(task, share);
+    shares.set(task, share);
   }
-  return [...dealt.values()].map(({ tickets, bytes }) => ({
-    lines: tickets.map(ticketLine),
-    bytes,
-  }));
+  const texts = [...shares.values()].map(({ descriptors }) =>
+    descriptors.map(descriptorLine).join('\n'),
+  );
+  // Hadoop numbers its tasks by their inputs' sizes, so files of one length keep the splits' order.
+  const longest = texts.reduce((most, { length }) => Math.max(most, length), 0);
+  host.remove(folder);
+  host.mkdir(folder);
+  return [...shares.values()].map(({ bytes }, task) => {
+    host.write(join(folder, `task-${task}`), texts[task].padEnd(longest).split('\n'));
+    return { path: `task-${task}`, bytes };
+  });
 }

@@ -1,33 +1,35 @@
 import { ensure } from '../base/errors';
 import { eachLine } from '../base/lines';
 import { isHidden } from '../base/paths';
+import { readRange } from '../base/read';
 import { formatBytes, plural, sum } from '../base/units';
 import type { Check } from '../engines/engine';
-import { listGiven } from '../files/file-system';
+import type { Files } from '../files';
+import { listExisting } from '../files/file-system';
 import { Destination } from '../outputs/destination';
+import type { OutputOptions } from '../outputs/flags';
 import type { Chain } from './chain';
-import type { Workspace } from './workspace';
 
 /** Enough tasks that each worker of a small cluster is likely to get one. */
 const PROBES = 6;
 
-function inputCheck(path: string, { files }: Workspace): Check {
+function inputCheck(path: string, files: Files): Check {
   const run = async (): Promise<string> => {
-    const entries = await listGiven(files.of(path), path);
+    const entries = await listExisting(files.of(path), path);
     const filled = entries.filter(
       ({ kind, name, bytes }) => kind === 'file' && bytes > 0 && !isHidden(name),
     );
     ensure(filled.length > 0, `${path} is empty: it has no file to read`);
-    await files.of(path).range(filled[0].path, 0, 1);
+    await readRange(files.of(path).reader(filled[0].path), 0, 1);
     const bytes = formatBytes(sum(filled.map((file) => file.bytes)));
     return `${path} can be read: ${plural(filled.length, 'file')}, ${bytes}`;
   };
   return { subject: 'input', run };
 }
 
-function outputCheck(path: string, { files, options }: Workspace): Check {
+function outputCheck(path: string, files: Files, overwrite = false): Check {
   const run = async (): Promise<string> => {
-    await new Destination(files, path, options.overwrite ?? false).check();
+    await new Destination(files, path, overwrite).check();
     await files.of(path).checkWritable(path);
     return `${path} can be written`;
   };
@@ -37,13 +39,11 @@ function outputCheck(path: string, { files, options }: Workspace): Check {
 /** Of the paths that a job is to be given. They change nothing. */
 export function pathChecks(
   inputs: string[],
-  output: string | undefined,
-  workspace: Workspace,
+  { output, overwrite }: OutputOptions,
+  files: Files,
 ): Check[] {
-  return [
-    ...inputs.map((path) => inputCheck(path, workspace)),
-    ...(output === undefined ? [] : [outputCheck(output, workspace)]),
-  ];
+  const checks = inputs.map((path) => inputCheck(path, files));
+  return output === undefined ? checks : [...checks, outputCheck(output, files, overwrite)];
 }
 
 /** Runs a real job, as nothing else can tell what a task finds on a worker. */

@@ -2,7 +2,7 @@ import { grouped, pick, text, toggle, type Values } from '../base/flags';
 import type { EngineOptions } from '../engines/engine';
 import { ENGINE_FLAGS, engineOptions, RUNNING } from '../engines/flags';
 import { READING_FLAGS, type TableOptions } from '../inputs/infer/flags';
-import { OUTPUT_FLAGS } from '../outputs/flags';
+import { OUTPUT_FLAGS, type OutputOptions } from '../outputs/flags';
 
 /** What every job's command takes. */
 export const JOB_FLAGS = {
@@ -18,7 +18,7 @@ export const JOB_FLAGS = {
 };
 
 /** How a job runs, and where its result goes; what it computes is in its settings. */
-export interface JobOptions extends EngineOptions, Values<typeof OUTPUT_FLAGS> {
+export interface JobOptions extends EngineOptions, OutputOptions {
   resume?: boolean;
   dryRun?: boolean;
   strict?: boolean;

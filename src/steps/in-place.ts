@@ -26,7 +26,7 @@ export async function keepInPlace(
 
   const fits = (datasets.output(dataset)?.bytes ?? 0) <= sortUpTo;
   let extracted = await chain.extract(dataset, fits ? 'sortable' : 'rows', without);
-  // Only without their notes do the rows show their size.
+  // The rows' own size is known only now that the audit records are out.
   const bytes = extracted.output.bytes;
   if (!fits && bytes > 0 && bytes <= sortUpTo)
     extracted = await chain.extract(dataset, 'sortable', without);

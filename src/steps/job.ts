@@ -2,10 +2,10 @@ import { BloomstreamError } from '../base/errors';
 import { interruptible } from '../base/interrupt';
 import { clearStatus, logInfo, warn } from '../base/log';
 import { stdout } from '../base/writer';
-import { StepError } from '../engines/task-log';
+import { StepError } from '../host/failures';
 import { Chain } from './chain';
-import { printResults } from './dry-run';
 import type { JobOptions } from './flags';
+import type { TaskMemory } from './memory';
 import { writeMetrics } from './metrics';
 import { Workspace } from './workspace';
 
@@ -16,7 +16,7 @@ export interface Outcome {
   summary?: string;
 }
 
-/** Puts the result together, in the workspace's draft or on stdout. A dry run leaves it out. */
+/** Puts the result together, in the temporary output or on stdout. A dry run leaves it out. */
 export type Finish = (rejected: number) => Promise<Outcome>;
 
 /** What a command does around its script. */
@@ -50,24 +50,22 @@ export async function closeChain(
 export async function runJob(
   job: Job,
   options: JobOptions,
+  taskMemory: TaskMemory,
   signal = interruptible(),
 ): Promise<void> {
-  const workspace = await Workspace.open(job.name, options, signal);
-  const { host } = workspace;
+  const workspace = await new Workspace(job.name, options, signal).open();
   let chain: Chain | undefined;
   let [keep, succeeded] = [false, false];
   try {
     chain = await Chain.open(workspace, options, workspace.resumable, options.resume ?? false);
+    chain.taskMemory = taskMemory;
     const finish = await job.run(chain);
     clearStatus();
-    if (host.dryRun) await printResults(chain, job.results);
-    else {
-      const { header, summary } = await finish(await chain.rejects.report());
-      if (options.metrics) writeMetrics(options.metrics, chain.steps);
-      await workspace.publish(header);
-      if (summary !== undefined) stdout.line(summary);
-      stdout.flush();
-    }
+    const { header, summary } = await finish(await chain.rejects.report());
+    if (options.metrics) writeMetrics(options.metrics, chain.steps);
+    await workspace.publish(header);
+    if (summary !== undefined) stdout.line(summary);
+    stdout.flush();
     succeeded = true;
   } catch (error) {
     // A run that was asked to resume does not throw away what it was to resume from.
@@ -78,7 +76,7 @@ export async function runJob(
     throw error;
   } finally {
     await closeChain(chain, keep, succeeded);
-    if (host.dryRun && succeeded) host.remove(workspace.folder);
+
     await workspace.close(keep);
   }
 }

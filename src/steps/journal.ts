@@ -1,12 +1,12 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { readJson, writeJson } from '../base/json-file';
+import { readJson, writeJson } from '../base/replace';
 import type { EngineName, StepResult } from '../engines/engine';
 import { bytesOf } from '../files/splits';
 import { isUrl } from '../hadoop/protocol';
 
-/** Something that tidies temporary folders may have been at these engines' outputs. */
+/** These engines keep outputs on this machine, where a cleaner of temporary folders may remove them. */
 const KEEP_OUTPUT_HERE: EngineName[] = ['local', 'spark'];
 
 export interface Finished extends StepResult {
@@ -52,7 +52,7 @@ export class Journal {
     return isUrl(path) || (existsSync(path) && bytesOf(path) === bytes) ? finished : undefined;
   }
 
-  /** Notes a step as finished or, without a result, as being run again. */
+  /** Records a step as finished or, without a result, as being run again. */
   record(step: string, finished?: Finished): void {
     if (finished) this.entries.steps[step] = finished;
     else delete this.entries.steps[step];

@@ -1,10 +1,6 @@
 import { statSync } from 'node:fs';
 import { MIB } from '../base/limits';
 import { sum } from '../base/units';
-import { BUILD_TASK_FLAGS, buildBytes } from '../filters/tasks/build';
-import { taskFlags } from '../streaming/task';
-import type { Settings } from './plan';
-import type { TaskWords } from './step-words';
 
 /** Node itself, a chunk of text and a batch of rows. */
 export const BASE_BYTES = 256 * MIB;
@@ -15,29 +11,22 @@ const PARQUET_BYTES = 512 * MIB;
 /** Memory for each byte of a side file, by the flag that names it. Filters are 3/4 of their base64. */
 const SIDE_FACTORS: Record<string, number> = { '--with': 4, '--shards': 0 };
 
-/**
- * What a step's hungriest task needs. Working it out also refuses filters past the limit, before
- * any task has started.
- */
+/** What a mapper sets aside beyond its side files. `args` name those by their paths. */
+export type TaskMemory = (
+  task: string,
+  args: string[],
+  settings: Record<string, unknown>,
+) => number;
+
+/** What a step's largest task needs. `pathOf` gives the side file that an argument stands for. */
 export function memoryFor(
-  [task, ...args]: TaskWords,
-  settings: Settings,
+  args: string[],
   pathOf: (word: string) => string | undefined,
   readsParquet: boolean,
 ): number {
   const sides = args.map((word, i) => {
-    const path = pathOf(word);
-    return path === undefined ? 0 : statSync(path).size * (SIDE_FACTORS[args[i - 1]] ?? 0.8);
+    const stats = statSync(pathOf(word) ?? '', { throwIfNoEntry: false });
+    return (stats?.size ?? 0) * (SIDE_FACTORS[args[i - 1]] ?? 0.8);
   });
-  const filters =
-    task === 'build'
-      ? buildBytes(
-          taskFlags(
-            args.map((word) => pathOf(word) ?? word),
-            BUILD_TASK_FLAGS,
-            settings,
-          ),
-        )
-      : 0;
-  return BASE_BYTES + sum(sides) + filters + (readsParquet ? PARQUET_BYTES : 0);
+  return BASE_BYTES + sum(sides) + (readsParquet ? PARQUET_BYTES : 0);
 }

@@ -1,14 +1,20 @@
 import { statSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { UsageError } from '../base/errors';
-import { readHead } from '../base/lines';
+import { readHead } from '../base/read';
 import { formatBytes, formatCount } from '../base/units';
 import type { StepResult } from '../engines/engine';
 import type { Files } from '../files';
+import type { OutputOptions } from '../outputs/flags';
 
 export interface StepMetrics extends Omit<StepResult, 'output'> {
   name: string;
   seconds: number;
+}
+
+export function metricsOf(name: string, step: Omit<StepMetrics, 'name'>): StepMetrics {
+  const { seconds, shuffledBytes, peakMemoryBytes, counters } = step;
+  return { name, seconds, shuffledBytes, peakMemoryBytes, counters };
 }
 
 /** A finished step, in one line of progress. */
@@ -22,12 +28,18 @@ export function describeStep({ name, seconds, shuffledBytes, counters }: StepMet
 }
 
 /** Refuses, before any step runs, a file that could not be written or should not be. */
-export function checkMetricsFile(path: string, output: string | undefined, files: Files): void {
+export function checkMetricsFile(
+  path: string,
+  { output, file }: OutputOptions,
+  files: Files,
+): void {
   const refuse = (reason: string): never => {
     throw new UsageError(`--metrics: ${reason}`);
   };
   if (output !== undefined && files.isInside(path, output))
     refuse(`${path} would be lost when the output ${output} is replaced; choose a file outside it`);
+  if (file !== undefined && files.isInside(path, file))
+    throw new UsageError(`--metrics and --file both name ${file}`);
   if (!statSync(dirname(path), { throwIfNoEntry: false })?.isDirectory())
     refuse(`there is no folder ${dirname(path)}`);
   const earlier = statSync(path, { throwIfNoEntry: false });

@@ -3,10 +3,11 @@ import { ensure } from '../base/errors';
 import { packagePath } from '../base/paths';
 import type { Step, Task } from '../engines/engine';
 import { isUrl, SERVER_JAR } from '../hadoop/protocol';
+import type { Host } from '../host/host';
 import type { Datasets } from './datasets';
-import { memoryFor, SERVER_BYTES } from './memory';
+import type { JobOptions } from './flags';
+import { memoryFor, SERVER_BYTES, type TaskMemory } from './memory';
 import { isUsers, sideNames, type StepWords, type TaskWords } from './step-words';
-import type { Workspace } from './workspace';
 
 /** A job's settings: the typed values of its flags, and what its planning has added. */
 export type Settings = Record<string, unknown>;
@@ -23,13 +24,20 @@ export function withFileServer(step: Step): Step {
   return { ...step, sideFiles, memoryBytes: step.memoryBytes + SERVER_BYTES };
 }
 
-/** From a script's words to all that an engine needs. It writes side files into `folder`. */
+interface Planning {
+  datasets: Datasets;
+  host: Host;
+  options: Pick<JobOptions, 'mappers' | 'strict'>;
+  /** Where side files are written. */
+  folder: string;
+  taskMemory: TaskMemory;
+}
+
+/** From a script's words to all that an engine needs. */
 export async function planStep(
   words: StepWords,
   settings: Settings,
-  datasets: Datasets,
-  { host, options }: Workspace,
-  folder: string,
+  { datasets, host, options, folder, taskMemory }: Planning,
 ): Promise<Step> {
   const { sources, inputs, sideFiles } = await datasets.onEngine(words.from, options.mappers);
   const unnamed = sources.find(({ width }) => width === 0);
@@ -57,6 +65,12 @@ export async function planStep(
   const pathOf = (word: string): string | undefined =>
     word.startsWith('@') ? sideFiles.get(sideFileName(word)) : undefined;
   const readsParquet = sources.some(({ parquet }) => parquet);
+  const [mapper, ...args] = words.map;
+  const ownBytes = taskMemory(
+    mapper,
+    args.map((word) => pathOf(word) ?? word),
+    settings,
+  );
   const step = {
     name: words.name,
     inputs,
@@ -69,7 +83,7 @@ export async function planStep(
     reducer: words.reduce && task('reducers', words.reduce),
     sortFields: words.sortFields,
     sideFiles,
-    memoryBytes: memoryFor(host.dryRun ? [''] : words.map, settings, pathOf, readsParquet),
+    memoryBytes: memoryFor(args, pathOf, readsParquet) + ownBytes,
   };
   const readsUrls =
     sources.some(({ data = '' }) => isUrl(data)) ||

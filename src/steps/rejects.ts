@@ -7,10 +7,10 @@ import { joinFields, printable, unescapeField } from '../base/text';
 import { formatCount, plural } from '../base/units';
 import { writeFile, Writer } from '../base/writer';
 import { childOf } from '../files/file-system';
-import type { Source } from '../table/layout';
-import { auditRecords } from './output-lines';
-import type { Workspace } from './workspace';
 import { sortFile } from '../host/sort';
+import type { OutputContext } from '../outputs/result';
+import { auditRecords } from '../streaming/control';
+import type { Source } from '../table/layout';
 
 export const REJECTED = 'rejected.tsv';
 const SHOWN = 3;
@@ -25,11 +25,11 @@ interface Tally {
 export class Rejects {
   private readonly path: string;
 
-  constructor(private readonly workspace: Workspace) {
-    this.path = join(workspace.scratch, `rejects-${workspace.nextId()}`);
+  constructor(private readonly context: OutputContext & { options: { strict?: boolean } }) {
+    this.path = context.scratchFile();
   }
 
-  /** Takes in a step's notes. Throws if the job should not go on. */
+  /** Takes in a step's audit records. Throws if the job should not go on. */
   record(files: string[], sources: Source[]): void {
     const byId = new Map(sources.map((source) => [source.id, source]));
     const tallies = new Map<string, Tally>(
@@ -44,7 +44,7 @@ export class Rejects {
     };
 
     const splits = [];
-    for (const note of auditRecords(files)) if ('lines' in note) splits.push(note);
+    for (const audit of auditRecords(files)) if ('lines' in audit) splits.push(audit);
     const linesBefore = new Map<string, number>();
     const linesSoFar = new Map<number, number>();
     for (const { id, start, lines, rows } of splits.sort((a, b) => a.start - b.start)) {
@@ -54,17 +54,17 @@ export class Rejects {
     }
 
     const writer = Writer.create(this.path, 'a');
-    for (const note of auditRecords(files)) {
-      if ('lines' in note) continue;
-      const [{ label, parquet }, tally] = about(note.id);
-      const line = (linesBefore.get(`${note.id} ${note.start}`) ?? 0) + note.line;
-      const order = String(note.id).padStart(8, '0') + String(line).padStart(16, '0');
-      writer.line(joinFields([order, label, String(line), note.reason, note.row]));
+    for (const audit of auditRecords(files)) {
+      if ('lines' in audit) continue;
+      const [{ label, parquet }, tally] = about(audit.id);
+      const line = (linesBefore.get(`${audit.id} ${audit.start}`) ?? 0) + audit.line;
+      const order = String(audit.id).padStart(8, '0') + String(line).padStart(16, '0');
+      writer.line(joinFields([order, label, String(line), audit.reason, audit.row]));
       tally.rejected++;
       if (tally.first && tally.first.order < order) continue;
       tally.first = {
         order,
-        complaint: `${label}, ${parquet ? 'row' : 'line'} ${line}: ${note.reason}`,
+        complaint: `${label}, ${parquet ? 'row' : 'line'} ${line}: ${audit.reason}`,
       };
     }
     writer.close();
@@ -74,11 +74,11 @@ export class Rejects {
   /** Reports the rejected rows, keeps them in the result if that is a folder, and returns their number. */
   async report(): Promise<number> {
     if (!existsSync(this.path)) return 0;
-    const { options, host, draft } = this.workspace;
-    await sortFile(this.path, host.signal, ['-u', '-t', '\t', '-k1,1']);
+    const { options, signal, tempOutput } = this.context;
+    await sortFile(this.path, signal, ['-u', '-t', '\t', '-k1,1']);
     const examples: string[] = [];
     let count = 0;
-    writeFile(join(draft, REJECTED), (writer) => {
+    writeFile(join(tempOutput, REJECTED), (writer) => {
       writer.line('file\tline\treason\trow');
       eachLine(fileChunks(this.path), (entry) => {
         const [, ...fields] = entry.split('\t');
@@ -98,7 +98,7 @@ export class Rejects {
 
   private checkShare({ rows, rejected, first }: Tally): void {
     if (!first) return;
-    if (this.workspace.options.strict)
+    if (this.context.options.strict)
       throw new BloomstreamError(`${first.complaint} (--strict stops at the first bad row)`);
     if (rejected <= rows / 2) return;
     throw new BloomstreamError(

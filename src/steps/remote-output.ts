@@ -3,10 +3,9 @@ import { mkdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { ensure } from '../base/errors';
 import { sum } from '../base/units';
-import { saveStream } from '../base/writer';
-import { StepError } from '../engines/task-log';
 import { isPart, type Entry } from '../files/file-system';
-import type { Workspace } from './workspace';
+import type { HadoopFiles } from '../files/hadoop';
+import { StepError } from '../host/failures';
 
 export function bytesIn(parts: Entry[]): number {
   return sum(parts.map(({ bytes }) => bytes));
@@ -15,21 +14,21 @@ export function bytesIn(parts: Entry[]): number {
 /** In order, without the empty ones; undefined if the folder is gone. */
 export async function listParts(
   folder: string,
-  { files }: Workspace,
+  cluster: HadoopFiles,
 ): Promise<Entry[] | undefined> {
-  const parts = (await files.hadoop.list(folder))?.filter(({ name }) => isPart(name));
+  const parts = (await cluster.list(folder))?.filter(({ name }) => isPart(name));
   // Spark names its plain parts part-00000-UUID-c000.txt.
-  const packed = parts?.find(({ name }) => /\.(?!txt$)/.test(name));
+  const compressed = parts?.find(({ name }) => /\.(?!txt$)/.test(name));
   ensure(
-    !packed,
-    `the cluster compressed a step's output (${packed?.name}); mapreduce.output.fileoutputformat.compress must not be final`,
+    !compressed,
+    `the cluster compressed a step's output (${compressed?.name}); mapreduce.output.fileoutputformat.compress must not be final`,
   );
   const number = ({ name }: Entry): number => Number(/\d+/.exec(name)?.[0]);
   return parts?.filter(({ bytes }) => bytes > 0).sort((a, b) => number(a) - number(b));
 }
 
-export async function requireParts(folder: string, workspace: Workspace): Promise<Entry[]> {
-  const parts = await listParts(folder, workspace);
+export async function requireParts(folder: string, cluster: HadoopFiles): Promise<Entry[]> {
+  const parts = await listParts(folder, cluster);
   if (parts) return parts;
   throw new StepError(`a step's output, ${folder}, is not there; workers and client must share it`);
 }
@@ -38,12 +37,11 @@ export async function requireParts(folder: string, workspace: Workspace): Promis
 export async function fetchParts(
   folder: string,
   parent: string,
-  workspace: Workspace,
+  cluster: HadoopFiles,
 ): Promise<string[]> {
   const copy = join(parent, `${basename(folder)}.parts`);
   mkdirSync(copy, { recursive: true });
-  const parts = await requireParts(folder, workspace);
-  for (const { path, name } of parts)
-    await saveStream(workspace.files.hadoop.open(path), join(copy, name), workspace.host.signal);
+  const parts = await requireParts(folder, cluster);
+  for (const { path, name } of parts) await cluster.download(path, join(copy, name));
   return parts.map(({ name }) => join(copy, name));
 }

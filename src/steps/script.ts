@@ -1,7 +1,6 @@
 import type { Duplex } from 'node:stream';
 import { BloomstreamError } from '../base/errors';
 import { packagePath } from '../base/paths';
-import type { Host } from '../host/host';
 import { Child } from '../host/process';
 
 /** Each request is a count and that many words, all ended by NUL. */
@@ -19,13 +18,14 @@ async function* requests(channel: Duplex): AsyncGenerator<string[]> {
 /** Runs a job script, and answers what it asks for; see jobs/lib.sh for the other end. */
 export async function runScript(
   path: string,
-  { signal, dryRun }: Host,
+  variables: Record<string, string>,
+  signal: AbortSignal,
   answer: (words: string[]) => Promise<string>,
 ): Promise<void> {
   const env = {
     BLOOMSTREAM_CHAIN: '1',
     BLOOMSTREAM_LIB: packagePath('jobs', 'lib.sh'),
-    BLOOMSTREAM_DRY_RUN: dryRun ? '1' : '',
+    ...variables,
   };
   const child = new Child(
     { program: 'bash', args: [path], env },

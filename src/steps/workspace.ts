@@ -1,83 +1,74 @@
-import { randomBytes } from 'node:crypto';
 import { mkdirSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { BloomstreamError, UsageError } from '../base/errors';
+import { addAbortSignal } from 'node:stream';
+import { ensure, UsageError } from '../base/errors';
 import { fingerprint } from '../base/fingerprint';
 import { interruptible } from '../base/interrupt';
-import { Host } from '../host/host';
+import { coalesced, type Stream } from '../base/read';
+import type { EngineOptions } from '../engines/engine';
 import { Files } from '../files';
-import { Destination } from '../outputs/destination';
-import { checkResultPlace, protectFromResult } from '../outputs/place';
+import { openPipe } from '../files/local';
 import { writeMarker } from '../files/marker';
+import { isUrl } from '../hadoop/protocol';
+import type { Host } from '../host/host';
+import { claim, LOCK } from '../host/lock';
+import { STDIN, type InputContext } from '../inputs/open';
+import { logFormat, openTable, type Table, type TableRequest } from '../inputs/table';
+import { Destination } from '../outputs/destination';
+import { checkFree, checkResultPlace } from '../outputs/place';
+import type { OutputContext } from '../outputs/result';
 import type { JobOptions } from './flags';
-import { claim, LOCK } from './lock';
 import { checkMetricsFile } from './metrics';
+import { openHdfs, REAL } from './platform';
 
 /** What outlives a killed run; all else in the folder is made afresh. */
 const RESUMABLE = 'resumable';
 
+export function temporaryFolder(): string {
+  return mkdtempSync(join(tmpdir(), 'bloomstream-'));
+}
+
 /** One command's scratch space on this machine, and the way from there to its output. */
-export class Workspace {
-  /** In a dry run this is only a name, for the printed commands. */
-  readonly folder: string;
-  /** A folder that really exists, in a dry run too. */
-  readonly scratch: string;
+export class Workspace implements InputContext, OutputContext {
+  readonly host: Host;
+  readonly files: Files;
+  /** The folder of all that steps read and write. */
+  folder = '';
+  /** The folder of what only this process needs. It is the same one, except in a dry run. */
+  protected scratch = '';
+  private readonly destination: Destination | undefined;
   private readonly adopted = new Map<string, string>();
   private names = 0;
 
-  static async open(command: string, options: JobOptions, signal: AbortSignal): Promise<Workspace> {
-    const { output, overwrite = false, dryRun = false, metrics } = options;
-    const host = new Host(dryRun, signal);
-    const files = new Files(options, host);
+  constructor(
+    readonly command: string,
+    readonly options: JobOptions,
+    readonly signal: AbortSignal,
+    readonly platform = REAL,
+  ) {
+    const { output, overwrite = false } = options;
+    this.host = new platform.Host(signal);
+    this.files = new Files(() => openHdfs(platform, options, this.host), signal);
+    if (output !== undefined) this.destination = new Destination(this.files, output, overwrite);
+  }
+
+  /** Refuses, before any work is done, a result that could not be written, and takes a folder. */
+  async open(): Promise<this> {
+    const { command, options, files } = this;
+    const { output, metrics } = options;
     try {
-      const destination =
-        output === undefined ? undefined : new Destination(files, output, overwrite);
       const beside = output === undefined ? undefined : files.of(output).besides(output);
-      if (metrics !== undefined) checkMetricsFile(metrics, output, files);
-      await checkResultPlace(options, files);
-      // A dry run is often meant for a cluster that this machine cannot reach.
-      if (!dryRun || beside) await destination?.prepare();
+      if (metrics !== undefined) checkMetricsFile(metrics, options, files);
+      checkResultPlace(options);
+      await this.checkOutput();
       // The same command finds the same folder again, which is what lets it resume.
       const mark = fingerprint(command, output, process.cwd(), process.getuid?.());
-      return new Workspace(
-        command,
-        options,
-        host,
-        files,
-        destination,
-        beside ?? join(tmpdir(), `bloomstream-${mark}`),
-      );
+      this.takeFolder(beside ?? join(tmpdir(), `bloomstream-${mark}`));
+      return this;
     } catch (error) {
       await files.close();
       throw error;
-    }
-  }
-
-  private constructor(
-    readonly command: string,
-    readonly options: JobOptions,
-    readonly host: Host,
-    readonly files: Files,
-    private readonly destination: Destination | undefined,
-    folder: string,
-  ) {
-    const temporary = (): string => mkdtempSync(join(tmpdir(), 'bloomstream-'));
-    if (host.dryRun) {
-      // The printed commands end by removing their folder, so it must be no real run's.
-      this.folder = `${folder}-${randomBytes(3).toString('hex')}`;
-      this.scratch = temporary();
-      return;
-    }
-    const holder = claim(folder);
-    if (holder && destination) {
-      throw new BloomstreamError(
-        `another run is writing ${options.output} (${holder}); wait for it, choose another output, or remove ${folder} if it has ended`,
-      );
-    }
-    this.folder = this.scratch = holder ? temporary() : folder;
-    for (const name of readdirSync(this.folder)) {
-      if (name !== LOCK && name !== RESUMABLE) rmSync(join(this.folder, name), { recursive: true });
     }
   }
 
@@ -85,11 +76,17 @@ export class Workspace {
     return join(this.folder, RESUMABLE);
   }
 
-  /** Where the result is put together. */
-  get draft(): string {
+  get tempOutput(): string {
     const path = join(this.scratch, 'result');
     mkdirSync(path, { recursive: true });
     return path;
+  }
+
+  /** Steps write beside a result that is to lie on the cluster. A `file://` one is this machine's. */
+  remoteScratch({ engine }: EngineOptions, id: string): string | undefined {
+    const { output = '' } = this.options;
+    const stays = engine !== 'local' && isUrl(output) && !/^file:/i.test(output);
+    return stays ? this.files.hadoop.hiddenBeside(output, id) : undefined;
   }
 
   /** Lets a file that lies on the output's cluster become part of the result, under this name. */
@@ -102,32 +99,55 @@ export class Workspace {
     return this.names++;
   }
 
-  /** A user's file or folder on this machine: itself, or a copy. */
-  fetch(path: string): Promise<string> {
-    return this.files.of(path).fetch(path, join(this.scratch, `copy-${this.nextId()}`));
+  scratchFile(): string {
+    return join(this.scratch, `scratch-${this.nextId()}`);
   }
 
-  /** Throws if this command would write over something that it reads. */
+  spoolFile(_label: string): string {
+    return this.scratchFile();
+  }
+
+  pipe(path: string): Stream {
+    return coalesced(addAbortSignal(this.signal, path === STDIN ? process.stdin : openPipe(path)));
+  }
+
+  /** A user's file or folder on this machine: itself, or a copy. */
+  fetch(path: string): Promise<string> {
+    return this.files.of(path).fetch(path, this.scratchFile());
+  }
+
+  /** Opens a table by the command's flags, and says how it is read. */
+  async openTable(request: TableRequest): Promise<Table> {
+    const { format, ...table } = await openTable(request, this.options.tables, this);
+    if (!request.verbatim) logFormat(format);
+    return table;
+  }
+
   protect(input: string): void {
-    const { output, metrics } = this.options;
-    protectFromResult(input, this.options, this.files);
-    if (output !== undefined && this.files.isInside(input, output))
-      throw new UsageError(
-        `${input} is part of the output ${output}, and would be lost with it; choose another output`,
-      );
-    if (metrics !== undefined && this.files.isInside(metrics, input))
-      throw new UsageError(
-        `--metrics ${metrics} would change the input ${input}; choose another file`,
-      );
+    const { output, file, metrics } = this.options;
+    const refuse = (inner: string | undefined, outer: string | undefined, why: string): void => {
+      if (inner !== undefined && outer !== undefined && this.files.isInside(inner, outer))
+        throw new UsageError(why);
+    };
+    refuse(file, input, `writing ${file} would change the input ${input}; choose another file`);
+    refuse(
+      input,
+      output,
+      `${input} is part of the output ${output}, and would be lost with it; choose another output`,
+    );
+    refuse(
+      metrics,
+      input,
+      `--metrics ${metrics} would change the input ${input}; choose another file`,
+    );
   }
 
   async publish(header?: boolean): Promise<void> {
-    if (!this.destination || this.host.dryRun) return;
-    this.host.signal.throwIfAborted();
-    writeMarker(this.draft, { command: this.command, header, form: this.options.to }, [
-      ...this.adopted.keys(),
-    ]);
-    await this.destination.publish(this.draft, this.adopted);
+    if (!this.destination) return;
+    const { command, adopted, tempOutput } = this;
+    this.signal.throwIfAborted();
+    writeMarker(tempOutput, { command, header, form: this.options.to }, [...adopted.keys()]);
+    await this.destination.publish(tempOutput, adopted);
   }
 
   /** With `keep`, what a later run can resume from stays. */
@@ -135,6 +155,24 @@ export class Workspace {
     await this.files.close();
     const doomed = keep ? readdirSync(this.scratch).filter((name) => name !== RESUMABLE) : [''];
     for (const name of doomed) rmSync(join(this.scratch, name), { recursive: true, force: true });
+  }
+
+  protected async checkOutput(): Promise<void> {
+    const { file, overwrite } = this.options;
+    if (file !== undefined) await checkFree(file, this.files, overwrite);
+    await this.destination?.prepare();
+  }
+
+  protected takeFolder(folder: string): void {
+    const holder = claim(folder);
+    ensure(
+      !holder || !this.destination,
+      `another run is writing ${this.options.output} (${holder}); wait for it, choose another output, or remove ${folder} if it has ended`,
+    );
+    this.folder = this.scratch = holder ? temporaryFolder() : folder;
+    for (const name of readdirSync(this.folder)) {
+      if (name !== LOCK && name !== RESUMABLE) rmSync(join(this.folder, name), { recursive: true });
+    }
   }
 }
 
@@ -144,7 +182,7 @@ export async function withWorkspace<T>(
   options: JobOptions,
   work: (workspace: Workspace) => Promise<T>,
 ): Promise<T> {
-  const workspace = await Workspace.open(command, options, interruptible());
+  const workspace = await new Workspace(command, options, interruptible()).open();
   try {
     return await work(workspace);
   } finally {

@@ -1,9 +1,10 @@
 /**
- * Notes tell the client what became of the user's rows. They travel in a mapper's output, and not
- * beside it, so an attempt that fails or runs twice leaves none behind. Reducers pass them on.
+ * Audit records are the control records that tell the client what became of the user's rows. They travel
+ * in a mapper's output, so an attempt that fails or runs twice leaves none behind. Reducers pass them on.
  */
 import { isUtf8 } from 'node:buffer';
-import { LF } from '../base/lines';
+import { LF } from '../base/ascii';
+import { fileChunks } from '../base/lines';
 import { CONTROL } from '../base/text';
 
 const AUDIT = `${CONTROL}audit\t`;
@@ -19,8 +20,8 @@ export type AuditRecord =
   | (Place & { line: number; reason: string; row: string })
   | (Place & { lines: number; rows: number });
 
-export function auditLine(note: AuditRecord): string {
-  return AUDIT + JSON.stringify(note);
+export function auditLine(record: AuditRecord): string {
+  return AUDIT + JSON.stringify(record);
 }
 
 export function isAuditLine(line: string): boolean {
@@ -33,7 +34,7 @@ export function parseAuditLine(line: string): AuditRecord {
 
 const AUDIT_BYTES = Buffer.from(AUDIT);
 
-/** A step's output as stretches of rows, and the notes that stand between them. */
+/** A step's output as runs of rows, and the audit records that stand between them. */
 export function* rowsAndAudits(chunks: Iterable<Buffer>): Generator<Buffer | AuditRecord> {
   for (const chunk of chunks) {
     let start = 0;
@@ -52,4 +53,16 @@ export function rowText(row: Buffer): string {
   if (isUtf8(row)) return row.toString();
   const hex = (byte: string): string => '\\x' + byte.charCodeAt(0).toString(16).toUpperCase();
   return row.toString('latin1').replace(/[\x80-\xff]/g, hex);
+}
+
+function* chunksOf(files: string[]): Generator<Buffer> {
+  for (const file of files) yield* fileChunks(file);
+}
+
+export function* rowChunks(files: string[]): Generator<Buffer> {
+  for (const item of rowsAndAudits(chunksOf(files))) if (Buffer.isBuffer(item)) yield item;
+}
+
+export function* auditRecords(files: string[]): Generator<AuditRecord> {
+  for (const item of rowsAndAudits(chunksOf(files))) if (!Buffer.isBuffer(item)) yield item;
 }

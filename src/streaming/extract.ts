@@ -1,14 +1,16 @@
-/** Tasks that take one kind of line out of a step's output, where it lies. */
+/** Tasks that extract one kind of line from a step's output, where it lies. */
 import { readFileSync } from 'node:fs';
 import { ensure } from '../base/errors';
-import { byteLines, countLines, eachLine, lineChunks } from '../base/lines';
+import { byteLines, countLines, lineChunks } from '../base/lines';
+import { rangeReader } from '../base/read';
 import { stdout } from '../base/writer';
-import { openBytes } from './bytes';
+import { openFile } from '../files/open';
 import { auditLine, rowsAndAudits } from './control';
+import { readDescriptors } from './descriptors';
 import { count, heartbeat } from './report';
 import { stdinChunks } from './stdin';
 
-/** The side file that lists the parts. A mapper's lines name some: FIRST <TAB> END. */
+/** The side file that lists the parts. A mapper's split descriptors name some. */
 export const PARTS = 'parts.json';
 
 /** `sortable` rows go through a reducer, and come out in the order of their bytes. */
@@ -57,9 +59,9 @@ function extractPart(
   }
 }
 
-function* partChunks({ path, bytes }: { path: string; bytes: number }): Generator<Buffer> {
-  const file = openBytes(path);
-  const read = file.range(0, bytes);
+function* partChunks(path: string, bytes: number): Generator<Buffer> {
+  using file = openFile(path);
+  const read = rangeReader(file, 0, bytes);
   let total = 0;
   yield* lineChunks((target) => {
     const filled = read(target);
@@ -67,15 +69,12 @@ function* partChunks({ path, bytes }: { path: string; bytes: number }): Generato
     heartbeat(filled);
     return filled;
   });
-  file.close();
+
   ensure(total === bytes, `${path} was cut short while it was read`);
 }
 
 export function extract(kind: LineKind, index: ShardIndexer): void {
-  const parts = JSON.parse(readFileSync(PARTS, 'utf8')) as Parameters<typeof partChunks>[0][];
-  eachLine(stdinChunks(), (ticket) => {
-    const [first, end] = ticket.split('\t').map(Number);
-    for (let part = first; part < end; part++)
-      extractPart(partChunks(parts[part]), part, kind, index);
-  });
+  const paths = JSON.parse(readFileSync(PARTS, 'utf8')) as string[];
+  for (const { id, end } of readDescriptors())
+    extractPart(partChunks(paths[id], end), id, kind, index);
 }

@@ -1,59 +1,79 @@
 import { BloomstreamError } from '../base/errors';
+import { logError, warn } from '../base/log';
+import type { Chunks } from '../base/read';
 import { printable } from '../base/text';
 import { plural } from '../base/units';
 import { stdout } from '../base/writer';
 import type { Source } from '../table/layout';
-import { TableReader, type RejectLog, type Split } from '../table/reader';
+import type { Projection } from '../table/projection';
+import {
+  placeInSplit,
+  TableReader,
+  type OpenSplit,
+  type RejectLog,
+  type RowVisitor,
+} from '../table/reader';
 import { totalRemark } from '../table/text-chunks';
 import { auditLine, rowText } from './control';
 import { SHORT_ROWS, TOTAL_ROWS } from './protocol';
-import { count, heartbeat, logLine, underEngine } from './report';
-import { openAssignment, type Assignment, type TableFlags } from './sources';
+import { count, heartbeat, underEngine } from './report';
+import { openAssignment, type Assignment, type TableFlags, type Wanted } from './sources';
 
 const REJECTS_SHOWN = 20;
 
-/** A mapper's input, and the account of its rows. */
+/** A mapper's input, and the count of its rows. */
 export class Input implements RejectLog {
   /** The first of the files that it reads. All are of one table. */
   readonly source: Source;
-  private split: Pick<Split, 'source' | 'start'>;
+  private split: Pick<OpenSplit, 'source' | 'start'>;
   private rejected = 0;
+  /** Of all splits that have been read. */
+  rows = 0;
+
+  static async open(flags: TableFlags, wanted?: Wanted): Promise<Input> {
+    return new Input(flags, await openAssignment(flags, wanted));
+  }
 
   constructor(
     private readonly flags: TableFlags,
-    private readonly assignment: Assignment = openAssignment(flags),
+    private readonly assignment: Assignment,
   ) {
-    this.source = this.assignment.source;
+    this.source = assignment.source;
     this.split = { source: this.source, start: 0 };
   }
 
-  /** For each file, reads the columns that `choose` picks, by whatever means `read` likes. */
-  read(
-    choose: (source: Source) => number[],
-    read: (reader: TableReader) => Promise<void>,
-  ): Promise<void> {
-    return this.assignment.eachSplit((split) => this.readSplit(split, choose, read));
+  /** A reader for each split, of the columns that `choose` picks. It must be read before the next is asked for. */
+  async *readers(choose: (source: Source) => number[]): AsyncGenerator<TableReader> {
+    if (this.source.width === 0) this.warnEmpty();
+    for await (const split of this.assignment.splits) {
+      [this.split, this.rejected] = [split, 0];
+      const reader = new TableReader(split, choose(split.source), this);
+      yield reader;
+      this.account(reader);
+    }
   }
 
-  private async readSplit(
-    split: Split,
-    choose: (source: Source) => number[],
-    read: (reader: TableReader) => Promise<void>,
-  ): Promise<void> {
-    const { source } = split;
-    [this.split, this.rejected] = [split, 0];
-    if (source.width === 0) return this.warnEmpty();
-    const reader = new TableReader(split, choose(source), this);
-    await read(reader);
+  /** Visits the chosen values of every row. */
+  async eachRow(choose: (source: Source) => number[], visit: RowVisitor): Promise<void> {
+    for await (const reader of this.readers(choose)) await reader.eachRow(visit);
+  }
 
-    const { lines, rows } = reader;
+  /** The projected lines of every row. */
+  async *pages(choose: (source: Source) => number[], projection: Projection): Chunks {
+    for await (const reader of this.readers(choose)) yield* projection.pages(reader);
+  }
+
+  private account(reader: TableReader): void {
+    const { split } = this;
+    const { source, lines, rows } = reader;
     if (rows === 0) this.warnEmpty();
+    this.rows += rows;
     count('rows', rows);
     count('rejected', this.rejected);
     if (reader.blankRows > 0) count('blank rows', reader.blankRows);
     // The client has looked at the end of a file that it can read from there.
     if (source.id === undefined && !underEngine && reader.endsInTotal)
-      logLine(`bloomstream: warning: ${totalRemark(source.label)}`);
+      warn(totalRemark(source.label));
     else if (source.packing && reader.endsInTotal) count(TOTAL_ROWS);
     if (source.id !== undefined && lines > 0) {
       stdout.line(auditLine({ id: source.id, start: split.start, lines, rows }));
@@ -65,21 +85,21 @@ export class Input implements RejectLog {
   }
 
   reject(line: number, reason: string, bytes: Buffer): void {
-    const { id, label } = this.split.source;
+    const { id } = this.split.source;
     const { start } = this.split;
     const row = rowText(bytes);
     this.rejected++;
     if (id !== undefined) return stdout.line(auditLine({ id, start, line, reason, row }));
 
-    const complaint = `${label}, line ${line}${start > 0 ? ` after byte ${start}` : ''}: ${reason}`;
+    const complaint = `${placeInSplit(this.split, line)}: ${reason}`;
     // A step's own output has no bad rows, unless something is broken.
     if (this.flags.strict || this.flags.sources !== undefined)
       throw new BloomstreamError(complaint);
     if (this.rejected <= REJECTS_SHOWN)
-      logLine(`bloomstream: rejected ${complaint}: ${printable(row.slice(0, 200))}`);
+      logError(`rejected ${complaint}: ${printable(row.slice(0, 200))}`);
   }
 
-  /** Cells may only be missing from the row's end, or one before the needed ones may be. */
+  /** A short row is read from the left. That is wrong if a cell is missing in its middle, so such rows are counted. */
   acceptsShort(): boolean {
     if (!this.flags.strict) count(SHORT_ROWS);
     return !this.flags.strict;
@@ -87,8 +107,7 @@ export class Input implements RejectLog {
 
   /** An empty split is nothing unusual to Hadoop, so a mapper does not fail on one. */
   private warnEmpty(): void {
-    if (!underEngine)
-      logLine(`bloomstream: warning: ${this.source.label} is empty: it has no rows`);
+    if (!underEngine) warn(`${this.source.label} is empty: it has no rows`);
   }
 
   /** A strict task stops early, and leaves it to the client to name the first bad row of all. */

@@ -5,7 +5,7 @@ export const COUNTER_GROUP = 'bloomstream';
 /** Counts rows that had fewer fields than their table, and all of the needed ones. */
 export const SHORT_ROWS = 'short rows';
 
-/** Counts packed files whose last row opens as a spreadsheet's sum does. */
+/** Counts compressed files whose last row opens as a spreadsheet's sum does. */
 export const TOTAL_ROWS = 'rows of totals';
 
 /** Starts the line of stderr by which a task says why it failed. */
@@ -26,6 +26,3 @@ export const MERGE_VARIABLE = 'BLOOMSTREAM_MERGE';
 
 /** Without this flag of Node's, a WebAssembly memory reserves 10 GB of address space. */
 export const SMALL_ADDRESS_SPACE = '--disable-wasm-trap-handler';
-
-/** Opens a failure that lies with the file system and not with the input, so another try may pass. */
-export const UNREADABLE = 'Hadoop could not read';

@@ -1,5 +1,5 @@
 /** Counters and status, which Hadoop reads from a task's stderr. */
-import { Writer } from '../base/writer';
+import { logLine } from '../base/log';
 import { COUNTER_GROUP } from './protocol';
 
 const HEARTBEAT_MS = 500;
@@ -7,15 +7,9 @@ const HEARTBEAT_MS = 500;
 /** Whether an engine started this task, rather than a shell pipe. */
 export const underEngine = process.env.mapreduce_task_id !== undefined;
 
-const stderr = new Writer(2);
 const counters = new Map<string, number>();
 let lastBeat = Date.now();
 let bytesRead = 0;
-
-export function logLine(line: string): void {
-  stderr.line(line);
-  stderr.flush();
-}
 
 /** Names are the product's own, never the user's text: Hadoop allows few, and no commas in them. */
 export function count(name: string, amount = 1): void {

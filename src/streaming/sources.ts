@@ -1,18 +1,18 @@
 import { readFileSync } from 'node:fs';
 import { BloomstreamError, ensure } from '../base/errors';
 import { pick, text, toggle, type Values } from '../base/flags';
-import { readFully, unread } from '../base/lines';
-import { archiveOf, codecOf, isParquet } from '../compression/kinds';
-import { closeArchives } from '../compression/unpack';
-import { headBytesWanted, inferLayout, type Head, type InferOptions } from '../inputs/infer';
-import { refuseOtherFiles } from '../inputs/infer/content';
-import { markedEncoding, UTF8 } from '../inputs/infer/encoding';
-import { DIALECT_FLAGS } from '../inputs/infer/flags';
-import type { Source } from '../table/layout';
-import type { Split, TextSplit } from '../table/reader';
-import { logLine } from './report';
+import { warn } from '../base/log';
+import type { Read } from '../base/read';
+import { UTF8 } from '../inputs/infer/encoding';
+import { DIALECT_FLAGS, type TableOptions } from '../inputs/infer/flags';
+import { stdinContext } from '../inputs/open';
+import { openFiles, openSplits } from '../inputs/splits';
+import type { Table, TableRequest } from '../inputs/table';
+import { internalSource, type Source } from '../table/layout';
+import type { OpenSplit, TextSplit } from '../table/reader';
+import { readDescriptors } from './descriptors';
+import { heartbeat } from './report';
 import { stdinReader } from './stdin';
-import { readTickets, withSplit } from './descriptors';
 
 /** Flags of every mapper. An engine passes `--sources`; the dialect's describe a bare task's stdin. */
 export const TABLE_FLAGS = {
@@ -23,8 +23,8 @@ export const TABLE_FLAGS = {
 
 export type TableFlags = Values<typeof TABLE_FLAGS>;
 
-/** What a task that works out its input's form knows of the columns that it wants. */
-export type Wanted = Pick<InferOptions, 'names' | 'keepsKeys' | 'mayBeList'>;
+/** What a task that infers its input's format knows of the columns that it wants. */
+export type Wanted = Pick<TableRequest, 'names' | 'keepsKeys' | 'mayBeList'>;
 
 /** A path without its scheme and host, and blind to what a JVM in an ASCII locale would garble. */
 function comparable(path: string, lossy: boolean): string {
@@ -32,7 +32,7 @@ function comparable(path: string, lossy: boolean): string {
   return lossy ? bare.replace(/[^ ->@-~]+/g, '?') : bare;
 }
 
-/** The one source with this path, or all whose tickets lie there. */
+/** The one source with this path, or all whose split descriptors lie there. */
 function sourcesOf(sources: Source[], file: string): Source[] {
   for (const lossy of [false, true]) {
     const found = sources.filter(({ path }) =>
@@ -44,76 +44,61 @@ function sourcesOf(sources: Source[], file: string): Source[] {
   throw new BloomstreamError(`the task's input, ${file}, is none of the step's sources`);
 }
 
-/** Without an engine's word on the input, a task works out its form from the first lines. */
-function sniffStdin(flags: TableFlags, wanted: Wanted, start: number): TextSplit {
-  const read = stdinReader();
-  const label = process.env.mapreduce_map_input_file ?? 'stdin';
-  const head: Head = { bytes: Buffer.alloc(0), whole: false };
-  for (let goal; (goal = headBytesWanted(head)) > 0;) {
-    head.bytes = Buffer.concat([
-      head.bytes,
-      readFully(read, Buffer.allocUnsafe(goal - head.bytes.length)),
-    ]);
-    head.whole = head.bytes.length < goal;
-  }
-  refuseOtherFiles(head.bytes, label);
-  const encoding = markedEncoding(head.bytes) ?? UTF8;
-  const form =
-    codecOf(head.bytes) ?? archiveOf(head.bytes) ?? (isParquet(head.bytes) ? 'Parquet' : encoding);
-  if (form !== UTF8) {
-    throw new BloomstreamError(
-      `${label} is ${form}, and a bare task reads plain UTF-8; pipe it through \`bloomstream convert FILE -\``,
-    );
-  }
-  const options = { ...pick(DIALECT_FLAGS, flags), ...wanted, ...(start > 0 && { header: false }) };
-  const { layout, warnings } = inferLayout(head.bytes.toString(), head.whole, label, options);
-  for (const doubt of warnings) logLine(`bloomstream: warning: ${doubt}`);
-  return {
-    source: { ...layout, table: 'input', label, path: label },
-    start,
-    read: unread(head.bytes, read),
-  };
-}
-
-/** What a mapper is to read: its stdin, or what the tickets there name. */
+/** What a mapper is to read. */
 export interface Assignment {
   /** The first of its sources. All are of one table. */
   source: Source;
-  eachSplit(use: (split: Split) => Promise<void>): Promise<void>;
+  splits: AsyncIterable<OpenSplit> | Iterable<OpenSplit>;
+  /** Set where this process opened the table itself. */
+  table?: Table;
 }
 
-export function ofStdin(split: TextSplit): Assignment {
-  return {
-    source: split.source,
-    async eachSplit(use) {
-      await use(split);
-      // Hadoop fails a task that leaves input unread.
-      for (
-        const rest = Buffer.allocUnsafe(65536);
-        typeof split.read === 'function' && split.read(rest) > 0;
-      );
-    },
+/** All of a table that was opened in this process. An empty one has a source without columns. */
+export function wholeTable(table: Table): Assignment {
+  const empty = internalSource('stdin', 'stdin', []);
+  return { source: table.files[0]?.source ?? empty, splits: openFiles(table), table };
+}
+
+/** Without an engine's word on the input, a task opens its stdin as any command would. */
+async function inferStdin(flags: TableFlags, wanted: Wanted, start: number): Promise<Assignment> {
+  const { openTable } = await import('../inputs/table');
+  const options: TableOptions = {
+    ...pick(DIALECT_FLAGS, flags),
+    ...(start > 0 && { header: false }),
   };
+  // A guess at a code page could differ from one split to the next.
+  if (!options.lines) options.encoding = UTF8;
+  const request = { ...wanted, paths: ['-'], streams: true, mayBeEmpty: true };
+  const table = await openTable(request, options, stdinContext(stdinReader()));
+  table.format.warnings.forEach(warn);
+  const { source, splits } = wholeTable(table);
+  source.label = process.env.mapreduce_map_input_file ?? source.label;
+  async function* placed(): AsyncGenerator<OpenSplit> {
+    for await (const split of splits) yield start > 0 ? { ...split, start } : split;
+  }
+  return { source, splits: placed(), table };
 }
 
-export function openAssignment(flags: TableFlags, wanted: Wanted = { names: [] }): Assignment {
+function* fedLines(split: TextSplit & { read: Read }): Generator<OpenSplit> {
+  yield split;
+  // Hadoop fails a task that leaves input unread.
+  for (const rest = Buffer.allocUnsafe(65536); split.read(rest) > 0;);
+}
+
+/** A mapper's stdin, or what the split descriptors there name. */
+export async function openAssignment(flags: TableFlags, wanted: Wanted = {}): Promise<Assignment> {
   const start = Number(process.env.mapreduce_map_input_start ?? 0);
-  if (flags.sources === undefined) return ofStdin(sniffStdin(flags, wanted, start));
+  if (flags.sources === undefined) return inferStdin(flags, wanted, start);
   const all = JSON.parse(readFileSync(flags.sources, 'utf8')) as Source[];
   const sources = sourcesOf(all, process.env.mapreduce_map_input_file ?? '');
   const [source] = sources;
-  if (source.data === undefined) return ofStdin({ source, start, read: stdinReader() });
+  if (source.data === undefined)
+    return { source, splits: fedLines({ source, start, read: stdinReader() }) };
   const byId = new Map(sources.map((each) => [each.id, each]));
-  const tickets = readTickets(stdinReader());
-  return {
-    source,
-    async eachSplit(use) {
-      for (const ticket of tickets) {
-        const named = byId.get(ticket.id);
-        ensure(named !== undefined, "a ticket names none of the step's sources");
-        await withSplit(named, ticket, use);
-      }
-      await closeArchives();
-    },
-  };
+  const splits = readDescriptors().map(({ id, ...split }) => {
+    const named = byId.get(id);
+    ensure(named !== undefined, "a split descriptor names none of the step's sources");
+    return { ...split, source: named };
+  });
+  return { source, splits: openSplits(splits, heartbeat) };
 }

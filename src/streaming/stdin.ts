@@ -1,5 +1,7 @@
 import { readFileSync } from 'node:fs';
-import { descriptorReader, eachLine, LF, lineChunks, rangeReader, type Read } from '../base/lines';
+import { LF } from '../base/ascii';
+import { eachLine, lineChunks } from '../base/lines';
+import { descriptorReader, descriptorReaderAt, rangeReader, type Read } from '../base/read';
 import { CONTROL } from '../base/text';
 import { stdout } from '../base/writer';
 import { isAuditLine } from './control';
@@ -11,7 +13,7 @@ function openStdin(): Read {
   const { [RANGE_VARIABLE]: range, [MERGE_VARIABLE]: merge } = process.env;
   if (merge) return mergeRuns(JSON.parse(readFileSync(merge, 'utf8')) as MergeOrder);
   const [start, end] = range?.split('-').map(Number) ?? [];
-  return range ? rangeReader(0, start, end) : descriptorReader(0);
+  return range ? rangeReader(descriptorReaderAt(0), start, end) : descriptorReader(0);
 }
 
 export function stdinReader(): Read {
@@ -27,7 +29,7 @@ export function stdinChunks(): Iterable<Buffer> {
   return lineChunks(stdinReader(), { bytes: 65536 });
 }
 
-/** Stdin's chunks, and the start of its first row. Notes before that row are passed on. */
+/** Stdin's chunks, and the start of its first row. Audit records before that row are passed on. */
 export function peekStdin(): [start: string, chunks: Iterable<Buffer>] {
   const chunks = lineChunks(stdinReader(), { bytes: 65536 });
   function* from(first: Buffer): Generator<Buffer> {
@@ -57,7 +59,7 @@ export function withoutAddedTab(text: string): string {
   return text[text.length - 1] === '\t' ? text.slice(0, -1) : text;
 }
 
-/** Feeds sorted input to one group for each value of its first field. Notes pass straight through. */
+/** Feeds sorted input to one group for each value of its first field. Control records pass straight through. */
 export function eachGroup(start: (key: string) => Group): void {
   let key = '';
   let group: Group | undefined;

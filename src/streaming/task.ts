@@ -3,10 +3,12 @@ import { basename } from 'node:path';
 import { parseArgs } from 'node:util';
 import { describeError, errorCode, exitCodeOf, UsageError } from '../base/errors';
 import { readFlags, text, type Flags, type Given, type Values } from '../base/flags';
+import { failOnDeadlock } from '../base/interrupt';
+import { logLine } from '../base/log';
 import { stdout } from '../base/writer';
 import { decodeArgument } from './arguments';
 import { FAILURE_PREFIX, SPILL_VARIABLE } from './protocol';
-import { reportCounters, logLine, underEngine } from './report';
+import { reportCounters, underEngine } from './report';
 import { Spill, type SpillOrder } from './shuffle/spill';
 
 function usage(summary: string, flags: Flags): string {
@@ -70,7 +72,7 @@ export function task<const F extends Flags>(
   flags: F,
   work: (values: Values<F>) => unknown,
 ): void {
-  run(summary, flags, work).catch((error: unknown) => {
+  failOnDeadlock(run(summary, flags, work)).catch((error: unknown) => {
     // In a pipe, a reader that has seen enough is no failure.
     if (errorCode(error) === 'EPIPE' && !underEngine) process.exit(0);
     logLine(FAILURE_PREFIX + describeError(error));

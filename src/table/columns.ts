@@ -61,3 +61,7 @@ export function referenceTo({ columns }: Pick<Layout, 'columns'>, place: number)
 export function isIdName(name: string): boolean {
   return /(?:^|[ _.])id$/i.test(name) || /[a-z]I[dD]$/.test(name);
 }
+
+export function allColumns(table: Pick<Layout, 'columns' | 'width'>): number[] {
+  return [...Array(columnCount(table)).keys()];
+}

@@ -1,3 +1,4 @@
+import { csvRecord } from '../base/csv';
 import { BloomstreamError } from '../base/errors';
 import { escapeField, NULL, unescapeField } from '../base/text';
 import type { Dialect } from './layout';
@@ -53,10 +54,15 @@ function splitBlanks(record: string, { quoted, comment }: Dialect): string[] {
 }
 
 /**
- * The fields of a record, or undefined while a quote is still open. A quote is special only around
- * a whole field, so `5" disk` and `"Weird Al" Yankovic` are text as they stand.
+ * The fields of a record, or undefined while a quote is still open. This defines the grammar of quotes.
+ * A quote is special only around a whole field, so `5" disk` and `"Weird Al" Yankovic` are text as they
+ * stand. `onStray` is called for a field like the second.
  */
-export function splitFields(record: string, dialect: Dialect): string[] | undefined {
+export function splitFields(
+  record: string,
+  dialect: Dialect,
+  onStray?: () => void,
+): string[] | undefined {
   const { delimiter, quoted, spaced, loose } = dialect;
   if (dialect.syntax === 'blanks') return splitBlanks(record, dialect);
   if (!spaced && !(quoted && record.includes('"'))) {
@@ -88,6 +94,7 @@ export function splitFields(record: string, dialect: Dialect): string[] | undefi
         takeQuoted(open, closingQuote(record, open + 1, true), true)
       )
         continue;
+      onStray?.();
     }
     end = record.indexOf(delimiter, at);
     if (end < 0) end = record.length;
@@ -128,22 +135,11 @@ export class RecordJoiner {
   }
 }
 
-/**
- * A record as a file of that dialect holds it. In CSV, a null is nothing and empty text is `""`,
- * unless `asRead` says to put back what such values were read from.
- */
+/** A record as a file of that dialect holds it. */
 export function writeRecord(
   values: readonly Value[],
   { delimiter, quoted, escaped }: Dialect,
-  asRead = false,
 ): string {
-  if (!quoted)
-    return values.map((value) => (escaped ? escapeField(value) : (value ?? NULL))).join(delimiter);
-  const field = (value: Value): string => {
-    // A lone null as nothing would be a blank line, which is no row.
-    if (value === null) return asRead || values.length === 1 ? NULL : '';
-    const plain = value === '' ? asRead : !/["\n\r]/.test(value) && !value.includes(delimiter);
-    return plain ? value : `"${value.replaceAll('"', '""')}"`;
-  };
-  return values.map(field).join(delimiter);
+  if (quoted) return csvRecord(values, { delimiter });
+  return values.map((value) => (escaped ? escapeField(value) : (value ?? NULL))).join(delimiter);
 }

@@ -11,7 +11,7 @@ export interface Dialect {
   spaced?: boolean;
   /** Inside quotes, a quote or a backslash stands behind a backslash, as Spark writes them. */
   backslash?: boolean;
-  /** The quoting was worked out, so a field that is plainly quoted in another way is read in that way. */
+  /** The quoting was inferred, so a field that is clearly quoted in another way is read in that way. */
   loose?: boolean;
   /** In place of a delimiter: each line is one value, runs of blanks part fields, or each line is JSON. */
   syntax?: 'lines' | 'blanks' | 'json';
@@ -19,6 +19,7 @@ export interface Dialect {
   comment?: string;
 }
 
+/** The internal format; see src/base/text.ts. */
 export const INTERNAL: Dialect = { delimiter: '\t', quoted: false, escaped: true, spaced: false };
 
 export type DecimalMark = 'point' | 'comma';
@@ -64,9 +65,9 @@ export interface Source extends Layout {
   label: string;
   /** The file, or the folder of files, that the engine feeds to mappers. */
   path: string;
-  /** Set for a user's file: it names the file in notes on rejected rows. */
+  /** Set for a user's file: it names the file in audit records. */
   id?: number;
-  /** Where a task opens the file itself: a path, a side file or a URL. `path` then holds tickets. */
+  /** Where a task opens the file itself: a path, a side file or a URL. `path` then holds split descriptors. */
   data?: string;
   /** Set for a Parquet file. */
   parquet?: { bytes: number };
@@ -79,5 +80,16 @@ export interface Source extends Layout {
   own?: { columns: string[]; places: number[]; constants: (string | null)[] };
 }
 
+/** Rows in the internal format without a header, as steps write them. */
+export function internalSource(name: string, path: string, columns: string[]): Source {
+  const layout = { ...INTERNAL, skip: 0, columns, header: false, width: columns.length };
+  return { ...layout, table: name, label: name, path };
+}
+
 /** A row that cannot be used. The job goes on, and accounts for it. */
 export class BadRow extends Error {}
+
+/** A source lists its `types` in the table's order, which need not be the file's. */
+export function placeInTable({ own }: Source, place: number): number {
+  return own?.places.indexOf(place) ?? place;
+}

@@ -2,9 +2,10 @@ import { CONTROL, quote } from '../base/text';
 import { plural } from '../base/units';
 import { fieldValue, isBlank, splitFields, StrayQuote, type Value } from './fields';
 import { flattenJson } from './json';
-import { BadRow, type Source } from './layout';
+import { BadRow } from './layout';
+import type { Selection } from './scanner';
 
-/** Says what one record is. It is the one judge of that; faster paths take only what it would. */
+/** Defines what a record means. The scanner takes only the lines for which it is sure to agree. */
 export class RowParser {
   /** Records that had delimiters and no value. */
   blankRows = 0;
@@ -12,20 +13,24 @@ export class RowParser {
   private readonly names: string[];
   private readonly fullRow: number;
 
-  /** `places` are the chosen fields of a line of `width`, with -1 for a column that the file lacks. */
   constructor(
-    private readonly source: Source,
-    private readonly places: number[],
-    private readonly width: number,
+    private readonly selection: Selection,
     private readonly acceptsShort: () => boolean,
   ) {
+    const { source, width } = selection;
     this.names = source.own?.columns ?? source.columns;
     this.fullRow = source.parquet ? width : this.names.length || width;
   }
 
   /** The chosen values, or undefined if the record is no row. Throws `BadRow` if it is a bad one. */
   parse(record: string): Value[] | undefined {
-    const { source, places } = this;
+    const { source, places, constants } = this.selection;
+    const values = this.parseFields(record);
+    return source.own ? values?.map((value, i) => (places[i] < 0 ? constants[i] : value)) : values;
+  }
+
+  private parseFields(record: string): Value[] | undefined {
+    const { source, places } = this.selection;
     if (source.comment !== undefined && record.startsWith(source.comment)) return undefined;
     if (source.syntax === 'lines')
       return /^\0*$/.test(record) ? undefined : places.map(() => record);
@@ -39,7 +44,8 @@ export class RowParser {
   }
 
   private isRow(fields: string[]): boolean {
-    const { source, places, width, fullRow, names } = this;
+    const { source, places, width } = this.selection;
+    const { fullRow, names } = this;
     if (isBlank(fields[0]) && fields.every(isBlank)) {
       if (fields.length > 1) this.blankRows++;
       return false;
@@ -59,7 +65,7 @@ export class RowParser {
   }
 
   private parseJson(record: string): Value[] {
-    const { names, places } = this;
+    const [{ names }, { places }] = [this, this.selection];
     const values = flattenJson(record.replace(/\0+$/, ''));
     if (!values) throw new BadRow('it is not a JSON object');
     // Whoever reads whole rows would lose a field that has no column.

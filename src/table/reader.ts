@@ -1,36 +1,36 @@
-import { isAscii, isUtf8 } from 'node:buffer';
-import { BloomstreamError, withPlace } from '../base/errors';
+import { isUtf8 } from 'node:buffer';
+import { CR, LF } from '../base/ascii';
+import { ensure, withPlace } from '../base/errors';
 import { MIB } from '../base/limits';
-import { CHUNK_BUFFER_BYTES, CR, LF, unifyLineEnds, type Read } from '../base/lines';
+import { countLines, unifyLineEnds } from '../base/lines';
+import type { Chunks, Stream } from '../base/read';
 import type { Writer } from '../base/writer';
-import type { Bytes } from '../streaming/bytes';
-import type { Chunks } from '../compression/codecs';
 import type { Value } from './fields';
 import { BadRow, type Source } from './layout';
 import { RowParser } from './parser';
-import { PlainLines } from './plain-lines';
+import { RecordScanner, type Selection } from './scanner';
 import { TextChunks } from './text-chunks';
 
-/** A stretch of one source, as a mapper gets it. */
-export type Split = TextSplit | ParquetSplit;
+/** A split of one source, ready to be read. */
+export type OpenSplit = TextSplit | ParquetSplit;
 
 export interface TextSplit {
   source: Source;
   /** The byte at which it starts. */
   start: number;
-  /** Chunks are read as they come, so a row is dealt with as soon as it is there. */
-  read: Read | Chunks;
-  /** With it, `read` gives all of a packed file's text, and the split is the records from `start` up to here. */
+  read: Stream;
+  /** With it, `read` gives all of a compressed file's text, and the split is the records from `start` up to here. */
   end?: number;
-  /** Counts the file's lines before `start`, where they can be read. Only a failure is worth that. */
+  /** Counts the file's lines before `start`. It is called only to name the place of a failure. */
   linesBefore?: () => number;
 }
 
-/** The row groups from `start` up to `end`. */
 export interface ParquetSplit {
   source: Source;
+  /** The row group at which it starts. */
   start: number;
-  groups: { bytes: Bytes; end: number };
+  /** These columns as lines of the internal format, in chunks of about `bytes` at the start of `buffer`. */
+  lines(places: number[], buffer: Buffer, bytes: number): Chunks;
 }
 
 /** Is told what becomes of the rows. Lines count from 1 within the split. */
@@ -39,66 +39,65 @@ export interface RejectLog {
   /** Whether a row with too few fields will do, if it has the chosen ones. By default, none does. */
   acceptsShort?(): boolean;
   /** Called after each chunk; false stops the reading. */
-  proceed(): boolean | Promise<boolean>;
+  proceed?(): boolean | Promise<boolean>;
 }
 
-/** For a reader with nowhere to keep a bad row. */
-export function strictLog({ label }: Source, start = 0): RejectLog {
-  return {
-    reject(line, reason) {
-      throw new BloomstreamError(
-        `${label}, line ${line}${start > 0 ? ` after byte ${start}` : ''}: ${reason}`,
-      );
-    },
-    proceed: () => true,
-  };
+export function placeInSplit(
+  { source, start }: Pick<OpenSplit, 'source' | 'start'>,
+  line: number,
+): string {
+  return `${source.label}, line ${line}${start > 0 ? ` after byte ${start}` : ''}`;
 }
 
-/** Reads chosen columns of a split, and keeps the account of its lines. */
+/** Takes the records that a reader scans. */
+export interface RecordSink {
+  /** Takes rows in the kernel, from record `first` up to `end`. Returns the first that it leaves. */
+  takeRecords(first: number, end: number): number;
+  /** Takes a record that was left, and returns whether it was a row. */
+  takeRecord(record: number): boolean;
+  /** May take a whole chunk unscanned, if each of its lines is a row. */
+  takeChunk?(chunk: Buffer): boolean;
+  /** Its values need not be UTF-8. */
+  anyBytes?: boolean;
+}
+
+export type RowVisitor = (values: Value[]) => void;
+
+/** Fresh memory costs a fault for each page, so readers hand their scanners on. */
+const idleScanners: RecordScanner[] = [];
+
+/** Reads chosen columns of a split, and counts its lines. Without a log, a bad row is an error. */
 export class TableReader {
   readonly source: Source;
-  /** The places of the chosen columns in a line, with -1 for one that the file lacks; and the fields of a full line. */
-  readonly places: number[];
-  readonly width: number;
   /** Lines and rows so far. Rejected rows are rows; blank lines and the header are not. */
   lines = 0;
   rows = 0;
 
+  private readonly selection: Selection;
   private readonly text: TextChunks | undefined;
-  /** For Parquet, the file's columns that a line holds. */
-  private readonly projected: number[];
   private readonly parser: RowParser;
-  private readonly plain: PlainLines;
-  private chunk: Buffer = Buffer.alloc(0);
-  private counted = { offset: 0, lines: 0 };
-  private linesBeforeChunk = 0;
+  private scanner!: RecordScanner;
+  /** The start of the present chunk, and the place in it up to which lines have been counted. */
+  private chunkStart = { address: 0, lines: 0 };
+  private counted = this.chunkStart;
 
   constructor(
-    private readonly split: Split,
+    private readonly split: OpenSplit,
     readonly columns: number[],
-    private readonly log: RejectLog,
+    private readonly log?: RejectLog,
   ) {
     const { source } = split;
     const fields = columns.map((column) => source.own?.places[column] ?? column);
-    // Even where the file has none of the columns, one of its own says how many rows there are.
-    this.projected = fields.map((field) => Math.max(field, 0));
     this.source = source;
-    this.places = source.parquet ? fields.map((field, i) => (field < 0 ? -1 : i)) : fields;
-    this.width = source.parquet ? columns.length : source.width;
-    this.text = 'read' in split ? new TextChunks(split) : undefined;
-    this.parser = new RowParser(
+    this.selection = {
       source,
-      this.places,
-      this.width,
-      () => log.acceptsShort?.() ?? false,
-    );
-    this.plain = new PlainLines(source, this.places, this.width, this.isPlain);
-  }
-
-  /** Whether a clean line of a chunk is a row whose fields lie between single delimiters. */
-  get isPlain(): boolean {
-    const { spaced, syntax, comment } = this.source;
-    return !spaced && syntax === undefined && comment === undefined && !this.places.includes(-1);
+      // A line from Parquet has just the chosen columns.
+      places: source.parquet ? fields.map((field, i) => (field < 0 ? -1 : i)) : fields,
+      constants: columns.map((column) => source.own?.constants[column] ?? null),
+      width: source.parquet ? columns.length : source.width,
+    };
+    this.text = 'read' in split ? new TextChunks(split) : undefined;
+    this.parser = new RowParser(this.selection, () => log?.acceptsShort?.() ?? false);
   }
 
   /** The last record passed over at the top: the header, if there is one. */
@@ -117,155 +116,123 @@ export class TableReader {
   }
 
   /**
-   * Chunks of lines in `buffer`, without the header. Each record is one line, with CR for a line break
-   * in quotes. Whoever reads them adds one to `lines` for each.
+   * The one loop over a table. The scanner finds each record's values, and the sink takes what it can in
+   * the kernel and the rest one by one. Yields each chunk, of about `bytes`, once its records are taken.
    */
-  async *chunks(buffer: Buffer | undefined, bytes: number): AsyncGenerator<Buffer> {
-    const { split, text } = this;
-    const chunks =
-      'groups' in split
-        ? (await import('../parquet/read/lines')).parquetChunks(
-            split,
-            this.projected,
-            buffer ?? Buffer.allocUnsafeSlow(CHUNK_BUFFER_BYTES),
-            bytes,
-          )
-        : (text?.chunks({ buffer, bytes }, () => this.placeOf(this.lines + 1)) ?? []);
-    for await (const chunk of chunks) {
+  async *scan(scanner: RecordScanner, sink: RecordSink, bytes: number): AsyncGenerator<Buffer> {
+    const { text } = this;
+    (this.scanner = scanner).configure(this.selection);
+    for await (const chunk of this.chunks(bytes)) {
       this.lines += text?.passed ?? 0;
-      [this.chunk, this.linesBeforeChunk, this.counted] = [
-        chunk,
-        this.lines,
-        { offset: 0, lines: 0 },
-      ];
-      yield chunk;
+      this.counted = this.chunkStart = { address: chunk.byteOffset, lines: this.lines };
+      this.scanChunk(chunk, sink);
       this.lines += text?.folded ?? 0;
-      if (!(await this.log.proceed())) return;
+      yield chunk;
+      if ((await this.log?.proceed?.()) === false) return;
     }
   }
 
   /** Visits the values of each row. `visit` may reject a row by throwing `BadRow`. */
-  async eachRow(visit: (values: Value[]) => void): Promise<void> {
-    for await (const chunk of this.chunks(undefined, MIB / 16)) {
-      if (isUtf8(chunk) && !this.text?.folded) {
-        this.eachLine(chunk.toString(), visit);
-        continue;
-      }
-      for (let at = 0; at < chunk.length; at = chunk.indexOf(LF, at) + 1, this.lines++) {
-        if (this.visitLineAt(at, visit)) this.rows++;
-      }
-    }
+  async eachRow(visit: RowVisitor): Promise<void> {
+    const scanner = idleScanners.pop() ?? new RecordScanner();
+    const sink: RecordSink = {
+      takeRecords: (first) => first,
+      takeRecord: (record) => this.visitRecord(record, visit),
+    };
+    for await (const _ of this.scan(scanner, sink, MIB / 16));
+    idleScanners.push(scanner);
   }
 
-  /** The record at an offset of the current chunk as it was written, without its end. */
-  lineAt(offset: number): Buffer {
-    const line = this.chunk.subarray(offset, this.chunk.indexOf(LF, offset));
-    return this.text?.folded && line.includes(CR) ? unifyLineEnds(Buffer.from(line)) : line;
-  }
-
-  /** Writes that record, and its end. */
-  copyLineAt(offset: number, writer: Writer): void {
-    if (this.text?.folded) writer.byteLine(this.lineAt(offset));
-    else writer.lineFrom(this.chunk, offset);
-  }
-
-  /** The line at an offset, if it is a key that no string can hold. */
-  rawKeyAt(offset: number): Buffer | undefined {
-    const line = this.lineAt(offset);
-    const { comment } = this.source;
-    return isUtf8(line) || (comment !== undefined && line.toString().startsWith(comment))
-      ? undefined
-      : line;
-  }
-
-  /** As `visitLineAt` for many lines. Where they are a fair share of the chunk, it is decoded once. */
-  visitLinesAt(offsets: Uint32Array, visit: (values: Value[]) => void): void {
-    const { chunk } = this;
-    const isDense = offsets.length * 256 > chunk.length && isAscii(chunk);
-    const text = isDense ? chunk.toString('latin1') : undefined;
-    for (let i = 0; i < offsets.length; i++) {
-      const values = text === undefined ? undefined : this.plain.valuesAt(text, offsets[i]);
-      if (!values) {
-        this.visitLineAt(offsets[i], visit);
-        continue;
-      }
-      try {
-        visit(values);
-      } catch (error) {
-        this.refuse(error, this.numberOfLineAt(offsets[i]), this.lineAt(offsets[i]));
-      }
-    }
-  }
-
-  /** Parses and visits one line of the current chunk, and returns whether it was a row. */
-  visitLineAt(offset: number, visit: (values: Value[]) => void): boolean {
-    const text = this.chunk.toString('utf8', offset, this.chunk.indexOf(LF, offset));
+  /** Visits a record of the present tile, by the row parser if it is odd. Returns whether it was a row. */
+  visitRecord(record: number, visit: RowVisitor): boolean {
+    const line = this.scanner.lineOf(record);
     try {
-      const values = this.parse(text);
+      const values =
+        this.scanner.valuesOf(record) ?? this.parse(line, this.scanner.lineOf(record + 1) - 1);
       if (!values) return false;
-      const garbled = text.includes('\ufffd') && values.some((value) => value?.includes('\ufffd'));
-      if (garbled && !isUtf8(this.lineAt(offset))) {
-        throw new BadRow(
-          'it has bytes that are not UTF-8; if the file is in a code page, give a bloomstream command its --encoding',
-        );
-      }
       visit(values);
     } catch (error) {
-      this.refuse(error, this.numberOfLineAt(offset), this.lineAt(offset));
+      const number = this.numberOfLineAt(line);
+      if (!(error instanceof BadRow)) throw withPlace(error, this.placeOf(number));
+      ensure(this.log !== undefined, `${placeInSplit(this.split, number)}: ${error.message}`);
+      this.log.reject(number, error.message, this.lineAt(line));
     }
     return true;
   }
 
-  private eachLine(text: string, visit: (values: Value[]) => void): void {
-    const { plain } = this;
-    for (let start = 0; start < text.length; start = plain.end + 1) {
-      this.lines++;
-      try {
-        const values = plain.valuesAt(text, start) ?? this.parse(text.slice(start, plain.end));
-        if (!values) continue;
-        visit(values);
-      } catch (error) {
-        this.refuse(error, this.lines, Buffer.from(text.slice(start, plain.end)));
-      }
-      this.rows++;
+  /** As `visitRecord`, for the line at any address of the present chunk. */
+  visitLine(line: number, visit: RowVisitor): boolean {
+    return this.visitRecord(this.scanner.scanOne(line), visit);
+  }
+
+  /** The record at an address of the present chunk as it was written, without its end. */
+  lineAt(address: number): Buffer {
+    const { memory } = this.scanner.kernel;
+    const line = memory.subarray(address, memory.indexOf(LF, address));
+    return this.text?.folded && line.includes(CR) ? unifyLineEnds(Buffer.from(line)) : line;
+  }
+
+  /** Writes that record, and its end. */
+  copyLine(address: number, writer: Writer): void {
+    if (this.text?.folded) writer.byteLine(this.lineAt(address));
+    else writer.lineFrom(this.scanner.kernel.memory, address);
+  }
+
+  /** Chunks without the header. Each record is one line, with CR for a line break in quotes. */
+  private chunks(bytes: number): Chunks {
+    const { split, scanner } = this;
+    if (this.text) return this.text.chunks(scanner, bytes, () => this.placeOf(this.lines + 1));
+    // Even where the file has none of the columns, one of its own says how many rows there are.
+    const fields = this.columns.map((column) =>
+      Math.max(split.source.own?.places[column] ?? column, 0),
+    );
+    return (split as ParquetSplit).lines(fields, scanner.text, bytes);
+  }
+
+  private scanChunk(chunk: Buffer, sink: RecordSink): void {
+    const { scanner } = this;
+    if (sink.takeChunk?.(chunk)) return this.addRows(countLines(chunk));
+    scanner.begin(chunk);
+    for (let at = chunk.byteOffset; at < chunk.byteOffset + chunk.length;) {
+      const count = scanner.scan(at, sink.anyBytes);
+      for (let record = 0; (record = sink.takeRecords(record, count)) < count; record++)
+        if (!sink.takeRecord(record)) this.rows--;
+      this.addRows(count);
+      at = scanner.lineOf(count);
     }
   }
 
-  private parse(line: string): Value[] | undefined {
-    const values = this.parser.parse(line);
-    const { own } = this.source;
-    if (own)
-      values?.forEach(
-        (value, i) =>
-          (values[i] = own.constants[this.columns[i]] ?? (this.places[i] < 0 ? null : value)),
-      );
-    return values;
+  private addRows(count: number): void {
+    this.lines += count;
+    this.rows += count;
+  }
+
+  private parse(line: number, end: number): Value[] | undefined {
+    const { memory } = this.scanner.kernel;
+    const text = memory.toString('utf8', line, end);
+    const values = this.parser.parse(text);
+    const garbled = text.includes('\ufffd') && values?.some((value) => value?.includes('\ufffd'));
+    if (!garbled || isUtf8(memory.subarray(line, end))) return values;
+    throw new BadRow(
+      'it has bytes that are not UTF-8; if the file is in a code page, give a bloomstream command its --encoding',
+    );
   }
 
   private placeOf(line: number): string {
     const { split, text } = this;
-    const { source, start } = split;
-    const before = !('read' in split)
-      ? undefined
-      : split.end === undefined
-        ? split.linesBefore?.()
-        : text?.linesBefore;
-    if (before !== undefined) return `${source.label}, line ${before + line}`;
-    return `${source.label}, line ${line}${start > 0 ? ` after byte ${start}` : ''}`;
-  }
-
-  private refuse(error: unknown, line: number, row: Buffer): void {
-    if (error instanceof BadRow) return this.log.reject(line, error.message, row);
-    throw withPlace(error, this.placeOf(line));
+    const before =
+      'read' in split && (split.end === undefined ? split.linesBefore?.() : text?.linesBefore);
+    return typeof before === 'number'
+      ? placeInSplit({ ...split, start: 0 }, before + line)
+      : placeInSplit(split, line);
   }
 
   /** Lines are counted only on the way to a bad one, so that good ones cost nothing. */
-  private numberOfLineAt(offset: number): number {
-    if (offset < this.counted.offset) this.counted = { offset: 0, lines: 0 };
-    const { counted, chunk } = this;
-    for (; counted.offset < offset; counted.offset++) {
-      if (chunk[counted.offset] === LF || chunk[counted.offset] === CR) counted.lines++;
-    }
-    return this.linesBeforeChunk + counted.lines + 1;
+  private numberOfLineAt(line: number): number {
+    const { memory } = this.scanner.kernel;
+    let { address, lines } = line < this.counted.address ? this.chunkStart : this.counted;
+    for (; address < line; address++) if (memory[address] === LF || memory[address] === CR) lines++;
+    this.counted = { address, lines };
+    return lines + 1;
   }
 }

@@ -1,17 +1,11 @@
+import { CR, LF } from '../base/ascii';
 import { BloomstreamError, withPlace } from '../base/errors';
 import { MAX_LINE_BYTES } from '../base/limits';
-import {
-  countLines,
-  CR,
-  LF,
-  lineChunks,
-  lineTooLong,
-  streamedLineChunks,
-  type ChunkOptions,
-} from '../base/lines';
+import { countLines, lineTooLong, streamedLineChunks } from '../base/lines';
+import type { Chunks } from '../base/read';
 import { formatBytes } from '../base/units';
 import type { TextSplit } from './reader';
-import { foldRecords } from './records';
+import type { RecordScanner } from './scanner';
 
 const MARK = Buffer.from('\ufeff');
 const TOTAL = /[\r\n][\t,;|]*"?(?:grand )?(?:totals?|sum):?"?[\t,;|][^\r\n]*[\s,;|]*$/i;
@@ -34,7 +28,7 @@ export class TextChunks {
   /** Of the present chunk: the lines above it that were passed over, and the line breaks in its quotes. */
   passed = 0;
   folded = 0;
-  /** In a share of a packed file, the lines before it, as far as they have been read. */
+  /** In a split of a compressed file, the lines before it, as far as they have been read. */
   linesBefore = 0;
   private tail = Buffer.alloc(0);
   private toSkip: number;
@@ -51,18 +45,16 @@ export class TextChunks {
     return (this.split.end ?? Infinity) === Infinity && endsInTotal(this.tail);
   }
 
-  /** `place` names the line that is next to be read. */
-  async *chunks(options: ChunkOptions, place: () => string): AsyncGenerator<Buffer> {
+  /** Lays the chunks in the scanner's text. `place` names the line that is next to be read. */
+  async *chunks(scanner: RecordScanner, bytes: number, place: () => string): Chunks {
     const { read, start, end } = this.split;
-    const all: ChunkOptions = {
-      ...options,
-      records: (lines, isLast) => this.wholeRecords(lines, isLast),
-      tooLong: (isOpen) => withPlace(isOpen ? endlessQuote() : lineTooLong(), place()),
-    };
     let at = 0;
-    for await (const lines of typeof read === 'function'
-      ? lineChunks(read, all)
-      : streamedLineChunks(read, all)) {
+    for await (const lines of streamedLineChunks(read, {
+      buffer: scanner.text,
+      bytes,
+      records: (lines, isLast) => this.wholeRecords(lines, isLast, scanner),
+      tooLong: (isOpen) => withPlace(isOpen ? endlessQuote() : lineTooLong(), place()),
+    })) {
       const chunk = lines.subarray(this.top);
       if (chunk.length > 0) this.tail = Buffer.concat([Buffer.of(LF), chunk.subarray(-TAIL_BYTES)]);
       if (end === undefined) {
@@ -86,7 +78,7 @@ export class TextChunks {
     }
   }
 
-  private wholeRecords(lines: Buffer, isLast: boolean): number {
+  private wholeRecords(lines: Buffer, isLast: boolean, scanner: RecordScanner): number {
     const { source } = this.split;
     this.top = this.atMark && MARK.equals(lines.subarray(0, 3)) ? 3 : 0;
     this.atMark = false;
@@ -101,10 +93,10 @@ export class TextChunks {
     }
     if (!source.quoted || source.syntax !== undefined) return lines.length;
 
-    const { length, folded } = foldRecords(lines.subarray(this.top), source);
-    this.folded = folded;
+    const length = scanner.fold(lines.subarray(this.top), source);
+    this.folded = scanner.kernel.calls.foldedLines();
     if (!isLast) return this.top + length;
-    // A record that never closes is still one line, of which the row parser will say so.
+    // A record whose quote never closes becomes one line too, so that the row parser reports it.
     for (let at = this.top + length; at < lines.length - 1; at++)
       if (lines[at] === LF) lines[at] = CR;
     return lines.length;

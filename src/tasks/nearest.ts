@@ -1,10 +1,10 @@
 import { list, required, text, type Values } from '../base/flags';
-import { bestMatches, editDistanceFrom, SUGGESTIONS, type Match } from '../base/nearest';
+import { bestMatches, editDistanceFrom, SUGGESTIONS, type Suggestion } from '../base/nearest';
 import { joinFields, normalizeKey, toKey } from '../base/text';
 import { stdout } from '../base/writer';
-import { requireColumn } from '../table/columns';
 import { Input } from '../streaming/input';
 import { TABLE_FLAGS } from '../streaming/sources';
+import { requireColumn } from '../table/columns';
 
 export const NEAREST_FLAGS = {
   ...TABLE_FLAGS,
@@ -15,23 +15,23 @@ export const NEAREST_FLAGS = {
 
 export async function findNearest(flags: Values<typeof NEAREST_FLAGS>): Promise<void> {
   const distanceOf = editDistanceFrom(normalizeKey(flags.to));
-  let best: Match[] = [];
+  let best: Suggestion[] = [];
   let [worst, previous] = [Infinity, ''];
 
-  await new Input(flags).read(
+  const input = await Input.open(flags);
+  await input.eachRow(
     (source) => flags.columns.map((name) => requireColumn(source, name)),
-    (reader) =>
-      reader.eachRow((values) => {
-        const value = toKey(values[0]);
-        if (value === null || (value === previous && values.length === 1)) return;
-        previous = value;
-        const distance = distanceOf(value);
-        if (distance > worst || best.push({ distance, text: joinFields(values.map(toKey)) }) < 1000)
-          return;
-        best = bestMatches(best);
-        if (best.length >= SUGGESTIONS || best[0].distance === 0)
-          worst = best[best.length - 1].distance;
-      }),
+    (values) => {
+      const value = toKey(values[0]);
+      if (value === null || (value === previous && values.length === 1)) return;
+      previous = value;
+      const distance = distanceOf(value);
+      if (distance > worst || best.push({ distance, text: joinFields(values.map(toKey)) }) < 1000)
+        return;
+      best = bestMatches(best);
+      if (best.length >= SUGGESTIONS || best[0].distance === 0)
+        worst = best[best.length - 1].distance;
+    },
   );
   for (const { distance, text } of bestMatches(best)) stdout.line(`${distance}\t${text}`);
 }

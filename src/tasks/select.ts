@@ -2,16 +2,15 @@ import { UsageError } from '../base/errors';
 import { list, required, text, toggle, type Values } from '../base/flags';
 import { escapeField, toKey } from '../base/text';
 import { stdout } from '../base/writer';
-import { fieldValue, type Value } from '../table/fields';
-import { INTERNAL } from '../table/layout';
-import type { TableReader } from '../table/reader';
+import { Prefilter } from '../filters/rows/prefilter';
 import { SideTable } from '../joins/tasks/side-table';
 import { Input } from '../streaming/input';
 import { count } from '../streaming/report';
 import { TABLE_FLAGS } from '../streaming/sources';
+import { fieldValue, type Value } from '../table/fields';
+import { INTERNAL, type Source } from '../table/layout';
 import { Columns, condition, expression } from './expressions';
 import { plainSelection } from './plain-select';
-import { RowSieve } from '../films/tasks/row-sieve';
 
 export const SELECT_FLAGS = {
   ...TABLE_FLAGS,
@@ -28,7 +27,7 @@ export const SELECT_FLAGS = {
 };
 
 export async function selectRows(flags: Values<typeof SELECT_FLAGS>): Promise<void> {
-  const input = new Input(flags);
+  const input = await Input.open(flags);
   const joined = flags.as?.split(' ') ?? [];
   const scope = new Columns(joined);
   if (flags.join !== undefined) scope.placeOf(flags.join);
@@ -60,17 +59,22 @@ export async function selectRows(flags: Values<typeof SELECT_FLAGS>): Promise<vo
       if (matched ? joined.length === 0 : flags.outer) emit([...joined.map(() => null), ...values]);
     };
 
-  const read = (use: (reader: TableReader) => Promise<void>): Promise<void> =>
-    input.read((source) => scope.enter(source), use);
-
+  const choose = (source: Source): number[] => scope.enter(source);
   if (flags.join === undefined) {
-    const plain = plainSelection(flags.where, flags.emit.split(' '), scope, emit);
-    await read((reader) => (plain ? plain.read(reader) : reader.eachRow(emit)));
+    const [projection, take] =
+      plainSelection(flags.where, flags.emit.split(' '), scope, emit) ?? [];
+    if (projection) for await (const page of input.pages(choose, projection)) take?.(page);
+    else await input.eachRow(choose, emit);
   } else {
     if (flags.with === undefined) throw new UsageError('--join needs --with');
     const visit = joinWith(SideTable.load(flags.with));
-    const sieve = flags.outer ? undefined : await RowSieve.fromKeys(flags.with);
-    await read((reader) => (sieve ? sieve.eachRow(reader, visit) : reader.eachRow(visit)));
+    if (flags.outer) await input.eachRow(choose, visit);
+    else {
+      const prefilter = await Prefilter.fromKeys(flags.with);
+      for await (const reader of input.readers(choose))
+        await prefilter.scan(reader, (line) => reader.visitLine(line, visit));
+      count('dropped by filter', input.rows - prefilter.passed);
+    }
   }
   count('results', results);
 }

@@ -1,115 +1,150 @@
+/** Instances of the kernel, and their memory. CONTRIBUTING.md has the rules. */
+import type { instantiate as declared } from '../../build/kernel';
 import wasm from '../../build/kernel.wasm';
+import { ensure } from '../base/errors';
+import { MIB } from '../base/limits';
 import { viewOf } from '../base/native';
-import { roundUp } from '../base/units';
+import { formatBytes, roundUp, sum } from '../base/units';
+import { CELL_BYTES } from './constants';
+
+/** The kernel's functions, as its compiler declares them. Each is documented where it is written. */
+export type Calls = Omit<Awaited<ReturnType<typeof declared>>, 'memory'>;
 
 const PAGE_BYTES = 65536;
-/** Regions start on a cache line, and are followed by room for the kernel to read past them. */
+/** Blocks start on a cache line, and are followed by a margin that the kernel may read and write. */
 const ALIGNMENT = 64;
-
-/** What src/wasm/kernel exports. Arrays are passed by address; a list holds row numbers as u32. */
-export interface KernelCalls {
-  setRows(keyStarts: number, keyLengths: number, classIds: number, lineStarts: number): void;
-  setFilter(
-    scheme: number,
-    bits: number,
-    m: number,
-    k: number,
-    seeds: number,
-    digests: number,
-    digestBytes: number,
-  ): void;
-  digest(list: number, count: number): void;
-  add(list: number, count: number): void;
-  /** Lists in `passed` the rows that the filter may hold, and returns their number. */
-  probe(list: number, count: number, passed: number): number;
-  /** Writes the row's k bit positions as doubles. */
-  positions(row: number, out: number): void;
-  sample(list: number, count: number, share: number, seed: number, passed: number): number;
-  setDialect(
-    delimiter: number,
-    quoting: number,
-    width: number,
-    keyColumn: number,
-    classColumn: number,
-    fieldStarts: number,
-    classTable: number,
-  ): void;
-  setSuspects(keyName: number, nameBytes: number, commentByte: number): void;
-  setKeyForm(form: number, integerBytes: number, mostDigits: number, room: number): void;
-  /** Appends clean lines to the rows from `row` on, and returns the new number of rows. */
-  scan(from: number, to: number, row: number, capacity: number): number;
-  scannedTo(): number;
-  scannedClass(): number;
-  rememberClass(id: number): void;
-  forgetClasses(): void;
-
-  xxh64(bytes: number, length: number): bigint;
-  /** These two return where their result ends. */
-  escape(from: number, end: number, to: number): number;
-  unescape(from: number, end: number, to: number): number;
-
-  partitionKeys(list: number, count: number, pages: number, fills: number, marks: number): number;
-  partitionedKeys(): number;
-  unpackRecords(from: number, end: number, classes: number, known: number, to: number): number;
-  sortEntries(entries: number, count: number, depth: number, spare: number, counts: number): number;
-  takeLoneKeys(entry: number, end: number, keys: number, tallies: number): number;
-  relabel(keys: number, count: number, labels: number): void;
-  hasLabels(keys: number, count: number, labels: number): number;
-  setShard(prefixBits: number, valueBits: number): void;
-  solveBlock(
-    keys: number,
-    count: number,
-    groups: number,
-    codes: number,
-    matrix: number,
-    out: number,
-  ): number;
-  ask(
-    keys: number,
-    count: number,
-    blocks: number,
-    blockCount: number,
-    labels: number,
-    perLength: number,
-    out: number,
-  ): void;
-  makeNonMembers(keys: number, count: number, seed: bigint): void;
-}
+/** Addresses come back from the kernel as signed numbers. */
+const MAX_HEAP_BYTES = 2047 * MIB;
 
 let compiled: WebAssembly.Module | undefined;
 
-/**
- * An instance of the kernel with a memory that never grows: views of it stay valid, and it reserves
- * no more address space than it was asked for. Pages cost nothing until they are touched.
- */
-export class Kernel<Calls = KernelCalls> {
-  readonly calls: Calls;
-  readonly memory: Buffer<ArrayBuffer>;
-  /** The first page is the kernel's own; see src/wasm/kernel/tile.ts. */
-  private used = PAGE_BYTES;
+function instantiate(bytes: number): [Calls, Buffer<ArrayBuffer>] {
+  const pages = Math.ceil(bytes / PAGE_BYTES) + 1;
+  const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
+  compiled ??= new WebAssembly.Module(wasm);
+  const { exports } = new WebAssembly.Instance(compiled, { env: { memory } });
+  return [exports as Calls, viewOf(memory.buffer, 0, memory.buffer.byteLength)];
+}
 
-  /** What a region of `bytes` takes up. */
-  static footprint(bytes: number): number {
-    return roundUp(bytes, ALIGNMENT) + 2 * ALIGNMENT;
-  }
+/** The bytes of memory that blocks of these sizes take. */
+export function footprint(...sizes: number[]): number {
+  return sum(sizes.map((bytes) => roundUp(bytes, ALIGNMENT) + 2 * ALIGNMENT));
+}
+
+/**
+ * An instance with a memory that never grows: views of it stay valid, and it reserves no more address
+ * space than it was asked for. Pages cost nothing until they are touched.
+ */
+export class Kernel {
+  calls: Calls;
+  memory: Buffer<ArrayBuffer>;
+  /** The first page is the kernel's own; see src/wasm/kernel/tile.ts. */
+  protected used = PAGE_BYTES;
 
   constructor(bytes: number) {
-    const pages = Math.ceil(bytes / PAGE_BYTES) + 1;
-    const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
-    compiled ??= new WebAssembly.Module(wasm);
-    const { exports } = new WebAssembly.Instance(compiled, { env: { memory } });
-    this.calls = exports as Calls;
-    this.memory = viewOf(memory.buffer, 0, memory.buffer.byteLength);
+    [this.calls, this.memory] = instantiate(bytes);
   }
 
-  /** A zeroed region. Its `byteOffset` is its address. */
+  /** The address of a new block. */
+  allocate(bytes: number): number {
+    const [address, end] = [this.used, this.used + footprint(bytes)];
+    if (end > this.memory.length) this.outgrow(end);
+    this.used = end;
+    return address;
+  }
+
+  /** A new block of zeros. Its `byteOffset` is its address. */
   bytes(length: number): Buffer<ArrayBuffer> {
-    const region = viewOf(this.memory.buffer, this.used, length);
-    this.used += Kernel.footprint(length);
-    return region;
+    return this.view(this.allocate(length), length);
   }
 
   words(length: number): Uint32Array {
-    return new Uint32Array(this.memory.buffer, this.bytes(length * 4).byteOffset, length);
+    return this.wordsAt(this.allocate(4 * length), length);
+  }
+
+  view(address: number, length: number): Buffer<ArrayBuffer> {
+    return viewOf(this.memory.buffer, address, length);
+  }
+
+  wordsAt(address: number, length: number): Uint32Array {
+    return new Uint32Array(this.memory.buffer, address, length);
+  }
+
+  protected outgrow(end: number): void {
+    throw new RangeError(`a kernel of ${this.memory.length} bytes was asked for ${end}`);
+  }
+}
+
+type AnyCalls = Record<string, (...args: unknown[]) => unknown>;
+
+/**
+ * A kernel for work whose size shows only as it goes. When it is full, it moves to a larger instance:
+ * addresses stay valid, and views do not. A memory that could grow in place would reserve gigabytes of
+ * address space, for which YARN kills a task.
+ */
+export class Heap extends Kernel {
+  private current = this.calls as unknown as AnyCalls;
+
+  constructor() {
+    super(32 * MIB);
+    // Working out an argument may move the heap, so each call looks its instance up last.
+    const forward = (name: string) => [name, (...args: unknown[]) => this.current[name](...args)];
+    this.calls = Object.fromEntries(Object.keys(this.current).map(forward)) as Calls;
+  }
+
+  /** Frees every block. */
+  clear(): void {
+    this.used = PAGE_BYTES;
+  }
+
+  /** The bytes of one of a run of cells. */
+  cell(cells: number, index: number): Buffer {
+    const at = cells + index * CELL_BYTES;
+    return this.view(this.memory.readUInt32LE(at), this.memory.readUInt32LE(at + 4));
+  }
+
+  setCell(cells: number, index: number, address: number, length: number): void {
+    this.memory.writeUInt32LE(address, cells + index * CELL_BYTES);
+    this.memory.writeUInt32LE(length, cells + index * CELL_BYTES + 4);
+  }
+
+  protected override outgrow(end: number): void {
+    const limit = formatBytes(MAX_HEAP_BYTES);
+    ensure(end <= MAX_HEAP_BYTES, `a row group or a window needs more than the limit of ${limit}`);
+    const [calls, memory] = instantiate(Math.min(2 * end, MAX_HEAP_BYTES));
+    this.memory.copy(memory, 0, 0, this.used);
+    [this.current, this.memory] = [calls as unknown as AnyCalls, memory];
+  }
+}
+
+/** A block of a heap that is used again and again, and grows as it must. */
+export class Region {
+  address = 0;
+  private capacity = -1;
+
+  constructor(private readonly heap: Heap) {}
+
+  /** The address of at least so many bytes. What it held may be lost. */
+  reserve(bytes: number): number {
+    if (bytes > this.capacity) {
+      this.capacity = Math.max(bytes, Math.ceil(this.capacity * 1.5));
+      this.address = this.heap.allocate(this.capacity);
+    }
+    return this.address;
+  }
+
+  /** Holds these bytes from now on, and returns their address. */
+  hold(bytes: Uint8Array): number {
+    this.heap.view(this.reserve(bytes.length), bytes.length).set(bytes);
+    return this.address;
+  }
+
+  /** Holds these texts, of one byte a character, and points a cell at each. */
+  holdTexts(texts: string[], cells: number, indexes?: ArrayLike<number>): void {
+    let address = this.hold(Buffer.from(texts.join(''), 'latin1'));
+    texts.forEach(({ length }, i) => {
+      this.heap.setCell(cells, indexes?.[i] ?? i, address, length);
+      address += length;
+    });
   }
 }

@@ -27,7 +27,7 @@ describe('a list keeps every line', () => {
   ])('%s', async (_, keys, flag) => {
     const found = await read({ list: keys.join('\n') }, KEYS);
     expect(column(found)).toEqual(keys);
-    expect(found.reading.doubts.join()).toContain(flag);
+    expect(found.format.warnings.join()).toContain(flag);
   });
 
   test('with --lines, whatever it looks like', async () => {
@@ -36,7 +36,7 @@ describe('a list keeps every line', () => {
       { list: `${keys.join('\r\n')}\n\n! note\n\0\0\0` },
       { tables: { lines: true, comment: '!' } },
     );
-    expect([column(found), found.reading.doubts]).toEqual([keys, []]);
+    expect([column(found), found.format.warnings]).toEqual([keys, []]);
   });
 });
 
@@ -134,7 +134,7 @@ test.each([
   ],
 ])('%s is read as it was meant', async (_, text, tables, columns, rows) => {
   const found = await read({ text }, { tables, names: [] });
-  expect([found.reading.source.columns, found.rows, found.rejected]).toEqual([columns, rows, []]);
+  expect([found.format.source.columns, found.rows, found.rejected]).toEqual([columns, rows, []]);
 });
 
 test.each([
@@ -170,14 +170,14 @@ test("a folder's files are matched by name, and Hive's folders are columns", asy
     't/day=2/land=__HIVE_DEFAULT_PARTITION__/c.tsv': 'y\tID\nq\t3\n',
     't/day=2/_SUCCESS': '',
   };
-  const { rows, reading } = await read(files, {}, 't');
-  expect([reading.source.columns, ...rows]).toEqual([
+  const { rows, format } = await read(files, {}, 't');
+  expect([format.source.columns, ...rows]).toEqual([
     ['id', 'x', 'y', 'day', 'land'],
     ['1', 'p', null, '1', 'Côte'],
     ['K7', 'none', null, '1', 'Côte'],
     ['3', null, 'q', '2', null],
   ]);
-  expect(reading.doubts).toEqual([expect.stringMatching(/c\.tsv is read as tab-separated/)]);
+  expect(format.warnings).toEqual([expect.stringMatching(/c\.tsv is read as tab-separated/)]);
 });
 
 function zipOf(members) {

@@ -8,7 +8,7 @@ import { escapeField } from '../../src/base/text';
 import { unpackPage } from '../../src/parquet/read/codecs';
 import { ParquetFile } from '../../src/parquet/file';
 import { Renderer } from '../../src/parquet/read/flat';
-import { Heap, Region } from '../../src/wasm/heap';
+import { Heap, Region } from '../../src/wasm/memory';
 import { linesOf } from '../../src/parquet/read/lines';
 import { BINARY_TEXT, valueTypeOf } from '../../src/parquet/values';
 import { ZstdDecoder } from '../../src/compression/zstd';
@@ -19,11 +19,11 @@ const SEEDED = { seed: 18, numRuns: 60 };
 const heap = new Heap();
 
 async function textOf(bytes, chunkBytes = 64) {
-  const fetch = (start, target) => bytes.copy(target, 0, start);
-  const file = await ParquetFile.open(bytes.length, fetch, 't');
+  const read = (target, start) => bytes.copy(target, 0, start);
+  const file = await ParquetFile.open(bytes.length, read, 't');
   const [groups, places] = [range(file.groupRows.length), range(file.columns.length)];
   let text = '';
-  for await (const chunk of linesOf(file, fetch, { groups, places, chunkBytes })) text += chunk;
+  for await (const chunk of linesOf(file, read, { groups, places, chunkBytes })) text += chunk;
   return text;
 }
 
@@ -70,7 +70,7 @@ test.each(
   const [renderer, bytes, cells] = [
     new Renderer(heap, valueType),
     new Region(heap),
-    heap.allot(800),
+    heap.allocate(800),
   ];
   const property = (values) => {
     bytes.holdTexts(
@@ -145,14 +145,14 @@ test('a changed byte gives a clear error, or as many rows as before', async () =
 });
 
 test("Snappy's output is what another decoder reads back", () => {
-  const [input, output, table] = [new Region(heap), new Region(heap), heap.allot(32768)];
+  const [input, output, table] = [new Region(heap), new Region(heap), heap.allocate(32768)];
   const runs = fc.array(fc.tuple(fc.uint8Array({ maxLength: 300, size: 'max' }), fc.nat(300)));
   const property = (parts) => {
     const bytes = Buffer.concat(parts.flatMap(([part, times]) => Array(times).fill(part)));
-    const [from, to] = [input.hold(bytes), output.room(2 * bytes.length + 32)];
+    const [from, to] = [input.hold(bytes), output.reserve(2 * bytes.length + 32)];
     const back = Buffer.alloc(bytes.length);
     snappyUncompress(
-      heap.bytes(to, heap.calls.snappy(from, from + bytes.length, to, table) - to),
+      heap.view(to, heap.calls.snappy(from, from + bytes.length, to, table) - to),
       back,
     );
     expect(back.equals(bytes)).toBe(true);
@@ -174,9 +174,9 @@ test("LZ4 is read in Hadoop's blocks, and without them", () => {
     [block, 1],
     [Buffer.concat([framed, framed]), 2],
   ]) {
-    const [from, to] = [new Region(heap).hold(packed), heap.allot(50)];
+    const [from, to] = [new Region(heap).hold(packed), heap.allocate(50)];
     unpackPage('LZ4', heap, from, from + packed.length, to, to + 25 * blocks);
-    expect(String(heap.bytes(to, 25 * blocks))).toBe(`${'abc'.repeat(8)}!`.repeat(blocks));
+    expect(String(heap.view(to, 25 * blocks))).toBe(`${'abc'.repeat(8)}!`.repeat(blocks));
   }
 });
 

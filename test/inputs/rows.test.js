@@ -2,9 +2,9 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { countLines, lineChunks } from '../../src/base/lines';
-import { Scanner } from '../../src/filters/rows/key-reader';
+import { TableBatch } from '../../src/filters/rows/table-batch';
 import { keyForms } from '../../src/sets/keys/encoding';
-import { eachSplit } from '../support/reading';
+import { eachSplit, parserOnly } from '../support/reading';
 import { Sandbox } from '../support/sandbox';
 
 const box = new Sandbox();
@@ -68,7 +68,7 @@ function written(rows, { delimiter, quoteAll, lineEnds, encoding, mark, title, f
 }
 
 test('a table in any dialect, cut anywhere, gives its rows back', () => {
-  const scanner = new Scanner({ specs: [], rows: 7 });
+  const scanner = new TableBatch({ specs: [], rows: 7 });
   const cells = fc.array(fc.tuple(cell, cell), { minLength: 1, maxLength: 25 });
   const property = fc.asyncProperty(
     cells,
@@ -156,16 +156,16 @@ test.each([
         );
       const [parsed, scanned] = [[], []];
       const byParser = await outcome((reader) =>
-        reader.eachRow(([key, kind]) => {
+        parserOnly(reader).eachRow(([key, kind]) => {
           const trimmed = key?.replace(/^[\s\0]+|[\s\0]+$/g, '').normalize();
           const [bytes] = trimmed ? keyForms(keyEncoding, trimmed, 'written') : [];
           if (bytes) parsed.push([Buffer.from(bytes).toString('hex'), kind]);
         }),
       );
       const classify = (kind) => names.push(kind) - 1;
-      scanner ??= new Scanner({ specs: [], rows: 7 });
+      scanner ??= new TableBatch({ specs: [], rows: 7 });
       const byKernel = await outcome((reader) =>
-        scanner.scan(reader, { keyEncoding, classify, keepKeyless: true }, () => {
+        scanner.scan(reader, { keyEncoding, classify, keyless: 'keep' }, () => {
           for (const row of scanner.all().filter((each) => scanner.hasKey(each)))
             scanned.push([
               Buffer.from(scanner.key(row)).toString('hex'),

@@ -1,7 +1,9 @@
 import { TableReader } from '../../src/table/reader';
 import { JoinSide } from '../../src/joins/tasks/join';
 import { SideTable } from '../../src/joins/tasks/side-table';
+import { Match } from '../../src/wasm/constants';
 import { random, range } from '../support/data';
+import { parserOnly } from '../support/reading';
 
 const CLEAN = [
   'a',
@@ -61,12 +63,12 @@ async function tagged(bytes, source, side, plain) {
     proceed: () => true,
   };
   const reader = new TableReader({ source, start: 0, read }, side.placesIn(source), log);
-  if (!plain) Object.defineProperty(reader, 'isPlain', { value: false });
-  const judged = jest.spyOn(reader, 'visitLineAt');
-  const tagger = side.tagger((page) => lines.push(...page.toString().split('\n').slice(0, -1)));
-  await tagger.read(reader);
+  const visited = jest.spyOn(plain ? reader : parserOnly(reader), 'visitRecord');
+  const tagger = side.tagger();
+  for await (const page of tagger.pages(reader))
+    lines.push(...String(page).split('\n').slice(0, -1));
   const counts = [reader.lines, reader.rows, tagger.lines];
-  return [{ lines: lines.sort(), rejected, counts }, reader.lines - judged.mock.calls.length];
+  return [{ lines: lines.sort(), rejected, counts }, reader.lines - visited.mock.calls.length];
 }
 
 test('the kernel tags and rejects just what the row parser does', async () => {
@@ -122,18 +124,18 @@ test('a side table agrees with a Map', () => {
   const open = () => new SideTable({ rows: 6000, bytes: page(held).length });
   const same = (found, rows) => expect(found.toString()).toBe(page(rows).toString());
 
-  same(open().sift(page(held), 'new'), firsts(held));
+  same(open().match(page(held), Match.New), firsts(held));
   const table = open();
-  table.sift(page(held), 'hold');
+  table.match(page(held), Match.Hold);
   const matching = asked.filter((row) => known.has(keyOf(row)));
-  same(table.sift(page(asked), 'known'), matching);
+  same(table.match(page(asked), Match.Known), matching);
   const turned = (rows) => rows.map((row) => row.toReversed());
-  same(table.sift(page(turned(asked)), 'known', 2), turned(matching));
+  same(table.match(page(turned(asked)), Match.Known, 2), turned(matching));
   same(
-    table.sift(page(asked), 'unknown'),
+    table.match(page(asked), Match.Unknown),
     asked.filter((row) => !known.has(keyOf(row))),
   );
-  same(table.sift(page(asked), 'first known'), firsts(matching));
+  same(table.match(page(asked), Match.FirstKnown), firsts(matching));
   for (const key of asked.slice(0, 500).map(keyOf)) {
     const found = [];
     table.find(key, (rest) => found.push(key + rest));
@@ -141,7 +143,7 @@ test('a side table agrees with a Map', () => {
   }
 
   // A table that is full forgets no line; it only lets repeats through.
-  const passed = new SideTable({ rows: 20, bytes: 9999 }).sift(page(held), 'new');
+  const passed = new SideTable({ rows: 20, bytes: 9999 }).match(page(held), Match.New);
   const rows = passed
     .toString()
     .split('\n')

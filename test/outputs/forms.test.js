@@ -2,12 +2,13 @@ import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { parquetMetadata, parquetReadObjects } from 'hyparquet';
-import { unread } from '../../src/base/lines';
+import { unread } from '../../src/base/read';
 import { joinFields } from '../../src/base/text';
 import { writeRecord } from '../../src/table/fields';
 import { TableReader } from '../../src/table/reader';
 import { WRITERS } from '../../src/outputs/result';
-import { Tidier } from '../../src/outputs/tidier';
+import { Projection } from '../../src/table/projection';
+import { parserOnly } from '../support/reading';
 import { range } from '../support/data';
 import { Sandbox } from '../support/sandbox';
 
@@ -20,14 +21,15 @@ const tables = (value) =>
   });
 const awkward = made([...'aNtn#\\\t\n\r", 名', 'a longer stretch of text'], 4);
 
-const nextId = () => 0;
-const workspace = { scratch: new Sandbox().folder, nextId, host: {} };
+const scratch = new Sandbox();
+const context = { scratchFile: () => scratch.path('rows'), signal: new AbortController().signal };
+const schema = { header: false, columns: [] };
 
 async function bytesAs(form, rows) {
   const pieces = [];
   const bytes = (piece) => pieces.push(Buffer.from(piece));
   const chunks = [Buffer.from(rows.map((row) => joinFields(row) + '\n').join(''))];
-  await WRITERS[form]({ chunks }, { bytes, line: (text) => bytes(text + '\n') }, workspace);
+  await WRITERS[form]({ chunks, schema }, { bytes, line: (text) => bytes(text + '\n') }, context);
   return new Uint8Array(Buffer.concat(pieces)).buffer;
 }
 
@@ -35,9 +37,10 @@ const textAs = async (form, rows) => Buffer.from(await bytesAs(form, rows)).toSt
 const rowsOf = async (file) => (await parquetReadObjects({ file })).map(Object.values);
 
 test('every form holds every value', async () => {
-  const csv = { delimiter: ',', quoted: true };
+  const quoted = (text) =>
+    /^$|^\\N$|[",\n\r]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
   const field = (value, _, { length }) =>
-    value === '\\N' ? '"\\N"' : value === null && length > 1 ? '' : writeRecord([value], csv);
+    value !== null ? quoted(value) : length > 1 ? '' : '\\N';
   const property = async (rows) => {
     expect(await textAs('csv', rows)).toBe(rows.map((row) => row.map(field) + '\n').join(''));
     const lines = (await textAs('jsonl', rows)).split('\n').slice(0, -1);
@@ -93,8 +96,8 @@ test('a Parquet column gets a type only where its numbers stay, and true bounds'
   expect([...types].sort()).toEqual(['BOOLEAN', 'BYTE_ARRAY', 'DOUBLE', 'INT32', 'INT64']);
 });
 
-test("the kernel's tidy lines are the row parser's", async () => {
-  const tidier = new Tidier();
+test("the kernel's normalized lines are the row parser's", async () => {
+  const projection = Projection.whole(2);
   const field = fc.oneof(
     made(['a', 'b', 'é', ' ', '\\N', '\\', 't', '\0', '\t', '\u00a0'], 2),
     made(['a', ',', '""', '\n', '\\N'], 3).map((text) => `"${text}"`),
@@ -130,14 +133,16 @@ test("the kernel's tidy lines are the row parser's", async () => {
         range(2),
         log,
       );
-      let tidy = '';
-      await read(reader, (more) => (tidy += more));
-      return { tidy, rejected, rows: reader.rows, lines: reader.lines };
+      let normalized = '';
+      await read(reader, (more) => (normalized += more));
+      return { normalized, rejected, rows: reader.rows, lines: reader.lines };
     };
     const fast = outcome(async (reader, add) => {
-      for await (const chunk of tidier.chunks(reader)) add(chunk);
+      for await (const chunk of projection.pages(reader)) add(chunk);
     });
-    const plain = outcome((reader, add) => reader.eachRow((row) => add(joinFields(row) + '\n')));
+    const plain = outcome((reader, add) =>
+      parserOnly(reader).eachRow((row) => add(joinFields(row) + '\n')),
+    );
     const [found, expected] = await Promise.allSettled([fast, plain]);
     expect(found).toEqual(expected);
   };

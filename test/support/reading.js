@@ -1,15 +1,29 @@
 /** Reads tables in this process, through all that a job would. */
-import { readTable } from '../../src/inputs/table';
+import { splitFiles } from '../../src/files/splits';
+import { openSplits } from '../../src/inputs/splits';
+import { openTable } from '../../src/inputs/table';
+import { prepareTable } from '../../src/steps/tables';
+import { Workspace } from '../../src/steps/workspace';
 import { columnCount } from '../../src/table/columns';
 import { TableReader } from '../../src/table/reader';
-import { splitFiles } from '../../src/files/splits';
-import { Workspace } from '../../src/steps/workspace';
-import { withSplit } from '../../src/streaming/descriptors';
 import { range } from './data';
+
+/** Has the row parser read every record, by telling the scanner of a syntax that it lacks. */
+export function parserOnly(reader) {
+  const scan = reader.scan.bind(reader);
+  reader.scan = (scanner, ...rest) => {
+    scanner.configure = (selection) => {
+      delete scanner.configure;
+      scanner.configure({ ...selection, source: { ...selection.source, syntax: 'json' } });
+    };
+    return scan(scanner, ...rest);
+  };
+  return reader;
+}
 
 /**
  * Cuts the table at `path` into about `splits` parts, and gives each one's reader to `read`. Returns
- * the reasons for rejected rows, the lines in all parts, and the reading.
+ * the reasons for rejected rows, the lines in all parts, and the table's format.
  */
 export async function eachSplit(path, { splits = 1, columns, tables = {}, ...request }, read) {
   const options = {
@@ -20,32 +34,27 @@ export async function eachSplit(path, { splits = 1, columns, tables = {}, ...req
     mappers: splits,
     tables,
   };
-  const workspace = await Workspace.open('test', options, new AbortController().signal);
+  const workspace = await new Workspace('test', options, new AbortController().signal).open();
   const rejected = [];
   const log = { reject: (_, reason) => rejected.push(reason), proceed: () => true };
   let lines = 0;
   try {
-    const { files, reading } = await readTable(
-      { name: 'input', paths: [path], names: ['id'], ...request },
-      workspace,
-    );
-    for (const { source, stretches, bytes } of files) {
-      // Small packed files are not shared by tasks, but any cut must be right.
+    const table = { paths: [path], names: ['id'], ...request };
+    const { format } = await openTable(table, tables, workspace);
+    for (const { source, splits: own, bytes } of (await prepareTable(table, workspace)).files) {
+      // Small compressed files are not shared by tasks, but any cut must be right.
       const shares = range(splits, (i) => ({
         start: Math.ceil((bytes * i) / splits),
         end: i + 1 < splits ? Math.ceil((bytes * (i + 1)) / splits) : Infinity,
       }));
-      for (const stretch of source.packing
-        ? shares
-        : (stretches ?? splitFiles([source.path], splits))) {
-        await withSplit(source, stretch, async (split) => {
-          const reader = new TableReader(split, range(columns ?? columnCount(source)), log);
-          await read(reader);
-          lines += reader.lines;
-        });
+      const parts = source.packing ? shares : (own ?? (await splitFiles([source.path], splits)));
+      for await (const split of openSplits(parts.map((part) => ({ ...part, source })))) {
+        const reader = new TableReader(split, range(columns ?? columnCount(source)), log);
+        await read(reader);
+        lines += reader.lines;
       }
     }
-    return { rejected, lines, reading };
+    return { rejected, lines, format };
   } finally {
     await workspace.close(false);
   }

@@ -25,16 +25,23 @@ export const averageRating = jobCommand({
     await addPeople(chain, principals, settings);
     await addFilmTable(chain, TITLE_RATINGS, ratings, ['tconst', 'averageRating']);
     await chain.run('average-rating', settings);
-    if (!chain.workspace.host.dryRun && chain.counter('means', 'results') === 0) {
-      await refuseCategory(chain, settings.category);
-      warn(`none of the titles of those principals has a rating in ${ratings}`);
-    }
-    return (rejected) =>
-      deliver(chain, {
+    return async (rejected) => {
+      if (chain.counter('means', 'results') === 0) {
+        await refuseCategory(chain, settings.category);
+        warn(`none of the titles of those principals has a rating in ${ratings}`);
+      }
+      const columns = [
+        'nconst',
+        'titles',
+        'mean',
+        ...(settings.names === undefined ? [] : ['name']),
+      ];
+      return deliver(chain, {
         dataset: 'result',
-        columns: ['nconst', 'titles', 'mean', ...(settings.names === undefined ? [] : ['name'])],
+        columns,
         without: [...Array(SORT_KEYS).keys()],
         rejected,
       });
+    };
   },
 });

@@ -5,7 +5,6 @@ import {
   checkBuild,
   CLASS_FLAGS,
   keyEncodingOf,
-  RIBBON,
   type BuildSettings,
 } from '../../filters/flags';
 import { runBuild } from '../../filters/plan/built';
@@ -15,6 +14,7 @@ import { warnOfOverfull } from '../../filters/plan/overfull';
 import type { BuiltClass, RibbonFigures } from '../../filters/report/results';
 import { builtTable } from '../../filters/report/summaries';
 import { FOLDER_FLAGS } from '../../outputs/flags';
+import { RIBBON } from '../../sets/formats/format';
 import type { Chain } from '../../steps/chain';
 import { jobCommand } from './command';
 

@@ -1,14 +1,13 @@
 import { BloomstreamError, UsageError } from '../../base/errors';
 import { toggle } from '../../base/flags';
 import { interruptible } from '../../base/interrupt';
-import { status, logInfo } from '../../base/log';
+import { logInfo, status } from '../../base/log';
 import { stdout } from '../../base/writer';
-import { Cluster, PAGES } from '../../hadoop/docker/cluster';
 import { CLUSTER_FLAGS } from '../../engines/flags';
+import { Cluster, PAGES } from '../../hadoop/docker/cluster';
 import { JSON_FLAG } from '../../outputs/flags';
 import { jobOptions } from '../../steps/flags';
-import { runJob } from '../../steps/job';
-import { command } from './command';
+import { command, startJob } from './command';
 import { DEMO } from './demo';
 
 const ACTIONS = ['up', 'status', 'demo', 'down'] as const;
@@ -67,7 +66,7 @@ export const cluster = command({
     );
     if (action !== 'demo') return;
     // Small as the demo is, it is there to show all three workers at work.
-    return runJob(
+    return startJob(
       DEMO,
       jobOptions({ engine: 'docker', mappers: 3, reducers: 2, json: flags.json }),
       signal,

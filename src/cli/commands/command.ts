@@ -1,7 +1,9 @@
 import { UsageError } from '../../base/errors';
 import { pick, type Flags, type Values } from '../../base/flags';
+import { buildMemory } from '../../filters/tasks/build';
 import type { Chain } from '../../steps/chain';
-import { JOB_FLAGS, jobOptions } from '../../steps/flags';
+import { printJob } from '../../steps/dry-run';
+import { JOB_FLAGS, jobOptions, type JobOptions } from '../../steps/flags';
 import { runJob, type Finish, type Job } from '../../steps/job';
 
 export interface Command<F extends Flags = Flags> {
@@ -19,6 +21,11 @@ export function command<F extends Flags>(definition: Command<F>): Command {
   return definition;
 }
 
+/** Runs a job or, under `--dry-run`, prints it. */
+export function startJob(job: Job, options: JobOptions, signal?: AbortSignal): Promise<void> {
+  return options.dryRun ? printJob(job, options) : runJob(job, options, buildMemory, signal);
+}
+
 /** A command that runs steps. Its own `flags` are its settings, and it takes those of every job too. */
 interface JobCommand<F extends Flags> extends Omit<Command<F>, 'run'>, Pick<Job, 'results'> {
   /** The flags that say where its result goes, if not just those of every job. */
@@ -33,7 +40,7 @@ export function jobCommand<F extends Flags>(definition: JobCommand<F>): Command 
     flags: { ...own, ...JOB_FLAGS, ...output },
     run(args, flags) {
       const settings = pick(own, flags as Values<F>);
-      return runJob(
+      return startJob(
         { ...definition, run: (chain) => definition.run(chain, args, settings) },
         jobOptions(flags),
       );

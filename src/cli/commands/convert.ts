@@ -1,10 +1,11 @@
-import { UsageError } from '../../base/errors';
+import { ensure, UsageError } from '../../base/errors';
 import { logInfo } from '../../base/log';
 import { plural } from '../../base/units';
 import { CLUSTER_FLAGS } from '../../engines/flags';
 import { READING_FLAGS } from '../../inputs/infer/flags';
 import { FORM_FLAGS, OVERWRITE_FLAG } from '../../outputs/flags';
 import { formOf } from '../../outputs/place';
+import { withResult } from '../../outputs/result';
 import { jobOptions } from '../../steps/flags';
 import { withWorkspace } from '../../steps/workspace';
 import { command } from './command';
@@ -27,7 +28,10 @@ export const convert = command({
     // An OUTPUT that ends in .tsv is the product's own TSV, which holds any value.
     const form = named === 'tsv' && output !== undefined ? flags.to : named;
     return withWorkspace('convert', jobOptions({ ...flags, file }), async (workspace) => {
-      const rows = await (await import('../../outputs/convert')).convert(input, form, workspace);
+      const table = await workspace.openTable({ paths: [input], mayBeEmpty: true, onClient: true });
+      ensure(table.files.length > 0, `${input} is empty: it has no rows`);
+      const { writeTable } = await import('../../outputs/convert');
+      const rows = await withResult(workspace, (out) => writeTable(table, form, out, workspace));
       if (file !== undefined) logInfo(`${plural(rows, 'row')} in ${file}`);
     });
   },

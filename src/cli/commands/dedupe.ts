@@ -1,21 +1,27 @@
 import { UsageError } from '../../base/errors';
-import { pick, text, toggle, value, type Values } from '../../base/flags';
-import { interruptible } from '../../base/interrupt';
-import { filesOf } from '../../base/paths';
+import { text, toggle, value, type Values } from '../../base/flags';
 import { logInfo } from '../../base/log';
 import { formatCount, formatRate, plural } from '../../base/units';
 import { oneOf } from '../../base/values';
-import { DEFAULT_FPP } from '../../sets/bloom/filter';
-import { KEY_TYPES, keyRules } from '../../sets/formats/format';
-import type { KeyEncoding } from '../../sets/formats';
-import { feed, labelOf, STDIN } from '../../filters/dedupe/feed';
 import { LineDeduper } from '../../filters/dedupe/lines';
 import { RowDeduper } from '../../filters/dedupe/rows';
 import { StateFile } from '../../filters/dedupe/state';
 import { readFpp } from '../../filters/flags';
+import { wantedFor } from '../../filters/rows/classes';
+import { keyOnly } from '../../filters/tasks/filter';
+import { DIALECT_FLAGS, READING_FLAGS } from '../../inputs/infer/flags';
+import { STDIN } from '../../inputs/open';
+import { openText } from '../../inputs/splits';
+import type { ChosenColumn } from '../../inputs/summary';
+import type { TableRequest } from '../../inputs/table';
+import { KEY_TYPES, keyRules, type KeyEncoding } from '../../sets/formats/format';
+import { DEFAULT_FPP } from '../../sets/formats/sizing';
 import { Stack } from '../../sets/growing/stack';
 import type { Grown } from '../../sets/growing/stored';
-import { DIALECT_FLAGS, READING_FLAGS } from '../../inputs/infer/flags';
+import { jobOptions } from '../../steps/flags';
+import { withWorkspace } from '../../steps/workspace';
+import { requireColumn } from '../../table/columns';
+import type { Source } from '../../table/layout';
 import { command } from './command';
 
 const TABLE_FLAGS = { ...DIALECT_FLAGS, encoding: READING_FLAGS.encoding };
@@ -42,6 +48,14 @@ function keyEncodingFor(flags: DedupeSettings): KeyEncoding {
   return { format: 'classic', keyType, ...keyRules({ ignoreCase, lines: key === undefined }) };
 }
 
+function requestFor(key?: string): Partial<TableRequest> {
+  if (key === undefined) return { verbatim: true };
+  const roles = (source: Source): ChosenColumn[] => [
+    { role: 'key', place: requireColumn(source, key), flags: '--key' },
+  ];
+  return { ...wantedFor(keyOnly({ key })), roles };
+}
+
 function describeKeys({ keyType, ignoreCase, lines }: KeyEncoding): string {
   return `${lines ? 'whole lines' : `a --key of type ${keyType}`}${ignoreCase ? ' with --ignore-case' : ''}`;
 }
@@ -64,33 +78,42 @@ export const dedupe = command({
   summary: 'Pass on each line the first time that it is seen; a share p of new ones may be dropped',
   flags: FLAGS,
   examples: ['dedupe urls.txt', 'dedupe --key id --state seen < events.csv'],
-  async run(inputs, flags) {
-    const keyEncoding = keyEncodingFor(flags);
-    const paths = inputs.flatMap((path) => (path === STDIN ? [path] : filesOf(path)));
-    const signal = interruptible();
-    const state = flags.state === undefined ? undefined : new StateFile(flags.state);
-    try {
-      const grown = begin(keyEncoding, flags.fpp, state);
-      const { stack } = grown;
-      const known = stack.keys;
-      const deduper =
-        flags.key === undefined
-          ? new LineDeduper(stack, keyEncoding)
-          : new RowDeduper(stack, keyEncoding, flags.key, pick(TABLE_FLAGS, flags));
+  run: (inputs, flags) =>
+    withWorkspace('dedupe', jobOptions(flags), async (workspace) => {
+      const keyEncoding = keyEncodingFor(flags);
+      const { key } = flags;
+      const state = flags.state === undefined ? undefined : new StateFile(flags.state);
       try {
-        for (const path of inputs.length > 0 ? paths : [STDIN])
-          await deduper.read(feed(path, signal), labelOf(path));
+        const grown = begin(keyEncoding, flags.fpp, state);
+        const { stack } = grown;
+        const known = stack.keys;
+        const deduper =
+          key === undefined
+            ? new LineDeduper(stack, keyEncoding)
+            : new RowDeduper(stack, keyEncoding, key);
+        try {
+          for (const path of inputs.length > 0 ? inputs : [STDIN]) {
+            const table = await workspace.openTable({
+              ...requestFor(key),
+              paths: [path],
+              streams: true,
+              mayBeEmpty: true,
+              mayLackFiles: true,
+            });
+            for await (const split of openText(table, key === undefined))
+              await deduper.read(split, workspace.signal);
+          }
+        } finally {
+          if (known === 0 || stack.keys > known) state?.save(grown);
+        }
+        const { seen, passed } = deduper.printer;
+        const noun = flags.key === undefined ? 'line' : 'row';
+        logInfo(
+          `Passed on ${formatCount(passed)} of ${plural(seen, noun)}. A share of up to ` +
+            `${formatRate(stack.p)} of new ${noun}s may have been dropped as repeats; -p sets it.`,
+        );
       } finally {
-        if (known === 0 || stack.keys > known) state?.save(grown);
+        state?.release();
       }
-      const { seen, passed } = deduper.printer;
-      const noun = flags.key === undefined ? 'line' : 'row';
-      logInfo(
-        `Passed on ${formatCount(passed)} of ${plural(seen, noun)}. A share of up to ` +
-          `${formatRate(stack.p)} of new ${noun}s may have been dropped as repeats; -p sets it.`,
-      );
-    } finally {
-      state?.release();
-    }
-  },
+    }),
 });

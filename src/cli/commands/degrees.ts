@@ -7,7 +7,6 @@ import { whole } from '../../base/values';
 import { deliverDistances, deliverPath } from '../../films/plan/degrees';
 import { addPeople, identify, PEOPLE_FLAGS, refuseUncredited } from '../../films/plan/people';
 import { addFilmTable, TITLES } from '../../films/plan/tables';
-import type { Finish } from '../../steps/job';
 import { jobCommand } from './command';
 
 const KEVIN_BACON = 'nm0000102';
@@ -48,14 +47,17 @@ export const degrees = jobCommand({
     const target = path === undefined ? undefined : await identify(chain, path, 'path');
     await chain.run('degrees', { ...settings, source, target });
 
-    const finish: Finish = (rejected) => (target ? deliverPath : deliverDistances)(chain, rejected);
-    if (chain.workspace.host.dryRun) return finish;
-    if (chain.counter('hop1', 'frontier') === 0)
-      await refuseUncredited(chain, source, 'source', category);
-    if (target === undefined || chain.datasets.has('path')) return finish;
-    const exhausted = depth === 'all' || chain.steps.at(-1)?.counters.frontier === 0;
-    await refuseUncredited(chain, target, 'path', category);
-    const within = exhausted ? '' : ` within ${plural(Number(depth), 'degree')}; try --depth all`;
-    throw new BloomstreamError(`no chain leads from ${quote(source)} to ${quote(target)}${within}`);
+    return async (rejected) => {
+      if (chain.counter('hop1', 'frontier') === 0)
+        await refuseUncredited(chain, source, 'source', category);
+      if (target === undefined) return deliverDistances(chain, rejected);
+      if (chain.datasets.has('path')) return deliverPath(chain, rejected);
+      const exhausted = depth === 'all' || chain.steps.at(-1)?.counters.frontier === 0;
+      await refuseUncredited(chain, target, 'path', category);
+      const within = exhausted ? '' : ` within ${plural(Number(depth), 'degree')}; try --depth all`;
+      throw new BloomstreamError(
+        `no chain leads from ${quote(source)} to ${quote(target)}${within}`,
+      );
+    };
   },
 });

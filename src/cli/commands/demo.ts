@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { readFlags } from '../../base/flags';
 import { logInfo } from '../../base/log';
 import { ENGINE_FLAGS } from '../../engines/flags';
-import { BUILD_FLAGS, RIBBON } from '../../filters/flags';
+import { BUILD_FLAGS } from '../../filters/flags';
 import { runBuild } from '../../filters/plan/built';
 import { DEMO_FPP, demoTable, writeDemoRows } from '../../filters/plan/demo';
 import { addInput } from '../../filters/plan/input';
@@ -10,20 +10,21 @@ import { keepFilters, keepResult } from '../../filters/plan/keep';
 import { measure } from '../../filters/plan/measure';
 import { builtRibbon, ribbonResult } from '../../filters/plan/ribbon';
 import { JSON_FLAG, OVERWRITE_FLAG } from '../../outputs/flags';
+import { RIBBON } from '../../sets/formats/format';
 import { JOB_FLAGS, jobOptions } from '../../steps/flags';
-import { runJob, type Job } from '../../steps/job';
-import { command } from './command';
+import type { Job } from '../../steps/job';
+import { command, startJob } from './command';
 
 /** The Bloom filters of `run`, and beside them a ribbon set of the same rows, which is not kept. */
 export const DEMO: Job = {
   name: 'demo',
   results: ['counts', 'filters', 'scores'],
   async run(chain) {
-    const { options, scratch } = chain.workspace;
+    const { options, folder } = chain.workspace;
     logInfo(
       `Generating 1.26 million titles, then counting, building and testing on the ${options.engine} engine.`,
     );
-    const path = join(scratch, 'title.ratings.tsv');
+    const path = join(folder, 'title.ratings.tsv');
     writeDemoRows(path);
     await addInput(chain, [path], {});
     const settings = { ...readFlags(BUILD_FLAGS), fpp: DEMO_FPP };
@@ -54,5 +55,5 @@ export const demo = command({
     ...ENGINE_FLAGS,
   },
   examples: ['demo', 'demo --engine spark -o demo'],
-  run: (_, flags) => runJob(DEMO, jobOptions(flags)),
+  run: (_, flags) => startJob(DEMO, jobOptions(flags)),
 });

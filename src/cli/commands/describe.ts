@@ -7,11 +7,11 @@ import { rolesOf } from '../../filters/rows/classes';
 import { describeFormat, descriptionText } from '../../inputs/describe';
 import { READING_FLAGS } from '../../inputs/infer/flags';
 import type { ChosenColumn } from '../../inputs/summary';
-import type { Source } from '../../table/layout';
-import { readTable } from '../../inputs/table';
+import { openTable } from '../../inputs/table';
 import { JSON_FLAG } from '../../outputs/flags';
 import { jobOptions } from '../../steps/flags';
 import { withWorkspace } from '../../steps/workspace';
+import type { Source } from '../../table/layout';
 import { command } from './command';
 
 export const describe = command({
@@ -36,8 +36,12 @@ export const describe = command({
           return rolesOf(source, { key: flags.key, single: true });
         }
       };
-      const { files, reading } = await readTable({ ...request, roles }, workspace);
-      const description = describeFormat(reading, files);
+      const { files, format } = await openTable(
+        { ...request, roles },
+        workspace.options.tables,
+        workspace,
+      );
+      const description = describeFormat(format, files);
       stdout.line(flags.json ? JSON.stringify(description) : descriptionText(description));
     }),
 });

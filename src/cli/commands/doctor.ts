@@ -45,7 +45,7 @@ export const doctor = command({
           (error: unknown) =>
             [false, describeError(error).replace(/^step \w+ failed: /, '')] as const,
         );
-        workspace.host.signal.throwIfAborted();
+        workspace.signal.throwIfAborted();
         findings.push({ subject, ok, finding });
         clearStatus();
         if (!flags.json) stdout.line(`${ok ? 'ok  ' : 'FAIL'}  ${subject.padEnd(13)}  ${finding}`);
@@ -61,7 +61,7 @@ export const doctor = command({
       try {
         for (const check of [
           ...(chain?.engine.checks() ?? []),
-          ...pathChecks(inputs, output, workspace),
+          ...pathChecks(inputs, { ...flags, output }, workspace.files),
         ])
           await examine(check.subject, () => check.run());
         if (chain && findings.every(({ ok }) => ok)) {

@@ -2,22 +2,28 @@ import { textTable } from '../../base/text-table';
 import { formatCount, formatPercent, formatRate, plural, sum } from '../../base/units';
 import { stdout } from '../../base/writer';
 import { CLUSTER_FLAGS } from '../../engines/flags';
-import type { FilterSet } from '../../sets/bloom/filter-set';
-import { LOAD_FLAGS, RIBBON } from '../../filters/flags';
-import { withFilters } from '../../filters/plan/stored';
+import { LOAD_FLAGS, loadOptions } from '../../filters/flags';
 import { isOverfull, warnOfOverfull } from '../../filters/plan/overfull';
-import { ribbonClasses, ribbonFigures } from '../../filters/plan/ribbon';
+import { ribbonFigures } from '../../filters/plan/ribbon';
+import { withFilters } from '../../filters/plan/stored';
 import { builtTable } from '../../filters/report/summaries';
-import { RibbonSet } from '../../sets/ribbon/set';
-import { shardBytes } from '../../sets/store/ribbon';
 import { JSON_FLAG } from '../../outputs/flags';
+import type { BloomSet } from '../../sets/bloom/set';
+import { RIBBON } from '../../sets/formats/format';
+import { shardBytes } from '../../sets/ribbon/catalog';
+import { ribbonSizes, type Ribbon } from '../../sets/ribbon/set';
+import { openSet } from '../../sets/store';
 import { command } from './command';
 
 /** Reads and checks every shard. */
-function inspectRibbon(set: RibbonSet, json?: boolean): string {
+function inspectRibbon(set: Ribbon, json?: boolean): string {
   set.verify();
-  const { catalog, keyType, fpp: p } = set;
-  const [classes, figures] = [ribbonClasses(catalog), ribbonFigures(catalog)];
+  const {
+    catalog,
+    keyEncoding: { keyType },
+    fpp: p,
+  } = set;
+  const [classes, figures] = [ribbonSizes(catalog), ribbonFigures(catalog)];
   const shards = catalog.shards.length;
   if (!json)
     return `${builtTable(classes, { ...figures, p })}\nAll ${plural(shards, 'shard')} are whole.`;
@@ -45,7 +51,7 @@ function inspectRibbon(set: RibbonSet, json?: boolean): string {
   });
 }
 
-function inspectBloom(set: FilterSet, json?: boolean): string {
+function inspectBloom(set: BloomSet, json?: boolean): string {
   const filters = set.classes.map((name) => {
     const levels = set.levels(name);
     const [{ format, keyType, n, k, fpp }] = levels;
@@ -94,8 +100,9 @@ export const inspect = command({
   flags: { ...LOAD_FLAGS, ...JSON_FLAG, ...CLUSTER_FLAGS },
   examples: ['inspect out', 'inspect ids.spark --json'],
   run: ([path], flags) =>
-    withFilters(path, flags, (set) => {
-      if (set instanceof RibbonSet) return stdout.line(inspectRibbon(set, flags.json));
+    withFilters(path, flags, (here) => {
+      const set = openSet([here], loadOptions(flags));
+      if (set.format === RIBBON) return stdout.line(inspectRibbon(set, flags.json));
       stdout.line(inspectBloom(set, flags.json));
       stdout.flush();
       warnOfOverfull(set);

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
-import { prepareTable } from '../../inputs/table';
 import { deliver } from '../../steps/deliver';
+import { prepareTable } from '../../steps/tables';
 import { jobCommand } from './command';
 
 export const job = jobCommand({
@@ -11,9 +11,7 @@ export const job = jobCommand({
   examples: ['job longest.sh title.basics.tsv --engine hadoop'],
   results: ['result'],
   async run(chain, [script, ...paths]) {
-    chain.datasets.addTable(
-      await prepareTable({ name: 'input', paths, names: [], apart: true }, chain.workspace),
-    );
+    chain.datasets.addTable(await prepareTable({ paths, apart: true }, chain.workspace));
     await chain.run(resolve(script));
     return (rejected) => {
       const { columns } = chain.datasets.table('result').files[0].source;

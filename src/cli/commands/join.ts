@@ -3,9 +3,8 @@ import { stdout } from '../../base/writer';
 import { JOIN_SETTINGS, prepareJoin, runJoin } from '../../joins/plan';
 import { explain } from '../../joins/plan/planner';
 import { JOB_FLAGS, jobOptions } from '../../steps/flags';
-import { runJob } from '../../steps/job';
 import { withWorkspace } from '../../steps/workspace';
-import { command } from './command';
+import { command, startJob } from './command';
 
 export const join = command({
   name: 'join',
@@ -23,21 +22,17 @@ export const join = command({
   run(paths, flags) {
     const [settings, options] = [pick(JOIN_SETTINGS, flags), jobOptions(flags)];
     if (!flags.explain)
-      return runJob(
+      return startJob(
         { name: 'join', results: ['result'], run: (chain) => runJoin(chain, paths, settings) },
         options,
       );
-    return withWorkspace(
-      'explain',
-      { ...options, output: undefined, dryRun: false },
-      async (workspace) => {
-        const { plan, sides } = await prepareJoin(paths, settings, workspace);
-        stdout.line(
-          flags.json
-            ? JSON.stringify({ ...plan, type: settings.type, ...sides })
-            : explain(plan, settings.type, sides),
-        );
-      },
-    );
+    return withWorkspace('explain', { ...options, output: undefined }, async (workspace) => {
+      const { plan, sides } = await prepareJoin(paths, settings, workspace);
+      stdout.line(
+        flags.json
+          ? JSON.stringify({ ...plan, type: settings.type, ...sides })
+          : explain(plan, settings.type, sides),
+      );
+    });
   },
 });

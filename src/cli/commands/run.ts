@@ -3,7 +3,6 @@ import {
   checkBuild,
   CLASS_FLAGS,
   keyEncodingOf,
-  RIBBON,
   SAMPLE_FLAGS,
 } from '../../filters/flags';
 import { runBuild } from '../../filters/plan/built';
@@ -11,6 +10,7 @@ import { addInput } from '../../filters/plan/input';
 import { keepFilters, keepResult, keepRibbon } from '../../filters/plan/keep';
 import { measure } from '../../filters/plan/measure';
 import { FOLDER_FLAGS } from '../../outputs/flags';
+import { RIBBON } from '../../sets/formats/format';
 import { jobCommand } from './command';
 
 export const run = jobCommand({

@@ -1,7 +1,8 @@
 import { CLUSTER_FLAGS } from '../../engines/flags';
+import { BloomSet } from '../../sets/bloom/set';
 import type { LoadOptions } from '../../sets/keys/options';
-import { loadFilters } from '../../sets/store';
-import { writePiecesFile } from '../../sets/store/pieces-file';
+import { openFilters } from '../../sets/store';
+import { writePiecesFile } from '../../sets/store/folder';
 import { jobOptions } from '../../steps/flags';
 import { withWorkspace } from '../../steps/workspace';
 import { command } from './command';
@@ -16,7 +17,7 @@ export const stage = command({
     withWorkspace('stage', jobOptions(flags), async (workspace) =>
       writePiecesFile(
         target,
-        loadFilters(await workspace.fetch(path), JSON.parse(json) as LoadOptions),
+        BloomSet.read(openFilters([await workspace.fetch(path)], JSON.parse(json) as LoadOptions)),
       ),
     ),
 });

@@ -13,7 +13,6 @@ import {
   readFpp,
   readStrategy,
   SAMPLE_FLAGS,
-  SET_FORMATS,
   STRATEGIES,
 } from '../../filters/flags';
 import { settingsOf, Sweeper, type Grid } from '../../filters/plan/sweep';
@@ -21,6 +20,7 @@ import { writeSweepReport } from '../../filters/report/files';
 import { cellRows } from '../../filters/report/summaries';
 import { describeSetting, DIMENSIONS } from '../../filters/report/sweep-results';
 import { FOLDER_FLAGS } from '../../outputs/flags';
+import { SET_FORMATS } from '../../sets/formats/format';
 import { JOB_FLAGS, jobOptions } from '../../steps/flags';
 import { Workspace } from '../../steps/workspace';
 import { command } from './command';
@@ -91,12 +91,12 @@ export const sweep = command({
       engine: engine.includes('local') ? 'local' : engine[0],
     });
     const base = { ...readFlags(BUILD_FLAGS), ...pick(SETTINGS, single) };
-    const workspace = await Workspace.open('sweep', options, interruptible());
+    const workspace = await new Workspace('sweep', options, interruptible()).open();
     const sweeper = new Sweeper(workspace, base);
     let keep = true;
     try {
       const result = await sweeper.run(inputs, grid, goals);
-      writeSweepReport(workspace.draft, result);
+      writeSweepReport(workspace.tempOutput, result);
       await workspace.publish();
       keep = false;
       logInfo(`The charts are in ${childOf(flags.output, 'report.html')}`);

@@ -1,9 +1,9 @@
 import { required, text } from '../../base/flags';
 import { CLASS_FLAGS, LOAD_FLAGS, loadOptions, SAMPLE_FLAGS } from '../../filters/flags';
-import { provideFilters } from '../../filters/plan/stored';
 import { addInput } from '../../filters/plan/input';
 import { keepResult } from '../../filters/plan/keep';
-import { describeBuilt, measure } from '../../filters/plan/measure';
+import { measure } from '../../filters/plan/measure';
+import { provideFilters } from '../../filters/plan/stored';
 import { readAsBuilt } from '../../filters/rows/keyed-input';
 import { FOLDER_FLAGS } from '../../outputs/flags';
 import { jobCommand } from './command';
@@ -26,7 +26,6 @@ export const test = jobCommand({
     readAsBuilt(set, chain.workspace.options.tables, settings.key);
     await addInput(chain, paths, settings, set.keyEncoding);
     await chain.run('test', settings);
-    return async (rejected) =>
-      keepResult(chain, await measure(chain, set, describeBuilt(set), rejected));
+    return async (rejected) => keepResult(chain, await measure(chain, set, set.sizes(), rejected));
   },
 });

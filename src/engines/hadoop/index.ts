@@ -1,15 +1,13 @@
 import { randomBytes } from 'node:crypto';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname } from 'node:path';
 import { BloomstreamError } from '../../base/errors';
 import { plural } from '../../base/units';
 import { childOf } from '../../files/file-system';
-import { isUrl } from '../../hadoop/protocol';
-import type { Check, Data, Engine, EngineContext, Step, StepResult } from '../engine';
-import { shellCommand, shellWord } from '../../host/host';
-import { parseSetting } from '../variables';
 import type { HadoopClient } from '../../hadoop/client';
 import { knownCause, lastErrorLine, NO_WORKERS, resourceManagerDown } from '../../hadoop/diagnosis';
 import type { Hdfs } from '../../hadoop/hdfs';
+import type { Check, Engine, EngineContext, Step, StepResult } from '../engine';
+import { parseSetting } from '../variables';
 import { shippedFiles, streamingArgs } from './streaming-args';
 import { Submission } from './submission';
 import { Yarn } from './yarn';
@@ -19,13 +17,13 @@ const SCRATCH_SETTING = 'bloomstream.scratch';
 
 /** Each step is a Hadoop Streaming job, and steps hand their output on through HDFS. */
 export class HadoopEngine implements Engine {
-  private readonly client: HadoopClient;
+  protected readonly client: HadoopClient;
   /** The run's folder, once it is made. A NameNode that never answered is not asked again. */
   private scratch: string | undefined;
 
   constructor(
-    private readonly context: EngineContext,
-    private readonly hdfs: Hdfs,
+    protected readonly context: EngineContext,
+    protected readonly hdfs: Hdfs,
   ) {
     this.client = hdfs.client;
   }
@@ -35,30 +33,35 @@ export class HadoopEngine implements Engine {
     const scratch = await this.openScratch();
     const copies = paths.map((path) => `${scratch}/${basename(path)}`);
     // A folder of an earlier try may hold files that this one lacks.
-    if (!this.context.host.dryRun) for (const copy of copies) await this.hdfs.remove(copy);
+    for (const copy of copies) await this.hdfs.remove(copy);
     await this.hdfs.put(paths, scratch);
     return copies;
   }
 
-  /** A dry run does not know the cluster's URL. */
-  async expose(paths: string[]): Promise<string[] | undefined> {
-    return this.context.host.dryRun ? undefined : this.upload(paths);
+  expose(paths: string[]): Promise<string[] | undefined> {
+    return this.upload(paths);
   }
 
   async run(step: Step, progress: (text: string) => void): Promise<StepResult> {
-    const { options, host, remoteScratch } = this.context;
+    const { options, remoteScratch } = this.context;
     const jar = this.client.streamingJar();
     const scratch = remoteScratch ?? (await this.openScratch());
     // A job whose client was killed may still be writing to the folder of an earlier try.
     const output = `${scratch}/${step.name}-${randomBytes(3).toString('hex')}`;
     const staged = await this.client.stage(shippedFiles(step, options));
     const args = ['jar', jar, ...streamingArgs(step, options, staged, output)];
-    const submission = new Submission(this.client, options, progress);
-    // Under Hadoop's local runner, tasks find their side files in the client's own folder.
-    if (!host.dryRun) await submission.run(args, staged, host.signal);
-    else if (options.engine === 'docker') host.print(shellCommand(this.client.command(args)));
-    else host.print(`(cd ${shellWord(staged)} &&\n${shellCommand(this.client.command(args))})`);
+    return this.submit(args, staged, output, progress);
+  }
 
+  /** Under Hadoop's local runner, tasks find their side files in the client's own folder, which is `staged`. */
+  protected async submit(
+    args: string[],
+    staged: string,
+    output: string,
+    progress: (text: string) => void,
+  ): Promise<StepResult> {
+    const submission = new Submission(this.client, this.context.options, progress);
+    await submission.run(args, staged, this.context.host.signal);
     const { counters, builtIn } = submission;
     const peaks = ['Map', 'Reduce'].map(
       (kind) => builtIn[`Peak ${kind} Physical memory (bytes)`] ?? 0,
@@ -69,13 +72,6 @@ export class HadoopEngine implements Engine {
       shuffledBytes: builtIn['Reduce shuffle bytes'] ?? 0,
       peakMemoryBytes: Math.max(...peaks),
     };
-  }
-
-  /** Only a dry run asks. A real step's output has a URL, by which it is read like any file. */
-  fetch({ path }: Data): Promise<string[]> {
-    const copy = join(this.context.folder, basename(path));
-    this.hdfs.printDownload(path, copy);
-    return Promise.resolve([copy]);
   }
 
   checks(): Check[] {
@@ -119,12 +115,10 @@ export class HadoopEngine implements Engine {
   /** Tasks know their inputs by whole paths, so the folder is named by its URL. */
   private async openScratch(hdfs = this.hdfs): Promise<string> {
     if (this.scratch !== undefined) return this.scratch;
-    const { options, host, id } = this.context;
+    const { options, id } = this.context;
     const parent = new Map(options.settings.map(parseSetting)).get(SCRATCH_SETTING) ?? '/tmp';
-    const given = childOf(parent, `bloomstream-${id}`);
-    const isWhole = given.startsWith('/') || isUrl(given);
-    const scratch = host.dryRun && isWhole ? given : await hdfs.qualify(given);
-    await hdfs.mkdirPrivate(scratch);
+    const scratch = await hdfs.qualify(childOf(parent, `bloomstream-${id}`));
+    await hdfs.mkdir(scratch, true);
     return (this.scratch = scratch);
   }
 }

@@ -1,11 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BloomstreamError } from '../../base/errors';
-import { COUNTER_GROUP } from '../../streaming/protocol';
-import type { Counters, EngineOptions } from '../engine';
-import type { Child, Exit } from '../../host/process';
-import { failureIn, StepError } from '../task-log';
 import type { HadoopClient } from '../../hadoop/client';
 import { knownCause, lastErrorLine, NO_WORKERS } from '../../hadoop/diagnosis';
+import { StepError } from '../../host/failures';
+import type { Child, Exit } from '../../host/process';
+import { COUNTER_GROUP } from '../../streaming/protocol';
+import type { Counters, EngineOptions } from '../engine';
+import { failureIn } from '../task-log';
 import { Yarn } from './yarn';
 
 /** How long the client may be silent before YARN is asked whether it is there, at first and at most. */

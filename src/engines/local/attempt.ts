@@ -1,17 +1,18 @@
-/** One task as a process. Our own read and write the engine's files themselves; a user's is served. */
+/** One task as a process. Ours read and write the engine's files themselves; a user's gets stdin and stdout. */
 import { randomUUID } from 'node:crypto';
 import { closeSync, openSync, readSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { lineChunks, rangeReader } from '../../base/lines';
+import { lineChunks } from '../../base/lines';
 import { packagePath } from '../../base/paths';
+import { openLocal, rangeReader } from '../../base/read';
 import { writeFile } from '../../base/writer';
+import type { FileSplit } from '../../files/splits';
+import { Child, type Command, type RunOptions } from '../../host/process';
 import { encodeArgument } from '../../streaming/arguments';
 import { MERGE_VARIABLE, RANGE_VARIABLE, SPILL_VARIABLE } from '../../streaming/protocol';
 import { drain, mergeRuns, type MergeOrder } from '../../streaming/shuffle/merge';
 import { Spill, type SpillOrder } from '../../streaming/shuffle/spill';
 import type { Task } from '../engine';
-import { Child, type Command, type RunOptions } from '../../host/process';
-import type { FileSplit } from '../../files/splits';
 import { taskFailure, unreadInput } from '../task-log';
 
 type Variables = Record<string, string>;
@@ -32,11 +33,10 @@ export function taskCommand({ program, args }: Task, env: Variables, cwd?: strin
 /** Writes a task's input as a file of its own. */
 function copyInput(from: Attempt['from'], target: string): void {
   if ('runs' in from) return void drain(mergeRuns(from), target);
-  const fd = openSync(from.path, 'r');
+  using read = openLocal(from.path);
   writeFile(target, (writer) => {
-    for (const chunk of lineChunks(rangeReader(fd, from.start, from.end))) writer.bytes(chunk);
+    for (const chunk of lineChunks(rangeReader(read, from.start, from.end))) writer.bytes(chunk);
   });
-  closeSync(fd);
 }
 
 /** The variables by which one of our tasks finds its input and the shuffle. */

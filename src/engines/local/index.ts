@@ -4,24 +4,15 @@ import { join } from 'node:path';
 import { BloomstreamError } from '../../base/errors';
 import { filesOf } from '../../base/paths';
 import { formatBytes, plural } from '../../base/units';
-import { partName } from '../../files/file-system';
+import { findProgram } from '../../host/process';
 import type { Check, Data, Engine, EngineContext, Step, StepResult } from '../engine';
-import { shellCommand, shellWord } from '../../host/host';
-import { findProgram, type Command } from '../../host/process';
-import { taskVariables } from '../variables';
-import { taskCommand } from './attempt';
 import { LocalStep } from './step';
 
 const PROGRESS_MS = 250;
 
-/** Byte order on the key alone, as in the shuffle. */
-function sortCommand(fields: number): Command {
-  return { program: 'sort', args: ['-s', '-t', '\t', `-k1,${fields}`], env: { LC_ALL: 'C' } };
-}
-
 /** A small cluster on this machine's cores: what is wrong on a real one is wrong here too. */
 export class LocalEngine implements Engine {
-  constructor(private readonly context: EngineContext) {}
+  constructor(protected readonly context: EngineContext) {}
 
   upload(paths: string[]): Promise<string[]> {
     return Promise.resolve(paths);
@@ -31,16 +22,24 @@ export class LocalEngine implements Engine {
     return Promise.resolve(paths);
   }
 
-  async run(step: Step, progress: (text: string) => void): Promise<StepResult> {
-    const { host, options } = this.context;
+  run(step: Step, progress: (text: string) => void): Promise<StepResult> {
+    const { host } = this.context;
     const [folder, output] = ['tasks', 'output'].map((use) =>
       join(this.context.folder, `${step.name}.${use}`),
     );
-    if (!host.dryRun) [folder, output].forEach((stale) => host.remove(stale));
+    [folder, output].forEach((stale) => host.remove(stale));
     host.mkdir(folder);
     for (const [name, path] of step.sideFiles) host.link(path, join(folder, name));
-    if (host.dryRun) return this.print(step, folder, output);
+    return this.runTasks(step, folder, host.mkdir(output), progress);
+  }
 
+  protected async runTasks(
+    step: Step,
+    folder: string,
+    output: string,
+    progress: (text: string) => void,
+  ): Promise<StepResult> {
+    const { host, options } = this.context;
     const local = new LocalStep(step, options, folder, output);
     const timer = setInterval(() => progress(local.progress), PROGRESS_MS);
     try {
@@ -52,7 +51,7 @@ export class LocalEngine implements Engine {
   }
 
   fetch({ path }: Data): Promise<string[]> {
-    return Promise.resolve(this.context.host.dryRun ? [join(path, partName(0))] : filesOf(path));
+    return Promise.resolve(filesOf(path));
   }
 
   checks(): Check[] {
@@ -78,30 +77,5 @@ export class LocalEngine implements Engine {
 
   close(): Promise<void> {
     return Promise.resolve();
-  }
-
-  /** The step as one pipe, with one mapper for each file and one reducer. */
-  private print(step: Step, folder: string, output: string): StepResult {
-    const { host } = this.context;
-    host.mkdir(output);
-    const mapper = shellCommand(taskCommand(step.mapper, taskVariables('map', 0)));
-    const inputs = step.inputs.map(({ path }) => shellWord(path)).join(' ');
-    const stages = [
-      `find -L ${inputs} -type f | while read -r f; do mapreduce_map_input_file="$f" ${mapper} < "$f"; done`,
-      ...(step.reducer
-        ? [sortCommand(step.sortFields), taskCommand(step.reducer, taskVariables('reduce', 0))].map(
-            shellCommand,
-          )
-        : []),
-    ];
-    host.print(
-      `(cd ${shellWord(folder)} && ${stages.join(' | ')}) > ${shellWord(join(output, partName(0)))}`,
-    );
-    return {
-      output: { path: output, bytes: 0 },
-      counters: {},
-      shuffledBytes: 0,
-      peakMemoryBytes: 0,
-    };
   }
 }

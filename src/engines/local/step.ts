@@ -1,9 +1,11 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { sum } from '../../base/units';
 import { partName } from '../../files/file-system';
+import { bytesOf, splitFiles, type FileSplit } from '../../files/splits';
+import { inParallel } from '../../host/process';
 import type { MergeOrder } from '../../streaming/shuffle/merge';
 import { spilledRuns, type SortedRun, type SpillOrder } from '../../streaming/shuffle/spill';
 import {
@@ -14,8 +16,6 @@ import {
   type Step,
   type StepResult,
 } from '../engine';
-import { inParallel } from '../../host/process';
-import { bytesOf, splitFiles, type FileSplit } from '../../files/splits';
 import { TaskReports } from '../task-log';
 import { settingVariables, splitVariables, taskVariables } from '../variables';
 import { runAttempt, type Attempt } from './attempt';
@@ -27,7 +27,8 @@ export class LocalStep {
   private reports: TaskReports[] = [];
   private readonly cores = availableParallelism();
   private readonly reducers: number;
-  private readonly splits: FileSplit[];
+  private readonly mappers: number;
+  private splits: FileSplit[] = [];
   private peakMemoryBytes = 0;
   private shuffledBytes = 0;
   private phase = { name: 'map', bytes: 0 };
@@ -40,10 +41,7 @@ export class LocalStep {
   ) {
     const tasks = defaultTasks(sum(step.inputs.map(({ bytes }) => bytes)), this.cores);
     this.reducers = options.reducers ?? tasks;
-    this.splits = splitFiles(
-      step.inputs.map(({ path }) => path),
-      options.mappers ?? tasks,
-    );
+    this.mappers = options.mappers ?? tasks;
   }
 
   get progress(): string {
@@ -52,8 +50,9 @@ export class LocalStep {
   }
 
   async run(signal: AbortSignal): Promise<StepResult> {
-    const { step, splits, cores, output } = this;
-    mkdirSync(output, { recursive: true });
+    const { step, cores, output } = this;
+    const paths = step.inputs.map(({ path }) => path);
+    const splits = (this.splits = await splitFiles(paths, this.mappers));
     this.begin('map', sum(splits.map(({ start, end }) => end - start)));
     const spills = await inParallel(splits, cores, signal, (split, i, stop) =>
       this.map(split, i, stop),
@@ -61,7 +60,7 @@ export class LocalStep {
 
     const { reducer } = step;
     if (reducer) {
-      // The last mapper's lines come first, so that no job comes to lean on the input's order.
+      // The last mapper's lines come first, so that no job can depend on the input's order.
       const shares = Array.from({ length: this.reducers }, (_, r) =>
         spills
           .flat()

@@ -5,10 +5,10 @@ import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BloomstreamError } from '../../base/errors';
 import { warn } from '../../base/log';
-import type { EngineOptions } from '../engine';
 import { knownCause, lastErrorLine, resourceManagerDown } from '../../hadoop/diagnosis';
+import { NO_NODE, StepError } from '../../host/failures';
 import { Child } from '../../host/process';
-import { NO_NODE, StepError } from '../task-log';
+import type { EngineOptions } from '../engine';
 import { asciiJson, type Verbs } from './protocol';
 import { RESCUE_SECONDS, sparkSubmit, submitCommand } from './submit';
 

@@ -3,6 +3,8 @@ import { join } from 'node:path';
 import { MIB } from '../../base/limits';
 import { filesOf } from '../../base/paths';
 import { sum } from '../../base/units';
+import { isUrl } from '../../hadoop/protocol';
+import { Staging } from '../../host/staging';
 import {
   addCounters,
   type Check,
@@ -13,13 +15,11 @@ import {
   type Step,
   type StepResult,
 } from '../engine';
-import { shellCommand } from '../../host/host';
-import { Staging } from '../../host/staging';
 import { taskFailure, unreadInput } from '../task-log';
 import { Application } from './application';
-import { asciiJson, type Output, type Report } from './protocol';
+import type { Output, Report } from './protocol';
 import { Requests, type Executors } from './requests';
-import { isLocalMaster, sparkSubmit, submitCommand } from './submit';
+import { isLocalMaster, sparkSubmit } from './submit';
 
 const USUAL_TASK_BYTES = 768 * MIB;
 const HEADROOM_BYTES = 256 * MIB;
@@ -30,13 +30,13 @@ interface Session {
 }
 
 /** Executors are sized before later steps are known, and so with room for most of those. */
-function roomFor(memoryBytes: number): number {
+export function executorTaskBytes(memoryBytes: number): number {
   return Math.max(memoryBytes, USUAL_TASK_BYTES) + HEADROOM_BYTES;
 }
 
 function resultOf(reports: Report[], output: Data): StepResult {
   const counters: Counters = {};
-  // A reducer's failure may only follow from a mapper's, so the mapper's is the one to tell.
+  // A reducer's failure may only follow from a mapper's, so the mapper's is reported.
   for (const { role, failure, counters: own } of reports.toSorted(
     (a, b) => Number(b.role === 'mapper') - Number(a.role === 'mapper'),
   )) {
@@ -53,13 +53,13 @@ function resultOf(reports: Report[], output: Data): StepResult {
 
 /** All steps of a chain run in one application, whose executors keep the outputs. */
 export class SparkEngine implements Engine {
-  private readonly staging: Staging;
+  protected readonly staging: Staging;
   /** Outputs that are not on this machine, and exist only in the executors' caches. */
   private readonly held = new Map<string, Output>();
   private session: Promise<Session> | undefined;
   private linkedFolder: string | undefined;
 
-  constructor(private readonly context: EngineContext) {
+  constructor(protected readonly context: EngineContext) {
     this.staging = new Staging(context.host);
   }
 
@@ -72,23 +72,25 @@ export class SparkEngine implements Engine {
   }
 
   async run(step: Step, progress: (text: string) => void): Promise<StepResult> {
-    if (this.context.host.dryRun) return this.printStep(step);
     if (!this.session) progress('starting Spark');
-    await this.makeRoom(step.memoryBytes);
+    await this.resizeExecutors(step.memoryBytes);
     const { application, requests } = await this.open();
     application.onProgress = progress;
     const executors = await this.executors();
     const output = this.outputOf(step, executors.isLocal);
-    const { reports, bytes } = await application.ask('run', requests.run(step, output, executors));
+    const { reports, bytes } = await application.ask(
+      'run',
+      await requests.run(step, output, executors),
+    );
     const result = resultOf(reports, { path: output.path, bytes });
     if (output.url === undefined) this.held.set(output.path, output);
     return result;
   }
 
-  async fetch({ path }: Data): Promise<string[]> {
+  async fetch({ path }: Data): Promise<string[] | undefined> {
     const output = this.held.get(path);
     if (output) await this.bring(output);
-    return this.context.host.dryRun ? [path] : filesOf(path);
+    return isUrl(path) ? undefined : filesOf(path);
   }
 
   checks(): Check[] {
@@ -111,12 +113,12 @@ export class SparkEngine implements Engine {
     const { options, host } = this.context;
     return (this.session ??= Application.start(
       options,
-      roomFor(taskBytes),
+      executorTaskBytes(taskBytes),
       this.staging.add(new Map()),
       host.signal,
     ).then((application) => ({
       application,
-      requests: new Requests(options, this.staging, false),
+      requests: new Requests(options, this.staging),
     })));
   }
 
@@ -127,7 +129,7 @@ export class SparkEngine implements Engine {
   }
 
   /** A container cannot grow, so a step that outgrows its executors gets a new application. */
-  private async makeRoom(taskBytes: number): Promise<void> {
+  private async resizeExecutors(taskBytes: number): Promise<void> {
     const { application } = await this.open(taskBytes);
     if (taskBytes <= application.taskBytes) return;
     const { master } = await application.ask('describe', {});
@@ -142,15 +144,14 @@ export class SparkEngine implements Engine {
     return { isLocal: isLocalMaster(master), slots };
   }
 
-  /** Only Spark knows the user's default master. A dry run's commands are to work under any. */
-  private async isLocal(): Promise<boolean> {
-    const { options, host } = this.context;
-    if (options.master !== undefined || host.dryRun) return isLocalMaster(options.master ?? '');
-    return (await this.executors()).isLocal;
+  /** Only Spark knows the user's default master. */
+  protected async isLocal(): Promise<boolean> {
+    const { master } = this.context.options;
+    return master === undefined ? (await this.executors()).isLocal : isLocalMaster(master);
   }
 
   /** The name is new, as the driver of a client that was killed may still be saving its outputs. */
-  private outputOf(step: Step, executorsAreHere: boolean): Output {
+  protected outputOf(step: Step, executorsAreHere: boolean): Output {
     const { folder, remoteScratch } = this.context;
     const name = `${step.name}-${randomBytes(4).toString('hex')}.output`;
     this.linkedFolder ??= join(this.staging.add(new Map([['folder', folder]])), 'folder');
@@ -164,18 +165,5 @@ export class SparkEngine implements Engine {
   private async bring(output: Output): Promise<void> {
     await (await this.open()).application.ask('fetch', output);
     this.held.delete(output.path);
-  }
-
-  /** Each printed command is an application of its own. */
-  private async printStep(step: Step): Promise<StepResult> {
-    const { options, host } = this.context;
-    const output = this.outputOf(step, false);
-    const executors = { isLocal: await this.isLocal(), slots: 2 };
-    const request = new Requests(options, this.staging, true).run(step, output, executors);
-    const args = ['--request', asciiJson(request)];
-    host.print(
-      shellCommand(submitCommand('spark-submit', options, roomFor(step.memoryBytes), args)),
-    );
-    return resultOf([], { path: output.path, bytes: 0 });
   }
 }

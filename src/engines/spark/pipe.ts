@@ -3,16 +3,18 @@ import { createReadStream, mkdtempSync, openSync, rmSync, symlinkSync } from 'no
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
+import { LF } from '../../base/ascii';
+import { failOnDeadlock } from '../../base/interrupt';
 import { MIB } from '../../base/limits';
-import { descriptorReader, LF } from '../../base/lines';
+import { descriptorReader } from '../../base/read';
 import { stdout } from '../../base/writer';
+import { Child } from '../../host/process';
 import { encodeArgument } from '../../streaming/arguments';
 import { RANGE_VARIABLE, SMALL_ADDRESS_SPACE } from '../../streaming/protocol';
-import { Child } from '../../host/process';
 import { TaskReports } from '../task-log';
 import { splitVariables, taskVariables } from '../variables';
 import { javaVariables } from './executor';
-import { asciiJson, type Order, type Report, type Origin } from './protocol';
+import { asciiJson, type Order, type Origin, type Report } from './protocol';
 
 const order = JSON.parse(process.env.BLOOMSTREAM_PIPE ?? '') as Order;
 const REPORT_MARK = Buffer.from(order.reportMark, 'latin1');
@@ -54,8 +56,8 @@ async function* restOfStdin(): AsyncGenerator<Buffer> {
 function linesOf({ text, shipped, start, end = start }: Origin): AsyncIterable<Buffer> | Buffer[] {
   if (text !== undefined) return [Buffer.from(text, 'latin1')];
   if (shipped === undefined) return restOfStdin();
-  const stretch = { start, end: end - 1, highWaterMark: MIB };
-  return createReadStream(resolve(order.folder, shipped), stretch);
+  const range = { start, end: end - 1, highWaterMark: MIB };
+  return createReadStream(resolve(order.folder, shipped), range);
 }
 
 async function runTask(origin: Origin, folder: string): Promise<Report> {
@@ -128,7 +130,7 @@ async function main(): Promise<void> {
   }
 }
 
-main().catch((error: unknown) => {
+failOnDeadlock(main()).catch((error: unknown) => {
   process.stderr.write(`bloomstream: ${(error as Error).message}\n`);
   process.exit(1);
 });

@@ -1,13 +1,13 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { MIB } from '../../base/limits';
 import { packagePath } from '../../base/paths';
 import { sum } from '../../base/units';
-import { isUrl, SERVER_JAR } from '../../hadoop/protocol';
-import { defaultTasks, type Data, type EngineOptions, type Step, type Task } from '../engine';
-import { fileUrl, literal } from '../../hadoop/hdfs';
 import { bytesOf, splitFiles } from '../../files/splits';
+import { fileUrl, literal } from '../../hadoop/hdfs';
+import { isUrl, SERVER_JAR } from '../../hadoop/protocol';
 import type { Staging } from '../../host/staging';
+import { defaultTasks, type Data, type EngineOptions, type Step, type Task } from '../engine';
 import type { Origin, Output, RunRequest, ShippedTask } from './protocol';
 
 /** A task's share of a large input. A cluster's is smaller, since more executors may yet come. */
@@ -15,7 +15,7 @@ const TASK_BYTES = { local: 256 * MIB, cluster: 64 * MIB };
 const MAX_REDUCERS = 10_000;
 /** Tasks read a larger local file themselves: the JVM takes ten times as long to pass its lines on. */
 const PIPED_BYTES = 32 * MIB;
-/** A file as small as a task's tickets travels in the request. */
+/** A file as small as a task's split descriptors travels in the request. */
 const INLINE_BYTES = 4096;
 
 /** Where an application's tasks run. */
@@ -29,7 +29,7 @@ export function taskCount(bytes: number, { isLocal, slots }: Executors): number 
   return Math.max(defaultTasks(bytes, slots), Math.ceil(bytes / share));
 }
 
-/** Words the steps for one application, and knows what that has been given already. */
+/** Turns steps into requests for one application, and knows which files that has been sent. */
 export class Requests {
   /** The name under which executors have each local file. */
   private readonly shipped = new Map<string, string>();
@@ -40,10 +40,9 @@ export class Requests {
   constructor(
     private readonly options: EngineOptions,
     private readonly staging: Staging,
-    private readonly dryRun: boolean,
   ) {}
 
-  run(step: Step, output: Output, executors: Executors): RunRequest {
+  async run(step: Step, output: Output, executors: Executors): Promise<RunRequest> {
     const { options } = this;
     const { isLocal } = executors;
     const bytes = sum(step.inputs.map((input) => input.bytes));
@@ -55,9 +54,9 @@ export class Requests {
       const { path } = input;
       if (this.cached.has(path)) inputs.push({ path });
       else if (isUrl(path)) {
-        if (input.bytes > 0 || this.dryRun) inputs.push({ path, url: literal(path) });
+        if (!this.isEmpty(input)) inputs.push({ path, url: literal(path) });
       } else if (this.isPiped(path, isLocal)) inputs.push({ path, url: this.linkTo(path) });
-      else origins.push(this.stretches(input, splitBytes, isLocal));
+      else origins.push(await this.splits(input, splitBytes, isLocal));
     }
     this.cached.add(output.path);
     const ownNode = isLocal ? process.execPath : 'node';
@@ -80,21 +79,23 @@ export class Requests {
   }
 
   /** Whether Spark reads this local file, and pipes its lines to the tasks. */
-  private isPiped(path: string, isLocal: boolean): boolean {
-    // In a dry run, an earlier command is yet to make it.
-    if (this.dryRun && !existsSync(path)) return true;
+  protected isPiped(path: string, isLocal: boolean): boolean {
     const size = bytesOf(path);
     return isLocal && size > INLINE_BYTES && size <= PIPED_BYTES;
   }
 
+  protected isEmpty({ bytes }: Data): boolean {
+    return bytes === 0;
+  }
+
   /** Each task is told its part of the file. Executors elsewhere are sent the file as well. */
-  private stretches(
+  private async splits(
     { path, bytes }: Data,
     splitBytes: number,
     isLocal: boolean,
-  ): Omit<Origin, 'partition'>[] {
+  ): Promise<Omit<Origin, 'partition'>[]> {
     const isSmall = bytesOf(path) <= INLINE_BYTES;
-    return splitFiles([path], Math.max(1, Math.round(bytes / splitBytes))).map((split) =>
+    return (await splitFiles([path], Math.max(1, Math.round(bytes / splitBytes)))).map((split) =>
       isSmall
         ? { ...split, text: readFileSync(split.path).toString('latin1', split.start, split.end) }
         : { ...split, shipped: isLocal ? split.path : this.ship(split.path) },

@@ -1,11 +1,10 @@
-import { join } from 'node:path';
 import { eachLine } from '../../base/lines';
 import { logInfo } from '../../base/log';
 import { NULL } from '../../base/text';
 import { textTable } from '../../base/text-table';
 import { formatCount } from '../../base/units';
-import { deliver } from '../../steps/deliver';
 import type { Chain } from '../../steps/chain';
+import { deliver } from '../../steps/deliver';
 import type { Outcome } from '../../steps/job';
 
 const BAR_WIDTH = 40;
@@ -56,7 +55,7 @@ export async function deliverPath(chain: Chain, rejected: number): Promise<Outco
     await datasets.chunks(['titled', 'named'].find((name) => datasets.has(name)) ?? 'path'),
     (line) => lines.push(line),
   );
-  const file = join(workspace.scratch, 'path');
+  const file = workspace.scratchFile();
   workspace.host.write(
     file,
     lines.sort((a, b) => parseInt(a) - parseInt(b)),

@@ -1,5 +1,5 @@
 import { eachLine } from '../../base/lines';
-import { bestMatches, type Match } from '../../base/nearest';
+import { bestMatches, type Suggestion } from '../../base/nearest';
 import { NULL, printable, unescapeField } from '../../base/text';
 import type { Chain } from '../../steps/chain';
 
@@ -23,7 +23,7 @@ export async function nearest(
     columns,
     to: text,
   });
-  const matches: Match[] = [];
+  const matches: Suggestion[] = [];
   eachLine(await chain.datasets.chunks(step), (line) => {
     const tab = line.indexOf('\t');
     matches.push({ distance: Number(line.slice(0, tab)), text: line.slice(tab + 1) });

@@ -1,11 +1,11 @@
 import { BloomstreamError, UsageError } from '../../base/errors';
 import { items, text, type Given, type Reader, type Values } from '../../base/flags';
-import { editDistanceFrom } from '../../base/nearest';
 import { warn } from '../../base/log';
+import { editDistanceFrom } from '../../base/nearest';
 import { normalizeKey, quote } from '../../base/text';
-import { findColumn } from '../../table/columns';
-import { sampleRows } from '../../inputs/sample';
+import { sampleRows } from '../../inputs/table';
 import type { Chain } from '../../steps/chain';
+import { findColumn } from '../../table/columns';
 import { listCandidates, nearest } from './nearest';
 import { addFilmTable, NAMES, PRINCIPALS } from './tables';
 
@@ -34,7 +34,7 @@ export const PEOPLE_FLAGS = {
 };
 
 /** A category that the first rows lack, though they have one spelt nearly so, is likely mistyped. */
-async function warnOfSlips(chain: Chain, categories: string[]): Promise<void> {
+async function warnOfTypos(chain: Chain, categories: string[]): Promise<void> {
   const rows = await sampleRows(chain.datasets.table('principals'), ['category']);
   const seen = [...new Set(rows.map(([category]) => category.trim()))];
   for (const name of categories.filter((each) => !seen.includes(each))) {
@@ -55,7 +55,7 @@ export async function addPeople(
     'nconst',
     ...(category === 'all' ? [] : ['category']),
   ]);
-  if (category !== 'all') await warnOfSlips(chain, category.split(','));
+  if (category !== 'all') await warnOfTypos(chain, category.split(','));
   if (names !== undefined) await addFilmTable(chain, NAMES, names, ['nconst', 'primaryName']);
 }
 
@@ -64,7 +64,7 @@ export async function identify(chain: Chain, given: string, flag: string): Promi
   const text = normalizeKey(given);
   if (text === '') throw new UsageError(`--${flag} needs a person's id or name`);
   if (!chain.datasets.has('names') || /^nm\d+$/.test(text)) return text;
-  if (chain.workspace.host.dryRun)
+  if (chain.workspace.options.dryRun)
     throw new UsageError(`--dry-run cannot look up a name; give --${flag} an id`);
 
   const hasYears = chain.datasets

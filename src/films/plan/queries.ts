@@ -4,7 +4,7 @@ import { editDistanceFrom, SUGGESTIONS } from '../../base/nearest';
 import { warn } from '../../base/log';
 import { printable, quote } from '../../base/text';
 import { whole } from '../../base/values';
-import { childOf, listGiven } from '../../files/file-system';
+import { childOf, listExisting } from '../../files/file-system';
 import { deliver } from '../../steps/deliver';
 import type { Chain } from '../../steps/chain';
 import type { Finish } from '../../steps/job';
@@ -73,7 +73,7 @@ export const QUERIES: Record<string, Query> = {
 };
 
 async function entriesOf(folder: string, chain: Chain): Promise<string[]> {
-  const entries = await listGiven(chain.workspace.files.of(folder), folder);
+  const entries = await listExisting(chain.workspace.files.of(folder), folder);
   ensure(entries[0]?.name !== '', `${folder} is a file, and --data takes a folder`);
   return entries.map(({ name }) => name).sort();
 }
@@ -101,8 +101,7 @@ async function refuseUnknown(
   column: string,
   value?: string,
 ): Promise<void> {
-  if (value === undefined || chain.workspace.host.dryRun || chain.counter(step, 'results') > 0)
-    return;
+  if (value === undefined || chain.counter(step, 'results') > 0) return;
   const found = await nearest(chain, table.name, [column], value);
   throw new BloomstreamError(
     `no film has the ${column} ${quote(value)}; the nearest are ${listCandidates(found)}`,
@@ -133,17 +132,18 @@ export async function runQuery(
   }
   if (lacks.includes('user')) warn('the ratings have no column user, so each counts as one user');
   await chain.run('query', { query, lacks, ...parameters });
-  await refuseUnknown(chain, 'film', MOVIES, 'title', parameters.title);
-  await refuseUnknown(chain, 'genre', GENRES, 'genre', parameters.genre);
-  const isEmpty = !chain.workspace.host.dryRun && chain.counter('result', 'results') === 0;
-  if (isEmpty) warn(`no film with the figures that ${query} needs meets its conditions`);
-
-  const names = fields.split(' ');
-  return (rejected) =>
-    deliver(chain, {
+  return async (rejected) => {
+    await refuseUnknown(chain, 'film', MOVIES, 'title', parameters.title);
+    await refuseUnknown(chain, 'genre', GENRES, 'genre', parameters.genre);
+    if (chain.counter('result', 'results') === 0)
+      warn(`no film with the figures that ${query} needs meets its conditions`);
+    const names = fields.split(' ');
+    const without = [...names.keys()].filter((place) => names[place] === '_');
+    return deliver(chain, {
       dataset: 'result',
       columns: names.filter((field) => field !== '_'),
-      without: [...names.keys()].filter((place) => names[place] === '_'),
+      without,
       rejected,
     });
+  };
 }

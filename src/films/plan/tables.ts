@@ -1,10 +1,10 @@
 /** The tables of the film jobs, under the column names that their scripts use. */
 import { BloomstreamError } from '../../base/errors';
 import { warn } from '../../base/log';
+import type { Chain } from '../../steps/chain';
+import { prepareTable } from '../../steps/tables';
 import { columnCount, describeColumns, findColumn } from '../../table/columns';
 import type { Source } from '../../table/layout';
-import { prepareTable } from '../../inputs/table';
-import type { Chain } from '../../steps/chain';
 
 export interface FilmTable {
   /** Its name in the scripts. */

@@ -9,19 +9,20 @@
 import { list, required, text, toggle, value, type Values } from '../../base/flags';
 import { MIB } from '../../base/limits';
 import { countLines, fileChunks } from '../../base/lines';
+import type { Chunks } from '../../base/read';
 import { escapeField, NULL } from '../../base/text';
 import { whole } from '../../base/values';
 import { stdout } from '../../base/writer';
-import type { Value } from '../../table/fields';
-import type { TableReader } from '../../table/reader';
-import { Projection, type Template } from '../../table/projection';
+import { Prefilter } from '../../filters/rows/prefilter';
 import { extentOf, SideTable } from '../../joins/tasks/side-table';
-import { Sieve } from '../../joins/tasks/sieve';
 import { Input } from '../../streaming/input';
 import { count } from '../../streaming/report';
+import { sideFileReader } from '../../streaming/side-file';
 import { TABLE_FLAGS } from '../../streaming/sources';
 import { eachGroup } from '../../streaming/stdin';
-import { readSideFile } from '../../streaming/side-file';
+import type { Value } from '../../table/fields';
+import { Projection, type Template } from '../../table/projection';
+import { FieldForm, Match } from '../../wasm/constants';
 
 const [CREDITS, START] = ['credits', 'hop0'];
 /** The columns of a message. */
@@ -42,25 +43,25 @@ function endsAt(hop: number): number[] {
   return hop % 2 === 1 ? [0, 1] : [1, 0];
 }
 
-/** Reads pages of lines from the input, and from side files of messages. In `parts`, a number stands for that column. */
-async function readPages(
+/** Pages of lines from the input, and from side files of messages. In `parts`, a number stands for that column. */
+async function* pagesOf(
   input: Input,
   parts: (number | string)[],
-  take: (page: Buffer) => void,
   sideFiles: string[] = [],
-): Promise<void> {
+): Chunks {
   const columns = parts.filter((part) => typeof part === 'number');
   const template: Template = parts.map((part) =>
-    typeof part === 'string' ? part : { column: columns.indexOf(part), form: 'text' },
+    typeof part === 'string' ? part : { column: columns.indexOf(part), form: FieldForm.Text },
   );
   const lineOf = (row: Value[]): string =>
     template
       .map((part) => (typeof part === 'string' ? part : escapeField(row[part.column])))
       .join('');
-  const projection = new Projection(template, lineOf, take);
-  const read = (reader: TableReader): Promise<void> => projection.read(reader);
-  await input.read(() => columns, read);
-  for (const path of sideFiles) await readSideFile(path, DISTANCE + 1, columns, read);
+  const projection = new Projection(template, lineOf);
+  yield* input.pages(() => columns, projection);
+  for (const path of sideFiles)
+    for await (const reader of sideFileReader(path, DISTANCE + 1, columns))
+      yield* projection.pages(reader);
 }
 
 export const FRONTIER_FLAGS = { ...HOP, target: text() };
@@ -79,19 +80,19 @@ export async function spread(flags: Values<typeof SPREAD_FLAGS>): Promise<void> 
   const extent = extentOf(flags.with);
   const [nodes, senders] = [new SideTable(extent), new SideTable(extent)];
   for (const chunk of fileChunks(flags.with)) {
-    nodes.sift(chunk, 'new', NODE);
-    senders.sift(chunk, 'new', SENDER);
+    nodes.match(chunk, Match.New, NODE);
+    senders.match(chunk, Match.New, SENDER);
   }
   const [node, neighbour] = endsAt(flags.hop);
   const message = [neighbour, '\t', node, `\t${distanceAt(flags.hop)}`];
   const toTarget = `\n${escapeField(flags.target ?? '')}\t`;
-  await readPages(new Input(flags), message, (page) => {
-    const onward = senders.sift(nodes.sift(page, 'known', SENDER), 'unknown', NODE);
+  for await (const page of pagesOf(await Input.open(flags), message)) {
+    const onward = senders.match(nodes.match(page, Match.Known, SENDER), Match.Unknown, NODE);
     if (flags.target !== undefined && `\n${onward.toString()}`.includes(toTarget))
       count('target reached');
     count('frontier', countLines(onward));
     stdout.bytes(onward);
-  });
+  }
 }
 
 export const HOP_FLAGS = {
@@ -101,18 +102,17 @@ export const HOP_FLAGS = {
   sieved: toggle('They come as a filter of their nodes'),
 };
 
-export function mapHop(flags: Values<typeof HOP_FLAGS>): Promise<void> {
-  const input = new Input(flags);
-  if (input.source.table !== CREDITS)
-    return readPages(input, [NODE, `\t${MESSAGE}\t`, SENDER], (page) => stdout.bytes(page));
-
+export async function mapHop(flags: Values<typeof HOP_FLAGS>): Promise<void> {
+  const input = await Input.open(flags);
+  if (input.source.table !== CREDITS) {
+    for await (const page of pagesOf(input, [NODE, `\t${MESSAGE}\t`, SENDER])) stdout.bytes(page);
+    return;
+  }
   const [node, neighbour] = endsAt(flags.hop);
-  const sieve = flags.sieved
-    ? new Sieve(flags.frontier)
-    : SideTable.load(flags.frontier, { distinct: true });
-  return readPages(input, [node, `\t${EDGE}\t`, neighbour], (page) =>
-    stdout.bytes(sieve.sift(page, 'known')),
-  );
+  const edges = pagesOf(input, [node, `\t${EDGE}\t`, neighbour]);
+  if (flags.sieved) return Prefilter.fromFilter(flags.frontier).copyLines(edges, 3);
+  const frontier = SideTable.load(flags.frontier, { distinct: true });
+  for await (const page of edges) stdout.bytes(frontier.match(page, Match.Known));
 }
 
 export function reduceHop(flags: Values<typeof FRONTIER_FLAGS>): void {
@@ -148,14 +148,11 @@ export const DISTANCE_FLAGS = {
   also: list('More messages, which the mapper of hop0 reads. They need no task of their own'),
 };
 
-export function mapDistances(flags: Values<typeof DISTANCE_FLAGS>): Promise<void> {
-  const input = new Input(flags);
+export async function mapDistances(flags: Values<typeof DISTANCE_FLAGS>): Promise<void> {
+  const input = await Input.open(flags);
   const seen = new SideTable(REMEMBERED);
-  const parts = input.source.table === CREDITS ? [0, `\t${NULL}`] : [NODE, '\t', DISTANCE];
-  return readPages(
-    input,
-    parts,
-    (page) => stdout.bytes(seen.sift(page, 'new')),
-    input.source.table === START ? flags.also : [],
-  );
+  const { table } = input.source;
+  const parts = table === CREDITS ? [0, `\t${NULL}`] : [NODE, '\t', DISTANCE];
+  for await (const page of pagesOf(input, parts, table === START ? flags.also : []))
+    stdout.bytes(seen.match(page, Match.New));
 }

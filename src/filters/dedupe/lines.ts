@@ -1,21 +1,24 @@
 import { isAscii, isUtf8 } from 'node:buffer';
-import { Kernel } from '../../wasm/memory';
-import { byteLines, LF } from '../../base/lines';
+import { LF } from '../../base/ascii';
+import { withPlace } from '../../base/errors';
+import { yielding } from '../../base/interrupt';
+import { MIB } from '../../base/limits';
+import { byteLines, lineTooLong, streamedLineChunks } from '../../base/lines';
 import { foldCase } from '../../base/text';
-import type { KeyEncoding } from '../../sets/formats';
-import { rawKey } from '../../sets/keys/encoding';
-import type { Chunks } from '../../compression/codecs';
+import type { KeyEncoding } from '../../sets/formats/format';
 import { SLICE } from '../../sets/growing/layer';
 import type { Stack } from '../../sets/growing/stack';
-import { wholeLines } from './feed';
-import { NewLinePrinter, TEXT_BYTES, type LineCalls } from './printer';
+import { rawKey } from '../../sets/keys/encoding';
+import type { TextSplit } from '../../table/reader';
+import { Kernel } from '../../wasm/memory';
+import { NewLinePrinter, TEXT_BYTES } from './printer';
 
 /** A folded letter can take three times the bytes. */
 const FOLDED_BYTES = 3 * TEXT_BYTES;
 
 /** Takes each line, byte for byte, as a key. */
 export class LineDeduper {
-  private readonly kernel = new Kernel<LineCalls>(
+  private readonly kernel = new Kernel(
     NewLinePrinter.FOOTPRINT + TEXT_BYTES + FOLDED_BYTES + 24 * SLICE + 1024,
   );
   private readonly text = this.kernel.bytes(TEXT_BYTES);
@@ -32,11 +35,18 @@ export class LineDeduper {
     this.printer = new NewLinePrinter(this.kernel, stack, 'lines');
   }
 
-  async read(input: Chunks, label: string): Promise<void> {
+  /** Only LF and the end of the input end a line. */
+  async read({ source, read }: TextSplit, signal: AbortSignal): Promise<void> {
     const { text, hashes, starts } = this;
-    for await (const chunk of wholeLines(input, label)) {
-      const end = text.byteOffset + chunk.copy(text);
-      for (let at = text.byteOffset; at < end;) {
+    const tooLong = (): unknown => withPlace(lineTooLong(), source.label);
+    const chunks = streamedLineChunks(read, {
+      buffer: text,
+      bytes: MIB / 4,
+      keepsCr: true,
+      tooLong,
+    });
+    for await (const chunk of yielding(chunks, signal)) {
+      for (let at = text.byteOffset, end = at + chunk.length; at < end;) {
         const count = this.hash(at, end, starts);
         if (this.keyEncoding.ignoreCase)
           this.hashFolded(this.kernel.memory.subarray(at, starts[count]));

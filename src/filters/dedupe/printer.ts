@@ -1,36 +1,29 @@
 import { MIB } from '../../base/limits';
-import type { Kernel } from '../../wasm/memory';
 import { CHUNK_BUFFER_BYTES, unifyLineEnds } from '../../base/lines';
 import { stdout } from '../../base/writer';
 import { SLICE } from '../../sets/growing/layer';
 import type { Stack } from '../../sets/growing/stack';
+import type { Calls, Kernel } from '../../wasm/memory';
 
 /** The longest line, and what came in with its end. */
 export const TEXT_BYTES = CHUNK_BUFFER_BYTES + MIB;
-
-export interface LineCalls {
-  /** Returns how many lines it took. `starts` gets one more: where the next begins. */
-  hashLines(from: number, end: number, capacity: number, hashes: number, starts: number): number;
-  /** Returns where the copies end. */
-  copyLines(starts: number, flags: number, count: number, to: number): number;
-}
 
 /** Prints the lines whose keys are new. Lines that could not be printed are not remembered. */
 export class NewLinePrinter {
   static readonly FOOTPRINT = TEXT_BYTES + SLICE + 1024;
   seen = 0;
   passed = 0;
-  private readonly calls: LineCalls;
+  private readonly calls: Calls;
   private readonly flags: Buffer;
   private readonly out: Buffer;
 
   constructor(
-    kernel: Kernel<unknown>,
+    kernel: Kernel,
     private readonly stack: Stack,
     /** In a table's records, a CR stands for a line break in quotes. */
     private readonly holds: 'lines' | 'records',
   ) {
-    this.calls = kernel.calls as LineCalls;
+    this.calls = kernel.calls;
     this.flags = kernel.bytes(SLICE);
     this.out = kernel.bytes(TEXT_BYTES);
   }

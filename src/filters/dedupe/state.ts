@@ -1,10 +1,11 @@
 /** `--state`: a growing filter in a file, which one run at a time may have. */
 import * as fs from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { ensure, withPlace } from '../../base/errors';
-import { rangeReader, readFully } from '../../base/lines';
-import { writeFully } from '../../base/writer';
-import { claim, LOCK } from '../../steps/lock';
+import { ensure, located } from '../../base/errors';
+import { openLocal } from '../../base/read';
+import { replaceWhole } from '../../base/replace';
+import { writeFile } from '../../base/writer';
+import { claim, LOCK } from '../../host/lock';
 import { decodeGrown, encodeGrown, type Grown } from '../../sets/growing/stored';
 
 /** The file itself, so that two names for it share a lock, and a link stays a link. */
@@ -35,31 +36,15 @@ export class StateFile {
   load(): Grown | undefined {
     const size = fs.statSync(this.path, { throwIfNoEntry: false })?.size;
     if (!size) return undefined;
-    const fd = fs.openSync(this.path, 'r');
-    try {
-      return decodeGrown(size, ({ buffer, byteOffset, length }, start) =>
-        readFully(rangeReader(fd, start, size), Buffer.from(buffer, byteOffset, length)),
-      );
-    } catch (error) {
-      throw withPlace(error, this.label);
-    } finally {
-      fs.closeSync(fd);
-    }
+    using read = openLocal(this.path);
+    return located(this.label, () => decodeGrown(size, read));
   }
 
   /** The earlier state stays until the new one is whole and on the disk. */
   save(grown: Grown): void {
-    const draft = join(this.folder, 'draft');
-    const fd = fs.openSync(draft, 'w');
-    try {
-      if (fs.existsSync(this.path)) fs.fchmodSync(fd, fs.statSync(this.path).mode);
-      for (const part of encodeGrown(grown)) writeFully(fd, part);
-      fs.fsyncSync(fd);
-      fs.renameSync(draft, this.path);
-    } finally {
-      fs.closeSync(fd);
-      fs.rmSync(draft, { force: true });
-    }
+    const write = (temporary: string): void =>
+      writeFile(temporary, (out) => encodeGrown(grown).forEach((part) => out.bytes(part)));
+    replaceWhole(this.path, write, join(this.folder, 'next'));
   }
 
   release(): void {

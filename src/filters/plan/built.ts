@@ -1,21 +1,21 @@
 /** The filters that a chain has built, and the checks before and after. */
 import { join } from 'node:path';
+import { csvRecord } from '../../base/csv';
 import { BloomstreamError } from '../../base/errors';
 import { MIB } from '../../base/limits';
 import { eachLine } from '../../base/lines';
 import { warn } from '../../base/log';
-import { compareClasses, compareText, csvField, quote, unescapeField } from '../../base/text';
+import { compareClasses, compareText, escapeField, quote, unescapeField } from '../../base/text';
 import { formatBytes, formatCount, plural, sum } from '../../base/units';
 import { writeFile } from '../../base/writer';
 import { tableRows } from '../../inputs/table';
-import type { Chain } from '../../steps/chain';
 import { MAX_LEVELS } from '../../sets/bloom/cascade';
-import type { FilterSet } from '../../sets/bloom/filter-set';
-import { byteLength } from '../../sets/formats/format';
+import { BloomSet } from '../../sets/bloom/set';
 import { specFor } from '../../sets/formats';
-import { keyEncodingOf, type BuildSettings } from '../flags';
+import { byteLength } from '../../sets/formats/format';
 import { openFilters } from '../../sets/store';
-import { readStored } from '../../sets/store/stored';
+import type { Chain } from '../../steps/chain';
+import { keyEncodingOf, type BuildSettings } from '../flags';
 import { checkClassCount } from '../rows/classes';
 import { readCounts } from '../tasks/count';
 import { SHARED_RECORD } from '../tasks/exact';
@@ -63,16 +63,17 @@ export function runBuild(
   settings: BuildSettings,
 ): Promise<void> {
   guardBuild(chain, settings);
-  const { host, options } = chain.workspace;
+  const { options } = chain.workspace;
   return chain.run(script, {
     ...settings,
     lines: options.tables.lines,
-    sketch: !host.dryRun,
+    // The printed commands of a dry run would leave the sketches among the counts.
+    sketch: !options.dryRun,
     levels: MAX_LEVELS,
   });
 }
 
-export async function builtFilters(chain: Chain): Promise<FilterSet> {
+export async function builtFilters(chain: Chain): Promise<BloomSet> {
   const levels = chain.steps.map(({ name }) => name).filter((name) => name.startsWith('level'));
   if (chain.counter(`level${MAX_LEVELS}`, 'misjudged') > 0) {
     throw new BloomstreamError(
@@ -81,7 +82,7 @@ export async function builtFilters(chain: Chain): Promise<FilterSet> {
   }
   const files = [];
   for (const name of ['filters', ...levels]) files.push(await chain.datasets.file(name));
-  const set = readStored(openFilters(files));
+  const set = BloomSet.read(openFilters(files));
 
   for (const [name, rows] of chain.datasets.has('counts') ? await countsOf(chain) : []) {
     const { n } = set.filter(name);
@@ -106,13 +107,13 @@ export async function reportSharedKeys(chain: Chain): Promise<number> {
 
   const shared = [...classesOf].sort(([a], [b]) => compareText(a, b));
   const listed = (classes: string[]): string =>
-    classes.sort(compareClasses).map(csvField).join(',');
+    escapeField(csvRecord(classes.map(unescapeField).sort(compareClasses)));
   const examples = shared
     .slice(0, SHARED_SHOWN)
     .map(([key, classes]) => `${quote(unescapeField(key))} (${listed(classes)})`);
   const finding = `${plural(shared.length, 'key is', 'keys are')} in more than one class: ${examples.join(', ')}`;
   if (chain.workspace.options.strict) throw new BloomstreamError(finding);
-  writeFile(join(chain.workspace.draft, SHARED_KEYS), (writer) => {
+  writeFile(join(chain.workspace.tempOutput, SHARED_KEYS), (writer) => {
     writer.line('key\tclasses');
     for (const [key, classes] of shared) writer.line(`${key}\t${listed(classes)}`);
   });

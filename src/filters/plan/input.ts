@@ -1,8 +1,9 @@
-import type { Source } from '../../table/layout';
-import { prepareTable, type Table, type TableRequest } from '../../inputs/table';
+import type { TableRequest } from '../../inputs/table';
+import { FORMATS } from '../../sets/formats';
+import type { KeyEncoding } from '../../sets/formats/format';
 import type { Chain } from '../../steps/chain';
-import type { Workspace } from '../../steps/workspace';
-import { FORMATS, type KeyEncoding } from '../../sets/formats';
+import { prepareTable } from '../../steps/tables';
+import type { Source } from '../../table/layout';
 import type { ClassOptions } from '../flags';
 import { checkClassOptions, rolesOf, wantedFor } from '../rows/classes';
 
@@ -28,7 +29,6 @@ export function keyedRequest(
 ): TableRequest & Required<Pick<TableRequest, 'roles'>> {
   checkClassOptions(rows);
   return {
-    name: 'input',
     paths,
     ...wantedFor(rows),
     roles(source, warnings) {
@@ -39,15 +39,6 @@ export function keyedRequest(
   };
 }
 
-export function prepareInput(
-  paths: string[],
-  rows: ClassOptions,
-  workspace: Workspace,
-  hashing?: Hashing,
-): Promise<Table> {
-  return prepareTable(keyedRequest(paths, rows, hashing), workspace);
-}
-
 /** Makes the dataset `input`, and makes sure of its columns before any task starts. */
 export async function addInput(
   chain: Chain,
@@ -55,5 +46,5 @@ export async function addInput(
   rows: ClassOptions,
   hashing?: Hashing,
 ): Promise<void> {
-  chain.datasets.addTable(await prepareInput(paths, rows, chain.workspace, hashing));
+  chain.datasets.addTable(await prepareTable(keyedRequest(paths, rows, hashing), chain.workspace));
 }

@@ -2,17 +2,17 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { childOf } from '../../files/file-system';
+import type { BloomSet } from '../../sets/bloom/set';
+import { CATALOG, encodeCatalog } from '../../sets/ribbon/catalog';
+import { writeFolder } from '../../sets/store/folder';
+import { shardReader, writeRibbon } from '../../sets/store/ribbon';
 import type { Chain } from '../../steps/chain';
 import type { Outcome } from '../../steps/job';
 import type { Workspace } from '../../steps/workspace';
-import type { FilterSet } from '../../sets/bloom/filter-set';
 import type { BuildSettings } from '../flags';
 import { writeRunReport } from '../report/files';
 import type { BuiltClass, Result } from '../report/results';
 import { resultTable } from '../report/summaries';
-import { CATALOG, encodeCatalog } from '../../sets/ribbon/catalog';
-import { writeFolder } from '../../sets/store/folder';
-import { writeRibbon } from '../../sets/store/ribbon';
 import { countLine } from '../tasks/count';
 import { builtFilters, countsOf, reportSharedKeys } from './built';
 import { describeBuilt } from './measure';
@@ -21,7 +21,7 @@ import { builtRibbon, ribbonResult } from './ribbon';
 
 export function keepCounts(chain: Chain, counts: Iterable<[string, number]>): void {
   chain.workspace.host.write(
-    join(chain.workspace.draft, 'counts.tsv'),
+    join(chain.workspace.tempOutput, 'counts.tsv'),
     [...counts].map((each) => countLine(...each)),
   );
 }
@@ -29,12 +29,12 @@ export function keepCounts(chain: Chain, counts: Iterable<[string, number]>): vo
 export async function keepFilters(
   chain: Chain,
   { distinct }: BuildSettings,
-): Promise<[FilterSet, BuiltClass[]]> {
+): Promise<[BloomSet, BuiltClass[]]> {
   if (!distinct) warnOfRepeats(await repeatsOf(chain));
   if (chain.datasets.has('counts')) keepCounts(chain, await countsOf(chain));
   const set = await builtFilters(chain);
   await reportSharedKeys(chain);
-  return [set, describeBuilt(set, writeFolder(chain.workspace.draft, set))];
+  return [set, describeBuilt(set, writeFolder(chain.workspace.tempOutput, set))];
 }
 
 export async function keepRibbon(chain: Chain, rejected: number): Promise<Result> {
@@ -44,9 +44,10 @@ export async function keepRibbon(chain: Chain, rejected: number): Promise<Result
     stored.catalog.classes.map((each) => [each.class, each.rows]),
   );
   const { workspace } = chain;
-  if (stored.url === undefined) writeRibbon(workspace.draft, stored);
+  if (stored.url === undefined)
+    writeRibbon(workspace.tempOutput, stored.catalog, shardReader(stored.paths));
   else {
-    writeFileSync(join(workspace.draft, CATALOG), encodeCatalog(stored.catalog));
+    writeFileSync(join(workspace.tempOutput, CATALOG), encodeCatalog(stored.catalog));
     stored.catalog.files.forEach(({ name }, i) => workspace.adopt(name, stored.paths[i]));
   }
   return ribbonResult(stored.catalog, rejected);
@@ -62,7 +63,7 @@ export function withFullPaths<T extends BuiltClass>(
 }
 
 export function keepResult({ workspace }: Chain, result: Result): Outcome {
-  writeRunReport(workspace.draft, result);
+  writeRunReport(workspace.tempOutput, result);
   if (!workspace.options.json) return { summary: resultTable(result) };
   return {
     summary: JSON.stringify({ ...result, classes: withFullPaths(result.classes, workspace) }),

@@ -1,37 +1,23 @@
 import { eachLine } from '../../base/lines';
 import { unescapeField } from '../../base/text';
 import { formatRate, sum } from '../../base/units';
+import type { BloomSet } from '../../sets/bloom/set';
+import { RIBBON } from '../../sets/formats/format';
+import { CLOSED_MEANS, type KeySet } from '../../sets/key-set';
+import type { AnySet } from '../../sets/store';
 import type { Chain } from '../../steps/chain';
-import type { FilterSet } from '../../sets/bloom/filter-set';
-import { RIBBON } from '../flags';
 import { interval, type BuiltClass, type ClassResult, type Result } from '../report/results';
-import { CLOSED_MEANS, RibbonSet } from '../../sets/ribbon/set';
-import { shardBytes } from '../../sets/store/ribbon';
 import { falsePositiveRate, MULTIPOSITIVE_KEY, ROWS_KEY } from '../scores';
 import { isOverfull } from './overfull';
 import { repeatsOf, sharesKeys, type Repeats } from './repeats';
-import { ribbonClasses } from './ribbon';
 
-export function describeBuilt(set: FilterSet, files = new Map<string, string>()): BuiltClass[] {
-  if (set instanceof RibbonSet) return ribbonClasses(set.catalog);
-  return set.classes.map((name) => {
-    const levels = set.levels(name);
-    const { n, k } = levels[0];
-    const m = sum(levels.map((level) => level.m));
-    return {
-      class: name,
-      n: n ?? 0,
-      m,
-      k,
-      levels: set.hasCascades() ? levels.length : undefined,
-      file: files.get(name),
-    };
-  });
+export function describeBuilt(set: KeySet, files: Map<string, string>): BuiltClass[] {
+  return set.sizes().map((size) => ({ ...size, file: files.get(size.class) }));
 }
 
 /** A filter's bits tell how often strangers pass by chance. Far more than that are no strangers. */
 function explainExcess(
-  set: FilterSet,
+  set: BloomSet,
   classes: ClassResult[],
   p: number | null,
   repeats?: Repeats,
@@ -60,7 +46,7 @@ function explainExcess(
 /** The test step's output, as a result. */
 export async function measure(
   chain: Chain,
-  set: FilterSet,
+  set: AnySet,
   built: BuiltClass[],
   rejected: number,
 ): Promise<Result> {
@@ -96,10 +82,7 @@ export async function measure(
   });
   const [fp, tn] = [sum(classes.map((each) => each.fp)), sum(classes.map((each) => each.tn))];
   const [tested, multipositive] = [totals.get(ROWS_KEY) ?? 0, totals.get(MULTIPOSITIVE_KEY) ?? 0];
-  const isRibbon = set instanceof RibbonSet;
-  const { fpp: p, format } = isRibbon
-    ? { fpp: set.fpp, format: RIBBON }
-    : set.filter(set.classes[0]);
+  const { fpp: p, format, bytes } = set;
   return {
     rows: chain.counter('scores', 'rows') - chain.counter('scores', 'rejected'),
     rejected,
@@ -111,17 +94,14 @@ export async function measure(
     fprInterval: interval(fp, fp + tn),
     p,
     format,
-    ...(isRibbon
+    bytes,
+    ...(set.format === RIBBON
       ? {
-          bytes: shardBytes(set.catalog),
-          keys: set.keys,
+          keys: set.catalog.totals.keys,
           closed: set.closed,
           remark: set.closed ? `The set is closed, and ${CLOSED_MEANS}.` : undefined,
         }
-      : {
-          bytes: sum(classes.map(({ m }) => Math.ceil(m / 8))),
-          remark: explainExcess(set, classes, p, await repeatsOf(chain)),
-        }),
+      : { remark: explainExcess(set, classes, p, await repeatsOf(chain)) }),
     classes,
   };
 }

@@ -2,10 +2,10 @@ import { warn } from '../../base/log';
 import { quote } from '../../base/text';
 import { formatRate, plural } from '../../base/units';
 import type { BloomFilter } from '../../sets/bloom/filter';
-import type { FilterSet } from '../../sets/bloom/filter-set';
+import type { BloomSet } from '../../sets/bloom/set';
 import type { FilterStats } from '../../sets/bloom/stats';
 
-export function warnOfOverfull(set: FilterSet): void {
+export function warnOfOverfull(set: BloomSet): void {
   for (const name of set.classes) {
     const filter = set.filter(name);
     const stats = filter.stats();

@@ -1,15 +1,16 @@
 /** What is said of a ribbon set, from its catalog. */
-import { BloomstreamError, ensure, withPlace } from '../../base/errors';
+import { BloomstreamError, ensure, located } from '../../base/errors';
 import { MAX_RIBBON_CLASSES } from '../../base/limits';
 import { readLines } from '../../base/lines';
 import { sum } from '../../base/units';
 import { partName } from '../../files/file-system';
-import type { Chain } from '../../steps/chain';
-import { RIBBON } from '../flags';
-import { interval, type BuiltClass, type Result, type RibbonFigures } from '../report/results';
-import type { Catalog } from '../../sets/ribbon/catalog';
-import { shardBytes, indexShards, type StoredRibbon } from '../../sets/store/ribbon';
+import { RIBBON } from '../../sets/formats/format';
+import { shardBytes, type Catalog } from '../../sets/ribbon/catalog';
+import { ribbonSizes } from '../../sets/ribbon/set';
+import { indexShards, type StoredRibbon } from '../../sets/store/ribbon';
 import { catalogOf, type IndexEntry } from '../../sets/store/shard-index';
+import type { Chain } from '../../steps/chain';
+import { interval, type Result, type RibbonFigures } from '../report/results';
 import { checkClassCount } from '../rows/classes';
 
 const OUTPUT = "the step's output";
@@ -18,19 +19,13 @@ const OUTPUT = "the step's output";
 async function indexInPlace(chain: Chain): Promise<StoredRibbon> {
   const parts = await chain.remoteParts(RIBBON);
   const lines = (await chain.fetchExtracted(RIBBON, 'shards')).flatMap(readLines);
-  try {
-    const catalog = catalogOf(
-      lines.map((line) => JSON.parse(line) as IndexEntry),
-      parts.map(({ bytes }, number) => ({ name: partName(number), bytes })),
-    );
-    return {
-      catalog,
-      paths: parts.map(({ path }) => path),
-      url: chain.datasets.output(RIBBON)?.path,
-    };
-  } catch (error) {
-    throw withPlace(error, OUTPUT);
-  }
+  const entries = lines.map((line) => JSON.parse(line) as IndexEntry);
+  const files = parts.map(({ bytes }, number) => ({ name: partName(number), bytes }));
+  return {
+    catalog: located(OUTPUT, () => catalogOf(entries, files)),
+    paths: parts.map(({ path }) => path),
+    url: chain.datasets.output(RIBBON)?.path,
+  };
 }
 
 /** The set that the step `ribbon` left, with every row accounted for. */
@@ -45,18 +40,6 @@ export async function builtRibbon(chain: Chain): Promise<StoredRibbon> {
   const received = sum(classes.map(({ rows }) => rows));
   ensure(sent === received, `the mappers took ${sent} rows, and the reducers got ${received}`);
   return stored;
-}
-
-/** A class's `m` is its share of the bits, and a key takes one probe. */
-export function ribbonClasses(catalog: Catalog): BuiltClass[] {
-  const bits = 8 * shardBytes(catalog);
-  const whole = sum(catalog.classes.map(({ weight }) => weight));
-  let [weights, shared] = [0, 0];
-  return catalog.classes.map(({ class: name, rows, weight }) => {
-    const m = Math.round(bits * ((weights += weight) / whole)) - shared;
-    shared += m;
-    return { class: name, n: rows, m, k: 1 };
-  });
 }
 
 export function ribbonFigures({ totals, settings, classes }: Catalog): RibbonFigures {
@@ -75,7 +58,7 @@ export function ribbonFigures({ totals, settings, classes }: Catalog): RibbonFig
 export function ribbonResult(catalog: Catalog, rejected: number): Result {
   const { multipositive } = catalog.totals;
   const rows = sum(catalog.classes.map((each) => each.rows));
-  const classes = ribbonClasses(catalog).map((built, i) => ({
+  const classes = ribbonSizes(catalog).map((built, i) => ({
     ...built,
     ...{ tp: built.n, fp: 0, tn: rows - built.n, fn: 0 },
     ...{ fpr: 0, fprInterval: interval(0, rows - built.n), accepted: catalog.classes[i].accepted },

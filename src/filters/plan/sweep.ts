@@ -4,23 +4,22 @@ import { join } from 'node:path';
 import { BloomstreamError, describeError } from '../../base/errors';
 import { fingerprint } from '../../base/fingerprint';
 import { pick } from '../../base/flags';
-import { readJson, writeJson } from '../../base/json-file';
 import { logInfo, warn } from '../../base/log';
+import { readJson, writeJson } from '../../base/replace';
 import { sum } from '../../base/units';
 import type { EngineName } from '../../engines/engine';
-import type { Table } from '../../inputs/table';
+import { RIBBON, type SetFormat } from '../../sets/formats/format';
 import { Chain } from '../../steps/chain';
 import { closeChain } from '../../steps/job';
 import type { StepMetrics } from '../../steps/metrics';
+import { prepareTable, type JobTable } from '../../steps/tables';
 import type { Workspace } from '../../steps/workspace';
 import {
   checkBuild,
   CLASS_FLAGS,
   readStrategy,
-  RIBBON,
   type BuildSettings,
   type ClassOptions,
-  type SetFormat,
 } from '../flags';
 import {
   conclude,
@@ -33,9 +32,10 @@ import {
   type StepCost,
   type Sweep,
 } from '../report/sweep-results';
+import { buildMemory } from '../tasks/build';
 import { builtFilters, countsOf, runBuild } from './built';
-import { prepareInput } from './input';
-import { describeBuilt, measure } from './measure';
+import { keyedRequest } from './input';
+import { measure } from './measure';
 import { builtRibbon, ribbonResult } from './ribbon';
 
 /** The values to try in each dimension. Undefined leaves the choice to the engine. */
@@ -80,7 +80,7 @@ export class Sweeper {
 
   async run(paths: string[], grid: Grid, goals: Goals): Promise<Sweep> {
     const settings = settingsOf(grid);
-    const table = await prepareInput(paths, this.base, this.workspace);
+    const table = await prepareTable(keyedRequest(paths, this.base), this.workspace);
     const counted = await this.count(table, settings[0]);
     const cells: Cell[] = [];
     for (const [i, setting] of settings.entries()) {
@@ -99,7 +99,7 @@ export class Sweeper {
     };
   }
 
-  private async count(table: Table, setting: Setting): Promise<Counted> {
+  private async count(table: JobTable, setting: Setting): Promise<Counted> {
     const count = (): Promise<Counted> =>
       this.withChain(
         table,
@@ -121,7 +121,7 @@ export class Sweeper {
   }
 
   private async cell(
-    table: Table,
+    table: JobTable,
     { classes, rejected }: Counted,
     setting: Setting,
   ): Promise<Cell> {
@@ -161,7 +161,7 @@ export class Sweeper {
           .map((step, i) => ({ ...step, name: ['build', 'test'][i] }));
         return {
           ...(set
-            ? await measure(chain, set, describeBuilt(set), rejected)
+            ? await measure(chain, set, set.sizes(), rejected)
             : ribbonResult((await builtRibbon(chain)).catalog, rejected)),
           ...setting,
           seconds: Number(sum(steps.map((step) => step.seconds)).toFixed(3)),
@@ -179,7 +179,7 @@ export class Sweeper {
   }
 
   private async withChain<T>(
-    table: Table,
+    table: JobTable,
     setting: Setting,
     work: (chain: Chain) => Promise<T>,
   ): Promise<T> {
@@ -197,6 +197,7 @@ export class Sweeper {
     let succeeded = false;
     try {
       chain.datasets.addTable(table);
+      chain.taskMemory = buildMemory;
       const result = await work(chain);
       succeeded = true;
       return result;

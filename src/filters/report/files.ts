@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { formatPercent, formatRate, plural } from '../../base/units';
-import { toCsv, type CsvRow } from './csv';
+import { reportCsv, type CsvRow } from './csv';
 import { runFigures, sweepFigures } from './figures';
 import { renderPage, type Page } from './page';
 import { errorOf, type ClassResult, type Result } from './results';
@@ -20,7 +20,7 @@ import {
 
 function writeReport(folder: string, results: object, rows: CsvRow[], page: Page): void {
   writeFileSync(join(folder, 'results.json'), JSON.stringify(results, null, 2) + '\n');
-  writeFileSync(join(folder, 'results.csv'), toCsv(rows));
+  writeFileSync(join(folder, 'results.csv'), reportCsv(rows));
   writeFileSync(join(folder, 'report.html'), renderPage(page));
 }
 
@@ -124,5 +124,5 @@ export function writeSweepReport(folder: string, sweep: Sweep): void {
   const byClass = measured.flatMap((cell) =>
     cell.classes.map((each) => ({ ...settingOf(cell), ...classRow(each) })),
   );
-  writeFileSync(join(folder, 'classes.csv'), toCsv(byClass));
+  writeFileSync(join(folder, 'classes.csv'), reportCsv(byClass));
 }

@@ -1,53 +1,19 @@
 /** `lookup` in bulk: lines of KEY <TAB> CLASS,CLASS, in the order of the keys. */
 import { isUtf8 } from 'node:buffer';
+import { BACKSLASH, LF } from '../../base/ascii';
+import { csvRecord } from '../../base/csv';
 import { ensure } from '../../base/errors';
 import { MIB } from '../../base/limits';
-import { LF } from '../../base/lines';
-import { compareClasses, csvField, escapeField, normalizeKey } from '../../base/text';
+import { compareClasses, escapeField, normalizeKey } from '../../base/text';
 import { stdout } from '../../base/writer';
+import { NO_CLASS } from '../../sets/key-set';
 import type { TableReader } from '../../table/reader';
-import { claimed } from '../../sets/bloom/cascade';
-import type { FilterSet } from '../../sets/bloom/filter-set';
-import { HASHING } from '../../sets/ribbon/prober';
-import type { RibbonSet } from '../../sets/ribbon/set';
-import type { ResidentSet } from './resident';
-import { Scanner } from '../rows/key-reader';
+import type { Query } from '../rows/query';
 
-const NO_CLASS: readonly string[] = [];
 const PAGE_BYTES = MIB;
-const BACKSLASH = 92;
-
-/** A set, ready to be asked for a batch of keys at a time. */
-export interface Askable {
-  set: FilterSet;
-  scanner: Scanner;
-  /** The classes of each row of the scanner's batch. Rows with the same classes mostly share an array. */
-  classesOf(): (readonly string[])[];
-}
-
-export function askableRibbon(set: RibbonSet): Askable {
-  // A set that outgrows its cache is read through for each batch, so batches are large.
-  const scanner = new Scanner({ specs: [HASHING], rows: 2 ** 19 });
-  return { set, scanner, classesOf: () => set.classesOf(scanner.digests(HASHING)) };
-}
-
-/** With `only`, just those classes are asked. */
-export function askableFilters({ set, scanner }: ResidentSet, only = set.classes): Askable {
-  const classesOf = (): (readonly string[])[] => {
-    const found = new Array<readonly string[]>(scanner.count).fill(NO_CLASS);
-    for (const name of only) {
-      const alone = [name];
-      const rows = claimed(scanner, set.levels(name), scanner.all());
-      for (let i = 0; i < rows.length; i++)
-        found[rows[i]] = found[rows[i]] === NO_CLASS ? alone : [...found[rows[i]], name];
-    }
-    return found;
-  };
-  return { set, scanner, classesOf };
-}
 
 function classesField(classes: readonly string[]): string {
-  return escapeField(classes.toSorted(compareClasses).map(csvField).join(','));
+  return escapeField(csvRecord(classes.toSorted(compareClasses)));
 }
 
 export function answerLine(key: string, classes: readonly string[]): string {
@@ -61,17 +27,17 @@ class Answerer {
   private readonly endings = new Map<string | undefined, Buffer>();
 
   constructor(
-    private readonly asked: Askable,
+    private readonly query: Query,
     private readonly reader: TableReader,
   ) {}
 
-  answerBatch(base: number): void {
-    const { scanner } = this.asked;
-    const found = this.asked.classesOf();
+  answerBatch(): void {
+    const { set, batch } = this.query;
+    const found = set.classesOf(batch);
     const isLines = this.reader.source.syntax === 'lines';
     for (let row = 0; row < found.length; row++) {
-      if (!isLines || !this.copyPlain(scanner.lineStarts[row], found[row], row))
-        this.answerOdd(scanner.lineStarts[row] - base, found[row], row);
+      if (!isLines || !this.copyPlain(batch.lineStarts[row], found[row], row))
+        this.answerOdd(batch.lineStarts[row], found[row], row);
       if (this.used > PAGE_BYTES) this.flush();
     }
     this.flush();
@@ -81,13 +47,13 @@ class Answerer {
   /** Writes the answer for a line of plain ASCII, and returns whether it was one. */
   private copyPlain(line: number, classes: readonly string[], row: number): boolean {
     const { page } = this;
-    const { memory } = this.asked.scanner.kernel;
+    const { memory } = this.query.batch.kernel;
     let to = this.used;
     for (let byte; (byte = memory[line++]) !== LF; page[to++] = byte) {
       if (byte <= 32 || byte > 126 || byte === BACKSLASH || to === page.length - 65536)
         return false;
     }
-    if (classes.length > 1 || !this.asked.scanner.hasKey(row)) return false;
+    if (classes.length > 1 || !this.query.batch.hasKey(row)) return false;
     const name = classes.length === 0 ? undefined : classes[0];
     let ending = this.endings.get(name);
     if (!ending) this.endings.set(name, (ending = Buffer.from(`\t${classesField(classes)}\n`)));
@@ -96,11 +62,11 @@ class Answerer {
     return true;
   }
 
-  private answerOdd(offset: number, claims: readonly string[], row: number): void {
+  private answerOdd(address: number, claims: readonly string[], row: number): void {
     const { reader } = this;
-    const { set, scanner } = this.asked;
-    const classes = scanner.hasKey(row) ? claims : NO_CLASS;
-    // A key with two spellings gets the classes of both.
+    const { set, batch } = this.query;
+    const classes = batch.hasKey(row) ? claims : NO_CLASS;
+    // A key with two forms gets the classes of both.
     const answer = (key: string): void =>
       this.write(
         answerLine(
@@ -110,8 +76,8 @@ class Answerer {
         'utf8',
       );
     if (reader.source.syntax !== 'lines')
-      return void reader.visitLineAt(offset, ([key]) => answer(key ?? ''));
-    const line = reader.lineAt(offset);
+      return void reader.visitLine(address, ([key]) => answer(key ?? ''));
+    const line = reader.lineAt(address);
     if (isUtf8(line)) return answer(line.toString());
     ensure(
       set.keyEncoding.lines === true,
@@ -139,10 +105,10 @@ class Answerer {
 }
 
 /** Answers for the first column of each row, as soon as it has come. */
-export function answerRows(asked: Askable, reader: TableReader): Promise<void> {
-  const answerer = new Answerer(asked, reader);
-  const { keyEncoding, normalization } = asked.set;
-  return asked.scanner.scan(reader, { keyEncoding, normalization, keepKeyless: true }, (base) =>
-    answerer.answerBatch(base),
+export function answerRows(query: Query, reader: TableReader): Promise<void> {
+  const answerer = new Answerer(query, reader);
+  const { keyEncoding, normalization } = query.set;
+  return query.batch.scan(reader, { keyEncoding, normalization, keyless: 'keep' }, () =>
+    answerer.answerBatch(),
   );
 }

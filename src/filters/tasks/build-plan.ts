@@ -2,13 +2,13 @@ import { BloomstreamError, ensure, UsageError } from '../../base/errors';
 import { text, toggle, type Values } from '../../base/flags';
 import { quote } from '../../base/text';
 import { sum } from '../../base/units';
-import { byteLength, type FilterSpec } from '../../sets/formats/format';
-import { checkTotalBytes, specFor, type KeyEncoding } from '../../sets/formats';
 import type { Header } from '../../sets/bloom/pieces';
+import { checkTotalBytes, specFor } from '../../sets/formats';
+import { byteLength, type FilterSpec, type KeyEncoding } from '../../sets/formats/format';
 import { BUILD_FLAGS, CAPACITY_FLAG, keyEncodingOf } from '../flags';
 import { ClassNames } from '../rows/classes';
 import { readCounts, readSketches } from './count';
-import { roomFor } from './sketch';
+import { capacityFor } from './sketch';
 
 export const PLAN_FLAGS = {
   lines: toggle(),
@@ -38,7 +38,7 @@ export class BuildPlan {
         sketch !== undefined,
         `${flags.counts} has no sketch of distinct keys; count with --distinct too`,
       );
-      counts.set(name, roomFor(sketch, rows));
+      counts.set(name, capacityFor(sketch, rows));
     }
     return new BuildPlan(keyEncoding, p, counts);
   }

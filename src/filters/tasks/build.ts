@@ -1,23 +1,25 @@
 /** The build step. Bloom filters travel as src/sets/bloom/pieces.ts says, and ribbon sets as ribbon/lines.ts does. */
+import { TAB } from '../../base/ascii';
 import type { Values } from '../../base/flags';
-import { Kernel } from '../../wasm/memory';
 import { MAX_LINE_BYTES } from '../../base/limits';
 import { byteLines } from '../../base/lines';
 import { CONTROL, unescapeField } from '../../base/text';
 import { stdout } from '../../base/writer';
+import { byteLength, RIBBON } from '../../sets/formats/format';
+import { Batch } from '../../sets/keys/batch';
+import { restoreKey } from '../../sets/keys/encoding';
 import { underEngine } from '../../streaming/report';
 import { eachGroup, peekStdin } from '../../streaming/stdin';
-import { Batch } from '../../sets/keys/batch';
-import { byteLength } from '../../sets/formats/format';
-import { restoreKey } from '../../sets/keys/encoding';
-import { checkBuild, keyEncodingOf, RIBBON, SAMPLE_FLAGS } from '../flags';
-import { BuildPlan, PLAN_FLAGS } from './build-plan';
+import { taskFlags } from '../../streaming/task';
+import { footprint } from '../../wasm/memory';
+import { checkBuild, keyEncodingOf, SAMPLE_FLAGS } from '../flags';
 import { adding, KEYED_FLAGS, scanInput } from '../rows/keyed-input';
+import { TableBatch } from '../rows/table-batch';
+import { BuildPlan, PLAN_FLAGS } from './build-plan';
 import { Builder } from './ribbon/builder';
+import { parseLineHead } from './ribbon/lines';
 import { partitionRows } from './ribbon/partitioner';
-import { isRibbonLine } from './ribbon/lines';
-import { Scanner } from '../rows/key-reader';
-import { emitFilter, mapperFilterBytes, emitters, type Emitter } from './strategies';
+import { emitFilter, emitters, mapperFilterBytes, type Emitter } from './strategies';
 import { Union } from './union';
 
 export const BUILD_TASK_FLAGS = { ...PLAN_FLAGS, ...KEYED_FLAGS, seed: SAMPLE_FLAGS.seed };
@@ -33,17 +35,17 @@ export async function mapFilters(flags: Values<typeof BUILD_TASK_FLAGS>): Promis
     });
   const plan = BuildPlan.fromFlags(flags);
   const filterBytes = mapperFilterBytes(plan, strategy, flags.single ? 1 : undefined);
-  const scanner = new Scanner({ specs: plan.uniform ? [plan.uniform] : plan.specs, filterBytes });
-  const emitterFor = emitters(scanner, strategy, filterBytes);
+  const batch = new TableBatch({ specs: plan.uniform ? [plan.uniform] : plan.specs, filterBytes });
+  const emitterFor = emitters(batch, strategy, filterBytes);
   const started: Emitter[] = [];
 
   await scanInput(
     flags,
-    scanner,
+    batch,
     adding(plan.keyEncoding, flags.exact),
     (name) => plan.idOf(name),
     () => {
-      for (const [id, rows] of scanner.byClass(plan.specs.length)) {
+      for (const [id, rows] of batch.byClass(plan.specs.length)) {
         (started[id] ??= emitterFor(plan.header(id, 0))).add(rows);
       }
     },
@@ -51,11 +53,10 @@ export async function mapFilters(flags: Values<typeof BUILD_TASK_FLAGS>): Promis
   started.forEach((emitter) => emitter.end());
 }
 
-const TAB = 9;
-
 export function reduceFilters(): void {
   const [start, chunks] = peekStdin();
-  if (isRibbonLine(start)) return new Builder().run(chunks);
+  // This reducer takes no flag for the format, so that it serves in a bare pipe. The lines tell it.
+  if (parseLineHead(start)) return new Builder().run(chunks);
   const union = new Union();
   const drain = (): void => {
     for (const line of union.drain()) stdout.bytes(line);
@@ -80,17 +81,17 @@ export function reduceGroups(flags: Values<typeof PLAN_FLAGS>): void {
   const largest = Math.max(...specs.map(byteLength));
   const batch = new Batch({
     specs,
-    filterBytes: Kernel.footprint(largest),
+    filterBytes: footprint(largest),
     rows: 2 ** 14,
     keyBytes: MAX_LINE_BYTES,
   });
-  const room = batch.kernel.bytes(largest);
+  const bits = batch.kernel.bytes(largest);
 
   eachGroup((className) => {
     const id = plan.idOf(unescapeField(className));
     const filter = {
       spec: plan.specs[id],
-      bits: room.subarray(0, byteLength(plan.specs[id])).fill(0),
+      bits: bits.subarray(0, byteLength(plan.specs[id])).fill(0),
     };
     let n = 0;
     const flush = (): void => {
@@ -112,9 +113,14 @@ export function reduceGroups(flags: Values<typeof PLAN_FLAGS>): void {
   });
 }
 
-/** The memory that a build step's tasks set aside for filters. */
-export function buildBytes(flags: Values<typeof BUILD_TASK_FLAGS>): number {
-  if (flags.format === RIBBON) return 0;
+/** The memory that a build step's tasks set aside for filters. It refuses filters past the limit, before any task starts. */
+export function buildMemory(
+  task: string,
+  args: string[],
+  settings: Record<string, unknown>,
+): number {
+  const flags = task === 'build' && taskFlags(args, BUILD_TASK_FLAGS, settings);
+  if (!flags || flags.format === RIBBON) return 0;
   const plan = BuildPlan.fromFlags(flags);
   if (flags.strategy === 'grouped')
     return Math.max(...[...plan.specs, plan.uniform ?? []].flat().map(byteLength));

@@ -2,30 +2,29 @@
 import { BloomstreamError } from '../../base/errors';
 import { toggle, type Values } from '../../base/flags';
 import { readLines } from '../../base/lines';
-import { escapeField, CONTROL, quote, unescapeField } from '../../base/text';
+import { CONTROL, escapeField, quote, unescapeField } from '../../base/text';
 import { stdout } from '../../base/writer';
 import { stdinChunks } from '../../streaming/stdin';
 import { KEY_ENCODING_FLAGS, keyEncodingOf, STRATEGY_FLAG } from '../flags';
 import { ClassNames } from '../rows/classes';
 import { adding, KEYED_FLAGS, scanInput } from '../rows/keyed-input';
-import { Scanner } from '../rows/key-reader';
-import { SKETCH_HASHING, SKETCH_RECORD, Sketches, sketchLine, takeSketch } from './sketch';
+import { TableBatch } from '../rows/table-batch';
+import { SKETCH_RECORD, Sketches, sketchLine, takeSketch } from './sketch';
 import { sumByKey } from './sums';
 
 export const COUNT_FLAGS = {
   ...KEYED_FLAGS,
   ...KEY_ENCODING_FLAGS,
   ...STRATEGY_FLAG,
-  distinct: toggle(
-    "Also emit a sketch of each class's distinct keys",
-  ) /** The same, for the client's eyes only. */,
+  distinct: toggle("Also emit a sketch of each class's distinct keys"),
+  /** The same sketches, which only the client reads. */
   sketch: toggle(),
 };
 
 export async function mapCounts(flags: Values<typeof COUNT_FLAGS>): Promise<void> {
   const combines = flags.strategy === 'in-mapper';
   const keyEncoding = keyEncodingOf(flags);
-  const scanner = new Scanner({ specs: [] });
+  const batch = new TableBatch();
   const sketches = flags.distinct || flags.sketch ? new Sketches() : undefined;
   const classes = new ClassNames();
   const counts: number[] = [];
@@ -33,13 +32,13 @@ export async function mapCounts(flags: Values<typeof COUNT_FLAGS>): Promise<void
 
   await scanInput(
     flags,
-    scanner,
+    batch,
     adding(keyEncoding),
     (name) => classes.idOf(name),
     () => {
-      const { classIds, count } = scanner;
+      const { classIds, count } = batch;
       while (counts.length < classes.names.length) counts.push(0);
-      sketches?.add(scanner.digests(SKETCH_HASHING), classIds, counts.length);
+      sketches?.add(batch.xxh64(), classIds, counts.length);
       if (combines) for (let row = 0; row < count; row++) counts[classIds[row]]++;
       else for (let row = 0; row < count; row++) emit(classIds[row], 1);
     },

@@ -1,47 +1,49 @@
 /** One round of an exact set's cascade. Lines are CLASS, SUMMARY and JSON, or CLASS, KEY, the key and its role. */
 import type { Values } from '../../base/flags';
-import { detached, escapeField, CONTROL, unescapeField } from '../../base/text';
+import { CONTROL, detached, escapeField, unescapeField } from '../../base/text';
 import { stdout } from '../../base/writer';
-import { count } from '../../streaming/report';
-import { eachGroup, type Group } from '../../streaming/stdin';
 import { levelDesign, passAll } from '../../sets/bloom/cascade';
 import { BloomFilter } from '../../sets/bloom/filter';
 import { byteLength, type FilterSpec } from '../../sets/formats/format';
 import { decodeKey, restoreKey } from '../../sets/keys/encoding';
-import { adding, KEYED_FLAGS, scanInput } from '../rows/keyed-input';
-import { FILTERS_FLAG, loadResident } from './resident';
+import { count } from '../../streaming/report';
+import { eachGroup, type Group } from '../../streaming/stdin';
+import { filterPaths, FILTERS_FLAGS, loadOptions } from '../flags';
+import { adding, classIdsOf, KEYED_FLAGS, scanInput } from '../rows/keyed-input';
+import { openBloomQuery } from '../rows/query';
 import { emitFilter } from './strategies';
 
 /** Under a class, each mapper's summary sorts before the keys. */
 const [SUMMARY, KEY] = ['0', '1'];
 /** Whether the row that brought a key is of the class, or of another. */
 const [MEMBER, NON_MEMBER] = ['member', 'stranger'];
-/** Starts a note of `CLASS <TAB> KEY`, for a key that is in other classes as well. */
+/** Starts a control record of `CLASS <TAB> KEY`, for a key that is in other classes as well. */
 export const SHARED_RECORD = `${CONTROL}shared\t`;
 
 interface Summary {
   first: FilterSpec;
-  /** The level to be built. An odd one takes strangers, and an even one members. */
+  /** The level to be built. An odd one takes non-members, and an even one members. */
   level: number;
   trueNegatives: number;
 }
 
-export const EXACT_FLAGS = { ...KEYED_FLAGS, ...FILTERS_FLAG };
+export const EXACT_FLAGS = { ...KEYED_FLAGS, ...FILTERS_FLAGS };
 
 export async function mapFalseAnswers(flags: Values<typeof EXACT_FLAGS>): Promise<void> {
-  const { scanner, set, keyEncoding, idOf } = loadResident(flags);
+  const { batch, set } = openBloomQuery(filterPaths(flags), loadOptions(flags));
+  const { keyEncoding } = set;
   const trueNegatives = set.classes.map(() => 0);
 
-  await scanInput(flags, scanner, adding(keyEncoding, true), idOf, () => {
+  await scanInput(flags, batch, adding(keyEncoding, true), classIdsOf(set), () => {
     set.classes.forEach((name, id) => {
       const levels = set.levels(name);
       const start = `${escapeField(name)}\t${KEY}\t`;
-      for (const row of passAll(scanner, levels, scanner.all())) {
-        const isMember = scanner.classIds[row] === id;
+      for (const row of passAll(batch, levels, batch.all())) {
+        const isMember = batch.classIds[row] === id;
         if (isMember === (levels.length % 2 === 1)) trueNegatives[id]++;
         // Past the first level few members are left, and they show which keys are in two classes.
         if (isMember && levels.length === 1) continue;
-        const key = escapeField(decodeKey(keyEncoding, scanner.key(row)));
+        const key = escapeField(decodeKey(keyEncoding, batch.key(row)));
         stdout.line(`${start}${key}\t${isMember ? MEMBER : NON_MEMBER}`);
       }
     });

@@ -1,23 +1,13 @@
 /** HyperLogLog: an estimate of distinct keys in 4 KiB, which the sketches of any splits add up to. */
-import { escapeField, CONTROL, unescapeField } from '../../base/text';
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
-import type { FilterSpec } from '../../sets/formats/format';
+import { CONTROL, escapeField, unescapeField } from '../../base/text';
 
 const PLACE_BITS = 12;
 const REGISTERS = 2 ** PLACE_BITS;
 /** The estimate's standard error, as a share of it. */
 export const SKETCH_ERROR = 1.04 / Math.sqrt(REGISTERS);
-/** Keys are hashed as for Parquet's filters: with XXH64, into two words. */
-export const SKETCH_HASHING: FilterSpec = {
-  format: 'blocked',
-  keyType: 'string',
-  scheme: 'blocked',
-  m: 256,
-  k: 8,
-  seeds: [],
-};
 
-/** Starts a note of `CLASS <TAB> REGISTERS`, deflated and in base64. */
+/** Starts a control record of `CLASS <TAB> REGISTERS`, deflated and in base64. */
 export const SKETCH_RECORD = `${CONTROL}sketch\t`;
 
 /** One sketch for each class, by its number. */
@@ -57,7 +47,7 @@ export function emptySketch(): Uint8Array {
   return new Uint8Array(REGISTERS);
 }
 
-/** Adds a note's sketch to its class's. */
+/** Adds a control record's sketch to its class's. */
 export function takeSketch(line: string, sketches: Map<string, Uint8Array>): void {
   const [, field, packed] = line.split('\t');
   const name = unescapeField(field);
@@ -82,6 +72,6 @@ export function estimateKeys(registers: Uint8Array): number {
 }
 
 /** Enough room for all of a class's distinct keys, unless the estimate is three standard errors short. */
-export function roomFor(registers: Uint8Array, rows: number): number {
+export function capacityFor(registers: Uint8Array, rows: number): number {
   return Math.min(rows, Math.ceil(estimateKeys(registers) * (1 + 3 * SKETCH_ERROR)) + 1);
 }

@@ -1,12 +1,8 @@
 /** What a build mapper sends for its rows. Whichever it is, the reducers make the same bytes of it. */
-import { Kernel } from '../../wasm/memory';
 import { MAPPER_FILTER_BYTES, MAX_CLASSES } from '../../base/limits';
 import { escapeField } from '../../base/text';
 import { sum } from '../../base/units';
 import { stdout } from '../../base/writer';
-import type { Batch, RowList } from '../../sets/keys/batch';
-import { byteLength } from '../../sets/formats/format';
-import { decodeKey } from '../../sets/keys/encoding';
 import {
   encodePieces,
   encodePositions,
@@ -14,6 +10,10 @@ import {
   pieceKey,
   type Header,
 } from '../../sets/bloom/pieces';
+import { byteLength } from '../../sets/formats/format';
+import type { Batch, RowList } from '../../sets/keys/batch';
+import { decodeKey } from '../../sets/keys/encoding';
+import { footprint } from '../../wasm/memory';
 import type { Strategy } from '../flags';
 import type { BuildPlan } from './build-plan';
 
@@ -114,7 +114,7 @@ export function mapperFilterBytes(
 ): number {
   if (strategy === 'positions' || strategy === 'grouped') return 0;
   const sizes = (plan.uniform ? [plan.uniform] : plan.specs).map((spec) =>
-    Kernel.footprint(byteLength(spec)),
+    footprint(byteLength(spec)),
   );
   if (plan.uniform) return sizes[0] * Math.min(classes, Math.floor(MAPPER_FILTER_BYTES / sizes[0]));
   return sum(sizes) <= MAPPER_FILTER_BYTES ? sum(sizes) : 0;
@@ -124,13 +124,13 @@ export function mapperFilterBytes(
 export function emitters(
   batch: Batch,
   strategy: Strategy,
-  room: number,
+  budget: number,
 ): (header: Header) => Emitter {
   return (header) => {
     if (strategy === 'grouped') return groupedKeys(batch, header);
     if (strategy === 'positions') return bitPositions(batch, header, true);
-    room -= Kernel.footprint(byteLength(header));
-    if (room < 0) return bitPositions(batch, header, false);
+    budget -= footprint(byteLength(header));
+    if (budget < 0) return bitPositions(batch, header, false);
     return strategy === 'per-row' ? filterPerRow(batch, header) : wholeFilter(batch, header);
   };
 }

@@ -7,8 +7,7 @@ import { stdout } from '../../base/writer';
 import { isAuditLine } from '../../streaming/control';
 import { withoutAddedTab } from '../../streaming/stdin';
 import { checkClassCount } from '../rows/classes';
-
-export type Sums = [key: string, sums: number[]][];
+import type { Sums } from '../scores';
 
 /**
  * Adds up lines of `KEY <TAB> COUNT...` by key. There are few keys, so all are held, and the order

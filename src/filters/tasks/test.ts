@@ -1,26 +1,26 @@
 /** The test step. Its lines are CLASS <TAB> TP <TAB> FP <TAB> TN <TAB> FN, and two totals. */
 import { BloomstreamError } from '../../base/errors';
 import type { Values } from '../../base/flags';
-import { escapeField, CONTROL, quote, unescapeField } from '../../base/text';
+import { CONTROL, escapeField, quote, unescapeField } from '../../base/text';
 import { plural } from '../../base/units';
 import { stdout } from '../../base/writer';
+import { claimed } from '../../sets/bloom/cascade';
+import { openRibbon } from '../../sets/store/ribbon';
 import { heartbeat } from '../../streaming/report';
 import { peekStdin } from '../../streaming/stdin';
-import { claimed } from '../../sets/bloom/cascade';
-import { SAMPLE_FLAGS } from '../flags';
-import { openRibbon } from '../../sets/store/ribbon';
-import { KEYED_FLAGS, probing, readAsBuilt, scanInput } from '../rows/keyed-input';
-import { filterPaths, FILTERS_FLAG, loadResident } from './resident';
-import { partitionRows } from './ribbon/partitioner';
-import { isRibbonLine } from './ribbon/lines';
-import { scoreRibbon } from './ribbon/scorer';
+import { filterPaths, FILTERS_FLAGS, loadOptions, SAMPLE_FLAGS } from '../flags';
+import { classIdsOf, KEYED_FLAGS, probing, readAsBuilt, scanInput } from '../rows/keyed-input';
+import { openBloomQuery } from '../rows/query';
 import { falsePositiveRate, MULTIPOSITIVE_KEY, ROWS_KEY } from '../scores';
+import { parseLineHead } from './ribbon/lines';
+import { partitionRows } from './ribbon/partitioner';
+import { scoreRibbon } from './ribbon/scorer';
 import { sumByKey } from './sums';
 import { Tally } from './tally';
 
 export const TEST_FLAGS = {
   ...KEYED_FLAGS,
-  ...FILTERS_FLAG,
+  ...FILTERS_FLAGS,
   ...SAMPLE_FLAGS,
 };
 
@@ -32,20 +32,20 @@ export async function mapScores(flags: Values<typeof TEST_FLAGS>): Promise<void>
   if (ribbon)
     return partitionRows(flags, { ...ribbon.keyEncoding, p: ribbon.fpp, seed, filters }, share);
 
-  const { scanner, set, idOf } = loadResident(flags);
+  const { batch, set } = openBloomQuery(filters, loadOptions(flags));
   readAsBuilt(set, flags, flags.key);
-  const tally = new Tally(scanner, set.classes.length);
+  const tally = new Tally(batch, set.classes.length);
 
   await scanInput(
     flags,
-    scanner,
+    batch,
     probing(set, (id) => set.classes.slice(id, id + 1)),
-    idOf,
+    classIdsOf(set),
     () => {
-      const rows = share < 1 ? scanner.sample(share, seed) : scanner.all();
+      const rows = share < 1 ? batch.sample(share, seed) : batch.all();
       tally.begin(rows);
       set.classes.forEach((name, id) => {
-        tally.claim(id, claimed(scanner, set.levels(name), rows));
+        tally.claim(id, claimed(batch, set.levels(name), rows));
         heartbeat();
       });
     },
@@ -60,7 +60,7 @@ export async function mapScores(flags: Values<typeof TEST_FLAGS>): Promise<void>
 
 export async function reduceScores(): Promise<void> {
   const [start, chunks] = peekStdin();
-  for (const [key, sums] of isRibbonLine(start) ? scoreRibbon(chunks) : await sumByKey(chunks)) {
+  for (const [key, sums] of parseLineHead(start) ? scoreRibbon(chunks) : await sumByKey(chunks)) {
     const [, fp, tn, fn] = sums;
     if (fn > 0) {
       throw new BloomstreamError(

@@ -1,12 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { basename, relative } from 'node:path';
-import { BloomstreamError } from '../../base/errors';
+import { BloomstreamError, ensure } from '../../base/errors';
 import { packagePath } from '../../base/paths';
-import { onOwnChannel, SERVER_CLASS, SERVER_JAR } from '../protocol';
-import { LOGGING, type HadoopClient } from '../client';
 import { shellCommand, type Host } from '../../host/host';
 import { Child, run, type Command, type RunOptions } from '../../host/process';
 import { Staging } from '../../host/staging';
+import { LOGGING, type HadoopClient } from '../client';
+import { onOwnChannel, SERVER_CLASS, SERVER_JAR } from '../protocol';
 import { docker, masterContainer } from './docker';
 
 const FIND_JAR = 'ls "$HADOOP_HOME"/share/hadoop/tools/lib/hadoop-streaming-*.jar';
@@ -15,6 +15,7 @@ const FIND_JAR = 'ls "$HADOOP_HOME"/share/hadoop/tools/lib/hadoop-streaming-*.ja
 const TETHER =
   '"$@" </dev/null & job=$!; exec 3<&0; (cat <&3; kill -9 $job) >/dev/null 2>&1 & wait $job';
 
+const UNTAR = 'mkdir -p "$0" && tar -xf - -C "$0"';
 /** Runs the jar that comes as its first argument, in base64, so that it needs no copying beforehand. */
 const RUN_JAR =
   'jar=$(mktemp) && trap \'rm "$jar"\' EXIT && base64 -d <<<"$0" >"$jar" && hadoop jar "$jar" "$@"';
@@ -75,28 +76,19 @@ export class DockerClient implements HadoopClient {
     };
     const unpack = {
       program: 'docker',
-      args: [
-        'exec',
-        '-i',
-        this.container,
-        'sh',
-        '-c',
-        'mkdir -p "$0" && tar -xf - -C "$0"',
-        folder,
-      ],
+      args: ['exec', '-i', this.container, 'sh', '-c', UNTAR, folder],
     };
     const line = `${shellCommand(pack)} | ${shellCommand(unpack)}`;
-    if (this.host.dryRun) {
-      this.host.print(line);
-      return folder;
-    }
-    const { signal } = this.host;
-    const { code, log } = await run(
-      { program: 'bash', args: ['-o', 'pipefail', '-c', line] },
-      { signal, timeoutSeconds: this.timeoutSeconds },
+    const copy = { program: 'bash', args: ['-o', 'pipefail', '-c', line] };
+    const { host, timeoutSeconds } = this;
+    const exit = await host.perform(
+      () => line,
+      () => run(copy, { signal: host.signal, timeoutSeconds }),
     );
-    if (code !== 0)
-      throw new BloomstreamError(`files could not be copied into the cluster: ${log.at(-1)}`);
+    ensure(
+      !exit || exit.code === 0,
+      `files could not be copied into the cluster: ${exit?.log.at(-1)}`,
+    );
     return folder;
   }
 
@@ -104,7 +96,9 @@ export class DockerClient implements HadoopClient {
     if (!this.staging.used) return;
     this.staging.remove();
     const args = ['exec', this.container, 'rm', '-rf', this.root];
-    if (this.host.dryRun) this.host.print(shellCommand({ program: 'docker', args }));
-    else await docker(args);
+    await this.host.perform(
+      () => shellCommand({ program: 'docker', args }),
+      () => docker(args),
+    );
   }
 }

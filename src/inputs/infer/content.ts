@@ -1,7 +1,6 @@
 /** Files that are not tables, by their first bytes. */
 import { BloomstreamError } from '../../base/errors';
-
-export const WORKBOOK = 'a workbook (xlsx or ods); save the sheet as CSV';
+import { WORKBOOK } from '../../compression/kinds';
 
 const NOT_TABLES: [RegExp, string][] = [
   [/^PK\x03\x04[^]{0,26}(?:\[Content_Types\]|xl\/)/, WORKBOOK],

@@ -1,10 +1,10 @@
+import { BloomstreamError } from '../../base/errors';
 import { sum } from '../../base/units';
-import { BloomstreamError, UsageError } from '../../base/errors';
-import { quote } from '../../base/text';
 import { foldName } from '../../table/columns';
-import { isBlank, PLAINLY_QUOTED, RecordJoiner, StrayQuote } from '../../table/fields';
+import { isBlank, PLAINLY_QUOTED, RecordJoiner, splitFields, StrayQuote } from '../../table/fields';
 import type { Dialect } from '../../table/layout';
-import type { InferOptions } from '.';
+import { BLANKS, CTRL_A, DELIMITERS } from './delimiters';
+import type { InferOptions } from './flags';
 
 export interface SampleRecord {
   fields: string[];
@@ -21,33 +21,6 @@ export interface ParsedSample {
   /** The commonest number of fields above one, and the share of records that have it. */
   width: number;
   share: number;
-}
-
-/** What `--delimiter space` stands for. */
-const BLANKS = ' \t';
-const CTRL_A = '\x01';
-
-const DELIMITERS = new Map([
-  ['\t', 'tab'],
-  [';', 'semicolon'],
-  ['|', 'pipe'],
-  [',', 'comma'],
-  [CTRL_A, 'ctrl-a'],
-  [BLANKS, 'space'],
-]);
-
-/** A delimiter from the way that it is typed on a command line. */
-export function checkDelimiter(typed: string): string {
-  const named = [...DELIMITERS].find(([, name]) => name === typed)?.[0];
-  const spelt = { '\\t': '\t', '\\001': CTRL_A, '\\x01': CTRL_A }[typed];
-  if (named ?? spelt ?? /^[^"\\\r\n\x80-\uffff]$/.test(typed)) return named ?? spelt ?? typed;
-  throw new UsageError(
-    `--delimiter takes ${[...DELIMITERS.values()].join(', ')} or one ASCII character, not "${typed}"`,
-  );
-}
-
-export function delimiterName(delimiter: string): string {
-  return DELIMITERS.get(delimiter) ?? quote(delimiter);
 }
 
 export function isComment({ fields }: Pick<SampleRecord, 'fields'>): boolean {
@@ -67,7 +40,7 @@ function read(lines: string[], dialect: Dialect): ParsedSample {
     if (!(error instanceof StrayQuote)) throw error;
     joiner.open = true;
   }
-  // A quote left open counts against this reading, and is reported with its place later on.
+  // A quote left open counts against this dialect, and is reported with its place later on.
   if (joiner.open)
     records.push({ fields: joiner.lines[0].split(dialect.delimiter), line: 0, lastLine: 0 });
 
@@ -105,22 +78,19 @@ function readTabs(lines: string[], base: Dialect): ParsedSample {
 }
 
 /** How many records have a field that opens with a quote and is not one quoted value, or have a field too many. */
-function astray(lines: string[], { records, width, dialect }: ParsedSample): number {
-  const cut = `\\x${dialect.delimiter.charCodeAt(0).toString(16).padStart(2, '0')}`;
-  const field = `(?: *"(?:${dialect.backslash ? '[^"\\\\]|\\\\[^]' : '[^"]'}|"")*" *|(?! *")[^${cut}]*)`;
-  const regular = new RegExp(`^${field}(?:${cut}${field})*$`);
-  const textOf = ({ line, lastLine }: SampleRecord): string =>
-    lines.slice(line - 1, lastLine).join('\n');
+function irregular(lines: string[], { records, width, dialect }: ParsedSample): number {
   // An open quote has swallowed all lines after it, unless the sample merely ends inside it.
   const swallowed = lines.length - Math.max(0, ...records.map(({ lastLine }) => lastLine));
-  const weightOf = (record: SampleRecord): number =>
-    record.line === 0
-      ? swallowed
-      : Number(record.fields.length > width || !regular.test(textOf(record)));
+  const weightOf = ({ fields, line, lastLine }: SampleRecord): number => {
+    if (line === 0) return swallowed;
+    let hasStray = false;
+    splitFields(lines.slice(line - 1, lastLine).join('\n'), dialect, () => (hasStray = true));
+    return Number(hasStray || fields.length > width);
+  };
   return sum(records.map(weightOf));
 }
 
-/** Quotes in quotes are doubled, unless taking them behind backslashes leaves fewer records astray. */
+/** Quotes in quotes are doubled, unless taking them behind backslashes leaves fewer records irregular. */
 function readQuoted(lines: string[], dialect: Dialect): ParsedSample {
   const isOpen =
     dialect.quoted && dialect.backslash === undefined && lines.some((line) => line.includes('\\"'));
@@ -128,7 +98,7 @@ function readQuoted(lines: string[], dialect: Dialect): ParsedSample {
   const [doubled, escaped] = [false, true].map((backslash) =>
     read(lines, { ...dialect, backslash, loose: false }),
   );
-  return astray(lines, escaped) < astray(lines, doubled) ? escaped : read(lines, dialect);
+  return irregular(lines, escaped) < irregular(lines, doubled) ? escaped : read(lines, dialect);
 }
 
 /** Lines that hold a delimiter only now and then, such as links, are a list. */

@@ -51,3 +51,10 @@ export function guessEncoding(head: Buffer, whole: boolean, label: string): stri
       'with --encoding, such as windows-1251, gbk, shift_jis or euc-kr, or take a list as its bytes with --lines',
   );
 }
+
+/** The start of a file. */
+export interface Head {
+  bytes: Buffer;
+  /** Whether that is all of it. */
+  whole: boolean;
+}

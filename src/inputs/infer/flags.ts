@@ -1,7 +1,7 @@
 import { UsageError } from '../../base/errors';
 import { grouped, text, toggle, value, type Reader, type Values } from '../../base/flags';
 import { oneOf } from '../../base/values';
-import { checkDelimiter } from './dialect';
+import { checkDelimiter } from './delimiters';
 
 const READING = 'Reading tables (worked out unless given):';
 
@@ -35,5 +35,16 @@ export const READING_FLAGS = {
   }),
 };
 
-/** What the user says of a table's form. What is left out is worked out from the content. */
+/** What the user says of a table's format. What is left out is inferred from the content. */
 export type TableOptions = Values<typeof READING_FLAGS>;
+
+export interface InferOptions extends TableOptions {
+  /** Columns that the header may have. */
+  names: string[];
+  /** Its rows are keys for a filter, so a line that may be a header is better kept than lost. */
+  keepsKeys?: boolean;
+  /** No column was asked for, and one would do. */
+  mayBeList?: boolean;
+  /** It follows another file, so only names make a header. */
+  byNameOnly?: boolean;
+}

@@ -1,10 +1,10 @@
-/** A table is read one way. Its first file settles that, and the others follow unless they plainly differ. */
+/** A table is read one way. That is inferred from its first file, and the others follow unless they clearly differ. */
 import { foldName } from '../../table/columns';
 import { splitFields } from '../../table/fields';
 import type { Layout } from '../../table/layout';
 import { looksNumeric } from '../../table/numbers';
-import type { InferOptions } from '.';
 import { isComment } from './dialect';
+import type { InferOptions } from './flags';
 import type { TextFormat } from './inspect';
 
 function firstLine(text: string): string {

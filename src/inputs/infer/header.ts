@@ -1,8 +1,8 @@
 import { foldName, isIdName } from '../../table/columns';
 import { isBlank } from '../../table/fields';
 import { isMissing, looksNumeric } from '../../table/numbers';
-import type { InferOptions } from '.';
 import { isComment, type ParsedSample, type SampleRecord } from './dialect';
+import type { InferOptions } from './flags';
 
 /** How far down a header is looked for, and how much of the table a record is compared with. */
 const [SEARCH_RECORDS, COMPARED] = [50, 100];

@@ -1,4 +1,4 @@
-import { BloomstreamError, UsageError, withPlace } from '../../base/errors';
+import { BloomstreamError, located, UsageError } from '../../base/errors';
 import { CHUNK_BUFFER_BYTES, lineTooLong } from '../../base/lines';
 import { NULL, quote } from '../../base/text';
 import { plural } from '../../base/units';
@@ -7,25 +7,14 @@ import { flattenJson } from '../../table/json';
 import { LINES, type Layout } from '../../table/layout';
 import { decimalMarkOf, looksNumeric } from '../../table/numbers';
 import { refuseOtherText } from './content';
-import {
-  delimiterName,
-  isComment,
-  inferDialect,
-  type ParsedSample,
-  type SampleRecord,
-} from './dialect';
-import type { TableOptions } from './flags';
+import { delimiterName } from './delimiters';
+import { inferDialect, isComment, type ParsedSample, type SampleRecord } from './dialect';
+import type { Head } from './encoding';
+import type { InferOptions } from './flags';
 import { findHeader, type Heading } from './header';
 
 const HEAD_BYTES = 256 * 1024;
 const SAMPLE_LINES = 1000;
-
-/** The start of a file. */
-export interface Head {
-  bytes: Buffer;
-  /** Whether that is all of it. */
-  whole: boolean;
-}
 
 export interface Inference {
   layout: Layout;
@@ -41,10 +30,8 @@ export interface Inference {
   warnings: string[];
 }
 
-/** How much more to read for a useful sample: 0 once `head` has a few lines, or all there is. */
-export function headBytesWanted(
-  { bytes, whole }: Head = { bytes: Buffer.alloc(0), whole: false },
-): number {
+/** How long a head should be for a useful sample: 0 once it has a few lines, or all there is. */
+export function headBytesWanted({ bytes, whole }: Head): number {
   if (whole || bytes.length >= CHUNK_BUFFER_BYTES) return 0;
   if (bytes.length < HEAD_BYTES) return HEAD_BYTES;
   return /(?:[\r\n][^\r\n]+){4}/.test(bytes.toString('latin1')) ? 0 : CHUNK_BUFFER_BYTES;
@@ -138,18 +125,7 @@ function commentWarnings(rows: SampleRecord[]): string[] {
       ];
 }
 
-export interface InferOptions extends TableOptions {
-  /** Columns that the header may have. */
-  names: string[];
-  /** Its rows are keys for a filter, so a doubtful line is better kept than lost. */
-  keepsKeys?: boolean;
-  /** No column was asked for, and one would do. */
-  mayBeList?: boolean;
-  /** It follows another file, so only names make a header. */
-  byNameOnly?: boolean;
-}
-
-/** The reading of a file in which no line is special. */
+/** The format of a file in which no line is special. */
 function uniform(
   layout: Pick<Layout, 'syntax' | 'columns' | 'comment'>,
   rows: string[][],
@@ -211,21 +187,11 @@ export function inferLayout(
   options: InferOptions,
 ): Inference {
   text = text.replace(/^\ufeff/, '');
-  try {
-    const lines = sampleLines(text, whole);
-    const special = options.lines ? inferLines(lines, options) : inferJson(lines, options);
-    if (special) return special;
-  } catch (error) {
-    throw withPlace(error, label);
-  }
+  const lines = located(label, () => sampleLines(text, whole));
+  const special = located(label, () => (options.lines ? inferLines : inferJson)(lines, options));
+  if (special) return special;
   refuseOtherText(text, label);
-  const lines = sampleLines(text, whole);
-  let sample: ParsedSample;
-  try {
-    sample = inferDialect(lines, options);
-  } catch (error) {
-    throw withPlace(error, label);
-  }
+  const sample = located(label, () => inferDialect(lines, options));
   const { records, dialect } = sample;
   if (records.length === 0 && (!whole || lines.length === SAMPLE_LINES)) {
     throw new BloomstreamError(
@@ -265,7 +231,7 @@ export function inferLayout(
     columns,
     header: header !== undefined,
     width,
-    decimal: options.decimal,
+
     marks: marks.some(Boolean) ? marks : undefined,
   };
   const warnings = [

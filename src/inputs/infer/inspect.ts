@@ -1,30 +1,14 @@
 import { isAscii } from 'node:buffer';
 import { ensure } from '../../base/errors';
-import type { Chunks } from '../../compression/codecs';
-import { decoderFor } from '../recode';
-import { inferLayout, type Head, type InferOptions, type Inference } from '.';
+import { inferLayout, type Inference } from '.';
 import { refuseOtherFiles } from './content';
-import { guessEncoding, markedEncoding, UTF8, WESTERN } from './encoding';
-import type { TableOptions } from './flags';
+import { guessEncoding, markedEncoding, UTF8, WESTERN, type Head } from './encoding';
+import type { InferOptions, TableOptions } from './flags';
+import { decoderFor } from './recode';
 
-/** A text file's whole reading. */
+/** All that is inferred of a text file. */
 export interface TextFormat extends Inference {
   encoding: string;
-}
-
-/** Reads until `wanted` is content with a head. It is first asked without one. */
-export async function takeHead(input: Chunks, wanted: (head?: Head) => number): Promise<Head> {
-  const chunks: Buffer[] = [];
-  let [length, goal] = [0, wanted()];
-  for await (const chunk of input) {
-    chunks.push(chunk);
-    length += chunk.length;
-    if (length < goal) continue;
-    const head = { bytes: Buffer.concat(chunks), whole: false };
-    goal = wanted(head);
-    if (goal === 0) return head;
-  }
-  return { bytes: Buffer.concat(chunks), whole: true };
 }
 
 /** `usual` is the encoding of the table's other files, which plain ASCII does not contradict. */
@@ -57,7 +41,7 @@ export async function decodeHead({ bytes }: Head, encoding: string): Promise<str
 }
 
 /** Learns what a text file is from its start alone. */
-export async function readHeadOf(
+export async function inferFormat(
   head: Head,
   label: string,
   options: InferOptions,
@@ -65,12 +49,12 @@ export async function readHeadOf(
 ): Promise<TextFormat> {
   refuseOtherFiles(head.bytes, label);
   const encoding = encodingOf(head, label, options, usual);
-  const sniffed = inferLayout(await decodeHead(head, encoding), head.whole, label, options);
+  const inferred = inferLayout(await decodeHead(head, encoding), head.whole, label, options);
   if (encoding === WESTERN && options.encoding === undefined && usual !== WESTERN) {
-    const list = sniffed.layout.width === 1 ? ', and --lines takes each line as its bytes' : '';
-    sniffed.warnings.push(
+    const list = inferred.layout.width === 1 ? ', and --lines takes each line as its bytes' : '';
+    inferred.warnings.push(
       `${label} is not UTF-8; read it as ${WESTERN} (--encoding names another${list})`,
     );
   }
-  return { ...sniffed, encoding };
+  return { ...inferred, encoding };
 }

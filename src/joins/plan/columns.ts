@@ -1,8 +1,9 @@
 /** Which columns a join reads from each side, and what its result calls them. */
 import { UsageError } from '../../base/errors';
 import { printable, quote } from '../../base/text';
+import type { JobTable } from '../../steps/tables';
 import {
-  columnCount,
+  allColumns,
   findColumn,
   foldName,
   isPosition,
@@ -10,13 +11,12 @@ import {
   requireColumn,
 } from '../../table/columns';
 import type { Source } from '../../table/layout';
-import type { Table } from '../../inputs/table';
 import { keepsUnmatched, makesPairs, type JoinType } from '../tasks/join';
 
 type SideLayout = Pick<Source, 'columns' | 'width' | 'label' | 'header'>;
 
 export interface SideColumns {
-  table: Table;
+  table: JobTable;
   /** As tasks will look them up in each of the table's files. */
   keys: string[];
   carried: string[];
@@ -51,7 +51,7 @@ export function parseOn(on: string[]): [left: string[], right: string[]] {
 }
 
 /** A side without a single line has just the columns that it is joined on. */
-function layoutOf({ files, name }: Table, keys: string[]): SideLayout {
+function layoutOf({ files, name }: JobTable, keys: string[]): SideLayout {
   if (files.length > 0) return files[0].source;
   const width = Math.max(...keys.map((key, i) => (isPosition(key) ? Number(key) : i + 1)));
   return {
@@ -93,7 +93,7 @@ function choose(wanted: string, all: Choice[], layouts: SideLayout[], sides: (0 
 }
 
 export function joinColumns(
-  tables: [Table, Table],
+  tables: [JobTable, JobTable],
   on: [string[], string[]],
   type: JoinType,
   select?: string[],
@@ -102,7 +102,7 @@ export function joinColumns(
   const keys = layouts.map((layout, side) => on[side].map((key) => requireColumn(layout, key)));
   const sides: (0 | 1)[] = makesPairs(type) ? [0, 1] : [0];
   const all = sides.flatMap((side) =>
-    [...Array(columnCount(layouts[side])).keys()]
+    allColumns(layouts[side])
       .filter((place) => side === 0 || !keys[1].includes(place))
       .map((place): Choice => ({ side, place })),
   );

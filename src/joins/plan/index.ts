@@ -7,12 +7,14 @@ import { quote, unescapeField } from '../../base/text';
 import { formatBytes, formatCount, parseBytes, plural, sum } from '../../base/units';
 import { oneOf } from '../../base/values';
 import { readFpp } from '../../filters/flags';
-import { isPosition } from '../../table/columns';
-import { prepareTable, tableBytes } from '../../inputs/table';
-import { deliver } from '../../steps/deliver';
+import { agreeOnBinary } from '../../inputs/schema';
+import { tableBytes } from '../../inputs/table';
 import type { Chain } from '../../steps/chain';
+import { deliver } from '../../steps/deliver';
 import type { Finish, Outcome } from '../../steps/job';
+import { prepareTable } from '../../steps/tables';
 import type { Workspace } from '../../steps/workspace';
+import { isPosition } from '../../table/columns';
 import { HELD, keepsUnmatched, TYPE_FLAG, type JoinFlags } from '../tasks/join';
 import { INDEX_BYTES } from '../tasks/side-table';
 import { joinColumns, parseOn, type JoinColumns } from './columns';
@@ -77,6 +79,7 @@ export async function prepareJoin(
     );
   const left = await prepare('left', large, on[0]);
   const right = await prepare('right', small, on[1]);
+  agreeOnBinary([...left.files, ...right.files]);
   const columns = joinColumns([left, right], on, type, select.length > 0 ? select : undefined);
   const sides = {
     left: await estimate(columns.left, large),
@@ -113,7 +116,7 @@ function runPlan(
 ): Promise<void> {
   const { type, unique, fpp, memory: budget } = settings;
   const { strategy, held, reason } = plan;
-  if (!chain.workspace.host.dryRun) logInfo(`${strategy} join, because ${reason}`);
+  logInfo(`${strategy} join, because ${reason}`);
   chain.beforeStep = (name) => {
     if (!['met', 'result'].includes(name) || strategy !== 'broadcast') return Promise.resolve();
     const bytes =

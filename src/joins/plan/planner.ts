@@ -1,7 +1,6 @@
 import { BloomstreamError } from '../../base/errors';
 import { formatBytes, formatCount, formatPercent, sum } from '../../base/units';
-import { sampleRows } from '../../inputs/sample';
-import { tableRows } from '../../inputs/table';
+import { sampleRows, tableRows } from '../../inputs/table';
 import { keepsUnmatched, otherSide, type JoinType, type SideName } from '../tasks/join';
 import { INDEX_BYTES } from '../tasks/side-table';
 import type { SideColumns } from './columns';

@@ -8,8 +8,8 @@ import { stdout } from '../../base/writer';
 import { Input } from '../../streaming/input';
 import { count } from '../../streaming/report';
 import { TABLE_FLAGS } from '../../streaming/sources';
+import { Match } from '../../wasm/constants';
 import { JOIN_FLAGS, JoinSide } from './join';
-import type { Projection } from '../../table/projection';
 import { layoutsOf, Results } from './results';
 import { SideTable } from './side-table';
 
@@ -22,16 +22,13 @@ export const BROADCAST_FLAGS = {
 };
 
 export async function joinBroadcast(flags: Values<typeof BROADCAST_FLAGS>): Promise<void> {
-  const input = new Input(flags);
+  const input = await Input.open(flags);
   const side = JoinSide.of(flags, input.source);
-  const read = (tagger: Projection): Promise<void> =>
-    input.read(
-      (source) => side.placesIn(source),
-      (reader) => tagger.read(reader),
-    );
+  const pages = input.pages((source) => side.placesIn(source), side.tagger(flags['keys-only']));
   if (flags['keys-only']) {
     const held = SideTable.load(flags.with, { distinct: true });
-    return read(side.tagger((page) => stdout.bytes(held.sift(page, 'first known')), true));
+    for await (const page of pages) stdout.bytes(held.match(page, Match.FirstKnown));
+    return;
   }
 
   const path = side.isHeld ? flags.met : flags.with;
@@ -44,6 +41,6 @@ export async function joinBroadcast(flags: Values<typeof BROADCAST_FLAGS>): Prom
     extraBytes: Results.footprint(layouts),
   });
   const results = new Results(table.kernel, layouts);
-  await read(side.tagger((page) => results.drain(table.probe(page))));
+  for await (const page of pages) results.drain(table.probe(page));
   if (!side.isHeld) count('matched', results.matched);
 }

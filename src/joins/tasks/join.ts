@@ -5,13 +5,13 @@
  * Between tasks, a row is a tagged line: KEY <TAB> SIDE <TAB> VALUES.
  */
 import { items, list, required, text, toggle, value, type Values } from '../../base/flags';
-import { escapeField } from '../../base/text';
+import { escapeField, foldCase, quote, toKey } from '../../base/text';
 import { oneOf, whole } from '../../base/values';
 import { requireColumn } from '../../table/columns';
 import type { Value } from '../../table/fields';
-import type { Source } from '../../table/layout';
-import { comparable, COMPARISONS, type Comparison } from './keys';
+import { BadRow, type Source } from '../../table/layout';
 import { Projection, type Template } from '../../table/projection';
+import { FieldForm } from '../../wasm/constants';
 
 export const JOIN_TYPES = ['inner', 'left', 'right', 'full', 'semi', 'anti'] as const;
 export type JoinType = (typeof JOIN_TYPES)[number];
@@ -30,6 +30,7 @@ export function otherSide(side: SideName): SideName {
   return side === 'left' ? 'right' : 'left';
 }
 
+const COMPARISONS = ['text', 'folded', 'long'] as const;
 export const TYPE_FLAG = { type: value(JOIN_TYPES.join(', '), oneOf(JOIN_TYPES), 'inner') };
 
 export const JOIN_FLAGS = {
@@ -49,6 +50,19 @@ export const JOIN_FLAGS = {
 };
 
 export type JoinFlags = Values<typeof JOIN_FLAGS>;
+
+const KEY_FORMS = { text: FieldForm.Text, folded: FieldForm.Folded, long: FieldForm.Long };
+type Comparison = keyof typeof KEY_FORMS;
+
+/** One spelling for all the values that are to meet; null for one that meets nothing. */
+function comparable(value: Value, comparison: Comparison): string | null {
+  const key = toKey(value);
+  if (key === null || comparison === 'text') return key;
+  if (comparison === 'folded') return foldCase(key);
+  const number = /^[+-]?\d+$/.test(key) ? BigInt(key) : undefined;
+  if (number !== undefined && BigInt.asIntN(64, number) === number) return String(number);
+  throw new BadRow(`the key ${quote(key)} is not a 64-bit integer`);
+}
 
 /** Tags that sort a key's held rows before its streamed ones. */
 export const [HELD, STREAMED] = ['0', '1'];
@@ -81,8 +95,8 @@ export class JoinSide {
     return [...this.keys, ...this.columns].map((column) => requireColumn(source, column));
   }
 
-  /** Turns rows into pages of tagged lines. A row without a key goes too, if the result needs it. */
-  tagger(take: (page: Buffer) => void, keysOnly = false): Projection {
+  /** Turns rows into tagged lines. A row without a key goes too, if the result needs it. */
+  tagger(keysOnly = false): Projection {
     const tag = '\t' + (this.isHeld ? HELD : STREAMED);
     const carried = keysOnly ? [] : this.columns.map((_, i) => this.keys.length + i);
     const lineOf = (values: Value[]): string | undefined => {
@@ -92,8 +106,8 @@ export class JoinSide {
       for (const column of carried) line += '\t' + escapeField(values[column]);
       return line;
     };
-    const fields = carried.flatMap((column): Template => ['\t', { column, form: 'value' }]);
-    return new Projection([...this.keyTemplate(), tag, ...fields], lineOf, take);
+    const fields = carried.flatMap((column): Template => ['\t', { column, form: FieldForm.Value }]);
+    return new Projection([...this.keyTemplate(), tag, ...fields], lineOf);
   }
 
   /** A row's key as one text; null, as in SQL, if any part of it is. */
@@ -104,7 +118,7 @@ export class JoinSide {
   }
 
   private keyTemplate(): Template {
-    const parts = this.keys.map((_, column) => ({ column, form: this.comparison }));
+    const parts = this.keys.map((_, column) => ({ column, form: KEY_FORMS[this.comparison] }));
     if (parts.length === 1) return parts;
     return [...parts.flatMap((part, i) => [i === 0 ? '["' : '","', part]), '"]'];
   }

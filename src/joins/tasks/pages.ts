@@ -5,7 +5,7 @@ import { lineTooLong } from '../../base/lines';
 /** A page is handed on once it has this much, which stays in the cache. */
 export const PAGE_BYTES = MIB / 8;
 /** Room for a page, whatever its last line. */
-export const PAGE_ROOM = MAX_LINE_BYTES + 2 * MIB;
+export const MAX_PAGE_BYTES = MAX_LINE_BYTES + 2 * MIB;
 
 /** Copies a page into a kernel's region, and returns where it starts and ends there. */
 export function placePage(page: Buffer, region: Buffer): [from: number, end: number] {

@@ -1,19 +1,18 @@
 /** A join whose sides meet in reducers. */
 import { ensure } from '../../base/errors';
 import { text, toggle, type Values } from '../../base/flags';
-import { Kernel } from '../../wasm/memory';
 import { MIB } from '../../base/limits';
 import { CHUNK_BUFFER_BYTES } from '../../base/lines';
 import { formatBytes } from '../../base/units';
 import { stdout } from '../../base/writer';
+import { Prefilter } from '../../filters/rows/prefilter';
 import { Input } from '../../streaming/input';
 import { count } from '../../streaming/report';
 import { TABLE_FLAGS } from '../../streaming/sources';
 import { eachGroup, stdinChunks, withoutAddedTab } from '../../streaming/stdin';
-import type { JoinCalls } from './calls';
+import { footprint, Kernel, type Calls } from '../../wasm/memory';
 import { JOIN_FLAGS, JoinSide } from './join';
 import { layoutsOf, Results, type Layouts } from './results';
-import { Sieve } from './sieve';
 
 /** The most that the held lines of one key may take; the kernel's addresses have 31 bits. */
 const MAX_GROUP_BYTES = 1920 * MIB;
@@ -28,29 +27,23 @@ export const TAG_FLAGS = {
 };
 
 export async function tagRows(flags: Values<typeof TAG_FLAGS>): Promise<void> {
-  const input = new Input(flags);
+  const input = await Input.open(flags);
   const side = JoinSide.of(flags, input.source);
-  const sieve =
-    flags.filter === undefined || side.isHeld || side.keepsUnmatched
-      ? undefined
-      : new Sieve(flags.filter);
-  const tagger = side.tagger((page) => stdout.bytes(sieve?.sift(page) ?? page), flags['keys-only']);
-  let rows = 0;
-  await input.read(
-    (source) => side.placesIn(source),
-    async (reader) => {
-      await tagger.read(reader);
-      rows += reader.rows;
-    },
-  );
-  const keyed = tagger.lines - (sieve?.dropped ?? 0);
-  count('keyed', keyed);
-  if (sieve) count('dropped by filter', rows - keyed);
+  const tagger = side.tagger(flags['keys-only']);
+  const pages = input.pages((source) => side.placesIn(source), tagger);
+  if (flags.filter === undefined || side.isHeld || side.keepsUnmatched) {
+    for await (const page of pages) stdout.bytes(page);
+    return count('keyed', tagger.lines);
+  }
+  const prefilter = Prefilter.fromFilter(flags.filter);
+  await prefilter.copyLines(pages, 2 + (flags['keys-only'] ? 0 : side.columns.length));
+  count('keyed', prefilter.passed);
+  count('dropped by filter', input.rows - prefilter.passed);
 }
 
 /** A kernel with room for the held lines of the last key, and a chunk after them. */
 class Groups {
-  private readonly calls: JoinCalls;
+  private readonly calls: Calls;
   private readonly text: Buffer;
   private readonly results: Results;
   private held = 0;
@@ -61,7 +54,7 @@ class Groups {
     private readonly oneMatch: boolean,
     bytes = CHUNK_BUFFER_BYTES,
   ) {
-    const kernel = new Kernel<JoinCalls>(Kernel.footprint(bytes) + Results.footprint(layouts));
+    const kernel = new Kernel(footprint(bytes) + Results.footprint(layouts));
     this.calls = kernel.calls;
     this.text = kernel.bytes(bytes);
     this.results = new Results(kernel, layouts);
@@ -92,7 +85,7 @@ class Groups {
     const [start, end] = [calls.groupStart() - base, calls.groupEnd() - base];
     if (start > 0) text.copyWithin(0, start, end);
     this.held = end - start;
-    this.met = calls.groupWasMet() !== 0;
+    this.met = calls.groupWasMet();
   }
 
   report(): void {

@@ -1,21 +1,21 @@
 import { ensure, UsageError } from '../../base/errors';
-import { Kernel } from '../../wasm/memory';
 import { lineTooLong } from '../../base/lines';
 import { stdout } from '../../base/writer';
 import { count } from '../../streaming/report';
-import type { JoinCalls } from './calls';
+import { JoinCounter, JoinInput } from '../../wasm/constants';
+import { footprint, type Kernel } from '../../wasm/memory';
 import { JoinSide, makesPairs, otherSide, type JoinFlags, type SideName } from './join';
-import { filled, PAGE_BYTES, PAGE_ROOM } from './pages';
-
-/** These two are as in src/wasm/kernel/join/results.ts. */
-const [END, STREAMED, HELD, NULL] = [0, 1, 2, 3];
-const [ROWS, MATCHED, UNMATCHED, TOO_LONG, UNSORTED] = [0, 1, 2, 3, 4];
+import { filled, MAX_PAGE_BYTES, PAGE_BYTES } from './pages';
 
 /** For a pair; then for a streamed row and for a held row, each with a match and without one. */
 export type Layouts = (number[] | undefined)[];
 
 /** Passes on the values of the streamed lines that have a match. */
-export const MATCHES_ONLY: Layouts = [undefined, [STREAMED, 0, 0, END], ...Array<undefined>(3)];
+export const MATCHES_ONLY: Layouts = [
+  undefined,
+  [JoinInput.Streamed, 0, 0, JoinInput.End],
+  ...Array<undefined>(3),
+];
 
 interface ColumnRun {
   side?: JoinSide;
@@ -41,11 +41,11 @@ function layout(flags: JoinFlags, sides: JoinSide[], streamed: SideName): number
     else runs.push({ side, skip, take: 1 });
   }
   const words = runs.flatMap(({ side, skip, take }) => [
-    side ? (side.name === streamed ? STREAMED : HELD) : NULL,
+    side ? (side.name === streamed ? JoinInput.Streamed : JoinInput.Held) : JoinInput.Null,
     skip,
     skip + take === side?.columns.length ? 0 : take,
   ]);
-  return [...words, END];
+  return [...words, JoinInput.End];
 }
 
 /** The layouts for a task that streams this side past the other. */
@@ -71,11 +71,11 @@ export class Results {
 
   /** What it needs of a kernel's memory. */
   static footprint(layouts: Layouts): number {
-    return Kernel.footprint(PAGE_ROOM) + 8 * layouts.flat().length + 4096;
+    return footprint(MAX_PAGE_BYTES) + 8 * layouts.flat().length + 4096;
   }
 
   constructor(
-    private readonly kernel: Kernel<JoinCalls>,
+    private readonly kernel: Kernel,
     layouts: Layouts,
   ) {
     const addresses = layouts.map((words) => {
@@ -85,8 +85,16 @@ export class Results {
       return region.byteOffset;
     });
     // Nulls and tabs are written without a look at the limit.
-    this.page = kernel.bytes(PAGE_ROOM + 4 * layouts.flat().length);
-    kernel.calls.setResults(...addresses, this.page.byteOffset + PAGE_ROOM);
+    this.page = kernel.bytes(MAX_PAGE_BYTES + 4 * layouts.flat().length);
+    const [pair, streamedMet, streamedAlone, heldMet, heldAlone] = addresses;
+    kernel.calls.setResults(
+      pair,
+      streamedMet,
+      streamedAlone,
+      heldMet,
+      heldAlone,
+      this.page.byteOffset + MAX_PAGE_BYTES,
+    );
   }
 
   /** Lets `join` fill page after page, until it leaves one short. */
@@ -96,14 +104,14 @@ export class Results {
     const enough = page.byteOffset + PAGE_BYTES;
     for (let end = enough; end >= enough;) {
       end = join(page.byteOffset, enough);
-      if (calls.takeJoinCounter(TOO_LONG) > 0) throw lineTooLong();
+      if (calls.takeJoinCounter(JoinCounter.TooLong) > 0) throw lineTooLong();
       ensure(
-        calls.takeJoinCounter(UNSORTED) === 0,
+        calls.takeJoinCounter(JoinCounter.Unsorted) === 0,
         'the input is not sorted on its first two fields',
       );
-      count('results', calls.takeJoinCounter(ROWS));
-      this.matched += calls.takeJoinCounter(MATCHED);
-      this.unmatched += calls.takeJoinCounter(UNMATCHED);
+      count('results', calls.takeJoinCounter(JoinCounter.Rows));
+      this.matched += calls.takeJoinCounter(JoinCounter.Matched);
+      this.unmatched += calls.takeJoinCounter(JoinCounter.Unmatched);
       stdout.bytes(filled(page, end));
     }
   }

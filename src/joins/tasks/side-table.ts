@@ -1,11 +1,9 @@
-import { Kernel } from '../../wasm/memory';
-import { countLines, fileChunks, LF } from '../../base/lines';
-import { sum } from '../../base/units';
-import type { JoinCalls } from './calls';
-import { filled, PAGE_ROOM, placePage } from './pages';
+import { LF } from '../../base/ascii';
+import { countLines, fileChunks } from '../../base/lines';
+import { Match } from '../../wasm/constants';
+import { footprint, Kernel, type Calls } from '../../wasm/memory';
+import { filled, MAX_PAGE_BYTES, placePage } from './pages';
 
-/** In the order of `Sift` in src/wasm/kernel/join/table.ts, which says what each passes on. */
-const SIFTS = ['hold', 'new', 'known', 'unknown', 'first known'] as const;
 /** Half of a bucket's slots. A row then costs 10 bytes, and 4 more for its link. */
 const BUCKET_ROWS = 8;
 export const INDEX_BYTES = 14;
@@ -24,7 +22,7 @@ export function extentOf(path: string): Extent {
   return extent;
 }
 
-export interface TableOptions {
+export interface SideTableOptions {
   /** Hold only the keys, once each. */
   distinct?: boolean;
   /** Room for regions that the caller takes from the kernel itself. */
@@ -33,20 +31,21 @@ export interface TableOptions {
 
 /** Tidy lines, held in the kernel for look-up by their first field. */
 export class SideTable {
-  readonly kernel: Kernel<JoinCalls>;
+  readonly kernel: Kernel;
   private readonly input: Buffer;
   private readonly output: Buffer;
 
-  static load(path: string, options: TableOptions = {}): SideTable {
+  static load(path: string, options: SideTableOptions = {}): SideTable {
     const table = new SideTable(extentOf(path), options);
-    for (const chunk of fileChunks(path)) table.sift(chunk, options.distinct ? 'new' : 'hold');
+    for (const chunk of fileChunks(path))
+      table.match(chunk, options.distinct ? Match.New : Match.Hold);
     return table;
   }
 
-  constructor({ rows, bytes }: Extent, { extraBytes = 0 }: TableOptions = {}) {
+  constructor({ rows, bytes }: Extent, { extraBytes = 0 }: SideTableOptions = {}) {
     const buckets = Math.ceil(rows / BUCKET_ROWS) + 1;
-    const sizes = [16 * buckets, 64 * buckets, bytes + 4 * rows, PAGE_ROOM, PAGE_ROOM];
-    this.kernel = new Kernel(sum(sizes.map((size) => Kernel.footprint(size))) + extraBytes);
+    const sizes = [16 * buckets, 64 * buckets, bytes + 4 * rows, MAX_PAGE_BYTES, MAX_PAGE_BYTES];
+    this.kernel = new Kernel(footprint(...sizes) + extraBytes);
     const [tags, slots, text, input, output] = sizes.map((size) => this.kernel.bytes(size));
     [this.input, this.output] = [input, output];
     this.kernel.calls.setSideTable(
@@ -59,17 +58,17 @@ export class SideTable {
   }
 
   /** Some of a page's lines, chosen by the key in this column. */
-  sift(page: Buffer, which: (typeof SIFTS)[number], column = 0): Buffer {
+  match(page: Buffer, which: Match, column = 0): Buffer {
     const { output } = this;
     const [from, end] = placePage(page, this.input);
     return filled(
       output,
-      this.kernel.calls.matchLines(from, end, output.byteOffset, SIFTS.indexOf(which), column),
+      this.kernel.calls.matchLines(from, end, output.byteOffset, which, column),
     );
   }
 
   /** Sets out to join a page of tagged lines, and returns what goes on with that. */
-  probe(page: Buffer): JoinCalls['probeLines'] {
+  probe(page: Buffer): Calls['probeLines'] {
     const { calls } = this.kernel;
     calls.startProbe(...placePage(page, this.input));
     return (to, enough) => calls.probeLines(to, enough);

@@ -1,9 +1,9 @@
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import type { CompressionCodec } from 'hyparquet';
-import { ensure } from '../../base/errors';
-import { Unsupported } from '../errors';
-import type { Heap } from '../../wasm/heap';
+import { byLibrary, ensureIntact } from '../../base/errors';
 import { ZstdDecoder } from '../../compression/zstd';
+import type { Heap } from '../../wasm/memory';
+import { Unsupported } from '../errors';
 
 /** Unpacks the bytes from `from` to `end`, and says whether they fill `to` to `limit` exactly. */
 type Unpack = (heap: Heap, from: number, end: number, to: number, limit: number) => unknown;
@@ -21,7 +21,7 @@ function* unzstd(packed: Buffer): Generator<Buffer> {
 
 function byPieces(pieces: (packed: Buffer, bytes: number) => Iterable<Buffer>): Unpack {
   return (heap, from, end, to, limit) => {
-    for (const piece of pieces(heap.bytes(from, end - from), limit - to)) {
+    for (const piece of pieces(heap.view(from, end - from), limit - to)) {
       if (to + piece.length > limit) return false;
       to += piece.copy(heap.memory, to);
     }
@@ -45,8 +45,12 @@ const CODECS: Partial<Record<CompressionCodec, Unpack>> = {
   LZ4_RAW: ({ calls }, ...places) => calls.unlz4(...places),
   LZ4: framedLz4,
   ZSTD: byPieces(unzstd),
-  GZIP: byPieces((packed, bytes) => [gunzipSync(packed, { maxOutputLength: bytes })]),
-  BROTLI: byPieces((packed, bytes) => [brotliDecompressSync(packed, { maxOutputLength: bytes })]),
+  GZIP: byPieces((packed, bytes) => [
+    byLibrary(() => gunzipSync(packed, { maxOutputLength: bytes })),
+  ]),
+  BROTLI: byPieces((packed, bytes) => [
+    byLibrary(() => brotliDecompressSync(packed, { maxOutputLength: bytes })),
+  ]),
 };
 
 export function unpackPage(
@@ -55,5 +59,5 @@ export function unpackPage(
 ): void {
   const unpack = CODECS[codec];
   if (!unpack) throw new Unsupported(`the codec ${codec}`);
-  ensure(Boolean(unpack(heap, ...places)), `a page's ${codec} data is unsound`);
+  ensureIntact(unpack(heap, ...places), `a page's ${codec} data is unsound`);
 }

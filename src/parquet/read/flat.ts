@@ -1,9 +1,9 @@
 import { escapeField, NULL } from '../../base/text';
-import { LOOKS } from '../calls';
-import { Region, type Heap } from '../../wasm/heap';
-import { PageReader, type ColumnChunk } from './pages';
+import { Rendering } from '../../wasm/constants';
+import { Region, type Heap } from '../../wasm/memory';
 import type { Leaf } from '../shapes';
 import type { ValueType } from '../values';
+import { PageReader, type ColumnChunk } from './pages';
 
 /** No number, date or UUID takes more as text. */
 const RENDERED_BYTES = 40;
@@ -45,11 +45,13 @@ export class Renderer {
     const { rendering, digits = 0 } = this.type;
     if (rendering === undefined) return [...Array(count).keys()];
     const bytes =
-      rendering === 'hex' ? 2 * calls.sumAlternate(cells + 4, count) : count * RENDERED_BYTES;
-    const to = rendering === 'text' || rendering === 'ascii' ? 0 : this.text.room(bytes);
-    const others = this.others.room(count * 4);
-    const left = calls.renderCells(cells, count, LOOKS.indexOf(rendering), digits, to, others);
-    return Array.from(this.heap.words(others, left));
+      rendering === Rendering.Hex
+        ? 2 * calls.sumAlternate(cells + 4, count)
+        : count * RENDERED_BYTES;
+    const to = rendering <= Rendering.Ascii ? 0 : this.text.reserve(bytes);
+    const others = this.others.reserve(count * 4);
+    const left = calls.renderCells(cells, count, rendering, digits, to, others);
+    return Array.from(this.heap.wordsAt(others, left));
   }
 }
 

@@ -1,15 +1,16 @@
-/** What is settled of a Parquet file before any task reads it. */
+/** What the client learns of a Parquet file before any task reads it. */
 import { isUtf8 } from 'node:buffer';
 import type { SchemaElement } from 'hyparquet';
 import { MIB } from '../../base/limits';
 import { eachLine } from '../../base/lines';
+import type { AsyncReadAt } from '../../base/read';
 import { NULL, unescapeField } from '../../base/text';
 import { INTERNAL, type Layout } from '../../table/layout';
-import { ParquetFile, type Fetch } from '../file';
-import { isPlainBinary, unnamedColumn } from '../known';
-import { linesOf } from './lines';
-import { isNested } from '../shapes';
+import { unnamedColumn } from '../../table/schema';
+import { ParquetFile } from '../file';
+import { isNested, isPlainBinary } from '../shapes';
 import { meaningOf } from '../values';
+import { linesOf } from './lines';
 
 const SAMPLE_ROWS = 1000;
 
@@ -34,41 +35,41 @@ function isReadable(hex: string): boolean {
 /** These columns of the first rows. */
 async function firstRows(
   file: ParquetFile,
-  fetch: Fetch,
+  read: AsyncReadAt,
   places: number[],
   types?: string[],
 ): Promise<string[][]> {
   const rows: string[][] = [];
   if (places.length === 0) return rows;
   const selection = { groups: [...file.groupRows.keys()], places, types, chunkBytes: MIB / 64 };
-  for await (const chunk of linesOf(file, fetch, selection)) {
+  for await (const chunk of linesOf(file, read, selection)) {
     eachLine([chunk], (line) => rows.push(line.split('\t').map(unescapeField)));
     if (rows.length >= SAMPLE_ROWS) break;
   }
   return rows.slice(0, SAMPLE_ROWS);
 }
 
-export interface Survey {
+export interface Footer {
   file: ParquetFile;
   layout: Layout & { types: KeyKind[] };
-  sampleColumns: (places: number[]) => Promise<string[][]>;
+  sample: (places: number[]) => Promise<string[][]>;
 }
 
-export async function survey(bytes: number, fetch: Fetch, label: string): Promise<Survey> {
-  const file = await ParquetFile.open(bytes, fetch, label);
+export async function readFooter(bytes: number, read: AsyncReadAt, label: string): Promise<Footer> {
+  const file = await ParquetFile.open(bytes, read, label);
   const columns = file.columns.map(({ element }) => element.name);
   const header = columns.some((name, place) => name !== unnamedColumn(place));
   const types = file.columns.map(({ element }) => keyKindOf(element));
 
   // Older writers store text as binary. A column is one or the other, in all of its rows.
   const binary = [...types.keys()].filter((place) => types[place] === 'bytes');
-  const rows = await firstRows(file, fetch, binary);
+  const rows = await firstRows(file, read, binary);
   binary.forEach((place, i) => {
     if (rows.every((row) => row[i] === NULL || isReadable(row[i]))) types[place] = 'string';
   });
   return {
     file,
     layout: { ...INTERNAL, skip: 0, columns, header, width: columns.length, types },
-    sampleColumns: (places) => firstRows(file, fetch, places, types),
+    sample: (places) => firstRows(file, read, places, types),
   };
 }

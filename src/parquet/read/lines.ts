@@ -1,23 +1,23 @@
 /** Parquet's rows as tidy lines: one line for each row, with a field for each chosen column. */
-import { ensure } from '../../base/errors';
+import { ensureIntact } from '../../base/errors';
 import { MAX_LINE_BYTES } from '../../base/limits';
-import { lineTooLong, readFully } from '../../base/lines';
+import { lineTooLong } from '../../base/lines';
+import type { AsyncReadAt, Chunks, ReadAt } from '../../base/read';
 import { quote } from '../../base/text';
-import type { Bytes } from '../../streaming/bytes';
-import type { Source } from '../../table/layout';
+import type { Split } from '../../files/splits';
+import { placeInTable, type Source } from '../../table/layout';
 import type { ParquetSplit } from '../../table/reader';
-import { CELL_BYTES } from '../calls';
+import { CELL_BYTES } from '../../wasm/constants';
+import { Heap, Region } from '../../wasm/memory';
 import { decoding } from '../errors';
-import { ParquetFile, startOf, type Fetch } from '../file';
+import { ParquetFile, startOf } from '../file';
+import { isNested, isPlainBinary, shapeOf } from '../shapes';
+import { BINARY_TEXT, valueTypeOf } from '../values';
 import { FlatColumn, type Cells, type ColumnReader } from './flat';
-import { Heap, Region } from '../../wasm/heap';
-import { isPlainBinary, placeInTable } from '../known';
 import { NestedColumn } from './nested';
 import type { ColumnChunk } from './pages';
-import { isNested, shapeOf } from '../shapes';
-import { BINARY_TEXT, valueTypeOf } from '../values';
 
-export interface Selection {
+export interface ColumnChoice {
   groups: number[];
   places: number[];
   /** By place: a binary column is text if this says 'string', and else hex. */
@@ -50,14 +50,16 @@ class ColumnCursor {
     });
   }
 
-  async open(group: number, fetch: Fetch): Promise<void> {
+  async open(group: number, read: AsyncReadAt): Promise<void> {
     const listed = this.explaining(() => this.file.chunks(group, this.place));
     const sizes = listed.map((chunk) => Number(chunk.total_compressed_size));
-    let end = this.explaining(() => this.stored.room(sizes.reduce((sum, size) => sum + size, 0)));
+    let end = this.explaining(() =>
+      this.stored.reserve(sizes.reduce((sum, size) => sum + size, 0)),
+    );
     const chunks: ColumnChunk[] = [];
     for (const [i, chunk] of listed.entries()) {
       const start = end;
-      end += await fetch(startOf(chunk), this.heap.bytes(start, sizes[i]));
+      end += await read(this.heap.view(start, sizes[i]), startOf(chunk));
       chunks.push({ start, end, codec: chunk.codec });
     }
     this.rest = this.reader.cells(chunks);
@@ -67,8 +69,8 @@ class ColumnCursor {
   refill(rowsLeft: number): void {
     this.explaining(() => {
       for (let next; this.ready.count === 0 && (next = this.rest.next().value);) this.ready = next;
-      ensure(this.ready.count <= rowsLeft, 'it has more values than rows');
-      ensure(this.ready.count > 0 || rowsLeft === 0, 'it has fewer values than rows');
+      ensureIntact(this.ready.count <= rowsLeft, 'it has more values than rows');
+      ensureIntact(this.ready.count > 0 || rowsLeft === 0, 'it has fewer values than rows');
     });
   }
 
@@ -89,8 +91,8 @@ const idleHeaps: Heap[] = [];
 /** Chunks of whole lines. Each lasts until the next is asked for. */
 export async function* linesOf(
   file: ParquetFile,
-  fetch: Fetch,
-  { groups, places, types, chunkBytes }: Selection,
+  read: AsyncReadAt,
+  { groups, places, types, chunkBytes }: ColumnChoice,
 ): AsyncGenerator<Buffer> {
   const heap = idleHeaps.pop() ?? new Heap();
   try {
@@ -99,18 +101,18 @@ export async function* linesOf(
       (at) => new ColumnCursor(heap, file, at, types?.[at] === 'string'),
     );
     const fields = places.map((place) => cursors[distinct.indexOf(place)]);
-    const columns = heap.allot(fields.length * 4);
+    const columns = heap.allocate(fields.length * 4);
     const text = new Region(heap);
     let [room, filled] = [Math.min(chunkBytes, MAX_LINE_BYTES), 0];
 
     for (const group of groups.filter((each) => file.groupRows[each] > 0)) {
-      for (const cursor of cursors) await cursor.open(group, fetch);
+      for (const cursor of cursors) await cursor.open(group, read);
       for (let left = file.groupRows[group]; ;) {
         for (const cursor of cursors) cursor.refill(left);
         if (left === 0) break;
         const ready = cursors.reduce((least, each) => Math.min(least, each.ready.count), left);
-        const start = text.room(room);
-        heap.words(columns, fields.length).set(fields.map((field) => field.ready.address));
+        const start = text.reserve(room);
+        heap.wordsAt(columns, fields.length).set(fields.map((field) => field.ready.address));
         const rows = heap.calls.interleaveCells(
           columns,
           fields.length,
@@ -123,39 +125,34 @@ export async function* linesOf(
         left -= rows;
         if (rows === ready) continue;
 
-        if (filled > 0) yield heap.bytes(start, filled);
+        if (filled > 0) yield heap.view(start, filled);
         else if (room < MAX_LINE_BYTES) room = Math.min(2 * room, MAX_LINE_BYTES);
         else throw lineTooLong();
         filled = 0;
       }
     }
-    if (filled > 0) yield heap.bytes(text.address, filled);
+    if (filled > 0) yield heap.view(text.address, filled);
   } finally {
     heap.clear();
     idleHeaps.push(heap);
   }
 }
 
-export function fetchFrom(bytes: Bytes): Fetch {
-  return (start, target) => readFully(bytes.range(start, start + target.length), target).length;
-}
-
 /** The file of the latest split, which is most often that of the next one too. */
 let latest: { source: Source; file: ParquetFile } | undefined;
 
-/** Chosen columns of a split, in chunks that each lie at the start of `buffer`. */
-export async function* parquetChunks(
-  { source, start, groups: { bytes, end } }: ParquetSplit,
-  places: number[],
-  buffer: Buffer,
-  chunkBytes: number,
-): AsyncGenerator<Buffer> {
-  const { parquet, label } = source;
-  const fetch = fetchFrom(bytes);
-  if (latest?.source !== source)
-    latest = { source, file: await ParquetFile.open(parquet?.bytes ?? 0, fetch, label) };
-  const types = latest.file.columns.map((_, at) => source.types?.[placeInTable(source, at)]);
-  const groups = [...latest.file.groupRows.keys()].slice(start, end);
-  for await (const chunk of linesOf(latest.file, fetch, { groups, places, types, chunkBytes }))
-    yield buffer.subarray(0, chunk.copy(buffer));
+export function parquetSplit(source: Source, read: ReadAt, { start, end }: Split): ParquetSplit {
+  async function* lines(places: number[], buffer: Buffer, chunkBytes: number): Chunks {
+    if (latest?.source !== source)
+      latest = {
+        source,
+        file: await ParquetFile.open(source.parquet?.bytes ?? 0, read, source.label),
+      };
+    const { file } = latest;
+    const types = file.columns.map((_, at) => source.types?.[placeInTable(source, at)]);
+    const groups = [...file.groupRows.keys()].slice(start, end);
+    for await (const chunk of linesOf(file, read, { groups, places, types, chunkBytes }))
+      yield buffer.subarray(0, chunk.copy(buffer));
+  }
+  return { source, start, lines };
 }

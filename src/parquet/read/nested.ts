@@ -1,14 +1,14 @@
 /** Lists, maps and structs, put together from their leaves as JSON. */
 import type { SchemaTree } from 'hyparquet';
-import { ensure } from '../../base/errors';
+import { ensureIntact } from '../../base/errors';
 import { MIB } from '../../base/limits';
 import { escapeField } from '../../base/text';
-import { CELL_BYTES } from '../calls';
-import type { Cells, ColumnReader } from './flat';
-import { Region, type Heap } from '../../wasm/heap';
-import { PageReader, type ColumnChunk, type Page } from './pages';
+import { CELL_BYTES } from '../../wasm/constants';
+import { Region, type Heap } from '../../wasm/memory';
 import { shapeOf, type Leaf, type Shape } from '../shapes';
 import { jsonOf, valueTypeOf, type ValueType } from '../values';
+import type { Cells, ColumnReader } from './flat';
+import { PageReader, type ColumnChunk, type Page } from './pages';
 
 /** Walks the levels and values of one leaf. */
 class Cursor {
@@ -38,7 +38,10 @@ class Cursor {
 
   take(): string {
     const { page } = this;
-    ensure(page !== undefined && this.definition === this.leaf.maxDefinition, 'it lacks values');
+    ensureIntact(
+      page !== undefined && this.definition === this.leaf.maxDefinition,
+      'it lacks values',
+    );
     const text = this.type.render(this.heap.cell(page.cells, this.value++));
     this.advance();
     return jsonOf(text, this.type);
@@ -46,7 +49,10 @@ class Cursor {
 
   /** Passes the entry that stands for something absent above this leaf. */
   skip(): void {
-    ensure(this.definition >= 0 && this.definition < this.leaf.maxDefinition, 'its levels differ');
+    ensureIntact(
+      this.definition >= 0 && this.definition < this.leaf.maxDefinition,
+      'its levels differ',
+    );
     this.advance();
   }
 
@@ -116,7 +122,7 @@ export class NestedColumn implements ColumnReader {
       const rows: string[] = [];
       let bytes = 0;
       do {
-        ensure(
+        ensureIntact(
           cursors.every(({ repetition }) => repetition === 0),
           'its levels differ',
         );
@@ -124,7 +130,7 @@ export class NestedColumn implements ColumnReader {
         rows.push(escapeField(json === 'null' ? null : json));
         bytes += json.length;
       } while (bytes < MIB / 16 && cursors[0].definition >= 0);
-      const address = this.textCells.room(rows.length * CELL_BYTES);
+      const address = this.textCells.reserve(rows.length * CELL_BYTES);
       this.text.holdTexts(rows, address);
       yield { address, count: rows.length };
     }

@@ -9,12 +9,12 @@ import type { CompressionCodec, Encoding } from 'hyparquet';
 import { alpDecode } from 'hyparquet/src/alp.js';
 import { Encodings, PageTypes } from 'hyparquet/src/constants.js';
 import { deserializeTCompactProtocol } from 'hyparquet/src/thrift.js';
-import { ensure } from '../../base/errors';
-import { CELL_BYTES } from '../calls';
-import { unpackPage } from './codecs';
+import { byLibrary, ensureIntact } from '../../base/errors';
+import { CELL_BYTES } from '../../wasm/constants';
+import { Region, type Heap } from '../../wasm/memory';
 import { Unsupported } from '../errors';
-import { Region, type Heap } from '../../wasm/heap';
 import type { Leaf } from '../shapes';
+import { unpackPage } from './codecs';
 
 const WIDTHS: Record<string, number> = { INT32: 4, INT64: 8, INT96: 12, FLOAT: 4, DOUBLE: 8 };
 const UNSOUND = "a page's values are unsound";
@@ -78,18 +78,20 @@ export class PageReader {
     const { heap, regions } = this;
     this.entries = 0;
     for (let at = start; at < end;) {
-      const reader = readerOf(heap.bytes(at, end - at));
-      const header = deserializeTCompactProtocol(reader) as PageHeader;
+      const reader = readerOf(heap.view(at, end - at));
+      const header = byLibrary(() => deserializeTCompactProtocol(reader)) as PageHeader;
       const { field_1: kind, field_2: bytes, field_3: packed, field_4: crc } = header;
       const from = at + reader.offset;
       at = from + packed;
-      ensure(packed >= 0 && at <= end, 'a page runs past its column');
+      ensureIntact(packed >= 0 && at <= end, 'a page runs past its column');
       if (crc !== undefined)
-        ensure(crc32(heap.bytes(from, packed)) === crc >>> 0, 'a page fails its checksum');
+        ensureIntact(crc32(heap.view(from, packed)) === crc >>> 0, 'a page fails its checksum');
 
       const unpacked = (skipped: number, region: Region, isCompressed = true): [number, number] => {
-        if (codec === 'UNCOMPRESSED' || !isCompressed) return [from + skipped, at];
-        const [to, length] = [region.room(bytes - skipped), bytes - skipped];
+        const isStored = codec === 'UNCOMPRESSED' || !isCompressed;
+        ensureIntact(isStored ? bytes === packed : bytes >= skipped, "a page's sizes do not fit");
+        if (isStored) return [from + skipped, at];
+        const [to, length] = [region.reserve(bytes - skipped), bytes - skipped];
         if (length > 0) unpackPage(codec, heap, from + skipped, at, to, to + length);
         return [to, to + length];
       };
@@ -102,7 +104,7 @@ export class PageReader {
         const { field_1: count, field_4: encoding, field_7: isCompressed = 1 } = fields;
         const middle = from + fields.field_6;
         const last = middle + fields.field_5;
-        ensure(from <= middle && middle <= last && last <= at, "a page's levels run past it");
+        ensureIntact(from <= middle && middle <= last && last <= at, "a page's levels run past it");
         const values = unpacked(last - from, regions.body, Boolean(isCompressed));
         yield this.page(count, [from, middle], [middle, last], Encodings[encoding], values);
       }
@@ -110,8 +112,8 @@ export class PageReader {
   }
 
   private readDictionary({ field_1: count }: Fields, from: number, end: number): void {
-    ensure(count >= 0, UNSOUND);
-    const cells = this.regions.entries.room(count * CELL_BYTES);
+    ensureIntact(count >= 0, UNSOUND);
+    const cells = this.regions.entries.reserve(count * CELL_BYTES);
     this.plain(from, end, cells, count);
     this.prepare(cells, count, true);
     this.entries = count;
@@ -123,7 +125,7 @@ export class PageReader {
       if (Encodings[encoding] !== 'RLE') throw new Unsupported(`${Encodings[encoding]} levels`);
       const start = from + 4;
       from = start + this.heap.memory.readUInt32LE(from);
-      ensure(from <= end, "a page's levels run past it");
+      ensureIntact(from <= end, "a page's levels run past it");
       return [start, from];
     };
     const repetitions = levels(this.leaf.maxRepetition, fields.field_4);
@@ -141,20 +143,20 @@ export class PageReader {
   ): Page {
     const { regions, leaf } = this;
     const { calls } = this.heap;
-    ensure(count >= 0, UNSOUND);
+    ensureIntact(count >= 0, UNSOUND);
     const levels = (most: number, runs: [number, number], region: Region): number =>
       most === 0 ? 0 : this.runs(...runs, 32 - Math.clz32(most), region, count);
     const repetitions = levels(leaf.maxRepetition, repeated, regions.repetitions);
     const definitions = levels(leaf.maxDefinition, defined, regions.definitions);
     const present = definitions ? calls.countLevel(definitions, count, leaf.maxDefinition) : count;
-    const cells = regions.cells.room(count * CELL_BYTES);
+    const cells = regions.cells.reserve(count * CELL_BYTES);
     const page = { count, present, definitions, repetitions, cells };
     if (present === 0) return page;
 
     if (encoding === 'PLAIN_DICTIONARY' || encoding === 'RLE_DICTIONARY') {
       const indexes = this.runs(from + 1, end, this.heap.memory[from], regions.numbers, present);
       const { address } = regions.entries;
-      ensure(calls.lookUpCells(indexes, present, address, this.entries, cells) !== 0, UNSOUND);
+      ensureIntact(calls.lookUpCells(indexes, present, address, this.entries, cells), UNSOUND);
     } else {
       this.values(encoding, from, end, cells, present);
       this.prepare(cells, present, false);
@@ -163,7 +165,10 @@ export class PageReader {
   }
 
   private runs(from: number, end: number, bits: number, region: Region, count: number): number {
-    ensure(this.heap.calls.unpackRuns(from, end, bits, region.room(count * 4), count) > 0, UNSOUND);
+    ensureIntact(
+      this.heap.calls.unpackRuns(from, end, bits, region.reserve(count * 4), count),
+      UNSOUND,
+    );
     return region.address;
   }
 
@@ -171,11 +176,14 @@ export class PageReader {
     const { calls } = this.heap;
     const { type } = this.leaf.element;
     if (type === 'BYTE_ARRAY')
-      return ensure(calls.prefixedCells(from, end, cells, count) !== 0, UNSOUND);
+      return ensureIntact(calls.prefixedCells(from, end, cells, count), UNSOUND);
     const isBoolean = type === 'BOOLEAN';
-    ensure(this.width >= 0 && count * (isBoolean ? 1 / 8 : this.width) <= end - from, UNSOUND);
+    ensureIntact(
+      this.width >= 0 && count * (isBoolean ? 1 / 8 : this.width) <= end - from,
+      UNSOUND,
+    );
     if (!isBoolean) return calls.fixedCells(from, this.width, this.width, cells, count);
-    const bits = this.regions.rebuilt.room(count * 4);
+    const bits = this.regions.rebuilt.reserve(count * 4);
     calls.unpackBits(from, 1, bits, count);
     calls.fixedCells(bits, 4, 4, cells, count);
   }
@@ -192,32 +200,36 @@ export class PageReader {
     const { type = 'BYTE_ARRAY' } = this.leaf.element;
     const undelta = (to: number): number => {
       from = calls.undelta(from, end, to, count);
-      ensure(from !== 0, UNSOUND);
+      ensureIntact(from !== 0, UNSOUND);
       return to;
     };
     const afterLengths = (): void => {
       undelta(cells);
-      ensure(calls.adjacentCells(from, end, cells, count) !== 0, UNSOUND);
+      ensureIntact(calls.adjacentCells(from, end, cells, count), UNSOUND);
     };
 
     if (encoding === 'PLAIN') this.plain(from, end, cells, count);
     else if (encoding === 'RLE' && type === 'BOOLEAN') {
       calls.fixedCells(this.runs(from + 4, end, 1, regions.numbers, count), 4, 4, cells, count);
     } else if (encoding === 'DELTA_BINARY_PACKED' && (type === 'INT32' || type === 'INT64')) {
-      calls.fixedCells(undelta(regions.numbers.room(count * 8)), 8, width, cells, count);
+      calls.fixedCells(undelta(regions.numbers.reserve(count * 8)), 8, width, cells, count);
     } else if (encoding === 'DELTA_LENGTH_BYTE_ARRAY' && type === 'BYTE_ARRAY') afterLengths();
     else if (encoding === 'DELTA_BYTE_ARRAY' && type.endsWith('BYTE_ARRAY')) {
-      const prefixes = undelta(regions.numbers.room(count * 8));
+      const prefixes = undelta(regions.numbers.reserve(count * 8));
       afterLengths();
       const bytes = calls.sumAlternate(prefixes, count) + calls.sumAlternate(cells + 4, count);
-      ensure(width === 0 || bytes === count * width, UNSOUND);
-      ensure(calls.addPrefixes(prefixes, cells, count, regions.rebuilt.room(bytes)) > 0, UNSOUND);
+      ensureIntact(width === 0 || bytes === count * width, UNSOUND);
+      ensureIntact(
+        calls.addPrefixes(prefixes, cells, count, regions.rebuilt.reserve(bytes)),
+        UNSOUND,
+      );
     } else if (encoding === 'BYTE_STREAM_SPLIT' && width > 0) {
-      ensure(count * width === end - from, UNSOUND);
-      calls.unsplit(from, width, count, regions.rebuilt.room(count * width));
+      ensureIntact(count * width === end - from, UNSOUND);
+      calls.unsplit(from, width, count, regions.rebuilt.reserve(count * width));
       calls.fixedCells(regions.rebuilt.address, width, width, cells, count);
     } else if (encoding === 'ALP' && (type === 'FLOAT' || type === 'DOUBLE')) {
-      const reals = alpDecode(readerOf(heap.bytes(from, end - from)), count, type) as Float64Array;
+      const reader = readerOf(heap.view(from, end - from));
+      const reals = byLibrary(() => alpDecode(reader, count, type)) as Float64Array;
       const address = regions.rebuilt.hold(new Uint8Array(reals.buffer));
       this.plain(address, address + reals.byteLength, cells, count);
     } else throw new Unsupported(`the encoding ${encoding} for ${type}`);

@@ -1,11 +1,11 @@
 /** The ways in which a column of tidy text can be stored. Each first sees all of its cells. */
 import type { SchemaElement, SchemaTree } from 'hyparquet';
 import { escapeField, NULL } from '../../base/text';
-import { CELL_BYTES } from '../calls';
-import { Region } from '../../wasm/heap';
-import { elementsOf, type KnownColumn } from '../known';
-import { isNested, shapeOf, type Shape } from '../shapes';
 import type { DecimalMark } from '../../table/layout';
+import type { ParquetType } from '../../table/schema';
+import { CELL_BYTES } from '../../wasm/constants';
+import { Region } from '../../wasm/memory';
+import { elementsOf, isNested, shapeOf, type Shape } from '../shapes';
 import type { EncodedChunk, Encoder } from './encoder';
 import { TypeGuess } from './guess';
 import { shred, type Shreds } from './shred';
@@ -51,7 +51,7 @@ export function guessedColumn(encoder: Encoder, name: string, mark?: DecimalMark
   };
 }
 
-function knownFlat(encoder: Encoder, element: SchemaElement, holdsText: boolean): ColumnWriter {
+function typedFlat(encoder: Encoder, element: SchemaElement, holdsText: boolean): ColumnWriter {
   const storage = storageOf(element, holdsText);
   const holds = holdsExactly(storage, holdsText);
   return {
@@ -66,7 +66,7 @@ function knownFlat(encoder: Encoder, element: SchemaElement, holdsText: boolean)
   };
 }
 
-function knownNested(encoder: Encoder, tree: SchemaTree): ColumnWriter {
+function typedNested(encoder: Encoder, tree: SchemaTree): ColumnWriter {
   const { heap } = encoder;
   const shape: Shape = shapeOf(tree);
   const storages = shape.leaves.map(({ element }) => storageOf(element));
@@ -88,7 +88,7 @@ function knownNested(encoder: Encoder, tree: SchemaTree): ColumnWriter {
     chunks: (cells, rows) =>
       (shredded(cells, rows) ?? []).map((shreds, i) => {
         const present = shreds.texts.length;
-        text.holdTexts(shreds.texts.map(escapeField), textCells.room(present * CELL_BYTES));
+        text.holdTexts(shreds.texts.map(escapeField), textCells.reserve(present * CELL_BYTES));
         return encoder.chunk({
           leaf: shape.leaves[i],
           storage: storages[i],
@@ -103,10 +103,7 @@ function knownNested(encoder: Encoder, tree: SchemaTree): ColumnWriter {
 }
 
 /** Holds a column in the type that it had in an input, which an outer join may have given nulls. */
-export function knownColumnWriter(
-  encoder: Encoder,
-  { tree, holdsText }: KnownColumn,
-): ColumnWriter {
+export function typedColumn(encoder: Encoder, { tree, holdsText }: ParquetType): ColumnWriter {
   const repeats = tree.element.repetition_type === 'REPEATED';
   const element: SchemaElement = {
     ...tree.element,
@@ -114,6 +111,6 @@ export function knownColumnWriter(
     field_id: undefined,
   };
   return isNested(element)
-    ? knownNested(encoder, { ...tree, element })
-    : knownFlat(encoder, element, holdsText);
+    ? typedNested(encoder, { ...tree, element })
+    : typedFlat(encoder, element, holdsText);
 }

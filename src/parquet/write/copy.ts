@@ -1,40 +1,29 @@
 /** Parquet to Parquet. Pages are copied as they are, so that every type stays what it was. */
 import { isDeepStrictEqual } from 'node:util';
-import { MIB } from '../../base/limits';
+import type { KeyValue } from 'hyparquet';
 import { ensure } from '../../base/errors';
-import { readFully } from '../../base/lines';
+import { yielding } from '../../base/interrupt';
+import { MIB } from '../../base/limits';
+import type { ReadAt } from '../../base/read';
 import { sum } from '../../base/units';
 import type { Writer } from '../../base/writer';
+import { fileReader, openFile } from '../../files/open';
+import type { Source } from '../../table/layout';
 import { decoding } from '../errors';
 import { ParquetFile, startOf } from '../file';
-import { fetchFrom } from '../read/lines';
-import type { Source } from '../../table/layout';
-import type { Workspace } from '../../steps/workspace';
-import { openBytes, type Bytes } from '../../streaming/bytes';
-import { breathe } from '../../outputs/rows';
 import { FileWriter } from './file';
 
-async function withBytes<T>(source: Source, use: (bytes: Bytes) => Promise<T>): Promise<T> {
-  const bytes = openBytes(source.data ?? source.path);
-  try {
-    return await use(bytes);
-  } finally {
-    bytes.close();
-  }
-}
-
-function* piecesOf(bytes: Bytes, start: number, length: number): Generator<Buffer> {
-  const read = bytes.range(start, start + length);
+function* piecesOf(read: ReadAt, start: number, length: number): Generator<Buffer> {
   const buffer = Buffer.allocUnsafe(Math.min(length, MIB));
-  for (let piece; length > 0; length -= piece.length) {
-    piece = readFully(read, buffer);
-    ensure(piece.length > 0, 'an input has become shorter while it was read');
+  for (const end = start + length; start < end; start += buffer.length) {
+    const piece = buffer.subarray(0, end - start);
+    ensure(read(piece, start) === piece.length, 'an input has become shorter while it was read');
     yield piece;
   }
 }
 
 /** Statistics, indexes and filters lie outside the pages, and are left behind. */
-function copyGroup(file: ParquetFile, group: number, bytes: Bytes, writer: FileWriter): void {
+function copyGroup(file: ParquetFile, group: number, writer: FileWriter, read: ReadAt): void {
   const outside = {
     statistics: undefined,
     index_page_offset: undefined,
@@ -46,7 +35,7 @@ function copyGroup(file: ParquetFile, group: number, bytes: Bytes, writer: FileW
     file.columns.flatMap((_, at) => file.chunks(group, at)),
   );
   for (const chunk of chunks) {
-    const pieces = piecesOf(bytes, startOf(chunk), Number(chunk.total_compressed_size));
+    const pieces = piecesOf(read, startOf(chunk), Number(chunk.total_compressed_size));
     writer.addChunk({ ...chunk, ...outside }, pieces);
   }
   writer.endGroup(file.groupRows[group]);
@@ -56,38 +45,27 @@ function copyGroup(file: ParquetFile, group: number, bytes: Bytes, writer: FileW
 export async function copyParquet(
   sources: Source[],
   out: Writer,
-  workspace: Workspace,
+  signal: AbortSignal,
 ): Promise<number | undefined> {
-  const sizeOf = (source: Source): number => source.parquet?.bytes ?? 0;
   const files: ParquetFile[] = [];
-  for (const source of sources) {
-    const { label } = source;
-    files.push(
-      await withBytes(source, (bytes) => ParquetFile.open(sizeOf(source), fetchFrom(bytes), label)),
-    );
-  }
+  for (const { parquet, path, label } of sources)
+    files.push(await ParquetFile.open(parquet?.bytes ?? 0, fileReader(path), label));
   const footers = files.map(({ metadata }) => metadata);
-  const [{ schema, key_value_metadata: notes }] = footers;
+  const [{ schema, key_value_metadata: pairs }] = footers;
   if (footers.some((each) => !isDeepStrictEqual(each.schema.slice(1), schema.slice(1))))
     return undefined;
-
-  if (sources.length === 1) {
-    await withBytes(sources[0], async (bytes) => {
-      for await (const piece of breathe(piecesOf(bytes, 0, sizeOf(sources[0])), workspace))
-        out.bytes(piece);
-    });
-  } else {
-    const writer = new FileWriter(out);
-    for (const [i, file] of files.entries()) {
-      await withBytes(sources[i], async (bytes) => {
-        for await (const group of breathe(file.groupRows.keys(), workspace))
-          if (file.groupRows[group] > 0) copyGroup(file, group, bytes, writer);
-      });
+  const writer = files.length > 1 ? new FileWriter(out) : undefined;
+  for (const [i, file] of files.entries()) {
+    using read = openFile(sources[i].path);
+    if (!writer)
+      for await (const piece of yielding(piecesOf(read, 0, file.bytes), signal)) out.bytes(piece);
+    else {
+      for await (const group of yielding(file.groupRows.keys(), signal))
+        if (file.groupRows[group] > 0) copyGroup(file, group, writer, read);
     }
-    const shared = notes?.filter((note) =>
-      footers.every((each) => each.key_value_metadata?.some((own) => isDeepStrictEqual(own, note))),
-    );
-    writer.finish(schema, shared);
   }
+  const isShared = (pair: KeyValue): boolean =>
+    footers.every((each) => each.key_value_metadata?.some((own) => isDeepStrictEqual(own, pair)));
+  writer?.finish(schema, pairs?.filter(isShared));
   return sum(files.flatMap(({ groupRows }) => groupRows));
 }

@@ -1,17 +1,16 @@
 /** Makes Snappy-compressed pages of cells of tidy text, in the kernel. See src/parquet/read/pages.ts. */
 import type { ColumnMetaData, Statistics } from 'hyparquet';
-import { Encodings, PageTypes } from 'hyparquet/src/constants.js';
 import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import { serializeTCompactProtocol } from 'hyparquet-writer/src/thrift.js';
+import { Encodings, PageTypes } from 'hyparquet/src/constants.js';
 import { unescapeField } from '../../base/text';
-import { BOOLEAN, CELL_BYTES, DOUBLE, INT32, INT64 } from '../calls';
+import { BOOLEAN, CELL_BYTES, DICTIONARY_BITS, DOUBLE, INT32, INT64 } from '../../wasm/constants';
+import { Heap, Region } from '../../wasm/memory';
 import { MAGIC } from '../file';
-import { Heap, Region } from '../../wasm/heap';
 import type { Leaf } from '../shapes';
 import type { Storage } from './storage';
 
-/** Half of the slots that `findEntries` has. */
-const MAX_ENTRIES = 32_768;
+const MAX_ENTRIES = 2 ** (DICTIONARY_BITS - 1);
 const RLE = Encodings.indexOf('RLE');
 
 /** One leaf's part of a row group. The addresses are of cells, and of levels as u32. */
@@ -41,8 +40,8 @@ function withLength(bytes: Uint8Array): Buffer {
 
 export class Encoder {
   readonly heap = new Heap();
-  private readonly table = this.heap.allot(8 * MAX_ENTRIES);
-  private readonly entries = this.heap.allot(CELL_BYTES * MAX_ENTRIES);
+  private readonly table = this.heap.allocate(8 * MAX_ENTRIES);
+  private readonly entries = this.heap.allocate(CELL_BYTES * MAX_ENTRIES);
   private readonly levels = new Region(this.heap);
   private readonly indexes = new Region(this.heap);
   private readonly others = new Region(this.heap);
@@ -57,7 +56,7 @@ export class Encoder {
 
   /** Drops the null cells, and returns how many are left. */
   present(cells: number, rows: number, emptyToo: boolean): number {
-    return this.heap.calls.keepPresent(cells, rows, emptyToo, this.levels.room(rows * 4));
+    return this.heap.calls.keepPresent(cells, rows, emptyToo, this.levels.reserve(rows * 4));
   }
 
   /** The types of the cells that are of the `accepted` ones, and the numbers of the others. */
@@ -68,9 +67,9 @@ export class Encoder {
     storeAs = INT32,
   ): { types: number; others: Uint32Array } {
     const { calls } = this.heap;
-    const [to, others] = [this.stored.room(count * 8), this.others.room(count * 4)];
+    const [to, others] = [this.stored.reserve(count * 8), this.others.reserve(count * 4)];
     const left = calls.parseCells(cells, count, accepted, storeAs, to, others);
-    return { types: calls.parsedTypes(), others: this.heap.words(others, left) };
+    return { types: calls.parsedTypes(), others: this.heap.wordsAt(others, left) };
   }
 
   /** A cell's text, with a character for each byte. */
@@ -83,7 +82,7 @@ export class Encoder {
     const { calls } = this.heap;
     const { type = 'BYTE_ARRAY' } = storage.element;
     const most = type === 'BOOLEAN' ? 0 : Math.min(present >> 1, MAX_ENTRIES);
-    const indexes = this.indexes.room(present * 4);
+    const indexes = this.indexes.reserve(present * 4);
     const entries = calls.findEntries(cells, present, most, this.table, this.entries, indexes);
     const plain = this.plain(storage, entries ? this.entries : cells, entries || present);
     const extremes = this.extremes(storage, plain);
@@ -127,21 +126,21 @@ export class Encoder {
     const { heap, stored } = this;
     const { calls } = heap;
     if (!parsing) {
-      const to = stored.room(calls.sumAlternate(cells + 4, count) + 4 * count);
-      return heap.bytes(to, calls.storeTexts(cells, count, to) - to);
+      const to = stored.reserve(calls.sumAlternate(cells + 4, count) + 4 * count);
+      return heap.view(to, calls.storeTexts(cells, count, to) - to);
     }
     const { accepted, type, parse } = parsing;
     if (type === 0) {
       const parsed = Array.from({ length: count }, (_, i) => parse(this.textOf(cells, i)));
       const all = Buffer.concat(element.type === 'BYTE_ARRAY' ? parsed.map(withLength) : parsed);
-      return heap.bytes(stored.hold(all), all.length);
+      return heap.view(stored.hold(all), all.length);
     }
     const width = type === INT64 || type === DOUBLE ? 8 : 4;
     for (const index of this.sort(cells, count, accepted, type).others)
       heap.memory.set(parse(this.textOf(cells, index)), stored.address + index * width);
-    if (type !== BOOLEAN) return heap.bytes(stored.address, count * width);
-    const to = this.packed.room(count);
-    return heap.bytes(to, calls.packBits(stored.address, count, 1, to) - to);
+    if (type !== BOOLEAN) return heap.view(stored.address, count * width);
+    const to = this.packed.reserve(count);
+    return heap.view(to, calls.packBits(stored.address, count, 1, to) - to);
   }
 
   /** By these, a reader skips the row groups that a query cannot match. */
@@ -154,11 +153,11 @@ export class Encoder {
       type === DOUBLE && new Float64Array(memory.buffer, from, length / 8).includes(NaN);
     if (length === 0 || !isOrdered || hasNaN) return {};
     calls.findExtremes(from, from + length, type, this.table);
-    const [least, greatest] = [...this.heap.words(this.table, 2)].map((at) => {
+    const [least, greatest] = [...this.heap.wordsAt(this.table, 2)].map((at) => {
       if (type === INT32) return memory.readInt32LE(at);
       if (type === INT64) return memory.readBigInt64LE(at);
       if (type === DOUBLE) return memory.readDoubleLE(at);
-      return Buffer.from(this.heap.bytes(at + 4, memory.readUInt32LE(at)));
+      return Buffer.from(this.heap.view(at + 4, memory.readUInt32LE(at)));
     });
     // The format asks that a bound of zero take in both of its signs.
     const bound = <T>(value: T, zero: number): T | number =>
@@ -171,10 +170,10 @@ export class Encoder {
     const { calls } = this.heap;
     if (most < 256 && calls.countLevel(from, count, most) === count)
       return Buffer.of(...varint(2 * count), most);
-    const to = this.packed.room(4 * count + 32);
+    const to = this.packed.reserve(4 * count + 32);
     const end = calls.packBits(from, count, 32 - Math.clz32(most), to);
     const header = Buffer.from(varint(2 * Math.ceil(count / 8) + 1));
-    return Buffer.concat([header, this.heap.bytes(to, end - to)]);
+    return Buffer.concat([header, this.heap.view(to, end - to)]);
   }
 
   private page(
@@ -184,13 +183,13 @@ export class Encoder {
   ): { pieces: Uint8Array[]; bytes: number; packedBytes: number } {
     const { heap } = this;
     const bytes = parts.reduce((sum, part) => sum + part.length, 0);
-    const [from, to] = [this.body.room(bytes), this.packed.room(Math.ceil(bytes * 1.2) + 32)];
+    const [from, to] = [this.body.reserve(bytes), this.packed.reserve(Math.ceil(bytes * 1.2) + 32)];
     let end = from;
     for (const part of parts) {
       heap.memory.set(part, end);
       end += part.length;
     }
-    const packed = Buffer.from(heap.bytes(to, heap.calls.snappy(from, end, to, this.table) - to));
+    const packed = Buffer.from(heap.view(to, heap.calls.snappy(from, end, to, this.table) - to));
     const header = new ByteWriter();
     const sizes = { field_1: PageTypes.indexOf(kind), field_2: bytes, field_3: packed.length };
     serializeTCompactProtocol(header, { ...sizes, ...details });

@@ -49,14 +49,14 @@ export class FileWriter {
     this.chunks = [];
   }
 
-  finish(schema: SchemaElement[], notes?: KeyValue[]): void {
+  finish(schema: SchemaElement[], pairs?: KeyValue[]): void {
     const footer = new ByteWriter();
     writeMetadata(footer, {
       version: 2,
       schema: schema.map(portable) as Footer['schema'],
       num_rows: this.groups.reduce((sum, group) => sum + group.num_rows, 0n),
       row_groups: this.groups,
-      key_value_metadata: notes?.length ? notes : undefined,
+      key_value_metadata: pairs?.length ? pairs : undefined,
       created_by: 'bloomstream',
       metadata_length: 0,
     });

@@ -1,8 +1,8 @@
 /** Finds a type for a column that has only text, from all of its values. */
 import type { SchemaElement } from 'hyparquet';
-import { BOOLEAN, DOUBLE, INT32, INT64, PAST_DOUBLES } from '../calls';
 import { BadRow, type DecimalMark } from '../../table/layout';
 import { isMissing, readNumber } from '../../table/numbers';
+import { BOOLEAN, DOUBLE, INT32, INT64, PAST_DOUBLES } from '../../wasm/constants';
 import type { Encoder } from './encoder';
 import { storageOf, type Storage } from './storage';
 

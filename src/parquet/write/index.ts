@@ -1,20 +1,25 @@
-/** Tidy rows as Parquet. A type must suit all rows, so they are kept on disk and read twice. */
+/** Rows as Parquet. A type must suit all rows, so they are kept on disk and read twice. */
 import { isUtf8 } from 'node:buffer';
-import { closeSync, openSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
+import { rmSync } from 'node:fs';
+import { LF } from '../../base/ascii';
 import { ensure } from '../../base/errors';
+import { yielding } from '../../base/interrupt';
 import { MIB } from '../../base/limits';
-import { LF, rangeReader, readFully } from '../../base/lines';
 import { warn } from '../../base/log';
+import { openLocal, type Chunks, type ReadAt } from '../../base/read';
 import { quote } from '../../base/text';
 import { plural } from '../../base/units';
-import { Writer } from '../../base/writer';
-import { CELL_BYTES } from '../calls';
-import { Region, type Heap } from '../../wasm/heap';
-import { knownColumn } from '../known';
-import type { Workspace } from '../../steps/workspace';
-import { breathe, namesOf, NOT_UTF8, type Rows } from '../../outputs/rows';
-import { guessedColumn, knownColumnWriter, type ColumnWriter } from './columns';
+import { saveStream, type Writer } from '../../base/writer';
+import {
+  namedColumns,
+  NOT_UTF8,
+  type Column,
+  type Rows,
+  type WriteContext,
+} from '../../table/schema';
+import { CELL_BYTES } from '../../wasm/constants';
+import { Region, type Heap } from '../../wasm/memory';
+import { guessedColumn, typedColumn, type ColumnWriter } from './columns';
 import { Encoder } from './encoder';
 import { FileWriter } from './file';
 
@@ -39,15 +44,15 @@ class Grouper {
     private readonly width: number,
   ) {
     this.capacity = Math.min(GROUP_ROWS, Math.ceil(GROUP_CELLS / width));
-    this.cells = heap.allot(this.capacity * width * CELL_BYTES);
-    this.text = heap.allot(GROUP_BYTES);
+    this.cells = heap.allocate(this.capacity * width * CELL_BYTES);
+    this.text = heap.allocate(GROUP_BYTES);
   }
 
-  *groups(fd: number): Generator<Group> {
+  *groups(readAt: ReadAt): Generator<Group> {
     const { heap, width, capacity, cells, text } = this;
     const cellsOf = (column: number): number => cells + column * capacity * CELL_BYTES;
     for (let at = 0, before = 0, wanted = GROUP_BYTES; ;) {
-      const read = readFully(rangeReader(fd, at, Infinity), heap.bytes(text, wanted));
+      const read = heap.view(text, readAt(heap.view(text, wanted), at));
       if (read.length === 0) return;
       const end = text + read.lastIndexOf(LF) + 1;
       const rows = heap.calls.splitLines(text, end, width, cells, capacity);
@@ -71,21 +76,19 @@ class Grouper {
 async function chooseWriters(
   groups: Iterable<Group>,
   encoder: Encoder,
-  names: string[],
-  { marks }: Rows,
-  workspace: Workspace,
+  columns: Column[],
+  signal: AbortSignal,
 ): Promise<ColumnWriter[]> {
-  const candidates = names.map((name, place) => {
-    const known = knownColumn(workspace, name);
-    const guessed = guessedColumn(encoder, name, marks?.[place]);
-    return known ? [knownColumnWriter(encoder, known), guessed] : [guessed];
-  });
+  const candidates = columns.map(({ name, parquet, decimal }) => [
+    ...(parquet ? [typedColumn(encoder, parquet)] : []),
+    guessedColumn(encoder, name, decimal),
+  ]);
   const copy = new Region(encoder.heap);
-  for await (const group of breathe(groups, workspace)) {
-    names.forEach((name, place) => {
+  for await (const group of yielding(groups, signal)) {
+    columns.forEach(({ name }, place) => {
       const [cells, bytes] = [group.cellsOf(place), group.rows * CELL_BYTES];
       candidates[place] = candidates[place].filter((writer) => {
-        const to = copy.room(bytes);
+        const to = copy.reserve(bytes);
         encoder.heap.memory.copyWithin(to, cells, cells + bytes);
         if (writer.fits(to, group.rows)) return true;
         warn(`column ${quote(name)} gets a new type: some values do not fit the one that it had`);
@@ -96,35 +99,35 @@ async function chooseWriters(
   return candidates.map(([first]) => first);
 }
 
-export async function writeParquet(rows: Rows, out: Writer, workspace: Workspace): Promise<void> {
-  const path = join(workspace.scratch, `rows-${workspace.nextId()}`);
-  const fd = openSync(path, 'w+');
-  try {
-    const spool = new Writer(fd);
-    let names: string[] | undefined;
-    for await (const chunk of rows.chunks) {
+export async function writeParquet(
+  { chunks, schema }: Rows,
+  out: Writer,
+  context: WriteContext,
+): Promise<void> {
+  const path = context.scratchFile();
+  let columns: Column[] | undefined;
+  async function* checked(): Chunks {
+    for await (const chunk of chunks) {
       ensure(isUtf8(chunk), NOT_UTF8);
-      if (chunk.length > 0) names ??= namesOf(rows.columns, chunk);
-      spool.bytes(chunk);
+      if (chunk.length > 0) columns ??= namedColumns(schema, chunk);
+      yield chunk;
     }
-    spool.flush();
-    names ??= namesOf(rows.columns, Buffer.of(LF));
-
-    const encoder = new Encoder();
-    const grouper = new Grouper(encoder.heap, names.length);
-    const writers = await chooseWriters(grouper.groups(fd), encoder, names, rows, workspace);
-    const file = new FileWriter(out);
-    for await (const group of breathe(grouper.groups(fd), workspace)) {
-      writers.forEach((writer, place) => {
-        for (const { meta, pieces } of writer.chunks(group.cellsOf(place), group.rows))
-          file.addChunk(meta, pieces);
-      });
-      file.endGroup(group.rows);
-    }
-    const root = { name: 'root', num_children: names.length };
-    file.finish([root, ...writers.flatMap((writer) => writer.elements())]);
-  } finally {
-    closeSync(fd);
-    rmSync(path, { force: true });
   }
+  await saveStream(checked(), path);
+  columns ??= namedColumns(schema, Buffer.of(LF));
+  using read = openLocal(path);
+  rmSync(path);
+  const encoder = new Encoder();
+  const grouper = new Grouper(encoder.heap, columns.length);
+  const writers = await chooseWriters(grouper.groups(read), encoder, columns, context.signal);
+  const file = new FileWriter(out);
+  for await (const group of yielding(grouper.groups(read), context.signal)) {
+    writers.forEach((writer, place) => {
+      for (const { meta, pieces } of writer.chunks(group.cellsOf(place), group.rows))
+        file.addChunk(meta, pieces);
+    });
+    file.endGroup(group.rows);
+  }
+  const root = { name: 'root', num_children: columns.length };
+  file.finish([root, ...writers.flatMap((writer) => writer.elements())]);
 }

@@ -1,9 +1,9 @@
 /** From a value's text back to its stored bytes: the inverse of src/parquet/values.ts. */
 import type { LogicalType, SchemaElement } from 'hyparquet';
-import { BOOLEAN, DOUBLE, INT32, INT64, PAST_DOUBLES } from '../calls';
+import { Decimal } from '../../table/numbers';
+import { BOOLEAN, DOUBLE, INT32, INT64, PAST_DOUBLES, Rendering } from '../../wasm/constants';
 import { timeUnits } from '../times';
 import { DAY_NANOS, JULIAN_DAYS, meaningOf, valueTypeOf } from '../values';
-import { Decimal } from '../../table/numbers';
 
 /** Text has a character for each byte. What is not of the type throws, or comes out as another value. */
 type Parse = (text: string) => Buffer;
@@ -100,7 +100,7 @@ const KERNEL_TYPES: Record<string, { accepted: number; type: number }> = {
 
 export function storageOf(element: SchemaElement, holdsText = false): Storage {
   const { type = '' } = element;
-  const isText = holdsText || valueTypeOf(element).rendering === 'text';
+  const isText = holdsText || valueTypeOf(element).rendering === Rendering.Text;
   if (isText && type === 'BYTE_ARRAY') return { element };
   const meaning = meaningOf(element);
   const isBare =

@@ -1,8 +1,7 @@
-import type { Batch, Resident, RowList } from '../keys/batch';
-import { keyRules, type FilterSpec } from '../formats/format';
-import type { KeyEncoding } from '../formats';
 import { classicDesign } from '../formats/classic';
+import { keyRules, type FilterSpec, type KeyEncoding } from '../formats/format';
 import { idealBits } from '../formats/sizing';
+import type { Batch, Resident, RowList } from '../keys/batch';
 
 /** Rounds shrink what is left eightfold, so this many would exhaust any input. */
 export const MAX_LEVELS = 32;

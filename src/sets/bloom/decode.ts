@@ -1,17 +1,18 @@
 /** Stored filters, told apart and checked by their bytes alone. */
-import { bytesArgument, LF } from '../../base/bytes';
+import { LF } from '../../base/ascii';
+import { bytesArgument } from '../../base/bytes';
 import { BloomstreamError, ensure, UsageError, withPlace } from '../../base/errors';
 import { fromLatin1 } from '../../base/native';
 import { CONTROL, quote } from '../../base/text';
 import { sum } from '../../base/units';
-import { byteLength, FORMAT_NAMES, keyRules, type FormatName } from '../formats/format';
+import { checkKeyEncoding, checkSpec, checkTotalBytes, FORMATS } from '../formats';
 import {
-  checkKeyEncoding,
-  checkSpec,
-  checkTotalBytes,
-  FORMATS,
+  byteLength,
+  FORMAT_NAMES,
+  keyRules,
+  type FormatName,
   type KeyEncoding,
-} from '../formats';
+} from '../formats/format';
 import type { LoadOptions } from '../keys/options';
 import {
   decodePiece,
@@ -26,8 +27,8 @@ import {
 /** Stored filters whose sizes are known and whose bits are not yet read. */
 export interface StoredFilters {
   headers: Header[];
-  /** Reads and checks the bits of each filter into zeroed room, given in the order of `headers`. */
-  fill(rooms: Uint8Array[]): void;
+  /** Reads and checks the bits of each filter into zeroed buffers, given in the order of `headers`. */
+  fill(targets: Uint8Array[]): void;
 }
 
 export function decodeFile(
@@ -52,7 +53,7 @@ export function checkLoadOptions(options: LoadOptions): void {
   checkKeyEncoding(options.format, options.keyType);
 }
 
-export function checkTold(
+export function checkAgainstOptions(
   label: string,
   { keyType, ignoreCase }: KeyEncoding,
   told: LoadOptions,
@@ -105,7 +106,7 @@ export function openForeign(
   for (const format of isTable ? [] : candidates) {
     try {
       const { header, bits } = decodeFile(bytes, format, options, name);
-      return { headers: [header], fill: ([room]) => room.set(bits) };
+      return { headers: [header], fill: ([target]) => target.set(bits) };
     } catch (error) {
       const isOwnFault = error instanceof UsageError && format === likely;
       if (!(error instanceof BloomstreamError) || isOwnFault) throw error;
@@ -128,7 +129,7 @@ function eachPiece(lines: Lines, label: string, visit: (piece: Piece) => void): 
   try {
     for (const line of lines()) {
       number++;
-      // A step's output may hold notes beside its filters.
+      // A step's output may hold control records beside its filters.
       if (line.length > 0 && fromLatin1(line.subarray(0, CONTROL.length)) !== CONTROL)
         visit(decodePiece(line));
     }
@@ -164,11 +165,11 @@ export function openPieces(lines: Lines, label: string): StoredFilters {
   }
   return {
     headers: [...filters.values()].map(({ header }) => header),
-    fill: (rooms) =>
+    fill: (targets) =>
       eachPiece(lines, label, (piece) => {
         const filter = filters.get(filterKey(piece.header));
         ensure(filter !== undefined, 'the file changed while it was being read');
-        piece.read(pieceOf(rooms[filter.place], piece.index));
+        piece.read(pieceOf(targets[filter.place], piece.index));
       }),
   };
 }
@@ -183,7 +184,7 @@ function* linesOf(bytes: Uint8Array): Generator<Uint8Array> {
 }
 
 /** The content of a file of any format. */
-export function openBytes(
+export function decodeFilters(
   given: Uint8Array | ArrayBuffer,
   name: string,
   options: LoadOptions,
@@ -196,6 +197,18 @@ export function openBytes(
     : openForeign(bytes, label, name, options);
   ensure(stored.headers.length > 0, `${label} holds no filter`);
   checkTotalBytes(sum(stored.headers.map(byteLength)));
-  checkTold(label, stored.headers[0], options);
+  checkAgainstOptions(label, stored.headers[0], options);
   return stored;
+}
+
+export function combine(parts: StoredFilters[]): StoredFilters {
+  const headers = parts.flatMap((part) => part.headers);
+  checkTotalBytes(sum(headers.map(byteLength)));
+  return {
+    headers,
+    fill(targets) {
+      const left = [...targets];
+      for (const part of parts) part.fill(left.splice(0, part.headers.length));
+    },
+  };
 }

@@ -1,8 +1,8 @@
 import { concat } from '../../base/bytes';
 import { BloomstreamError, ensure } from '../../base/errors';
-import { Batch } from '../keys/batch';
+import { checkKeyEncoding, checkSpec, FORMATS, specDifference, specFor } from '../formats';
 import { orInto } from '../formats/bits';
-import { openBytes } from './decode';
+import { touchClassic, touchClassicAscii } from '../formats/classic';
 import {
   byteLength,
   keyRules,
@@ -11,13 +11,14 @@ import {
   type FormatName,
   type KeyType,
 } from '../formats/format';
-import { checkKeyEncoding, checkSpec, FORMATS, specDifference, specFor } from '../formats';
-import { touchClassic, touchClassicAscii } from '../formats/classic';
-import { BATCH_ROWS, fillBatches, formsOf, listOf, MANY, wrongKey } from '../keys/lists';
+import { DEFAULT_FPP } from '../formats/sizing';
+import { Batch } from '../keys/batch';
 import { normalizationOf } from '../keys/encoding';
+import { BATCH_ROWS, fillBatches, formsOf, listOf, MANY, wrongKey } from '../keys/lists';
 import type { Key, LoadOptions } from '../keys/options';
-import { encodePieces } from './pieces';
 import { touchBits } from '../keys/single';
+import { decodeFilters } from './decode';
+import { encodePieces } from './pieces';
 import { statsOf, type FilterStats } from './stats';
 
 export interface CreateOptions {
@@ -32,8 +33,6 @@ export interface CreateOptions {
   /** Fold the case of text keys. */
   ignoreCase?: boolean;
 }
-
-export const DEFAULT_FPP = 0.0001;
 
 /** A set that can answer "certainly not" or "probably". */
 export class BloomFilter {
@@ -52,7 +51,7 @@ export class BloomFilter {
 
   /** Reads what `toBytes` gave, or the content of a file with one filter of any format. */
   static fromBytes(bytes: Uint8Array | ArrayBuffer, options: LoadOptions = {}): BloomFilter {
-    const stored = openBytes(bytes, SINGLE_CLASS, options);
+    const stored = decodeFilters(bytes, SINGLE_CLASS, options);
     const [header, ...more] = stored.headers;
     ensure(more.length === 0, 'the data holds several filters; read it with FilterSet.fromBytes');
     const bits = new Uint8Array(byteLength(header));
@@ -185,9 +184,9 @@ export class BloomFilter {
 
   /** @internal Moves the bits into a batch's memory, where the kernel can reach them. */
   moveTo(batch: Batch): void {
-    const room = batch.allocate(this.spec);
-    room.set(this.bits);
-    [this.bits, this.home] = [room, batch];
+    const moved = batch.allocate(this.spec);
+    moved.set(this.bits);
+    [this.bits, this.home] = [moved, batch];
   }
 
   /** @internal */

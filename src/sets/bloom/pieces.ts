@@ -7,8 +7,10 @@
  * CLASS is percent-encoded. HEADER is a `Header` as JSON. BITS is base64, without trailing zero
  * bytes. CRC is the CRC-32, in hex, of the first three fields and then the bits as bytes.
  */
-import { checksum, LF, TAB } from '../../base/bytes';
+import { LF, TAB } from '../../base/ascii';
+import { checksum } from '../../base/bytes';
 import { ensure } from '../../base/errors';
+import { parseObject } from '../../base/json';
 import {
   decodeBase64,
   encodeBase64,
@@ -18,9 +20,9 @@ import {
   viewOf,
 } from '../../base/native';
 import { encodeName } from '../../base/text';
+import { checkSpec } from '../formats';
 import { withoutTrailingZeros } from '../formats/bits';
 import { byteLength, keyRules, storedVersion, type FilterSpec } from '../formats/format';
-import { checkSpec } from '../formats';
 
 export const PIECE_BYTES = 2 ** 19;
 export const PIECE_BITS = PIECE_BYTES * 8;
@@ -78,9 +80,7 @@ export function orderHeader(header: Header): Header {
   };
 }
 
-export { checksum };
-
-let lineRoom = new Uint8Array(0);
+let lineBuffer = new Uint8Array(0);
 
 /** One piece's line, with its line end. It lasts until the next is made. */
 export function encodePiece(header: Header, index: number, piece: Uint8Array): Buffer {
@@ -88,11 +88,11 @@ export function encodePiece(header: Header, index: number, piece: Uint8Array): B
   const fields = `${pieceKey(header, index)}\t${PRODUCT}${storedVersion(header)}\t${JSON.stringify(orderHeader(header))}`;
   const start = toUtf8(`${fields}\t${checksum(fields, bits)}\t`);
   const needed = start.length + bits.length * 2 + 8;
-  if (lineRoom.length < needed) lineRoom = new Uint8Array(needed);
-  lineRoom.set(start);
-  const end = start.length + encodeBase64(bits, lineRoom.subarray(start.length));
-  lineRoom[end] = LF;
-  return viewOf(lineRoom.buffer, 0, end + 1);
+  if (lineBuffer.length < needed) lineBuffer = new Uint8Array(needed);
+  lineBuffer.set(start);
+  const end = start.length + encodeBase64(bits, lineBuffer.subarray(start.length));
+  lineBuffer[end] = LF;
+  return viewOf(lineBuffer.buffer, 0, end + 1);
 }
 
 export function* encodePieces(header: Header, bits: Uint8Array): Generator<Uint8Array> {
@@ -104,21 +104,11 @@ export function looksLikePiece(line: Uint8Array): boolean {
   return start > 0 && fromLatin1(line.subarray(start, start + PRODUCT.length)) === PRODUCT;
 }
 
-export function checkHeader(header: Header): Header {
+export function checkHeader(header: Header | undefined): Header {
   const named = typeof header?.class === 'string' && Number.isInteger(header.level);
-  ensure(named && Array.isArray(header.seeds), 'its header is damaged');
+  ensure(header !== undefined && named && Array.isArray(header.seeds), 'its header is damaged');
   checkSpec(header);
   return header;
-}
-
-function parseHeader(json: string): Header {
-  let header: Header;
-  try {
-    header = JSON.parse(json) as Header;
-  } catch {
-    ensure(false, 'its header is damaged');
-  }
-  return checkHeader(header);
 }
 
 export function decodePiece(line: Uint8Array): Piece {
@@ -134,7 +124,7 @@ export function decodePiece(line: Uint8Array): Piece {
     `it is ${version}, and this release reads ${PRODUCT}1 and 2; upgrade`,
   );
 
-  const header = parseHeader(json);
+  const header = checkHeader(parseObject<Header>(json));
   const index = Number(key.slice(key.lastIndexOf('.') + 1));
   ensure(key === pieceKey(header, index) && index < pieceCount(header), 'its key is damaged');
   const read = (target: Uint8Array): number => {

@@ -40,17 +40,20 @@ export interface FilterStats {
 
 /** Up to this size, so many strangers meet enough false positives to measure the rate. */
 const [MEASURED_BITS, NON_MEMBERS, ENOUGH_HITS] = [2048, 2 ** 18, 20];
-let trial: { batch: Batch; room: Uint8Array } | undefined;
+let trial: { batch: Batch; bits: Uint8Array } | undefined;
 
 function nonMembersPassed(spec: FilterSpec, bits: Uint8Array): number {
   if (!trial) {
-    const widest: FilterSpec = { ...spec, scheme: 'guava-64', m: MEASURED_BITS };
-    const batch = new Batch({ specs: [widest], rows: NON_MEMBERS, keyBytes: 16 * NON_MEMBERS });
+    const batch = new Batch({
+      filterBytes: MEASURED_BITS,
+      rows: NON_MEMBERS,
+      keyBytes: 16 * NON_MEMBERS,
+    });
     for (let i = 0; i < NON_MEMBERS; i++) batch.pushPlain(`\x7f${i}\x7f`, 0);
-    trial = { batch, room: batch.allocate(widest) };
+    trial = { batch, bits: batch.kernel.bytes(MEASURED_BITS / 8) };
   }
-  trial.room.set(bits);
-  return trial.batch.probe({ spec, bits: trial.room }, trial.batch.all()).length;
+  trial.bits.set(bits);
+  return trial.batch.probe({ spec, bits: trial.bits }, trial.batch.all()).length;
 }
 
 /**

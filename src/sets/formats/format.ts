@@ -13,7 +13,7 @@ export const FORMAT_NAMES = [
 ] as const;
 export type FormatName = (typeof FORMAT_NAMES)[number];
 
-/** The ways from a key to its bits, in the order of the kernel's `Scheme`. */
+/** The ways from a key to its bits, by their stored names. */
 export const SCHEMES = [
   'classic',
   'blocked',
@@ -25,7 +25,11 @@ export const SCHEMES = [
   'hadoop-murmur',
   'mmh2',
 ] as const;
-export type Scheme = (typeof SCHEMES)[number];
+export type SchemeName = (typeof SCHEMES)[number];
+
+export const RIBBON = 'ribbon';
+export const SET_FORMATS = [...FORMAT_NAMES, RIBBON] as const;
+export type SetFormat = (typeof SET_FORMATS)[number];
 
 export const KEY_TYPES = ['string', 'int', 'long', 'uuid', 'bytes'] as const;
 /** How a key is hashed: as UTF-8 text, a 32-bit or a 64-bit integer, a UUID's 16 bytes, or bytes written in hex. */
@@ -37,7 +41,7 @@ export const SINGLE_CLASS = 'all';
 export const MAX_PROBES = 255;
 
 export interface Design extends Size {
-  scheme: Scheme;
+  scheme: SchemeName;
   seeds: number[];
 }
 
@@ -121,3 +125,6 @@ export function int32s(...values: number[]): Uint8Array {
   values.forEach((value, i) => dataView(bytes).setInt32(i * 4, value));
   return bytes;
 }
+
+/** How keys become bytes. */
+export type KeyEncoding = Pick<FilterSpec, 'format' | 'keyType' | keyof KeyRules>;

@@ -1,6 +1,8 @@
 import { BloomstreamError, ensure, UsageError } from '../../base/errors';
 import { MAX_FILTER_BYTES } from '../../base/limits';
 import { formatBytes, formatCount } from '../../base/units';
+import { blocked } from './blocked';
+import { classic } from './classic';
 import {
   byteLength,
   FORMAT_NAMES,
@@ -11,11 +13,9 @@ import {
   type FilterSpec,
   type Format,
   type FormatName,
-  type KeyRules,
+  type KeyEncoding,
   type KeyType,
 } from './format';
-import { blocked } from './blocked';
-import { classic } from './classic';
 import { guava } from './guava';
 import { hadoop } from './hadoop';
 import { mmh2 } from './mmh2';
@@ -30,9 +30,6 @@ export const FORMATS: Record<FormatName, Format> = {
   hadoop,
   mmh2,
 };
-
-/** How keys become bytes. */
-export type KeyEncoding = Pick<FilterSpec, 'format' | 'keyType' | keyof KeyRules>;
 
 export function checkKeyEncoding(format = 'classic', keyType = 'string'): KeyEncoding {
   const among = <T extends string>(what: string, value: string, known: readonly T[]): T => {

@@ -6,6 +6,7 @@
  * `filter_lenght` is spelt so. The bit vector is base64, without its trailing zero bytes.
  */
 import { ensure } from '../../base/errors';
+import { parseObject } from '../../base/json';
 import { decodeBase64, encodeBase64, fromUtf8, toUtf8 } from '../../base/native';
 import { withoutTrailingZeros } from './bits';
 import type { Format } from './format';
@@ -21,11 +22,9 @@ function toBase64(bytes: Uint8Array): string {
 
 function parse(bytes: Uint8Array): Record<string, unknown> {
   ensure(/^\s*\{/.test(fromUtf8(bytes.subarray(0, 64))), 'it is not a JSON object');
-  try {
-    return JSON.parse(fromUtf8(bytes).trim()) as Record<string, unknown>;
-  } catch {
-    ensure(false, 'its JSON is damaged or cut short');
-  }
+  const object = parseObject<Record<string, unknown>>(fromUtf8(bytes).trim());
+  ensure(object !== undefined, 'its JSON is damaged or cut short');
+  return object;
 }
 
 export const mmh2: Format = {
@@ -58,8 +57,8 @@ export const mmh2: Format = {
       ensure(typeof m === 'number' && m > 0 && m <= MAX_BITS, 'its filter_lenght is not a size');
       ensure(Array.isArray(hash_seeds), 'it has no hash_seeds');
       ensure(typeof bitvector === 'string', 'it has no bitvector');
-      const room = new Uint8Array(bitvector.length);
-      const used = room.subarray(0, decodeBase64(toUtf8(bitvector), room));
+      const buffer = new Uint8Array(bitvector.length);
+      const used = buffer.subarray(0, decodeBase64(toUtf8(bitvector), buffer));
       ensure(toBase64(used) === bitvector, 'its bitvector is not base64');
       ensure(used.length <= Math.ceil(m / 8), `its bitvector is longer than ${m} bits`);
       const bits = new Uint8Array(Math.ceil(m / 8));

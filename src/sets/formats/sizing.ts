@@ -66,3 +66,5 @@ export function blockedSize(n: number, p: number): Size {
   }
   return { m: enough * 256, k: 8 };
 }
+
+export const DEFAULT_FPP = 0.0001;

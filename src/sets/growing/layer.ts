@@ -1,11 +1,10 @@
-import { Kernel } from '../../wasm/memory';
+import { UNDO_RECORD_BYTES } from '../../wasm/constants';
+import { Kernel, type Calls } from '../../wasm/memory';
 import { blockedSize } from '../formats/sizing';
 
 /** The most keys that a layer is asked about in one call. */
 export const SLICE = 4096;
 const BLOCK_BYTES = 32;
-/** What the kernel's journal takes for each block that a key touches. */
-const RECORD_BYTES = 48;
 /** A split-block filter wastes bits at a lower rate than this, so a layer has several. */
 const LEAST_PART_RATE = 0.001;
 export const MAX_PARTS = 8;
@@ -14,15 +13,7 @@ const MAX_LAYER_KEYS = 2 ** 26;
 /** Each layer costs every key some time, and a half-empty one costs memory, which matters from here on. */
 const LARGE_KEYS = 2 ** 22;
 
-interface LayerCalls {
-  setLayer(bits: number, blocks: number, parts: number, level: number): void;
-  probeLayer(hashes: number, count: number, flags: number): void;
-  insert(hashes: number, count: number, flags: number, journal: number): number;
-  undoInsert(journal: number): void;
-  xxh64(bytes: number, length: number): bigint;
-}
-
-export interface LayerShape {
+export interface LayerSize {
   capacity: number;
   /** Its split-block filters, which must all hold a key, and the blocks of each. */
   parts: number;
@@ -39,7 +30,7 @@ function capacityAt(first: number, level: number): number {
  * The rates of the layers, p/4, p/12, p/24 and so on, add up to less than half of p however many there
  * are. The other half is a margin for chance.
  */
-export function layerShape(first: number, p: number, level: number): LayerShape {
+export function layerSize(first: number, p: number, level: number): LayerSize {
   const rate = p / (2 * (level + 1) * (level + 2));
   const capacity = capacityAt(first, level);
   const parts = Math.ceil(Math.log(rate) / Math.log(LEAST_PART_RATE));
@@ -48,7 +39,7 @@ export function layerShape(first: number, p: number, level: number): LayerShape 
   return { capacity, parts, blocks: m / (8 * BLOCK_BYTES) };
 }
 
-export function layerBytes({ parts, blocks }: LayerShape): number {
+export function layerBytes({ parts, blocks }: LayerSize): number {
   return parts * blocks * BLOCK_BYTES;
 }
 
@@ -58,29 +49,29 @@ export function layerBytes({ parts, blocks }: LayerShape): number {
  */
 export class Layer {
   readonly bits: Uint8Array;
-  private readonly calls: LayerCalls;
+  private readonly calls: Calls;
   private readonly hashes: Uint32Array;
   private readonly flags: Uint8Array;
-  private readonly journal: number;
+  private readonly undoLog: number;
   private inserted = 0;
 
   constructor(
-    readonly shape: LayerShape,
+    readonly size: LayerSize,
     level: number,
     public keys = 0,
   ) {
-    const journalBytes = SLICE * shape.parts * RECORD_BYTES;
-    const kernel = new Kernel<LayerCalls>(layerBytes(shape) + 17 * SLICE + journalBytes + 1024);
+    const undoBytes = SLICE * size.parts * UNDO_RECORD_BYTES;
+    const kernel = new Kernel(layerBytes(size) + 17 * SLICE + undoBytes + 1024);
     this.calls = kernel.calls;
-    this.bits = kernel.bytes(layerBytes(shape));
+    this.bits = kernel.bytes(layerBytes(size));
     this.hashes = kernel.words(4 * SLICE);
     this.flags = kernel.bytes(SLICE);
-    this.journal = kernel.bytes(journalBytes).byteOffset;
-    this.calls.setLayer(this.bits.byteOffset, shape.blocks, shape.parts, level);
+    this.undoLog = kernel.bytes(undoBytes).byteOffset;
+    this.calls.setLayer(this.bits.byteOffset, size.blocks, size.parts, level);
   }
 
-  get room(): number {
-    return this.shape.capacity - this.keys;
+  get spare(): number {
+    return this.size.capacity - this.keys;
   }
 
   /** Clears the flags of the keys that it may hold. */
@@ -93,12 +84,12 @@ export class Layer {
   /** As `probeLayer`, and adds each of the others before it looks at the next. */
   insert(hashes: Uint32Array, flags: Uint8Array): void {
     this.take(hashes, flags);
-    const { calls, journal } = this;
-    this.inserted = calls.insert(
+    const { calls, undoLog } = this;
+    this.inserted = calls.insertInLayer(
       this.hashes.byteOffset,
       flags.length,
       this.flags.byteOffset,
-      journal,
+      undoLog,
     );
     this.keys += this.inserted;
     flags.set(this.flags.subarray(0, flags.length));
@@ -106,7 +97,7 @@ export class Layer {
 
   /** Forgets what the last `admit` added. */
   undoInsert(): void {
-    this.calls.undoInsert(this.journal);
+    this.calls.undoInsert(this.undoLog);
     this.keys -= this.inserted;
     this.inserted = 0;
   }

@@ -1,5 +1,5 @@
 import { sum } from '../../base/units';
-import { Layer, layerShape, SLICE } from './layer';
+import { Layer, layerSize, SLICE } from './layer';
 
 export const FIRST_CAPACITY = 2 ** 14;
 
@@ -28,7 +28,7 @@ export class Stack {
   insert(hashes: Uint32Array, deliver: Deliver): void {
     for (let first = 0; 4 * first < hashes.length;) {
       const newest = this.layerWithRoom();
-      const slice = hashes.subarray(4 * first, 4 * (first + Math.min(SLICE, newest.room)));
+      const slice = hashes.subarray(4 * first, 4 * (first + Math.min(SLICE, newest.spare)));
       const fresh = this.absent(slice, this.layers.length - 1);
       newest.insert(slice, fresh);
       try {
@@ -58,7 +58,7 @@ export class Stack {
   private layerWithRoom(): Layer {
     const { layers, firstCapacity, p } = this;
     const level = layers.length;
-    if (!layers.at(-1)?.room) layers.push(new Layer(layerShape(firstCapacity, p, level), level));
+    if (!layers.at(-1)?.spare) layers.push(new Layer(layerSize(firstCapacity, p, level), level));
     return layers[layers.length - 1];
   }
 }

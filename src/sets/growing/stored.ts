@@ -7,11 +7,12 @@
  */
 import { checksum, hex64 } from '../../base/bytes';
 import { ensure } from '../../base/errors';
+import { parseObject } from '../../base/json';
 import { fromUtf8, toUtf8 } from '../../base/native';
+import type { ReadAt } from '../../base/read';
 import { formatCount, sum } from '../../base/units';
-import { KEY_TYPES, keyRules } from '../formats/format';
-import type { KeyEncoding } from '../formats';
-import { Layer, layerBytes, MAX_LAYER_BYTES, MAX_PARTS, type LayerShape } from './layer';
+import { KEY_TYPES, keyRules, type KeyEncoding } from '../formats/format';
+import { Layer, layerBytes, MAX_LAYER_BYTES, MAX_PARTS, type LayerSize } from './layer';
 import { Stack } from './stack';
 
 const FAMILY = 'bloomstream-growing/';
@@ -26,11 +27,8 @@ export interface Grown {
 interface Header extends Omit<KeyEncoding, 'format'> {
   p: number;
   capacity: number;
-  layers: (LayerShape & { keys: number; xxh64: string })[];
+  layers: (LayerSize & { keys: number; xxh64: string })[];
 }
-
-/** Fills `target` from a place in the stored bytes. */
-export type ReadAt = (target: Uint8Array, start: number) => void;
 
 export function looksLikeGrowing(head: Uint8Array): boolean {
   return fromUtf8(head.subarray(0, FAMILY.length)) === FAMILY;
@@ -39,7 +37,7 @@ export function looksLikeGrowing(head: Uint8Array): boolean {
 /** The bytes, in parts that are views of the filter's own memory. */
 export function encodeGrown({ keyEncoding, stack }: Grown): Uint8Array[] {
   const layers = stack.layers.map((layer) => {
-    const { capacity, parts, blocks } = layer.shape;
+    const { capacity, parts, blocks } = layer.size;
     return { capacity, parts, blocks, keys: layer.keys, xxh64: hex64(layer.checksum()) };
   });
   const { p, firstCapacity: capacity } = stack;
@@ -61,7 +59,14 @@ function isSound({ p, capacity, keyType, layers }: Header): boolean {
     layer.keys <= layer.capacity &&
     layer.parts <= MAX_PARTS &&
     layerBytes(layer) <= MAX_LAYER_BYTES;
-  return p > 0 && p < 1 && isCount(capacity) && KEY_TYPES.includes(keyType) && layers.every(fits);
+  return (
+    p > 0 &&
+    p < 1 &&
+    isCount(capacity) &&
+    KEY_TYPES.includes(keyType) &&
+    Array.isArray(layers) &&
+    layers.every((layer) => Boolean(layer) && fits(layer))
+  );
 }
 
 function decodeHeader(line: string): Header {
@@ -70,13 +75,9 @@ function decodeHeader(line: string): Header {
   const isLater = version !== VERSION && /\/\d+$/.test(version);
   ensure(!isLater, `it is ${version}, and this release reads ${VERSION}; upgrade`);
   ensure(intact, 'its checksum does not match, so it is damaged or cut short');
-  try {
-    const header = JSON.parse(json) as Header;
-    if (isSound(header)) return header;
-  } catch {
-    // Whatever cannot be parsed or walked is as unsound.
-  }
-  ensure(false, 'its header is damaged');
+  const header = parseObject<Header>(json);
+  ensure(header !== undefined && isSound(header), 'its header is damaged');
+  return header;
 }
 
 export function decodeGrown(length: number, read: ReadAt): Grown {
@@ -92,8 +93,8 @@ export function decodeGrown(length: number, read: ReadAt): Grown {
     length === needed,
     `it has ${formatCount(length)} bytes and should have ${formatCount(needed)}, so it is damaged or cut short`,
   );
-  const filled = layers.map(({ keys: count, xxh64, ...shape }, level) => {
-    const layer = new Layer(shape, level, count);
+  const filled = layers.map(({ keys: count, xxh64, ...size }, level) => {
+    const layer = new Layer(size, level, count);
     read(layer.bits, start);
     start += layer.bits.length;
     ensure(hex64(layer.checksum()) === xxh64, 'its checksum does not match, so it is damaged');

@@ -1,7 +1,8 @@
-import { Kernel } from '../../wasm/memory';
 import { MIB } from '../../base/limits';
 import { sum } from '../../base/units';
-import { byteLength, MAX_PROBES, SCHEMES, type FilterSpec } from '../formats/format';
+import { Scheme } from '../../wasm/constants';
+import { footprint, Kernel } from '../../wasm/memory';
+import { byteLength, MAX_PROBES, type FilterSpec, type SchemeName } from '../formats/format';
 
 /** Row numbers of a batch, ascending. A list that a batch returns lasts until the next call of its kind. */
 export type RowList = Uint32Array;
@@ -13,14 +14,15 @@ export interface Resident {
 }
 
 export interface BatchOptions {
-  /** The filters that will be hashed for. */
-  specs: FilterSpec[];
+  /** The filters that will be hashed for. */ specs?: FilterSpec[];
+  /** Room for each key's digest under any other filter. By default, there is enough for `murmur128`. */
+  digestRoom?: number;
   /** Room for their bits, if it is not the sum of their sizes. */
   filterBytes?: number;
   rows?: number;
   /** Room for keys that are handed in one by one. */
   keyBytes?: number;
-  /** Room for regions that the caller takes from the kernel itself. */
+  /** Room for blocks that the caller takes from the kernel itself. */
   extraBytes?: number;
 }
 
@@ -31,6 +33,18 @@ export interface BatchOptions {
 function rowsFor(specs: FilterSpec[]): number {
   return Math.min(Math.max(Math.ceil(sum(specs.map(byteLength)) / 64), 2 ** 15), 2 ** 19);
 }
+
+const KERNEL_SCHEMES: Record<SchemeName, Scheme> = {
+  classic: Scheme.Classic,
+  blocked: Scheme.Blocked,
+  'spark-v1': Scheme.SparkV1,
+  'spark-v2': Scheme.SparkV2,
+  'guava-32': Scheme.Guava32,
+  'guava-64': Scheme.Guava64,
+  'hadoop-jenkins': Scheme.HadoopJenkins,
+  'hadoop-murmur': Scheme.HadoopMurmur,
+  mmh2: Scheme.Mmh2,
+};
 
 function digestBytes({ scheme, k }: FilterSpec): number {
   if (scheme.startsWith('guava')) return 16;
@@ -53,7 +67,7 @@ export class Batch {
   private readonly keyStarts: Uint32Array;
   private readonly keyLengths: Uint32Array;
   private readonly identity: RowList;
-  private readonly lists: Record<'sorted' | 'sampled' | 'probed' | 'narrowed', RowList>;
+  private readonly lists: Record<'sorted' | 'chosen' | 'probed' | 'narrowed', RowList>;
   private readonly seeds: Uint32Array;
   private readonly bitPositions: Float64Array;
   private readonly keys: Buffer;
@@ -64,14 +78,15 @@ export class Batch {
   private hashed = '';
 
   constructor({
-    specs,
+    specs = [],
+    digestRoom = 16,
     filterBytes,
     rows = rowsFor(specs),
     keyBytes = MIB,
     extraBytes = 0,
   }: BatchOptions) {
-    const stride = specs.reduce((widest, spec) => Math.max(widest, digestBytes(spec)), 8);
-    const filters = filterBytes ?? sum(specs.map((spec) => Kernel.footprint(byteLength(spec))));
+    const stride = specs.reduce((widest, spec) => Math.max(widest, digestBytes(spec)), digestRoom);
+    const filters = filterBytes ?? sum(specs.map((spec) => footprint(byteLength(spec))));
     const kernel = new Kernel(filters + rows * (36 + 2 * stride) + keyBytes + extraBytes + 8192);
     const list = (): Uint32Array => kernel.words(rows);
     this.kernel = kernel;
@@ -82,7 +97,7 @@ export class Batch {
     this.lineStarts = list();
     this.identity = list();
     for (let row = 0; row < rows; row++) this.identity[row] = row;
-    this.lists = { sorted: list(), sampled: list(), probed: list(), narrowed: list() };
+    this.lists = { sorted: list(), chosen: list(), probed: list(), narrowed: list() };
     this.seeds = kernel.words(MAX_PROBES);
     const positions = kernel.bytes(MAX_PROBES * 8);
     this.bitPositions = new Float64Array(positions.buffer, positions.byteOffset, MAX_PROBES);
@@ -134,10 +149,6 @@ export class Batch {
     return true;
   }
 
-  keyLength(row: number): number {
-    return this.keyLengths[row];
-  }
-
   key(row: number): Buffer {
     const start = this.keyStarts[row];
     return this.kernel.memory.subarray(start, start + this.keyLengths[row]);
@@ -149,6 +160,13 @@ export class Batch {
 
   all(): RowList {
     return this.identity.subarray(0, this.count);
+  }
+
+  where(holds: (row: number) => boolean): RowList {
+    const { chosen } = this.lists;
+    let count = 0;
+    for (let row = 0; row < this.count; row++) if (holds(row)) chosen[count++] = row;
+    return chosen.subarray(0, count);
   }
 
   /** The rows of each class that has any, for class ids below `classes`. */
@@ -166,11 +184,11 @@ export class Batch {
 
   /** The rows whose key falls in a seeded share of all possible keys. */
   sample(share: number, seed: number): RowList {
-    const { sampled } = this.lists;
+    const { chosen } = this.lists;
     const from = this.identity.byteOffset;
-    return sampled.subarray(
+    return chosen.subarray(
       0,
-      this.kernel.calls.sample(from, this.count, share, seed, sampled.byteOffset),
+      this.kernel.calls.sample(from, this.count, share, seed, chosen.byteOffset),
     );
   }
 
@@ -202,11 +220,16 @@ export class Batch {
     }
   }
 
-  /** Every row's digest under a spec's hashing. They last until the batch is hashed again. */
-  digests(spec: FilterSpec): Uint32Array {
-    this.hashAll(spec, 0);
-    const { buffer, byteOffset } = this.sharedDigests;
-    return new Uint32Array(buffer, byteOffset, (this.count * digestBytes(spec)) / 4);
+  /** Every row's MurmurHash3 x64_128, as four words. They last until the batch is hashed again. */
+  murmur128(): Uint32Array {
+    this.kernel.calls.murmurKeys(this.count, this.ownDigests.byteOffset);
+    return this.kernel.wordsAt(this.ownDigests.byteOffset, 4 * this.count);
+  }
+
+  /** The same for XXH64, as two words. */
+  xxh64(): Uint32Array {
+    this.kernel.calls.xxhKeys(this.count, this.ownDigests.byteOffset);
+    return this.kernel.wordsAt(this.ownDigests.byteOffset, 2 * this.count);
   }
 
   private passing(rows: RowList, into: RowList): RowList {
@@ -223,7 +246,7 @@ export class Batch {
   private select(spec: FilterSpec, bits: number, digests: Buffer): void {
     this.seeds.set(spec.seeds);
     this.kernel.calls.setFilter(
-      SCHEMES.indexOf(spec.scheme),
+      KERNEL_SCHEMES[spec.scheme],
       bits,
       spec.m,
       spec.k,

@@ -3,8 +3,8 @@ import { fromHex } from '../../base/bytes';
 import { ensure } from '../../base/errors';
 import { toUtf8 } from '../../base/native';
 import { foldCase, normalizeKey } from '../../base/text';
-import type { KeyType } from '../formats/format';
-import { FORMATS, type KeyEncoding } from '../formats';
+import { FORMATS } from '../formats';
+import type { KeyEncoding, KeyType } from '../formats/format';
 
 /**
  * A key's `normal` form has no padding and composed accents. Other systems hash a key as it is

@@ -1,39 +1,38 @@
 /** The hash of ribbon sets and growing filters: MurmurHash3 x64_128, as four words. */
+import type { KeyEncoding } from '../formats/format';
 import { Batch } from './batch';
-import type { KeyEncoding } from '../formats';
-import { BATCH_ROWS, fillBatches, formsOf } from './lists';
 import { normalizationOf } from './encoding';
+import { BATCH_ROWS, fillBatches, formsOf } from './lists';
 import type { Key } from './options';
 import { batchOf } from './single';
-import { HASHING } from '../ribbon/prober';
 
 /** Undefined for a key that is not of the key type. It lasts until the next is made. */
 export function hashKey(keyEncoding: KeyEncoding, key: Key): Uint32Array | undefined {
   const bytes = formsOf(keyEncoding, key, normalizationOf(keyEncoding)).at(0);
-  return bytes && batchOf(bytes).digests(HASHING);
+  return bytes && batchOf(bytes).murmur128();
 }
 
 export interface Hashed {
   hashes: Uint32Array;
   /** The places of the keys that are not of the key type. Their hashes mean nothing. */
-  misfits: number[];
+  invalid: number[];
 }
 
 let shared: Batch | undefined;
 
 export function hashKeys(keyEncoding: KeyEncoding, keys: readonly Key[]): Hashed {
-  const batch = (shared ??= new Batch({ specs: [HASHING], rows: BATCH_ROWS }));
+  const batch = (shared ??= new Batch({ rows: BATCH_ROWS }));
   const hashes = new Uint32Array(4 * keys.length);
-  const misfits: number[] = [];
+  const invalid: number[] = [];
   fillBatches(batch, keys, {
     keyEncoding,
     normalization: normalizationOf(keyEncoding),
-    consume: () => hashes.set(batch.digests(HASHING), 4 * batch.classIds[0]),
+    consume: () => hashes.set(batch.murmur128(), 4 * batch.classIds[0]),
     alone(place) {
       const hash = hashKey(keyEncoding, keys[place]);
       if (hash) hashes.set(hash, 4 * place);
-      else misfits.push(place);
+      else invalid.push(place);
     },
   });
-  return { hashes, misfits };
+  return { hashes, invalid };
 }

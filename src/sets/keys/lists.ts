@@ -2,10 +2,10 @@
 import { isBytes } from '../../base/bytes';
 import { BloomstreamError, ensure, kindOf } from '../../base/errors';
 import { quote } from '../../base/text';
+import type { KeyEncoding } from '../formats/format';
 import type { Batch } from './batch';
-import type { Key } from './options';
-import type { KeyEncoding } from '../formats';
 import { keyForms, keyKind, lowersCase, type Normalization } from './encoding';
+import type { Key } from './options';
 
 /** With fewer keys than this, filling a batch costs more than it saves. */
 export const MANY = 256;

@@ -1,23 +1,13 @@
 import { Batch } from './batch';
 import { MAX_PROBES, type FilterSpec } from '../formats/format';
 
-/** No spec has a longer digest. */
-const WIDEST: FilterSpec = {
-  format: 'mmh2',
-  keyType: 'string',
-  scheme: 'mmh2',
-  m: 1,
-  k: MAX_PROBES,
-  seeds: [],
-};
-
 let shared: Batch | undefined;
 
 /** A batch of just this key. It lasts until the next is asked for. */
 export function batchOf(key: Uint8Array): Batch {
   shared?.clear();
   if (!shared?.hasRoomFor(key))
-    shared = new Batch({ specs: [WIDEST], filterBytes: 0, rows: 1, keyBytes: key.length + 4096 });
+    shared = new Batch({ digestRoom: 4 * MAX_PROBES, rows: 1, keyBytes: key.length + 4096 });
   shared.push(key);
   return shared;
 }

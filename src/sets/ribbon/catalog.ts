@@ -1,7 +1,8 @@
 /** `ribbon.json`: where a set's shards lie, and what its reducers found. */
-import { BloomstreamError, ensure } from '../../base/errors';
+import { ensure } from '../../base/errors';
+import { parseObject } from '../../base/json';
 import { compareText } from '../../base/text';
-import type { ClassTotals, Totals } from '../../filters/tasks/ribbon/lines';
+import { sum } from '../../base/units';
 import {
   checkSettings,
   MAX_DEPTH,
@@ -11,6 +12,7 @@ import {
   rangeStart,
   type RibbonSettings,
 } from './shard';
+import type { ClassTotals, Totals } from './totals';
 
 export const CATALOG = 'ribbon.json';
 export const SHARDS = 'shards.ribbon';
@@ -96,30 +98,35 @@ export function looksLikeCatalog(head: string): boolean {
 }
 
 export function decodeCatalog(text: string): Catalog {
-  try {
-    const { checksum, ...stored } = JSON.parse(text) as CatalogJson & { checksum: number };
-    const { version, settings, totals, classes, files, shards } = stored;
-    ensure(version === VERSION, `it is version ${version}, and this release reads ${VERSION}`);
-    ensure(checksum === checksumOf(stored), 'its checksum does not match, so it is damaged');
-    const lies = ([, file, start, length]: ShardPlace): boolean =>
-      start >= 0 && length > 0 && length <= MAX_SHARD_BYTES && start + length < files[file].bytes;
-    const plain = files.every(({ name }) => /^\w[\w.-]*$/.test(name));
-    ensure(plain && shards.every(lies), 'its list of shards is damaged');
-    return {
-      settings: checkSettings(settings),
-      totals,
-      classes: classes.map(([name, rows, keys, weight, accepted]) => ({
-        class: name,
-        rows,
-        keys,
-        weight,
-        accepted,
-      })),
-      files,
-      shards: checkCover(shards),
-    };
-  } catch (error) {
-    const malformed = error instanceof SyntaxError || error instanceof TypeError;
-    throw malformed ? new BloomstreamError('it is damaged or cut short') : error;
-  }
+  const json = parseObject<CatalogJson & { checksum: number }>(text);
+  ensure(json !== undefined, 'it is damaged or cut short');
+  const { checksum, ...stored } = json;
+  const { version, settings, totals, classes, files, shards } = stored;
+  ensure(version === VERSION, `it is version ${version}, and this release reads ${VERSION}`);
+  ensure(checksum === checksumOf(stored), 'its checksum does not match, so it is damaged');
+  const isWhole =
+    [classes, files, shards].every(Array.isArray) && [...classes, ...shards].every(Array.isArray);
+  ensure(isWhole && Boolean(settings && totals), 'it is damaged or cut short');
+  const isInFile = ([, file, start, length]: ShardPlace): boolean =>
+    start >= 0 && length > 0 && length <= MAX_SHARD_BYTES && start + length < files[file]?.bytes;
+  const isPlain = files.every((file) => /^\w[\w.-]*$/.test(file?.name ?? ''));
+  ensure(isPlain && shards.every(isInFile), 'its list of shards is damaged');
+  return {
+    settings: checkSettings(settings),
+    totals,
+    classes: classes.map(([name, rows, keys, weight, accepted]) => ({
+      class: name,
+      rows,
+      keys,
+      weight,
+      accepted,
+    })),
+    files,
+    shards: checkCover(shards),
+  };
+}
+
+/** The size of a set's shards. */
+export function shardBytes({ shards }: Catalog): number {
+  return sum(shards.map(([, , , length]) => length + 1));
 }

@@ -1,19 +1,9 @@
 import { hex64 } from '../../base/bytes';
 import { ensure } from '../../base/errors';
-import type { Kernel } from '../../wasm/memory';
 import { sum } from '../../base/units';
-import type { FilterSpec } from '../formats/format';
-import { MAX_CODE_BITS, NO_LABEL, ShardLine, type ShardShape } from './shard';
-
-/** Keys are hashed as Guava's are: with MurmurHash3 x64_128, into four words. */
-export const HASHING: FilterSpec = {
-  format: 'guava',
-  keyType: 'string',
-  scheme: 'guava-64',
-  m: 64,
-  k: 1,
-  seeds: [],
-};
+import { NO_LABEL } from '../../wasm/constants';
+import type { Kernel } from '../../wasm/memory';
+import { MAX_CODE_BITS, ShardLine, type ShardShape } from './shard';
 
 /** In a body, a block's entry is the u32 from which it serves and its slots over 64, as a byte. */
 export const BLOCK_ENTRY_BYTES = 5;
@@ -30,7 +20,7 @@ export interface Shard extends ShardShape {
 /** Checks shards' lines, keeps their bits while it has room, and asks them. */
 export class Prober {
   private readonly line: Uint8Array;
-  private readonly room: Uint8Array;
+  private readonly cache: Uint8Array;
   private used = 0;
 
   /** What a prober takes of its kernel's memory. */
@@ -49,11 +39,11 @@ export class Prober {
     cacheBytes = 0,
   ) {
     this.line = kernel.bytes(longestLine);
-    this.room = kernel.bytes(Prober.needs(longestLine) + cacheBytes);
+    this.cache = kernel.bytes(Prober.needs(longestLine) + cacheBytes);
   }
 
   hasRoomFor(lineBytes: number): boolean {
-    return this.used + Prober.needs(lineBytes) <= this.room.length;
+    return this.used + Prober.needs(lineBytes) <= this.cache.length;
   }
 
   /** Forgets every shard. */
@@ -72,10 +62,10 @@ export class Prober {
 
     const { shape, labels, body } = line;
     const { blocks, bits, codes = [] } = shape;
-    const start = this.room.byteOffset + this.used;
+    const start = this.cache.byteOffset + this.used;
     const end = calls.unescape(body.byteOffset, body.byteOffset + body.length, start);
     ensure(blocks * (BLOCK_ENTRY_BYTES + 8) <= end - start, 'its blocks are damaged');
-    const { buffer } = this.room;
+    const { buffer } = this.cache;
     const table = new Uint32Array(buffer, (end + 3) & ~3, 3 * blocks + 1).fill(0);
     const perLength = new Uint32Array(buffer, table.byteOffset + table.byteLength, MAX_CODE_BITS);
     perLength.fill(0).set(codes);
@@ -91,7 +81,7 @@ export class Prober {
     }
     const labelled = blocks === 0 ? labels.length <= 1 : bits > 0 || sum(codes) === labels.length;
     ensure(address === entries.byteOffset && labelled, 'its blocks are damaged');
-    this.used = perLength.byteOffset + perLength.byteLength - this.room.byteOffset;
+    this.used = perLength.byteOffset + perLength.byteLength - this.cache.byteOffset;
     return { ...shape, labels, depth: line.name.length - 2, table, perLength };
   }
 

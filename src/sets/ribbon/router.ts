@@ -1,17 +1,18 @@
 import { ensure, withPlace } from '../../base/errors';
-import { Kernel } from '../../wasm/memory';
 import { MIB } from '../../base/limits';
 import { sum } from '../../base/units';
+import { NO_LABEL } from '../../wasm/constants';
+import { Kernel } from '../../wasm/memory';
+import { NO_CLASS } from '../key-set';
 import type { Catalog, ShardPlace } from './catalog';
 import { Prober, type Shard } from './prober';
-import { NO_LABEL, partitionOf, PARTITIONS, rangeStart, settingsText } from './shard';
+import { partitionOf, PARTITIONS, rangeStart, settingsText } from './shard';
 
 /** How much of a set stays in memory, unless the caller says. */
 const CACHE_BYTES = 128 * MIB;
 /** A label takes about this much as JavaScript objects. */
 const LABEL_BYTES = 100;
 const ASKED_AT_ONCE = 2 ** 13;
-const NO_CLASS: readonly string[] = Object.freeze([]);
 
 /** Gives a shard's line. It may come short, if its file does. */
 export type ReadShard = (place: ShardPlace) => Uint8Array;

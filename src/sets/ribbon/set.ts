@@ -1,15 +1,24 @@
-import { concat, bytesArgument, LF } from '../../base/bytes';
-import { BloomstreamError, ensure, withPlace } from '../../base/errors';
+import { LF } from '../../base/ascii';
+import { concat } from '../../base/bytes';
+import { ensure, located } from '../../base/errors';
 import { fromUtf8, toUtf8 } from '../../base/native';
 import { compareClasses } from '../../base/text';
 import { sum } from '../../base/units';
-import { FilterSet } from '../bloom/filter-set';
-import { keyRules, type KeyType } from '../formats/format';
-import type { KeyEncoding } from '../formats';
+import { keyRules, RIBBON, type KeyEncoding } from '../formats/format';
+import type { ClassSize, KeySet } from '../key-set';
+import type { Batch, RowList } from '../keys/batch';
+import { normalizationOf, type Normalization } from '../keys/encoding';
+import { hashKey, hashKeys } from '../keys/hashing';
 import { listOf } from '../keys/lists';
 import type { Key } from '../keys/options';
-import { decodeCatalog, encodeCatalog, inOneFile, looksLikeCatalog, type Catalog } from './catalog';
-import { hashKey, hashKeys } from '../keys/hashing';
+import {
+  decodeCatalog,
+  encodeCatalog,
+  inOneFile,
+  looksLikeCatalog,
+  shardBytes,
+  type Catalog,
+} from './catalog';
 import { Router, type ReadShard } from './router';
 
 export const NO_MERGE =
@@ -20,106 +29,106 @@ export function ribbonKeyEncoding(rules: Omit<KeyEncoding, 'format'>): KeyEncodi
   return { format: 'classic', keyType: rules.keyType, ...keyRules(rules) };
 }
 
+/** A class's `m` is its share of the bits, and a key takes one probe. */
+export function ribbonSizes(catalog: Catalog): ClassSize[] {
+  const bits = 8 * shardBytes(catalog);
+  const whole = sum(catalog.classes.map(({ weight }) => weight));
+  let [weights, shared] = [0, 0];
+  return catalog.classes.map(({ class: name, rows, weight }) => {
+    const m = Math.round(bits * ((weights += weight) / whole)) - shared;
+    shared += m;
+    return { class: name, n: rows, m, k: 1 };
+  });
+}
+
 /** One function from keys to their classes, of which only the shards that are asked are read. */
-export class RibbonSet extends FilterSet {
-  /** Reads `ribbon.json` followed by `shards.ribbon`, as `toBytes` gives them. The bytes are not copied. */
-  static override fromBytes(bytes: Uint8Array | ArrayBuffer): RibbonSet {
-    const [all, label] = [bytesArgument(bytes), 'the data'];
+export class Ribbon implements KeySet {
+  /** Reads what `toBytes` gave. The bytes are not copied. */
+  static fromBytes(all: Uint8Array, label = 'the data'): Ribbon {
     const first = all.indexOf(LF) + 1;
-    try {
+    return located(label, () => {
       const text = fromUtf8(all.subarray(0, first));
       ensure(looksLikeCatalog(text), "it does not open with a ribbon set's catalog");
       const catalog = decodeCatalog(text);
       const sizes = catalog.files.map((file) => file.bytes);
       ensure(all.length === first + sum(sizes), 'its shards are damaged or cut short');
-      return new RibbonSet(catalog, label, ([, file, start, length]) =>
+      return new Ribbon(catalog, label, ([, file, start, length]) =>
         all.subarray(first + sum(sizes.slice(0, file)) + start).subarray(0, length),
       );
-    } catch (error) {
-      throw withPlace(error, label);
-    }
+    });
   }
 
-  override readonly classes: readonly string[];
-  /** @internal */
-  readonly catalog: Catalog;
+  readonly format = RIBBON;
+  readonly classes: readonly string[];
+  readonly keyEncoding: KeyEncoding;
+  readonly normalization: Normalization;
+  readonly fpp: number | null;
+  readonly closed: boolean;
+  /** Where its files lie, if it was read from any; `url` is that of a folder on a cluster. */
+  files?: { paths: string[]; url?: string };
   private readonly router: Router;
-  private readonly read: ReadShard;
 
-  /** @internal */
-  constructor(catalog: Catalog, label: string, read: ReadShard, cacheBytes?: number) {
-    super([]);
+  constructor(
+    readonly catalog: Catalog,
+    label: string,
+    readonly read: ReadShard,
+    cacheBytes?: number,
+  ) {
     this.classes = catalog.classes.map((each) => each.class);
-    this.catalog = catalog;
+    this.keyEncoding = ribbonKeyEncoding(catalog.settings);
+    this.normalization = normalizationOf(this.keyEncoding);
+    this.fpp = catalog.settings.p;
+    this.closed = this.fpp === null;
     this.router = new Router(catalog, label, cacheBytes);
-    this.read = read;
   }
 
-  /** The number of distinct keys. */
-  get keys(): number {
-    return this.catalog.totals.keys;
+  get bytes(): number {
+    return shardBytes(this.catalog);
   }
 
-  /** The most that a class accepts of strangers; null for a closed set. */
-  get fpp(): number | null {
-    return this.catalog.settings.p;
-  }
-
-  /** Whether it refuses no key: one that was not in the input gets an arbitrary class. */
-  get closed(): boolean {
-    return this.fpp === null;
-  }
-
-  get keyType(): KeyType {
-    return this.catalog.settings.keyType;
-  }
-
-  /** Exactly the classes of a key of the input. */
-  override lookup(key: Key): string[] {
+  lookup(key: Key): string[] {
     const hash = hashKey(this.keyEncoding, key);
-    return hash ? this.classesOf(hash)[0].toSorted(compareClasses) : [];
+    return hash ? this.classesOfHashes(hash)[0].toSorted(compareClasses) : [];
   }
 
   /** Reads each shard at most once. */
-  override lookupMany(keys: Iterable<Key>): string[][] {
-    const { hashes, misfits } = hashKeys(this.keyEncoding, listOf(keys));
-    const found = this.classesOf(hashes).map((classes) =>
+  lookupMany(keys: Iterable<Key>): string[][] {
+    const { hashes, invalid } = hashKeys(this.keyEncoding, listOf(keys));
+    const found = this.classesOfHashes(hashes).map((classes) =>
       classes.length < 2 ? classes.slice() : classes.toSorted(compareClasses),
     );
-    for (const place of misfits) found[place] = [];
+    for (const place of invalid) found[place] = [];
     return found;
   }
 
-  override toBytes(): Uint8Array {
-    this.verify();
-    const end = Uint8Array.of(LF);
-    const lines = this.catalog.shards.map((place) => concat([this.read(place), end]));
-    return concat([toUtf8(encodeCatalog(inOneFile(this.catalog))), ...lines]);
+  classesOf(batch: Batch): (readonly string[])[] {
+    return this.classesOfHashes(batch.murmur128());
   }
 
-  /** @internal */
-  override get keyEncoding(): KeyEncoding {
-    return ribbonKeyEncoding(this.catalog.settings);
-  }
-
-  override levels(): never {
-    throw new BloomstreamError('a ribbon set has no filter for each class; ask it with lookup');
-  }
-
-  override merge(): never {
-    throw new BloomstreamError(NO_MERGE);
-  }
-
-  /** @internal */
-  classesOf(hashes: Uint32Array): (readonly string[])[] {
+  classesOfHashes(hashes: Uint32Array): (readonly string[])[] {
     return this.router.classesOf(hashes, this.read);
   }
 
-  /** @internal Reads and checks every shard. */
+  members(batch: Batch, only?: readonly string[]): RowList {
+    const found = this.classesOf(batch);
+    return batch.where((row) =>
+      only ? found[row].some((name) => only.includes(name)) : found[row].length > 0,
+    );
+  }
+
+  sizes(): ClassSize[] {
+    return ribbonSizes(this.catalog);
+  }
+
+  /** `ribbon.json` followed by `shards.ribbon`. */
+  toBytes(): Uint8Array {
+    this.verify();
+    const lines = this.catalog.shards.map((place) => concat([this.read(place), Uint8Array.of(LF)]));
+    return concat([toUtf8(encodeCatalog(inOneFile(this.catalog))), ...lines]);
+  }
+
+  /** Reads and checks every shard. */
   verify(): void {
     this.catalog.shards.forEach((_, number) => this.router.shard(number, this.read));
   }
 }
-
-export const CLOSED_MEANS =
-  'refuses no stranger: a key of its input gets exactly its classes, and any other key gets arbitrary ones';

@@ -8,8 +8,9 @@
  *
  * docs/ribbon.md describes the fields, and how a key becomes an equation.
  */
-import { TAB } from '../../base/bytes';
+import { TAB } from '../../base/ascii';
 import { ensure } from '../../base/errors';
+import { parseObject } from '../../base/json';
 import { KEY_TYPES, keyRules, type KeyRules, type KeyType } from '../formats/format';
 
 export const PARTITIONS = 128;
@@ -17,8 +18,6 @@ export const PARTITIONS = 128;
 export const MAX_DEPTH = 32;
 export const MAX_VALUE_BITS = 64;
 export const MAX_CODE_BITS = 31;
-/** What the kernel answers for a key that a shard refuses. */
-export const NO_LABEL = 0xffffffff;
 
 const FAMILY = 'ribbon/';
 const VERSION = `${FAMILY}1`;
@@ -34,7 +33,7 @@ export interface RibbonSettings extends KeyRules {
   build: string;
 }
 
-/** A stretch of hashes: those of a partition that open with these bits. */
+/** A range of hashes: those of a partition that open with these bits. */
 export interface HashRange {
   partition: number;
   prefix: string;
@@ -98,7 +97,10 @@ export function joinNames(names: readonly string[]): string {
 
 export function splitNames(field: string): string[] {
   const names = field === '' ? [] : field.split(',');
-  return field.includes('%') ? names.map(decodeURIComponent) : names;
+  const character = (_: string, code: string): string => String.fromCharCode(parseInt(code, 16));
+  return field.includes('%')
+    ? names.map((name) => name.replace(/%([\da-f]{2})/g, character))
+    : names;
 }
 
 /** The fields before the body, each with its tab. Labels of one class each need no field. */
@@ -148,11 +150,11 @@ export class ShardLine {
   }
 
   get settings(): RibbonSettings {
-    return checkSettings(this.parsed(() => ({ ...(JSON.parse(this.field(3)) as RibbonSettings) })));
+    return checkSettings(this.object(3));
   }
 
   get shape(): ShardShape {
-    const shape = this.parsed(() => ({ ...(JSON.parse(this.field(4)) as ShardShape) }));
+    const shape = this.object<ShardShape>(4);
     const { keys, blocks, bits, codes = [] } = shape;
     const isCount = (value: number): boolean => Number.isInteger(value) && value >= 0;
     const fits = Array.isArray(codes) && codes.length <= MAX_CODE_BITS && bits <= MAX_VALUE_BITS;
@@ -161,7 +163,7 @@ export class ShardLine {
   }
 
   get labels(): string[][] {
-    const classes = this.parsed(() => splitNames(this.field(5)));
+    const classes = splitNames(this.field(5));
     if (this.field(6) === '') return classes.map((name) => [name]);
     const nameAt = (place: string): string => {
       ensure(Number(place) in classes, 'its labels are damaged');
@@ -176,11 +178,9 @@ export class ShardLine {
     return decoder.decode(this.line.subarray(this.starts[place], this.starts[place + 1] - 1));
   }
 
-  private parsed<T>(parse: () => T): T {
-    try {
-      return parse();
-    } catch {
-      ensure(false, 'its header is damaged');
-    }
+  private object<T extends object>(place: number): T {
+    const object = parseObject<T>(this.field(place));
+    ensure(object !== undefined, 'its header is damaged');
+    return object;
   }
 }

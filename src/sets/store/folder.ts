@@ -5,16 +5,17 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { checksum } from '../../base/bytes';
-import { BloomstreamError, ensure, withPlace } from '../../base/errors';
+import { ensure, located } from '../../base/errors';
+import { parseObject } from '../../base/json';
+import { byteLines, fileChunks } from '../../base/lines';
 import { encodeName } from '../../base/text';
-import { decodeFile, type StoredFilters } from '../bloom/decode';
-import type { FilterSet } from '../bloom/filter-set';
-import { storedVersion } from '../formats/format';
-import { FORMATS } from '../formats';
+import { writeFile } from '../../base/writer';
+import { combine, decodeFile, openPieces, type StoredFilters } from '../bloom/decode';
 import { checkHeader, orderHeader, type Header } from '../bloom/pieces';
+import type { BloomSet } from '../bloom/set';
+import { FORMATS } from '../formats';
+import { storedVersion } from '../formats/format';
 import { CATALOG, SHARDS } from '../ribbon/catalog';
-import { openPiecesFile, writePiecesFile } from './pieces-file';
-import { combine, headed } from './stored';
 
 const PIECES = 'filters.tsv';
 const INDEX = 'filters.json';
@@ -42,15 +43,15 @@ function fileNames(classes: readonly string[]): string[] {
 }
 
 /** Writes the set, and returns each class's own file, relative to the folder, if it has one. */
-export function writeFolder(folder: string, set: FilterSet): Map<string, string> {
-  const codec = FORMATS[set.filter(set.classes[0]).format].file;
-  if (!codec || set.hasCascades()) {
+export function writeFolder(folder: string, set: BloomSet): Map<string, string> {
+  const codec = FORMATS[set.format].file;
+  if (!codec || set.isExact) {
     writePiecesFile(join(folder, PIECES), set);
     return new Map();
   }
   mkdirSync(join(folder, FILES));
   const names = fileNames(set.classes);
-  const filters = headed(set).map(({ header, bits }, i): Entry => {
+  const filters = set.withHeaders().map(({ header, bits }, i): Entry => {
     const file = `${FILES}/${names[i]}.${codec.extension}`;
     const bytes = codec.encode({ ...header, bits, className: header.class });
     writeFileSync(join(folder, file), bytes);
@@ -64,9 +65,10 @@ export function writeFolder(folder: string, set: FilterSet): Map<string, string>
 }
 
 function readIndex(path: string): Entry[] {
-  try {
-    const index = JSON.parse(readFileSync(path, 'utf8')) as { version: number; filters: Entry[] };
-    const { version, filters } = index;
+  return located(path, () => {
+    const { version, filters } =
+      parseObject<{ version: number; filters: Entry[] }>(readFileSync(path, 'utf8')) ?? {};
+    ensure(Array.isArray(filters), 'it is damaged or cut short');
     ensure(
       version === 1 || version === 2,
       `it is version ${version}, and this release reads 1 and 2`,
@@ -75,10 +77,7 @@ function readIndex(path: string): Entry[] {
     const whole = filters.every((entry) => entry.filters === filters.length);
     ensure(whole, 'it is incomplete: it does not list every filter of its set');
     return filters;
-  } catch (error) {
-    const malformed = error instanceof SyntaxError || error instanceof TypeError;
-    throw withPlace(malformed ? new BloomstreamError('it is damaged or cut short') : error, path);
-  }
+  });
 }
 
 function openEntry(folder: string, entry: Entry): StoredFilters {
@@ -86,11 +85,11 @@ function openEntry(folder: string, entry: Entry): StoredFilters {
   ensure(existsSync(path), `${folder} is incomplete: ${path} is missing`);
   return {
     headers: [orderHeader(entry)],
-    fill([room]) {
+    fill([target]) {
       const bytes = readFileSync(path);
       const intact = crcOf(entry, bytes) === entry.crc;
       ensure(intact, `${path}: its checksum does not match, so it is damaged or cut short`);
-      room.set(decodeFile(bytes, entry.format, entry, entry.class).bits);
+      target.set(decodeFile(bytes, entry.format, entry, entry.class).bits);
     },
   };
 }
@@ -123,4 +122,14 @@ export function belongsToSet(path: string): boolean {
   if (name === INDEX) return existsSync(join(path, '..', FILES));
   if (name === CATALOG || name === SHARDS) return true;
   return entryOf(path) !== undefined;
+}
+
+export function openPiecesFile(path: string): StoredFilters {
+  return openPieces(() => byteLines(fileChunks(path)), path);
+}
+
+export function writePiecesFile(path: string, set: BloomSet): void {
+  writeFile(path, (writer) => {
+    for (const line of set.pieces()) writer.bytes(line);
+  });
 }

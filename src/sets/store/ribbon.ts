@@ -1,24 +1,25 @@
 /** Ribbon sets in files: a folder with a catalog, or just what the reducers wrote. */
 import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { ensure, withPlace } from '../../base/errors';
-import { byteLines, fileChunks, readFully, readHead } from '../../base/lines';
+import { ensure, located } from '../../base/errors';
+import { byteLines, fileChunks } from '../../base/lines';
 import { filesOf } from '../../base/paths';
+import { readHead } from '../../base/read';
 import { CONTROL } from '../../base/text';
-import { formatCount, sum } from '../../base/units';
+import { formatCount } from '../../base/units';
 import { writeFile } from '../../base/writer';
-import { openBytes } from '../../streaming/bytes';
+import { fileReader } from '../../files/open';
 import {
   CATALOG,
   decodeCatalog,
   encodeCatalog,
+  inOneFile,
   looksLikeCatalog,
   SHARDS,
   type Catalog,
-  type ShardPlace,
 } from '../ribbon/catalog';
 import type { ReadShard } from '../ribbon/router';
-import { RibbonSet } from '../ribbon/set';
+import { Ribbon } from '../ribbon/set';
 import { looksLikeShard } from '../ribbon/shard';
 import { catalogOf, indexShardLines, type IndexEntry } from './shard-index';
 
@@ -35,12 +36,8 @@ export function indexShards(paths: string[], label: string): StoredRibbon {
   function* entries(): Generator<IndexEntry> {
     for (const [file, path] of paths.entries()) yield* indexShardLines(fileChunks(path), file);
   }
-  try {
-    const files = paths.map((path) => ({ name: SHARDS, bytes: statSync(path).size }));
-    return { catalog: catalogOf(entries(), files), paths };
-  } catch (error) {
-    throw withPlace(error, label);
-  }
+  const files = paths.map((path) => ({ name: SHARDS, bytes: statSync(path).size }));
+  return { catalog: located(label, () => catalogOf(entries(), files)), paths };
 }
 
 /** Throws unless a file of the set in `folder` has the size that the catalog gives it. */
@@ -73,12 +70,7 @@ function openLink(path: string): StoredRibbon {
 
 /** `paths` stand in for the files that it names. */
 function openCatalog(path: string, paths: string[]): StoredRibbon {
-  let catalog: Catalog;
-  try {
-    catalog = decodeCatalog(readFileSync(path, 'utf8'));
-  } catch (error) {
-    throw withPlace(error, path);
-  }
+  const catalog = located(path, () => decodeCatalog(readFileSync(path, 'utf8')));
   return {
     catalog,
     paths: catalog.files.map(({ name, bytes }, i) => {
@@ -89,7 +81,7 @@ function openCatalog(path: string, paths: string[]): StoredRibbon {
   };
 }
 
-/** Whether a file opens with a shard, perhaps after notes. */
+/** Whether a file opens with a shard, perhaps after control records. */
 function holdsShards(path: string): boolean {
   const head = readHead(path, 16);
   if (!head.toString('latin1').startsWith(CONTROL)) return looksLikeShard(head);
@@ -116,61 +108,36 @@ function findRibbon([first, ...others]: string[]): StoredRibbon | undefined {
 }
 
 /** Opens the file for each shard, so that a set holds no descriptor and needs no closing. */
-function shardReader(paths: string[]): ReadShard {
-  let room = Buffer.alloc(0);
+export function shardReader(paths: string[]): ReadShard {
+  let buffer = Buffer.alloc(0);
   return ([, file, start, length]) => {
-    if (room.length < length) room = Buffer.allocUnsafeSlow(2 * length);
-    const bytes = openBytes(paths[file]);
-    try {
-      return readFully(bytes.range(start, start + length), room.subarray(0, length));
-    } finally {
-      bytes.close();
-    }
+    if (buffer.length < length) buffer = Buffer.allocUnsafeSlow(2 * length);
+    return buffer.subarray(0, fileReader(paths[file])(buffer.subarray(0, length), start));
   };
 }
 
-const stores = new WeakMap<RibbonSet, StoredRibbon>();
-
-export function openRibbon(paths: string[], cacheBytes?: number): RibbonSet | undefined {
+export function openRibbon(paths: string[], cacheBytes?: number): Ribbon | undefined {
   const stored = findRibbon(paths);
-  const set =
-    stored &&
-    new RibbonSet(stored.catalog, stored.url ?? paths[0], shardReader(stored.paths), cacheBytes);
-  if (set) stores.set(set, stored);
-  return set;
+  if (!stored) return undefined;
+  const ribbon = new Ribbon(
+    stored.catalog,
+    stored.url ?? paths[0],
+    shardReader(stored.paths),
+    cacheBytes,
+  );
+  return Object.assign(ribbon, { files: stored });
 }
 
-export function requireRibbon(paths: string[], cacheBytes?: number): RibbonSet {
+export function requireRibbon(paths: string[], cacheBytes?: number): Ribbon {
   const set = openRibbon(paths, cacheBytes);
   ensure(set !== undefined, `${paths[0]} is not a ribbon set`);
   return set;
 }
 
-/** Where an opened set lies. */
-export function storeOf(set: RibbonSet): StoredRibbon {
-  const stored = stores.get(set);
-  ensure(stored !== undefined, 'this ribbon set was not read from files');
-  return stored;
-}
-
-/** Writes the shards in order as one file, with their catalog. Returns the bytes of both. */
-export function writeRibbon(folder: string, { catalog, paths }: StoredRibbon): number {
-  const read = shardReader(paths);
-  let bytes = 0;
-  const shards = writeFile(join(folder, SHARDS), (writer) =>
-    catalog.shards.map((place): ShardPlace => {
-      const [name, , , length] = place;
-      writer.byteLine(read(place));
-      bytes += length + 1;
-      return [name, 0, bytes - length - 1, length];
-    }),
+/** Writes the shards in order as one file, with their catalog. */
+export function writeRibbon(folder: string, catalog: Catalog, read: ReadShard): void {
+  writeFile(join(folder, SHARDS), (writer) =>
+    catalog.shards.forEach((place) => writer.byteLine(read(place))),
   );
-  const text = encodeCatalog({ ...catalog, files: [{ name: SHARDS, bytes }], shards });
-  writeFileSync(join(folder, CATALOG), text);
-  return bytes + Buffer.byteLength(text);
-}
-
-/** The size of a set's shards. */
-export function shardBytes({ shards }: Catalog): number {
-  return sum(shards.map(([, , , length]) => length + 1));
+  writeFileSync(join(folder, CATALOG), encodeCatalog(inOneFile(catalog)));
 }

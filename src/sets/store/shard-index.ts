@@ -1,25 +1,21 @@
 /** From what ribbon reducers wrote to its catalog. The reading can be done where the files lie. */
 import { ensure } from '../../base/errors';
+import { parseObject } from '../../base/json';
 import { byteLines } from '../../base/lines';
 import { compareClasses, CONTROL, unescapeField } from '../../base/text';
 import { checkCover, type Catalog, type ShardPlace } from '../ribbon/catalog';
 import { settingsText, ShardLine, type RibbonSettings } from '../ribbon/shard';
-import {
-  CLASS_RECORD,
-  TOTALS_RECORD,
-  type ClassTotals,
-  type Totals,
-} from '../../filters/tasks/ribbon/lines';
+import { CLASS_RECORD, TOTALS_RECORD, type ClassTotals, type Totals } from '../ribbon/totals';
 
-/** What a catalog needs of one line: a reducer's note, or a shard's place. */
+/** What a catalog needs of one line: a reducer's control record, or a shard's place. */
 export type IndexEntry = string | { place: ShardPlace; keys: number; settings: RibbonSettings };
 
 export function* indexShardLines(chunks: Iterable<Buffer>, file: number): Generator<IndexEntry> {
   let start = 0;
   for (const line of byteLines(chunks)) {
     if (line.toString('latin1', 0, CONTROL.length) === CONTROL) {
-      const note = line.toString();
-      if (note.startsWith(TOTALS_RECORD) || note.startsWith(CLASS_RECORD)) yield note;
+      const record = line.toString();
+      if (record.startsWith(TOTALS_RECORD) || record.startsWith(CLASS_RECORD)) yield record;
     } else if (line.length > 0) {
       const { name, shape, settings } = new ShardLine(line);
       yield { place: [name, file, start, line.length], keys: shape.keys, settings };
@@ -29,8 +25,8 @@ export function* indexShardLines(chunks: Iterable<Buffer>, file: number): Genera
 }
 
 function addUp<T extends object>(sofar: T | undefined, json: string): T {
-  const more = /^\{("\w+":\d+,?)+\}$/.test(json) && (JSON.parse(json) as Record<string, number>);
-  ensure(more !== false, 'a note is damaged');
+  const more = parseObject<Record<string, number>>(json);
+  ensure(more !== undefined && Object.values(more).every(Number.isInteger), 'a note is damaged');
   for (const [name, amount] of Object.entries(sofar ?? {})) more[name] += amount as number;
   return more as T;
 }

@@ -1,11 +1,11 @@
 import { closeSync, openSync } from 'node:fs';
+import { LF } from '../../base/ascii';
 import { BloomstreamError } from '../../base/errors';
-import { Kernel } from '../../wasm/memory';
 import { MIB } from '../../base/limits';
-import { LF, rangeReader, readFully, type Read } from '../../base/lines';
+import { openLocal, rangeReader, readFully, type OpenFile, type Read } from '../../base/read';
 import { sum } from '../../base/units';
 import { writeFully } from '../../base/writer';
-import type { ShuffleCalls } from './calls';
+import { footprint, Kernel } from '../../wasm/memory';
 import type { SortedRun } from './spill';
 
 const PAGE_BYTES = 65536;
@@ -24,8 +24,8 @@ function bufferBytes({ start, end, longest }: SortedRun): number {
 }
 
 /** A run, of which the kernel sees a buffer of whole lines at a time. */
-class Feed {
-  private readonly fd: number;
+class RunCursor {
+  private readonly file: OpenFile;
   private readonly read: Read;
   private left: number;
   private whole = 0;
@@ -36,8 +36,8 @@ class Feed {
     private readonly buffer: Buffer,
     private readonly state: Uint32Array,
   ) {
-    this.fd = openSync(run.path, 'r');
-    this.read = rangeReader(this.fd, run.start, run.end);
+    this.file = openLocal(run.path);
+    this.read = rangeReader(this.file, run.start, run.end);
     this.left = run.end - run.start;
     this.refill();
   }
@@ -51,7 +51,7 @@ class Feed {
     this.whole = buffer.subarray(0, this.filled).lastIndexOf(LF) + 1;
     this.state.set([buffer.byteOffset, buffer.byteOffset + this.whole]);
     if (this.whole > 0) return;
-    closeSync(this.fd);
+    this.file[Symbol.dispose]();
     if (this.left + kept > 0)
       throw new BloomstreamError(`${this.run.path} was cut short during the job`);
   }
@@ -60,12 +60,12 @@ class Feed {
 function mergeAtOnce(runs: SortedRun[], sortFields: number, isLast: boolean): Read {
   if (runs.length === 0) return () => 0;
   const pageBytes = PAGE_BYTES + Math.max(...runs.map(({ longest }) => longest));
-  const buffers = sum(runs.map((run) => Kernel.footprint(bufferBytes(run))));
-  const kernel = new Kernel<ShuffleCalls>(buffers + pageBytes + 36 * runs.length + 1024);
+  const buffers = sum(runs.map((run) => footprint(bufferBytes(run))));
+  const kernel = new Kernel(buffers + pageBytes + 36 * runs.length + 1024);
   const { calls } = kernel;
   const [page, states] = [kernel.bytes(pageBytes), kernel.words(8 * runs.length)];
-  const feeds = runs.map(
-    (run, i) => new Feed(run, kernel.bytes(bufferBytes(run)), states.subarray(8 * i)),
+  const cursors = runs.map(
+    (run, i) => new RunCursor(run, kernel.bytes(bufferBytes(run)), states.subarray(8 * i)),
   );
   calls.startMerge(
     states.byteOffset,
@@ -79,7 +79,7 @@ function mergeAtOnce(runs: SortedRun[], sortFields: number, isLast: boolean): Re
       at = 0;
       filled =
         calls.mergeLines(page.byteOffset, page.byteOffset + PAGE_BYTES, isLast) - page.byteOffset;
-      feeds[calls.starvedRun()]?.refill();
+      cursors[calls.starvedRun()]?.refill();
     }
     const count = page.copy(target, 0, at, filled);
     at += count;

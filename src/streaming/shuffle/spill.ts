@@ -1,22 +1,22 @@
 import { closeSync, openSync, readFileSync, writeFileSync } from 'node:fs';
-import { Kernel } from '../../wasm/memory';
+import { LF } from '../../base/ascii';
 import { MAX_LINE_BYTES, MIB } from '../../base/limits';
-import { LF, lineTooLong, unifyLineEnds } from '../../base/lines';
+import { lineTooLong, unifyLineEnds } from '../../base/lines';
 import { writeFully } from '../../base/writer';
-import type { ShuffleCalls } from './calls';
+import { footprint, Kernel } from '../../wasm/memory';
 
 const RUN_BYTES = 24 * MIB;
 const RUN_LINES = 2 ** 20;
 const PAGE_BYTES = MIB / 4;
 
-/** Where a task's output goes, and how it is dealt and sorted. */
+/** Where a task's output goes, and how it is partitioned and sorted. */
 export interface SpillOrder {
   path: string;
   partitions: number;
   sortFields: number;
 }
 
-/** Lines in the order of their keys, in a stretch of a file. */
+/** Lines in the order of their keys, in a byte range of a file. */
 export interface SortedRun {
   path: string;
   start: number;
@@ -32,11 +32,11 @@ export function spilledRuns(path: string): SortedRun[][] {
 
 /** The map side of the local shuffle: writes lines as sorted runs, one of each round for each reducer. */
 export class Spill {
-  private readonly kernel: Kernel<ShuffleCalls>;
+  private readonly kernel: Kernel;
   private readonly text: Buffer;
   private readonly page: Buffer;
   private readonly entries: Buffer;
-  private readonly room: Buffer;
+  private readonly scratch: Buffer;
   private readonly ends: Uint32Array;
   private readonly runs: SortedRun[][];
   private readonly fd: number;
@@ -50,8 +50,10 @@ export class Spill {
     // Between rounds, the start of a line stays behind.
     const textBytes = runBytes + MAX_LINE_BYTES + 2;
     const sizes = [textBytes, textBytes + PAGE_BYTES, 16 * RUN_LINES, 20 * RUN_LINES + MIB];
-    this.kernel = new Kernel(sizes.reduce((a, b) => a + b, 4 * order.partitions + 1024));
-    [this.text, this.page, this.entries, this.room] = sizes.map((size) => this.kernel.bytes(size));
+    this.kernel = new Kernel(footprint(...sizes, 4 * order.partitions));
+    [this.text, this.page, this.entries, this.scratch] = sizes.map((size) =>
+      this.kernel.bytes(size),
+    );
     this.ends = this.kernel.words(order.partitions);
     this.runs = Array.from({ length: order.partitions }, () => []);
     this.fd = openSync(order.path, 'w');
@@ -79,7 +81,7 @@ export class Spill {
   }
 
   private spill(): void {
-    const { text, entries, ends, room } = this;
+    const { text, entries, ends, scratch } = this;
     const { calls } = this.kernel;
     const { partitions, sortFields } = this.order;
     const cut = text.subarray(0, this.held).lastIndexOf(LF) + 1;
@@ -94,7 +96,7 @@ export class Spill {
         RUN_LINES,
       );
       from = calls.indexedTo();
-      calls.sortLines(entries.byteOffset, count, partitions, ends.byteOffset, room.byteOffset);
+      calls.sortLines(entries.byteOffset, count, partitions, ends.byteOffset, scratch.byteOffset);
       ends.forEach((last, partition) => this.writeRun(partition, ends[partition - 1] ?? 0, last));
     }
     this.held = text.copy(text, 0, cut, this.held);

@@ -1,8 +1,7 @@
 // Any bytes as a field of a line: tab, LF, CR and backslash become `\t`, `\n`, `\r` and `\\`.
 // Both ways work on 64 bytes at a time, and so may read and write twice that far past the end.
+import { BACKSLASH } from '../../base/ascii';
 import { hoisted } from './tile';
-
-const BACKSLASH: u8 = 92;
 
 function copy64(to: usize, from: usize): void {
   v128.store(to, v128.load(from));

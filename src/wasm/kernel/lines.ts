@@ -1,6 +1,23 @@
-// Lines and their keys. A key is a line's first few fields, with the tabs between them.
-export const LF: u8 = 10;
-export const TAB: u8 = 9;
+import { LF, TAB } from '../../base/ascii';
+
+/** `\N` and `\#`, as they are loaded in one piece. */
+export const NULL_FIELD: u16 = 0x4e5c;
+export const CONTROL_START: u16 = 0x235c;
+
+/** The first of two bytes from `from` on, or `end`. */
+export function findByte(from: usize, end: usize, one: u8, other: u8): usize {
+  for (; from < end; from += 16) {
+    const bytes = v128.load(from);
+    const found = v128.or(i8x16.eq(bytes, i8x16.splat(one)), i8x16.eq(bytes, i8x16.splat(other)));
+    if (v128.any_true(found)) return min(end, from + ctz(i8x16.bitmask(found)));
+  }
+  return end;
+}
+
+export function lowerAscii(bytes: v128): v128 {
+  const capitals = i8x16.lt_u(i8x16.sub(bytes, i8x16.splat(65)), i8x16.splat(26));
+  return v128.or(bytes, v128.and(capitals, i8x16.splat(32)));
+}
 
 /** Where the key of the line at `line` ends: on its last field's tab, or on the line's end. */
 export function keyEnd(line: usize, fields: u32): usize {
@@ -19,7 +36,7 @@ export function keyEnd(line: usize, fields: u32): usize {
 /** Where the field at this place ends. */
 export function fieldEnd(place: usize): usize {
   while (true) {
-    // Less a tab's code, only a tab and a line's end are 1 or less.
+    // Tab and LF are 9 and 10, so one comparison finds both.
     const codes = i8x16.sub(v128.load(place), i8x16.splat(TAB));
     const stops = i8x16.bitmask(i8x16.le_u(codes, i8x16.splat(LF - TAB)));
     if (stops != 0) return place + ctz(stops);
@@ -48,7 +65,7 @@ export function copyBytes(to: usize, from: usize, length: usize): void {
   }
 }
 
-/** Seven bytes of a key, and in the lowest byte how many it has left, up to 8. They order as keys do. */
+/** The next seven bytes of a key, big-endian, and then how many it has left, up to 8. These sort as keys do. */
 export function prefixOf(key: usize, left: u32): u64 {
   const bytes = v128.load64_zero(key);
   const turned = i8x16.shuffle(bytes, bytes, 7, 6, 5, 4, 3, 2, 1, 0, 15, 14, 13, 12, 11, 10, 9, 8);

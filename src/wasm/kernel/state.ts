@@ -45,3 +45,8 @@ export function at(array: usize, index: u32): u32 {
 export function put(array: usize, index: u32, value: u32): void {
   store<u32>(array + (index << 2), value);
 }
+
+export function setCell(cell: usize, address: usize, length: usize): void {
+  store<u32>(cell, address);
+  store<u32>(cell, length, 4);
+}

@@ -16,7 +16,7 @@ export async function withEngine(box, flags, context, use) {
   box.write('engine/.keep', '');
   const engine = new SparkEngine({
     options: engineOptions({ engine: 'spark', timeout: 400, ...flags }),
-    host: new Host(false, new AbortController().signal),
+    host: new Host(new AbortController().signal),
     folder: box.path('engine'),
     id: 'test',
     ...context,

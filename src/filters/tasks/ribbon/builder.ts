@@ -1,19 +1,20 @@
 import { ensure } from '../../../base/errors';
 import { escapeField } from '../../../base/text';
 import { stdout } from '../../../base/writer';
-import { heartbeat } from '../../../streaming/report';
 import { keyRules } from '../../../sets/formats/format';
 import { Prober, type Shard } from '../../../sets/ribbon/prober';
+import { rangeStart, type HashRange, type RibbonSettings } from '../../../sets/ribbon/shard';
 import {
-  NO_LABEL,
-  rangeStart,
-  type HashRange,
-  type RibbonSettings,
-} from '../../../sets/ribbon/shard';
+  CLASS_RECORD,
+  TOTALS_RECORD,
+  type ClassTotals,
+  type Totals,
+} from '../../../sets/ribbon/totals';
+import { heartbeat } from '../../../streaming/report';
+import { NO_LABEL } from '../../../wasm/constants';
 import type { Run } from './entries';
-import { ShuffleReader } from './shuffle-reader';
 import { Labeller, type Labelled } from './labels';
-import { CLASS_RECORD, TOTALS_RECORD, type ClassTotals, type Totals } from './lines';
+import { ShuffleReader } from './shuffle-reader';
 import { SHARD_BYTES, SHARD_ENTRIES, Solver } from './solver';
 
 /** Strangers are tried in step with a range's share of all hashes: so many at the least. */
@@ -47,13 +48,13 @@ export class Builder {
 
   run(chunks: Iterable<Buffer>): void {
     const { classes, names } = this;
-    for (const { partition, order, build, runs } of this.shuffle.partitions(chunks)) {
-      const { p, keyType, filters } = order;
+    for (const { partition, task, build, runs } of this.shuffle.partitions(chunks)) {
+      const { p, keyType, filters } = task;
       ensure(!filters, 'these lines are from the test mapper, and this is the build reducer');
-      this.seed = order.seed;
+      this.seed = task.seed;
       while (classes.length < names.length)
         classes.push({ rows: 0, keys: 0, weight: 0, accepted: 0 });
-      for (const run of runs) this.emit(partition, { p, keyType, ...keyRules(order), build }, run);
+      for (const run of runs) this.emit(partition, { p, keyType, ...keyRules(task), build }, run);
     }
     classes.forEach((totals, id) =>
       stdout.line(`${CLASS_RECORD}${escapeField(names[id])}\t${JSON.stringify(totals)}`),
@@ -86,8 +87,7 @@ export class Builder {
     );
     ensure(
       named &&
-        this.kernel.calls.hasLabels(keys.byteOffset, keys.length / 4, this.answers.byteOffset) ===
-          1,
+        this.kernel.calls.hasLabels(keys.byteOffset, keys.length / 4, this.answers.byteOffset),
       'a shard gives a key the wrong class; this is a defect of bloomstream, or of the machine',
     );
   }

@@ -1,12 +1,12 @@
 import { BloomstreamError } from '../../../base/errors';
-import type { Kernel } from '../../../wasm/memory';
-import { Spool, type Stretch } from '../../../base/spool';
-import { heartbeat } from '../../../streaming/report';
+import { Spool, type ByteRange } from '../../../base/spool';
 import { MAX_DEPTH } from '../../../sets/ribbon/shard';
+import { heartbeat } from '../../../streaming/report';
+import { ENTRY_BYTES } from '../../../wasm/constants';
+import type { Kernel } from '../../../wasm/memory';
 
 /** An entry is a key in a class. These are the places of its words; its rows are its third double. */
-export const [LOW, HIGH, MORE, CLASS, ENTRY_WORDS] = [0, 1, 2, 3, 6];
-export const ENTRY_BYTES = 4 * ENTRY_WORDS;
+export const [LOW, HIGH, MORE, CLASS, ENTRY_WORDS] = [0, 1, 2, 3, ENTRY_BYTES / 4];
 /** The most that one call of a `Fill` adds. */
 export const FILL_ENTRIES = 2 ** 15;
 /** A range with more distinct entries is cut into sixteenths on disk. */
@@ -14,7 +14,7 @@ const HELD_ENTRIES = 1_100_000;
 const CUT_BITS = 4;
 
 /** Writes entries at the start of `room`, and returns their number. */
-export type Fill = (room: Buffer) => number;
+export type Fill = (target: Buffer) => number;
 
 /** Sorted and distinct entries, all of whose hashes open with `prefix`. */
 export class Run {
@@ -101,7 +101,7 @@ export class EntrySorter {
   /** Runs that together cover the prefix, in order. Each lasts until the next is asked for. */
   *runs(fills: Iterable<Fill>, prefix = ''): Generator<Run> {
     const spool = new Spool();
-    const cuts = new Map<string, Stretch[]>();
+    const cuts = new Map<string, ByteRange[]>();
     let count = 0;
     const compact = (): void => {
       const run = this.sort(count, prefix);
@@ -116,9 +116,9 @@ export class EntrySorter {
     }
     compact();
     if (cuts.size === 0) yield this.run(count, prefix);
-    for (const [longer, stretches] of cuts) {
+    for (const [longer, ranges] of cuts) {
       yield* this.runs(
-        stretches.map((stretch) => (room) => spool.read(stretch, room).length / ENTRY_BYTES),
+        ranges.map((range) => (target) => spool.read(range, target).length / ENTRY_BYTES),
         longer,
       );
     }
@@ -139,15 +139,15 @@ export class EntrySorter {
     return this.run(left, prefix);
   }
 
-  private spill(run: Run, spool: Spool, cuts: Map<string, Stretch[]>): void {
+  private spill(run: Run, spool: Spool, cuts: Map<string, ByteRange[]>): void {
     let parts = [run];
     for (let bit = 0; bit < CUT_BITS; bit++) parts = parts.flatMap((part) => part.halves());
     for (const { prefix, words } of parts) {
-      const stretches = cuts.get(prefix) ?? [];
+      const ranges = cuts.get(prefix) ?? [];
       const bytes = new Uint8Array(words.buffer, words.byteOffset, words.byteLength);
       for (let at = 0; at < bytes.length; at += FILL_ENTRIES * ENTRY_BYTES)
-        stretches.push(spool.add(bytes.subarray(at, at + FILL_ENTRIES * ENTRY_BYTES)));
-      cuts.set(prefix, stretches);
+        ranges.push(spool.add(bytes.subarray(at, at + FILL_ENTRIES * ENTRY_BYTES)));
+      cuts.set(prefix, ranges);
     }
   }
 }

@@ -1,7 +1,8 @@
-import type { Kernel } from '../../../wasm/memory';
 import { MAX_RIBBON_CLASSES } from '../../../base/limits';
 import { compareText } from '../../../base/text';
-import { ENTRY_BYTES, ENTRY_WORDS, type Run } from './entries';
+import { ENTRY_BYTES } from '../../../wasm/constants';
+import type { Kernel } from '../../../wasm/memory';
+import { ENTRY_WORDS, type Run } from './entries';
 
 /** The classes that some keys of a shard are in. */
 export interface Label {
@@ -34,12 +35,12 @@ export class Labeller {
   /** `room` takes the keys, and `names` grows as classes are met. */
   constructor(
     private readonly kernel: Kernel,
-    private readonly room: Uint32Array,
+    private readonly target: Uint32Array,
     private readonly names: readonly string[],
   ) {
     const { buffer, byteOffset } = kernel.bytes(16 * MAX_RIBBON_CLASSES);
     this.tallies = new Float64Array(buffer, byteOffset, 2 * MAX_RIBBON_CLASSES);
-    this.places = kernel.words(MAX_RIBBON_CLASSES + room.length / 4);
+    this.places = kernel.words(MAX_RIBBON_CLASSES + target.length / 4);
   }
 
   /** Labels come by name or, with `byFrequency`, commonest first. */
@@ -71,7 +72,7 @@ export class Labeller {
 
   /** The labels that it returns are those of several classes. */
   private takeKeys(run: Run): { keys: Uint32Array; labels: Numbered[]; sharedRows: number } {
-    const { room, tallies, names } = this;
+    const { target, tallies, names } = this;
     const { byteOffset: start, byteLength } = run.words;
     const mixed = new Map<string, Numbered>();
     let [entry, key, sharedRows] = [0, 0, 0];
@@ -79,14 +80,14 @@ export class Labeller {
       const lone = this.kernel.calls.takeLoneKeys(
         start + entry * ENTRY_BYTES,
         start + byteLength,
-        room.byteOffset + 16 * key,
+        target.byteOffset + 16 * key,
         tallies.byteOffset,
       );
       [entry, key] = [entry + lone, key + lone];
       if (entry === run.count) break;
 
       for (let word = 0; word < 3; word++)
-        room[4 * key + word] = run.words[entry * ENTRY_WORDS + word];
+        target[4 * key + word] = run.words[entry * ENTRY_WORDS + word];
       const classes: number[] = [];
       for (const end = run.keyEnd(entry); entry < end; entry++) {
         classes.push(run.classAt(entry));
@@ -100,8 +101,8 @@ export class Labeller {
         mixed.set(text, (label = { number: MAX_RIBBON_CLASSES + mixed.size, classes, keys: 0 }));
       }
       label.keys++;
-      room[4 * key++ + 3] = label.number;
+      target[4 * key++ + 3] = label.number;
     }
-    return { keys: room.subarray(0, 4 * key), labels: [...mixed.values()], sharedRows };
+    return { keys: target.subarray(0, 4 * key), labels: [...mixed.values()], sharedRows };
   }
 }

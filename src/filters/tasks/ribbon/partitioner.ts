@@ -1,48 +1,47 @@
-import { hex64 } from '../../../base/bytes';
 import { randomBytes } from 'node:crypto';
+import { hex64 } from '../../../base/bytes';
 import { MAX_RIBBON_CLASSES } from '../../../base/limits';
 import { stdout } from '../../../base/writer';
-import { underEngine } from '../../../streaming/report';
-import type { TableFlags } from '../../../streaming/sources';
 import type { RowList } from '../../../sets/keys/batch';
-import type { ClassOptions } from '../../flags';
-import { HASHING } from '../../../sets/ribbon/prober';
 import { ribbonKeyEncoding } from '../../../sets/ribbon/set';
 import { joinNames, partitionName, PARTITIONS } from '../../../sets/ribbon/shard';
+import { underEngine } from '../../../streaming/report';
+import type { TableFlags } from '../../../streaming/sources';
+import { CLASS_MARK_BYTES, PARTITION_STRIDE } from '../../../wasm/constants';
+import type { ClassOptions } from '../../flags';
 import { ClassNames } from '../../rows/classes';
 import { adding, scanInput } from '../../rows/keyed-input';
-import { Scanner } from '../../rows/key-reader';
-import { KIND, MAPPER_ID_LETTERS, type Opening, type Order } from './lines';
+import { TableBatch } from '../../rows/table-batch';
+import { KIND, MAPPER_ID_LETTERS, type MapperSummary, type RibbonTask } from './lines';
 
-/** As in src/wasm/kernel/ribbon/records.ts. */
-const [PAGE_STRIDE, MARK_WORDS] = [65536 + 64, 8];
+const MARK_WORDS = CLASS_MARK_BYTES / 4;
 const CLASSES_PER_LINE = 1000;
 /** The text, the hashes and the pages' ends then all stay in cache. */
 const BATCH_ROWS = 2 ** 13;
 
 class Partitioner {
-  readonly scanner = new Scanner({
-    specs: [HASHING],
+  readonly batch = new TableBatch({
     rows: BATCH_ROWS,
-    extraBytes: (PARTITIONS + 3) * PAGE_STRIDE + 4 * MARK_WORDS * MAX_RIBBON_CLASSES,
+    extraBytes: (PARTITIONS + 3) * PARTITION_STRIDE + 4 * MARK_WORDS * MAX_RIBBON_CLASSES,
   });
   readonly classes = new ClassNames(MAX_RIBBON_CLASSES);
-  private readonly kernel = this.scanner.kernel;
-  private readonly pages = this.kernel.bytes(PARTITIONS * PAGE_STRIDE);
+  private readonly kernel = this.batch.kernel;
+  private readonly pages = this.kernel.bytes(PARTITIONS * PARTITION_STRIDE);
   private readonly fills = this.kernel.words(PARTITIONS);
   private readonly marks = this.kernel.words(MARK_WORDS * MAX_RIBBON_CLASSES);
-  private readonly line = this.kernel.bytes(2 * PAGE_STRIDE);
+  private readonly line = this.kernel.bytes(2 * PARTITION_STRIDE);
   private readonly sent = new Array<number>(PARTITIONS).fill(0);
   private readonly id = randomBytes(MAPPER_ID_LETTERS / 2).toString('hex');
 
   add(rows: RowList): void {
     const { calls } = this.kernel;
     const [pages, fills, marks] = [this.pages, this.fills, this.marks].map((at) => at.byteOffset);
-    this.scanner.digests(HASHING);
+    const hashes = this.batch.murmur128().byteOffset;
     for (let done = 0; done < rows.length; done += calls.partitionedKeys()) {
       const full = calls.partitionKeys(
         rows.byteOffset + 4 * done,
         rows.length - done,
+        hashes,
         pages,
         fills,
         marks,
@@ -51,12 +50,12 @@ class Partitioner {
     }
   }
 
-  end(order: Order): void {
+  end(task: RibbonTask): void {
     const digest = hex64(this.digest());
     for (let partition = 0; partition < PARTITIONS; partition++) {
       if (this.fills[partition] > 0) this.sendPage(partition);
-      const opening: Opening = { order, digest, bytes: this.sent[partition] };
-      stdout.line(this.start(partition, KIND.opening) + JSON.stringify(opening));
+      const summary: MapperSummary = { order: task, digest, bytes: this.sent[partition] };
+      stdout.line(this.start(partition, KIND.summary) + JSON.stringify(summary));
       this.sendClasses(partition);
     }
   }
@@ -67,7 +66,7 @@ class Partitioner {
 
   private sendPage(partition: number): void {
     const { line, kernel } = this;
-    const from = this.pages.byteOffset + partition * PAGE_STRIDE;
+    const from = this.pages.byteOffset + partition * PARTITION_STRIDE;
     const to = from + this.fills[partition];
     this.sent[partition] += to - from;
     this.fills[partition] = 0;
@@ -111,17 +110,17 @@ class Partitioner {
  */
 export async function partitionRows(
   flags: TableFlags & ClassOptions,
-  order: Order,
+  task: RibbonTask,
   share = 1,
 ): Promise<void> {
   const partitioner = new Partitioner();
-  const { scanner, classes } = partitioner;
+  const { batch, classes } = partitioner;
   await scanInput(
     flags,
-    scanner,
-    adding(ribbonKeyEncoding(order)),
+    batch,
+    adding(ribbonKeyEncoding(task)),
     (name) => classes.idOf(name),
-    () => partitioner.add(share < 1 ? scanner.sample(share, order.seed) : scanner.all()),
+    () => partitioner.add(share < 1 ? batch.sample(share, task.seed) : batch.all()),
   );
-  partitioner.end(order);
+  partitioner.end(task);
 }

@@ -1,10 +1,9 @@
 import { ensure } from '../../../base/errors';
 import { MIB } from '../../../base/limits';
 import { escapeField } from '../../../base/text';
-import type { RibbonSet } from '../../../sets/ribbon/set';
+import type { Ribbon } from '../../../sets/ribbon/set';
 import { requireRibbon } from '../../../sets/store/ribbon';
-import { MULTIPOSITIVE_KEY, ROWS_KEY } from '../../scores';
-import type { Sums } from '../sums';
+import { MULTIPOSITIVE_KEY, ROWS_KEY, type Sums } from '../../scores';
 import { ENTRY_WORDS, HIGH, LOW, MORE, type Run } from './entries';
 import { ShuffleReader } from './shuffle-reader';
 
@@ -25,7 +24,7 @@ class Scorer {
   private multipositive = 0;
 
   constructor(
-    private readonly set: RibbonSet,
+    private readonly set: Ribbon,
     private readonly names: readonly string[],
   ) {
     this.scores = new Map(set.classes.map((name) => [name, { tp: 0, fp: 0, fn: 0 }]));
@@ -58,16 +57,16 @@ class Scorer {
       hashes[at++] = run.words[entry * ENTRY_WORDS + MORE];
       hashes[at++] = partition << 25;
     }
-    for (const claims of this.set.classesOf(hashes.subarray(0, at))) {
+    for (const claims of this.set.classesOfHashes(hashes.subarray(0, at))) {
       const end = run.keyEnd(first);
-      this.judge(run, first, end, claims);
+      this.scoreKey(run, first, end, claims);
       first = end;
     }
     return first;
   }
 
   /** A claim is false only if no row gives the key that class. */
-  private judge(run: Run, first: number, end: number, claims: readonly string[]): void {
+  private scoreKey(run: Run, first: number, end: number, claims: readonly string[]): void {
     const { names } = this;
     const isPlain = end === first + 1 && claims.length === 1;
     const unmet = isPlain && claims[0] === names[run.classAt(first)] ? undefined : new Set(claims);
@@ -92,12 +91,12 @@ class Scorer {
 export function scoreRibbon(chunks: Iterable<Buffer>): Sums {
   const shuffle = new ShuffleReader(0);
   let scorer: Scorer | undefined;
-  for (const { partition, order, runs } of shuffle.partitions(chunks)) {
+  for (const { partition, task, runs } of shuffle.partitions(chunks)) {
     ensure(
-      order.filters !== undefined,
+      task.filters !== undefined,
       'these lines are from the build mapper, and this is the test reducer',
     );
-    scorer ??= new Scorer(requireRibbon(order.filters, CACHE_BYTES), shuffle.classes.names);
+    scorer ??= new Scorer(requireRibbon(task.filters, CACHE_BYTES), shuffle.classes.names);
     for (const run of runs) scorer.add(partition, run);
   }
   return scorer?.sums() ?? [];

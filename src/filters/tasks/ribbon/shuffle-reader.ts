@@ -1,26 +1,28 @@
 import { hex64 } from '../../../base/bytes';
 import { BloomstreamError, ensure } from '../../../base/errors';
-import { Kernel } from '../../../wasm/memory';
+import { parseObject } from '../../../base/json';
 import { MAX_RIBBON_CLASSES, MIB } from '../../../base/limits';
 import { byteLines } from '../../../base/lines';
-import { Spool, type Stretch } from '../../../base/spool';
+import { Spool, type ByteRange } from '../../../base/spool';
 import { CONTROL, quote } from '../../../base/text';
 import { stdout } from '../../../base/writer';
+import { splitNames } from '../../../sets/ribbon/shard';
 import { withoutAddedTab } from '../../../streaming/stdin';
-import { partitionOf, splitNames } from '../../../sets/ribbon/shard';
+import { ENTRY_BYTES, PARTITION_PAGE_BYTES } from '../../../wasm/constants';
+import { Kernel } from '../../../wasm/memory';
 import { ClassNames } from '../../rows/classes';
-import { ENTRY_BYTES, EntrySorter, type Fill, type Run } from './entries';
-import { isRibbonLine, KIND, REST_AT, type Opening, type Order } from './lines';
+import { EntrySorter, type Fill, type Run } from './entries';
+import { KIND, parseLineHead, REST_AT, type MapperSummary, type RibbonTask } from './lines';
 
 /** A mapper's page, were all of its bytes escaped. */
-const PAGE_BYTES = 2 * 65536;
+const PAGE_BYTES = 2 * PARTITION_PAGE_BYTES;
 const HELD_BYTES = 16 * MIB;
 const LOST = "a mapper's lines are damaged or missing; pass all of them through one `sort`";
 
 /** All that one mapper sent to the partition at hand. */
 interface MapOutput {
-  opening?: Opening;
-  pages: Stretch[];
+  summary?: MapperSummary;
+  pages: ByteRange[];
   bytes: number;
   /** Its numbers for classes, and ours. */
   theirs: number[];
@@ -29,7 +31,7 @@ interface MapOutput {
 
 export interface Partition {
   partition: number;
-  order: Order;
+  task: RibbonTask;
   build: string;
   runs: Iterable<Run>;
 }
@@ -55,7 +57,7 @@ export class ShuffleReader {
     this.classIds = this.kernel.words(MAX_RIBBON_CLASSES).fill(-1);
   }
 
-  /** Notes among the lines are passed on. */
+  /** Control records among the lines are passed on. */
   *partitions(chunks: Iterable<Buffer>): Generator<Partition> {
     const seen = new Set<number>();
     let current = -1;
@@ -63,13 +65,12 @@ export class ShuffleReader {
       const start = line.toString('latin1', 0, REST_AT);
       if (start.startsWith(CONTROL)) stdout.line(withoutAddedTab(line.toString()));
       if (start.startsWith(CONTROL) || start === '') continue;
-      const [name, kind, mapper] = start.split('\t');
-      const partition = partitionOf(name);
-      if (partition < 0 || !isRibbonLine(start)) {
+      const head = parseLineHead(start);
+      if (!head)
         throw new BloomstreamError(
           `${quote(start)} stands among a ribbon mapper's lines; were all mappers given the same flags?`,
         );
-      }
+      const { partition, kind, mapper } = head;
       if (partition !== current) {
         ensure(!seen.has(partition), 'the lines are not sorted; put `sort` before this reducer');
         if (current >= 0) yield* this.close(current);
@@ -83,7 +84,7 @@ export class ShuffleReader {
   private take(kind: string, name: string, rest: Buffer): void {
     const mapper = this.mappers.get(name) ?? { pages: [], bytes: 0, theirs: [], ours: [] };
     this.mappers.set(name, mapper);
-    if (kind === KIND.opening) mapper.opening = JSON.parse(rest.toString()) as Opening;
+    if (kind === KIND.summary) mapper.summary = parseObject(rest.toString());
     else if (kind === KIND.classes) {
       const [ids, names] = rest.toString().split('\t');
       for (const id of ids.split(',')) mapper.theirs.push(Number(id));
@@ -105,15 +106,15 @@ export class ShuffleReader {
   }
 
   private *close(partition: number): Generator<Partition> {
-    const openings = [...this.mappers.values()].map(({ opening, bytes }) => {
-      ensure(opening?.bytes === bytes, LOST);
-      return opening;
+    const summaries = [...this.mappers.values()].map(({ summary, bytes }) => {
+      ensure(summary?.bytes === bytes, LOST);
+      return summary;
     });
-    const { order } = openings[0];
-    const agree = openings.every((each) => JSON.stringify(each.order) === JSON.stringify(order));
+    const task = summaries[0].order;
+    const agree = summaries.every((each) => JSON.stringify(each.order) === JSON.stringify(task));
     ensure(agree, 'the mappers were given different flags');
-    const build = openings.reduce((total, { digest }) => total + BigInt(`0x${digest}`), 0n);
-    yield { partition, order, build: hex64(build), runs: this.sorter.runs(this.fills()) };
+    const build = summaries.reduce((total, { digest }) => total + BigInt(`0x${digest}`), 0n);
+    yield { partition, task, build: hex64(build), runs: this.sorter.runs(this.fills()) };
     this.mappers.clear();
     this.spool.clear();
   }
@@ -122,17 +123,17 @@ export class ShuffleReader {
     const { classIds, page } = this;
     for (const { pages, theirs, ours } of this.mappers.values()) {
       theirs.forEach((id, i) => (classIds[id] = ours[i]));
-      for (const stretch of pages) {
-        yield (room) => {
+      for (const range of pages) {
+        yield (target) => {
           const end = this.kernel.calls.unpackRecords(
             page.byteOffset,
-            page.byteOffset + this.spool.read(stretch, page).length,
+            page.byteOffset + this.spool.read(range, page).length,
             classIds.byteOffset,
             classIds.length,
-            room.byteOffset,
+            target.byteOffset,
           );
           ensure(end > 0, LOST);
-          return (end - room.byteOffset) / ENTRY_BYTES;
+          return (end - target.byteOffset) / ENTRY_BYTES;
         };
       }
       for (const id of theirs) classIds[id] = -1;

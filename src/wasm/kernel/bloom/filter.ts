@@ -1,9 +1,10 @@
 // Work on lists of rows: arrays of u32 row numbers. A list may be narrowed in place.
+import { Scheme } from '../../constants';
+import { murmur3Pair, murmur3Wide, xxh64 } from '../hashes';
+import { at, bits, digests, k, keyLengths, keyStarts, put, scheme, stride } from '../state';
 import { blockedAdd, blockedProbe } from './blocked';
 import { classicAdd, classicProbe } from './classic';
-import { murmur3Pair } from '../hashes';
-import { digestKey, position, Scheme } from './schemes';
-import { at, bits, digests, k, keyLengths, keyStarts, put, scheme, stride } from '../state';
+import { digestKey, position } from './schemes';
 
 export function digest(rows: usize, count: u32): void {
   for (let i: u32 = 0; i < count; i++) {
@@ -58,4 +59,15 @@ export function sample(rows: usize, count: u32, share: f64, seed: u32, passed: u
     if (<f64>hash < share * 4294967296) put(passed, kept++, row);
   }
   return kept;
+}
+
+/** Writes each row's MurmurHash3 x64_128. */
+export function murmurKeys(count: u32, to: usize): void {
+  for (let row: u32 = 0; row < count; row++)
+    murmur3Wide(at(keyStarts, row), at(keyLengths, row), to + (row << 4));
+}
+
+export function xxhKeys(count: u32, to: usize): void {
+  for (let row: u32 = 0; row < count; row++)
+    store<u64>(to + (row << 3), xxh64(at(keyStarts, row), at(keyLengths, row)));
 }

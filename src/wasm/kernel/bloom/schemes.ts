@@ -1,21 +1,9 @@
 // How each format turns a key into a digest, and a digest into bit positions.
-import { blockedPosition } from './blocked';
-import { classicDigest, classicPosition } from './classic';
+import { Scheme } from '../../constants';
 import { hadoopMurmur2, jenkins, murmur3Wide, sparkMurmur3, xxh64 } from '../hashes';
 import { at, k, m, put, scheme, seeds } from '../state';
-
-/** In the order of SCHEMES in src/sets/formats/format.ts. */
-export enum Scheme {
-  Classic,
-  Blocked,
-  SparkV1,
-  SparkV2,
-  Guava32,
-  Guava64,
-  HadoopJenkins,
-  HadoopMurmur,
-  Mmh2,
-}
+import { blockedPosition } from './blocked';
+import { classicDigest, classicPosition } from './classic';
 
 export function digestKey(key: usize, length: u32, out: usize): void {
   switch (scheme) {

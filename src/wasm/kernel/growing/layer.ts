@@ -1,5 +1,6 @@
 // One layer of a growing filter; docs/dedupe.md has the layout. Keys are 16-byte hashes, and each
 // has a flag: a byte that stays 1 for as long as the key counts as new.
+import { UNDO_RECORD_BYTES } from '../../constants';
 import { finish64 } from '../hashes';
 import { hoisted } from '../tile';
 
@@ -9,8 +10,6 @@ const FETCHED: usize = 1024;
 /** A visit is a part's hash of a key, and the address of the block that it picks. */
 const VISITS: usize = FETCHED + 64;
 const VISIT: usize = 16;
-/** The journal keeps a block as it was, and then its address. */
-const RECORD: usize = 48;
 
 let bits: usize = 0;
 let blocks: u32 = 0;
@@ -80,10 +79,10 @@ export function probeLayer(keys: usize, count: u32, flags: usize): void {
   }
 }
 
-let journalEnd: usize = 0;
+let undoEnd: usize = 0;
 
 /** Adds the flagged keys in order, and clears the flags of those that it held. Counts the others. */
-export function insert(keys: usize, count: u32, flags: usize, journal: usize): u32 {
+export function insertInLayer(keys: usize, count: u32, flags: usize, undoLog: usize): u32 {
   const byteStarts = hoisted(i32x4.splat(0x18100800));
   const powers = hoisted(i32x4(0x08040201, 0x80402010, 0, 0));
   const five = hoisted(i8x16.splat(31));
@@ -94,26 +93,26 @@ export function insert(keys: usize, count: u32, flags: usize, journal: usize): u
     for (let nth: u32 = 0; nth < size; nth++) {
       if (load<u8>(flags + done + nth) == 0) continue;
       let isNew: u32 = 0;
-      for (let part: u32 = 0; part < parts; part++, journal += RECORD) {
+      for (let part: u32 = 0; part < parts; part++, undoLog += UNDO_RECORD_BYTES) {
         const visit = VISITS + (nth * parts + part) * VISIT;
         const block = load<u32>(visit, 8);
-        v128.store(journal, v128.load(block));
-        v128.store(journal, v128.load(block, 16), 16);
-        store<u32>(journal, block, 32);
+        v128.store(undoLog, v128.load(block));
+        v128.store(undoLog, v128.load(block, 16), 16);
+        store<u32>(undoLog, block, 32);
         isNew |= lacks(visit, true, byteStarts, powers, five);
       }
       store<u8>(flags + done + nth, isNew);
       inserted += isNew;
     }
   }
-  journalEnd = journal;
+  undoEnd = undoLog;
   return inserted;
 }
 
 /** Puts the bits back as they were before the last `admit`. */
-export function undoInsert(journal: usize): void {
-  while (journalEnd > journal) {
-    journalEnd -= RECORD;
-    memory.copy(load<u32>(journalEnd, 32), journalEnd, 32);
+export function undoInsert(undoLog: usize): void {
+  while (undoEnd > undoLog) {
+    undoEnd -= UNDO_RECORD_BYTES;
+    memory.copy(load<u32>(undoEnd, 32), undoEnd, 32);
   }
 }

@@ -1,24 +1,20 @@
-// Whole lines as keys. Both functions may read, and `copyLines` may write, 16 bytes past the end.
+// Whole lines as keys.
+import { LF } from '../../../base/ascii';
 import { murmur3Wide } from '../hashes';
+import { nextLine } from '../lines';
 import { at, put } from '../state';
-
-const LF: u8 = 10;
 
 /**
  * Writes the hash and the start of up to `capacity` lines, and after them the start of the next.
  * Returns their number. The text must end with a line end.
  */
 export function hashLines(line: usize, end: usize, capacity: u32, out: usize, starts: usize): u32 {
-  const ends = i8x16.splat(LF);
   let count: u32 = 0;
   for (; line < end && count < capacity; count++) {
-    let next = line;
-    let found = i8x16.bitmask(i8x16.eq(v128.load(next), ends));
-    while (found == 0) found = i8x16.bitmask(i8x16.eq(v128.load((next += 16)), ends));
-    next += ctz(found);
-    murmur3Wide(line, <u32>(next - line), out + (count << 4));
+    const next = inline.always(nextLine(line));
+    murmur3Wide(line, <u32>(next - line - 1), out + (count << 4));
     put(starts, count, <u32>line);
-    line = next + 1;
+    line = next;
   }
   put(starts, count, <u32>line);
   return count;

@@ -1,10 +1,19 @@
 // Joins tagged lines that come sorted by key and side. A key's held lines stay where they are.
-import { copyBytes, fieldEnd, isSame, LF, nextLine, TAB } from '../lines';
-import { heldAlone, heldMet, isNull, increment, pair, streamedAlone, streamedMet } from './results';
-import { JoinCounter, writeRow } from './results';
+import { LF, TAB } from '../../../base/ascii';
+import { JoinCounter } from '../../constants';
+import { CONTROL_START, copyBytes, fieldEnd, isSame, nextLine } from '../lines';
+import {
+  heldAlone,
+  heldMet,
+  increment,
+  isNull,
+  pair,
+  streamedAlone,
+  streamedMet,
+  writeRow,
+} from './results';
 
 const HELD: u8 = 48;
-const CONTROL: u16 = 0x235c;
 
 /** The present key's held lines, and whether a streamed line has met them. */
 let first: usize = 0;
@@ -73,7 +82,7 @@ export function joinGroups(to: usize, enough: usize, isFinal: bool): usize {
     const matches = first < last && isSame(line, length, first);
     if (!matches && (to = inline.always(endGroup(to, enough))) >= enough) break;
 
-    if (load<u16>(line) == CONTROL) {
+    if (load<u16>(line) == CONTROL_START) {
       copyBytes(to, line, next - line);
       to += next - line;
       // Hadoop adds a tab to a line that is all key.

@@ -1,23 +1,8 @@
 // Writes a join's rows. A layout says how: it is a list of pieces, each of three u32, which are
 // a side, the number of its values to pass over, and the number to take, or 0 for the rest.
-import { copyBytes, keyEnd, LF, TAB } from '../lines';
-
-const NULL: u16 = 0x4e5c;
-
-const enum Side {
-  End,
-  Streamed,
-  Held,
-  Null,
-}
-
-export const enum JoinCounter {
-  Rows,
-  Matched,
-  Unmatched,
-  TooLong,
-  Unsorted,
-}
+import { LF, TAB } from '../../../base/ascii';
+import { JoinCounter, JoinInput } from '../../constants';
+import { copyBytes, keyEnd, NULL_FIELD } from '../lines';
 
 /** Five u32, in the kernel's own page. */
 const COUNTERS: usize = 256;
@@ -57,7 +42,7 @@ export function takeJoinCounter(counter: JoinCounter): u32 {
 }
 
 export function isNull(key: usize, length: u32): bool {
-  return length == 2 && load<u16>(key) == NULL;
+  return length == 2 && load<u16>(key) == NULL_FIELD;
 }
 
 /** Writes one row from tagged lines, each given by the end of its key and the start of the next. */
@@ -69,13 +54,13 @@ export function writeRow(
   held: usize,
   afterHeld: usize,
 ): usize {
-  for (let side: u32; (side = load<u32>(layout)) != Side.End; layout += 12) {
-    if (side == Side.Null) {
-      store<u16>(to, NULL);
+  for (let side: u32; (side = load<u32>(layout)) != JoinInput.End; layout += 12) {
+    if (side == JoinInput.Null) {
+      store<u16>(to, NULL_FIELD);
       to += 2;
     } else {
-      let end = (side == Side.Held ? afterHeld : afterStreamed) - 1;
-      let from = min((side == Side.Held ? held : streamed) + 3, end);
+      let end = (side == JoinInput.Held ? afterHeld : afterStreamed) - 1;
+      let from = min((side == JoinInput.Held ? held : streamed) + 3, end);
       if (load<u32>(layout, 4) != 0) from = min(keyEnd(from, load<u32>(layout, 4)) + 1, end);
       if (load<u32>(layout, 8) != 0) end = keyEnd(from, load<u32>(layout, 8));
       if (to + (end - from) > limit) increment(JoinCounter.TooLong, 1);

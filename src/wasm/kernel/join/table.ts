@@ -1,18 +1,12 @@
 // Lines held for look-up by their keys. A bucket has 16 slots, each a byte of a key's hash among the
 // tags, and the address of the key's last line. The u32 before a line is the address of the one before.
+import { LF } from '../../../base/ascii';
+import { JoinCounter, Match } from '../../constants';
 import { loadShort } from '../hashes';
-import { copyBytes, fieldEnd, isSame, keyEnd, LF, nextLine } from '../lines';
+import { copyBytes, fieldEnd, isSame, keyEnd, nextLine } from '../lines';
 import { at, put } from '../state';
 import { ADDRESSES, FIRSTS, ROWS, SECONDS, SHIFTS, WORDS } from '../tile';
-import {
-  isNull,
-  increment,
-  pair,
-  streamedAlone,
-  streamedMet,
-  JoinCounter,
-  writeRow,
-} from './results';
+import { increment, isNull, pair, streamedAlone, streamedMet, writeRow } from './results';
 
 /** Lines are looked up so many at a time, so that their cache misses overlap. */
 const TILE: u32 = 256;
@@ -22,18 +16,6 @@ const KEY_LENGTHS = FIRSTS;
 const BUCKETS = SECONDS;
 const TAGS = SHIFTS;
 const MARKED: u32 = 0x80000000;
-
-/** Which lines `matchLines` passes on. */
-const enum Match {
-  /** None; it holds them all. */
-  Hold,
-  /** Those of a new key. It holds those keys while it has room. */
-  New,
-  Known,
-  Unknown,
-  /** The first line of each known key. */
-  FirstKnown,
-}
 
 let tags: usize = 0;
 let slots: usize = 0;

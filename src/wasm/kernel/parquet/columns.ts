@@ -1,18 +1,9 @@
 // The way from tidy lines to Parquet's columns: cells of text, their types, and their stored form.
+import { BACKSLASH, LF } from '../../../base/ascii';
+import { BOOLEAN, DICTIONARY_BITS, DOUBLE, INT32, INT64, PAST_DOUBLES } from '../../constants';
 import { xxh64 } from '../hashes';
-import { at, put } from '../state';
-import { setCell } from './encodings';
-
-const LF: u8 = 10;
-const BACKSLASH: u8 = 92;
-
-/** What a value's text may be stored as; bits, as in src/parquet/calls.ts. */
-const INT32: u32 = 1;
-const INT64: u32 = 2;
-const DOUBLE: u32 = 4;
-const BOOLEAN: u32 = 8;
-/** With INT64: a double would lose digits of it. */
-const PAST_DOUBLES: u32 = 16;
+import { NULL_FIELD } from '../lines';
+import { at, put, setCell } from '../state';
 
 /** Where the last call of `splitLines` stopped reading. */
 let splitEnd: usize = 0;
@@ -56,7 +47,7 @@ export function keepPresent(cells: usize, count: u32, emptyToo: bool, levels: us
   for (let row: u32 = 0; row < count; row++) {
     const cell = cells + (row << 3);
     const length = load<u32>(cell, 4);
-    const isNull = length == 2 ? load<u16>(load<u32>(cell)) == 0x4e5c : length == 0 && emptyToo;
+    const isNull = length == 2 ? load<u16>(load<u32>(cell)) == NULL_FIELD : length == 0 && emptyToo;
     put(levels, row, <u32>!isNull);
     store<u64>(cells + (kept << 3), load<u64>(cell));
     kept += <u32>!isNull;
@@ -158,7 +149,6 @@ export function storeTexts(cells: usize, count: u32, to: usize): usize {
   return to;
 }
 
-const SLOT_BITS: u32 = 16;
 /** If nearly all of so many values differ, a dictionary will not pay. */
 const TRIAL: u32 = 4096;
 
@@ -174,7 +164,7 @@ export function findEntries(
   entries: usize,
   indexes: usize,
 ): u32 {
-  memory.fill(table, 0, 4 << SLOT_BITS);
+  memory.fill(table, 0, 4 << DICTIONARY_BITS);
   let found: u32 = 0;
   for (let i: u32 = 0; i < count; i++, cells += 8) {
     const text = load<u32>(cells);
@@ -183,8 +173,8 @@ export function findEntries(
     const mask = isShort ? ~(u64.MAX_VALUE << (length << 3)) : u64.MAX_VALUE;
     const head = load<u64>(text) & mask;
     const hash = isShort ? (head + length) * 0x9e3779b97f4a7c15 : xxh64(text, length);
-    let slot = <u32>(hash >> (64 - SLOT_BITS));
-    for (; at(table, slot) != 0; slot = (slot + 1) & ((1 << SLOT_BITS) - 1)) {
+    let slot = <u32>(hash >> (64 - DICTIONARY_BITS));
+    for (; at(table, slot) != 0; slot = (slot + 1) & ((1 << DICTIONARY_BITS) - 1)) {
       const entry = entries + ((at(table, slot) - 1) << 3);
       if (load<u32>(entry, 4) != length || (load<u64>(load<u32>(entry)) & mask) != head) continue;
       if (isShort || memory.compare(load<u32>(entry), text, length) == 0) break;

@@ -1,13 +1,8 @@
 // Parquet's encodings of levels and values. Whatever the encoding, values end up as cells: pairs
 // of u32, the address and the length of a value's bytes. A result of 0 or false means damage.
-import { at } from '../state';
 import { bitsAt, readVarint, unpackBits, varintEnd } from '../bits';
 import { copy } from '../copy';
-
-export function setCell(cell: usize, address: usize, length: usize): void {
-  store<u32>(cell, address);
-  store<u32>(cell, length, 4);
-}
+import { at, setCell } from '../state';
 
 /** Runs of one value and runs of packed values, to u32. */
 export function unpackRuns(from: usize, end: usize, width: u32, to: usize, count: u32): bool {

@@ -1,22 +1,7 @@
 // Turns cells of stored values into cells of text, for the common types and their usual values.
 // The others are listed for src/parquet/values.ts, which has the last word on all of them.
-import { put } from '../state';
-import { setCell } from './encodings';
-
-/** As in src/parquet/calls.ts. */
-enum Look {
-  Text,
-  Ascii,
-  Hex,
-  Uuid,
-  Signed,
-  Unsigned,
-  Real,
-  Boolean,
-  Date,
-  Timestamp,
-  UtcTimestamp,
-}
+import { Rendering } from '../../constants';
+import { put, setCell } from '../state';
 
 /** Whether text needs no escape and, under `ascii`, has no byte above 127. */
 function isPlain(from: usize, length: usize, ascii: bool): bool {
@@ -119,26 +104,32 @@ function writeTimestamp(to: usize, units: i64, digits: u32, isUtc: bool): usize 
 }
 
 /** Returns where the text ends, or 0 to leave the value. */
-function writeValue(to: usize, from: usize, length: usize, look: Look, digits: u32): usize {
+function writeValue(
+  to: usize,
+  from: usize,
+  length: usize,
+  rendering: Rendering,
+  digits: u32,
+): usize {
   const isWide = length == 8;
   const signed = isWide ? load<i64>(from) : <i64>load<i32>(from);
-  switch (look) {
-    case Look.Signed:
+  switch (rendering) {
+    case Rendering.Signed:
       return writeDecimal(to, signed < 0, <u64>abs(signed), digits);
-    case Look.Unsigned:
+    case Rendering.Unsigned:
       return writeDecimal(to, false, isWide ? <u64>signed : <u64>load<u32>(from), 0);
-    case Look.Real:
+    case Rendering.Real:
       return writeReal(to, isWide ? load<f64>(from) : <f64>load<f32>(from), !isWide);
-    case Look.Boolean:
+    case Rendering.Boolean:
       store<u64>(to, signed != 0 ? 0x65757274 : 0x65736c6166);
       return to + (signed != 0 ? 4 : 5);
-    case Look.Date:
+    case Rendering.Date:
       return writeDate(to, signed);
-    case Look.Timestamp:
-    case Look.UtcTimestamp:
-      return writeTimestamp(to, signed, digits, look == Look.UtcTimestamp);
+    case Rendering.Timestamp:
+    case Rendering.UtcTimestamp:
+      return writeTimestamp(to, signed, digits, rendering == Rendering.UtcTimestamp);
     default:
-      return writeHex(to, from, length, look == Look.Uuid);
+      return writeHex(to, from, length, rendering == Rendering.Uuid);
   }
 }
 
@@ -146,15 +137,16 @@ function writeValue(to: usize, from: usize, length: usize, look: Look, digits: u
 export function renderCells(
   cells: usize,
   count: u32,
-  look: Look,
+  rendering: Rendering,
   digits: u32,
   to: usize,
   others: usize,
 ): u32 {
-  if (look <= Look.Ascii) return listSpecial(cells, count, look == Look.Ascii, others);
+  if (rendering <= Rendering.Ascii)
+    return listSpecial(cells, count, rendering == Rendering.Ascii, others);
   let listed: u32 = 0;
   for (let i: u32 = 0; i < count; i++, cells += 8) {
-    const end = writeValue(to, load<u32>(cells), load<u32>(cells, 4), look, digits);
+    const end = writeValue(to, load<u32>(cells), load<u32>(cells, 4), rendering, digits);
     if (end == 0) put(others, listed++, i);
     else {
       setCell(cells, to, end - to);

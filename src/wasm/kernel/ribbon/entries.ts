@@ -1,7 +1,7 @@
-// An entry is a key in a class: u64 hash, u32 more hash, u32 class, f64 rows.
+// Sorts the entries of a ribbon build.
+import { ENTRY_BYTES } from '../../constants';
 import { at, put } from '../state';
 
-export const ENTRY: usize = 24;
 /** A longer run of entries is worth more than an insertion sort. */
 const SHORT_RUN: u32 = 24;
 
@@ -29,24 +29,24 @@ function swap(one: usize, other: usize): void {
 
 /** Three-way quicksort, down to short runs. Repeats, which make runs long, cost it one pass. */
 function roughSort(from: usize, to: usize): void {
-  for (let luck: u32 = 1; to - from > SHORT_RUN * ENTRY;) {
-    luck = luck * 0x9e3779b1 + <u32>to;
-    const pivot = from + ((luck >> 8) % ((to - from) / ENTRY)) * ENTRY;
+  for (let random: u32 = 1; to - from > SHORT_RUN * ENTRY_BYTES;) {
+    random = random * 0x9e3779b1 + <u32>to;
+    const pivot = from + ((random >> 8) % ((to - from) / ENTRY_BYTES)) * ENTRY_BYTES;
     const hash = load<u64>(pivot);
     const other = rest(pivot);
     let low = from;
     let high = to;
     for (let next = from; next < high;) {
       if (isAfter(next, hash, other)) {
-        high -= ENTRY;
+        high -= ENTRY_BYTES;
         swap(next, high);
         continue;
       }
       if (load<u64>(next) != hash || rest(next) != other) {
         swap(next, low);
-        low += ENTRY;
+        low += ENTRY_BYTES;
       }
-      next += ENTRY;
+      next += ENTRY_BYTES;
     }
     roughSort(from, low);
     from = high;
@@ -55,13 +55,13 @@ function roughSort(from: usize, to: usize): void {
 
 /** Scatters entries by the bits after their first `depth`, about one to a bucket. */
 function scatter(from: usize, count: u32, depth: u64, ends: usize, to: usize): void {
-  const last = from + count * ENTRY;
+  const last = from + count * ENTRY_BYTES;
   const bits = 32 - clz(count);
   const shift = <u64>(64 - bits);
   memory.fill(ends, 0, 4 << bits);
-  for (let entry = from; entry < last; entry += ENTRY) {
+  for (let entry = from; entry < last; entry += ENTRY_BYTES) {
     const bucket = <u32>((load<u64>(entry) << depth) >> shift);
-    put(ends, bucket, at(ends, bucket) + ENTRY);
+    put(ends, bucket, at(ends, bucket) + ENTRY_BYTES);
   }
   let longest: u32 = 0;
   for (let bucket: u32 = 0, start = <u32>to; bucket < <u32>(1 << bits); bucket++) {
@@ -70,13 +70,13 @@ function scatter(from: usize, count: u32, depth: u64, ends: usize, to: usize): v
     start += length;
     longest = max(longest, length);
   }
-  for (let entry = from; entry < last; entry += ENTRY) {
+  for (let entry = from; entry < last; entry += ENTRY_BYTES) {
     const bucket = <u32>((load<u64>(entry) << depth) >> shift);
     const place = at(ends, bucket);
-    put(ends, bucket, place + ENTRY);
+    put(ends, bucket, place + ENTRY_BYTES);
     move(place, entry);
   }
-  if (longest <= SHORT_RUN * ENTRY) return;
+  if (longest <= SHORT_RUN * ENTRY_BYTES) return;
   for (let bucket: u32 = 0, start = to; bucket < <u32>(1 << bits); start = at(ends, bucket++)) {
     roughSort(start, at(ends, bucket));
   }
@@ -96,20 +96,20 @@ export function sortEntries(
   if (count == 0) return 0;
   scatter(entries, count, depth, counts, spare);
   let end = entries;
-  for (let entry = spare; entry < spare + count * ENTRY; entry += ENTRY) {
+  for (let entry = spare; entry < spare + count * ENTRY_BYTES; entry += ENTRY_BYTES) {
     const hash = load<u64>(entry);
     const other = rest(entry);
     let place = end;
-    for (; place > entries && isAfter(place - ENTRY, hash, other); place -= ENTRY)
-      move(place, place - ENTRY);
-    const before = place - ENTRY;
+    for (; place > entries && isAfter(place - ENTRY_BYTES, hash, other); place -= ENTRY_BYTES)
+      move(place, place - ENTRY_BYTES);
+    const before = place - ENTRY_BYTES;
     if (place > entries && load<u64>(before) == hash && rest(before) == other) {
       store<f64>(before, load<f64>(before, 16) + load<f64>(entry, 16), 16);
-      for (; place < end; place += ENTRY) move(place, place + ENTRY);
+      for (; place < end; place += ENTRY_BYTES) move(place, place + ENTRY_BYTES);
       continue;
     }
     move(place, entry);
-    end += ENTRY;
+    end += ENTRY_BYTES;
   }
-  return (end - entries) / ENTRY;
+  return (end - entries) / ENTRY_BYTES;
 }

@@ -1,6 +1,6 @@
 // From entries to keys with labels; src/filters/tasks/ribbon/labels.ts drives these.
+import { ENTRY_BYTES } from '../../constants';
 import { at, put } from '../state';
-import { ENTRY } from './entries';
 
 /**
  * Makes keys of entries, each with its class for a label, until one is in several classes. Returns
@@ -8,8 +8,8 @@ import { ENTRY } from './entries';
  */
 export function takeLoneKeys(entry: usize, end: usize, keys: usize, tallies: usize): u32 {
   let key = keys;
-  for (; entry < end; entry += ENTRY, key += 16) {
-    const next = entry + ENTRY;
+  for (; entry < end; entry += ENTRY_BYTES, key += 16) {
+    const next = entry + ENTRY_BYTES;
     const repeats =
       load<u64>(next) == load<u64>(entry) && load<u32>(next, 8) == load<u32>(entry, 8);
     if (repeats && next < end) break;

@@ -1,10 +1,11 @@
 // Keys on their way from mappers to reducers; src/filters/tasks/ribbon/lines.ts has the layout of a record.
-import { at, classIds, digests, put } from '../state';
-import { ENTRY } from './entries';
-
-const PAGE_BYTES: u32 = 65536;
-/** Pages are set apart by a cache line, so that their ends do not all compete for one set. */
-const PAGE_STRIDE: u32 = PAGE_BYTES + 64;
+import {
+  CLASS_MARK_BYTES,
+  ENTRY_BYTES,
+  PARTITION_PAGE_BYTES,
+  PARTITION_STRIDE,
+} from '../../constants';
+import { at, classIds, put } from '../state';
 
 let done: u32 = 0;
 
@@ -15,11 +16,11 @@ let done: u32 = 0;
 export function partitionKeys(
   rows: usize,
   count: u32,
+  hashes: usize,
   pages: usize,
   fills: usize,
   marks: usize,
 ): i32 {
-  const hashes = digests;
   const classes = classIds;
   for (let i: u32 = 0; i < count; i++) {
     const row = at(rows, i);
@@ -28,16 +29,16 @@ export function partitionKeys(
     const id = at(classes, row);
     const more = u32(id >= 1 << 6) + u32(id >= 1 << 14);
     const fill = at(fills, partition);
-    const record = pages + partition * PAGE_STRIDE + fill;
+    const record = pages + partition * PARTITION_STRIDE + fill;
     store<u64>(record, hash);
     store<u32>(record, load<u32>(hashes + (row << 4), 8), 8);
     store<u32>(record, (id << 2) | more, 11);
     put(fills, partition, fill + 12 + more);
 
-    const mark = marks + (id << 5);
+    const mark = marks + id * CLASS_MARK_BYTES;
     put(mark, partition >> 5, at(mark, partition >> 5) | (1 << partition));
     store<u64>(mark, load<u64>(mark, 16) + hash, 16);
-    if (fill < PAGE_BYTES - 32) continue;
+    if (fill < PARTITION_PAGE_BYTES - 32) continue;
     done = i + 1;
     return partition;
   }
@@ -45,13 +46,13 @@ export function partitionKeys(
   return -1;
 }
 
-/** How many rows the last `deal` took. */
+/** How many rows the last `partitionKeys` took. */
 export function partitionedKeys(): u32 {
   return done;
 }
 
 /**
- * Turns records into entries, with the sender's class numbers changed for those in `classes`.
+ * Turns records into entries, with the mapper's class numbers changed for those in `classes`.
  * Returns where the entries end, or 0 if the bytes are not whole records of known classes.
  */
 export function unpackRecords(
@@ -61,7 +62,7 @@ export function unpackRecords(
   known: u32,
   to: usize,
 ): usize {
-  for (; from < end; to += ENTRY) {
+  for (; from < end; to += ENTRY_BYTES) {
     const tail = load<u32>(from, 11);
     const id = (tail & ((256 << ((tail & 3) << 3)) - 1)) >> 2;
     if (id >= known || <i32>at(classes, id) < 0) return 0;

@@ -3,11 +3,11 @@
 //
 // A block's bits lie in groups of eight slots, with a byte for each column, and every equation
 // starts on a group. So one vector holds a group's 16 columns, and eight cover an equation.
+import { NO_LABEL } from '../../constants';
 import { finish64 } from '../hashes';
 import { at, put } from '../state';
 import { hoisted, ROWS as SCRATCH } from '../tile';
 
-const NO_LABEL: u32 = 0xffffffff;
 /** Starts may fall this many groups outside a block, and are moved in to fill its ends. */
 const SMASH: i32 = 3;
 /** No equation is without a coefficient. */
@@ -264,7 +264,7 @@ export function ask(
   }
 }
 
-/** Makes up keys, as the hashes of keys from nowhere would fall. Only bits past the prefix matter. */
+/** Makes the seeded hashes of non-members. Only bits past the prefix matter. */
 export function makeNonMembers(keys: usize, count: u32, seed: u64): void {
   for (let i: u32 = 0; i < count; i++) {
     const hash = finish64(seed + <u64>i * 0x9e3779b97f4a7c15);

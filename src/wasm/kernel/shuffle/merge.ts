@@ -1,7 +1,8 @@
 // Merges sorted runs of lines through a tree of losers. A run is 32 bytes: u32 address of its next
 // line, u32 end of the whole lines at hand, u32 length of the key, 4 unused, two u64 of its prefix.
+import { LF, TAB } from '../../../base/ascii';
+import { copyBytes, keyEnd, nextLine, prefixOf } from '../lines';
 import { at, put } from '../state';
-import { copyBytes, keyEnd, LF, nextLine, prefixOf, TAB } from '../lines';
 
 const ENDED: u64 = 0xffffffffffffffff;
 

@@ -1,7 +1,8 @@
 // Partitions and sorts a mapper's lines, as Hadoop does. An entry stands for a line: u64 prefix of
 // its key, u32 address, u32 length of its key.
+import { LF, TAB } from '../../../base/ascii';
+import { copyBytes, keyEnd, nextLine, prefixOf } from '../lines';
 import { at, put } from '../state';
-import { copyBytes, keyEnd, LF, nextLine, prefixOf, TAB } from '../lines';
 
 const FEW: u32 = 24;
 const DIGIT_BITS: u32 = 12;

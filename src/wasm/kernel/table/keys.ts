@@ -1,33 +1,39 @@
-// The bytes that are hashed for an ASCII key, where they are not its text; src/sets/keys/encoding.ts has the rules.
-import { at, keyLengths, keyStarts, put } from '../state';
+// Fills a batch with the keys and classes of scanned records: their first cell, and their second.
+// It takes only ASCII keys. src/sets/keys/encoding.ts defines the bytes of every key.
+import { SPACE } from '../../../base/ascii';
+import {
+  CELL_BYTES,
+  CLASS_SLOTS,
+  KeyForm,
+  NULL_LENGTH,
+  RECORD_CELLS,
+  RECORD_FLAGS,
+  RecordFlag,
+} from '../../constants';
+import { loadShort, xxh64 } from '../hashes';
+import { lowerAscii } from '../lines';
+import { classIds, keyLengths, keyStarts, lineStarts, put } from '../state';
+import { flagsOf, recordBytes, records } from './records';
 
-/** In the order of KEY_FORMS in src/filters/rows/key-reader.ts. */
-export enum KeyForm {
-  AsItIs,
-  Lowered,
-  Integer,
-  BigEndianInteger,
-}
-
-export let keyForm: u32 = KeyForm.AsItIs;
+let keyForm: KeyForm = KeyForm.Unchanged;
 let integerBytes: u32 = 8;
 let mostDigits: u32 = 18;
-let room: usize = 0;
+let isVerbatim = false;
+let converted: usize = 0;
 
-/** Converted keys are laid from `start` on. Integers of more digits are left to the row parser. */
-export function setKeyForm(form: u32, bytes: u32, digits: u32, start: usize): void {
+/** Converted keys are laid from `to` on. A `verbatim` key is not trimmed, and may have any byte. */
+export function setKeyForm(
+  form: KeyForm,
+  bytes: u32,
+  digits: u32,
+  verbatim: bool,
+  to: usize,
+): void {
   keyForm = form;
   integerBytes = bytes;
   mostDigits = digits;
-  room = start;
-}
-
-function lower(key: usize, length: u32): void {
-  for (let i: u32 = 0; i < length; i += 16) {
-    const bytes = v128.load(key + i);
-    const capitals = i8x16.lt_u(i8x16.sub(bytes, i8x16.splat(65)), i8x16.splat(26));
-    v128.store(room + i, v128.or(bytes, v128.and(capitals, i8x16.splat(32))));
-  }
+  isVerbatim = verbatim;
+  converted = to;
 }
 
 function parseInteger(key: usize, length: u32): bool {
@@ -40,20 +46,91 @@ function parseInteger(key: usize, length: u32): bool {
     value = value * 10 + digit;
   }
   if (sign == 1) value = 0 - value;
-  store<u64>(
-    room,
-    keyForm == KeyForm.Integer ? value : bswap<u64>(value) >> (<u64>(64 - 8 * integerBytes)),
-  );
+  if (keyForm == KeyForm.BigEndianInteger)
+    value = bswap<u64>(value) >> (<u64>(64 - 8 * integerBytes));
+  store<u64>(converted, value);
   return true;
 }
 
-/** Points a row at its converted key. False if the row parser must decide. */
-export function convertKey(row: u32): bool {
-  if (keyForm == KeyForm.Lowered) lower(at(keyStarts, row), at(keyLengths, row));
-  else if (parseInteger(at(keyStarts, row), at(keyLengths, row)))
-    put(keyLengths, row, integerBytes);
+/** Points a row at its converted key. False if the key is not simple enough. */
+function convertKey(row: u32, key: usize, length: u32): bool {
+  if (keyForm == KeyForm.Lowered) {
+    for (let i: u32 = 0; i < length; i += 16)
+      v128.store(converted + i, lowerAscii(v128.load(key + i)));
+  } else if (parseInteger(key, length)) length = integerBytes;
   else return false;
-  put(keyStarts, row, room);
-  room += at(keyLengths, row);
+  put(keyStarts, row, converted);
+  put(keyLengths, row, length);
+  converted += length;
   return true;
+}
+
+let cached: u32 = 0;
+/** The fingerprint of the class field at which `takeKeys` stopped, or 0. */
+let unknownClass: u64 = 0;
+
+/** A slot of the class cache has the u64 fingerprint of a class field, and the number of its class. */
+function slotOf(cache: usize, fingerprint: u64): usize {
+  let index = <u32>((fingerprint * 0x9e3779b97f4a7c15) >> 46);
+  for (let found: u64; (found = load<u64>(cache + (index << 4))) != fingerprint && found != 0;)
+    index = (index + 1) & (CLASS_SLOTS - 1);
+  return cache + (index << 4);
+}
+
+/** If `takeKeys` stopped at a class field that it had not met, gives that field this class. */
+export function cacheClass(cache: usize, id: u32): void {
+  if (unknownClass == 0 || cached >= CLASS_SLOTS / 2) return;
+  cached++;
+  const slot = slotOf(cache, unknownClass);
+  store<u64>(slot, unknownClass);
+  store<u32>(slot, id, 8);
+}
+
+export function clearClassCache(cache: usize): void {
+  if (cached > 0) memory.fill(cache, 0, CLASS_SLOTS << 4);
+  cached = 0;
+}
+
+/**
+ * Makes rows, from `row` on, of up to `count` records from number `first` on. Returns how many it took
+ * before one that needs more. Without a class cache, every row's class is 0.
+ */
+export function takeKeys(first: u32, count: u32, row: u32, cache: usize): u32 {
+  const start = row;
+  const stride = recordBytes;
+  unknownClass = 0;
+  for (let record = records + first * stride; row < start + count; row++, record += stride) {
+    const flags = load<u32>(record, RECORD_FLAGS);
+    const key: usize = load<u32>(record, RECORD_CELLS);
+    const length = load<i32>(record, RECORD_CELLS + 4);
+    if ((flags & RecordFlag.Odd) != 0 || length <= 0) break;
+    if (isVerbatim) {
+      if (flags != 0 && keyForm != KeyForm.Unchanged) break;
+    } else if (load<u8>(key) <= SPACE || load<u8>(key + length - 1) <= SPACE) break;
+    else if (flags != 0 && flagsOf(key, key + length) != 0) break;
+
+    let id: u32 = 0;
+    if (cache != 0) {
+      const field: usize = load<u32>(record, RECORD_CELLS + CELL_BYTES);
+      const bytes = load<i32>(record, RECORD_CELLS + CELL_BYTES + 4);
+      if (bytes == NULL_LENGTH) break;
+      const fingerprint =
+        bytes < 8
+          ? loadShort(field, bytes) | ((<u64>(bytes + 1)) << 56)
+          : xxh64(field, bytes) | 0x8000000000000000;
+      const slot = inline.always(slotOf(cache, fingerprint));
+      if (load<u64>(slot) == 0) {
+        unknownClass = fingerprint;
+        break;
+      }
+      id = load<u32>(slot, 8);
+    }
+    if (keyForm == KeyForm.Unchanged) {
+      put(keyStarts, row, key);
+      put(keyLengths, row, length);
+    } else if (!convertKey(row, key, length)) break;
+    put(classIds, row, id);
+    put(lineStarts, row, load<u32>(record));
+  }
+  return row - start;
 }

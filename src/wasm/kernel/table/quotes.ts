@@ -1,22 +1,21 @@
-// Makes each record of quoted text one line; `splitFields` in src/inputs/rows has the same grammar.
-const LF: u8 = 10;
-const CR: u8 = 13;
-const SPACE: u8 = 32;
-const QUOTE: u8 = 34;
-const BACKSLASH: u8 = 92;
+// The kernel's grammar of quotes. `splitFields` in src/table/fields.ts defines it, and
+// test/inputs/rows.test.js holds the two together.
+import { BACKSLASH, CR, LF, QUOTE, SPACE } from '../../../base/ascii';
+import { findByte } from '../lines';
 
-let folded: u32 = 0;
-
-/** The first of two bytes from `from` on, or `end`. */
-function find(from: usize, end: usize, one: u8, other: u8): usize {
-  const ones = i8x16.splat(one);
-  const others = i8x16.splat(other);
-  for (; from < end; from += 16) {
-    const bytes = v128.load(from);
-    const found = i8x16.bitmask(v128.or(i8x16.eq(bytes, ones), i8x16.eq(bytes, others)));
-    if (found != 0) return min(end, from + ctz(found));
+/** Where the quoted text that runs from `from` ends, or `end`. `escape` is a backslash, or else a quote. */
+export function closingQuote(from: usize, end: usize, escape: u8): usize {
+  while ((from = inline.always(findByte(from, end, QUOTE, escape))) < end) {
+    if (load<u8>(from) == QUOTE && load<u8>(from, 1) != QUOTE) break;
+    from += 2;
   }
-  return end;
+  return min(from, end);
+}
+
+/** Whether a field ends here, perhaps after spaces. */
+function endsField(place: usize, delimiter: u8): bool {
+  while (load<u8>(place) == SPACE && delimiter != SPACE) place++;
+  return load<u8>(place) == delimiter || load<u8>(place) == LF;
 }
 
 function lineStart(start: usize, place: usize): usize {
@@ -24,71 +23,57 @@ function lineStart(start: usize, place: usize): usize {
   return place;
 }
 
-function fold(from: usize, end: usize): void {
-  for (from = find(from, end, LF, LF); from < end; from = find(from, end, LF, LF)) {
-    store<u8>(from, CR);
-    folded++;
-  }
+/** Returns how many bytes it replaced. */
+function replace(from: usize, end: usize, old: u8, byte: u8): u32 {
+  let count: u32 = 0;
+  for (; (from = inline.always(findByte(from, end, old, old))) < end; count++)
+    store<u8>(from, byte);
+  return count;
 }
 
-function unfold(from: usize, end: usize): void {
-  for (from = find(from, end, CR, CR); from < end; from = find(from, end, CR, CR)) {
-    store<u8>(from, LF);
-    folded--;
-  }
-}
+let folded: u32 = 0;
 
 /**
- * Turns each LF inside quotes into CR, of which whole lines have none. Returns where the last whole
- * record ends. `escape` is a backslash, or else a quote; `comment` is text that opens lines to skip.
+ * Makes each record one line: an LF inside quotes becomes CR, of which whole lines have none. Returns
+ * where the last whole record ends. Lines that open with the text at `comment` are passed over.
  */
 export function foldRecords(
   start: usize,
   end: usize,
   delimiter: u8,
   escape: u8,
+  isLoose: bool,
   comment: usize,
   commentBytes: u32,
 ): usize {
   folded = 0;
-  for (
-    let open = find(start, end, QUOTE, QUOTE);
-    open < end;
-    open = find(open + 1, end, QUOTE, QUOTE)
-  ) {
+  for (let open = start; (open = inline.always(findByte(open, end, QUOTE, QUOTE))) < end; open++) {
     let before = open;
     while (before > start && load<u8>(before - 1) == SPACE && delimiter != SPACE) before--;
     if (before > start && load<u8>(before - 1) != delimiter && load<u8>(before - 1) != LF) continue;
     if (commentBytes > 0 && memory.compare(lineStart(start, open), comment, commentBytes) == 0)
       continue;
-
-    let close = open;
-    let spans = false;
-    while (true) {
-      close =
-        escape == BACKSLASH
-          ? find(close + 1, end, QUOTE, BACKSLASH)
-          : find(close + 1, end, QUOTE, spans ? QUOTE : LF);
-      if (close >= end) {
-        const record = lineStart(start, open);
-        unfold(record, open);
-        return record;
-      }
-      if (load<u8>(close) == LF) spans = true;
-      else if (load<u8>(close) == BACKSLASH || load<u8>(close, 1) == QUOTE) close++;
-      else break;
+    let close = inline.always(closingQuote(open + 1, end, escape));
+    if (close == end) {
+      const record = lineStart(start, open);
+      folded -= replace(record, open, CR, LF);
+      return record;
     }
-    if (escape == BACKSLASH) spans = find(open, close, LF, LF) < close;
-    let after = close + 1;
-    while (load<u8>(after) == SPACE && delimiter != SPACE) after++;
-    if (spans) fold(open, close);
-    // On one line, a field that goes on after its closing quote is plain text.
-    if (spans || load<u8>(after) == delimiter || load<u8>(after) == LF) open = close;
+    const breaks = inline.always(replace(open, close, LF, CR));
+    folded += breaks;
+    if (breaks == 0 && !inline.always(endsField(close + 1, delimiter))) {
+      // A field that goes on after its closing quote is plain text, unless backslashes make it whole.
+      if (!isLoose || load<u8>(close - 1) != BACKSLASH) continue;
+      const lineEnd = findByte(close, end, LF, LF);
+      close = closingQuote(open + 1, lineEnd, BACKSLASH);
+      if (close == lineEnd || !endsField(close + 1, delimiter)) continue;
+    }
+    open = close;
   }
   return end;
 }
 
-/** How many line ends the last call folded. */
+/** How many line ends the last call of `foldRecords` folded. */
 export function foldedLines(): u32 {
   return folded;
 }

@@ -1,13 +1,12 @@
 // A compressed block: literals, then sequences of a run of them and a copy. RFC 8878, 3.1.1.3.
+import { ZSTD_BLOCK_BYTES, ZSTD_LITERALS } from '../../../constants';
 import { bitsAt } from '../../bits';
 import { copy, repeat } from '../../copy';
 import { chooseTable } from './fse';
 import { literalCount, readLiterals } from './literals';
 import {
   accuracyOf,
-  BLOCK_BYTES,
   LITERAL_LENGTHS,
-  LITERALS,
   MATCH_LENGTHS,
   OFFSETS,
   RECENT,
@@ -28,8 +27,8 @@ function lowBits(word: u32, width: u32): u32 {
 }
 
 function runSequences(state: usize, stream: usize, count: u32, window: usize, to: usize): usize {
-  const limit = to + BLOCK_BYTES;
-  let literal = state + LITERALS;
+  const limit = to + ZSTD_BLOCK_BYTES;
+  let literal = state + ZSTD_LITERALS;
   const literalsEnd = literal + literalCount;
   let run = firstEntry(state, LITERAL_LENGTHS, stream);
   let offset = firstEntry(state, OFFSETS, stream);
@@ -106,7 +105,7 @@ export function unzstdBlock(
     from += 2;
   } else if (count >= 128) count = ((count - 128) << 8) + load<u8>(from++);
   if (count == 0) {
-    memory.copy(to, state + LITERALS, literalCount);
+    memory.copy(to, state + ZSTD_LITERALS, literalCount);
     return from == end ? to + literalCount : 0;
   }
 

@@ -1,13 +1,12 @@
 // A block's literals, plain or in a Huffman code: RFC 8878, 3.1.1.3.1 and 4.2.
+import { ZSTD_BLOCK_BYTES, ZSTD_LITERALS } from '../../../constants';
 import { bitsAt } from '../../bits';
 import { readTable } from './fse';
 import {
   accuracyOf,
-  BLOCK_BYTES,
   highestBit,
   HUFFMAN,
   HUFFMAN_BITS,
-  LITERALS,
   streamBits,
   SYMBOL_WEIGHTS,
   tableOf,
@@ -93,7 +92,7 @@ function decodeFourStreams(state: usize, sizes: usize, end: usize): bool {
   const quarter = (literalCount + 3) >> 2;
   if (quarter * 3 > literalCount) return false;
   let from = sizes + 6;
-  let to = state + LITERALS;
+  let to = state + ZSTD_LITERALS;
   for (let stream: usize = 0; stream < 3; stream++, to += quarter) {
     const next = from + load<u16>(sizes + (stream << 1));
     if (next > end || !decodeStream(state, from, next, to, quarter)) return false;
@@ -111,9 +110,9 @@ export function readLiterals(state: usize, from: usize, end: usize): usize {
     literalCount = isShort ? bitsAt(from, 3, 5) : bitsAt(from, 4, format == 1 ? 12 : 20);
     from += isShort ? 1 : format == 1 ? 2 : 3;
     const next = from + (kind == 0 ? literalCount : 1);
-    if (literalCount > BLOCK_BYTES || next > end) return 0;
-    if (kind == 0) memory.copy(state + LITERALS, from, literalCount);
-    else memory.fill(state + LITERALS, load<u8>(from), literalCount);
+    if (literalCount > ZSTD_BLOCK_BYTES || next > end) return 0;
+    if (kind == 0) memory.copy(state + ZSTD_LITERALS, from, literalCount);
+    else memory.fill(state + ZSTD_LITERALS, load<u8>(from), literalCount);
     return next;
   }
   const width = 6 + 4 * max(format, 1);
@@ -121,12 +120,12 @@ export function readLiterals(state: usize, from: usize, end: usize): usize {
   const size = bitsAt(from, 4 + width, width);
   from += (4 + 2 * width) >> 3;
   const next = from + size;
-  if (literalCount > BLOCK_BYTES || next > end) return 0;
+  if (literalCount > ZSTD_BLOCK_BYTES || next > end) return 0;
   if (kind == 2) from = readCode(state, from);
   if (from == 0 || load<i32>(state, HUFFMAN_BITS) < 0) return 0;
   const isSound =
     format == 0
-      ? decodeStream(state, from, next, state + LITERALS, literalCount)
+      ? decodeStream(state, from, next, state + ZSTD_LITERALS, literalCount)
       : decodeFourStreams(state, from, next);
   return isSound ? next : 0;
 }

@@ -22,9 +22,6 @@ export const SYMBOL_WEIGHTS: usize = 2048;
 export const TABLES: usize = 4096;
 /** 2048 entries of 2 bytes: a symbol, and the bits of its code. */
 export const HUFFMAN: usize = 20480;
-export const LITERALS: usize = 24576;
-
-export const BLOCK_BYTES: usize = 131072;
 
 export function startZstdFrame(state: usize): void {
   store<u32>(state, 1, RECENT);

@@ -1,0 +1,7 @@
+/** Bytes of text by name. The kernel imports them too, so this file is AssemblyScript as well. */
+export const TAB: u8 = 9;
+export const LF: u8 = 10;
+export const CR: u8 = 13;
+export const SPACE: u8 = 32;
+export const QUOTE: u8 = 34;
+export const BACKSLASH: u8 = 92;

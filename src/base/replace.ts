@@ -1,0 +1,75 @@
+/** Replacing a file or a folder whole. After a crash at any moment, it is the old one or the new. */
+import {
+  chmodSync,
+  closeSync,
+  fsyncSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname, join } from 'node:path';
+import { errorCode } from './errors';
+import { parseObject } from './json';
+
+function sync(path: string): void {
+  const fd = openSync(path, 'r');
+  try {
+    fsyncSync(fd);
+  } catch (error) {
+    // Some file systems cannot sync a folder.
+    if (!['EINVAL', 'ENOTSUP'].includes(errorCode(error) ?? '')) throw error;
+  } finally {
+    closeSync(fd);
+  }
+}
+
+function syncTree(path: string): void {
+  if (statSync(path).isDirectory())
+    for (const name of readdirSync(path)) syncTree(join(path, name));
+  sync(path);
+}
+
+/**
+ * Writes `temporary` through to the disk, and renames it to `path`, whose permissions it takes.
+ * A rename cannot replace a folder with files, so such a one is first moved to `aside`.
+ */
+export function moveIntoPlace(temporary: string, path: string, aside?: string): void {
+  const earlier = statSync(path, { throwIfNoEntry: false });
+  syncTree(temporary);
+  if (earlier) chmodSync(temporary, earlier.mode & 0o7777);
+  if (earlier?.isDirectory() && aside !== undefined) renameSync(path, aside);
+  renameSync(temporary, path);
+  sync(dirname(path));
+}
+
+/** Lets `write` make a file or a folder at a temporary path, and moves that into place. */
+export function replaceWhole(
+  path: string,
+  write: (temporary: string) => void,
+  temporary = `${path.replace(/\/+$/, '')}.${process.pid}.tmp`,
+): void {
+  try {
+    write(temporary);
+    moveIntoPlace(temporary, path);
+  } finally {
+    rmSync(temporary, { recursive: true, force: true });
+  }
+}
+
+export function writeJson(path: string, value: object): void {
+  replaceWhole(path, (temporary) => writeFileSync(temporary, JSON.stringify(value)));
+}
+
+/** Undefined if the file is missing, or holds no JSON object. */
+export function readJson<T extends object>(path: string): T | undefined {
+  try {
+    return parseObject<T>(readFileSync(path, 'utf8'));
+  } catch (error) {
+    if (errorCode(error) === 'ENOENT') return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,26 @@
+import { basename, join } from 'node:path';
+import { literal } from '../../hadoop/hdfs';
+import { printCommand, shellCommand, shellWord } from '../../host/host';
+import { unrunResult, type Data, type StepResult } from '../engine';
+import { HadoopEngine } from '.';
+
+/** Prints the `hadoop` commands of each step. */
+export class DryHadoopEngine extends HadoopEngine {
+  /** The cluster's URL is not known, so files travel as side files. */
+  override expose(): Promise<undefined> {
+    return Promise.resolve(undefined);
+  }
+
+  fetch({ path }: Data): Promise<string[]> {
+    const copy = join(this.context.folder, basename(path));
+    printCommand(`${this.hdfs.shellLine('-cat', `${literal(path)}/part-*`)} > ${shellWord(copy)}`);
+    return Promise.resolve([copy]);
+  }
+
+  protected override submit(args: string[], staged: string, output: string): Promise<StepResult> {
+    const command = shellCommand(this.client.command(args));
+    const isDocker = this.context.options.engine === 'docker';
+    printCommand(isDocker ? command : `(cd ${shellWord(staged)} &&\n${command})`);
+    return Promise.resolve(unrunResult(output));
+  }
+}

@@ -1,0 +1,32 @@
+import { join } from 'node:path';
+import { partName } from '../../files/file-system';
+import { printCommand, shellCommand, shellWord } from '../../host/host';
+import { unrunResult, type Data, type Step, type StepResult } from '../engine';
+import { taskVariables } from '../variables';
+import { LocalEngine } from '.';
+import { taskCommand } from './attempt';
+
+/** Prints each step as one pipe, with one mapper for each file and one reducer. */
+export class DryLocalEngine extends LocalEngine {
+  override fetch({ path }: Data): Promise<string[]> {
+    return Promise.resolve([join(path, partName(0))]);
+  }
+
+  protected override runTasks(step: Step, folder: string, output: string): Promise<StepResult> {
+    const mapper = shellCommand(taskCommand(step.mapper, taskVariables('map', 0)));
+    const inputs = step.inputs.map(({ path }) => shellWord(path)).join(' ');
+    const stages = [
+      `find -L ${inputs} -type f | while read -r f; do mapreduce_map_input_file="$f" ${mapper} < "$f"; done`,
+    ];
+    if (step.reducer) {
+      // Byte order on the key alone, as in the shuffle.
+      const args = ['-s', '-t', '\t', `-k1,${step.sortFields}`];
+      stages.push(shellCommand({ program: 'sort', args, env: { LC_ALL: 'C' } }));
+      stages.push(shellCommand(taskCommand(step.reducer, taskVariables('reduce', 0))));
+    }
+    printCommand(
+      `(cd ${shellWord(folder)} && ${stages.join(' | ')}) > ${shellWord(join(output, partName(0)))}`,
+    );
+    return Promise.resolve(unrunResult(output));
+  }
+}

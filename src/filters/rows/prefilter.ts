@@ -1,0 +1,85 @@
+import { LF } from '../../base/ascii';
+import { countLines, fileChunks } from '../../base/lines';
+import type { Chunks } from '../../base/read';
+import { stdout } from '../../base/writer';
+import { BloomFilter } from '../../sets/bloom/filter';
+import { BloomSet } from '../../sets/bloom/set';
+import { specFor } from '../../sets/formats';
+import { SINGLE_CLASS } from '../../sets/formats/format';
+import type { KeySet } from '../../sets/key-set';
+import { sideFileReader } from '../../streaming/side-file';
+import { internalSource } from '../../table/layout';
+import { TableReader } from '../../table/reader';
+import { probing } from './keyed-input';
+import { openQuery, type Query } from './query';
+import { TableBatch, type ScanOptions } from './table-batch';
+
+/** One small filter gains nothing from a large batch, and a small one keeps the text in the cache. */
+const SMALL_BATCH = 2 ** 12;
+const SIDE_FILE_FPP = 0.002;
+
+export interface PrefilterOptions extends Pick<ScanOptions, 'keyless'> {
+  /** Ask only these classes. */
+  only?: string[];
+  /** Pass the rows whose key is certainly not in the set. */
+  invert?: boolean;
+}
+
+/** Passes on the rows whose key, in the reader's first column, may be in a set. No other row is parsed. */
+export class Prefilter {
+  passed = 0;
+
+  /** From a filter that an earlier step built. */
+  static fromFilter(path: string): Prefilter {
+    return new Prefilter(openQuery([path], {}, SMALL_BATCH), { keyless: 'drop' });
+  }
+
+  /** From the first column of a step's output, which is read through and not held. */
+  static async fromKeys(path: string): Promise<Prefilter> {
+    let [rows, width] = [0, 1];
+    for (const chunk of fileChunks(path)) {
+      if (rows === 0) width = chunk.toString('latin1', 0, chunk.indexOf(LF)).split('\t').length;
+      rows += countLines(chunk);
+    }
+    const spec = specFor(
+      { format: 'blocked', keyType: 'string' },
+      Math.max(rows, 1),
+      SIDE_FILE_FPP,
+    );
+    const batch = new TableBatch({ specs: [spec], rows: SMALL_BATCH });
+    const filter = new BloomFilter(spec, batch.allocate(spec), rows, SIDE_FILE_FPP);
+    for await (const reader of sideFileReader(path, width, [0]))
+      await batch.scan(reader, { keyEncoding: spec, keyless: 'drop' }, () =>
+        batch.add(filter, batch.all()),
+      );
+    return new Prefilter({ set: new BloomSet(new Map([[SINGLE_CLASS, [filter]]])), batch });
+  }
+
+  constructor(
+    private readonly query: Query<KeySet>,
+    private readonly options: PrefilterOptions = {},
+  ) {}
+
+  /** Calls `pass` with the address of each such row's line, and `endBatch` after each batch of them. */
+  scan(reader: TableReader, pass: (line: number) => void, endBatch?: () => void): Promise<void> {
+    const { set, batch } = this.query;
+    const { only, invert, keyless } = this.options;
+    return batch.scan(reader, { ...probing(set, () => only ?? set.classes), keyless }, () => {
+      const members = set.members(batch, only);
+      if (!invert) for (let i = 0; i < members.length; i++) pass(batch.lineStarts[members[i]]);
+      for (let row = 0, next = 0; invert && row < batch.count; row++) {
+        if (next < members.length && members[next] === row) next++;
+        else pass(batch.lineStarts[row]);
+      }
+      this.passed += invert ? batch.count - members.length : members.length;
+      endBatch?.();
+    });
+  }
+
+  /** Writes those lines to stdout, of pages in the internal format with so many fields. */
+  copyLines(pages: Chunks, width: number): Promise<void> {
+    const source = { ...internalSource('the projected rows', '', []), width };
+    const reader = new TableReader({ source, start: 0, read: pages }, [0]);
+    return this.scan(reader, (line) => reader.copyLine(line, stdout));
+  }
+}

@@ -1,0 +1,23 @@
+import { BloomSet } from '../../sets/bloom/set';
+import type { KeySet } from '../../sets/key-set';
+import type { LoadOptions } from '../../sets/keys/options';
+import { openFilters, openSet, type AnySet } from '../../sets/store';
+import { TableBatch } from './table-batch';
+
+/** A set, and the batch in which a table's keys are put to it. */
+export interface Query<S extends KeySet = AnySet> {
+  set: S;
+  batch: TableBatch;
+}
+
+export function openQuery(paths: string[], options: LoadOptions = {}, rows?: number): Query {
+  let batch!: TableBatch;
+  const set = openSet(paths, options, (needs) => (batch = new TableBatch({ rows, ...needs })));
+  return { set, batch };
+}
+
+export function openBloomQuery(paths: string[], options: LoadOptions): Query<BloomSet> {
+  const stored = openFilters(paths, options);
+  const batch = new TableBatch({ specs: stored.headers });
+  return { set: BloomSet.read(stored, batch), batch };
+}

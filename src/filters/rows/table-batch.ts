@@ -1,0 +1,155 @@
+import { isUtf8 } from 'node:buffer';
+import { MAX_LINE_BYTES, MIB } from '../../base/limits';
+import { CHUNK_BUFFER_BYTES } from '../../base/lines';
+import { quote, toKey } from '../../base/text';
+import { FORMATS } from '../../sets/formats';
+import type { KeyEncoding } from '../../sets/formats/format';
+import { Batch, type BatchOptions } from '../../sets/keys/batch';
+import {
+  integerBytes,
+  keyForms,
+  keyKind,
+  lowersCase,
+  rawKey,
+  type Normalization,
+} from '../../sets/keys/encoding';
+import type { Value } from '../../table/fields';
+import { BadRow, decimalOf, type DecimalMark } from '../../table/layout';
+import type { RowVisitor, TableReader } from '../../table/reader';
+import { RecordScanner } from '../../table/scanner';
+import { CLASS_SLOTS, KeyForm } from '../../wasm/constants';
+import { footprint } from '../../wasm/memory';
+
+const CLASS_CACHE_BYTES = 16 * CLASS_SLOTS;
+const CONVERTED_BYTES = CHUNK_BUFFER_BYTES + 8 * MIB;
+const NO_BYTES = new Uint8Array(0);
+
+export interface KeyOptions {
+  keyEncoding: KeyEncoding;
+  /** Normal by default. */
+  normalization?: Normalization;
+  /** Picks one of a key's two forms. */
+  choose?: (forms: Uint8Array[], classId: number) => Uint8Array;
+}
+
+export interface ScanOptions extends KeyOptions {
+  /** Numbers the class in the reader's second column. Without it, every row's class is 0. */
+  classify?: (value: Value) => number;
+  /** Rows without a key are rejected by default. `keep` gives an empty key to them, to those whose key is not of its type, and to a list's blank lines. */
+  keyless?: 'drop' | 'keep';
+}
+
+interface Keyed {
+  key: Uint8Array;
+  classId: number;
+}
+
+/** Undefined where the kernel cannot encode a key. */
+function keyFormOf(keyEncoding: KeyEncoding): KeyForm | undefined {
+  const { keyType, format } = keyEncoding;
+  if (keyType === 'string') return lowersCase(keyEncoding) ? KeyForm.Lowered : KeyForm.Unchanged;
+  if (keyType !== 'int' && keyType !== 'long') return undefined;
+  return FORMATS[format].integers?.bigEndian ? KeyForm.BigEndianInteger : KeyForm.Integer;
+}
+
+function keyed(
+  [value, classValue]: Value[],
+  options: ScanOptions,
+  isVerbatim: boolean,
+): Keyed | undefined {
+  const { keyEncoding, classify, normalization = 'normal', choose, keyless } = options;
+  const text = isVerbatim ? value : toKey(value);
+  const forms = text === null || value === null ? [] : keyForms(keyEncoding, value, normalization);
+  if (forms.length === 0 && keyless === 'keep') return { key: NO_BYTES, classId: 0 };
+  if (text === null && keyless === 'drop') return undefined;
+  if (text === null) throw new BadRow('the key is missing');
+  if (forms.length === 0) throw new BadRow(`the key ${quote(text)} is not ${keyKind(keyEncoding)}`);
+  const classId = classify?.(classValue) ?? 0;
+  return { key: forms.length > 1 && choose ? choose(forms, classId) : forms[0], classId };
+}
+
+/** A batch that is filled with the keys of a table's first chosen column. A clean line never becomes a string. */
+export class TableBatch extends Batch {
+  private readonly scanner: RecordScanner;
+  private readonly converted: number;
+  private readonly classCache: number;
+  /** The decimal mark under which the cached classes were read. */
+  private cachedMark: DecimalMark | undefined;
+
+  constructor(options: BatchOptions = {}) {
+    const own = RecordScanner.FOOTPRINT + footprint(CONVERTED_BYTES, CLASS_CACHE_BYTES);
+    // Composing accents or lowering case can make a key longer than its line.
+    super({
+      ...options,
+      keyBytes: 3 * MAX_LINE_BYTES,
+      extraBytes: own + (options.extraBytes ?? 0),
+    });
+    this.scanner = new RecordScanner(this.kernel);
+    this.converted = this.kernel.allocate(CONVERTED_BYTES);
+    this.classCache = this.kernel.allocate(CLASS_CACHE_BYTES);
+  }
+
+  /** Fills the batch again and again, and calls `consume` each time. */
+  async scan(reader: TableReader, options: ScanOptions, consume: () => void): Promise<void> {
+    const { keyEncoding, classify, keyless } = options;
+    const {
+      scanner,
+      kernel: { calls },
+    } = this;
+    const form = keyFormOf(keyEncoding);
+    const isLines = reader.source.syntax === 'lines';
+    const isVerbatim = isLines && keyEncoding.lines === true;
+    const cache = classify ? this.classCache : 0;
+    const mark = decimalOf(reader.source, reader.columns[1]);
+    if (mark !== this.cachedMark) calls.clearClassCache(this.classCache);
+    this.cachedMark = mark;
+
+    const digits = keyEncoding.keyType === 'int' ? 9 : 18;
+    const flush = (): void => {
+      if (this.count > 0) consume();
+      this.clear();
+      calls.setKeyForm(form ?? 0, integerBytes(keyEncoding), digits, isVerbatim, this.converted);
+    };
+    const takeRecords = (first: number, end: number): number => {
+      while (form !== undefined && first < end) {
+        if (this.count === this.capacity) flush();
+        const wanted = Math.min(end - first, this.capacity - this.count);
+        const taken = calls.takeKeys(first, wanted, this.count, cache);
+        this.count += taken;
+        first += taken;
+        if (taken < wanted) break;
+      }
+      return first;
+    };
+    let row: Keyed | undefined;
+    const visit: RowVisitor = (values) => void (row = keyed(values, options, isVerbatim));
+    const takeRecord = (record: number): boolean => {
+      const line = scanner.lineOf(record);
+      const raw =
+        isLines && keyEncoding.keyType === 'string' ? binaryLine(reader, line) : undefined;
+      row = raw && { key: rawKey(keyEncoding, raw), classId: classify?.(null) ?? 0 };
+      const isRow = raw !== undefined || reader.visitRecord(record, visit);
+      if (!isRow && isLines && keyless === 'keep') row = { key: NO_BYTES, classId: 0 };
+      if (row === undefined) return isRow;
+      if (cache !== 0 && row.key.length > 0) calls.cacheClass(cache, row.classId);
+      if (!this.hasRoomFor(row.key)) flush();
+      this.lineStarts[this.count] = line;
+      this.push(row.key, row.classId);
+      return isRow;
+    };
+
+    this.clear();
+    flush();
+    const sink = { takeRecords, takeRecord, anyBytes: isVerbatim };
+    for await (const _ of reader.scan(scanner, sink, this.capacity * 16)) flush();
+  }
+}
+
+/** The line at an address, if it is a key that no string can hold. */
+function binaryLine(reader: TableReader, address: number): Buffer | undefined {
+  const line = reader.lineAt(address);
+  const { comment } = reader.source;
+  return isUtf8(line) || (comment !== undefined && line.toString().startsWith(comment))
+    ? undefined
+    : line;
+}

@@ -1,0 +1,191 @@
+/** The one way in: from a file, a folder, an archive, a URL or a pipe to the files of a table. */
+import { fstatSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { Readable } from 'node:stream';
+import { BloomstreamError, ensure } from '../base/errors';
+import { MIB } from '../base/limits';
+import { coalesced, descriptorReader, toChunks, type Stream } from '../base/read';
+import { openNameless } from '../base/spool';
+import { printable } from '../base/text';
+import { saveStream } from '../base/writer';
+import { listArchive } from '../compression/archives';
+import { decompress } from '../compression/codecs';
+import { archiveOf, codecOf, isParquet, type Codec, type Decoding } from '../compression/kinds';
+import { closeArchives, unpack, type CompressedFile } from '../compression/unpack';
+import type { FileSystem } from '../files/file-system';
+import { LocalFiles } from '../files/local';
+import { fileReader } from '../files/open';
+import { isUrl } from '../hadoop/protocol';
+import { findFiles, type Found } from './find';
+import { peek, takeHead, type HeadGoal } from './head';
+import { refuseOtherFiles } from './infer/content';
+import type { Head } from './infer/encoding';
+
+export const STDIN = '-';
+/** Enough to tell what a file is, and whether it is like the first of its table. */
+const GLANCE_BYTES = 65536;
+const MAX_LAYERS = 6;
+const USUAL_GROWTH = 4;
+
+/** What opening an input needs of its surroundings. */
+export interface InputContext {
+  files: { of(path: string): FileSystem };
+  signal?: AbortSignal;
+  /** The bytes of stdin, or of a pipe at a path. */
+  pipe(path: string): Stream;
+  /** A new file, in which to keep the bytes of a pipe. */
+  spoolFile(label: string): string;
+  /** Throws if the command would write over this input. */
+  protect?(path: string): void;
+  /** A copy on this machine of a file at a URL. */
+  fetch?(path: string): Promise<string>;
+}
+
+export interface OpenOptions {
+  /** It will be read on this machine, so a file at a URL is fetched. */
+  onClient?: boolean;
+  /** It will be read once, in order. A pipe of text is then read as it comes, from a head of this length on. */
+  streamAfter?: HeadGoal;
+  /** A folder may have no files. */
+  mayLackFiles?: boolean;
+}
+
+/** One table's worth of bytes: a file, a member of an archive, or a pipe. */
+export interface InputFile extends Found, CompressedFile {
+  layers: Decoding[];
+  /** Its first bytes, decompressed. */
+  head: Head;
+  /** Its size when decompressed; an estimate, if it is compressed. */
+  unpacked: number;
+  /** Set for a pipe that is read as it comes: all of its bytes, decompressed. */
+  stream?: Stream;
+}
+
+export function labelOf(path: string): string {
+  return path === STDIN ? 'stdin' : path;
+}
+
+/** How many times its size a compressed file's head unpacks to. */
+async function growthOf(head: Head, codec: Codec, label: string): Promise<number> {
+  let length = 0;
+  try {
+    for await (const bytes of decompress(Readable.from([head.bytes]), codec, label)) {
+      if ((length += bytes.length) > 64 * MIB) break;
+    }
+  } catch (error) {
+    // The head is a truncated archive. Real damage shows when the whole is read.
+    if (!(error instanceof BloomstreamError)) throw error;
+  }
+  return length > head.bytes.length ? length / head.bytes.length : USUAL_GROWTH;
+}
+
+function checkLayers(label: string, layers: Decoding[]): void {
+  const xz = layers.filter((layer) => 'codec' in layer && layer.codec === 'xz');
+  ensure(
+    layers.length <= MAX_LAYERS && xz.length < 2,
+    `${label} is packed again and again; unpack it first`,
+  );
+}
+
+/** The file itself, or the members of the archive that it is. */
+async function* contentsOf(
+  file: Found & CompressedFile,
+  layers: Decoding[],
+  bytes: number,
+): AsyncGenerator<InputFile> {
+  const { label } = file;
+  checkLayers(label, layers);
+  const head = await takeHead(unpack(file, layers), ({ bytes: { length } }) =>
+    length > 0 ? 0 : GLANCE_BYTES,
+  );
+  const [codec, archive] = [codecOf(head.bytes), archiveOf(head.bytes)];
+  if (codec) {
+    checkLayers(label, [...layers, { codec }]);
+    yield* contentsOf(file, [...layers, { codec }], bytes * (await growthOf(head, codec, label)));
+  } else if (archive) {
+    if (archive === 'zip') refuseOtherFiles(head.bytes, label);
+    for (const member of await listArchive(archive, file, layers, file.bytes)) {
+      const inner = { ...file, label: `${label}/${printable(member.name)}` };
+      yield* contentsOf(inner, member.layers, member.bytes);
+    }
+  } else
+    yield { ...file, layers, head, unpacked: head.whole ? head.bytes.length : Math.round(bytes) };
+}
+
+/** Text is read as it comes, if that is wanted. Anything else is spooled, to be read as a file. */
+async function* pipeContents(
+  found: Found,
+  context: InputContext,
+  options: OpenOptions,
+): AsyncGenerator<InputFile> {
+  const { label } = found;
+  const { streamAfter } = options;
+  let stream = context.pipe(found.path);
+  for (const layers: Decoding[] = []; streamAfter;) {
+    const goalOf: HeadGoal = (head) => (codecOf(head.bytes) ? 0 : streamAfter(head));
+    const [head, all] = await peek(stream, goalOf, typeof stream !== 'function');
+    const codec = codecOf(head.bytes);
+    stream = all;
+    if (isParquet(head.bytes) || archiveOf(head.bytes)) break;
+    if (!codec) {
+      return yield {
+        ...found,
+        path: label,
+        read: () => 0,
+        layers: [],
+        head,
+        unpacked: head.bytes.length,
+        stream,
+      };
+    }
+    layers.push({ codec });
+    checkLayers(label, layers);
+    stream = decompress(toChunks(stream), codec, label);
+  }
+  const path = context.spoolFile(label);
+  await saveStream(toChunks(stream), path, context.signal);
+  const [spooled] = await findFiles(path, context.files.of(path));
+  if (spooled.bytes > 0)
+    yield* contentsOf({ ...spooled, label, read: fileReader(path) }, [], spooled.bytes);
+}
+
+/** The files that a path stands for, in order. Empty ones are left out. */
+export async function* openInput(
+  path: string,
+  context: InputContext,
+  options: OpenOptions = {},
+): AsyncGenerator<InputFile> {
+  const stdin: Found = { path, label: labelOf(path), kind: 'stream', bytes: 0, stamp: 0 };
+  if (path !== STDIN) context.protect?.(path);
+  const files = path === STDIN ? [stdin] : await findFiles(path, context.files.of(path));
+  ensure(
+    files.length > 0 || options.mayLackFiles === true,
+    `${path} is empty: it has no file to read`,
+  );
+  for (const found of files) {
+    context.signal?.throwIfAborted();
+    const isHere = !isUrl(found.path);
+    // The files of /proc have text, and a size of 0.
+    if (found.kind === 'stream' || (found.bytes === 0 && isHere && options.streamAfter)) {
+      yield* pipeContents(found, context, options);
+    } else if (found.bytes > 0) {
+      const copy = !isHere && options.onClient ? await context.fetch?.(found.path) : undefined;
+      const place = isHere ? resolve(found.path) : (copy ?? found.path);
+      yield* contentsOf(
+        { ...found, path: place, read: context.files.of(place).reader(place) },
+        [],
+        found.bytes,
+      );
+    }
+  }
+  await closeArchives();
+}
+
+/** For a process that reads only its stdin, and has no workspace. */
+export function stdinContext(stdin?: Stream): InputContext {
+  return {
+    files: { of: () => new LocalFiles() },
+    pipe: () => stdin ?? (fstatSync(0).isFile() ? descriptorReader(0) : coalesced(process.stdin)),
+    spoolFile: () => `/dev/fd/${openNameless()}`,
+  };
+}

@@ -1,0 +1,67 @@
+import { existsSync, mkdirSync, readdirSync, statSync, writeFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { ensure, kindOf } from '../base/errors';
+import { replaceWhole } from '../base/replace';
+import { BloomFilter } from '../sets/bloom/filter';
+import { RIBBON } from '../sets/formats/format';
+import type { LoadOptions } from '../sets/keys/options';
+import { openSet } from '../sets/store';
+import { belongsToSet, writeFolder } from '../sets/store/folder';
+import { requireRibbon, writeRibbon } from '../sets/store/ribbon';
+import { FilterSet, RibbonSet } from './filter-set';
+
+/** A path as a caller of the library gave it. */
+function pathOf(given: string | URL): string {
+  if (given instanceof URL) return fileURLToPath(given);
+  ensure(typeof given === 'string', `a path is a string or a file URL, not ${kindOf(given)}`);
+  return given;
+}
+
+/** Reads a folder that `run`, `build` or `merge` wrote, or one filter file of any format. */
+export function loadFilters(place: string | URL, options: LoadOptions = {}): FilterSet {
+  const set = openSet([pathOf(place)], options);
+  return set.format === RIBBON ? new RibbonSet(set) : new FilterSet(set);
+}
+
+/** Opens a ribbon set. Its shards are read as keys need them. */
+export function loadRibbon(path: string | URL): RibbonSet {
+  return new RibbonSet(requireRibbon([pathOf(path)]));
+}
+
+/** Reads a file that holds a single filter. */
+export function loadFilter(place: string | URL, options: LoadOptions = {}): BloomFilter {
+  const path = pathOf(place);
+  const set = openSet([path], options);
+  ensure(set.format !== RIBBON, `${path} is a ribbon set; read it with loadRibbon`);
+  ensure(
+    set.classes.length === 1 && !set.isExact,
+    `${path} holds several filters; read it with loadFilters`,
+  );
+  return set.filter(set.classes[0]);
+}
+
+/** Writes one filter as one file, in its format's own layout. An existing file is replaced. */
+export function saveFilter(place: string | URL, filter: BloomFilter): void {
+  const path = pathOf(place);
+  ensure(filter instanceof BloomFilter, 'saveFilter takes a path and a BloomFilter');
+  ensure(
+    !belongsToSet(path),
+    `${path} is part of a set, which would no longer open; save the filter elsewhere, or the whole set with saveFilters`,
+  );
+  replaceWhole(path, (temporary) => writeFileSync(temporary, filter.toBytes()));
+}
+
+/** Writes a set as a new folder, which the commands take as FILTERS. */
+export function saveFilters(place: string | URL, set: FilterSet): void {
+  const folder = pathOf(place);
+  ensure(set instanceof FilterSet, 'saveFilters takes a path and a FilterSet');
+  const isFree =
+    !existsSync(folder) || (statSync(folder).isDirectory() && readdirSync(folder).length === 0);
+  ensure(isFree, `${folder} exists; saveFilters writes only a new folder`);
+  const { inner } = set;
+  replaceWhole(folder, (temporary) => {
+    mkdirSync(temporary, { recursive: true });
+    if (inner.format === RIBBON) writeRibbon(temporary, inner.catalog, inner.read);
+    else writeFolder(temporary, inner);
+  });
+}

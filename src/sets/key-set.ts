@@ -1,0 +1,44 @@
+import type { KeyEncoding, SetFormat } from './formats/format';
+import type { Batch, RowList } from './keys/batch';
+import type { Normalization } from './keys/encoding';
+import type { Key } from './keys/options';
+
+/** A set that can be asked for the classes of keys. Bloom filters and ribbon sets are its two kinds. */
+export interface KeySet {
+  readonly format: SetFormat;
+  /** The class names, numbers first and by value. */
+  readonly classes: readonly string[];
+  readonly keyEncoding: KeyEncoding;
+  readonly normalization: Normalization;
+  /** The false-positive rate that it was made for, if it says. */
+  readonly fpp: number | null;
+  /** Whether it refuses no key, so that a non-member gets an arbitrary class. */
+  readonly closed: boolean;
+  readonly bytes: number;
+
+  /** The classes that may hold the key, in order. */
+  lookup(key: Key): string[];
+  lookupMany(keys: Iterable<Key>): string[][];
+  /**
+   * The classes of each row of the batch that the set was opened for, in any order. Rows with the same
+   * classes mostly share an array.
+   */
+  classesOf(batch: Batch): (readonly string[])[];
+  /** The rows of that batch that any of these classes, or of all, may hold. */
+  members(batch: Batch, only?: readonly string[]): RowList;
+  sizes(): ClassSize[];
+  toBytes(): Uint8Array;
+}
+
+/** A class's keys, bits and probes, and in an exact set its levels. */
+export interface ClassSize {
+  class: string;
+  n: number;
+  m: number;
+  k: number;
+  levels?: number;
+}
+
+export const NO_CLASS: readonly string[] = Object.freeze([]);
+export const CLOSED_MEANS =
+  'refuses no stranger: a key of its input gets exactly its classes, and any other key gets arbitrary ones';

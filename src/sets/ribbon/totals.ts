@@ -1,0 +1,25 @@
+import { CONTROL } from '../../base/text';
+
+/** What a reducer found, over all of its shards. It follows them, as notes. */
+export const TOTALS_RECORD = `${CONTROL}ribbon\t`;
+
+export const CLASS_RECORD = `${CONTROL}class\t`;
+
+export interface Totals {
+  keys: number;
+  /** Rows whose key is in several classes, and those keys. */
+  multipositive: number;
+  sharedKeys: number;
+  /** Strangers that were tried, and those that got any class. */
+  strangers: number;
+  accepted: number;
+}
+
+export interface ClassTotals {
+  rows: number;
+  keys: number;
+  /** Its part in the set's size: its keys, or in a closed set the bits of their codes. */
+  weight: number;
+  /** Strangers that it accepted. */
+  accepted: number;
+}

@@ -1,0 +1,120 @@
+/** Gets a user's table ready for mappers: the engine feeds them its lines where it can, or else they read it themselves. */
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
+import { QUOTE } from '../base/ascii';
+import { fingerprint } from '../base/fingerprint';
+import { MIB } from '../base/limits';
+import { status } from '../base/log';
+import { openLocal, rangeReader } from '../base/read';
+import { printable } from '../base/text';
+import { saveStream } from '../base/writer';
+import type { Codec } from '../compression/kinds';
+import { closeArchives, unpack } from '../compression/unpack';
+import { fileReader } from '../files/open';
+import { isUrl } from '../hadoop/protocol';
+import type { Host } from '../host/host';
+import { UTF8 } from '../inputs/infer/encoding';
+import { cutText } from '../inputs/splits';
+import {
+  tableBytes,
+  warnOfTotal,
+  type Table,
+  type TableFile,
+  type TableRequest,
+} from '../inputs/table';
+import { taskCountFor } from './descriptors';
+import type { Workspace } from './workspace';
+
+export interface JobTable extends Table {
+  /** Changes when the table or its format does. */
+  fingerprint: string;
+}
+
+export interface JobTableRequest extends TableRequest {
+  /** Each file is to have tasks of its own, however small it is. */
+  apart?: boolean;
+  /** A cluster's files that another table of the step reads. A task knows its table by its path. */
+  taken?: Set<string>;
+}
+
+/** With more files than this, those that are small share tasks. */
+const FEW_FILES = 4;
+/** Hadoop unpacks by a file's name. */
+const EXTENSIONS: Partial<Record<Codec, string>> = { gzip: '.gz', bzip2: '.bz2' };
+const COMPRESSED_NAME = /\.(?:gz|bz2|zst|zstd|deflate|lz4|snappy|lzo)$/;
+
+function hasQuote(path: string): boolean {
+  using file = openLocal(path);
+  const [read, buffer] = [rangeReader(file), Buffer.allocUnsafe(MIB)];
+  for (let count; (count = read(buffer)) > 0;)
+    if (buffer.subarray(0, count).includes(QUOTE)) return true;
+  return false;
+}
+
+/** Whether mappers can be given its lines from any place on. */
+function canBeFed({ source, format }: TableFile, toldMultiline?: boolean): boolean {
+  const { path, skip, quoted, packing: { layers = [], encoding = UTF8 } = {} } = source;
+  // Only the task with a file's first line knows where it is, and a split may fall among the next.
+  if (encoding !== UTF8 || skip > 1) return false;
+  if (!isUrl(path)) return layers.length === 0 && !(quoted && hasQuote(path));
+  const [layer] = layers;
+  const extension =
+    layer && 'codec' in layer && layers.length === 1 ? EXTENSIONS[layer.codec] : undefined;
+  if (layer ? !extension || !path.endsWith(extension) : COMPRESSED_NAME.test(path)) return false;
+  // A cluster's file is not read through for quotes. If a split ends inside some, its task says so.
+  return !format?.multiline && !toldMultiline;
+}
+
+/** Unpacking bzip2 takes far longer than any step, so a job does it once. */
+async function unpackOnce(file: TableFile, target: string, host: Host): Promise<void> {
+  const { source, input } = file;
+  if (
+    !input?.layers.some((layer) => 'codec' in layer && layer.codec === 'bzip2') ||
+    isUrl(source.path)
+  )
+    return;
+  const unpackTo = async (): Promise<void> => {
+    status(`unpacking ${source.label}`);
+    await saveStream(unpack(input, input.layers), target, host.signal);
+    const { encoding = UTF8 } = source.packing ?? {};
+    source.packing = encoding === UTF8 ? undefined : { layers: [], encoding };
+    [source.path, file.bytes] = [target, statSync(target).size];
+    await warnOfTotal(file, fileReader(target));
+  };
+  await host.perform(() => `# Each step unpacks ${printable(source.label)} anew.`, unpackTo);
+}
+
+/** Opens a table, says how it is read, and gets its files ready. */
+export async function prepareTable(
+  request: JobTableRequest,
+  workspace: Workspace,
+): Promise<JobTable> {
+  const { host, options } = workspace;
+  const { apart, taken = new Set<string>() } = request;
+  const { name, files } = await workspace.openTable({
+    ...request,
+    onClient: options.engine === 'local',
+  });
+  const folder = host.mkdir(join(workspace.folder, 'inputs'));
+  const total = tableBytes({ name, files });
+  const goal = total / taskCountFor(total, options.mappers);
+  for (const file of files) {
+    const { source } = file;
+    const link = join(folder, `input-${(source.id = workspace.nextId())}`);
+    if (source.parquet) continue;
+    const isSmall = !apart && files.length > FEW_FILES && file.bytes < Math.max(goal / 2, MIB);
+    await unpackOnce(file, `${link}.unpacked`, host);
+    const { path } = source;
+    const isTaken = isUrl(path) && taken.has(path);
+    taken.add(path);
+    if (isSmall || isTaken || !canBeFed(file, options.tables.multiline)) {
+      const sure = !isUrl(path) || options.tables.multiline === true;
+      file.splits = await cutText(file, workspace.files.of(path).reader(path), goal, sure);
+    } else if (isUrl(path)) source.packing = undefined;
+    // Hadoop would pass over some names, and take others for patterns.
+    else host.link(path, (source.path = link));
+  }
+  await closeArchives();
+  const parts = files.map(({ input, source }) => [input?.stamp, source]);
+  return { name, files, fingerprint: fingerprint(parts, files[0]?.format?.rows, options.tables) };
+}

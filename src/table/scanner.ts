@@ -1,0 +1,214 @@
+import { isUtf8 } from 'node:buffer';
+import { BACKSLASH, QUOTE } from '../base/ascii';
+import { MIB } from '../base/limits';
+import { CHUNK_BUFFER_BYTES } from '../base/lines';
+import {
+  CELL_BYTES,
+  NULL_LENGTH,
+  RECORD_CELLS,
+  RECORD_FLAGS,
+  RecordFlag,
+  Syntax,
+} from '../wasm/constants';
+import { footprint, Kernel } from '../wasm/memory';
+import type { Value } from './fields';
+import type { Dialect, Source } from './layout';
+
+/** Wider tables are left to the row parser. */
+const MAX_WIDTH = 65_000;
+/** Records are scanned so many bytes of them at a time, which stay in the cache. */
+const TILE_BYTES = 16384;
+/** Room for the widest record and the end of its line, twice: in a tile, and for `scanOne`. */
+const TABLE_BYTES = 4 * (RECORD_CELLS + MAX_WIDTH * CELL_BYTES);
+const [UNQUOTED_BYTES, TEXTS_BYTES] = [MIB / 2, MIB / 16];
+const SIZES = [CHUNK_BUFFER_BYTES, TABLE_BYTES, UNQUOTED_BYTES, TEXTS_BYTES, 12 * MAX_WIDTH + 8];
+
+/** The chosen columns of a file: for each, its field in a line or, with -1 there, the value that all rows have. */
+export interface Selection {
+  source: Source;
+  places: number[];
+  constants: Value[];
+  /** The fields of a full line. */
+  width: number;
+}
+
+function mayRepeatHeader(source: Source): boolean {
+  return source.header && !source.parquet && (source.own ?? source).columns.length > 1;
+}
+
+/** Whether a column's name is written the same way under any quoting. */
+function isPlainName(name: string): boolean {
+  return /^[^"\\\n]+$/.test(name);
+}
+
+function syntaxOf({ source, places, width }: Selection): Syntax {
+  if (Math.max(width, places.length) > MAX_WIDTH) return Syntax.Unknown;
+  if (source.syntax === 'lines') return Syntax.WholeLine;
+  const hidesHeader = mayRepeatHeader(source) && !(source.own ?? source).columns.some(isPlainName);
+  if (source.syntax || source.spaced || hidesHeader) return Syntax.Unknown;
+  if (!source.quoted) return Syntax.Unquoted;
+  return source.backslash ? Syntax.Backslashed : Syntax.Doubled;
+}
+
+/**
+ * Finds the values of a chunk's records in the kernel, a tile of records at a time. What it gives is
+ * the same for any syntax, so its consumers know none. Lines and values are known by their addresses.
+ */
+export class RecordScanner {
+  static readonly FOOTPRINT = footprint(...SIZES);
+
+  /** Where chunks are to be laid. */
+  readonly text: Buffer;
+  private readonly table: Int32Array;
+  private readonly unquoted: number;
+  /** The comment's opening, a column's name, and the constants. */
+  private readonly texts: Buffer;
+  private readonly fields: Uint32Array;
+  private stride = 0;
+  private capacity = 0;
+  private chunk: Buffer = Buffer.alloc(0);
+  private chunkIsUtf8: boolean | undefined;
+  /** The chunk with a character for each byte, once so many values were asked for that it pays. */
+  private latin1: string | undefined;
+  private valuesAsked = 0;
+
+  constructor(readonly kernel = new Kernel(RecordScanner.FOOTPRINT)) {
+    const [text, table, unquoted, texts, fields] = SIZES.map((size) => kernel.bytes(size));
+    [this.text, this.unquoted, this.texts] = [text, unquoted.byteOffset, texts];
+    this.table = new Int32Array(table.buffer, table.byteOffset, table.length / 4);
+    this.fields = kernel.wordsAt(fields.byteOffset, fields.length / 4);
+  }
+
+  configure(selection: Selection): void {
+    const { calls } = this.kernel;
+    const { source } = selection;
+    const syntax = syntaxOf(selection);
+    const { places, width } = syntax === Syntax.Unknown ? { places: [], width: 1 } : selection;
+    this.stride = (RECORD_CELLS + places.length * CELL_BYTES) / 4;
+    this.capacity = Math.ceil(TILE_BYTES / 4 / this.stride);
+    calls.setRecords(this.table.byteOffset, places.length);
+    const { delimiter, escaped = false, loose = false } = source;
+    const starts = this.fields.byteOffset + 8 * MAX_WIDTH;
+    calls.setDialect(syntax, delimiter.charCodeAt(0), escaped, loose, width, starts);
+    this.chooseFields(places, selection.constants);
+
+    // One column is enough to tell that a line does not repeat the header.
+    const { columns } = source.own ?? source;
+    const named = mayRepeatHeader(source) ? columns.findIndex(isPlainName) : -1;
+    const comment = Buffer.from(source.comment ?? '').at(0) ?? -1;
+    const nameBytes = named < 0 ? -1 : this.texts.write(columns[named], 0, 255);
+    calls.setSuspects(
+      comment,
+      Math.min(Math.max(named, 0), width - 1),
+      this.texts.byteOffset,
+      nameBytes,
+    );
+  }
+
+  /** Makes each record of quoted lines one line, in place. Returns the length of the whole records. */
+  fold(lines: Buffer, { delimiter, backslash, loose = false, comment = '' }: Dialect): number {
+    const [start, { texts }] = [lines.byteOffset, this];
+    const end = this.kernel.calls.foldRecords(
+      start,
+      start + lines.length,
+      delimiter.charCodeAt(0),
+      backslash ? BACKSLASH : QUOTE,
+      loose,
+      texts.byteOffset,
+      texts.write(comment),
+    );
+    return end - start;
+  }
+
+  /** Turns to a chunk that lies in `text`. */
+  begin(chunk: Buffer): void {
+    [this.chunk, this.chunkIsUtf8, this.latin1, this.valuesAsked] = [
+      chunk,
+      undefined,
+      undefined,
+      0,
+    ];
+  }
+
+  /** Scans a tile from the line at `from` on, and returns its number of records. Values must be UTF-8 unless `anyBytes`. */
+  scan(from: number, anyBytes = false): number {
+    return this.fill(from, 0, this.capacity, anyBytes);
+  }
+
+  /** Scans one line again, and leaves the tile as it is. Returns the number of its record. */
+  scanOne(line: number): number {
+    this.fill(line, this.capacity + 1, 1, false);
+    return this.capacity + 1;
+  }
+
+  /** Where a record's line starts. That of the record after the last is where the tile ends. */
+  lineOf(record: number): number {
+    return this.table[record * this.stride];
+  }
+
+  /** Undefined for an odd record. */
+  valuesOf(record: number): Value[] | undefined {
+    const { table, stride, chunk } = this;
+    const flags: RecordFlag = table[record * stride + RECORD_FLAGS / 4];
+    if (flags & RecordFlag.Odd) return undefined;
+    const values = new Array<Value>((4 * stride - RECORD_CELLS) / CELL_BYTES);
+    if (this.latin1 === undefined && (this.valuesAsked += values.length) * 256 > chunk.length)
+      this.latin1 = chunk.toString('latin1');
+    const text = flags ? undefined : this.latin1;
+    for (let i = 0, cell = record * stride + RECORD_CELLS / 4; i < values.length; i++, cell += 2) {
+      const from = table[cell];
+      const length = table[cell + 1];
+      const offset = from - chunk.byteOffset;
+      if (length === NULL_LENGTH) values[i] = null;
+      else if (text !== undefined && offset < text.length)
+        values[i] = text.slice(offset, offset + length);
+      else values[i] = this.kernel.memory.toString('utf8', from, from + length);
+    }
+    return values;
+  }
+
+  private fill(
+    from: number,
+    first: number,
+    capacity: number,
+    anyBytes: boolean,
+    oddFlags = 0,
+  ): number {
+    const { chunk } = this;
+    const { calls } = this.kernel;
+    // A tile and a single line each have half of the room for unquoted values.
+    const to = this.unquoted + (first === 0 ? 0 : UNQUOTED_BYTES / 2);
+    const end = chunk.byteOffset + chunk.length;
+    const count = calls.scanDelimited(
+      from,
+      end,
+      first,
+      capacity,
+      oddFlags,
+      to,
+      to + UNQUOTED_BYTES / 2,
+    );
+    const isSound =
+      anyBytes ||
+      !(calls.scannedFlags() & RecordFlag.NonAscii) ||
+      (this.chunkIsUtf8 ??= isUtf8(chunk));
+    return isSound ? count : this.fill(from, first, capacity, true, RecordFlag.NonAscii);
+  }
+
+  /** The kernel fills the cells of fields. Those of constants are filled here, once for all records. */
+  private chooseFields(places: number[], constants: Value[]): void {
+    const { table, texts, fields, stride } = this;
+    let [count, flags, used] = [0, 0, 1024];
+    places.forEach((place, column) => {
+      const cell = RECORD_CELLS + column * CELL_BYTES;
+      if (place >= 0) return fields.set([place, cell], 2 * count++);
+      const value = constants[column];
+      const length = value === null ? NULL_LENGTH : texts.write(value, used);
+      for (let record = 0; record <= this.capacity + 1; record++)
+        table.set([texts.byteOffset + used, length], record * stride + cell / 4);
+      if (/[^ -~]|["\\]/.test(value ?? '')) flags = RecordFlag.Special;
+      used += Math.max(length, 0);
+    });
+    this.kernel.calls.setChosenFields(fields.byteOffset, count, flags);
+  }
+}

@@ -1,0 +1,31 @@
+// The kernel's entry: the hot loops, in AssemblyScript. It allocates nothing. Arrays are passed by
+// address, and a run of lines by its first address and its end.
+export * from '../bloom/filter';
+export { packBits, unpackBits } from '../bits';
+export { unlz4 } from '../compression/lz4';
+export { snappy, unsnappy } from '../compression/snappy';
+export { unzstdBlock } from '../compression/zstd/block';
+export { addToChecksum, finishChecksum, startChecksum } from '../compression/zstd/checksum';
+export { startZstdFrame } from '../compression/zstd/state';
+export { escape, unescape } from '../escape';
+export { insertInLayer, probeLayer, setLayer, undoInsert } from '../growing/layer';
+export { copyLines, hashLines } from '../growing/lines';
+export { xxh64 } from '../hashes';
+export { groupEnd, groupStart, groupWasMet, joinGroups, startGroups } from '../join/groups';
+export { setResults, takeJoinCounter } from '../join/results';
+export * from '../join/table';
+export * from '../parquet/columns';
+export * from '../parquet/encodings';
+export { renderCells } from '../parquet/render';
+export { sortEntries } from '../ribbon/entries';
+export * from '../ribbon/labels';
+export * from '../ribbon/records';
+export * from '../ribbon/system';
+export * from '../shuffle/merge';
+export * from '../shuffle/sort';
+export { setFilter, setRows } from '../state';
+export * from '../table/delimited';
+export * from '../table/keys';
+export * from '../table/project';
+export { foldedLines, foldRecords } from '../table/quotes';
+export { setRecords } from '../table/records';

@@ -1,2 +1,0 @@
-export { setLayer, probeLayer, insert, undoInsert } from './layer';
-export { hashLines, copyLines } from './lines';
