@@ -2,12 +2,13 @@ import { parseArgs } from 'node:util';
 import { cases } from './cases';
 import type { Case, Settings } from './harness/case';
 
-export const usage = `Usage: npm run bench -- [CASE...] [--runs N] [--scale F] [--list]
+export const usage = `Usage: npm run bench -- [CASE...] [--runs N] [--scale F] [--against DIR] [--list]
 
-  CASE       the cases to run (default: all)
-  --runs N   runs of every contestant (default: set by each case, fewer for slow ones)
-  --scale F  multiply the generated data's size by F; such results are not published
-  --list     name the cases and run nothing`;
+  CASE           the cases to run (default: all)
+  --runs N       runs of every contestant (default: set by each case, fewer for slow ones)
+  --scale F      multiply the generated data's size by F; such results are not published
+  --against DIR  race our commands with those of another built checkout; nothing is published
+  --list         name the cases and run nothing`;
 
 export interface Options extends Settings {
   cases: readonly Case[];
@@ -30,6 +31,7 @@ export function parseOptions(args: string[]): Options {
     options: {
       runs: { type: 'string' },
       scale: { type: 'string', default: '1' },
+      against: { type: 'string' },
       list: { type: 'boolean', default: false },
       help: { type: 'boolean', short: 'h', default: false },
       'services-up': { type: 'boolean', default: false },
@@ -47,6 +49,7 @@ export function parseOptions(args: string[]): Options {
     cases: positionals.length > 0 ? positionals.map(findCase) : cases,
     runs,
     scale,
+    against: values.against,
     list: values.list,
     help: values.help,
     servicesUp: values['services-up'],

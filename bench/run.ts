@@ -44,7 +44,8 @@ async function main(options: Options): Promise<number> {
   const failed: string[] = [];
   for (const benchCase of options.cases) {
     try {
-      if (options.servicesUp) await runCase(benchCase, options, resultsFolder(options));
+      if (options.against) await runCase(benchCase, options);
+      else if (options.servicesUp) await runCase(benchCase, options, resultsFolder(options));
       else if (!(await runAndPrint(benchCase, options))) failed.push(benchCase.name);
     } catch (error) {
       if (interruption.aborted) return 130;
@@ -52,7 +53,7 @@ async function main(options: Options): Promise<number> {
       failed.push(benchCase.name);
     }
   }
-  if (!options.servicesUp) {
+  if (!options.servicesUp && !options.against) {
     console.error(`Results are in ${resultsFolder(options)}`);
     if (failed.length > 0) console.error(`Something failed in: ${failed.join(', ')}`);
   }

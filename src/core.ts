@@ -2,8 +2,7 @@
 export { BloomstreamError } from './base/errors';
 export { BloomFilter, type CreateOptions } from './sets/bloom/filter';
 export { FilterSet, RibbonSet } from './library/filter-set';
-export type { FormatName, KeyType } from './sets/formats/format';
-export type { Key, LoadOptions } from './sets/keys/options';
+export type { FormatName, Key, KeyType, LoadOptions } from './sets/formats/format';
 export { blockedFpr, blockedSize, classicFpr, classicSize, type Size } from './sets/formats/sizing';
 export type { FilterStats } from './sets/bloom/stats';
 export { GrowingFilter, type GrowingOptions } from './library/growing-filter';

@@ -4,6 +4,8 @@ export interface Settings {
   scale: number;
   /** Overrides every case's own number of runs. */
   runs: number | undefined;
+  /** The folder of another built checkout. Our commands then race its, and no peer runs. */
+  against?: string;
 }
 
 export interface Context extends Settings {

@@ -1,7 +1,7 @@
 // Runs contestants in turn, round after round, so that a slow spell of the machine hits them all.
 import { closeSync, mkdtempSync, openSync, readFileSync, rmSync } from 'node:fs';
 import { devNull } from 'node:os';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import type { Context, Contestant, Entry, Figures } from './case';
 import { compileC } from './install';
 import { fromRoot, withoutLocalPaths } from './paths';
@@ -65,6 +65,30 @@ function summarise({ contestant: { name }, samples, dropout }: Lane): Entry {
   return { name, status: 'ok', seconds, peakBytes, figures };
 }
 
+/** Races one of our commands with another checkout's, each first by turns, and prints the ratio. */
+async function compare(lane: Lane, runs: number, context: Context, meter: string): Promise<void> {
+  const { contestant, samples } = lane;
+  const { name, command } = contestant;
+  const ours = fromRoot('dist/cli.js');
+  const theirs = resolve(context.against ?? '', 'dist/cli.js');
+  if (!Array.isArray(command) || !command.includes(ours)) {
+    lane.dropout = { status: 'refused', reason: 'peers do not run with --against' };
+    return;
+  }
+  const twin = { ...contestant, command: command.map((word) => (word === ours ? theirs : word)) };
+  const others: Sample[] = [];
+  for (let turn = 0; turn < 2 * runs; turn++) {
+    if ((turn + 1) & 2) others.push(await runOnce(twin, context, meter));
+    else samples.push(await runOnce(contestant, context, meter));
+  }
+  const [here = NaN, there = NaN] = [samples, others].map((each) =>
+    median(each.map(({ seconds }) => seconds)),
+  );
+  console.log(
+    `${name.padEnd(40)} ${here.toFixed(2)} s against ${there.toFixed(2)} s: ${(here / there).toFixed(3)}`,
+  );
+}
+
 /** Returns one entry per contestant, in order. One that fails drops out; the others go on. */
 export async function race<const Field extends readonly Contestant[]>(
   context: Context,
@@ -73,7 +97,9 @@ export async function race<const Field extends readonly Contestant[]>(
 ): Promise<{ -readonly [Index in keyof Field]: Entry }> {
   const meter = await compileC(fromRoot('bench/harness/measure.c'));
   const lanes = contestants.map((contestant): Lane => ({ contestant, samples: [] }));
-  for (let round = 1; round <= (context.runs ?? runs); round++) {
+  if (context.against)
+    for (const lane of lanes) await compare(lane, context.runs ?? runs, context, meter);
+  for (let round = 1; !context.against && round <= (context.runs ?? runs); round++) {
     for (const lane of lanes) {
       const { contestant } = lane;
       if (lane.dropout || round > (context.runs ?? contestant.runs ?? runs)) continue;

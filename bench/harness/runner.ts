@@ -1,4 +1,4 @@
-// Runs one case and saves its result.
+// Runs one case, and saves its result if it is given a folder.
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Case, Settings } from './case';
@@ -9,14 +9,15 @@ import { saveResult } from './store';
 
 const CASE_LIMIT_SECONDS = 3600;
 
-export async function runCase(benchCase: Case, settings: Settings, folder: string): Promise<void> {
+export async function runCase(benchCase: Case, settings: Settings, folder?: string): Promise<void> {
   const { name, title } = benchCase;
-  const { scale, runs } = settings;
+  const { scale, runs, against } = settings;
   console.error(`Running ${name}`);
   mkdirSync(cacheFolder, { recursive: true });
   const scratch = mkdtempSync(join(cacheFolder, 'scratch-'));
   try {
-    const outcome = await benchCase.run({ scale, runs, scratch });
+    const outcome = await benchCase.run({ scale, runs, against, scratch });
+    if (folder === undefined) return;
     const date = new Date().toISOString().slice(0, 10);
     const machine = { hardware: hardware(), versions: await versions(benchCase) };
     await saveResult({ name, title, date, scale, ...machine, ...outcome }, folder);

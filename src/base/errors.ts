@@ -43,8 +43,12 @@ export function withPlace(error: unknown, place: string): unknown {
   return error;
 }
 
+export function fail(message: string): never {
+  throw new BloomstreamError(message);
+}
+
 export function ensure(holds: boolean, otherwise: string): asserts holds {
-  if (!holds) throw new BloomstreamError(otherwise);
+  if (!holds) fail(otherwise);
 }
 
 /** A wrong argument, as a message names it. */

@@ -2,7 +2,7 @@
 import { UsageError } from './errors';
 
 /** What a parser of the command line found for one flag. */
-export type Given = string | string[] | boolean | undefined;
+export type RawValue = string | string[] | boolean | undefined;
 
 /** Makes a value of a flag's text, or throws a `UsageError` that names the flag. */
 export type Reader<T> = (text: string, flag: string) => T;
@@ -15,20 +15,19 @@ export interface Flag<T = unknown> {
   alias?: string;
   group?: string;
   required?: boolean;
-  read(given: Given, name: string): T;
+  read(given: RawValue, name: string): T;
 }
 
 export type Flags = Record<string, Flag>;
 
+type ValueOf<T extends Flag> = ReturnType<T['read']>;
+type Optional<F extends Flags> = {
+  [N in keyof F]: undefined extends ValueOf<F[N]> ? N : never;
+}[keyof F];
+
 /** The typed values of some flags. Those that may be absent are optional. */
-export type Values<F extends Flags> = {
-  [N in keyof F as undefined extends ReturnType<F[N]['read']> ? never : N]: ReturnType<
-    F[N]['read']
-  >;
-} & {
-  [N in keyof F as undefined extends ReturnType<F[N]['read']> ? N : never]?: ReturnType<
-    F[N]['read']
-  >;
+export type Values<F extends Flags> = { [N in Exclude<keyof F, Optional<F>>]: ValueOf<F[N]> } & {
+  [N in Optional<F>]?: ValueOf<F[N]>;
 };
 
 export function value<T>(describe: string | undefined, read: Reader<T>): Flag<T | undefined>;
@@ -55,22 +54,20 @@ export function toggle(describe?: string): Flag<boolean | undefined> {
 
 /** A flag that may be repeated. */
 export function list(describe?: string): Flag<string[]> {
-  return {
-    type: 'string',
-    describe,
-    multiple: true,
-    read: (given = []) => [given].flat().map(String),
-  };
+  const read = (given: RawValue = []): string[] => [given].flat().map(String);
+  return { type: 'string', describe, multiple: true, read };
 }
 
 /** A flag that may be repeated, and may list several values with commas. */
 export function items<T>(describe: string, read: Reader<T>, usual: T[] = []): Flag<T[]> {
-  const texts = (given: Given): string[] =>
-    [given].flat().flatMap((each) => String(each).split(','));
+  const split = (given: RawValue): string[] =>
+    String(given)
+      .split(',')
+      .map((item) => item.trim());
   return {
     ...list(describe),
     read: (given, name) =>
-      given === undefined ? usual : texts(given).map((item) => read(item.trim(), name)),
+      given === undefined ? usual : split(given).map((item) => read(item, name)),
   };
 }
 
@@ -92,15 +89,17 @@ export function grouped<F extends Flags>(group: string, flags: F): F {
   ) as Flags as F;
 }
 
-/** Each flag's value: as given, else as `settled` before, else its default. */
+/** Each flag's value: from the command line, else from `settings`, else its default. */
 export function readFlags<F extends Flags>(
   flags: F,
-  given: Record<string, Given> = {},
-  settled: Record<string, unknown> = {},
+  given: Record<string, RawValue> = {},
+  settings: object = {},
 ): Values<F> {
   const values = Object.entries(flags).map(([name, flag]) => [
     name,
-    given[name] === undefined && name in settled ? settled[name] : flag.read(given[name], name),
+    given[name] === undefined && name in settings
+      ? settings[name as keyof object]
+      : flag.read(given[name], name),
   ]);
   return Object.fromEntries(values) as Values<F>;
 }

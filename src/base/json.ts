@@ -1,9 +1,14 @@
-/** What the text holds if that is a JSON object, and else undefined. The caller checks its fields. */
-export function parseObject<T extends object>(text: string): T | undefined {
+/** Undefined if the text is not JSON. */
+export function parseJson(text: string): unknown {
   try {
-    const value: unknown = JSON.parse(text);
-    return typeof value === 'object' && value !== null ? (value as T) : undefined;
+    return JSON.parse(text);
   } catch {
     return undefined;
   }
+}
+
+/** What the text holds if that is a JSON object, and else undefined. The caller checks its fields. */
+export function parseObject<T extends object>(text: string): T | undefined {
+  const value = parseJson(text);
+  return typeof value === 'object' && value !== null ? (value as T) : undefined;
 }

@@ -1,8 +1,7 @@
-import { closeSync, openSync } from 'node:fs';
 import { CR, LF } from './ascii';
 import { BloomstreamError } from './errors';
 import { MAX_LINE_BYTES, MIB } from './limits';
-import { descriptorReader, type Read, type Stream } from './read';
+import { descriptorReader, openDescriptor, type Read, type Stream } from './read';
 import { formatBytes } from './units';
 
 /** Room for the longest line, its line end, and the kernel's reads past a chunk. */
@@ -72,7 +71,7 @@ class Chunker {
     return this.buffer.subarray(this.filled, end);
   }
 
-  /** Counts so many bytes of the space as filled, and returns whether a cut is due. */
+  /** Records that `count` bytes were read into the space. Returns whether there is enough for a chunk. */
   add(count: number): boolean {
     return (this.filled += count) >= this.enough;
   }
@@ -127,15 +126,11 @@ export async function* streamedLineChunks(
 }
 
 export function* fileChunks(path: string, options?: ChunkOptions): Generator<Buffer> {
-  const fd = openSync(path, 'r');
-  try {
-    yield* lineChunks(descriptorReader(fd), options);
-  } finally {
-    closeSync(fd);
-  }
+  using file = openDescriptor(path);
+  yield* lineChunks(descriptorReader(file.fd), options);
 }
 
-/** Four bytes at a time: each byte of `sums` counts the line ends at its place in a word. */
+/** Counts LFs four bytes at a time. `sums` holds four one-byte counters, one for each position in a word. */
 export function countLines(chunk: Buffer): number {
   const start = Math.min(-chunk.byteOffset & 3, chunk.length);
   const count = (chunk.length - start) >> 2;
@@ -176,9 +171,13 @@ export function eachLine(chunks: Iterable<Buffer>, visit: (line: string) => void
   }
 }
 
-/** All lines of a small file. */
-export function readLines(path: string): string[] {
+/** All lines of a small input. */
+export function allLines(chunks: Iterable<Buffer>): string[] {
   const lines: string[] = [];
-  eachLine(fileChunks(path), (line) => lines.push(line));
+  eachLine(chunks, (line) => lines.push(line));
   return lines;
+}
+
+export function readLines(path: string): string[] {
+  return allLines(fileChunks(path));
 }

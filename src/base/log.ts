@@ -34,7 +34,7 @@ export function logInfo(line: string): void {
 }
 
 export function warn(line: string): void {
-  write(`bloomstream: warning: ${line}\n`);
+  logError(`warning: ${line}`);
 }
 
 export function logError(line: string): void {

@@ -6,7 +6,7 @@ function fold(text: string): string {
   return text.normalize('NFD').replace(/\p{M}/gu, '').toLowerCase();
 }
 
-/** Makes a measure of how far text is from `wanted`: 0 only for the very same. */
+/** Returns a function that gives a text's edit distance from `wanted`. It is 0 only for an exact match. */
 export function editDistanceFrom(wanted: string): (text: string) => number {
   const target = fold(wanted);
   return (text) => {

@@ -6,7 +6,7 @@ export function packagePath(...parts: string[]): string {
   return join(__dirname, '..', ...parts);
 }
 
-/** Hadoop passes over files whose names start so. */
+/** Hadoop skips files whose names start with `_` or `.`. */
 export function isHidden(name: string): boolean {
   return /^[_.]/.test(name);
 }

@@ -55,9 +55,15 @@ export function descriptorReaderAt(fd: number): ReadAt {
   return (target, position) => readFully(rangeReader(readSome, position), target).length;
 }
 
+/** A descriptor that `using` closes. */
+export function openDescriptor(path: string, flags = 'r'): { fd: number } & Disposable {
+  const fd = openSync(path, flags);
+  return { fd, [Symbol.dispose]: () => closeSync(fd) };
+}
+
 export function openLocal(path: string): OpenFile {
-  const fd = openSync(path, 'r');
-  return Object.assign(descriptorReaderAt(fd), { [Symbol.dispose]: () => closeSync(fd) });
+  const file = openDescriptor(path);
+  return Object.assign(descriptorReaderAt(file.fd), file);
 }
 
 export async function readRange(read: AsyncReadAt, start: number, end: number): Promise<Buffer> {
@@ -91,12 +97,8 @@ export function unread(head: Buffer, read: Read): Read {
 }
 
 export function readHead(path: string, bytes: number): Buffer {
-  const fd = openSync(path, 'r');
-  try {
-    return readFully(descriptorReader(fd), Buffer.allocUnsafe(bytes));
-  } finally {
-    closeSync(fd);
-  }
+  using file = openDescriptor(path);
+  return readFully(descriptorReader(file.fd), Buffer.allocUnsafe(bytes));
 }
 
 /** Joins chunks that follow each other closely: a flood makes large batches, and a trickle does not wait. */

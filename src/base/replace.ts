@@ -1,9 +1,7 @@
 /** Replacing a file or a folder whole. After a crash at any moment, it is the old one or the new. */
 import {
   chmodSync,
-  closeSync,
   fsyncSync,
-  openSync,
   readdirSync,
   readFileSync,
   renameSync,
@@ -14,16 +12,15 @@ import {
 import { dirname, join } from 'node:path';
 import { errorCode } from './errors';
 import { parseObject } from './json';
+import { openDescriptor } from './read';
 
 function sync(path: string): void {
-  const fd = openSync(path, 'r');
+  using file = openDescriptor(path);
   try {
-    fsyncSync(fd);
+    fsyncSync(file.fd);
   } catch (error) {
     // Some file systems cannot sync a folder.
     if (!['EINVAL', 'ENOTSUP'].includes(errorCode(error) ?? '')) throw error;
-  } finally {
-    closeSync(fd);
   }
 }
 

@@ -7,8 +7,12 @@ import { toUtf8 } from './native';
  */
 export const NULL = '\\N';
 
-/** Opens a control record: a line of a step's output that is for the client. No field can start so. */
+/** The prefix of a control record: a line of a step's output that is for the client. No escaped field starts with it. */
 export const CONTROL = '\\#';
+
+export function isControl(line: Uint8Array): boolean {
+  return line[0] === CONTROL.charCodeAt(0) && line[1] === CONTROL.charCodeAt(1);
+}
 
 const ESCAPES: Record<string, string> = { '\\': '\\\\', '\t': '\\t', '\n': '\\n', '\r': '\\r' };
 const UNESCAPES: Record<string, string> = { '\\': '\\', t: '\t', n: '\n', r: '\r' };

@@ -43,3 +43,8 @@ export function sum(values: Iterable<number>): number {
 export function roundUp(value: number, step: number): number {
   return Math.max(1, Math.ceil(value / step)) * step;
 }
+
+/** The numbers from 0 up to, and without, `count`. */
+export function range(count: number): number[] {
+  return [...Array(count).keys()];
+}

@@ -1,7 +1,7 @@
 import { closeSync, openSync, writeSync } from 'node:fs';
 import { LF } from './ascii';
 import { yielding } from './interrupt';
-import { whenReady, type Chunks } from './read';
+import { openDescriptor, whenReady, type Chunks } from './read';
 
 const FLUSH_AT = 65536;
 const SHORT_LINE = 96;
@@ -63,7 +63,7 @@ export class Writer {
     this.write(text);
   }
 
-  close(): void {
+  [Symbol.dispose](): void {
     this.flush();
     closeSync(this.fd);
   }
@@ -72,13 +72,9 @@ export class Writer {
 export const stdout = new Writer(1);
 
 /** Creates `path`, lets `fill` write it, and closes it. */
-export function writeFile<T>(path: string, fill: (writer: Writer) => T): T {
-  const writer = Writer.create(path);
-  try {
-    return fill(writer);
-  } finally {
-    writer.close();
-  }
+export function writeFile(path: string, fill: (writer: Writer) => void, flags?: string): void {
+  using writer = Writer.create(path, flags);
+  fill(writer);
 }
 
 /** Each chunk is written before the next is asked for, so it need last no longer. */
@@ -87,10 +83,6 @@ export async function saveStream(
   target: string,
   signal?: AbortSignal,
 ): Promise<void> {
-  const fd = openSync(target, 'w');
-  try {
-    for await (const chunk of signal ? yielding(chunks, signal) : chunks) writeFully(fd, chunk);
-  } finally {
-    closeSync(fd);
-  }
+  using file = openDescriptor(target, 'w');
+  for await (const chunk of signal ? yielding(chunks, signal) : chunks) writeFully(file.fd, chunk);
 }

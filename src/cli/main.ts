@@ -1,7 +1,7 @@
 import yargs, { type Argv, type Options } from 'yargs';
 import { version } from '../../package.json';
 import { describeError, errorCode, exitCodeOf, UsageError } from '../base/errors';
-import { readFlags, type Flag, type Given } from '../base/flags';
+import { readFlags, type Flag, type RawValue } from '../base/flags';
 import { failOnDeadlock } from '../base/interrupt';
 import { clearStatus, logError, setQuiet } from '../base/log';
 import { editDistanceFrom } from '../base/nearest';
@@ -10,10 +10,9 @@ import { COMMANDS, SECTIONS } from './commands';
 import { checkArguments, type Command } from './commands/command';
 
 function overview(): string {
+  const line = ({ name, summary }: Command): string => `\n  ${name.padEnd(15)} ${summary}`;
   const section = ([title, commands]: [string, Command[]]): string =>
-    [`${title}:`, ...commands.map(({ name, summary }) => `  ${name.padEnd(15)} ${summary}`)].join(
-      '\n',
-    );
+    `${title}:${commands.map(line).join('')}`;
   return [
     'Bloom filters, joins and graph jobs for Hadoop Streaming, Spark and your own cores.',
     'Usage: bloomstream COMMAND [ARGUMENT...] [FLAG...]',
@@ -27,25 +26,22 @@ function findCommand(name: string): Command {
   if (found) return found;
   const distance = editDistanceFrom(name);
   const [nearest] = COMMANDS.toSorted((a, b) => distance(a.name) - distance(b.name));
-  throw new UsageError(
-    `there is no command "${name}"${distance(nearest.name) < 3 ? `; did you mean ${nearest.name}?` : ''}`,
-  );
+  const hint = distance(nearest.name) < 3 ? `; did you mean ${nearest.name}?` : '';
+  throw new UsageError(`there is no command "${name}"${hint}`);
 }
 
 /** Help leaves out yargs's own remarks on types. */
-function optionOf(
-  { type, describe, multiple, alias, group = 'Flags:', required }: Flag,
-  forHelp: boolean,
-): Options {
+function optionOf(flag: Flag, forHelp: boolean): Options {
+  const { type, describe, multiple, alias, group = 'Flags:', required } = flag;
   const shown = { describe, alias, group, demandOption: required, hidden: describe === undefined };
   return forHelp ? shown : { ...shown, type, array: multiple, requiresArg: type === 'string' };
 }
 
-function parserFor(
-  { name, takes, summary = '', flags }: Command,
-  words: string[],
-  forHelp = false,
-): Argv {
+function parserFor(chosen: Command, words: string[], forHelp = false): Argv {
+  const { name, takes, summary = '', flags } = chosen;
+  const options = Object.entries(flags).map(
+    ([flag, each]) => [flag, optionOf(each, forHelp)] as const,
+  );
   // Hadoop's users write -Dname=value as often as -D name=value.
   const spaced = words.flatMap((word) =>
     /^-D[^=]/.test(word) && 'D' in flags ? ['-D', word.slice(2)] : [word],
@@ -60,32 +56,20 @@ function parserFor(
     })
     .detectLocale(false)
     .usage(`${summary}\n\nUsage: bloomstream ${name} ${takes}`)
-    .options(
-      Object.fromEntries(
-        Object.entries(flags).map(([flag, each]) => [flag, optionOf(each, forHelp)]),
-      ),
-    )
+    .options(Object.fromEntries(options))
     .strictOptions()
     .help(false)
     .version(false)
     .wrap(forHelp ? Math.min(process.stdout.columns || 100, 100) : null)
     .fail((message) => {
-      throw new UsageError(
-        message
-          .replace(/^\w/, (first) => first.toLowerCase())
-          .replace(/argument(s?): /, 'flag$1: --'),
-      );
+      const lowered = message.replace(/^\w/, (first) => first.toLowerCase());
+      throw new UsageError(lowered.replace(/argument(s?): /, 'flag$1: --'));
     });
 }
 
 async function help(chosen: Command): Promise<string> {
   const text = await parserFor(chosen, [], true).getHelp();
-  return [
-    text,
-    '',
-    'Examples:',
-    ...chosen.examples.map((example) => `  bloomstream ${example}`),
-  ].join('\n');
+  return `${text}\n\nExamples:${chosen.examples.map((each) => `\n  bloomstream ${each}`).join('')}`;
 }
 
 async function main([name, ...words]: string[]): Promise<void> {
@@ -107,7 +91,7 @@ async function main([name, ...words]: string[]): Promise<void> {
   }
   checkArguments(chosen, args.map(String));
   setQuiet(flags.quiet === true);
-  await chosen.run(args.map(String), readFlags(chosen.flags, flags as Record<string, Given>));
+  await chosen.run(args.map(String), readFlags(chosen.flags, flags as Record<string, RawValue>));
 }
 
 failOnDeadlock(main(process.argv.slice(2)))
@@ -116,11 +100,9 @@ failOnDeadlock(main(process.argv.slice(2)))
     // A reader that has seen enough is no failure.
     if (errorCode(error) === 'EPIPE') return;
     if (process.exitCode) return logError('interrupted');
-    const hint =
-      error instanceof UsageError && COMMANDS.some(({ name }) => name === process.argv[2]);
-    logError(
-      describeError(error) + (hint ? `\nSee \`bloomstream ${process.argv[2]} --help\`.` : ''),
-    );
+    const name = process.argv[2];
+    const hasHelp = error instanceof UsageError && COMMANDS.some((each) => each.name === name);
+    logError(describeError(error) + (hasHelp ? `\nSee \`bloomstream ${name} --help\`.` : ''));
     process.exitCode = exitCodeOf(error);
   })
   .finally(() => process.exit());

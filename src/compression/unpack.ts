@@ -10,12 +10,12 @@ export interface CompressedFile {
   read: AsyncReadAt;
 }
 
-/** A stream that was left at the end of one member, where the next can go on without starting over. */
+/** The decompressed stream of the last archive that was read. Its next member continues from here, and need not start over. */
 let parked: { name: string; chunks: AsyncIterator<Buffer>; at: number; rest: Buffer } | undefined;
 
 /** Ends the stream that is kept for an archive's next member. */
 export async function closeArchives(): Promise<void> {
-  // Ending the stream of an archive within an archive parks that of the outer one.
+  // Closing a nested archive parks the stream of the outer one, which must be closed in turn.
   while (parked) {
     const { chunks } = parked;
     parked = undefined;

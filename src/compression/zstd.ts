@@ -29,7 +29,7 @@ interface FrameHeader {
   hasChecksum: boolean;
 }
 
-/** Work that yields pieces of content, and undefined where it waits for more input. */
+/** A coroutine that yields decoded bytes, or undefined when it needs more input. */
 type Steps<T = void> = Generator<Buffer | undefined, T>;
 
 /** Takes any number of frames, in pieces of any size. After an error it is of no further use. */

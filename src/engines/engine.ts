@@ -3,6 +3,9 @@ import type { Host } from '../host/host';
 export const ENGINE_NAMES = ['local', 'hadoop', 'docker', 'spark'] as const;
 export type EngineName = (typeof ENGINE_NAMES)[number];
 
+export const ROLES = ['mapper', 'combiner', 'reducer'] as const;
+export type Role = (typeof ROLES)[number];
+
 export interface Task {
   /** A Node program on this machine. */
   program: string;
@@ -40,27 +43,24 @@ export interface StepResult {
   peakMemoryBytes: number;
 }
 
-/** One thing that `doctor` looks at. It resolves to what it found, or throws with what to do. */
-export interface Check {
-  subject: string;
-  run(): Promise<string>;
-}
+/** One thing that `doctor` looks at. `run` returns what it found, or throws with what to do. */
+export type Check = [subject: string, run: () => string | Promise<string>];
 
 /** Engines differ only in how one step runs and where its files live. */
 export interface Engine {
-  /** Makes local files or folders, whose names differ, readable; returns their paths there. */
-  upload(paths: string[]): Promise<string[]>;
+  /** Copies local files or folders, whose names differ, to where steps read them. Absent if steps read local paths. */
+  upload?(paths: string[]): Promise<string[]>;
   /**
-   * Lets tasks read local files at any place, and returns the path or URL at which they open each.
+   * Gives tasks random access to local files, and returns the path or URL at which they open each.
    * Undefined means that the files must travel as side files.
    */
-  expose(paths: string[]): Promise<string[] | undefined>;
+  expose(paths: string[]): Promise<string[] | undefined> | string[] | undefined;
   run(step: Step, progress: (text: string) => void): Promise<StepResult>;
   /** Local files that together hold a step's output; undefined for one that is to be read at its URL. */
-  fetch?(output: Data): Promise<string[] | undefined>;
+  fetch?(output: Data): Promise<string[] | undefined> | string[];
   checks(): Check[];
   /** Ends what the engine started. With `keep`, uploads and outputs stay for a later `--resume`. */
-  close(keep: boolean): Promise<void>;
+  close?(keep: boolean): Promise<void>;
 }
 
 /** How the user wants steps to be run. */
@@ -98,7 +98,7 @@ export function addCounters(total: Counters, more: Counters): void {
   for (const [name, amount] of Object.entries(more)) total[name] = (total[name] ?? 0) + amount;
 }
 
-/** Tasks enough to fill `slots`, if the data is worth it, and never fewer than a cluster would use. */
+/** One task for every 2 MiB, up to `slots`. There are at least two, so that a local run splits as a cluster would. */
 export function defaultTasks(bytes: number, slots: number): number {
   return Math.max(2, Math.min(slots, Math.ceil(bytes / 2 ** 21)));
 }

@@ -42,27 +42,18 @@ function nodeToShip(flags: EngineFlags): string | undefined {
 }
 
 export function engineOptions(flags: EngineFlags): EngineOptions {
-  const {
-    engine = 'local',
-    D: settings = [],
-    mappers,
-    reducers,
-    master,
-    executors,
-    verbose,
-  } = flags;
+  const { engine = 'local', D: settings = [], timeout: timeoutSeconds = DAY_SECONDS } = flags;
+  const { mappers, reducers, master, executors, 'executor-cores': executorCores, verbose } = flags;
   const wrong = settings.find((setting) => !/^[^=\s]+=/.test(setting));
   if (wrong !== undefined) throw new UsageError(`-D takes name=value, not "${wrong}"`);
+  const sizes = { mappers, reducers, executors, executorCores };
   return {
     engine,
-    mappers,
-    reducers,
+    ...sizes,
     settings,
     shipNode: nodeToShip(flags),
     master,
-    executors,
-    executorCores: flags['executor-cores'],
-    timeoutSeconds: flags.timeout ?? DAY_SECONDS,
+    timeoutSeconds,
     verbose,
   };
 }

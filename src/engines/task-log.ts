@@ -1,3 +1,4 @@
+import { knownCause, type Cause } from '../hadoop/diagnosis';
 import { UNREADABLE } from '../hadoop/protocol';
 import { StepError } from '../host/failures';
 import type { Exit } from '../host/process';
@@ -25,40 +26,36 @@ export class TaskReports {
   }
 }
 
+const CRASH_CAUSES: Cause[] = [
+  [
+    /heap out of memory|Cannot allocate memory|allocation failed/i,
+    'a task ran out of memory; raise p, or join with --strategy repartition',
+  ],
+  [
+    /bad option: --disable-wasm|crc32\)? is not a function/,
+    "the workers' Node is older than 20.19; upgrade it, or pass --ship-node",
+  ],
+];
+const UNFIT_NODE =
+  'the Node binary does not run on the workers; give --ship-node one built for them';
+
 /** The failure that a task's own stderr explains, if it does. */
 export function failureIn(log: string[]): StepError | undefined {
-  const declared = log
-    .find((line) => line.startsWith(FAILURE_PREFIX))
-    ?.slice(FAILURE_PREFIX.length);
-  const crashed = log.some((line) => /^ {4}at /.test(line));
-  if (declared !== undefined && !crashed)
-    return new StepError(declared, [], !declared.includes(UNREADABLE));
-  if (
-    log.some((line) => /heap out of memory|Cannot allocate memory|allocation failed/i.test(line))
-  ) {
-    return new StepError('a task ran out of memory; raise p, or join with --strategy repartition');
-  }
-  if (log.some((line) => /bad option: --disable-wasm|crc32\)? is not a function/.test(line))) {
-    return new StepError("the workers' Node is older than 20.19; upgrade it, or pass --ship-node");
-  }
+  const declared = log.find((line) => line.startsWith(FAILURE_PREFIX));
+  if (declared !== undefined && !log.some((line) => /^ {4}at /.test(line)))
+    return new StepError(declared.slice(FAILURE_PREFIX.length), [], !declared.includes(UNREADABLE));
+  const cause = knownCause(log, CRASH_CAUSES);
+  if (cause) return new StepError(cause);
   const unfit = log.filter((line) =>
     /GLIBC|error while loading shared|Exec format error/.test(line),
   );
-  if (unfit.length === 0) return undefined;
-  return new StepError(
-    'the Node binary does not run on the workers; give --ship-node one built for them',
-    unfit,
-  );
+  return unfit.length > 0 ? new StepError(UNFIT_NODE, unfit) : undefined;
 }
 
 export function taskFailure(role: string, { code, signal, timedOut, log }: Exit): StepError {
   if (timedOut) return new StepError(`the ${role} outlasted --timeout`, log);
-  const ending =
-    signal === 'SIGKILL'
-      ? 'was killed, most likely for lack of memory'
-      : signal
-        ? `died of ${signal}`
-        : `exited with ${code}`;
+  let ending = signal ? `died of ${signal}` : `exited with ${code}`;
+  if (signal === 'SIGKILL') ending = 'was killed, most likely for lack of memory';
   return failureIn(log) ?? new StepError(`the ${role} ${ending}`, log);
 }
 

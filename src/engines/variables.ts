@@ -1,7 +1,12 @@
 /** The variables that Hadoop Streaming gives a task, for the engines that stand in for it. */
 import type { FileSplit } from '../files/splits';
+import type { Command } from '../host/process';
+import { encodeArgument } from '../streaming/arguments';
+import type { Task } from './engine';
 
-export function taskVariables(kind: 'map' | 'reduce', partition: number): Record<string, string> {
+export type Variables = Record<string, string>;
+
+export function taskVariables(kind: 'map' | 'reduce', partition: number): Variables {
   const task = `0_0001_${kind[0]}_${String(partition).padStart(6, '0')}`;
   return {
     mapreduce_job_id: 'job_0_0001',
@@ -12,14 +17,13 @@ export function taskVariables(kind: 'map' | 'reduce', partition: number): Record
   };
 }
 
-export function splitVariables({ path, start, end }: FileSplit): Record<string, string> {
+/** Each has an older name too, without `mapreduce_`. */
+export function splitVariables({ path, start, end }: FileSplit): Variables {
   const values = { file: path.startsWith('/') ? `file:${path}` : path, start, length: end - start };
-  return Object.fromEntries(
-    Object.entries(values).flatMap(([name, value]) => [
-      [`mapreduce_map_input_${name}`, String(value)],
-      [`map_input_${name}`, String(value)],
-    ]),
-  );
+  const variables: Variables = {};
+  for (const [name, value] of Object.entries(values))
+    variables[`mapreduce_map_input_${name}`] = variables[`map_input_${name}`] = String(value);
+  return variables;
 }
 
 export function parseSetting(setting: string): [name: string, value: string] {
@@ -28,8 +32,12 @@ export function parseSetting(setting: string): [name: string, value: string] {
 }
 
 /** Each job setting is a variable too. */
-export function settingVariables(settings: string[]): Record<string, string> {
+export function settingVariables(settings: string[]): Variables {
   return Object.fromEntries(
     settings.map(parseSetting).map(([name, value]) => [name.replace(/[^a-z\d]/gi, '_'), value]),
   );
+}
+
+export function taskCommand({ program, args }: Task, env: Variables, cwd?: string): Command {
+  return { program: process.execPath, args: [program, ...args.map(encodeArgument)], env, cwd };
 }

@@ -20,10 +20,9 @@ export interface FileSystem {
   reader(path: string): AsyncReadAt;
   /** The one spelling of a path, by which two can be compared. */
   canonical(path: string): string;
-  /** The path at which this machine's programs can open it, if there is one. */
-  here(path: string): string | undefined;
+
   /** The same file or folder on this machine: itself, or a copy inside the folder `spare`. */
-  fetch(path: string, spare: string): Promise<string>;
+  fetch(path: string, spare: string): Promise<string> | string;
   /**
    * Moves a finished file or folder of this machine to `path`. What was there stays whole until then.
    * `check` is called as late as can be, and may throw. `adopted` are files of that system that
@@ -37,10 +36,10 @@ export interface FileSystem {
   ): Promise<void>;
   /** Throws unless something new could be made at `path`. */
   checkWritable(path: string): Promise<void>;
-  /** Puts back what a `replace` that was killed midway left aside. */
-  recover(path: string): Promise<void>;
-  /** A folder of this machine from which a finished file moves to `path` in one step, if there is one. */
-  besides(path: string): string | undefined;
+  /** Restores the earlier content of `path`, if a `replace` was killed after moving it aside. */
+  recover(path: string): Promise<void> | void;
+  /** A local work folder from which a file can be renamed to `path`. Undefined for a remote path. */
+  workFolderFor(path: string): string | undefined;
 }
 
 /** Lists a path that the user gave as one that exists. */

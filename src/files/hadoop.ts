@@ -40,8 +40,6 @@ export class HadoopFiles implements FileSystem {
     return origin + posix.normalize(path || '/').replace(/(?<=.)\/$/, '');
   }
 
-  here(): undefined {}
-
   async fetch(path: string, spare: string): Promise<string> {
     const entries = await this.list(path, true);
     if (!entries) throw new BloomstreamError(`${path} does not exist; check the path`);
@@ -95,7 +93,7 @@ export class HadoopFiles implements FileSystem {
   }
 
   async checkWritable(output: string): Promise<void> {
-    this.besides(output);
+    this.workFolderFor(output);
     const hdfs = await this.hdfs();
     const [origin, path] = splitUrl(this.canonical(output));
     let highest = path;
@@ -112,13 +110,13 @@ export class HadoopFiles implements FileSystem {
     if ((await hdfs.exists(aside)) && !(await hdfs.exists(output))) await hdfs.move(aside, output);
   }
 
-  besides(output: string): undefined {
+  workFolderFor(output: string): undefined {
     checkCreatable(output);
     if (splitUrl(this.canonical(output))[1] === '/')
       throw new UsageError(`${output} is a file system's root; choose a folder in it`);
   }
 
-  /** A name in the same folder, from which a move needs no copy, and which jobs pass over. */
+  /** A hidden sibling of `output`: jobs skip it, and it can be renamed to `output` without a copy. */
   hiddenBeside(output: string, tag: string): string {
     const path = this.canonical(output);
     const name = [...basename(path)].slice(0, 50).join('').replaceAll(',', '_');
@@ -148,13 +146,13 @@ export class HadoopFiles implements FileSystem {
   private async swap(hdfs: Hdfs, whole: string, path: string, inParts: boolean): Promise<void> {
     const aside = this.hiddenBeside(path, 'previous');
     const replaces = await hdfs.exists(path);
-    const tellOfAside = (error: unknown): never => {
+    const warnOfAside = (error: unknown): never => {
       warn(`what is missing of the earlier result is in ${aside}`);
       throw error;
     };
     if (replaces) {
       await hdfs.remove(aside);
-      await hdfs.move(path, aside).catch(tellOfAside);
+      await hdfs.move(path, aside).catch(warnOfAside);
     }
     try {
       await hdfs.move(whole, path);
@@ -164,7 +162,7 @@ export class HadoopFiles implements FileSystem {
       await hdfs
         .remove(path)
         .then(() => hdfs.move(aside, path))
-        .catch(tellOfAside);
+        .catch(warnOfAside);
       throw error;
     }
     if (replaces)

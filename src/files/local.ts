@@ -49,12 +49,8 @@ export class LocalFiles implements FileSystem {
     return join(this.canonical(dirname(full)), basename(full));
   }
 
-  here(path: string): string {
-    return resolve(path);
-  }
-
-  fetch(path: string): Promise<string> {
-    return Promise.resolve(path);
+  fetch(path: string): string {
+    return path;
   }
 
   async replace(temporary: string, output: string, check: () => Promise<void>): Promise<void> {
@@ -70,14 +66,13 @@ export class LocalFiles implements FileSystem {
     await rmdir(await mkdtemp(join(folder, '.bloomstream-')));
   }
 
-  recover(output: string): Promise<void> {
+  recover(output: string): void {
     const path = this.canonical(output);
     if (existsSync(this.aside(path)) && !existsSync(path)) renameSync(this.aside(path), path);
-    return Promise.resolve();
   }
 
-  /** A long name is cut, and a digest of the whole tells it from others that open alike. */
-  besides(output: string): string {
+  /** A long name is shortened, and a digest of the whole name keeps it unique. */
+  workFolderFor(output: string): string {
     const path = this.canonical(output);
     const name = basename(path);
     const short = name.length <= 60 ? name : `${name.slice(0, 40)}~${fingerprint(name)}`;
@@ -85,15 +80,13 @@ export class LocalFiles implements FileSystem {
   }
 
   private aside(path: string): string {
-    return join(this.besides(path), 'previous');
+    return join(this.workFolderFor(path), 'previous');
   }
 }
 
 /** A pipe or a device. Waiting for a named pipe must not block, or a signal would not be heard. */
 export function openPipe(path: string): Readable {
   if (!statSync(path).isFIFO()) return createReadStream(path, { highWaterMark: MIB / 4 });
-  return new Socket({
-    fd: openSync(path, constants.O_RDONLY | constants.O_NONBLOCK),
-    writable: false,
-  });
+  const fd = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
+  return new Socket({ fd, writable: false });
 }

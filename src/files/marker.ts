@@ -1,7 +1,7 @@
 /** The file by which a folder is known as this product's own, and so may be replaced. */
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { BloomstreamError, ensure } from '../base/errors';
+import { ensure } from '../base/errors';
 import { parseObject } from '../base/json';
 import { isPart, readText, SUCCESS, type Entry, type FileSystem } from './file-system';
 import { resultName, type Form } from './forms';
@@ -73,8 +73,8 @@ export function checkReplaceable(
   const foreign = files.find(
     (file) => !(marker && [MARKER, ...marker.files].includes(file)) && !file.endsWith('.DS_Store'),
   );
-  if (foreign === undefined) return;
-  throw new BloomstreamError(
+  ensure(
+    foreign === undefined,
     `${output} holds ${foreign}, which bloomstream did not write, so --overwrite will not replace it; choose another output`,
   );
 }

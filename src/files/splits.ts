@@ -24,7 +24,7 @@ export interface FileSplit extends Split {
 export interface Cutting {
   /** No cut falls before this byte. */
   from?: number;
-  /** The offset in some whole lines at which a record starts, if that can be told. `isAll` says that no more will be shown. */
+  /** Finds the start of a record in some whole lines. Undefined asks for more lines; with `isAll`, there are none. */
   recordStart?: (lines: string, isAll: boolean) => number | undefined;
   /** The most to read for one cut. */
   widest?: number;

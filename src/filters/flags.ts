@@ -3,9 +3,15 @@ import { UsageError } from '../base/errors';
 import { list, required, text, toggle, value, type Reader, type Values } from '../base/flags';
 import { numeric, oneOf, share, whole } from '../base/values';
 import { checkKeyEncoding, specFor } from '../sets/formats';
-import { KEY_TYPES, keyRules, RIBBON, SET_FORMATS, type KeyEncoding } from '../sets/formats/format';
+import {
+  KEY_TYPES,
+  keyRules,
+  RIBBON,
+  SET_FORMATS,
+  type KeyEncoding,
+  type LoadOptions,
+} from '../sets/formats/format';
 import { checkFpp, DEFAULT_FPP } from '../sets/formats/sizing';
-import type { LoadOptions } from '../sets/keys/options';
 
 /** IMDb's names for a title and its rating. A table that has them needs no `--key` or `--rating`. */
 export const [TITLE_COLUMN, RATING_COLUMN] = ['tconst', 'averageRating'];
@@ -79,53 +85,36 @@ export type BuildSettings = Values<typeof BUILD_FLAGS & typeof CAPACITY_FLAG>;
 export function keyEncodingOf(
   flags: Values<typeof KEY_ENCODING_FLAGS> & { lines?: boolean },
 ): KeyEncoding {
-  const keyEncoding = checkKeyEncoding(
-    flags.format === RIBBON ? 'classic' : flags.format,
-    flags['key-type'],
-  );
+  const format = flags.format === RIBBON ? 'classic' : flags.format;
+  const keyEncoding = checkKeyEncoding({ format, keyType: flags['key-type'] });
   const rules = keyRules({ ignoreCase: flags['ignore-case'], lines: flags.lines });
   return { ...keyEncoding, ...(keyEncoding.keyType === 'string' && rules) };
 }
 
-/** A ribbon set always tells what it is. */
-export function loadOptions({
-  format,
-  'key-type': keyType,
-  'ignore-case': ignoreCase,
-}: Values<typeof LOAD_FLAGS>): LoadOptions {
+/** A ribbon set is recognized by its bytes, so `--format ribbon` is not needed to load one. */
+export function loadOptions(flags: Values<typeof LOAD_FLAGS>): LoadOptions {
+  const { format, 'key-type': keyType, 'ignore-case': ignoreCase } = flags;
   return { format: format === RIBBON ? undefined : format, keyType, ignoreCase };
 }
 
 /** Refuses settings that do not go together. */
 export function checkBuild(settings: BuildSettings): void {
-  const { format, closed, fpp, capacity, exact, strategy } = settings;
+  const { format, closed, fpp, capacity, exact, strategy, distinct } = settings;
   const refuse = (given: unknown, reason: string): void => {
     if (given) throw new UsageError(reason);
   };
+  const forRibbon = (given: unknown, flag: string, reason: string): void =>
+    refuse(given && format === RIBBON, `--${flag} does not apply to a ribbon set: ${reason}`);
   const keyEncoding = keyEncodingOf(settings);
-  if (format === RIBBON) {
-    refuse(
-      capacity,
-      '--capacity does not apply to a ribbon set: each shard is sized for the keys that it gets',
-    );
-    refuse(
-      exact,
-      '--exact does not apply to a ribbon set: every input key gets just its own classes already',
-    );
-    refuse(
-      strategy !== 'in-mapper',
-      '--strategy does not apply to a ribbon set: mappers always send hashes',
-    );
-    return refuse(
-      closed && fpp !== DEFAULT_FPP,
-      '-p does not apply to a closed set, which refuses no stranger',
-    );
-  }
+  forRibbon(capacity, 'capacity', 'each shard is sized for the keys that it gets');
+  forRibbon(exact, 'exact', 'every input key gets just its own classes already');
+  forRibbon(strategy !== 'in-mapper', 'strategy', 'mappers always send hashes');
+  refuse(distinct && capacity, 'filters are sized by --distinct or by --capacity, not by both');
+  refuse(closed && format !== RIBBON, '--closed needs --format ribbon');
   refuse(
-    settings.distinct && capacity,
-    'filters are sized by --distinct or by --capacity, not by both',
+    closed && fpp !== DEFAULT_FPP,
+    '-p does not apply to a closed set, which refuses no stranger',
   );
-  refuse(closed, '--closed needs --format ribbon');
   refuse(
     exact && format !== 'classic' && format !== 'blocked',
     `--exact needs the classic or the blocked format: a ${format} file has no room for a cascade`,

@@ -38,15 +38,9 @@ const JOB_SETTINGS = 'job.xml';
 function serverWords(): string[] {
   const { env } = process;
   if (env[SERVER_VARIABLE]) return JSON.parse(env[SERVER_VARIABLE]) as string[];
-  const inherited = [
-    env.CLASSPATH,
-    env.SPARK_HOME && join(env.SPARK_HOME, 'jars', '*'),
-    env.HADOOP_CONF_DIR,
-  ];
-  const path = [
-    ...(env.BLOOMSTREAM_CLASSPATH ? [env.BLOOMSTREAM_CLASSPATH] : inherited),
-    SERVER_JAR,
-  ];
+  const sparkJars = env.SPARK_HOME && join(env.SPARK_HOME, 'jars', '*');
+  const inherited = [env.CLASSPATH, sparkJars, env.HADOOP_CONF_DIR];
+  const path = [env.BLOOMSTREAM_CLASSPATH || inherited, SERVER_JAR].flat();
   return onOwnChannel([
     env.JAVA_HOME ? join(env.JAVA_HOME, 'bin', 'java') : 'java',
     ...JVM_OPTIONS,
@@ -55,7 +49,7 @@ function serverWords(): string[] {
   ]);
 }
 
-/** The pipes that Node makes for a child do not block, so these are made by name. */
+/** Node's own pipes to a child are non-blocking, so this makes a blocking one with `mkfifo`. */
 function makePipe(path: string): [reading: number, writing: number] {
   execFileSync('mkfifo', [path], { timeout: 30_000 });
   const both = openSync(path, 'r+');
@@ -90,12 +84,12 @@ class Connection {
   }
 
   /** Fills `target` from `start` on, as far as the file goes. */
-  read(url: string, start: number, target: Buffer): number {
+  read(url: string, start: number, target: Uint8Array): number {
     const failure = (cause: string): Error =>
       new BloomstreamError(`${UNREADABLE} ${url}: ${cause.split('\n')[0]}`);
-    const take = (room: Buffer): Buffer => {
-      if (readFully(this.answers, room).length < room.length) throw failure(this.lastLogLine());
-      return room;
+    const take = <T extends Uint8Array>(into: T): T => {
+      if (readFully(this.answers, into).length < into.length) throw failure(this.lastLogLine());
+      return into;
     };
     try {
       writeFileSync(this.requests, encodeRequest(0, ['read', url, start, target.length]));
@@ -108,23 +102,18 @@ class Connection {
   }
 
   private lastLogLine(): string {
-    const log = readFully(
-      rangeReader(descriptorReaderAt(this.log)),
-      Buffer.alloc(LOG_BYTES),
-    ).toString();
-    const said = log.split('\n').findLast((line) => /^\S/.test(line));
-    return `its Java ended${said ? ` with "${said}"` : ''}`;
+    const log = readFully(rangeReader(descriptorReaderAt(this.log)), Buffer.alloc(LOG_BYTES));
+    const last = String(log)
+      .split('\n')
+      .findLast((line) => /^\S/.test(line));
+    return `its Java ended${last ? ` with "${last}"` : ''}`;
   }
 }
 
 let connection: Connection | undefined;
 
 export function remoteReader(url: string): ReadAt {
-  const readSome: ReadAt = ({ buffer, byteOffset, length }, position) =>
-    (connection ??= new Connection()).read(
-      url,
-      position,
-      Buffer.from(buffer, byteOffset, Math.min(length, MOST_BYTES)),
-    );
+  const readSome: ReadAt = (target, position) =>
+    (connection ??= new Connection()).read(url, position, target.subarray(0, MOST_BYTES));
   return (target, position) => readFully(rangeReader(readSome, position), target).length;
 }

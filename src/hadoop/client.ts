@@ -1,9 +1,9 @@
 import { existsSync, readdirSync, realpathSync } from 'node:fs';
 import { delimiter, dirname, join, resolve } from 'node:path';
-import { BloomstreamError, ensure } from '../base/errors';
+import { BloomstreamError, ensure, fail } from '../base/errors';
 import { packagePath } from '../base/paths';
 import type { Host } from '../host/host';
-import { Child, findProgram, type Command, type RunOptions } from '../host/process';
+import { Child, findInstalled, findProgram, type Command, type RunOptions } from '../host/process';
 import { Staging } from '../host/staging';
 import { onOwnChannel, SERVER_CLASS, SERVER_JAR } from './protocol';
 
@@ -17,15 +17,16 @@ export interface HadoopClient {
   fileServer(settings: string[]): string[];
   streamingJar(): string;
   /** Puts local files in a new folder where the commands see them, under the given names. */
-  stage(files: Map<string, string>): Promise<string>;
+  stage(files: Map<string, string>): Promise<string> | string;
   /** Removes what was staged. */
-  close(): Promise<void>;
+  close(): Promise<void> | void;
 }
 
 /** Progress, counters and causes are read from the log, so it must be on. */
 export const LOGGING = { HADOOP_ROOT_LOGGER: 'INFO,console' };
 
-/** Where distributions keep the jar, from their home. */
+const STREAMING_JAR = /^hadoop-streaming(?!.*(?:sources|tests)).*\.jar$/;
+/** Where distributions keep the jar, relative to their home. */
 const JAR_FOLDERS = [
   'share/hadoop/tools/lib',
   'libexec/share/hadoop/tools/lib',
@@ -38,39 +39,30 @@ const SYSTEM_JAR_FOLDERS = [
   '/usr/hdp/current/hadoop-mapreduce-client',
 ];
 
-/** A program that is on PATH, or else in the `bin` of a home folder. */
-function findInstalled(name: string, home: string | undefined): string | undefined {
-  if (findProgram(name)) return name;
-  const atHome = home && resolve(home, 'bin', name);
-  return atHome && existsSync(atHome) ? atHome : undefined;
-}
-
 function findHadoop(): string {
-  const hadoop = findInstalled('hadoop', process.env.HADOOP_HOME);
-  if (hadoop) return hadoop;
-  throw new BloomstreamError(
-    'there is no `hadoop` on PATH or under HADOOP_HOME; set one of them, or use --engine docker for the bundled cluster',
+  return (
+    findInstalled('hadoop', process.env.HADOOP_HOME) ??
+    fail(
+      'there is no `hadoop` on PATH or under HADOOP_HOME; set one of them, or use --engine docker for the bundled cluster',
+    )
   );
 }
 
-/** Variables with paths, spelled so that they mean the same from another folder. */
+/** The variables that hold paths, made absolute so that they work from another folder. */
 function anchoredVariables(): Record<string, string> {
-  const names = ['PATH', 'JAVA_HOME', 'HADOOP_HOME', 'HADOOP_CONF_DIR', 'HADOOP_CLASSPATH'];
-  return Object.fromEntries(
-    names.flatMap((name) => {
-      const paths = process.env[name] ? process.env[name].split(delimiter) : undefined;
-      return paths ? [[name, paths.map((path) => resolve(path)).join(delimiter)]] : [];
-    }),
-  );
+  const variables: Record<string, string> = {};
+  for (const name of ['PATH', 'JAVA_HOME', 'HADOOP_HOME', 'HADOOP_CONF_DIR', 'HADOOP_CLASSPATH']) {
+    const paths = process.env[name]?.split(delimiter).map((path) => resolve(path));
+    if (process.env[name] && paths) variables[name] = paths.join(delimiter);
+  }
+  return variables;
 }
 
 /** The user's own installation. */
 export class InstalledClient implements HadoopClient {
-  private readonly staging: Staging;
+  private readonly staging = new Staging(this.host);
 
-  constructor(host: Host) {
-    this.staging = new Staging(host);
-  }
+  constructor(private readonly host: Host) {}
 
   command(args: string[]): Command {
     return { program: findHadoop(), args };
@@ -93,24 +85,17 @@ export class InstalledClient implements HadoopClient {
   }
 
   streamingJar(): string {
-    const { HADOOP_STREAMING_JAR: told, HADOOP_HOME, HADOOP_MAPRED_HOME } = process.env;
-    if (told) {
-      ensure(existsSync(told), `HADOOP_STREAMING_JAR is ${told}, and there is no such file`);
-      return resolve(told);
+    const { HADOOP_STREAMING_JAR: named, HADOOP_HOME, HADOOP_MAPRED_HOME } = process.env;
+    if (named) {
+      ensure(existsSync(named), `HADOOP_STREAMING_JAR is ${named}, and there is no such file`);
+      return resolve(named);
     }
     const program = findProgram('hadoop');
-    const homes = [
-      HADOOP_HOME,
-      HADOOP_MAPRED_HOME,
-      program && dirname(dirname(realpathSync(program))),
-    ];
-    const folders = homes.flatMap((home) =>
-      home ? JAR_FOLDERS.map((folder) => join(home, folder)) : [],
-    );
+    const beside = program && dirname(dirname(realpathSync(program)));
+    const homes = [HADOOP_HOME, HADOOP_MAPRED_HOME, beside].flatMap((home) => home || []);
+    const folders = homes.flatMap((home) => JAR_FOLDERS.map((folder) => join(home, folder)));
     for (const folder of [...folders, ...SYSTEM_JAR_FOLDERS].filter((each) => existsSync(each))) {
-      const jar = readdirSync(folder).find((name) =>
-        /^hadoop-streaming(?!.*(?:sources|tests)).*\.jar$/.test(name),
-      );
+      const jar = readdirSync(folder).find((name) => STREAMING_JAR.test(name));
       if (jar) return resolve(folder, jar);
     }
 
@@ -120,11 +105,11 @@ export class InstalledClient implements HadoopClient {
     );
   }
 
-  stage(files: Map<string, string>): Promise<string> {
-    return Promise.resolve(this.staging.add(files));
+  stage(files: Map<string, string>): string {
+    return this.staging.add(files);
   }
 
-  close(): Promise<void> {
-    return Promise.resolve(this.staging.remove());
+  close(): void {
+    this.staging.remove();
   }
 }

@@ -1,4 +1,4 @@
-/** From what Hadoop printed to one sentence on the cause and the cure. */
+/** Turns Hadoop's log into one sentence: the cause of a failure, and what to do. */
 import { NO_NODE } from '../host/failures';
 
 export function resourceManagerDown(address = ''): string {
@@ -15,21 +15,24 @@ const CONNECTORS: Record<string, string> = {
   gcs: 'gcs-connector',
 };
 
-const CAUSES: [RegExp, (found: RegExpExecArray) => string][] = [
+/** A pattern of a log, and its explanation. In a text, `$1` stands for the pattern's first group. */
+export type Cause = [RegExp, string | ((found: RegExpExecArray) => string)];
+
+const CAUSES: Cause[] = [
+  [
+    /No FileSystem for scheme:? "?(s3n?)(?![\w+.-])/,
+    'Hadoop knows no file system $1://; write s3a://, which hadoop-aws serves',
+  ],
   [
     /No FileSystem for scheme:? "?([\w+.-]+)/,
-    ([, scheme]) =>
-      `Hadoop knows no file system ${scheme}://; ` +
-      (/^s3n?$/.test(scheme)
-        ? 'write s3a://, which hadoop-aws serves'
-        : `check the spelling, or put its connector on HADOOP_CLASSPATH and set fs.${scheme}.impl`),
+    'Hadoop knows no file system $1://; check the spelling, or put its connector on HADOOP_CLASSPATH and set fs.$1.impl',
   ],
   [
     /Class (\S+\.fs\.(\w+)\S*FileSystem) not found/,
     ([, name, kind]) =>
       `Hadoop lacks the class ${name}; put the jars of ${CONNECTORS[kind] ?? 'that connector'} on HADOOP_CLASSPATH, here and on the workers`,
   ],
-  [/Cannot run program "(?:[^"]*\/)?node": error=2\b/, () => NO_NODE],
+  [/Cannot run program "(?:[^"]*\/)?node": error=2\b/, NO_NODE],
   [
     /beyond (?:the ')?(physical|virtual)'? memory limit/i,
     ([, kind]) =>
@@ -38,59 +41,47 @@ const CAUSES: [RegExp, (found: RegExpExecArray) => string][] = [
   ],
   [
     /capability required is more than the supported max|Invalid resource request/,
-    () =>
-      'a task needs a larger container than YARN allows; raise yarn.scheduler.maximum-allocation-mb, or raise p',
+    'a task needs a larger container than YARN allows; raise yarn.scheduler.maximum-allocation-mb, or raise p',
   ],
   [
     /in safe mode/,
-    () =>
-      'HDFS is in safe mode and takes no writes; wait for its DataNodes, or run `hdfs dfsadmin -safemode leave`',
+    'HDFS is in safe mode and takes no writes; wait for its DataNodes, or run `hdfs dfsadmin -safemode leave`',
   ],
   [
     /Permission denied: user=([^,]+), access=\w+, inode="([^"]*)"/,
-    ([, user, path]) =>
-      `HDFS does not let ${user} use ${path}; ask for access, or pass -D bloomstream.scratch=FOLDER`,
+    'HDFS does not let $1 use $2; ask for access, or pass -D bloomstream.scratch=FOLDER',
   ],
   [
     /could only be (?:written|replicated) to 0/,
-    () => 'no DataNode can take data; start the DataNodes, or free their disks',
+    'no DataNode can take data; start the DataNodes, or free their disks',
   ],
-  [
-    /quota of (\S+) is exceeded/,
-    ([, path]) => `the HDFS quota of ${path} is used up; free some space`,
-  ],
-  [
-    /unknown queue: (\S+)/i,
-    ([, queue]) => `YARN has no queue ${queue}; name one with -D mapreduce.job.queuename`,
-  ],
-  [
-    /Input path does not exist: (.*)/,
-    ([, path]) => `${path} does not exist; check the path, or run without --resume`,
-  ],
+  [/quota of (\S+) is exceeded/, 'the HDFS quota of $1 is used up; free some space'],
+  [/unknown queue: (\S+)/i, 'YARN has no queue $1; name one with -D mapreduce.job.queuename'],
+  [/Input path does not exist: (.*)/, '$1 does not exist; check the path, or run without --resume'],
   [
     /Unexpected end of input stream|not a gzip file|crc error|unexpected end of stream/i,
-    () => 'an input is a truncated or damaged archive; fetch it again',
+    'an input is a truncated or damaged archive; fetch it again',
   ],
   [
     /GSSException|Kerberos|Client cannot authenticate/,
-    () => 'the cluster wants a Kerberos ticket; run kinit',
+    'the cluster wants a Kerberos ticket; run kinit',
   ],
   [
     /JAVA_HOME|java: (?:command )?not found/,
-    () => 'Hadoop finds no Java; install a JRE and set JAVA_HOME',
+    'Hadoop finds no Java; install a JRE and set JAVA_HOME',
   ],
   [
     /Call From \S+ to (\S+) failed on|UnknownHostException: (?:Invalid host name.*destination host is: "?)?([\w.-]+)|No Route to Host from +\S+ to (\S+)/,
-    (found) =>
-      `the NameNode at ${found[1] ?? found[2] ?? found[3]} does not answer; start HDFS, or check fs.defaultFS`,
+    'the NameNode at $1$2$3 does not answer; start HDFS, or check fs.defaultFS',
   ],
 ];
 
-export function knownCause(log: string[]): string | undefined {
+export function knownCause(log: string[], causes = CAUSES): string | undefined {
   const text = log.join('\n');
-  for (const [pattern, logLine] of CAUSES) {
+  for (const [pattern, cause] of causes) {
     const found = pattern.exec(text);
-    if (found) return logLine(found);
+    if (found && typeof cause !== 'string') return cause(found);
+    if (found) return String(cause).replace(/\$(\d)/g, (_, group: number) => found[group] ?? '');
   }
   return undefined;
 }

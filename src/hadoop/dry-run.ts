@@ -19,8 +19,8 @@ export class DryClient extends InstalledClient {
       return super.streamingJar();
     } catch (error) {
       if (!(error instanceof BloomstreamError)) throw error;
-      const told = process.env.HADOOP_STREAMING_JAR;
-      return told ? resolve(told) : 'hadoop-streaming.jar';
+      const named = process.env.HADOOP_STREAMING_JAR;
+      return named ? resolve(named) : 'hadoop-streaming.jar';
     }
   }
 }

@@ -8,7 +8,7 @@ import { compareText } from '../base/text';
 import { childOf, type Entry } from '../files/file-system';
 import { StepError } from '../host/failures';
 import { shellCommand } from '../host/host';
-import { inParallel } from '../host/process';
+import { inParallel, timerMs } from '../host/process';
 import type { HadoopClient } from './client';
 import { fileFailure } from './diagnosis';
 import { SERVER_VARIABLE, type Word } from './protocol';
@@ -25,7 +25,7 @@ export const IMPATIENT = [
   'fs.s3a.attempts.maximum=3',
   'fs.s3a.retry.limit=3',
 ];
-/** The longest wait for a request, unless its work grows with the data, as a rename's does on S3. */
+/** The time limit of a request. Those in GROWING take longer with more data, and get --timeout instead. */
 const PROMPT_SECONDS = 120;
 const GROWING = ['list', 'match', 'close', 'rename', 'concat', 'remove'];
 const RANGE_BYTES = 2 * MIB;
@@ -102,10 +102,11 @@ export class Hdfs {
     }
     const [itself, ...inner] = entries;
     if (itself.kind === 'file') return [{ ...itself, path, name: '' }];
-    return inner
-      .map((entry) => ({ ...entry, name: posix.relative(itself.path, entry.path) }))
-      .map((entry) => ({ ...entry, path: childOf(path, entry.name) }))
-      .sort((a, b) => compareText(a.name, b.name));
+    for (const entry of inner) {
+      entry.name = posix.relative(itself.path, entry.path);
+      entry.path = childOf(path, entry.name);
+    }
+    return inner.sort((a, b) => compareText(a.name, b.name));
   }
 
   async exists(path: string): Promise<boolean> {
@@ -135,10 +136,8 @@ export class Hdfs {
     const copies = paths.flatMap((path) => {
       const isFolder = statSync(path).isDirectory();
       const inner = isFolder ? readdirSync(path, { recursive: true, encoding: 'utf8' }) : [];
-      return ['', ...inner].map((name) => [
-        join(path, name),
-        childOf(folder, join(basename(path), name)),
-      ]);
+      const copy = childOf(folder, basename(path));
+      return [[path, copy], ...inner.map((name) => [join(path, name), childOf(copy, name)])];
     });
     const signal = this.signal ?? new AbortController().signal;
     await inParallel(copies, FILES_AT_ONCE, signal, async ([from, to]) => {
@@ -187,9 +186,7 @@ export class Hdfs {
     const { signal } = this;
     signal?.throwIfAborted();
     const { timeoutSeconds } = this.options;
-    const seconds = GROWING.includes(verb)
-      ? Math.max(timeoutSeconds, PROMPT_SECONDS)
-      : PROMPT_SECONDS;
+    const seconds = Math.max(GROWING.includes(verb) ? timeoutSeconds : 0, PROMPT_SECONDS);
     let server: FileServer;
     try {
       server = (this.owner ?? this).running();
@@ -198,7 +195,7 @@ export class Hdfs {
       throw new BloomstreamError(`${path} is reached through Hadoop, and ${error.message}`);
     }
     let stop = (): void => {};
-    const timer = setTimeout(() => stop(), Math.min(seconds * 1000, 2 ** 31 - 1));
+    const timer = setTimeout(() => stop(), timerMs(seconds));
     const answer = await new Promise<Answer | void>((resolve) => {
       stop = () => resolve();
       signal?.addEventListener('abort', stop);

@@ -4,7 +4,7 @@
 export const SERVER_JAR = 'bloomstream-files.jar';
 export const SERVER_CLASS = 'FileServer';
 
-/** The words, as JSON, by which the client starts a server. What it starts on its machine does the same. */
+/** Holds the client's command for starting a server, as JSON. Local tasks inherit it, and start theirs the same way. */
 export const SERVER_VARIABLE = 'BLOOMSTREAM_FILE_SERVER';
 
 export const ANSWER_HEAD_BYTES = 12;
@@ -15,7 +15,7 @@ export function isUrl(path: string): boolean {
 }
 
 /**
- * Words that run a server with only its answers on stdout: what scripts and the JVM print there
+ * Wraps a server's command so that only its answers reach stdout: what scripts and the JVM print there
  * goes to stderr. Java can open descriptor 3 if it is a pipe, and not if it is a socket.
  */
 export function onOwnChannel(words: string[]): string[] {
@@ -41,5 +41,5 @@ export function decodeAnswerHead(head: Buffer): { id: number; failed: boolean; l
   return { id, failed: failed !== 0, length };
 }
 
-/** Opens a failure that lies with the file system and not with the input, so another try may pass. */
+/** The prefix of a failure of the file system. The input is not at fault, so a retry may succeed. */
 export const UNREADABLE = 'Hadoop could not read';

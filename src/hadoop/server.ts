@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { Child, type RunOptions } from '../host/process';
 import { ANSWER_HEAD_BYTES, decodeAnswerHead, encodeRequest, type Word } from './protocol';
-import { Child } from '../host/process';
 
 const CLOSING_MS = 3000;
 
-/** What a request came to: its bytes, or the lines that say why there are none. */
+/** The bytes of a reply, or the lines of an error. */
 export type Answer = Buffer | string[];
 
 /** One running java/FileServer.java. */
@@ -16,10 +16,8 @@ export class FileServer {
   private requests = 0;
 
   constructor([program, ...args]: string[]) {
-    this.child = new Child(
-      { program, args },
-      { timeoutSeconds: Infinity, stdin: 'pipe', stdout: 'pipe' },
-    );
+    const options: RunOptions = { timeoutSeconds: Infinity, stdin: 'pipe', stdout: 'pipe' };
+    this.child = new Child({ program, args }, options);
     this.child.process.stdin?.on('error', () => {});
     this.served = this.serve();
   }

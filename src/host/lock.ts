@@ -30,11 +30,8 @@ interface Holder {
 /** When a process started; undefined if there is none. */
 function startOf(pid: number): string | undefined {
   if (!existsSync('/proc/self/stat')) {
-    const { stdout } = spawnSync('ps', ['-o', 'lstart=', '-p', String(pid)], {
-      encoding: 'utf8',
-      timeout: 10_000,
-    });
-    return stdout?.trim() || undefined;
+    const ps = spawnSync('ps', ['-o', 'lstart=', '-p', String(pid)], { timeout: 10_000 });
+    return ps.stdout?.toString().trim() || undefined;
   }
   try {
     const stat = readFileSync(`/proc/${pid}/stat`, 'latin1');

@@ -1,7 +1,7 @@
 import { spawn, type ChildProcess, type StdioOptions } from 'node:child_process';
 import { setMaxListeners } from 'node:events';
-import { accessSync, constants } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { accessSync, constants, existsSync } from 'node:fs';
+import { delimiter, join, resolve } from 'node:path';
 import type { Readable } from 'node:stream';
 import { BloomstreamError, errorCode } from '../base/errors';
 
@@ -36,6 +36,11 @@ export interface Exit {
   log: string[];
 }
 
+/** A timer would take a delay past 2^31 ms for none. */
+export function timerMs(seconds: number): number {
+  return Math.min(seconds * 1000, 2 ** 31 - 1);
+}
+
 export function findProgram(name: string): string | undefined {
   const candidates = (process.env.PATH ?? '').split(delimiter).map((folder) => join(folder, name));
   return candidates.find((path) => {
@@ -61,13 +66,8 @@ export class Child {
   constructor({ program, args, env, cwd }: Command, options: RunOptions) {
     const stdio: StdioOptions = [options.stdin ?? 'ignore', options.stdout ?? 'pipe', 'pipe'];
     if (options.channel) stdio.push('pipe');
-    const child = spawn(program, args, {
-      cwd,
-      env: { ...process.env, ...env },
-      stdio,
-      detached: true,
-    });
-    this.process = child;
+    const settings = { cwd, env: { ...process.env, ...env }, stdio, detached: true };
+    const child = (this.process = spawn(program, args, settings));
 
     const log: string[] = [];
     for (const stream of [child.stderr, options.stdout === undefined ? child.stdout : null]) {
@@ -86,21 +86,13 @@ export class Child {
 
     let timedOut = false;
     const kill = (): void => this.kill();
-    const timer = setTimeout(
-      () => ((timedOut = true), kill()),
-      Math.min(options.timeoutSeconds * 1000, 2 ** 31 - 1),
-    );
+    const timer = setTimeout(() => ((timedOut = true), kill()), timerMs(options.timeoutSeconds));
     options.signal?.addEventListener('abort', kill);
     if (options.signal?.aborted) kill();
     this.exit = new Promise<Exit>((resolve, reject) => {
       child.on('close', (code, signal) => resolve({ code, signal, timedOut, log }));
-      child.on('error', (error) =>
-        reject(
-          errorCode(error) === 'ENOENT'
-            ? new BloomstreamError(`${program} is not installed, or not on PATH`)
-            : error,
-        ),
-      );
+      const missing = new BloomstreamError(`${program} is not installed, or not on PATH`);
+      child.on('error', (error) => reject(errorCode(error) === 'ENOENT' ? missing : error));
     }).finally(() => {
       this.ended = true;
       clearTimeout(timer);
@@ -149,4 +141,11 @@ export async function inParallel<T, R>(
   await Promise.all(Array.from({ length: Math.min(limit, items.length) }, worker));
   either.throwIfAborted();
   return results;
+}
+
+/** A program that is on PATH, or else in the `bin` of a home folder. */
+export function findInstalled(name: string, home: string | undefined): string | undefined {
+  if (findProgram(name)) return name;
+  const atHome = home && resolve(home, 'bin', name);
+  return atHome && existsSync(atHome) ? atHome : undefined;
 }

@@ -1,5 +1,5 @@
 import { dirname } from 'node:path';
-import { BloomstreamError } from '../base/errors';
+import { ensure } from '../base/errors';
 import { run } from './process';
 
 const SORT_SECONDS = 6 * 3600;
@@ -11,9 +11,7 @@ export async function sortFile(
   flags: string[] = [],
 ): Promise<void> {
   const args = [...flags, '-S', '192M', '-T', dirname(path), '-o', path, path];
-  const { code, log } = await run(
-    { program: 'sort', args, env: { LC_ALL: 'C' } },
-    { signal, timeoutSeconds: SORT_SECONDS },
-  );
-  if (code !== 0) throw new BloomstreamError(`sort failed: ${log.at(-1)}`);
+  const command = { program: 'sort', args, env: { LC_ALL: 'C' } };
+  const { code, log } = await run(command, { signal, timeoutSeconds: SORT_SECONDS });
+  ensure(code === 0, `sort failed: ${log.at(-1)}`);
 }

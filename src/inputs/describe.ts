@@ -16,7 +16,7 @@ export interface Description {
   /** What its files are packed in, outermost first. */
   packing: string[];
   encoding: string | null;
-  /** Null where nothing parts fields; `space` for runs of blanks. */
+  /** Null where nothing separates fields; `space` for runs of blanks. */
   delimiter: string | null;
   quotes: 'none' | 'doubled' | 'backslash';
   comment: string | null;
@@ -42,10 +42,8 @@ function formOf({ parquet, syntax, width }: Source): Description['form'] {
   return width === 1 && syntax === undefined ? 'list' : 'table';
 }
 
-export function describeFormat(
-  { label, source, encoding, roles, warnings }: TableFormat,
-  files: TableFile[],
-): Description {
+export function describeFormat(format: TableFormat, files: TableFile[]): Description {
+  const { label, source, encoding, roles, warnings } = format;
   ensure(source !== undefined, `${label} is empty: it has no rows`);
   const form = formOf(source);
   const chosen = (wanted: ChosenColumn['role']): string | number | null => {
@@ -53,17 +51,14 @@ export function describeFormat(
     return found ? columnLabel(source, found.place) : null;
   };
   const layers = files.flatMap((file) => file.source.packing?.layers ?? []);
+  const kinds = layers.flatMap((layer) =>
+    'codec' in layer ? layer.codec : 'start' in layer ? 'archive' : [],
+  );
   const places = allColumns(source);
   return {
     form,
     files: files.length,
-    packing: [
-      ...new Set(
-        layers.flatMap((layer) =>
-          'codec' in layer ? layer.codec : 'start' in layer ? 'archive' : [],
-        ),
-      ),
-    ],
+    packing: [...new Set(kinds)],
     encoding: form === 'lines' || form === 'parquet' ? null : encoding,
     delimiter: form !== 'table' ? null : source.syntax === 'blanks' ? 'space' : source.delimiter,
     quotes: !source.quoted ? 'none' : source.backslash ? 'backslash' : 'doubled',
@@ -83,40 +78,22 @@ export function describeFormat(
   };
 }
 
-export function descriptionText({ sample, doubts: warnings, ...facts }: Description): string {
-  const { delimiter, header, rows, decimalCommas, ...plain } = facts;
-  const shown = {
-    ...plain,
+export function descriptionText(description: Description): string {
+  const { form, files, packing, encoding, delimiter, quotes, comment, skipped, columns, key } =
+    description;
+  const facts = {
+    ...{ form, files, packing, encoding },
     delimiter: delimiter === null || delimiter === 'space' ? delimiter : delimiterName(delimiter),
-    header: header ? 'yes' : 'no',
-    commas: decimalCommas,
-    rows: `about ${formatCount(rows)}`,
+    ...{ quotes, comment, header: description.header ? 'yes' : 'no', skipped, columns, key },
+    class: description.class,
+    'decimal ,': description.decimalCommas,
+    rows: `about ${formatCount(description.rows)}`,
   };
-  const order = [
-    'form',
-    'files',
-    'packing',
-    'encoding',
-    'delimiter',
-    'quotes',
-    'comment',
-    'header',
-    'skipped',
-    'columns',
-    'key',
-    'class',
-    'commas',
-    'rows',
-  ] as const;
   const lines = [
-    ...order.map((name) => [
-      name === 'commas' ? 'decimal ,' : name,
-      [shown[name] ?? []].flat().join(', '),
-    ]),
-    ...sample.map((fields) => ['row', fields.map(quote).join(' ')]),
-    ...warnings.map((doubt) => ['doubt', doubt]),
+    ...Object.entries(facts).map(([name, fact]) => [name, [fact ?? []].flat().join(', ')]),
+    ...description.sample.map((fields) => ['row', fields.map(quote).join(' ')]),
+    ...description.doubts.map((warning) => ['doubt', warning]),
   ];
-  return lines
-    .flatMap(([name, fact]) => (fact === '' ? [] : `${name.padEnd(10)} ${printable(fact)}`))
-    .join('\n');
+  const filled = lines.filter(([, fact]) => fact !== '');
+  return filled.map(([name, fact]) => `${name.padEnd(10)} ${printable(fact)}`).join('\n');
 }

@@ -30,10 +30,8 @@ const PARTITION = /^([^=]+)=(.*)$/s;
 
 /** Hive writes some characters of a folder's name as percent signs and hex, and has a name for null. */
 function partitionOf(name: string): Record<string, Value> {
-  const decode = (text: string): string =>
-    text.replace(/(?:%[\da-f]{2})+/gi, (hex) =>
-      Buffer.from(hex.replaceAll('%', ''), 'hex').toString(),
-    );
+  const unhex = (hex: string): string => Buffer.from(hex.replaceAll('%', ''), 'hex').toString();
+  const decode = (text: string): string => text.replace(/(?:%[\da-f]{2})+/gi, unhex);
   const [, column, value] = PARTITION.exec(name) ?? [];
   return { [decode(column)]: value === '__HIVE_DEFAULT_PARTITION__' ? null : decode(value) };
 }
@@ -57,16 +55,16 @@ export async function findFiles(
 ): Promise<Found[]> {
   const entries = await listExisting(system, path);
   const itself = entries.find(({ name }) => name === '');
-  const beside = itself && basename(path) === RESULT ? await system.list(dirname(path)) : undefined;
-  const marker = await markerAmong(beside ?? entries, system);
+  const beside = itself && basename(path) === RESULT && (await system.list(dirname(path)));
+  const marker = await markerAmong(beside || entries, system);
   const found: Found[] = [];
   for (const entry of itself ? [itself] : chooseFiles(path, entries, marker)) {
     const declared = declaredFormat(marker, found.length === 0);
     if (entry.kind !== 'folder') found.push({ ...entry, label: entry.path, declared, folders });
-    else
-      found.push(
-        ...(await findFiles(entry.path, system, { ...folders, ...partitionOf(entry.name) })),
-      );
+    else {
+      const inner = { ...folders, ...partitionOf(entry.name) };
+      found.push(...(await findFiles(entry.path, system, inner)));
+    }
   }
   return found;
 }

@@ -4,13 +4,13 @@ import { MIB } from '../base/limits';
 import { toChunks, unread, type Chunks, type Stream } from '../base/read';
 import type { Head } from './infer/encoding';
 
-/** A pipe that is silent for so long after a line has given all that its format is inferred from. */
+/** If a pipe is silent this long after a whole line, its format is inferred from what has come. */
 const PATIENCE_MS = 200;
 
 /** How long a head should be, or 0 if this one will do. */
 export type HeadGoal = (head: Head) => number;
 
-/** Reads until `goalOf` is content or, if `isLive`, the input pauses. Returns the head, and the whole input. */
+/** Reads until `goalOf` returns 0 or, if `isLive`, the input pauses. Returns the head, and the whole input. */
 export async function peek(
   input: Stream,
   goalOf: HeadGoal,
@@ -37,20 +37,15 @@ export async function peek(
   async function* all(): Chunks {
     try {
       yield head.bytes;
-      for (
-        let next;
-        !head.whole && !(next = await (pending ?? chunks.next())).done;
-        pending = undefined
-      )
+      if (head.whole) return;
+      for (let next = await (pending ?? chunks.next()); !next.done; next = await chunks.next())
         yield next.value;
     } finally {
       void chunks.return?.();
     }
   }
-  return [
-    head,
-    typeof input === 'function' ? unread(head.bytes, head.whole ? () => 0 : input) : all(),
-  ];
+  if (typeof input !== 'function') return [head, all()];
+  return [head, unread(head.bytes, head.whole ? () => 0 : input)];
 }
 
 /** Reads only the head. */

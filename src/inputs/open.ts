@@ -2,7 +2,7 @@
 import { fstatSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { Readable } from 'node:stream';
-import { BloomstreamError, ensure } from '../base/errors';
+import { BloomstreamError, ensure, fail } from '../base/errors';
 import { MIB } from '../base/limits';
 import { coalesced, descriptorReader, toChunks, type Stream } from '../base/read';
 import { openNameless } from '../base/spool';
@@ -25,7 +25,7 @@ export const STDIN = '-';
 /** Enough to tell what a file is, and whether it is like the first of its table. */
 const GLANCE_BYTES = 65536;
 const MAX_LAYERS = 6;
-const USUAL_GROWTH = 4;
+const USUAL_RATIO = 4;
 
 /** What opening an input needs of its surroundings. */
 export interface InputContext {
@@ -65,8 +65,8 @@ export function labelOf(path: string): string {
   return path === STDIN ? 'stdin' : path;
 }
 
-/** How many times its size a compressed file's head unpacks to. */
-async function growthOf(head: Head, codec: Codec, label: string): Promise<number> {
+/** Estimates the compression ratio of a file from its head. */
+async function ratioOf(head: Head, codec: Codec, label: string): Promise<number> {
   let length = 0;
   try {
     for await (const bytes of decompress(Readable.from([head.bytes]), codec, label)) {
@@ -76,7 +76,7 @@ async function growthOf(head: Head, codec: Codec, label: string): Promise<number
     // The head is a truncated archive. Real damage shows when the whole is read.
     if (!(error instanceof BloomstreamError)) throw error;
   }
-  return length > head.bytes.length ? length / head.bytes.length : USUAL_GROWTH;
+  return length > head.bytes.length ? length / head.bytes.length : USUAL_RATIO;
 }
 
 function checkLayers(label: string, layers: Decoding[]): void {
@@ -95,13 +95,13 @@ async function* contentsOf(
 ): AsyncGenerator<InputFile> {
   const { label } = file;
   checkLayers(label, layers);
-  const head = await takeHead(unpack(file, layers), ({ bytes: { length } }) =>
-    length > 0 ? 0 : GLANCE_BYTES,
+  const head = await takeHead(unpack(file, layers), (some) =>
+    some.bytes.length ? 0 : GLANCE_BYTES,
   );
   const [codec, archive] = [codecOf(head.bytes), archiveOf(head.bytes)];
   if (codec) {
     checkLayers(label, [...layers, { codec }]);
-    yield* contentsOf(file, [...layers, { codec }], bytes * (await growthOf(head, codec, label)));
+    yield* contentsOf(file, [...layers, { codec }], bytes * (await ratioOf(head, codec, label)));
   } else if (archive) {
     if (archive === 'zip') refuseOtherFiles(head.bytes, label);
     for (const member of await listArchive(archive, file, layers, file.bytes)) {
@@ -127,17 +127,9 @@ async function* pipeContents(
     const codec = codecOf(head.bytes);
     stream = all;
     if (isParquet(head.bytes) || archiveOf(head.bytes)) break;
-    if (!codec) {
-      return yield {
-        ...found,
-        path: label,
-        read: () => 0,
-        layers: [],
-        head,
-        unpacked: head.bytes.length,
-        stream,
-      };
-    }
+    const unpacked = head.bytes.length;
+    if (!codec)
+      return yield { ...found, path: label, read: () => 0, layers: [], head, unpacked, stream };
     layers.push({ codec });
     checkLayers(label, layers);
     stream = decompress(toChunks(stream), codec, label);
@@ -158,10 +150,7 @@ export async function* openInput(
   const stdin: Found = { path, label: labelOf(path), kind: 'stream', bytes: 0, stamp: 0 };
   if (path !== STDIN) context.protect?.(path);
   const files = path === STDIN ? [stdin] : await findFiles(path, context.files.of(path));
-  ensure(
-    files.length > 0 || options.mayLackFiles === true,
-    `${path} is empty: it has no file to read`,
-  );
+  if (files.length === 0 && !options.mayLackFiles) fail(`${path} is empty: it has no file to read`);
   for (const found of files) {
     context.signal?.throwIfAborted();
     const isHere = !isUrl(found.path);
@@ -171,11 +160,8 @@ export async function* openInput(
     } else if (found.bytes > 0) {
       const copy = !isHere && options.onClient ? await context.fetch?.(found.path) : undefined;
       const place = isHere ? resolve(found.path) : (copy ?? found.path);
-      yield* contentsOf(
-        { ...found, path: place, read: context.files.of(place).reader(place) },
-        [],
-        found.bytes,
-      );
+      const read = context.files.of(place).reader(place);
+      yield* contentsOf({ ...found, path: place, read }, [], found.bytes);
     }
   }
   await closeArchives();

@@ -4,7 +4,7 @@ import { countLines, lineChunks } from '../base/lines';
 import { warn } from '../base/log';
 import { rangeReader, type AsyncReadAt, type Chunks, type ReadAt, type Stream } from '../base/read';
 import { joinFields } from '../base/text';
-import { plural, sum } from '../base/units';
+import { plural, range, sum } from '../base/units';
 import { closeArchives, unpack } from '../compression/unpack';
 import { fileReader, openFile } from '../files/open';
 import { cutFile, type SizedSplit, type Split } from '../files/splits';
@@ -33,8 +33,8 @@ function isClosedBy(joiner: RecordJoiner, line: string): boolean | undefined {
 }
 
 /**
- * A place in whole lines at which a record starts, though they may open inside quotes. They are read
- * both ways, until one way proves impossible or both end a record together.
+ * Finds the start of a record in lines that may begin inside quotes. It parses them under both
+ * assumptions, until one proves impossible or both end a record at the same line.
  */
 function recordStart(lines: string, dialect: Dialect, isAll: boolean): number | undefined {
   if (!dialect.quoted || dialect.syntax !== undefined) return 0;
@@ -53,8 +53,8 @@ function recordStart(lines: string, dialect: Dialect, isAll: boolean): number | 
 }
 
 /**
- * Splits of about `goal` bytes, the first with all that is above the rows. Unless `sure`, a MiB without
- * a quote is taken to be outside quotes. If it is not, the task before finds its last record open, and fails.
+ * Cuts text into splits of about `goal` bytes; the first has the header. Unless `sure`, a MiB without a
+ * quote is assumed to be outside quotes. If that is wrong, the task before finds its last record open, and fails.
  */
 export async function cutText(
   { source, bytes, format }: TableFile,
@@ -63,16 +63,9 @@ export async function cutText(
   sure: boolean,
 ): Promise<SizedSplit[]> {
   if (source.packing) {
-    const count = Math.max(
-      1,
-      Math.min(Math.round(bytes / Math.max(goal, SHARED_BYTES)), MAX_SHARERS),
-    );
+    const count = Math.min(Math.round(bytes / Math.max(goal, SHARED_BYTES)), MAX_SHARERS) || 1;
     const edge = (i: number): number => (i === count ? Infinity : Math.floor((bytes * i) / count));
-    return Array.from({ length: count }, (_, i) => ({
-      start: edge(i),
-      end: edge(i + 1),
-      bytes: bytes / count,
-    }));
+    return range(count).map((i) => ({ start: edge(i), end: edge(i + 1), bytes: bytes / count }));
   }
   const splits = await cutFile(read, bytes, goal, {
     // `top` is decoded text, and lacks any byte-order mark, so this errs towards a later place.
@@ -98,12 +91,8 @@ export async function* openSplits(
         onRead?.(count);
         return count;
       };
-      yield {
-        source,
-        start,
-        end,
-        read: recode(unpack({ label, path, read }, packing.layers), packing.encoding),
-      };
+      const text = recode(unpack({ label, path, read }, packing.layers), packing.encoding);
+      yield { source, start, end, read: text };
     } else {
       using read = openFile(path);
       if (source.parquet) {
@@ -151,9 +140,8 @@ export function standsInLines({ files }: Table): boolean {
 
 /** The table as text to be read once: its files, or one stream of the internal format if rows do not stand in their lines. */
 export async function* openText(table: Table, isVerbatim = false): AsyncGenerator<TextSplit> {
-  const isText = isVerbatim
-    ? table.files.every(({ source }) => !source.parquet)
-    : standsInLines(table);
+  const hasParquet = table.files.some(({ source }) => source.parquet);
+  const isText = isVerbatim ? !hasParquet : standsInLines(table);
   if (isText) return yield* openFiles(table) as AsyncGenerator<TextSplit>;
   const { label, columns, header } = table.files[0].source;
   const width = columnCount(table.files[0].source);
@@ -161,9 +149,6 @@ export async function* openText(table: Table, isVerbatim = false): AsyncGenerato
     if (header) yield Buffer.from(joinFields(columns) + '\n');
     yield* normalizedRows(table);
   }
-  yield {
-    source: { ...internalSource(label, label, columns), header, skip: Number(header), width },
-    start: 0,
-    read: read(),
-  };
+  const source = { ...internalSource(label, label, columns), header, skip: Number(header), width };
+  yield { source, start: 0, read: read() };
 }

@@ -29,20 +29,14 @@ function formOf(source: Source, encoding: string): string[] {
   if (source.parquet) return ['Parquet'];
   const comments = comment === undefined ? [] : [`comments after ${quote(comment)}`];
   if (syntax === 'lines') return [SYNTAXES.lines, ...comments];
-  const isList = width === 1 && syntax === undefined;
+  const list = 'a list (--delimiter, --lines)';
+  const delimited = width === 1 ? list : `${delimiterName(delimiter)}-separated (--delimiter)`;
+  const quoting = `${quoted ? '' : 'no '}quotes${backslash ? ' with backslashes' : ''}`;
+  const details = [quoting, header ? 'header (--no-header)' : 'no header (--header)'];
   return [
     encoding,
-    syntax
-      ? SYNTAXES[syntax]
-      : isList
-        ? 'a list (--delimiter, --lines)'
-        : `${delimiterName(delimiter)}-separated (--delimiter)`,
-    ...(syntax === 'json'
-      ? []
-      : [
-          `${quoted ? '' : 'no '}quotes${backslash ? ' with backslashes' : ''}`,
-          header ? 'header (--no-header)' : 'no header (--header)',
-        ]),
+    syntax ? SYNTAXES[syntax] : delimited,
+    ...(syntax === 'json' ? [] : details),
     ...comments,
   ];
 }

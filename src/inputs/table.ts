@@ -12,7 +12,7 @@ import { requireColumn } from '../table/columns';
 import { LINES, type Source } from '../table/layout';
 import { endsInTotal, TAIL_BYTES, totalRemark } from '../table/text-chunks';
 import { takeHead, type HeadGoal } from './head';
-import { headBytesWanted } from './infer';
+import { headBytesWanted, uniform } from './infer';
 import { refuseOtherFiles } from './infer/content';
 import { delimiterName } from './infer/delimiters';
 import { markedEncoding, UTF8 } from './infer/encoding';
@@ -100,18 +100,13 @@ async function parquetFile(
 ): Promise<TableFile> {
   const { label, path, bytes, layers, read } = input;
   ensure(layers.length === 0, `${label} is a Parquet file inside an archive; unpack it once`);
-  const { file, layout, sample } = await (
-    await import('../parquet/read/footer')
-  ).readFooter(bytes, read, label);
+  const { readFooter } = await import('../parquet/read/footer');
+  const { file, layout, sample } = await readFooter(bytes, read, label);
   const rows = sum(file.groupRows);
   const rowBytes = Math.max(bytes / (rows || 1), LINE_BYTES);
   return {
     source: { ...layout, table, label, path, parquet: { bytes }, decimal },
-    splits: file.groupRows.map((count, start) => ({
-      start,
-      end: start + 1,
-      bytes: count * rowBytes,
-    })),
+    splits: file.groupRows.map((n, start) => ({ start, end: start + 1, bytes: n * rowBytes })),
     trees: file.columns,
     ...{ bytes, rows, sample },
   };
@@ -130,19 +125,16 @@ async function inferFile(
     const layout = likeFirst(text, first, options.names);
     if (layout) {
       const top = layout.skip ? first.top : '';
-      const rows = !/\S/.test(text.slice(top.length))
-        ? []
-        : first.rows.length > 0
-          ? first.rows
-          : [[]];
+      // The first file's sample serves for this one too.
+      const sample = first.rows.length > 0 ? first.rows : [[]];
+      const rows = /\S/.test(text.slice(top.length)) ? sample : [];
       return { ...first, layout, encoding, top, warnings: [], rows };
     }
     options = followingOptions(text, first, options);
   }
-  const head =
-    file.head.whole || file.stream
-      ? file.head
-      : await takeHead(unpack(file, file.layers), headBytesWanted);
+  let { head } = file;
+  if (!head.whole && !file.stream)
+    head = await takeHead(unpack(file, file.layers), headBytesWanted);
   const format = await inferFormat(head, file.label, options, first?.encoding);
   if (first && format.layout.width > 0 && format.layout.delimiter !== first.layout.delimiter) {
     const names = [format, first].map(({ layout }) =>
@@ -159,15 +151,7 @@ async function inferFile(
 function verbatimFormat({ head: { bytes }, label }: InputFile): TextFormat {
   if (/[\0-\x08\x80-\xff]/.test(bytes.toString('latin1', 0, 512))) refuseOtherFiles(bytes, label);
   const encoding = markedEncoding(bytes) ?? UTF8;
-  return {
-    layout: LINES,
-    encoding,
-    rows: [[]],
-    rowBytes: LINE_BYTES,
-    multiline: false,
-    top: '',
-    warnings: [],
-  };
+  return { ...uniform(LINES, [[]], []), rowBytes: LINE_BYTES, encoding };
 }
 
 function textFile(
@@ -186,7 +170,7 @@ function textFile(
   };
 }
 
-/** Tasks look at the end of a compressed file, and of a pipe. */
+/** Warns if a plain file ends in a row of totals. For a compressed file or a pipe, the task that reads it does so. */
 export async function warnOfTotal({ source, bytes }: TableFile, read: AsyncReadAt): Promise<void> {
   if (source.packing || source.parquet || source.width <= 1) return;
   if (endsInTotal(await readRange(read, Math.max(0, bytes - TAIL_BYTES), bytes)))
@@ -224,9 +208,7 @@ export async function openTable(
     }
   }
   agreeOnBinary(files);
-  warnings.push(
-    ...uniteColumns(files.map(({ source, input }) => ({ source, folders: input?.folders }))),
-  );
+  warnings.push(...uniteColumns(files));
   const label = paths.map(labelOf).join(', ');
   const source = (files.find((file) => file.source.header) ?? files.at(0))?.source;
   ensure(
@@ -234,19 +216,14 @@ export async function openTable(
     `${label} is empty: it has ${source?.header ? 'a header and ' : ''}no rows`,
   );
   const roles = (source && request.roles?.(source, warnings)) ?? [];
-  return {
-    name,
-    files,
-    format: { label, source, encoding: first?.encoding ?? UTF8, roles, warnings },
-  };
+  const encoding = first?.encoding ?? UTF8;
+  return { name, files, format: { label, source, encoding, roles, warnings } };
 }
 
 /** Says how a table is read. */
 export function logFormat({ label, source, encoding, roles, warnings }: TableFormat): void {
   if (source) logInfo(formatLine(label, source, encoding, roles));
   warnings.slice(0, SHOWN_WARNINGS).forEach(warn);
-  if (warnings.length > SHOWN_WARNINGS)
-    warn(
-      `\`bloomstream describe\` lists ${plural(warnings.length - SHOWN_WARNINGS, 'more doubt')}`,
-    );
+  const more = warnings.length - SHOWN_WARNINGS;
+  if (more > 0) warn(`\`bloomstream describe\` lists ${plural(more, 'more doubt')}`);
 }

@@ -1,9 +1,9 @@
 /** Gives the files of a table one list of columns. */
 import { columnCount, foldName } from '../table/columns';
-import type { Value } from '../table/fields';
 import type { Source } from '../table/layout';
+import type { Found } from './find';
 
-/** The place of each name among `columns`, which gains those that it lacks. Spelling counts only among namesakes. */
+/** The place of each name among `columns`, which gains those that it lacks. Exact matches come first, then those that ignore case and punctuation. */
 function placesOf(names: string[], columns: string[]): number[] {
   const places = names.map(() => -1);
   const taken = new Set<number>();
@@ -11,10 +11,9 @@ function placesOf(names: string[], columns: string[]): number[] {
     const known = columns.map((name) => form(name));
     names.forEach((name, i) => {
       const wanted = form(name);
-      if (places[i] < 0)
-        taken.add(
-          (places[i] = known.findIndex((each, place) => each === wanted && !taken.has(place))),
-        );
+      if (places[i] >= 0) return;
+      places[i] = known.findIndex((each, place) => each === wanted && !taken.has(place));
+      taken.add(places[i]);
     });
   }
   return places.map((place, i) => (place < 0 ? columns.push(names[i]) - 1 : place));
@@ -25,7 +24,7 @@ function placesOf(names: string[], columns: string[]): number[] {
  * there, and the `key=value` folders above it are columns too. Returns what the user should know of that.
  */
 export function uniteColumns(
-  files: { source: Source; folders?: Record<string, Value> }[],
+  files: { source: Source; input?: Pick<Found, 'folders'> }[],
 ): string[] {
   const warnings: string[] = [];
   const first = files.find(({ source }) => source.header)?.source;
@@ -51,7 +50,7 @@ export function uniteColumns(
     while (columns.length < fields) columns.push(source.columns[columns.length] ?? '');
     return [...Array(fields).keys()];
   });
-  const constants = files.map(({ folders = {} }) => {
+  const constants = files.map(({ input: { folders = {} } = {} }) => {
     const values = Object.values(folders);
     return new Map(placesOf(Object.keys(folders), columns).map((place, i) => [place, values[i]]));
   });
@@ -64,13 +63,8 @@ export function uniteColumns(
       values && places.map((field) => values[field] ?? null);
     const names = source.header ? source.columns : targets[i].map((place) => columns[place]);
     if (places.some((field, place) => field !== place || names[field] !== columns[place])) {
-      source.own = {
-        columns: names,
-        places,
-        constants: places.map((field, place) =>
-          field < 0 ? (constants[i].get(place) ?? null) : null,
-        ),
-      };
+      const values = places.map((field, at) => (field < 0 ? (constants[i].get(at) ?? null) : null));
+      source.own = { columns: names, places, constants: values };
       source.marks = moved(source.marks);
       source.types = moved(source.types)?.map((type) => type ?? 'string');
     }

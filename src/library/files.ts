@@ -3,8 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { ensure, kindOf } from '../base/errors';
 import { replaceWhole } from '../base/replace';
 import { BloomFilter } from '../sets/bloom/filter';
-import { RIBBON } from '../sets/formats/format';
-import type { LoadOptions } from '../sets/keys/options';
+import { RIBBON, type LoadOptions } from '../sets/formats/format';
 import { openSet } from '../sets/store';
 import { belongsToSet, writeFolder } from '../sets/store/folder';
 import { requireRibbon, writeRibbon } from '../sets/store/ribbon';
@@ -33,10 +32,8 @@ export function loadFilter(place: string | URL, options: LoadOptions = {}): Bloo
   const path = pathOf(place);
   const set = openSet([path], options);
   ensure(set.format !== RIBBON, `${path} is a ribbon set; read it with loadRibbon`);
-  ensure(
-    set.classes.length === 1 && !set.isExact,
-    `${path} holds several filters; read it with loadFilters`,
-  );
+  const isOne = set.classes.length === 1 && !set.isExact;
+  ensure(isOne, `${path} holds several filters; read it with loadFilters`);
   return set.filter(set.classes[0]);
 }
 

@@ -1,11 +1,16 @@
 import { bytesArgument } from '../base/bytes';
-import { ensure } from '../base/errors';
+import { ensure, fail } from '../base/errors';
 import { quote } from '../base/text';
 import { decodeFilters } from '../sets/bloom/decode';
 import { BloomFilter } from '../sets/bloom/filter';
 import { BloomSet } from '../sets/bloom/set';
-import { RIBBON, SINGLE_CLASS, type KeyType } from '../sets/formats/format';
-import type { Key, LoadOptions } from '../sets/keys/options';
+import {
+  RIBBON,
+  SINGLE_CLASS,
+  type Key,
+  type KeyType,
+  type LoadOptions,
+} from '../sets/formats/format';
 import { NO_MERGE, Ribbon } from '../sets/ribbon/set';
 import type { AnySet } from '../sets/store';
 
@@ -22,14 +27,10 @@ function cascadesOf(entries: Entries): Map<string, BloomFilter[]> {
   for (const entry of entries) {
     const levels = [entry?.[1]].flat();
     const isNamed = ['string', 'number'].includes(typeof entry?.[0]);
-    ensure(
-      isNamed && levels.length > 0 && levels.every((level) => level instanceof BloomFilter),
-      usage,
-    );
-    ensure(
-      !cascades.has(entry[0]),
-      `class ${quote(String(entry[0]))} is given twice; merge its filters`,
-    );
+    const areFilters = levels.length > 0 && levels.every((level) => level instanceof BloomFilter);
+    ensure(isNamed && areFilters, usage);
+    if (cascades.has(entry[0]))
+      fail(`class ${quote(String(entry[0]))} is given twice; merge its filters`);
     cascades.set(entry[0], levels);
   }
   return cascades;
@@ -62,10 +63,8 @@ export class FilterSet {
   }
 
   levels(className: string): readonly BloomFilter[] {
-    ensure(
-      this.inner.format !== RIBBON,
-      'a ribbon set has no filter for each class; ask it with lookup',
-    );
+    if (this.inner.format === RIBBON)
+      fail('a ribbon set has no filter for each class; ask it with lookup');
     return this.inner.levels(className);
   }
 

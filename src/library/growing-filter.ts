@@ -1,13 +1,13 @@
 import { bytesArgument, concat } from '../base/bytes';
 import { UsageError } from '../base/errors';
+import type { ReadAt } from '../base/read';
 import { checkCapacity, checkKeyEncoding } from '../sets/formats';
-import { keyRules, type KeyEncoding, type KeyType } from '../sets/formats/format';
+import type { Key, KeyEncoding, KeyType } from '../sets/formats/format';
 import { checkFpp, DEFAULT_FPP } from '../sets/formats/sizing';
 import { FIRST_CAPACITY, Stack } from '../sets/growing/stack';
-import { decodeGrown, encodeGrown, type Grown } from '../sets/growing/stored';
+import { decodeGrowing, encodeGrowing, type GrowingState } from '../sets/growing/stored';
 import { hashKey, hashKeys } from '../sets/keys/hashing';
 import { listOf, wrongKey } from '../sets/keys/lists';
-import type { Key } from '../sets/keys/options';
 
 export interface GrowingOptions {
   /** The false-positive rate that it stays under, however many keys come; 0.0001 by default. */
@@ -27,26 +27,25 @@ export class GrowingFilter {
       throw new UsageError('create takes an object of options, such as { fpp: 0.001 }');
     const { fpp = DEFAULT_FPP, capacity = FIRST_CAPACITY, keyType, ignoreCase } = options;
     return new GrowingFilter({
-      keyEncoding: { ...checkKeyEncoding('classic', keyType), ...keyRules({ ignoreCase }) },
+      keyEncoding: checkKeyEncoding({ keyType, ignoreCase }),
       stack: new Stack(checkFpp(fpp), checkCapacity(capacity)),
     });
   }
 
   static fromBytes(bytes: Uint8Array | ArrayBuffer): GrowingFilter {
     const all = bytesArgument(bytes);
-    return new GrowingFilter(
-      decodeGrown(
-        all.length,
-        (target, start) => (target.set(all.subarray(start, start + target.length)), target.length),
-      ),
+    const read: ReadAt = (target, start) => (
+      target.set(all.subarray(start, start + target.length)),
+      target.length
     );
+    return new GrowingFilter(decodeGrowing(all.length, read));
   }
 
   private readonly keyEncoding: KeyEncoding;
   private readonly stack: Stack;
 
   /** @internal */
-  constructor({ keyEncoding, stack }: Grown) {
+  constructor({ keyEncoding, stack }: GrowingState) {
     this.keyEncoding = keyEncoding;
     this.stack = stack;
   }
@@ -112,6 +111,6 @@ export class GrowingFilter {
   }
 
   toBytes(): Uint8Array {
-    return concat(encodeGrown({ keyEncoding: this.keyEncoding, stack: this.stack }));
+    return concat(encodeGrowing({ keyEncoding: this.keyEncoding, stack: this.stack }));
   }
 }

@@ -3,10 +3,9 @@ import { BloomstreamError, ensure, located } from '../base/errors';
 import { MIB } from '../base/limits';
 import { fromUtf8 } from '../base/native';
 import { compareClasses } from '../base/text';
-import type { KeyType } from '../sets/formats/format';
+import type { Key, KeyType } from '../sets/formats/format';
 import { hashKeys } from '../sets/keys/hashing';
 import { listOf } from '../sets/keys/lists';
-import type { Key } from '../sets/keys/options';
 import { CATALOG, decodeCatalog, type Catalog } from '../sets/ribbon/catalog';
 import { Router } from '../sets/ribbon/router';
 import { ribbonKeyEncoding } from '../sets/ribbon/set';
@@ -51,28 +50,21 @@ export class RemoteRibbon {
     return new RemoteRibbon(catalog, isUrl ? String(source) : 'the set', read);
   }
 
-  readonly classes: readonly string[];
+  readonly classes: readonly string[] = this.catalog.classes.map((each) => each.class);
   /** The number of distinct keys. */
-  readonly keys: number;
-  /** The most that a class accepts of strangers; null for a closed set. */
-  readonly fpp: number | null;
-  readonly closed: boolean;
-  readonly keyType: KeyType;
-  private readonly router: Router;
+  readonly keys: number = this.catalog.totals.keys;
+  /** The most that a class accepts of non-members; null for a closed set. */
+  readonly fpp: number | null = this.catalog.settings.p;
+  readonly closed: boolean = this.fpp === null;
+  readonly keyType: KeyType = this.catalog.settings.keyType;
+  private readonly router = new Router(this.catalog, this.label, CACHE_BYTES);
   private readonly underWay = new Map<number, Promise<Uint8Array>>();
 
   private constructor(
     private readonly catalog: Catalog,
-    label: string,
+    private readonly label: string,
     private readonly read: RangeReader,
-  ) {
-    this.classes = catalog.classes.map((each) => each.class);
-    this.keys = catalog.totals.keys;
-    this.fpp = catalog.settings.p;
-    this.closed = this.fpp === null;
-    this.keyType = catalog.settings.keyType;
-    this.router = new Router(catalog, label, CACHE_BYTES);
-  }
+  ) {}
 
   /** Exactly the classes of a key of the input. */
   async lookup(key: Key): Promise<string[]> {
@@ -117,10 +109,6 @@ export class RemoteRibbon {
     const reading = read(catalog.files[file].name, { start, end: start + length });
     const line = Promise.resolve(reading).then(bytesArgument);
     underWay.set(shard, line);
-    try {
-      return await line;
-    } finally {
-      underWay.delete(shard);
-    }
+    return line.finally(() => underWay.delete(shard));
   }
 }

@@ -2,4 +2,4 @@ import { passLines } from '../tasks/lines';
 import { TABLE_FLAGS } from '../streaming/sources';
 import { task } from '../streaming/task';
 
-task('Passes on the lines of files that tickets name.', TABLE_FLAGS, passLines);
+task('Passes on the lines of files that split descriptors name.', TABLE_FLAGS, passLines);

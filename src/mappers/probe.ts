@@ -8,9 +8,6 @@ const SUMMARY = 'Shows that a worker can run the tasks. Emits HOST<TAB>NODE VERS
 
 task(SUMMARY, TABLE_FLAGS, async (flags) => {
   const input = await Input.open(flags);
-  await input.eachRow(
-    () => [0],
-    () => {},
-  );
+  for await (const reader of input.readers(() => [0])) await reader.eachRow(() => {});
   stdout.line(`${hostname()}\t${process.version}`);
 });

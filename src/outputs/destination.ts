@@ -1,19 +1,16 @@
-import { ensure } from '../base/errors';
+import { ensure, fail } from '../base/errors';
 import type { Files } from '../files';
-import type { FileSystem } from '../files/file-system';
 import { checkReplaceable, markerAmong } from '../files/marker';
 
 /** The folder that a result goes to. An earlier result there stays whole until the new one is. */
 export class Destination {
-  private readonly system: FileSystem;
+  private readonly system = this.files.of(this.output);
 
   constructor(
-    files: Files,
+    private readonly files: Files,
     private readonly output: string,
     private readonly overwrite: boolean,
-  ) {
-    this.system = files.of(output);
-  }
+  ) {}
 
   /** Before a run: mends what a killed one left, and throws if the result may not go there. */
   async prepare(): Promise<void> {
@@ -27,10 +24,8 @@ export class Destination {
     const entries = await this.system.list(output, true);
     if (!entries) return;
     const names = entries.map(({ name }) => name).sort();
-    ensure(
-      !names.includes(''),
-      `${output} is a file, and the output must be a folder; choose another`,
-    );
+    if (names.includes(''))
+      fail(`${output} is a file, and the output must be a folder; choose another`);
     ensure(this.overwrite, `${output} exists already; pass --overwrite to replace it`);
     checkReplaceable(output, names, await markerAmong(entries, this.system));
   }

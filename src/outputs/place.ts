@@ -32,12 +32,10 @@ export async function checkFree(file: string, files: Files, overwrite = false): 
 export function checkResultPlace(options: OutputOptions): void {
   const { file, output, json } = options;
   const form = formOf(options);
-  if (file === undefined) {
-    if (form === undefined || output !== undefined) return;
-    if (json) throw new UsageError(`the rows take up stdout, so --json needs --file or -o`);
-    if (form === 'parquet' && isatty(1))
-      throw new UsageError('Parquet is not for a terminal; name a file with --file');
-    return;
-  }
-  if (output !== undefined) throw new UsageError('pass -o for a folder or --file, not both');
+  if (file !== undefined && output !== undefined)
+    throw new UsageError('pass -o for a folder or --file, not both');
+  if (form === undefined || (file ?? output) !== undefined) return;
+  if (json) throw new UsageError(`the rows take up stdout, so --json needs --file or -o`);
+  if (form === 'parquet' && isatty(1))
+    throw new UsageError('Parquet is not for a terminal; name a file with --file');
 }

@@ -9,8 +9,7 @@ import { stdout, Writer } from '../base/writer';
 import type { Files } from '../files';
 import { childOf } from '../files/file-system';
 import { formByEnding, isGzipped, resultName, type Form } from '../files/forms';
-import { fieldValue } from '../table/fields';
-import { INTERNAL } from '../table/layout';
+import { internalValues } from '../table/fields';
 import type { Rows, WriteContext } from '../table/schema';
 import { writeCsv, writeInternal, writeTsv } from './delimited';
 import type { OutputOptions } from './flags';
@@ -48,15 +47,13 @@ async function writeJsonData({ chunks }: Rows, out: Writer): Promise<void> {
   out.line('{"data": [');
   for await (const chunk of chunks) {
     eachLine([chunk], (line) => {
-      out.line(
-        separator + JSON.stringify(line.split('\t').map((each) => fieldValue(each, INTERNAL))),
-      );
+      out.line(separator + JSON.stringify(internalValues(line)));
       separator = ',';
     });
   }
 }
 
-/** Has a writer write gzip, a member for every few megabytes. Returns what writes the last one. */
+/** Makes a writer compress with gzip, in members of a few megabytes. Call the result to write the last member. */
 function compress(out: Writer): () => void {
   const { write } = out;
   let [held, bytes]: [Buffer[], number] = [[], 0];
@@ -77,16 +74,12 @@ async function fill<T>(
   gzip: boolean,
   write: (out: Writer) => Promise<T>,
 ): Promise<T> {
-  const out = Writer.create(path);
-  try {
-    const finish = gzip ? compress(out) : undefined;
-    const written = await write(out);
-    out.flush();
-    finish?.();
-    return written;
-  } finally {
-    out.close();
-  }
+  using out = Writer.create(path);
+  const finish = gzip ? compress(out) : undefined;
+  const written = await write(out);
+  out.flush();
+  finish?.();
+  return written;
 }
 
 /** Has `write` fill the file of `--file`, the table in the folder of `-o`, or else stdout. */
@@ -102,7 +95,7 @@ export async function withResult<T>(
     return written;
   }
   const system = context.files.of(file);
-  const beside = system.besides(file);
+  const beside = system.workFolderFor(file);
   const folder = beside === undefined ? context.tempOutput : `${beside}-${process.pid}`;
   try {
     mkdirSync(folder, { recursive: true });

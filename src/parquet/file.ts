@@ -4,10 +4,12 @@ import {
   parquetSchema,
   type ColumnMetaData,
   type FileMetaData,
+  type RowGroup,
   type SchemaTree,
 } from 'hyparquet';
 import { byLibrary, ensureIntact } from '../base/errors';
 import { readRange, type AsyncReadAt } from '../base/read';
+import { sum } from '../base/units';
 import { decoding, Unsupported } from './errors';
 
 export const MAGIC = 'PAR1';
@@ -55,13 +57,12 @@ export class ParquetFile {
     let leaves = 0;
     for (const column of this.columns) this.firstLeaves.push((leaves += leavesOf(column)));
     this.groupRows = metadata.row_groups.map((group) => Number(group.num_rows));
-    ensureIntact(
-      this.columns.every(({ element }) => typeof element.name === 'string') &&
-        metadata.row_groups.every(
-          (group) => group.num_rows >= 0 && group.columns.length === leaves,
-        ),
-      'its row groups do not fit its schema',
-    );
+    const fits = (group: RowGroup): boolean =>
+      group.num_rows >= 0 && group.columns.length === leaves;
+    ensureIntact(metadata.row_groups.every(fits), 'its row groups do not fit its schema');
+    ensureIntact(sum(this.groupRows) === Number(metadata.num_rows), 'its counts of rows differ');
+    for (const { name, type, num_children: children } of metadata.schema.slice(1))
+      ensureIntact(typeof name === 'string' && (type || children), 'its schema is unsound');
   }
 
   /** A column's chunks in one row group: one for each of its leaves. */
@@ -72,10 +73,8 @@ export class ParquetFile {
       if (elsewhere) throw new Unsupported('pages in another file');
       if (crypto || !chunk) throw new Unsupported('encryption');
       const [start, length] = [startOf(chunk), Number(chunk.total_compressed_size)];
-      ensureIntact(
-        start >= 0 && length >= 0 && start + length <= this.bytes,
-        'it lies outside the file',
-      );
+      const isInside = start >= 0 && length >= 0 && start + length <= this.bytes;
+      ensureIntact(isInside, 'it lies outside the file');
       return chunk;
     });
   }

@@ -1,6 +1,6 @@
 /**
- * What a column's schema means. Only its leaves are stored. With each value, or in the place of one,
- * a leaf has two levels: how much of its path is defined, and at what depth a list goes on.
+ * The structure of a nested column. Only its leaves are stored. Each entry of a leaf has a definition
+ * level, which says how much of its path is present, and a repetition level, which says which list it continues.
  */
 import type { SchemaElement, SchemaTree } from 'hyparquet';
 import { ensureIntact } from '../base/errors';
@@ -16,7 +16,7 @@ export interface Leaf {
 
 export type Shape = { leaves: Leaf[] } & (
   | { kind: 'value' }
-  /** A label is a member's name and its colon in JSON, with a character for each byte. */
+  /** A label is a member's name and its colon in JSON, as a Latin-1 string. */
   | { kind: 'struct'; labels: string[]; members: Shape[] }
   | { kind: 'optional'; definition: number; value: Shape }
   /** A list or, with a key, a map. */
@@ -84,10 +84,7 @@ export function shapeOf(tree: SchemaTree, parent?: Leaf): Shape {
 
 /** Bytes of which the file does not say what they are. */
 export function isPlainBinary(element: SchemaElement): boolean {
-  const { type = '', logical_type: logical, converted_type: older } = element;
-  return (
-    type.endsWith('BYTE_ARRAY') && element.repetition_type !== 'REPEATED' && !logical && !older
-  );
+  return !isNested(element) && !meaningOf(element) && /BYTE_ARRAY$/.test(element.type ?? '');
 }
 
 /** A column's part of the schema, as a footer lists it. */

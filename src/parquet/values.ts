@@ -1,13 +1,14 @@
-/** What each of Parquet's types means, as the text that a table's twin in TSV would hold. */
+/** How a value of each Parquet type is written as text. */
 import { isUtf8 } from 'node:buffer';
 import type { LogicalType, SchemaElement } from 'hyparquet';
+import { parseJson } from '../base/json';
 import { Decimal } from '../table/numbers';
 import { Rendering } from '../wasm/constants';
 import { Unsupported } from './errors';
 import { dateText, timestampText, timeText, UNIT_DIGITS } from './times';
 
 export interface ValueType {
-  /** A stored value's text, with a character for each of its UTF-8 bytes. */
+  /** A stored value's text: its UTF-8 bytes, as a Latin-1 string. */
   render(stored: Buffer): string;
   /** How the kernel renders the usual values, if it can. */
   rendering?: Rendering;
@@ -40,6 +41,10 @@ function signed(stored: Buffer): bigint {
 
 function bigEndian(stored: Buffer): bigint {
   return BigInt.asIntN(stored.length * 8, BigInt('0x0' + stored.toString('hex')));
+}
+
+function decimal(unitsOf: (stored: Buffer) => bigint, scale: number): ValueType['render'] {
+  return (stored) => new Decimal(unitsOf(stored), scale).toString();
 }
 
 function doubleText(value: number): string {
@@ -75,16 +80,15 @@ function intervalText(stored: Buffer): string {
   return `P${months}M${days}DT${millis / 1000}S`;
 }
 
-const TEXT: ValueType = {
-  rendering: Rendering.Text,
-  render: (stored) => stored.toString('latin1'),
-};
+const TEXT: ValueType = { rendering: Rendering.Text, render: (bytes) => bytes.toString('latin1') };
 const HEX: ValueType = { rendering: Rendering.Hex, render: (stored) => stored.toString('hex') };
-const SIGNED: ValueType = {
-  rendering: Rendering.Signed,
-  isBare: true,
-  render: (stored) => String(signed(stored)),
-};
+
+/** A number or a boolean. */
+function bare(rendering: Rendering | undefined, render: ValueType['render']): ValueType {
+  return { rendering, render, isBare: true };
+}
+
+const SIGNED = bare(Rendering.Signed, (stored) => String(signed(stored)));
 
 /** For a binary column that holds text, as older writers store it. */
 export const BINARY_TEXT: ValueType = {
@@ -93,11 +97,7 @@ export const BINARY_TEXT: ValueType = {
 };
 
 const UNANNOTATED: Record<string, ValueType> = {
-  BOOLEAN: {
-    rendering: Rendering.Boolean,
-    isBare: true,
-    render: (stored) => String(stored[0] !== 0),
-  },
+  BOOLEAN: bare(Rendering.Boolean, (stored) => String(stored[0] !== 0)),
   INT32: SIGNED,
   INT64: SIGNED,
   INT96: {
@@ -106,16 +106,8 @@ const UNANNOTATED: Record<string, ValueType> = {
       return timestampText(days * DAY_NANOS + stored.readBigInt64LE(), 9) + 'Z';
     },
   },
-  FLOAT: {
-    rendering: Rendering.Real,
-    isBare: true,
-    render: (stored) => floatText(stored.readFloatLE()),
-  },
-  DOUBLE: {
-    rendering: Rendering.Real,
-    isBare: true,
-    render: (stored) => doubleText(stored.readDoubleLE()),
-  },
+  FLOAT: bare(Rendering.Real, (stored) => floatText(stored.readFloatLE())),
+  DOUBLE: bare(Rendering.Real, (stored) => doubleText(stored.readDoubleLE())),
   BYTE_ARRAY: HEX,
   FIXED_LEN_BYTE_ARRAY: HEX,
 };
@@ -124,18 +116,12 @@ function integerType(meaning: LogicalType): ValueType | undefined {
   switch (meaning.type) {
     case 'INTEGER':
       if (meaning.isSigned) return SIGNED;
-      return {
-        rendering: Rendering.Unsigned,
-        isBare: true,
-        render: (stored) => String(BigInt.asUintN(stored.length * 8, signed(stored))),
-      };
+      return bare(Rendering.Unsigned, (stored) =>
+        String(BigInt.asUintN(stored.length * 8, signed(stored))),
+      );
     case 'DECIMAL':
       if (!(meaning.scale >= 0 && meaning.scale <= 18)) return undefined;
-      return {
-        ...SIGNED,
-        digits: meaning.scale,
-        render: (stored) => new Decimal(signed(stored), meaning.scale).toString(),
-      };
+      return { ...SIGNED, digits: meaning.scale, render: decimal(signed, meaning.scale) };
     case 'DATE':
       return { rendering: Rendering.Date, render: orInfinity((days) => dateText(Number(days))) };
     case 'TIME':
@@ -160,7 +146,7 @@ function bytesType(meaning: LogicalType, length?: number): ValueType | undefined
   if (type === 'JSON') return { ...TEXT, isBare: true };
   if (type === 'INTERVAL' && length === 12) return { render: intervalText };
   if (type === 'FLOAT16' && length === 2)
-    return { isBare: true, render: (stored) => doubleText(halfFloat(stored.readUInt16LE())) };
+    return bare(undefined, (stored) => doubleText(halfFloat(stored.readUInt16LE())));
   if (type === 'UUID' && length === 16) {
     const groups = /(.{8})(.{4})(.{4})(.{4})/;
     return {
@@ -169,10 +155,7 @@ function bytesType(meaning: LogicalType, length?: number): ValueType | undefined
     };
   }
   if (type !== 'DECIMAL' || !(meaning.scale >= 0 && meaning.scale <= 1000)) return undefined;
-  return {
-    isBare: true,
-    render: (stored) => new Decimal(bigEndian(stored), meaning.scale).toString(),
-  };
+  return bare(undefined, decimal(bigEndian, meaning.scale));
 }
 
 export function unsupportedType({ type }: LogicalType): Unsupported {
@@ -190,16 +173,7 @@ export function valueTypeOf(element: SchemaElement): ValueType {
   return found;
 }
 
-function isJson(text: string): boolean {
-  try {
-    JSON.parse(text);
-    return true;
-  } catch {
-    return false;
-  }
-}
-
 /** A value's text as JSON. A number keeps all its digits, and NaN becomes a string. */
 export function jsonOf(text: string, { isBare }: Pick<ValueType, 'isBare'>): string {
-  return isBare && isJson(text) ? text : JSON.stringify(text);
+  return isBare && parseJson(text) !== undefined ? text : JSON.stringify(text);
 }

@@ -1,7 +1,8 @@
-import type { KeyEncoding, SetFormat } from './formats/format';
+import type { Key, KeyEncoding, SetFormat } from './formats/format';
 import type { Batch, RowList } from './keys/batch';
 import type { Normalization } from './keys/encoding';
-import type { Key } from './keys/options';
+
+export type Classes = readonly string[];
 
 /** A set that can be asked for the classes of keys. Bloom filters and ribbon sets are its two kinds. */
 export interface KeySet {
@@ -23,14 +24,14 @@ export interface KeySet {
    * The classes of each row of the batch that the set was opened for, in any order. Rows with the same
    * classes mostly share an array.
    */
-  classesOf(batch: Batch): (readonly string[])[];
+  classesOf(batch: Batch): Classes[];
   /** The rows of that batch that any of these classes, or of all, may hold. */
-  members(batch: Batch, only?: readonly string[]): RowList;
+  members(batch: Batch, only?: Classes): RowList;
   sizes(): ClassSize[];
   toBytes(): Uint8Array;
 }
 
-/** A class's keys, bits and probes, and in an exact set its levels. */
+/** A class's keys, its bits over all levels, its probes, and in an exact set its levels. */
 export interface ClassSize {
   class: string;
   n: number;

@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { version } from '../../package.json';
-import { BloomstreamError, withPlace } from '../base/errors';
+import { fail, withPlace } from '../base/errors';
 import { fingerprint } from '../base/fingerprint';
 import { MIB } from '../base/limits';
 import { eachLine } from '../base/lines';
@@ -10,7 +10,6 @@ import { packagePath } from '../base/paths';
 import { escapeField, joinFields, unescapeField } from '../base/text';
 import type { Counters, Engine, EngineOptions, Step } from '../engines/engine';
 import type { Entry } from '../files/file-system';
-import type { HadoopFiles } from '../files/hadoop';
 import { isUrl } from '../hadoop/protocol';
 import type { LineKind } from '../streaming/extract';
 import { SHORT_ROWS, TOTAL_ROWS } from '../streaming/protocol';
@@ -33,7 +32,7 @@ function settingText(setting: unknown): string {
   return setting === false ? '' : [setting].flat().join();
 }
 
-/** Up to this size, reading an output costs less than the step that would spare the client it. */
+/** Up to this size, downloading an output is cheaper than an extract step on the cluster. */
 const SMALL_BYTES = MIB;
 
 /** Warnings that are due once, when a step first has that counter. */
@@ -45,16 +44,16 @@ const COUNTER_WARNINGS = {
 
 /** Runs the steps that job scripts ask for, on one engine. */
 export class Chain {
-  readonly datasets: Datasets;
-  readonly rejects: Rejects;
+  private readonly cluster = this.workspace.files.hadoop;
+  readonly datasets = new Datasets(this.engine, this.workspace.host, this.cluster, this.folder);
+  readonly rejects = new Rejects(this.workspace);
   readonly steps: StepMetrics[] = [];
   /** Called with each step's name before it runs; it may refuse by throwing. */
-  beforeStep: (name: string) => Promise<void> = () => Promise.resolve();
-  /** It may refuse a step too. */
+  beforeStep?: (name: string) => Promise<void> | void;
+  /** Sizes a step's mappers. It too may refuse by throwing. */
   taskMemory: TaskMemory = () => 0;
   protected readonly scriptVariables = { BLOOMSTREAM_DRY_RUN: '' };
-  private readonly cluster: HadoopFiles;
-  private scratchMade: boolean;
+  private scratchMade = this.journal.inherited;
 
   static async open(
     workspace: Workspace,
@@ -66,11 +65,8 @@ export class Chain {
     const journal = new Journal(host.mkdir(folder), options.engine, resume);
     const { id, inherited: resumed } = journal;
     const remoteScratch = workspace.remoteScratch(options, id);
-    const engine = await openEngine(
-      platform,
-      { options, host, folder, id, resumed, remoteScratch },
-      files.hadoop,
-    );
+    const context = { options, host, folder, id, resumed, remoteScratch };
+    const engine = await openEngine(platform, context, files.hadoop);
     return new this(workspace, engine, journal, folder, remoteScratch);
   }
 
@@ -80,12 +76,7 @@ export class Chain {
     private readonly journal: Journal,
     private readonly folder: string,
     private readonly remoteScratch: string | undefined,
-  ) {
-    this.cluster = workspace.files.hadoop;
-    this.scratchMade = journal.inherited;
-    this.datasets = new Datasets(engine, workspace.host, this.cluster, folder);
-    this.rejects = new Rejects(workspace);
-  }
+  ) {}
 
   get hasFinishedSteps(): boolean {
     return !this.journal.isEmpty;
@@ -108,34 +99,28 @@ export class Chain {
   }
 
   /** Makes a local file of rows in the internal format a dataset. `stamp` changes when its content does. */
-  provide(
-    name: string,
-    path: string,
-    stamp: unknown,
-    columns: string[] = [],
-    namesUrls = false,
-  ): void {
+  provide(name: string, path: string, stamp: unknown, columns: string[] = [], urls = false): void {
     const bytes = statSync(path, { throwIfNoEntry: false })?.size ?? 0;
-    this.datasets.addTable(
-      internalTable(name, { path, bytes }, columns, fingerprint(stamp)),
-      path,
-      namesUrls,
-    );
+    const table = internalTable(name, { path, bytes }, columns, fingerprint(stamp));
+    this.datasets.addTable(table, path, urls);
   }
 
   async step(words: StepWords, settings: Settings = {}): Promise<void> {
     if (isUsers(words.map)) words = { ...words, from: await this.asLines(words.from) };
     const { name, from, columns } = words;
     const { options } = this.workspace;
-    const read = [...from, ...sideNames(words)].map((each) => this.datasets.table(each));
+    const read = [...from, ...sideNames(words)].map(
+      (each) => this.datasets.table(each).fingerprint,
+    );
+    const programs = usersPrograms(words).map((path) => readFileSync(path, 'latin1'));
     const mark = fingerprint(
       version,
       words,
       settings,
       options.strict,
       options.settings,
-      usersPrograms(words).map((path) => readFileSync(path, 'latin1')),
-      read.map((table) => table.fingerprint),
+      programs,
+      read,
     );
 
     const finished = await this.complete(words, settings, mark);
@@ -146,29 +131,24 @@ export class Chain {
         warn(warning);
     this.steps.push(metricsOf(name, finished));
     if (!counters.rejected) return;
-    const sources = from.flatMap((each) =>
-      this.datasets.table(each).files.map(({ source }) => source),
-    );
+    const sources = from
+      .flatMap((each) => this.datasets.table(each).files)
+      .map((file) => file.source);
     const audits = await (this.staysOnCluster(name)
       ? this.fetchExtracted(name, 'notes')
       : this.datasets.parts(name));
     this.rejects.record(audits, sources);
   }
 
-  /** A user's own mapper knows no split descriptors, so a step of ours first reads such tables out. */
-  private async asLines(names: string[]): Promise<string[]> {
+  /** A user's own mapper cannot open split descriptors, so a step of ours first turns such tables into lines. */
+  private async asLines(tables: string[]): Promise<string[]> {
     const fed = [];
-    for (const name of names) {
-      const isFed = this.datasets.table(name).files.every(({ splits }) => !splits);
-      fed.push(isFed ? name : `${name}-lines`);
-      if (!isFed && !this.datasets.has(`${name}-lines`))
-        await this.step({
-          name: `${name}-lines`,
-          from: [name],
-          map: ['lines'],
-          sortFields: 1,
-          columns: ['line'],
-        });
+    for (const table of tables) {
+      const isFed = this.datasets.table(table).files.every(({ splits }) => !splits);
+      const name = isFed ? table : `${table}-lines`;
+      if (!this.datasets.has(name))
+        await this.step({ name, from: [table], map: ['lines'], sortFields: 1, columns: ['line'] });
+      fed.push(name);
     }
     return fed;
   }
@@ -193,11 +173,11 @@ export class Chain {
     const { engine, folder, workspace } = this;
     const name = `${dataset}-${kind}`;
     const parts = await this.remoteParts(dataset);
-    const step = await planExtract(
-      { name, kind, parts, without },
-      { engine, host: workspace.host, folder },
+    const context = { engine, host: workspace.host, folder };
+    const finished = await this.runStep(
+      await planExtract({ name, kind, parts, without }, context),
+      '',
     );
-    const finished = await this.runStep(step, '');
     this.steps.push(metricsOf(name, finished));
     return { ...finished, parts: await requireParts(finished.output.path, this.cluster) };
   }
@@ -208,14 +188,17 @@ export class Chain {
     return fetchParts(output.path, this.folder, this.cluster);
   }
 
-  /** With `keep`, what a later run can resume from stays. */
-  async close(keep: boolean): Promise<void> {
-    try {
-      await this.engine.close(keep);
-    } finally {
-      if (this.remoteScratch !== undefined && this.scratchMade && !keep)
-        await (await this.cluster.hdfs()).remove(this.remoteScratch);
-    }
+  /** Ends the engine and removes its scratch files, except for those that a `resumable` failure will need. */
+  async close(outcome: 'succeeded' | 'failed' | 'resumable'): Promise<void> {
+    const keep = outcome === 'resumable';
+    const report = (error: Error): void => {
+      // After a failure, its own message is the one that matters.
+      if (outcome === 'succeeded') warn(`scratch files were left behind: ${error.message}`);
+    };
+    const remove = async (path: string): Promise<void> => (await this.cluster.hdfs()).remove(path);
+    await this.engine.close?.(keep).catch(report);
+    if (this.remoteScratch !== undefined && this.scratchMade && !keep)
+      await remove(this.remoteScratch).catch(report);
   }
 
   /** A step of the journal, if its output is still whole. */
@@ -233,10 +216,7 @@ export class Chain {
     if (verb === 'least') return this.least(words[0], words[1]);
     if (verb === 'data') this.data(words[0], words[1].split(' '), words.slice(2));
     else if (verb === 'step') await this.step(parseStep(words), settings);
-    else
-      throw new BloomstreamError(
-        `a job script asked for "${verb}", which is not a word of jobs/lib.sh`,
-      );
+    else fail(`a job script asked for "${verb}", which is not a word of jobs/lib.sh`);
     return '';
   }
 
@@ -263,12 +243,8 @@ export class Chain {
   }
 
   protected plan(words: StepWords, settings: Settings): Promise<Step> {
-    const {
-      datasets,
-      folder,
-      taskMemory,
-      workspace: { host, options },
-    } = this;
+    const { datasets, folder, taskMemory } = this;
+    const { host, options } = this.workspace;
     return planStep(words, settings, { datasets, host, options, folder, taskMemory });
   }
 
@@ -281,7 +257,7 @@ export class Chain {
       return earlier;
     }
     if (earlier) logInfo(`${name}: the input or the options have changed, so it runs again`);
-    await this.beforeStep(name);
+    await this.beforeStep?.(name);
     this.journal.record(name);
     status(`${name}: starting`);
     const finished = await this.runStep(await this.plan(words, settings), mark);

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
-import { ensure } from '../base/errors';
+import { fail } from '../base/errors';
+import { allLines } from '../base/lines';
 import { sum } from '../base/units';
 import { saveStream } from '../base/writer';
 import type { Data, Engine, Step } from '../engines/engine';
@@ -14,7 +15,7 @@ import { taskCountFor, writeDescriptors } from './descriptors';
 import { fetchParts } from './remote-output';
 import type { JobTable } from './tables';
 
-/** Datasets as one step reads them. */
+/** Datasets, at the paths where a step's tasks find them. */
 export interface Placed extends Pick<Step, 'inputs' | 'sideFiles'> {
   sources: Source[];
 }
@@ -24,13 +25,13 @@ type Described = Placed & { folder: string };
 
 interface Dataset {
   table: JobTable;
-  described?: Described[];
+  described?: Described;
   /** For a step's output: where the engine has it, and this machine's copies. */
   output?: Data;
   fetched?: Promise<string[]>;
   /** One local file with all its rows. */
   file?: string;
-  /** That file sends the tasks that get it to URLs. */
+  /** Whether that file holds URLs, which the tasks that get it will open. */
   namesUrls?: boolean;
 }
 
@@ -93,30 +94,30 @@ export class Datasets {
   /** Puts these datasets where the engine reads them. */
   async onEngine(names: string[], mappers?: number): Promise<Placed> {
     const fed = names.flatMap((name) => this.table(name).files.filter(({ splits }) => !splits));
-    const described = [];
-    for (const name of names)
-      described.push(...(this.get(name).described ??= await this.describe(name, mappers)));
-    const due = [
+    const described: Described[] = [];
+    for (const name of names.filter((each) => this.table(each).files.some(({ splits }) => splits)))
+      described.push((this.get(name).described ??= await this.describe(name, mappers)));
+
+    const paths = [
       ...fed.map(({ source }) => source.path),
       ...described.map(({ folder }) => folder),
-    ].filter((path) => !isUrl(path) && !this.uploaded.has(path));
-    if (due.length > 0)
-      (await this.engine.upload(due)).forEach((path, i) => this.uploaded.set(due[i], path));
+    ];
+    const due = paths.filter((path) => !isUrl(path) && !this.uploaded.has(path));
+    const copies = due.length > 0 ? await this.engine.upload?.(due) : [];
+    copies?.forEach((path, i) => this.uploaded.set(due[i], path));
+
     const there = (path: string): string => this.uploaded.get(path) ?? path;
+    const sources = fed.map(({ source }) => ({ ...source, path: there(source.path) }));
+    const inputs = fed.map(({ source, bytes }) => ({ path: there(source.path), bytes }));
+    for (const each of described) {
+      const folder = there(each.folder);
+      for (const source of each.sources) sources.push({ ...source, path: folder });
+      for (const { path, bytes } of each.inputs) inputs.push({ path: `${folder}/${path}`, bytes });
+    }
     return {
-      sources: [
-        ...fed.map(({ source }) => ({ ...source, path: there(source.path) })),
-        ...described.flatMap(({ folder, sources }) =>
-          sources.map((source) => ({ ...source, path: there(folder) })),
-        ),
-      ],
-      inputs: [
-        ...fed.map(({ source, bytes }) => ({ path: there(source.path), bytes })),
-        ...described.flatMap(({ folder, inputs }) =>
-          inputs.map(({ path, bytes }) => ({ path: `${there(folder)}/${path}`, bytes })),
-        ),
-      ],
-      sideFiles: new Map(described.flatMap(({ sideFiles }) => [...sideFiles])),
+      sources,
+      inputs,
+      sideFiles: new Map(described.flatMap((each) => [...each.sideFiles])),
     };
   }
 
@@ -124,15 +125,18 @@ export class Datasets {
   async parts(name: string): Promise<string[]> {
     const dataset = this.get(name);
     if (dataset.output) return (dataset.fetched ??= this.fetch(dataset.output));
-    ensure(
-      dataset.file !== undefined,
-      `the table ${name} cannot be a side file; pass it through a step first`,
-    );
-    return [dataset.file];
+    return [
+      dataset.file ?? fail(`the table ${name} cannot be a side file; pass it through a step first`),
+    ];
   }
 
   async chunks(name: string): Promise<Iterable<Buffer>> {
     return rowChunks(await this.parts(name));
+  }
+
+  /** The rows of a small dataset. */
+  async lines(name: string): Promise<string[]> {
+    return allLines(await this.chunks(name));
   }
 
   /** One local file with a dataset's rows. */
@@ -149,9 +153,9 @@ export class Datasets {
   }
 
   /** Writes the split descriptors of those of a table's files that tasks read themselves. */
-  private async describe(name: string, mappers?: number): Promise<Described[]> {
+  private async describe(name: string, mappers?: number): Promise<Described> {
     const files = this.table(name).files.filter(({ splits }) => splits);
-    if (files.length === 0) return [];
+
     const local = files.map(({ source }) => source.path).filter((path) => !isUrl(path));
     const exposed = local.length > 0 ? await this.engine.expose(local) : [];
     const locations = new Map(local.map((path, i) => [path, exposed?.[i] ?? `${name}-${i}.data`]));
@@ -160,28 +164,21 @@ export class Datasets {
     );
     const tasks = taskCountFor(sum(splits.map(({ bytes }) => bytes)), mappers);
     const folder = join(this.folder, `${name}.splits`);
-    return [
-      {
-        folder,
-        inputs: writeDescriptors(this.host, folder, splits, tasks),
-        sources: files.map(({ source }) => ({
-          ...source,
-          data: locations.get(source.path) ?? source.path,
-        })),
-        sideFiles: new Map(exposed ? [] : [...locations].map(([path, side]) => [side, path])),
-      },
-    ];
+    const dataOf = ({ path }: Source): string => locations.get(path) ?? path;
+    return {
+      folder,
+      inputs: writeDescriptors(this.host, folder, splits, tasks),
+      sources: files.map(({ source }) => ({ ...source, data: dataOf(source) })),
+      sideFiles: new Map(exposed ? [] : [...locations].map(([path, side]) => [side, path])),
+    };
   }
 
   private async fetch(output: Data): Promise<string[]> {
-    return (
-      (await this.engine.fetch?.(output)) ?? fetchParts(output.path, this.folder, this.cluster)
-    );
+    const here = await this.engine.fetch?.(output);
+    return here ?? fetchParts(output.path, this.folder, this.cluster);
   }
 
   private get(name: string): Dataset {
-    const dataset = this.byName.get(name);
-    ensure(dataset !== undefined, `the job has no dataset named ${name}`);
-    return dataset;
+    return this.byName.get(name) ?? fail(`the job has no dataset named ${name}`);
   }
 }

@@ -11,6 +11,8 @@ import type { Chain } from './chain';
 import { keepInPlace } from './in-place';
 import type { Outcome } from './job';
 
+type RowMapper = (fields: string[]) => string[];
+
 export interface Delivery {
   dataset: string;
   /** The result's column names, if it has a header. */
@@ -20,7 +22,7 @@ export interface Delivery {
   /** The places of fields that are there only to sort by, in a result that is always sorted. */
   without?: number[];
   /** Makes a row of the result from the fields of a sorted line. */
-  shape?: (fields: string[]) => string[];
+  mapRow?: RowMapper;
   rejected: number;
   /** More for `--json` to say, asked for once all rows have gone by. */
   details?: () => object;
@@ -38,32 +40,26 @@ async function resultChunks(
   return fileChunks(file);
 }
 
-function* shaped(
-  chunks: Iterable<Buffer>,
-  shape: NonNullable<Delivery['shape']>,
-): Generator<Buffer> {
+function* mapped(chunks: Iterable<Buffer>, mapRow: RowMapper): Generator<Buffer> {
   for (const chunk of chunks) {
     let text = '';
-    eachLine([chunk], (line) => (text += shape(line.split('\t')).join('\t') + '\n'));
+    eachLine([chunk], (line) => (text += mapRow(line.split('\t')).join('\t') + '\n'));
     yield Buffer.from(text);
   }
 }
 
 async function write(chain: Chain, delivery: Delivery): Promise<Written> {
   const { dataset, columns, without, sortUpTo = Infinity } = delivery;
-  if (
-    chain.staysOnCluster(dataset) &&
-    !delivery.shape &&
-    chain.workspace.options.to === undefined
-  ) {
+  const isUnchanged = !delivery.mapRow && chain.workspace.options.to === undefined;
+  if (isUnchanged && chain.staysOnCluster(dataset)) {
     const header = columns && joinFields(columns);
     return keepInPlace(chain, { dataset, name: RESULT, header, sortUpTo, without });
   }
   const kept = without && ((fields: string[]) => fields.filter((_, i) => !without.includes(i)));
-  const shape = delivery.shape ?? kept;
+  const mapRow = delivery.mapRow ?? kept;
   const chunks = await resultChunks(chain, delivery);
   const schema = schemaOf(chain.datasets.files, columns);
-  return writeResult({ chunks: shape ? shaped(chunks, shape) : chunks, schema }, chain.workspace);
+  return writeResult({ chunks: mapRow ? mapped(chunks, mapRow) : chunks, schema }, chain.workspace);
 }
 
 /** Hands a dataset to the user as a table: on stdout, or as `result.tsv` in the output folder. */
@@ -72,8 +68,6 @@ export async function deliver(chain: Chain, delivery: Delivery): Promise<Outcome
   const { rows, file, inJson } = await write(chain, delivery);
   if (file) logInfo(`${plural(rows, 'row')} in ${file}`);
   const json = JSON.stringify({ columns: columns ?? null, rows, rejected, file, ...details?.() });
-  return {
-    header: columns !== undefined,
-    summary: inJson ? `], ${json.slice(1)}` : chain.workspace.options.json ? json : undefined,
-  };
+  const summary = inJson ? `], ${json.slice(1)}` : chain.workspace.options.json ? json : undefined;
+  return { header: columns !== undefined, summary };
 }

@@ -60,12 +60,8 @@ class DryChain extends Chain {
 }
 
 async function printResults({ datasets, workspace }: Chain, names: string[]): Promise<void> {
-  const {
-    host,
-    options: { output },
-    folder,
-    files,
-  } = workspace;
+  const { host, folder, files } = workspace;
+  const { output } = workspace.options;
   const local = output && (isUrl(output) ? join(folder, 'result') : output);
   const results = names.filter((name) => datasets.has(name));
   const fileOf = (name: string): string => join(local ?? '', `${name}.tsv`);
@@ -89,7 +85,7 @@ export async function printJob(job: Job, options: JobOptions): Promise<void> {
     const chain = await DryChain.open(workspace, options, workspace.resumable, false);
     await job.run(chain);
     await printResults(chain, job.results);
-    await chain.close(false);
+    await chain.close('succeeded');
   } finally {
     await workspace.close(false);
   }

@@ -1,13 +1,12 @@
-/** The extra step by which the client learns of a large output, or finishes it, without reading it. */
+/** An extra step that extracts one kind of line from a large remote output, so that the client need not download it. */
 import { join } from 'node:path';
-import { packagePath } from '../base/paths';
 import type { Engine, Step } from '../engines/engine';
 import type { Entry } from '../files/file-system';
 import type { Host } from '../host/host';
 import { PARTS, type LineKind } from '../streaming/extract';
 import { TASK_BYTES, writeDescriptors } from './descriptors';
 import { BASE_BYTES } from './memory';
-import { withFileServer } from './plan';
+import { ownTask, withFileServer } from './plan';
 import { bytesIn } from './remote-output';
 
 interface Extraction {
@@ -19,8 +18,8 @@ interface Extraction {
 }
 
 /**
- * Tasks read whole parts themselves. Only so does one know a line's offset, and keep the lines of a
- * quoted row together.
+ * Each task reads whole part files itself, because it needs each line's offset, and must keep the lines
+ * of a quoted row together.
  */
 export async function planExtract(
   { name, kind, parts, without }: Extraction,
@@ -31,18 +30,14 @@ export async function planExtract(
   const tasks = writeDescriptors(host, descriptors, splits, Math.ceil(bytesIn(parts) / TASK_BYTES));
   const listed = join(folder, `${name}.${PARTS}`);
   host.write(listed, [JSON.stringify(parts.map(({ path }) => path))]);
-  const [uploaded] = await engine.upload([descriptors]);
+  const [uploaded] = (await engine.upload?.([descriptors])) ?? [descriptors];
   const sorts = kind === 'sortable';
+  const dropped = without.map((place) => `--without=${place}`);
   return withFileServer({
     name,
     inputs: tasks.map(({ path, bytes }) => ({ path: `${uploaded}/${path}`, bytes })),
-    mapper: { program: packagePath('dist', 'mappers', 'sift.js'), args: [`--keep=${kind}`] },
-    reducer: sorts
-      ? {
-          program: packagePath('dist', 'reducers', 'sift.js'),
-          args: without.map((place) => `--without=${place}`),
-        }
-      : undefined,
+    mapper: ownTask('mappers', 'sift', [`--keep=${kind}`]),
+    reducer: sorts ? ownTask('reducers', 'sift', dropped) : undefined,
     sortFields: sorts ? 2 : 1,
     sideFiles: new Map([[PARTS, listed]]),
     memoryBytes: BASE_BYTES,

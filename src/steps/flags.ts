@@ -1,14 +1,14 @@
 import { grouped, pick, text, toggle, type Values } from '../base/flags';
 import type { EngineOptions } from '../engines/engine';
 import { ENGINE_FLAGS, engineOptions, RUNNING } from '../engines/flags';
-import { READING_FLAGS, type TableOptions } from '../inputs/infer/flags';
+import { FORMAT_FLAGS, type TableOptions } from '../inputs/infer/flags';
 import { OUTPUT_FLAGS, type OutputOptions } from '../outputs/flags';
 
 /** What every job's command takes. */
 export const JOB_FLAGS = {
   ...OUTPUT_FLAGS,
   strict: toggle('Fail on the first bad row'),
-  ...READING_FLAGS,
+  ...FORMAT_FLAGS,
   ...ENGINE_FLAGS,
   ...grouped(RUNNING, {
     resume: toggle('Skip the steps that an interrupted run finished'),
@@ -28,13 +28,6 @@ export interface JobOptions extends EngineOptions, OutputOptions {
 
 export function jobOptions(flags: Partial<Values<typeof JOB_FLAGS>>): JobOptions {
   const { resume, strict, metrics, 'dry-run': dryRun } = flags;
-  return {
-    ...engineOptions(flags),
-    ...pick(OUTPUT_FLAGS, flags),
-    resume,
-    dryRun,
-    strict,
-    metrics,
-    tables: pick(READING_FLAGS, flags),
-  };
+  const [output, tables] = [pick(OUTPUT_FLAGS, flags), pick(FORMAT_FLAGS, flags)];
+  return { ...engineOptions(flags), ...output, resume, dryRun, strict, metrics, tables };
 }

@@ -1,4 +1,4 @@
-/** Results that become the output where they lie, on the cluster. */
+/** Large results that are turned into the output on the cluster, without passing through the client. */
 import { childOf, partName } from '../files/file-system';
 import type { Chain } from './chain';
 import type { Written } from '../outputs/result';

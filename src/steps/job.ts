@@ -1,6 +1,6 @@
 import { BloomstreamError } from '../base/errors';
 import { interruptible } from '../base/interrupt';
-import { clearStatus, logInfo, warn } from '../base/log';
+import { clearStatus, logInfo } from '../base/log';
 import { stdout } from '../base/writer';
 import { StepError } from '../host/failures';
 import { Chain } from './chain';
@@ -28,24 +28,6 @@ export interface Job {
   run(chain: Chain): Promise<Finish>;
 }
 
-/** Whether a failure lies with the cluster or the machine, so that another try may get further. */
-export function isTransient(error: unknown): boolean {
-  return error instanceof StepError && !error.refused;
-}
-
-export async function closeChain(
-  chain: Chain | undefined,
-  keep: boolean,
-  succeeded: boolean,
-): Promise<void> {
-  try {
-    await chain?.close(keep);
-  } catch (error) {
-    // After a failure, its own message is the one that matters.
-    if (succeeded) warn(`scratch files were left behind: ${(error as Error).message}`);
-  }
-}
-
 /** Runs a job from its inputs to its output, and leaves nothing else behind. */
 export async function runJob(
   job: Job,
@@ -55,7 +37,7 @@ export async function runJob(
 ): Promise<void> {
   const workspace = await new Workspace(job.name, options, signal).open();
   let chain: Chain | undefined;
-  let [keep, succeeded] = [false, false];
+  let outcome: Parameters<Chain['close']>[0] = 'failed';
   try {
     chain = await Chain.open(workspace, options, workspace.resumable, options.resume ?? false);
     chain.taskMemory = taskMemory;
@@ -66,17 +48,19 @@ export async function runJob(
     await workspace.publish(header);
     if (summary !== undefined) stdout.line(summary);
     stdout.flush();
-    succeeded = true;
+    outcome = 'succeeded';
   } catch (error) {
+    // A step that failed, and did not refuse its input, may pass on another try.
+    const isTransient = error instanceof StepError && !error.refused;
     // A run that was asked to resume does not throw away what it was to resume from.
-    const resuming = options.resume === true && !(error instanceof StepError && error.refused);
-    keep = chain ? chain.hasFinishedSteps && (isTransient(error) || resuming) : resuming;
-    if (keep && error instanceof BloomstreamError)
+    const resuming = options.resume === true && (isTransient || !(error instanceof StepError));
+    if (chain ? chain.hasFinishedSteps && (isTransient || resuming) : resuming)
+      outcome = 'resumable';
+    if (outcome === 'resumable' && error instanceof BloomstreamError)
       logInfo('The finished steps are kept: add --resume to go on from there.');
     throw error;
   } finally {
-    await closeChain(chain, keep, succeeded);
-
-    await workspace.close(keep);
+    await chain?.close(outcome);
+    await workspace.close(outcome === 'resumable');
   }
 }

@@ -25,20 +25,16 @@ interface Entries {
 export class Journal {
   /** Whether an earlier run left it. */
   readonly inherited: boolean;
+  /** Even a fresh start takes over the earlier run's scratch space, and so removes it in the end. */
+  readonly id: string;
   private readonly path: string;
   private readonly entries: Entries;
 
   constructor(folder: string, engine: EngineName, resume: boolean) {
-    this.path = join(folder, 'journal.json');
-    const earlier = readJson<Entries>(this.path);
+    const earlier = readJson<Entries>((this.path = join(folder, 'journal.json')));
     this.inherited = earlier !== undefined;
-    // Even a fresh start takes over the earlier run's scratch space, and so removes it in the end.
-    const id = earlier?.id ?? randomBytes(6).toString('hex');
+    const id = (this.id = earlier?.id ?? randomBytes(6).toString('hex'));
     this.entries = { id, engine, steps: resume && earlier?.engine === engine ? earlier.steps : {} };
-  }
-
-  get id(): string {
-    return this.entries.id;
   }
 
   get isEmpty(): boolean {

@@ -12,11 +12,7 @@ const PARQUET_BYTES = 512 * MIB;
 const SIDE_FACTORS: Record<string, number> = { '--with': 4, '--shards': 0 };
 
 /** What a mapper sets aside beyond its side files. `args` name those by their paths. */
-export type TaskMemory = (
-  task: string,
-  args: string[],
-  settings: Record<string, unknown>,
-) => number;
+export type TaskMemory = (task: string, args: string[], settings: object) => number;
 
 /** What a step's largest task needs. `pathOf` gives the side file that an argument stands for. */
 export function memoryFor(

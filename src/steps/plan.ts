@@ -18,6 +18,10 @@ function sideFileName(word: string): string {
   return word.startsWith('@') ? `${word.slice(1)}.tsv` : word;
 }
 
+export function ownTask(folder: 'mappers' | 'reducers', name: string, args: string[]): Task {
+  return { program: packagePath('dist', folder, `${name}.js`), args };
+}
+
 /** Adds what a task needs to read URLs itself. */
 export function withFileServer(step: Step): Step {
   const sideFiles = new Map(step.sideFiles).set(SERVER_JAR, packagePath('java', SERVER_JAR));
@@ -53,37 +57,26 @@ export async function planStep(
   for (const name of sideNames(words))
     sideFiles.set(sideFileName(`@${name}`), await datasets.file(name));
 
-  const task = (kind: string, taskWords: TaskWords): Task => {
-    const [name, ...args] = taskWords.map(sideFileName);
-    return isUsers(taskWords)
-      ? { program: resolve(name), args }
-      : {
-          program: packagePath('dist', kind, `${name}.js`),
-          args: [...args, `--settings=${SETTINGS}`],
-        };
+  const task = (kind: 'mappers' | 'reducers', taskWords: TaskWords, ...more: string[]): Task => {
+    const [name, ...args] = [...taskWords, ...more].map(sideFileName);
+    if (isUsers(taskWords)) return { program: resolve(name), args };
+    return ownTask(kind, name, [...args, `--settings=${SETTINGS}`]);
   };
   const pathOf = (word: string): string | undefined =>
     word.startsWith('@') ? sideFiles.get(sideFileName(word)) : undefined;
   const readsParquet = sources.some(({ parquet }) => parquet);
   const [mapper, ...args] = words.map;
-  const ownBytes = taskMemory(
-    mapper,
-    args.map((word) => pathOf(word) ?? word),
-    settings,
-  );
+  const localArgs = args.map((word) => pathOf(word) ?? word);
+  const strict = options.strict ? ['--strict'] : [];
   const step = {
     name: words.name,
     inputs,
-    mapper: task('mappers', [
-      ...words.map,
-      `--sources=${SOURCES}`,
-      ...(options.strict ? ['--strict'] : []),
-    ]),
+    mapper: task('mappers', words.map, `--sources=${SOURCES}`, ...strict),
     combiner: words.combine && task('reducers', words.combine),
     reducer: words.reduce && task('reducers', words.reduce),
     sortFields: words.sortFields,
     sideFiles,
-    memoryBytes: memoryFor(args, pathOf, readsParquet) + ownBytes,
+    memoryBytes: memoryFor(args, pathOf, readsParquet) + taskMemory(mapper, localArgs, settings),
   };
   const readsUrls =
     sources.some(({ data = '' }) => isUrl(data)) ||

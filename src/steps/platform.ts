@@ -35,10 +35,9 @@ export async function openHdfs(
   host: Host,
 ): Promise<Hdfs> {
   const { engine, timeoutSeconds } = options;
-  const settings =
-    engine === 'spark'
-      ? options.settings.flatMap((each) => /^spark\.hadoop\.(.*)/s.exec(each)?.[1] ?? [])
-      : options.settings;
+  const ofHadoop = (setting: string): string | [] =>
+    /^spark\.hadoop\.(.*)/s.exec(setting)?.[1] ?? [];
+  const settings = engine === 'spark' ? options.settings.flatMap(ofHadoop) : options.settings;
   const client =
     engine === 'docker'
       ? await DockerClient.connect(host, timeoutSeconds)

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { BloomstreamError } from '../base/errors';
+import { ensure, fail } from '../base/errors';
 import { eachLine, fileChunks } from '../base/lines';
 import { warn } from '../base/log';
 import { joinFields, printable, unescapeField } from '../base/text';
@@ -18,28 +18,23 @@ const SHOWN = 3;
 interface Tally {
   rows: number;
   rejected: number;
-  first?: { order: string; complaint: string };
+  first?: { order: string; message: string };
 }
 
 /** The rows that steps rejected. A row counts once, however many steps read it. */
 export class Rejects {
-  private readonly path: string;
+  private readonly path = this.context.scratchFile();
 
-  constructor(private readonly context: OutputContext & { options: { strict?: boolean } }) {
-    this.path = context.scratchFile();
-  }
+  constructor(private readonly context: OutputContext & { options: { strict?: boolean } }) {}
 
   /** Takes in a step's audit records. Throws if the job should not go on. */
   record(files: string[], sources: Source[]): void {
     const byId = new Map(sources.map((source) => [source.id, source]));
-    const tallies = new Map<string, Tally>(
-      sources.map(({ table }) => [table, { rows: 0, rejected: 0 }]),
-    );
+    const tallies = new Map<string, Tally>();
     const about = (id: number): [Source, Tally] => {
-      const source = byId.get(id);
-      const tally = tallies.get(source?.table ?? '');
-      if (!source || !tally)
-        throw new BloomstreamError('a step reported on a file that it was not given');
+      const source = byId.get(id) ?? fail('a step reported on a file that it was not given');
+      const tally = tallies.get(source.table) ?? { rows: 0, rejected: 0 };
+      tallies.set(source.table, tally);
       return [source, tally];
     };
 
@@ -53,7 +48,7 @@ export class Rejects {
       about(id)[1].rows += rows;
     }
 
-    const writer = Writer.create(this.path, 'a');
+    using writer = Writer.create(this.path, 'a');
     for (const audit of auditRecords(files)) {
       if ('lines' in audit) continue;
       const [{ label, parquet }, tally] = about(audit.id);
@@ -62,13 +57,10 @@ export class Rejects {
       writer.line(joinFields([order, label, String(line), audit.reason, audit.row]));
       tally.rejected++;
       if (tally.first && tally.first.order < order) continue;
-      tally.first = {
-        order,
-        complaint: `${label}, ${parquet ? 'row' : 'line'} ${line}: ${audit.reason}`,
-      };
+      const message = `${label}, ${parquet ? 'row' : 'line'} ${line}: ${audit.reason}`;
+      tally.first = { order, message };
     }
-    writer.close();
-    for (const tally of tallies.values()) this.checkShare(tally);
+    for (const { table } of sources) this.checkShare(tallies.get(table));
   }
 
   /** Reports the rejected rows, keeps them in the result if that is a folder, and returns their number. */
@@ -96,14 +88,14 @@ export class Rejects {
     return count;
   }
 
-  private checkShare({ rows, rejected, first }: Tally): void {
-    if (!first) return;
-    if (this.context.options.strict)
-      throw new BloomstreamError(`${first.complaint} (--strict stops at the first bad row)`);
-    if (rejected <= rows / 2) return;
-    throw new BloomstreamError(
+  private checkShare(tally?: Tally): void {
+    if (!tally?.first) return;
+    const { rows, rejected, first } = tally;
+    if (this.context.options.strict) fail(`${first.message} (--strict stops at the first bad row)`);
+    ensure(
+      rejected <= rows / 2,
       `most of the input was rejected, ${formatCount(rejected)} of ${plural(rows, 'row')}; the first is ` +
-        `${first.complaint}; check the choice of columns and the delimiter`,
+        `${first.message}; check the choice of columns and the delimiter`,
     );
   }
 }

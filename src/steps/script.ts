@@ -1,5 +1,5 @@
 import type { Duplex } from 'node:stream';
-import { BloomstreamError } from '../base/errors';
+import { ensure } from '../base/errors';
 import { packagePath } from '../base/paths';
 import { Child } from '../host/process';
 
@@ -27,19 +27,16 @@ export async function runScript(
     BLOOMSTREAM_LIB: packagePath('jobs', 'lib.sh'),
     ...variables,
   };
-  const child = new Child(
-    { program: 'bash', args: [path], env },
-    // The script only ever waits for a step, and each step has its own limit.
-    { signal, channel: true, timeoutSeconds: Infinity },
-  );
+  // The script only ever waits for a step, and each step has its own limit.
+  const options = { signal, channel: true, timeoutSeconds: Infinity };
+  const child = new Child({ program: 'bash', args: [path], env }, options);
   child.exit.catch(() => {});
   try {
     const channel = child.process.stdio[3] as Duplex;
     for await (const words of requests(channel)) channel.write(`${await answer(words)}\0`);
     const { code, log } = await child.exit;
     signal.throwIfAborted();
-    if (code !== 0)
-      throw new BloomstreamError(`the job script ${path} failed: ${log.at(-1) ?? `exit ${code}`}`);
+    ensure(code === 0, `the job script ${path} failed: ${log.at(-1) ?? `exit ${code}`}`);
   } finally {
     child.kill();
   }

@@ -1,4 +1,4 @@
-import { BloomstreamError } from '../base/errors';
+import { fail } from '../base/errors';
 
 /** A task's name and its arguments. `@NAME` stands for that dataset, as a side file. */
 export type TaskWords = [name: string, ...args: string[]];
@@ -26,11 +26,8 @@ export function parseStep([name, ...words]: string[]): StepWords {
   const task = (keyword: string): TaskWords | undefined =>
     clauses.get(keyword)?.length ? (clauses.get(keyword) as TaskWords) : undefined;
   const [from, map] = [clauses.get('from')?.[0], task('map')];
-  if (!/^[\w-]+$/.test(name) || !from || !map) {
-    throw new BloomstreamError(
-      `a step needs a plain name, \`from\` and \`map\`: step ${[name, ...words].join(' ')}`,
-    );
-  }
+  if (!/^[\w-]+$/.test(name) || !from || !map)
+    fail(`a step needs a plain name, \`from\` and \`map\`: step ${[name, ...words].join(' ')}`);
   return {
     name,
     from: from.split(','),
@@ -48,10 +45,8 @@ function tasksOf({ map, combine, reduce }: StepWords): TaskWords[] {
 
 /** The datasets that a step's tasks get as side files. */
 export function sideNames(words: StepWords): string[] {
-  const mentions = tasksOf(words)
-    .flat()
-    .filter((word) => word.startsWith('@'));
-  return [...new Set(mentions.map((word) => word.slice(1)))];
+  const all = tasksOf(words).flat();
+  return [...new Set(all.flatMap((word) => (word.startsWith('@') ? word.slice(1) : [])))];
 }
 
 /** A task with a slash in its name is the user's own program. */
@@ -60,7 +55,5 @@ export function isUsers([name]: TaskWords): boolean {
 }
 
 export function usersPrograms(words: StepWords): string[] {
-  return tasksOf(words)
-    .filter(isUsers)
-    .map(([name]) => name);
+  return tasksOf(words).flatMap((task) => (isUsers(task) ? task[0] : []));
 }

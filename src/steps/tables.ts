@@ -51,10 +51,10 @@ function hasQuote(path: string): boolean {
   return false;
 }
 
-/** Whether mappers can be given its lines from any place on. */
-function canBeFed({ source, format }: TableFile, toldMultiline?: boolean): boolean {
+/** Whether the engine can split the file at any line, and feed the lines to mappers. */
+function canBeFed({ source, format }: TableFile, multilineFlag?: boolean): boolean {
   const { path, skip, quoted, packing: { layers = [], encoding = UTF8 } = {} } = source;
-  // Only the task with a file's first line knows where it is, and a split may fall among the next.
+  // A task can skip one header line. With more, a split could start among them.
   if (encoding !== UTF8 || skip > 1) return false;
   if (!isUrl(path)) return layers.length === 0 && !(quoted && hasQuote(path));
   const [layer] = layers;
@@ -62,17 +62,14 @@ function canBeFed({ source, format }: TableFile, toldMultiline?: boolean): boole
     layer && 'codec' in layer && layers.length === 1 ? EXTENSIONS[layer.codec] : undefined;
   if (layer ? !extension || !path.endsWith(extension) : COMPRESSED_NAME.test(path)) return false;
   // A cluster's file is not read through for quotes. If a split ends inside some, its task says so.
-  return !format?.multiline && !toldMultiline;
+  return !format?.multiline && !multilineFlag;
 }
 
 /** Unpacking bzip2 takes far longer than any step, so a job does it once. */
 async function unpackOnce(file: TableFile, target: string, host: Host): Promise<void> {
   const { source, input } = file;
-  if (
-    !input?.layers.some((layer) => 'codec' in layer && layer.codec === 'bzip2') ||
-    isUrl(source.path)
-  )
-    return;
+  const isBzip2 = input?.layers.some((layer) => 'codec' in layer && layer.codec === 'bzip2');
+  if (!input || !isBzip2 || isUrl(source.path)) return;
   const unpackTo = async (): Promise<void> => {
     status(`unpacking ${source.label}`);
     await saveStream(unpack(input, input.layers), target, host.signal);
@@ -91,10 +88,8 @@ export async function prepareTable(
 ): Promise<JobTable> {
   const { host, options } = workspace;
   const { apart, taken = new Set<string>() } = request;
-  const { name, files } = await workspace.openTable({
-    ...request,
-    onClient: options.engine === 'local',
-  });
+  const onClient = options.engine === 'local';
+  const { name, files } = await workspace.openTable({ ...request, onClient });
   const folder = host.mkdir(join(workspace.folder, 'inputs'));
   const total = tableBytes({ name, files });
   const goal = total / taskCountFor(total, options.mappers);
@@ -111,7 +106,7 @@ export async function prepareTable(
       const sure = !isUrl(path) || options.tables.multiline === true;
       file.splits = await cutText(file, workspace.files.of(path).reader(path), goal, sure);
     } else if (isUrl(path)) source.packing = undefined;
-    // Hadoop would pass over some names, and take others for patterns.
+    // A link with a plain name: Hadoop would skip hidden names, and take some others for patterns.
     else host.link(path, (source.path = link));
   }
   await closeArchives();

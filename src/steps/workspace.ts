@@ -22,7 +22,7 @@ import type { JobOptions } from './flags';
 import { checkMetricsFile } from './metrics';
 import { openHdfs, REAL } from './platform';
 
-/** What outlives a killed run; all else in the folder is made afresh. */
+/** The subfolder that `--resume` reads. Everything else in the work folder is cleared at the start. */
 const RESUMABLE = 'resumable';
 
 export function temporaryFolder(): string {
@@ -31,8 +31,11 @@ export function temporaryFolder(): string {
 
 /** One command's scratch space on this machine, and the way from there to its output. */
 export class Workspace implements InputContext, OutputContext {
-  readonly host: Host;
-  readonly files: Files;
+  readonly host: Host = new this.platform.Host(this.signal);
+  readonly files: Files = new Files(
+    () => openHdfs(this.platform, this.options, this.host),
+    this.signal,
+  );
   /** The folder of all that steps read and write. */
   folder = '';
   /** The folder of what only this process needs. It is the same one, except in a dry run. */
@@ -48,8 +51,6 @@ export class Workspace implements InputContext, OutputContext {
     readonly platform = REAL,
   ) {
     const { output, overwrite = false } = options;
-    this.host = new platform.Host(signal);
-    this.files = new Files(() => openHdfs(platform, options, this.host), signal);
     if (output !== undefined) this.destination = new Destination(this.files, output, overwrite);
   }
 
@@ -58,7 +59,7 @@ export class Workspace implements InputContext, OutputContext {
     const { command, options, files } = this;
     const { output, metrics } = options;
     try {
-      const beside = output === undefined ? undefined : files.of(output).besides(output);
+      const beside = output === undefined ? undefined : files.of(output).workFolderFor(output);
       if (metrics !== undefined) checkMetricsFile(metrics, options, files);
       checkResultPlace(options);
       await this.checkOutput();
@@ -82,7 +83,7 @@ export class Workspace implements InputContext, OutputContext {
     return path;
   }
 
-  /** Steps write beside a result that is to lie on the cluster. A `file://` one is this machine's. */
+  /** Where steps write when the output is on the cluster: in a hidden folder beside it. A `file://` output counts as local. */
   remoteScratch({ engine }: EngineOptions, id: string): string | undefined {
     const { output = '' } = this.options;
     const stays = engine !== 'local' && isUrl(output) && !/^file:/i.test(output);
@@ -112,7 +113,7 @@ export class Workspace implements InputContext, OutputContext {
   }
 
   /** A user's file or folder on this machine: itself, or a copy. */
-  fetch(path: string): Promise<string> {
+  async fetch(path: string): Promise<string> {
     return this.files.of(path).fetch(path, this.scratchFile());
   }
 
@@ -127,19 +128,11 @@ export class Workspace implements InputContext, OutputContext {
     const { output, file, metrics } = this.options;
     const refuse = (inner: string | undefined, outer: string | undefined, why: string): void => {
       if (inner !== undefined && outer !== undefined && this.files.isInside(inner, outer))
-        throw new UsageError(why);
+        throw new UsageError(`${why}; choose another ${outer === output ? 'output' : 'file'}`);
     };
-    refuse(file, input, `writing ${file} would change the input ${input}; choose another file`);
-    refuse(
-      input,
-      output,
-      `${input} is part of the output ${output}, and would be lost with it; choose another output`,
-    );
-    refuse(
-      metrics,
-      input,
-      `--metrics ${metrics} would change the input ${input}; choose another file`,
-    );
+    refuse(file, input, `writing ${file} would change the input ${input}`);
+    refuse(input, output, `${input} is part of the output ${output}, and would be lost with it`);
+    refuse(metrics, input, `--metrics ${metrics} would change the input ${input}`);
   }
 
   async publish(header?: boolean): Promise<void> {
@@ -153,8 +146,8 @@ export class Workspace implements InputContext, OutputContext {
   /** With `keep`, what a later run can resume from stays. */
   async close(keep: boolean): Promise<void> {
     await this.files.close();
-    const doomed = keep ? readdirSync(this.scratch).filter((name) => name !== RESUMABLE) : [''];
-    for (const name of doomed) rmSync(join(this.scratch, name), { recursive: true, force: true });
+    const stale = keep ? readdirSync(this.scratch).filter((name) => name !== RESUMABLE) : [''];
+    for (const name of stale) rmSync(join(this.scratch, name), { recursive: true, force: true });
   }
 
   protected async checkOutput(): Promise<void> {

@@ -28,10 +28,6 @@ export function isAuditLine(line: string): boolean {
   return line.startsWith(AUDIT);
 }
 
-export function parseAuditLine(line: string): AuditRecord {
-  return JSON.parse(line.slice(AUDIT.length)) as AuditRecord;
-}
-
 const AUDIT_BYTES = Buffer.from(AUDIT);
 
 /** A step's output as runs of rows, and the audit records that stand between them. */
@@ -42,7 +38,7 @@ export function* rowsAndAudits(chunks: Iterable<Buffer>): Generator<Buffer | Aud
       if (at > 0 && chunk[at - 1] !== LF) continue;
       if (at > start) yield chunk.subarray(start, at);
       start = chunk.indexOf(LF, at) + 1;
-      yield parseAuditLine(chunk.toString('utf8', at, start));
+      yield JSON.parse(chunk.toString('utf8', at + AUDIT.length, start)) as AuditRecord;
     }
     if (start < chunk.length) yield chunk.subarray(start);
   }
@@ -55,14 +51,14 @@ export function rowText(row: Buffer): string {
   return row.toString('latin1').replace(/[\x80-\xff]/g, hex);
 }
 
-function* chunksOf(files: string[]): Generator<Buffer> {
-  for (const file of files) yield* fileChunks(file);
+function* itemsOf(files: string[]): Generator<Buffer | AuditRecord> {
+  for (const file of files) yield* rowsAndAudits(fileChunks(file));
 }
 
 export function* rowChunks(files: string[]): Generator<Buffer> {
-  for (const item of rowsAndAudits(chunksOf(files))) if (Buffer.isBuffer(item)) yield item;
+  for (const item of itemsOf(files)) if (Buffer.isBuffer(item)) yield item;
 }
 
 export function* auditRecords(files: string[]): Generator<AuditRecord> {
-  for (const item of rowsAndAudits(chunksOf(files))) if (!Buffer.isBuffer(item)) yield item;
+  for (const item of itemsOf(files)) if (!Buffer.isBuffer(item)) yield item;
 }

@@ -1,8 +1,8 @@
 /**
- * An engine feeds a mapper lines, cut anywhere, of one file. Where that will not do, the mapper's
- * lines are split descriptors, and it reads what they name itself: ID <TAB> START <TAB> END.
+ * An engine can only feed a mapper lines of plain text. For any other file, it feeds split descriptors,
+ * ID <TAB> START <TAB> END, and the mapper opens those splits itself.
  */
-import { eachLine } from '../base/lines';
+import { allLines } from '../base/lines';
 import type { Split } from '../files/splits';
 import { stdinChunks } from './stdin';
 
@@ -16,10 +16,6 @@ export function descriptorLine({ id, start, end }: Descriptor): string {
 }
 
 export function readDescriptors(): Descriptor[] {
-  const descriptors: Descriptor[] = [];
-  eachLine(stdinChunks(), (line) => {
-    const [id, start, end] = line.split('\t').map(Number);
-    descriptors.push({ id, start, end });
-  });
-  return descriptors;
+  const lines = allLines(stdinChunks()).map((line) => line.split('\t').map(Number));
+  return lines.map(([id, start, end]) => ({ id, start, end }));
 }

@@ -20,7 +20,7 @@ export type LineKind = (typeof LINE_KINDS)[number];
 /** One first field sends all rows to one reducer. */
 const SORTABLE = 'r\t';
 
-/** The row as one field: bytes 8 and 9, the tab, become 8 1 and 8 2, which sort as they did. */
+/** Packs a row into one field and keeps its sort order: byte 8 becomes 8 1, and a tab (9) becomes 8 2. */
 function sortable(row: Buffer): Buffer {
   const field = row.toString('latin1').replaceAll('\b', '\b\x01').replaceAll('\t', '\b\x02');
   return Buffer.from(SORTABLE + field, 'latin1');
@@ -35,7 +35,7 @@ export function restoreRows(without: number[]): void {
   }
 }
 
-/** Tells where the shards in a part lie. */
+/** Lists the positions of the ribbon shards in a part. */
 type ShardIndexer = (chunks: Iterable<Buffer>, part: number) => Iterable<unknown>;
 
 function extractPart(

@@ -1,4 +1,4 @@
-import { BloomstreamError } from '../base/errors';
+import { BloomstreamError, fail } from '../base/errors';
 import { logError, warn } from '../base/log';
 import type { Chunks } from '../base/read';
 import { printable } from '../base/text';
@@ -24,8 +24,8 @@ const REJECTS_SHOWN = 20;
 /** A mapper's input, and the count of its rows. */
 export class Input implements RejectLog {
   /** The first of the files that it reads. All are of one table. */
-  readonly source: Source;
-  private split: Pick<OpenSplit, 'source' | 'start'>;
+  readonly source = this.assignment.source;
+  private split: Pick<OpenSplit, 'source' | 'start'> = { source: this.source, start: 0 };
   private rejected = 0;
   /** Of all splits that have been read. */
   rows = 0;
@@ -37,10 +37,7 @@ export class Input implements RejectLog {
   constructor(
     private readonly flags: TableFlags,
     private readonly assignment: Assignment,
-  ) {
-    this.source = assignment.source;
-    this.split = { source: this.source, start: 0 };
-  }
+  ) {}
 
   /** A reader for each split, of the columns that `choose` picks. It must be read before the next is asked for. */
   async *readers(choose: (source: Source) => number[]): AsyncGenerator<TableReader> {
@@ -71,16 +68,14 @@ export class Input implements RejectLog {
     count('rows', rows);
     count('rejected', this.rejected);
     if (reader.blankRows > 0) count('blank rows', reader.blankRows);
-    // The client has looked at the end of a file that it can read from there.
+    // For a plain file, the client has checked the last row already.
     if (source.id === undefined && !underEngine && reader.endsInTotal)
       warn(totalRemark(source.label));
     else if (source.packing && reader.endsInTotal) count(TOTAL_ROWS);
     if (source.id !== undefined && lines > 0) {
       stdout.line(auditLine({ id: source.id, start: split.start, lines, rows }));
     } else if (!underEngine && this.rejected > rows / 2) {
-      throw new BloomstreamError(
-        `${source.label}: ${this.rejected} of ${plural(rows, 'row')} were rejected`,
-      );
+      fail(`${source.label}: ${this.rejected} of ${plural(rows, 'row')} were rejected`);
     }
   }
 
@@ -91,12 +86,11 @@ export class Input implements RejectLog {
     this.rejected++;
     if (id !== undefined) return stdout.line(auditLine({ id, start, line, reason, row }));
 
-    const complaint = `${placeInSplit(this.split, line)}: ${reason}`;
+    const message = `${placeInSplit(this.split, line)}: ${reason}`;
     // A step's own output has no bad rows, unless something is broken.
-    if (this.flags.strict || this.flags.sources !== undefined)
-      throw new BloomstreamError(complaint);
+    if (this.flags.strict || this.flags.sources !== undefined) throw new BloomstreamError(message);
     if (this.rejected <= REJECTS_SHOWN)
-      logError(`rejected ${complaint}: ${printable(row.slice(0, 200))}`);
+      logError(`rejected ${message}: ${printable(row.slice(0, 200))}`);
   }
 
   /** A short row is read from the left. That is wrong if a cell is missing in its middle, so such rows are counted. */

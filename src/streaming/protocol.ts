@@ -5,7 +5,7 @@ export const COUNTER_GROUP = 'bloomstream';
 /** Counts rows that had fewer fields than their table, and all of the needed ones. */
 export const SHORT_ROWS = 'short rows';
 
-/** Counts compressed files whose last row opens as a spreadsheet's sum does. */
+/** Counts compressed files whose last row looks like a spreadsheet's total. */
 export const TOTAL_ROWS = 'rows of totals';
 
 /** Starts the line of stderr by which a task says why it failed. */
@@ -19,7 +19,7 @@ export const RANGE_VARIABLE = 'BLOOMSTREAM_STDIN_RANGE';
 
 /**
  * With these, a task does its own side of the local shuffle, and spares its lines two pipes. The
- * first holds a `SpillOrder` for its output, and the second names a file with a `MergeOrder` for its input.
+ * first holds a `SpillConfig` for its output, and the second names a file with a `MergeConfig` for its input.
  */
 export const SPILL_VARIABLE = 'BLOOMSTREAM_SPILL';
 export const MERGE_VARIABLE = 'BLOOMSTREAM_MERGE';

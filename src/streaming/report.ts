@@ -31,10 +31,6 @@ export function reportCounters(): void {
       logLine(`reporter:counter:${COUNTER_GROUP},${name},${amount}`);
     }
   }
-  if (underEngine)
-    logLine(`reporter:status:read ${bytesRead} bytes, peak memory ${peakMemory()} bytes`);
-}
-
-function peakMemory(): number {
-  return process.resourceUsage().maxRSS * 1024;
+  const peak = process.resourceUsage().maxRSS * 1024;
+  if (underEngine) logLine(`reporter:status:read ${bytesRead} bytes, peak memory ${peak} bytes`);
 }

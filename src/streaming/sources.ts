@@ -26,7 +26,7 @@ export type TableFlags = Values<typeof TABLE_FLAGS>;
 /** What a task that infers its input's format knows of the columns that it wants. */
 export type Wanted = Pick<TableRequest, 'names' | 'keepsKeys' | 'mayBeList'>;
 
-/** A path without its scheme and host, and blind to what a JVM in an ASCII locale would garble. */
+/** A path without its scheme and host. With `lossy`, what a JVM in an ASCII locale would garble becomes `?`. */
 function comparable(path: string, lossy: boolean): string {
   const bare = path.replace(/^[a-z][a-z\d+.-]*:(?:\/\/[^/]*)?/i, '');
   return lossy ? bare.replace(/[^ ->@-~]+/g, '?') : bare;
@@ -59,13 +59,11 @@ export function wholeTable(table: Table): Assignment {
   return { source: table.files[0]?.source ?? empty, splits: openFiles(table), table };
 }
 
-/** Without an engine's word on the input, a task opens its stdin as any command would. */
+/** Without `--sources`, a task infers the format of its stdin, as any command would. */
 async function inferStdin(flags: TableFlags, wanted: Wanted, start: number): Promise<Assignment> {
   const { openTable } = await import('../inputs/table');
-  const options: TableOptions = {
-    ...pick(DIALECT_FLAGS, flags),
-    ...(start > 0 && { header: false }),
-  };
+  const options: TableOptions = pick(DIALECT_FLAGS, flags);
+  if (start > 0) options.header = false;
   // A guess at a code page could differ from one split to the next.
   if (!options.lines) options.encoding = UTF8;
   const request = { ...wanted, paths: ['-'], streams: true, mayBeEmpty: true };

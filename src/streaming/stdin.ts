@@ -7,11 +7,11 @@ import { stdout } from '../base/writer';
 import { isAuditLine } from './control';
 import { MERGE_VARIABLE, RANGE_VARIABLE } from './protocol';
 import { heartbeat } from './report';
-import { mergeRuns, type MergeOrder } from './shuffle/merge';
+import { mergeRuns, type MergeConfig } from './shuffle/merge';
 
 function openStdin(): Read {
   const { [RANGE_VARIABLE]: range, [MERGE_VARIABLE]: merge } = process.env;
-  if (merge) return mergeRuns(JSON.parse(readFileSync(merge, 'utf8')) as MergeOrder);
+  if (merge) return mergeRuns(JSON.parse(readFileSync(merge, 'utf8')) as MergeConfig);
   const [start, end] = range?.split('-').map(Number) ?? [];
   return range ? rangeReader(descriptorReaderAt(0), start, end) : descriptorReader(0);
 }

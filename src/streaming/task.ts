@@ -1,15 +1,16 @@
 import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
-import { parseArgs } from 'node:util';
+import { parseArgs, type ParseArgsConfig } from 'node:util';
 import { describeError, errorCode, exitCodeOf, UsageError } from '../base/errors';
-import { readFlags, text, type Flags, type Given, type Values } from '../base/flags';
+import { readFlags, type Flags, type RawValue, type Values } from '../base/flags';
 import { failOnDeadlock } from '../base/interrupt';
+import { parseObject } from '../base/json';
 import { logLine } from '../base/log';
 import { stdout } from '../base/writer';
 import { decodeArgument } from './arguments';
 import { FAILURE_PREFIX, SPILL_VARIABLE } from './protocol';
 import { reportCounters, underEngine } from './report';
-import { Spill, type SpillOrder } from './shuffle/spill';
+import { Spill, type SpillConfig } from './shuffle/spill';
 
 function usage(summary: string, flags: Flags): string {
   const listed = Object.entries(flags).flatMap(([name, { type, describe }]) =>
@@ -17,35 +18,24 @@ function usage(summary: string, flags: Flags): string {
       ? []
       : `  ${`--${name}${type === 'string' ? ' VALUE' : ''}`.padEnd(20)} ${describe}`,
   );
-  return [summary, '', `Usage: ${basename(process.argv[1])} [FLAG...] < INPUT`, ...listed].join(
+  return [`${summary}\n\nUsage: ${basename(process.argv[1])} [FLAG...] < INPUT`, ...listed].join(
     '\n',
   );
 }
 
 /** A flag that is not given has the value of the job's setting of that name, if there is one. */
-export function taskFlags<F extends Flags>(
-  args: string[],
-  flags: F,
-  settings?: Record<string, unknown>,
-): Values<F> {
-  const options = Object.fromEntries(
-    Object.entries({ ...flags, settings: text() }).map(
-      ([name, { type, multiple = false, alias }]) => [
-        name,
-        { type, multiple, ...(alias?.length === 1 && { short: alias }) },
-      ],
-    ),
-  );
-  let given: Record<string, Given>;
+export function taskFlags<F extends Flags>(args: string[], flags: F, settings?: object): Values<F> {
+  const options: ParseArgsConfig['options'] = { settings: { type: 'string' } };
+  for (const [name, { type, multiple = false, alias }] of Object.entries(flags))
+    options[name] = { type, multiple, ...(alias?.length === 1 && { short: alias }) };
+  let given: Record<string, RawValue>;
   try {
     given = parseArgs({ args, options, allowNegative: true }).values as typeof given;
   } catch (error) {
     throw new UsageError((error as Error).message.split('\n')[0]);
   }
-  const settled = given.settings
-    ? (JSON.parse(readFileSync(String(given.settings), 'utf8')) as Record<string, unknown>)
-    : settings;
-  return readFlags(flags, given, settled);
+  if (given.settings) settings = parseObject(readFileSync(String(given.settings), 'utf8'));
+  return readFlags(flags, given, settings);
 }
 
 async function run<F extends Flags>(
@@ -53,11 +43,9 @@ async function run<F extends Flags>(
   flags: F,
   work: (values: Values<F>) => unknown,
 ): Promise<void> {
-  const args = process.argv
-    .slice(2)
-    .map((argument) => (underEngine ? decodeArgument(argument) : argument));
-  const order = process.env[SPILL_VARIABLE];
-  const spill = order ? new Spill(JSON.parse(order) as SpillOrder) : undefined;
+  const args = process.argv.slice(2).map(underEngine ? decodeArgument : String);
+  const config = process.env[SPILL_VARIABLE];
+  const spill = config ? new Spill(JSON.parse(config) as SpillConfig) : undefined;
   if (spill) stdout.write = (bytes) => spill.write(bytes);
   if (args[0] === '--help') stdout.line(usage(summary, flags));
   else await work(taskFlags(args, flags));

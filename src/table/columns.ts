@@ -1,6 +1,6 @@
 import { UsageError } from '../base/errors';
 import { printable, quote } from '../base/text';
-import { plural } from '../base/units';
+import { plural, range } from '../base/units';
 import type { Layout } from './layout';
 
 type Table = Pick<Layout, 'columns' | 'width'> & { label: string };
@@ -28,13 +28,11 @@ export function findColumn(table: Table, reference: string): number {
     table.columns.flatMap((name, i) => (form(name) === form(reference) ? [i] : []));
   const exact = matching((name) => name.trim());
   const places = exact.length > 0 ? exact : matching(foldName);
-  if (places.length > 1) {
-    throw new UsageError(
-      `${table.label} has ${places.length} columns named ${quote(reference)}; ` +
-        `choose one by its position, ${places.map((place) => place + 1).join(' or ')}`,
-    );
-  }
-  return places[0] ?? -1;
+  if (places.length <= 1) return places[0] ?? -1;
+  throw new UsageError(
+    `${table.label} has ${places.length} columns named ${quote(reference)}; ` +
+      `choose one by its position, ${places.map((place) => place + 1).join(' or ')}`,
+  );
 }
 
 export function describeColumns(table: Table): string {
@@ -49,7 +47,7 @@ export function requireColumn(table: Table, reference: string): number {
   throw new UsageError(`${table.label} has no column ${name}; ${describeColumns(table)}`);
 }
 
-/** The shortest way to mean that same column in the table's other files. */
+/** A column's name or, if that is ambiguous, its position: how tasks find it in each of the table's files. */
 export function referenceTo({ columns }: Pick<Layout, 'columns'>, place: number): string {
   const name = columns[place] ?? '';
   const unique = columns.indexOf(name) === columns.lastIndexOf(name);
@@ -63,5 +61,5 @@ export function isIdName(name: string): boolean {
 }
 
 export function allColumns(table: Pick<Layout, 'columns' | 'width'>): number[] {
-  return [...Array(columnCount(table)).keys()];
+  return range(columnCount(table));
 }

@@ -1,7 +1,7 @@
 import { csvRecord } from '../base/csv';
 import { BloomstreamError } from '../base/errors';
 import { escapeField, NULL, unescapeField } from '../base/text';
-import type { Dialect } from './layout';
+import { INTERNAL, type Dialect } from './layout';
 
 export type Value = string | null;
 
@@ -24,7 +24,7 @@ function skipSpaces(text: string, from: number, delimiter: string): number {
   return from;
 }
 
-/** A quote that was never meant to open a field has swallowed lines up to the next one. */
+/** A quote opens a field and is not closed properly, so the field would swallow the lines after it. */
 export class StrayQuote extends BloomstreamError {
   /** `mayBeCut` says that an engine chose where the text ends. */
   constructor(mayBeCut = false) {
@@ -37,7 +37,7 @@ export class StrayQuote extends BloomstreamError {
   }
 }
 
-/** Only a spreadsheet's quoting gives a field like this. */
+/** A whole field in quotes, with doubled quotes inside. Plain text hardly ever looks like this. */
 export const PLAINLY_QUOTED = /^"[^"]*(?:""[^"]*)+"$/;
 
 function splitBlanks(record: string, { quoted, comment }: Dialect): string[] {
@@ -88,12 +88,8 @@ export function splitFields(
       if (close < 0) return undefined;
       if (takeQuoted(open, close, dialect.backslash)) continue;
       if (record.slice(open, close).includes('\n')) throw new StrayQuote();
-      if (
-        loose &&
-        record[close - 1] === '\\' &&
-        takeQuoted(open, closingQuote(record, open + 1, true), true)
-      )
-        continue;
+      const mayBeEscaped = loose && record[close - 1] === '\\';
+      if (mayBeEscaped && takeQuoted(open, closingQuote(record, open + 1, true), true)) continue;
       onStray?.();
     }
     end = record.indexOf(delimiter, at);
@@ -106,6 +102,11 @@ export function splitFields(
 export function fieldValue(field: string, { escaped }: Dialect): Value {
   if (field.length === 2 && field === NULL) return null;
   return escaped ? unescapeField(field) : field;
+}
+
+/** The values of a line in the internal format. */
+export function internalValues(line: string): Value[] {
+  return line.split('\t').map((field) => fieldValue(field, INTERNAL));
 }
 
 export function isBlank(field: string): boolean {
@@ -136,10 +137,7 @@ export class RecordJoiner {
 }
 
 /** A record as a file of that dialect holds it. */
-export function writeRecord(
-  values: readonly Value[],
-  { delimiter, quoted, escaped }: Dialect,
-): string {
+export function writeRecord(values: Value[], { delimiter, quoted, escaped }: Dialect): string {
   if (quoted) return csvRecord(values, { delimiter });
   return values.map((value) => (escaped ? escapeField(value) : (value ?? NULL))).join(delimiter);
 }

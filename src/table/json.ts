@@ -1,3 +1,4 @@
+import { parseJson } from '../base/json';
 import type { Value } from './fields';
 
 const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|[{}[\]:,]|[^\s{}[\]:,"]+/g;
@@ -11,12 +12,7 @@ function textOf(token: string): string {
  * and lists stay as they are written, so no integer is rounded.
  */
 export function flattenJson(line: string): Map<string, Value> | undefined {
-  if (!/^\s*\{/.test(line)) return undefined;
-  try {
-    JSON.parse(line);
-  } catch {
-    return undefined;
-  }
+  if (!/^\s*\{/.test(line) || !parseJson(line)) return undefined;
   const values = new Map<string, Value>();
   const prefixes: string[] = [];
   let [path, previous, listStart, lists] = ['', '', 0, 0];

@@ -13,7 +13,7 @@ export interface Dialect {
   backslash?: boolean;
   /** The quoting was inferred, so a field that is clearly quoted in another way is read in that way. */
   loose?: boolean;
-  /** In place of a delimiter: each line is one value, runs of blanks part fields, or each line is JSON. */
+  /** In place of a delimiter: each line is one value, runs of blanks separate fields, or each line is JSON. */
   syntax?: 'lines' | 'blanks' | 'json';
   /** Lines that open with it are not rows. */
   comment?: string;
@@ -43,14 +43,8 @@ export interface Layout extends Dialect {
 
 /** Each line is one value. */
 export const LINES: Layout = {
-  delimiter: '\n',
-  quoted: false,
-  escaped: false,
-  syntax: 'lines',
-  skip: 0,
-  columns: [],
-  header: false,
-  width: 1,
+  ...{ delimiter: '\n', quoted: false, escaped: false, syntax: 'lines' },
+  ...{ skip: 0, columns: [], header: false, width: 1 },
 };
 
 export function decimalOf({ decimal, marks }: Layout, column: number): DecimalMark | undefined {

@@ -9,18 +9,15 @@ import type { Selection } from './scanner';
 export class RowParser {
   /** Records that had delimiters and no value. */
   blankRows = 0;
+  private readonly source = this.selection.source;
   /** The file's own names for its fields. */
-  private readonly names: string[];
-  private readonly fullRow: number;
+  private readonly names = (this.source.own ?? this.source).columns;
+  private readonly fullRow = (!this.source.parquet && this.names.length) || this.selection.width;
 
   constructor(
     private readonly selection: Selection,
     private readonly acceptsShort: () => boolean,
-  ) {
-    const { source, width } = selection;
-    this.names = source.own?.columns ?? source.columns;
-    this.fullRow = source.parquet ? width : this.names.length || width;
-  }
+  ) {}
 
   /** The chosen values, or undefined if the record is no row. Throws `BadRow` if it is a bad one. */
   parse(record: string): Value[] | undefined {
@@ -56,12 +53,9 @@ export class RowParser {
     }
     if (source.header && names.length > 1 && names.every((name, i) => fields[i] === name))
       throw new BadRow('it repeats the header');
-    if (
-      fields.length < fullRow &&
-      !(places.every((place) => place < fields.length) && this.acceptsShort())
-    )
-      throw new BadRow(`it has ${plural(fields.length, 'field')}, and the table has ${fullRow}`);
-    return true;
+    if (fields.length >= fullRow) return true;
+    if (places.every((place) => place < fields.length) && this.acceptsShort()) return true;
+    throw new BadRow(`it has ${plural(fields.length, 'field')}, and the table has ${fullRow}`);
   }
 
   private parseJson(record: string): Value[] {
@@ -70,13 +64,10 @@ export class RowParser {
     if (!values) throw new BadRow('it is not a JSON object');
     // Whoever reads whole rows would lose a field that has no column.
     const isWhole = new Set(places).size >= names.length && places.length > 2;
-    const [unknown] =
-      (isWhole && [...values].find(([path, value]) => value !== null && !names.includes(path))) ||
-      [];
-    if (unknown !== undefined)
-      throw new BadRow(
-        `it has the field ${quote(unknown)}, which none of the file's first lines has`,
-      );
+    for (const [path, value] of isWhole ? values : []) {
+      if (value === null || names.includes(path)) continue;
+      throw new BadRow(`it has the field ${quote(path)}, which none of the file's first lines has`);
+    }
     return places.map((place) => values.get(names[place]) ?? null);
   }
 }

@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { MIB } from '../base/limits';
 import { joinFields } from '../base/text';
+import { range } from '../base/units';
 import { FieldForm, PART_BYTES, PART_COLUMN, PART_FORM, PART_TEXT_LENGTH } from '../wasm/constants';
 import { footprint, Kernel } from '../wasm/memory';
 import type { Value } from './fields';
@@ -31,7 +32,7 @@ export class Projection {
   /** Each row as it is. */
   static whole(width: number): Projection {
     const field = (column: number): Template => ['\t', { column, form: FieldForm.Value }];
-    return new Projection([...Array(width).keys()].flatMap(field).slice(1), joinFields, true);
+    return new Projection(range(width).flatMap(field).slice(1), joinFields, true);
   }
 
   /** `lineOf` makes the same line, or none, of the rows that the kernel leaves. */
@@ -76,13 +77,8 @@ export class Projection {
     };
     const sink: RecordSink = {
       takeRecords: (first, end) => {
-        const left = calls.projectRecords(
-          first,
-          end,
-          parts.byteOffset,
-          page.byteOffset + used,
-          limit,
-        );
+        const to = page.byteOffset + used;
+        const left = calls.projectRecords(first, end, parts.byteOffset, to, limit);
         used = calls.projectedTo() - page.byteOffset;
         this.lines += left - first;
         return left;

@@ -66,16 +66,28 @@ export type RowVisitor = (values: Value[]) => void;
 /** Fresh memory costs a fault for each page, so readers hand their scanners on. */
 const idleScanners: RecordScanner[] = [];
 
+function selectionOf(source: Source, columns: number[]): Selection {
+  const fields = columns.map((column) => source.own?.places[column] ?? column);
+  const constants = columns.map((column) => source.own?.constants[column] ?? null);
+  if (!source.parquet) return { source, places: fields, constants, width: source.width };
+  // A line from Parquet has just the chosen columns.
+  const places = fields.map((field, i) => (field < 0 ? -1 : i));
+  return { source, places, constants, width: columns.length };
+}
+
 /** Reads chosen columns of a split, and counts its lines. Without a log, a bad row is an error. */
 export class TableReader {
-  readonly source: Source;
+  readonly source = this.split.source;
   /** Lines and rows so far. Rejected rows are rows; blank lines and the header are not. */
   lines = 0;
   rows = 0;
 
-  private readonly selection: Selection;
-  private readonly text: TextChunks | undefined;
-  private readonly parser: RowParser;
+  private readonly selection = selectionOf(this.source, this.columns);
+  private readonly text = 'read' in this.split ? new TextChunks(this.split) : undefined;
+  private readonly parser = new RowParser(
+    this.selection,
+    () => this.log?.acceptsShort?.() ?? false,
+  );
   private scanner!: RecordScanner;
   /** The start of the present chunk, and the place in it up to which lines have been counted. */
   private chunkStart = { address: 0, lines: 0 };
@@ -85,20 +97,7 @@ export class TableReader {
     private readonly split: OpenSplit,
     readonly columns: number[],
     private readonly log?: RejectLog,
-  ) {
-    const { source } = split;
-    const fields = columns.map((column) => source.own?.places[column] ?? column);
-    this.source = source;
-    this.selection = {
-      source,
-      // A line from Parquet has just the chosen columns.
-      places: source.parquet ? fields.map((field, i) => (field < 0 ? -1 : i)) : fields,
-      constants: columns.map((column) => source.own?.constants[column] ?? null),
-      width: source.parquet ? columns.length : source.width,
-    };
-    this.text = 'read' in split ? new TextChunks(split) : undefined;
-    this.parser = new RowParser(this.selection, () => log?.acceptsShort?.() ?? false);
-  }
+  ) {}
 
   /** The last record passed over at the top: the header, if there is one. */
   get headerLine(): Buffer | undefined {
@@ -110,7 +109,7 @@ export class TableReader {
     return this.parser.blankRows;
   }
 
-  /** Whether the last row read opens as a spreadsheet's sum does. */
+  /** Whether the last row read looks like a spreadsheet's total. */
   get endsInTotal(): boolean {
     return this.text?.endsInTotal ?? false;
   }

@@ -68,7 +68,7 @@ export class RecordScanner {
   private capacity = 0;
   private chunk: Buffer = Buffer.alloc(0);
   private chunkIsUtf8: boolean | undefined;
-  /** The chunk with a character for each byte, once so many values were asked for that it pays. */
+  /** The chunk as a Latin-1 string. Slicing it is faster than decoding each value, once many are asked for. */
   private latin1: string | undefined;
   private valuesAsked = 0;
 
@@ -97,37 +97,23 @@ export class RecordScanner {
     const named = mayRepeatHeader(source) ? columns.findIndex(isPlainName) : -1;
     const comment = Buffer.from(source.comment ?? '').at(0) ?? -1;
     const nameBytes = named < 0 ? -1 : this.texts.write(columns[named], 0, 255);
-    calls.setSuspects(
-      comment,
-      Math.min(Math.max(named, 0), width - 1),
-      this.texts.byteOffset,
-      nameBytes,
-    );
+    const namedField = Math.min(Math.max(named, 0), width - 1);
+    calls.setSuspects(comment, namedField, this.texts.byteOffset, nameBytes);
   }
 
   /** Makes each record of quoted lines one line, in place. Returns the length of the whole records. */
   fold(lines: Buffer, { delimiter, backslash, loose = false, comment = '' }: Dialect): number {
-    const [start, { texts }] = [lines.byteOffset, this];
-    const end = this.kernel.calls.foldRecords(
-      start,
-      start + lines.length,
-      delimiter.charCodeAt(0),
-      backslash ? BACKSLASH : QUOTE,
-      loose,
-      texts.byteOffset,
-      texts.write(comment),
-    );
-    return end - start;
+    const [start, end] = [lines.byteOffset, lines.byteOffset + lines.length];
+    const marks = [delimiter.charCodeAt(0), backslash ? BACKSLASH : QUOTE, loose] as const;
+    const comments = [this.texts.byteOffset, this.texts.write(comment)] as const;
+    return this.kernel.calls.foldRecords(start, end, ...marks, ...comments) - start;
   }
 
   /** Turns to a chunk that lies in `text`. */
   begin(chunk: Buffer): void {
-    [this.chunk, this.chunkIsUtf8, this.latin1, this.valuesAsked] = [
-      chunk,
-      undefined,
-      undefined,
-      0,
-    ];
+    this.chunk = chunk;
+    this.chunkIsUtf8 = this.latin1 = undefined;
+    this.valuesAsked = 0;
   }
 
   /** Scans a tile from the line at `from` on, and returns its number of records. Values must be UTF-8 unless `anyBytes`. */
@@ -167,32 +153,17 @@ export class RecordScanner {
     return values;
   }
 
-  private fill(
-    from: number,
-    first: number,
-    capacity: number,
-    anyBytes: boolean,
-    oddFlags = 0,
-  ): number {
-    const { chunk } = this;
+  private fill(from: number, first: number, capacity: number, anyBytes: boolean): number {
     const { calls } = this.kernel;
+    const end = this.chunk.byteOffset + this.chunk.length;
     // A tile and a single line each have half of the room for unquoted values.
     const to = this.unquoted + (first === 0 ? 0 : UNQUOTED_BYTES / 2);
-    const end = chunk.byteOffset + chunk.length;
-    const count = calls.scanDelimited(
-      from,
-      end,
-      first,
-      capacity,
-      oddFlags,
-      to,
-      to + UNQUOTED_BYTES / 2,
-    );
-    const isSound =
-      anyBytes ||
-      !(calls.scannedFlags() & RecordFlag.NonAscii) ||
-      (this.chunkIsUtf8 ??= isUtf8(chunk));
-    return isSound ? count : this.fill(from, first, capacity, true, RecordFlag.NonAscii);
+    const scan = (oddFlags: number): number =>
+      calls.scanDelimited(from, end, first, capacity, oddFlags, to, to + UNQUOTED_BYTES / 2);
+    const count = scan(0);
+    if (anyBytes || !(calls.scannedFlags() & RecordFlag.NonAscii)) return count;
+    // In a chunk that is not UTF-8, the row parser finds the lines at fault.
+    return (this.chunkIsUtf8 ??= isUtf8(this.chunk)) ? count : scan(RecordFlag.NonAscii);
   }
 
   /** The kernel fills the cells of fields. Those of constants are filled here, once for all records. */

@@ -11,7 +11,7 @@ const MARK = Buffer.from('\ufeff');
 const TOTAL = /[\r\n][\t,;|]*"?(?:grand )?(?:totals?|sum):?"?[\t,;|][^\r\n]*[\s,;|]*$/i;
 export const TAIL_BYTES = 4096;
 
-/** Whether the last row of a file with this tail opens as a spreadsheet's sum does. */
+/** Whether the last row of a file with this tail looks like a spreadsheet's total. */
 export function endsInTotal(tail: Buffer): boolean {
   return TOTAL.test(tail.toString('latin1'));
 }
@@ -31,15 +31,13 @@ export class TextChunks {
   /** In a split of a compressed file, the lines before it, as far as they have been read. */
   linesBefore = 0;
   private tail = Buffer.alloc(0);
-  private toSkip: number;
-  private atMark: boolean;
+  /** Whether the next chunk is the file's first, which may start with a byte-order mark. */
+  private atMark = this.split.start === 0 || this.split.end !== undefined;
+  private toSkip = this.atMark ? this.split.source.skip : 0;
   /** The bytes at the start of the present chunk that are not rows. */
   private top = 0;
 
-  constructor(private readonly split: TextSplit) {
-    this.atMark = split.start === 0 || split.end !== undefined;
-    this.toSkip = this.atMark ? split.source.skip : 0;
-  }
+  constructor(private readonly split: TextSplit) {}
 
   get endsInTotal(): boolean {
     return (this.split.end ?? Infinity) === Infinity && endsInTotal(this.tail);
@@ -63,10 +61,8 @@ export class TextChunks {
       }
       const edge = (offset: number): number =>
         offset <= at ? 0 : chunk.indexOf(LF, Math.min(offset - at, chunk.length) - 1) + 1;
-      const [before, share] = [
-        chunk.subarray(0, edge(start)),
-        chunk.subarray(edge(start), edge(end)),
-      ];
+      const before = chunk.subarray(0, edge(start));
+      const share = chunk.subarray(before.length, edge(end));
       if (start > 0) {
         this.linesBefore +=
           this.passed + countLines(before) + (this.folded > 0 ? countOf(CR, before) : 0);
@@ -82,11 +78,8 @@ export class TextChunks {
     const { source } = this.split;
     this.top = this.atMark && MARK.equals(lines.subarray(0, 3)) ? 3 : 0;
     this.atMark = false;
-    for (
-      this.passed = 0;
-      this.toSkip > 0 && this.top < lines.length;
-      this.toSkip--, this.passed++
-    ) {
+    this.passed = 0;
+    for (; this.toSkip > 0 && this.top < lines.length; this.toSkip--, this.passed++) {
       const end = lines.indexOf(LF, this.top);
       this.headerLine = Buffer.from(lines.subarray(this.top, end));
       this.top = end + 1;

@@ -114,11 +114,9 @@ function argument(source: string, scope: Scope): Argument {
     };
   }
   const args = splitArguments(list).map((part) => argument(part, scope));
-  if (!Object.hasOwn(FUNCTIONS, name) || FUNCTIONS[name].length !== args.length) {
-    throw new UsageError(
-      `"${source}" calls none of ${Object.keys(FUNCTIONS).join(', ')} as it should`,
-    );
-  }
+  const known = Object.keys(FUNCTIONS);
+  if (!known.includes(name) || FUNCTIONS[name].length !== args.length)
+    throw new UsageError(`"${source}" calls none of ${known.join(', ')} as it should`);
   const text = FUNCTIONS[name](...args);
   return { text, number: (row) => readNumber(text(row), source), name: args[0].name };
 }
@@ -157,12 +155,10 @@ export function condition(source: string, scope: Scope): (row: Value[]) => boole
 
 /** A row holds a side file's columns, and then those of the table's that expressions name. */
 export class Columns implements Scope {
-  private readonly names: string[];
+  private readonly names = [...this.joined];
   private marks: (DecimalMark | undefined)[] = [];
 
-  constructor(private readonly joined: string[]) {
-    this.names = [...joined];
-  }
+  constructor(private readonly joined: string[]) {}
 
   placeOf(column: string): number {
     if (!this.names.includes(column)) this.names.push(column);

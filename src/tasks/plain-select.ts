@@ -1,4 +1,4 @@
-/** The kernel's share of `select`: columns as they stand, of rows that have one of some values. */
+/** The fast path of `select`, in the kernel: it emits bare columns, under at most one `=` or `in` condition. */
 import { countLines } from '../base/lines';
 import { escapeField } from '../base/text';
 import { stdout } from '../base/writer';
@@ -14,10 +14,8 @@ import { acceptedBy, parseCondition, type Scope } from './expressions';
 
 function keepMatches(accepted: string[]): (page: Buffer) => void {
   const lines = Buffer.from(accepted.map((value) => escapeField(value) + '\n').join(''));
-  const table = new SideTable(
-    { rows: accepted.length, bytes: lines.length },
-    { extraBytes: Results.footprint(MATCHES_ONLY) },
-  );
+  const extraBytes = Results.footprint(MATCHES_ONLY);
+  const table = new SideTable({ rows: accepted.length, bytes: lines.length }, { extraBytes });
   table.match(lines, Match.New);
   const results = new Results(table.kernel, MATCHES_ONLY);
   return (page) => results.drain(table.probe(page));
@@ -37,9 +35,8 @@ export function plainSelection(
 ): [Projection, (page: Buffer) => void] | undefined {
   const conditions = where.map(parseCondition);
   const columns = outputs.map((output) => output.replace(/^need\((.*)\)$/, '$1'));
-  const isPlain = [...columns, ...conditions.map(({ subject }) => subject)].every((name) =>
-    /^\w+$/.test(name),
-  );
+  const names = [...columns, ...conditions.map(({ subject }) => subject)];
+  const isPlain = names.every((name) => /^\w+$/.test(name));
   const accepted = conditions.map(acceptedBy);
   if (!isPlain || accepted.length > 1 || accepted.includes(undefined)) return undefined;
   const field = (name: string): Field => ({ column: scope.placeOf(name), form: FieldForm.Text });

@@ -7,8 +7,8 @@ import { SideTable } from '../joins/tasks/side-table';
 import { Input } from '../streaming/input';
 import { count } from '../streaming/report';
 import { TABLE_FLAGS } from '../streaming/sources';
-import { fieldValue, type Value } from '../table/fields';
-import { INTERNAL, type Source } from '../table/layout';
+import { internalValues, type Value } from '../table/fields';
+import type { Source } from '../table/layout';
 import { Columns, condition, expression } from './expressions';
 import { plainSelection } from './plain-select';
 
@@ -46,14 +46,7 @@ export async function selectRows(flags: Values<typeof SELECT_FLAGS>): Promise<vo
     (side: SideTable) =>
     (values: Value[]): void => {
       const key = toKey(values[0]);
-      const pair = (rest: string): void =>
-        emit(
-          rest
-            .slice(1)
-            .split('\t')
-            .map((field) => fieldValue(field, INTERNAL))
-            .concat(values),
-        );
+      const pair = (rest: string): void => emit(internalValues(rest.slice(1)).concat(values));
       const matched =
         key !== null && side.find(escapeField(key), joined.length > 0 ? pair : undefined);
       if (matched ? joined.length === 0 : flags.outer) emit([...joined.map(() => null), ...values]);

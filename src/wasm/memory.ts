@@ -62,6 +62,10 @@ export class Kernel {
     return this.wordsAt(this.allocate(4 * length), length);
   }
 
+  doubles(length: number): Float64Array {
+    return new Float64Array(this.memory.buffer, this.allocate(8 * length), length);
+  }
+
   view(address: number, length: number): Buffer<ArrayBuffer> {
     return viewOf(this.memory.buffer, address, length);
   }

@@ -12,6 +12,7 @@ module.exports = {
       loader: path.endsWith('.ts') ? 'ts' : 'js',
       format: 'cjs',
       target: 'node20',
+      tsconfigRaw: readFileSync(`${__dirname}/../../tsconfig.json`, 'utf8'),
       supported: { 'dynamic-import': false },
       sourcemap: 'inline',
       sourcefile: path,

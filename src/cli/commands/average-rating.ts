@@ -1,5 +1,6 @@
 import { value } from '../../base/flags';
 import { warn } from '../../base/log';
+import { range } from '../../base/units';
 import { whole } from '../../base/values';
 import { addPeople, PEOPLE_FLAGS, refuseCategory } from '../../films/plan/people';
 import { addFilmTable, TITLE_RATINGS } from '../../films/plan/tables';
@@ -30,18 +31,9 @@ export const averageRating = jobCommand({
         await refuseCategory(chain, settings.category);
         warn(`none of the titles of those principals has a rating in ${ratings}`);
       }
-      const columns = [
-        'nconst',
-        'titles',
-        'mean',
-        ...(settings.names === undefined ? [] : ['name']),
-      ];
-      return deliver(chain, {
-        dataset: 'result',
-        columns,
-        without: [...Array(SORT_KEYS).keys()],
-        rejected,
-      });
+      const columns = ['nconst', 'titles', 'mean'];
+      if (settings.names !== undefined) columns.push('name');
+      return deliver(chain, { dataset: 'result', columns, without: range(SORT_KEYS), rejected });
     };
   },
 });

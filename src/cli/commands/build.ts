@@ -21,15 +21,9 @@ import { jobCommand } from './command';
 type Built = Partial<RibbonFigures> & { p: number | null; classes: BuiltClass[] };
 
 async function finishRibbon(chain: Chain, rejected: number): Promise<Built> {
-  const { p, keys, sharedKeys, closed, strangers, classes } = await keepRibbon(chain, rejected);
-  return {
-    p,
-    keys,
-    sharedKeys,
-    closed,
-    strangers,
-    classes: classes.map(({ class: name, n, m, k }) => ({ class: name, n, m, k })),
-  };
+  const { p, keys, sharedKeys, closed, strangers, ...result } = await keepRibbon(chain, rejected);
+  const classes = result.classes.map(({ class: name, n, m, k }) => ({ class: name, n, m, k }));
+  return { p, keys, sharedKeys, closed, strangers, classes };
 }
 
 async function finishFilters(chain: Chain, settings: BuildSettings): Promise<Built> {
@@ -55,21 +49,15 @@ export const build = jobCommand({
     await addInput(chain, paths, settings, keyEncodingOf(settings));
     await runBuild(chain, 'build', settings);
     return async (rejected) => {
-      const built = await (settings.format === RIBBON
+      const { format } = settings;
+      const built = await (format === RIBBON
         ? finishRibbon(chain, rejected)
         : finishFilters(chain, settings));
-      const { workspace } = chain;
+      const { options } = chain.workspace;
+      if (!options.json) return { summary: builtTable(built.classes, built) };
       const rows = sum(built.classes.map(({ n }) => n));
-      const json = {
-        rows,
-        rejected,
-        format: settings.format,
-        ...built,
-        classes: withFullPaths(built.classes, workspace),
-      };
-      return {
-        summary: workspace.options.json ? JSON.stringify(json) : builtTable(built.classes, built),
-      };
+      const classes = withFullPaths(built.classes, options.output);
+      return { summary: JSON.stringify({ rows, rejected, format, ...built, classes }) };
     };
   },
 });

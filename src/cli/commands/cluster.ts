@@ -1,4 +1,4 @@
-import { BloomstreamError, UsageError } from '../../base/errors';
+import { ensure, UsageError } from '../../base/errors';
 import { toggle } from '../../base/flags';
 import { interruptible } from '../../base/interrupt';
 import { logInfo, status } from '../../base/log';
@@ -20,17 +20,15 @@ async function showStatus(cluster: Cluster, json?: boolean): Promise<void> {
   const { containers, awaited } = await cluster.status();
   const nodes = containers.toSorted((a, b) => a.service.localeCompare(b.service));
   const lines = nodes.map(
-    ({ service, running }) => `${service.padEnd(12)} ${running ? 'running' : 'stopped'}`,
+    (node) => node.service.padEnd(13) + (node.running ? 'running' : 'stopped'),
   );
-  if (json) stdout.line(JSON.stringify({ ready: awaited === undefined, awaited, nodes }));
-  else
-    [...lines, ...(awaited === undefined ? [pages(), 'The cluster is ready.'] : [])].forEach(
-      (line) => stdout.line(line),
-    );
-  if (awaited !== undefined)
-    throw new BloomstreamError(
-      `the cluster is not ready (${awaited}); \`bloomstream cluster up\` starts what is missing`,
-    );
+  const ready = awaited === undefined;
+  if (ready) lines.push(pages(), 'The cluster is ready.');
+  for (const line of json ? [JSON.stringify({ ready, awaited, nodes })] : lines) stdout.line(line);
+  ensure(
+    ready,
+    `the cluster is not ready (${awaited}); \`bloomstream cluster up\` starts what is missing`,
+  );
 }
 
 export const cluster = command({
@@ -51,25 +49,18 @@ export const cluster = command({
     if (action === 'status') return showStatus(nodes, flags.json);
     if (action === 'down') {
       await nodes.down(flags.volumes ?? false);
-      return logInfo(
-        flags.volumes
-          ? 'The cluster and its data are gone.'
-          : 'The cluster is down; its HDFS is kept for the next `up`.',
-      );
+      if (flags.volumes) return logInfo('The cluster and its data are gone.');
+      return logInfo('The cluster is down; its HDFS is kept for the next `up`.');
     }
     logInfo(
       'Starting a namenode and three datanodes. The first time, building their image takes a few minutes.',
     );
     await nodes.up();
-    logInfo(
-      `${pages()}\nThe cluster is ready for --engine docker; \`bloomstream cluster down\` stops it.`,
-    );
+    logInfo(pages());
+    logInfo(`The cluster is ready for --engine docker; \`bloomstream cluster down\` stops it.`);
     if (action !== 'demo') return;
-    // Small as the demo is, it is there to show all three workers at work.
-    return startJob(
-      DEMO,
-      jobOptions({ engine: 'docker', mappers: 3, reducers: 2, json: flags.json }),
-      signal,
-    );
+    // Three mappers, so that the demo shows every worker at work.
+    const options = jobOptions({ engine: 'docker', mappers: 3, reducers: 2, json: flags.json });
+    return startJob(DEMO, options, signal);
   },
 });

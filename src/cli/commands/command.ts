@@ -30,20 +30,19 @@ export function startJob(job: Job, options: JobOptions, signal?: AbortSignal): P
 interface JobCommand<F extends Flags> extends Omit<Command<F>, 'run'>, Pick<Job, 'results'> {
   /** The flags that say where its result goes, if not just those of every job. */
   output?: Flags;
+  /** Does the work without a job, if it can, and else returns undefined. */
+  shortcut?(args: string[], settings: Values<F>, options: JobOptions): Promise<void> | undefined;
   run(chain: Chain, args: string[], settings: Values<F>): Promise<Finish>;
 }
 
 export function jobCommand<F extends Flags>(definition: JobCommand<F>): Command {
-  const { flags: own, output } = definition;
   return {
     ...definition,
-    flags: { ...own, ...JOB_FLAGS, ...output },
+    flags: { ...definition.flags, ...JOB_FLAGS, ...definition.output },
     run(args, flags) {
-      const settings = pick(own, flags as Values<F>);
-      return startJob(
-        { ...definition, run: (chain) => definition.run(chain, args, settings) },
-        jobOptions(flags),
-      );
+      const [settings, options] = [pick(definition.flags, flags as Values<F>), jobOptions(flags)];
+      const job: Job = { ...definition, run: (chain) => definition.run(chain, args, settings) };
+      return definition.shortcut?.(args, settings, options) ?? startJob(job, options);
     },
   };
 }

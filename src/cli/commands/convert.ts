@@ -2,7 +2,7 @@ import { ensure, UsageError } from '../../base/errors';
 import { logInfo } from '../../base/log';
 import { plural } from '../../base/units';
 import { CLUSTER_FLAGS } from '../../engines/flags';
-import { READING_FLAGS } from '../../inputs/infer/flags';
+import { FORMAT_FLAGS } from '../../inputs/infer/flags';
 import { FORM_FLAGS, OVERWRITE_FLAG } from '../../outputs/flags';
 import { formOf } from '../../outputs/place';
 import { withResult } from '../../outputs/result';
@@ -14,7 +14,7 @@ export const convert = command({
   name: 'convert',
   takes: 'INPUT [OUTPUT]',
   summary: "Convert a table to TSV, CSV, JSON Lines or Parquet, by the output's ending",
-  flags: { ...FORM_FLAGS, ...OVERWRITE_FLAG, ...READING_FLAGS, ...CLUSTER_FLAGS },
+  flags: { ...FORM_FLAGS, ...OVERWRITE_FLAG, ...FORMAT_FLAGS, ...CLUSTER_FLAGS },
   examples: [
     'convert ratings.csv ratings.parquet',
     'convert hdfs:///data/movies.parquet movies.csv',

@@ -7,24 +7,21 @@ import { LineDeduper } from '../../filters/dedupe/lines';
 import { RowDeduper } from '../../filters/dedupe/rows';
 import { StateFile } from '../../filters/dedupe/state';
 import { readFpp } from '../../filters/flags';
-import { wantedFor } from '../../filters/rows/classes';
+import { rolesOf, wantedFor } from '../../filters/rows/classes';
 import { keyOnly } from '../../filters/tasks/filter';
-import { DIALECT_FLAGS, READING_FLAGS } from '../../inputs/infer/flags';
+import { DIALECT_FLAGS, FORMAT_FLAGS } from '../../inputs/infer/flags';
 import { STDIN } from '../../inputs/open';
 import { openText } from '../../inputs/splits';
-import type { ChosenColumn } from '../../inputs/summary';
 import type { TableRequest } from '../../inputs/table';
 import { KEY_TYPES, keyRules, type KeyEncoding } from '../../sets/formats/format';
 import { DEFAULT_FPP } from '../../sets/formats/sizing';
 import { Stack } from '../../sets/growing/stack';
-import type { Grown } from '../../sets/growing/stored';
+import type { GrowingState } from '../../sets/growing/stored';
 import { jobOptions } from '../../steps/flags';
-import { withWorkspace } from '../../steps/workspace';
-import { requireColumn } from '../../table/columns';
-import type { Source } from '../../table/layout';
+import { withWorkspace, type Workspace } from '../../steps/workspace';
 import { command } from './command';
 
-const TABLE_FLAGS = { ...DIALECT_FLAGS, encoding: READING_FLAGS.encoding };
+const TABLE_FLAGS = { ...DIALECT_FLAGS, encoding: FORMAT_FLAGS.encoding };
 const FLAGS = {
   fpp: {
     ...value(`The share of new lines that may be dropped (default ${DEFAULT_FPP})`, readFpp),
@@ -50,10 +47,7 @@ function keyEncodingFor(flags: DedupeSettings): KeyEncoding {
 
 function requestFor(key?: string): Partial<TableRequest> {
   if (key === undefined) return { verbatim: true };
-  const roles = (source: Source): ChosenColumn[] => [
-    { role: 'key', place: requireColumn(source, key), flags: '--key' },
-  ];
-  return { ...wantedFor(keyOnly({ key })), roles };
+  return { ...wantedFor(keyOnly({ key })), roles: (source) => rolesOf(source, keyOnly({ key })) };
 }
 
 function describeKeys({ keyType, ignoreCase, lines }: KeyEncoding): string {
@@ -61,7 +55,7 @@ function describeKeys({ keyType, ignoreCase, lines }: KeyEncoding): string {
 }
 
 /** What the state holds, which must have been made in the same way, or else an empty filter. */
-function begin(keyEncoding: KeyEncoding, p: number | undefined, state?: StateFile): Grown {
+function begin(keyEncoding: KeyEncoding, p: number | undefined, state?: StateFile): GrowingState {
   const grown = state?.load();
   if (!state || !grown) return { keyEncoding, stack: new Stack(p ?? DEFAULT_FPP) };
   const [theirs, ours] = [grown.keyEncoding, keyEncoding].map(describeKeys);
@@ -72,6 +66,39 @@ function begin(keyEncoding: KeyEncoding, p: number | undefined, state?: StateFil
   return grown;
 }
 
+async function dedupeAll(
+  inputs: string[],
+  flags: DedupeSettings,
+  workspace: Workspace,
+): Promise<void> {
+  const { key } = flags;
+  const keyEncoding = keyEncodingFor(flags);
+  using state = flags.state === undefined ? undefined : new StateFile(flags.state);
+  const grown = begin(keyEncoding, flags.fpp, state);
+  const { stack } = grown;
+  const keysBefore = stack.keys;
+  const deduper =
+    key === undefined
+      ? new LineDeduper(stack, keyEncoding)
+      : new RowDeduper(stack, keyEncoding, key);
+  const request = { ...requestFor(key), streams: true, mayBeEmpty: true, mayLackFiles: true };
+  try {
+    for (const path of inputs.length > 0 ? inputs : [STDIN]) {
+      const table = await workspace.openTable({ ...request, paths: [path] });
+      for await (const split of openText(table, key === undefined))
+        await deduper.read(split, workspace.signal);
+    }
+  } finally {
+    if (keysBefore === 0 || stack.keys > keysBefore) state?.save(grown);
+  }
+  const { seen, passed } = deduper.printer;
+  const noun = key === undefined ? 'line' : 'row';
+  logInfo(
+    `Passed on ${formatCount(passed)} of ${plural(seen, noun)}. A share of up to ` +
+      `${formatRate(stack.p)} of new ${noun}s may have been dropped as repeats; -p sets it.`,
+  );
+}
+
 export const dedupe = command({
   name: 'dedupe',
   takes: '[INPUT...]',
@@ -79,41 +106,5 @@ export const dedupe = command({
   flags: FLAGS,
   examples: ['dedupe urls.txt', 'dedupe --key id --state seen < events.csv'],
   run: (inputs, flags) =>
-    withWorkspace('dedupe', jobOptions(flags), async (workspace) => {
-      const keyEncoding = keyEncodingFor(flags);
-      const { key } = flags;
-      const state = flags.state === undefined ? undefined : new StateFile(flags.state);
-      try {
-        const grown = begin(keyEncoding, flags.fpp, state);
-        const { stack } = grown;
-        const known = stack.keys;
-        const deduper =
-          key === undefined
-            ? new LineDeduper(stack, keyEncoding)
-            : new RowDeduper(stack, keyEncoding, key);
-        try {
-          for (const path of inputs.length > 0 ? inputs : [STDIN]) {
-            const table = await workspace.openTable({
-              ...requestFor(key),
-              paths: [path],
-              streams: true,
-              mayBeEmpty: true,
-              mayLackFiles: true,
-            });
-            for await (const split of openText(table, key === undefined))
-              await deduper.read(split, workspace.signal);
-          }
-        } finally {
-          if (known === 0 || stack.keys > known) state?.save(grown);
-        }
-        const { seen, passed } = deduper.printer;
-        const noun = flags.key === undefined ? 'line' : 'row';
-        logInfo(
-          `Passed on ${formatCount(passed)} of ${plural(seen, noun)}. A share of up to ` +
-            `${formatRate(stack.p)} of new ${noun}s may have been dropped as repeats; -p sets it.`,
-        );
-      } finally {
-        state?.release();
-      }
-    }),
+    withWorkspace('dedupe', jobOptions(flags), (workspace) => dedupeAll(inputs, flags, workspace)),
 });

@@ -1,4 +1,4 @@
-import { BloomstreamError } from '../../base/errors';
+import { fail } from '../../base/errors';
 import { text, value } from '../../base/flags';
 import { warn } from '../../base/log';
 import { quote } from '../../base/text';
@@ -55,9 +55,7 @@ export const degrees = jobCommand({
       const exhausted = depth === 'all' || chain.steps.at(-1)?.counters.frontier === 0;
       await refuseUncredited(chain, target, 'path', category);
       const within = exhausted ? '' : ` within ${plural(Number(depth), 'degree')}; try --depth all`;
-      throw new BloomstreamError(
-        `no chain leads from ${quote(source)} to ${quote(target)}${within}`,
-      );
+      return fail(`no chain leads from ${quote(source)} to ${quote(target)}${within}`);
     };
   },
 });

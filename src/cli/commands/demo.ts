@@ -35,11 +35,8 @@ export const DEMO: Job = {
       const result = await measure(chain, ...(await keepFilters(chain, settings)), rejected);
       const ribbon = ribbonResult((await builtRibbon(chain)).catalog, rejected);
       keepResult(chain, result);
-      return {
-        summary: options.json
-          ? JSON.stringify({ ...result, ribbon })
-          : demoTable(result, ribbon, chain.steps),
-      };
+      if (options.json) return { summary: JSON.stringify({ ...result, ribbon }) };
+      return { summary: demoTable(result, ribbon, chain.steps) };
     };
   },
 };

@@ -5,7 +5,7 @@ import { CLASS_FLAGS } from '../../filters/flags';
 import { keyedRequest } from '../../filters/plan/input';
 import { rolesOf } from '../../filters/rows/classes';
 import { describeFormat, descriptionText } from '../../inputs/describe';
-import { READING_FLAGS } from '../../inputs/infer/flags';
+import { FORMAT_FLAGS } from '../../inputs/infer/flags';
 import type { ChosenColumn } from '../../inputs/summary';
 import { openTable } from '../../inputs/table';
 import { JSON_FLAG } from '../../outputs/flags';
@@ -18,7 +18,7 @@ export const describe = command({
   name: 'describe',
   takes: 'INPUT...',
   summary: 'Show how a table is read, and what of that is in doubt',
-  flags: { ...CLASS_FLAGS, ...JSON_FLAG, ...READING_FLAGS, ...CLUSTER_FLAGS },
+  flags: { ...CLASS_FLAGS, ...JSON_FLAG, ...FORMAT_FLAGS, ...CLUSTER_FLAGS },
   examples: [
     'describe title.ratings.tsv.gz',
     'describe hosts --delimiter space --comment "#" --key 2 --single --json',
@@ -36,11 +36,8 @@ export const describe = command({
           return rolesOf(source, { key: flags.key, single: true });
         }
       };
-      const { files, format } = await openTable(
-        { ...request, roles },
-        workspace.options.tables,
-        workspace,
-      );
+      const { tables } = workspace.options;
+      const { files, format } = await openTable({ ...request, roles }, tables, workspace);
       const description = describeFormat(format, files);
       stdout.line(flags.json ? JSON.stringify(description) : descriptionText(description));
     }),

@@ -1,23 +1,17 @@
-import { BloomstreamError, describeError } from '../../base/errors';
+import { describeError, fail } from '../../base/errors';
 import { clearStatus, setQuiet } from '../../base/log';
 import { stdout } from '../../base/writer';
+import type { Check } from '../../engines/engine';
 import { ENGINE_FLAGS } from '../../engines/flags';
 import { JSON_FLAG, OUTPUT_FLAGS, OVERWRITE_FLAG } from '../../outputs/flags';
 import { Chain } from '../../steps/chain';
-import { pathChecks, workersCheck } from '../../steps/doctor';
+import { checkWorkers, pathChecks } from '../../steps/doctor';
 import { jobOptions } from '../../steps/flags';
-import { closeChain } from '../../steps/job';
 import { withWorkspace } from '../../steps/workspace';
 import { command } from './command';
 
 /** A job would wait in a full queue for as long as it takes. */
 const PATIENCE_SECONDS = 300;
-
-interface Finding {
-  subject: string;
-  ok: boolean;
-  finding: string;
-}
 
 export const doctor = command({
   name: 'doctor',
@@ -38,19 +32,19 @@ export const doctor = command({
     });
     setQuiet(true);
     return withWorkspace('doctor', options, async (workspace) => {
-      const findings: Finding[] = [];
-      const examine = async (subject: string, run: () => Promise<string>): Promise<boolean> => {
-        const [ok, finding] = await run().then(
-          (found) => [true, found] as const,
-          (error: unknown) =>
-            [false, describeError(error).replace(/^step \w+ failed: /, '')] as const,
-        );
+      const findings: { subject: string; ok: boolean; finding: string }[] = [];
+      const examine = async (...[subject, run]: Check): Promise<void> => {
+        let [ok, finding] = [true, ''];
+        try {
+          finding = await run();
+        } catch (error) {
+          [ok, finding] = [false, describeError(error).replace(/^step \w+ failed: /, '')];
+        }
         workspace.signal.throwIfAborted();
         findings.push({ subject, ok, finding });
         clearStatus();
         if (!flags.json) stdout.line(`${ok ? 'ok  ' : 'FAIL'}  ${subject.padEnd(13)}  ${finding}`);
         stdout.flush();
-        return ok;
       };
 
       let chain: Chain | undefined;
@@ -59,23 +53,17 @@ export const doctor = command({
         return `${options.engine}, from Node ${process.version}`;
       });
       try {
-        for (const check of [
-          ...(chain?.engine.checks() ?? []),
-          ...pathChecks(inputs, { ...flags, output }, workspace.files),
-        ])
-          await examine(check.subject, () => check.run());
-        if (chain && findings.every(({ ok }) => ok)) {
-          const check = workersCheck(chain);
-          await examine(check.subject, () => check.run());
-        }
+        const paths = pathChecks(inputs, { ...flags, output }, workspace.files);
+        for (const check of [...(chain?.engine.checks() ?? []), ...paths]) await examine(...check);
+        if (findings.every(({ ok }) => ok))
+          await examine('Node', () => checkWorkers(chain as Chain));
       } finally {
-        await closeChain(chain, false, false);
+        await chain?.close('failed');
       }
 
       const failed = findings.find(({ ok }) => !ok);
       if (flags.json) stdout.line(JSON.stringify({ ok: !failed, findings }));
-      if (failed)
-        throw new BloomstreamError(`the ${options.engine} engine is not ready: ${failed.finding}`);
+      if (failed) fail(`the ${options.engine} engine is not ready: ${failed.finding}`);
     });
   },
 });

@@ -15,18 +15,18 @@ import {
   rewriteFor,
 } from '../../filters/tasks/filter';
 import { isUrl } from '../../hadoop/protocol';
-import { READING_FLAGS } from '../../inputs/infer/flags';
+import { FORMAT_FLAGS } from '../../inputs/infer/flags';
 import { STDIN, stdinContext } from '../../inputs/open';
 import { logFormat, openTable } from '../../inputs/table';
 import type { Chain } from '../../steps/chain';
 import { deliver } from '../../steps/deliver';
-import { JOB_FLAGS, jobOptions, type JobOptions } from '../../steps/flags';
+import type { JobOptions } from '../../steps/flags';
 import { keepInPlace } from '../../steps/in-place';
 import type { Finish } from '../../steps/job';
 import { prepareTable } from '../../steps/tables';
 import { wholeTable } from '../../streaming/sources';
 import { INTERNAL } from '../../table/layout';
-import { command, startJob } from './command';
+import { jobCommand } from './command';
 
 const SETTINGS = { ...PASS_FLAGS, ...LOAD_FLAGS };
 
@@ -38,7 +38,7 @@ async function runFilter(
   settings: FilterSettings,
 ): Promise<Finish> {
   const { options } = chain.workspace;
-  const isReformed = (options.to ?? options.file) !== undefined;
+  const isConverted = (options.to ?? options.file) !== undefined;
   if (options.json && (options.output ?? options.file) === undefined)
     throw new UsageError('the rows take up stdout, so --json needs -o DIR or --file');
   const set = await provideFilters(chain, filters, loadOptions(settings));
@@ -46,69 +46,59 @@ async function runFilter(
   readAsBuilt(set, options.tables, settings.key);
   const request = keyedRequest(paths, keyOnly(settings), set.keyEncoding);
   const table = await prepareTable({ ...request, mayBeEmpty: true }, chain.workspace);
-  const rewrite = isReformed ? INTERNAL : rewriteFor(table);
+  const rewrite = isConverted ? INTERNAL : rewriteFor(table);
   chain.datasets.addTable(table);
   await chain.run('filter', { ...settings, rewrite });
 
   return async (rejected) => {
     const columns = table.files.find(({ source }) => source.header)?.source.columns;
-    if (isReformed) return deliver(chain, { dataset: 'result', columns, sortUpTo: 0, rejected });
+    if (isConverted) return deliver(chain, { dataset: 'result', columns, sortUpTo: 0, rejected });
     const header = headerOf(table, rewrite);
     const rows = chain.counter('result', 'results');
-    const outcome = { summary: options.json ? JSON.stringify({ rows, rejected }) : undefined };
-    if (chain.staysOnCluster('result')) {
+
+    const copy = (out: Writer, chunks: Iterable<Buffer>): void => {
+      if (header !== undefined) out.line(header);
+      for (const chunk of chunks) out.bytes(chunk);
+    };
+    if (chain.staysOnCluster('result'))
       await keepInPlace(chain, { dataset: 'result', name: ROWS, header, sortUpTo: 0 });
-      return outcome;
+    else if (options.output === undefined) copy(stdout, await chain.datasets.chunks('result'));
+    else {
+      using out = Writer.create(join(chain.workspace.tempOutput, ROWS));
+      copy(out, await chain.datasets.chunks('result'));
     }
-    const out =
-      options.output === undefined ? stdout : Writer.create(join(chain.workspace.tempOutput, ROWS));
-    if (header !== undefined) out.line(header);
-    for (const chunk of await chain.datasets.chunks('result')) out.bytes(chunk);
-    if (out !== stdout) out.close();
-    return outcome;
+    return { summary: options.json ? JSON.stringify({ rows, rejected }) : undefined };
   };
 }
 
-/** Whether stdin can be filtered in this process, row by row as it comes. */
-function canStream([filters, ...paths]: string[], options: JobOptions): boolean {
-  const { engine, output, to, file, json, dryRun, metrics } = options;
-  const needsJob = engine !== 'local' || [output, to, file, json, dryRun, metrics].some(Boolean);
-  return !needsJob && paths.join() === STDIN && !isUrl(filters);
-}
-
-function filterStream(
-  filters: string,
+/** Filters stdin in this process, row by row as it comes, unless some option needs a job. */
+function filterStdin(
+  [filters, ...paths]: string[],
   settings: FilterSettings,
-  { tables, strict }: JobOptions,
-): Promise<void> {
+  options: JobOptions,
+): Promise<void> | undefined {
+  const { engine, output, to, file, json, dryRun, metrics, tables, strict } = options;
+  const needsJob = engine !== 'local' || [output, to, file, json, dryRun, metrics].some(Boolean);
+  if (needsJob || paths.join() !== STDIN || isUrl(filters)) return undefined;
   const flags = { ...settings, ...tables, strict, filters: [filters], shards: [] };
+  const request = { ...keyedRequest(paths, keyOnly(settings)), streams: true, mayBeEmpty: true };
   return passRows(flags, async () => {
-    const request = {
-      ...keyedRequest([STDIN], keyOnly(settings)),
-      streams: true,
-      mayBeEmpty: true,
-    };
-    const table = await openTable(request, pick(READING_FLAGS, flags), stdinContext());
+    const table = await openTable(request, pick(FORMAT_FLAGS, flags), stdinContext());
     logFormat(table.format);
     return wholeTable(table);
   });
 }
 
-export const filter = command({
+export const filter = jobCommand({
   name: 'filter',
   takes: 'FILTERS INPUT...',
   summary: 'Pass on the rows whose key may be in a filter',
-  flags: { ...SETTINGS, ...JOB_FLAGS },
+  flags: SETTINGS,
   examples: [
     'filter out title.basics.tsv.gz --only 9 --only 10',
     'filter seen.guava visits.csv --key url --invert',
   ],
-  run(args, flags) {
-    const [settings, options] = [pick(SETTINGS, flags), jobOptions(flags)];
-    if (canStream(args, options)) return filterStream(args[0], settings, options);
-    return startJob(
-      { name: 'filter', results: ['result'], run: (chain) => runFilter(chain, args, settings) },
-      options,
-    );
-  },
+  results: ['result'],
+  shortcut: filterStdin,
+  run: runFilter,
 });

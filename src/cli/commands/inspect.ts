@@ -1,5 +1,5 @@
-import { textTable } from '../../base/text-table';
-import { formatCount, formatPercent, formatRate, plural, sum } from '../../base/units';
+import { tabulate } from '../../base/text-table';
+import { formatPercent, formatRate, plural } from '../../base/units';
 import { stdout } from '../../base/writer';
 import { CLUSTER_FLAGS } from '../../engines/flags';
 import { LOAD_FLAGS, loadOptions } from '../../filters/flags';
@@ -10,7 +10,6 @@ import { builtTable } from '../../filters/report/summaries';
 import { JSON_FLAG } from '../../outputs/flags';
 import type { BloomSet } from '../../sets/bloom/set';
 import { RIBBON } from '../../sets/formats/format';
-import { shardBytes } from '../../sets/ribbon/catalog';
 import { ribbonSizes, type Ribbon } from '../../sets/ribbon/set';
 import { openSet } from '../../sets/store';
 import { command } from './command';
@@ -18,79 +17,38 @@ import { command } from './command';
 /** Reads and checks every shard. */
 function inspectRibbon(set: Ribbon, json?: boolean): string {
   set.verify();
-  const {
-    catalog,
-    keyEncoding: { keyType },
-    fpp: p,
-  } = set;
+  const [{ catalog, fpp: p }, { keyType }] = [set, set.keyEncoding];
   const [classes, figures] = [ribbonSizes(catalog), ribbonFigures(catalog)];
   const shards = catalog.shards.length;
   if (!json)
     return `${builtTable(classes, { ...figures, p })}\nAll ${plural(shards, 'shard')} are whole.`;
   const filters = classes.map((built, i) => {
-    const { keys, accepted } = catalog.classes[i];
+    const { keys: estimatedKeys, accepted } = catalog.classes[i];
     const fpr = accepted / figures.strangers.tested;
-    return {
-      ...built,
-      format: RIBBON,
-      keyType,
-      levels: 1,
-      p,
-      estimatedKeys: keys,
-      fpr,
-      overfull: false,
-    };
+    return { ...built, format: RIBBON, keyType, levels: 1, p, estimatedKeys, fpr, overfull: false };
   });
-  return JSON.stringify({
-    format: RIBBON,
-    p,
-    ...figures,
-    shards,
-    bytes: shardBytes(catalog),
-    filters,
-  });
+  return JSON.stringify({ format: RIBBON, p, ...figures, shards, bytes: set.bytes, filters });
 }
 
 function inspectBloom(set: BloomSet, json?: boolean): string {
-  const filters = set.classes.map((name) => {
-    const levels = set.levels(name);
-    const [{ format, keyType, n, k, fpp }] = levels;
-    const stats = levels[0].stats();
-    const m = sum(levels.map((level) => level.m));
-    return {
-      class: name,
-      format,
-      keyType,
-      n,
-      m,
-      k,
-      levels: levels.length,
-      p: fpp,
-      ...stats,
-      overfull: isOverfull(levels[0], stats),
-    };
+  const filters = set.sizes().map(({ class: name, m }) => {
+    const { length: levels, 0: filter } = set.levels(name);
+    const [{ format, keyType, n, k, fpp: p }, stats] = [filter, filter.stats()];
+    const overfull = isOverfull(filter, stats);
+    return { class: name, format, keyType, n, m, k, levels, p, ...stats, overfull };
   });
-  const rows = filters.map(({ class: name, format, n, m, k, levels, fill, estimatedKeys, fpr }) => [
-    name,
-    format,
-    n === null ? '?' : formatCount(n),
-    ...[m, k, levels].map(formatCount),
-    formatPercent(fill),
-    Number.isFinite(estimatedKeys) ? formatCount(estimatedKeys) : 'full',
-    formatRate(fpr),
-  ]);
-  const header = [
-    'class',
-    'format',
-    'n',
-    'm (bits)',
-    'k',
-    'levels',
-    'fill',
-    'estimated keys',
-    'error rate',
-  ];
-  return json ? JSON.stringify({ filters }) : textTable(header, rows);
+  if (json) return JSON.stringify({ filters });
+  return tabulate(filters, {
+    class: (each) => each.class,
+    format: ({ format }) => format,
+    n: ({ n }) => n ?? '?',
+    'm (bits)': ({ m }) => m,
+    k: ({ k }) => k,
+    levels: ({ levels }) => levels,
+    fill: ({ fill }) => formatPercent(fill),
+    'estimated keys': ({ estimatedKeys }) => (estimatedKeys < Infinity ? estimatedKeys : 'full'),
+    'error rate': ({ fpr }) => formatRate(fpr),
+  });
 }
 
 export const inspect = command({

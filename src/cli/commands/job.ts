@@ -15,11 +15,8 @@ export const job = jobCommand({
     await chain.run(resolve(script));
     return (rejected) => {
       const { columns } = chain.datasets.table('result').files[0].source;
-      return deliver(chain, {
-        dataset: 'result',
-        columns: columns.length > 0 ? columns : undefined,
-        rejected,
-      });
+      const header = columns.length > 0 ? columns : undefined;
+      return deliver(chain, { dataset: 'result', columns: header, rejected });
     };
   },
 });

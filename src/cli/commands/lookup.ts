@@ -11,11 +11,11 @@ import { readAsBuilt } from '../../filters/rows/keyed-input';
 import { openQuery, type Query } from '../../filters/rows/query';
 import { answerLine, answerRows } from '../../filters/tasks/answers';
 import { keyOnly } from '../../filters/tasks/filter';
-import { READING_FLAGS } from '../../inputs/infer/flags';
+import { FORMAT_FLAGS } from '../../inputs/infer/flags';
 import { STDIN, stdinContext } from '../../inputs/open';
 import { openFiles } from '../../inputs/splits';
 import { openTable } from '../../inputs/table';
-import { CLOSED_MEANS, type KeySet } from '../../sets/key-set';
+import { CLOSED_MEANS } from '../../sets/key-set';
 import { openSet } from '../../sets/store';
 import { jobOptions } from '../../steps/flags';
 import { withWorkspace } from '../../steps/workspace';
@@ -28,15 +28,11 @@ const FLAGS = {
   input: text('A table with the keys, in any form that the jobs read'),
   ...KEY_FLAG,
   ...LOAD_FLAGS,
-  ...READING_FLAGS,
+  ...FORMAT_FLAGS,
   ...CLUSTER_FLAGS,
 };
 
 type Flags = Values<typeof FLAGS>;
-
-function warnIfClosed(set: KeySet, path: string): void {
-  if (set.closed) logInfo(`${path} is a closed set, and ${CLOSED_MEANS}.`);
-}
 
 function answerTable(query: Query, flags: Flags): Promise<void> {
   return withWorkspace('lookup', jobOptions(flags), async (workspace) => {
@@ -50,6 +46,12 @@ function answerTable(query: Query, flags: Flags): Promise<void> {
   });
 }
 
+async function answerLines(query: Query): Promise<void> {
+  const request = { paths: [STDIN], streams: true, verbatim: true, mayBeEmpty: true };
+  for await (const split of openFiles(await openTable(request, {}, stdinContext())))
+    await answerRows(query, new TableReader(split, classColumns(split.source, keyOnly({}))));
+}
+
 export const lookup = command({
   name: 'lookup',
   takes: 'FILTERS [KEY...]',
@@ -61,28 +63,17 @@ export const lookup = command({
     'lookup ids.guava --key-type long -- -5',
   ],
   async run([filters, ...keys], flags) {
-    const isTable = Object.entries({ ...pick(READING_FLAGS, flags), key: flags.key }).some(
-      ([flag, given]) => flag !== 'lines' && given !== undefined,
+    const formatFlags = { ...pick(FORMAT_FLAGS, flags), lines: undefined };
+    const isTable = [flags.input, flags.key, ...Object.values(formatFlags)].some(
+      (each) => each !== undefined,
     );
-    if (keys.length > 0 && (isTable || flags.input !== undefined))
-      throw new UsageError('give keys or a table of them, not both');
+    if (keys.length > 0 && isTable) throw new UsageError('give keys or a table of them, not both');
     return withFilters(filters, flags, async (path) => {
-      if (keys.length > 0) {
-        const set = openSet([path], loadOptions(flags));
-        warnIfClosed(set, filters);
-        for (const key of keys) stdout.line(answerLine(key, set.lookup(key)));
-        return;
-      }
-      const query = openQuery([path], loadOptions(flags));
-      warnIfClosed(query.set, filters);
-      if (isTable || flags.input !== undefined) return answerTable(query, flags);
-      const table = await openTable(
-        { paths: [STDIN], streams: true, verbatim: true, mayBeEmpty: true },
-        {},
-        stdinContext(),
-      );
-      for await (const split of openFiles(table))
-        await answerRows(query, new TableReader(split, classColumns(split.source, keyOnly({}))));
+      const query = keys.length > 0 ? undefined : openQuery([path], loadOptions(flags));
+      const set = query?.set ?? openSet([path], loadOptions(flags));
+      if (set.closed) logInfo(`${filters} is a closed set, and ${CLOSED_MEANS}.`);
+      for (const key of keys) stdout.line(answerLine(key, set.lookup(key)));
+      if (query) await (isTable ? answerTable(query, flags) : answerLines(query));
     });
   },
 });

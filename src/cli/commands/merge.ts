@@ -16,7 +16,7 @@ import { jobOptions } from '../../steps/flags';
 import { withWorkspace } from '../../steps/workspace';
 import { command } from './command';
 
-/** Another system's file has no class. Its name stands in for one elsewhere, but here it would keep filters apart. */
+/** Another system's file is usually given its name as a class. Here it gets none, so that such files can be merged. */
 function classless(set: AnySet): BloomSet {
   if (set.format === RIBBON) throw new UsageError(NO_MERGE);
   const filter = set.filter(set.classes[0]);
@@ -42,10 +42,7 @@ export const merge = command({
       const classes = describeBuilt(union, writeFolder(workspace.tempOutput, union));
       await workspace.publish();
       warnOfOverfull(union);
-      stdout.line(
-        flags.json
-          ? JSON.stringify({ classes: withFullPaths(classes, workspace) })
-          : builtTable(classes),
-      );
+      const json = JSON.stringify({ classes: withFullPaths(classes, flags.output) });
+      stdout.line(flags.json ? json : builtTable(classes));
     }),
 });

@@ -1,15 +1,15 @@
 import { existsSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
-import { BloomstreamError, ensure, UsageError } from '../../base/errors';
+import { ensure, UsageError } from '../../base/errors';
 import { value } from '../../base/flags';
 import { logInfo } from '../../base/log';
 import { oneOf } from '../../base/values';
 import { stdout } from '../../base/writer';
 import { ENGINE_NAMES } from '../../engines/engine';
 import { CLUSTER_FLAGS } from '../../engines/flags';
+import { childOf } from '../../files/file-system';
 import { checkCreatable } from '../../hadoop/hdfs';
 import { findProgram } from '../../host/process';
-import { childOf } from '../../files/file-system';
 import { OVERWRITE_FLAG } from '../../outputs/flags';
 import { jobOptions } from '../../steps/flags';
 import { withWorkspace } from '../../steps/workspace';
@@ -28,9 +28,9 @@ export const put = command({
   run(args, flags) {
     const [files, target] = [args.slice(0, -1), args[args.length - 1]];
     const missing = files.find((file) => !existsSync(file));
-    if (missing !== undefined)
-      throw new BloomstreamError(`${missing}: no such file or folder; check the path`);
-    const names = files.map((file) => basename(resolve(file)));
+    ensure(missing === undefined, `${missing}: no such file or folder; check the path`);
+    const paths = files.map((file) => resolve(file));
+    const names = paths.map((path) => basename(path));
     const twice = names.find((name, i) => names.indexOf(name) < i);
     if (twice !== undefined)
       throw new UsageError(`two of the files are named ${twice}, and one would replace the other`);
@@ -45,10 +45,7 @@ export const put = command({
         flags.overwrite === true || taken.length === 0,
         `${childOf(target, taken[0])} exists already; pass --overwrite to replace it`,
       );
-      await workspace.files.hadoop.load(
-        files.map((file) => resolve(file)),
-        target,
-      );
+      await workspace.files.hadoop.load(paths, target);
       logInfo(`Loaded for --engine ${engine}:`);
       for (const name of names)
         stdout.line(`${target.startsWith('/') ? 'hdfs://' : ''}${childOf(target, name)}`);

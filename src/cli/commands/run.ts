@@ -29,12 +29,10 @@ export const run = jobCommand({
     checkBuild(settings);
     await addInput(chain, paths, settings, keyEncodingOf(settings));
     await runBuild(chain, 'run', settings);
-    return async (rejected) =>
-      keepResult(
-        chain,
-        settings.format === RIBBON
-          ? await keepRibbon(chain, rejected)
-          : await measure(chain, ...(await keepFilters(chain, settings)), rejected),
-      );
+    return async (rejected) => {
+      if (settings.format === RIBBON) return keepResult(chain, await keepRibbon(chain, rejected));
+      const [set, classes] = await keepFilters(chain, settings);
+      return keepResult(chain, await measure(chain, set, classes, rejected));
+    };
   },
 });

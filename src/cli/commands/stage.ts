@@ -1,6 +1,6 @@
 import { CLUSTER_FLAGS } from '../../engines/flags';
 import { BloomSet } from '../../sets/bloom/set';
-import type { LoadOptions } from '../../sets/keys/options';
+import type { LoadOptions } from '../../sets/formats/format';
 import { openFilters } from '../../sets/store';
 import { writePiecesFile } from '../../sets/store/folder';
 import { jobOptions } from '../../steps/flags';
@@ -14,10 +14,8 @@ export const stage = command({
   flags: CLUSTER_FLAGS,
   examples: [],
   run: ([, path, target, json], flags) =>
-    withWorkspace('stage', jobOptions(flags), async (workspace) =>
-      writePiecesFile(
-        target,
-        BloomSet.read(openFilters([await workspace.fetch(path)], JSON.parse(json) as LoadOptions)),
-      ),
-    ),
+    withWorkspace('stage', jobOptions(flags), async (workspace) => {
+      const stored = openFilters([await workspace.fetch(path)], JSON.parse(json) as LoadOptions);
+      writePiecesFile(target, BloomSet.read(stored));
+    }),
 });

@@ -20,7 +20,7 @@ import { writeSweepReport } from '../../filters/report/files';
 import { cellRows } from '../../filters/report/summaries';
 import { describeSetting, DIMENSIONS } from '../../filters/report/sweep-results';
 import { FOLDER_FLAGS } from '../../outputs/flags';
-import { SET_FORMATS } from '../../sets/formats/format';
+import { SET_FORMATS, type SetFormat } from '../../sets/formats/format';
 import { JOB_FLAGS, jobOptions } from '../../steps/flags';
 import { Workspace } from '../../steps/workspace';
 import { command } from './command';
@@ -35,7 +35,7 @@ const GRID_FLAGS = grouped('Settings to try, each a list like a,b:', {
   strategy: items(STRATEGIES.join(', '), (name, flag) => readStrategy(name, flag) && name, [
     'in-mapper',
   ]),
-  format: items(SET_FORMATS.join(', '), oneOf(SET_FORMATS), ['classic']),
+  format: items<SetFormat>(SET_FORMATS.join(', '), oneOf(SET_FORMATS), ['classic']),
   engine: items<EngineName>(ENGINE_NAMES.join(', '), oneOf(ENGINE_NAMES), ['local']),
   mappers: items<number | undefined>('Numbers of map tasks', whole(), [undefined]),
   executors: items<number | undefined>('Numbers of Spark executors', whole(), [undefined]),
@@ -68,28 +68,18 @@ export const sweep = command({
     'sweep title.ratings.tsv.gz -p 1e-4 --strategy in-mapper,positions,grouped --mappers 1,2,4 -o sweep',
   ],
   async run(inputs, flags) {
-    const {
-      fpp: p,
-      strategy,
-      format,
-      engine,
-      mappers,
-      executors,
-      'executor-cores': executorCores,
-      ...single
-    } = flags;
+    const { fpp: p, strategy, format, engine, mappers, executors, ...rest } = flags;
+    const { 'executor-cores': executorCores, ...single } = rest;
     const grid: Grid = { p, strategy, format, engine, mappers, executors, executorCores };
     const goals = { maxMultipositive: flags['max-multipositive'], maxBytes: flags['max-size'] };
     if (flags['dry-run'])
-      return settingsOf(grid).forEach((setting) =>
-        stdout.line(`# ${describeSetting(setting, DIMENSIONS)}`),
+      return settingsOf(grid).forEach((each) =>
+        stdout.line(`# ${describeSetting(each, DIMENSIONS)}`),
       );
 
-    // The input is got ready, and counted, for the engine that asks most of it.
-    const options = jobOptions({
-      ...single,
-      engine: engine.includes('local') ? 'local' : engine[0],
-    });
+    // The local engine needs remote inputs fetched, so the input is prepared for it if it is in the grid.
+    const first = engine.includes('local') ? 'local' : engine[0];
+    const options = jobOptions({ ...single, engine: first });
     const base = { ...readFlags(BUILD_FLAGS), ...pick(SETTINGS, single) };
     const workspace = await new Workspace('sweep', options, interruptible()).open();
     const sweeper = new Sweeper(workspace, base);
@@ -100,11 +90,8 @@ export const sweep = command({
       await workspace.publish();
       keep = false;
       logInfo(`The charts are in ${childOf(flags.output, 'report.html')}`);
-      stdout.line(
-        flags.json
-          ? JSON.stringify(result)
-          : `${textTable(...cellRows(result.cells))}\n\n${result.conclusion}`,
-      );
+      const text = `${textTable(...cellRows(result.cells))}\n\n${result.conclusion}`;
+      stdout.line(flags.json ? JSON.stringify(result) : text);
     } finally {
       keep &&= sweeper.hasFinishedCells;
       if (keep) logInfo('The finished settings are kept: the same command goes on from there.');

@@ -7,14 +7,12 @@ import { HadoopEngine } from '.';
 /** Prints the `hadoop` commands of each step. */
 export class DryHadoopEngine extends HadoopEngine {
   /** The cluster's URL is not known, so files travel as side files. */
-  override expose(): Promise<undefined> {
-    return Promise.resolve(undefined);
-  }
+  override expose(): undefined {}
 
-  fetch({ path }: Data): Promise<string[]> {
+  fetch({ path }: Data): string[] {
     const copy = join(this.context.folder, basename(path));
     printCommand(`${this.hdfs.shellLine('-cat', `${literal(path)}/part-*`)} > ${shellWord(copy)}`);
-    return Promise.resolve([copy]);
+    return [copy];
   }
 
   protected override submit(args: string[], staged: string, output: string): Promise<StepResult> {

@@ -1,9 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { basename, dirname } from 'node:path';
-import { BloomstreamError } from '../../base/errors';
+import { ensure, fail } from '../../base/errors';
 import { plural } from '../../base/units';
 import { childOf } from '../../files/file-system';
-import type { HadoopClient } from '../../hadoop/client';
 import { knownCause, lastErrorLine, NO_WORKERS, resourceManagerDown } from '../../hadoop/diagnosis';
 import type { Hdfs } from '../../hadoop/hdfs';
 import type { Check, Engine, EngineContext, Step, StepResult } from '../engine';
@@ -17,16 +16,14 @@ const SCRATCH_SETTING = 'bloomstream.scratch';
 
 /** Each step is a Hadoop Streaming job, and steps hand their output on through HDFS. */
 export class HadoopEngine implements Engine {
-  protected readonly client: HadoopClient;
+  protected readonly client = this.hdfs.client;
   /** The run's folder, once it is made. A NameNode that never answered is not asked again. */
   private scratch: string | undefined;
 
   constructor(
     protected readonly context: EngineContext,
     protected readonly hdfs: Hdfs,
-  ) {
-    this.client = hdfs.client;
-  }
+  ) {}
 
   async upload(paths: string[]): Promise<string[]> {
     this.client.streamingJar();
@@ -38,7 +35,7 @@ export class HadoopEngine implements Engine {
     return copies;
   }
 
-  expose(paths: string[]): Promise<string[] | undefined> {
+  expose(paths: string[]): Promise<string[]> | undefined {
     return this.upload(paths);
   }
 
@@ -63,28 +60,21 @@ export class HadoopEngine implements Engine {
     const submission = new Submission(this.client, this.context.options, progress);
     await submission.run(args, staged, this.context.host.signal);
     const { counters, builtIn } = submission;
-    const peaks = ['Map', 'Reduce'].map(
-      (kind) => builtIn[`Peak ${kind} Physical memory (bytes)`] ?? 0,
-    );
+    const peakOf = (kind: string): number => builtIn[`Peak ${kind} Physical memory (bytes)`] ?? 0;
     return {
       output: { path: output, bytes: builtIn['Bytes Written'] ?? 0 },
       counters,
       shuffledBytes: builtIn['Reduce shuffle bytes'] ?? 0,
-      peakMemoryBytes: Math.max(...peaks),
+      peakMemoryBytes: Math.max(peakOf('Map'), peakOf('Reduce')),
     };
   }
 
   checks(): Check[] {
     const { host, options } = this.context;
     const version = async (): Promise<string> => {
-      const { code, log } = await this.client.start(['version'], {
-        signal: host.signal,
-        timeoutSeconds: 30,
-      }).exit;
-      if (code !== 0)
-        throw new BloomstreamError(
-          knownCause(log) ?? `\`hadoop version\` fails: ${lastErrorLine(log)}`,
-        );
+      const limit = { signal: host.signal, timeoutSeconds: 30 };
+      const { code, log } = await this.client.start(['version'], limit).exit;
+      if (code !== 0) fail(knownCause(log) ?? `\`hadoop version\` fails: ${lastErrorLine(log)}`);
       return `Java runs ${log.find((line) => line.startsWith('Hadoop ')) ?? 'Hadoop'}`;
     };
     const writable = async (): Promise<string> => {
@@ -94,20 +84,20 @@ export class HadoopEngine implements Engine {
     };
     const workers = async (): Promise<string> => {
       const count = await new Yarn(this.client, options.settings).workers(host.signal);
-      if (count === undefined) throw new BloomstreamError(resourceManagerDown());
-      if (count === 0) throw new BloomstreamError(`${NO_WORKERS}; start the workers`);
+      ensure(count !== undefined, resourceManagerDown());
+      ensure(count > 0, `${NO_WORKERS}; start the workers`);
       return `${plural(count, 'worker')} running`;
     };
     return [
-      { subject: 'Java', run: version },
-      { subject: 'streaming jar', run: () => Promise.resolve(this.client.streamingJar()) },
-      { subject: 'HDFS', run: writable },
-      { subject: 'YARN', run: workers },
+      ['Java', version],
+      ['streaming jar', () => this.client.streamingJar()],
+      ['HDFS', writable],
+      ['YARN', workers],
     ];
   }
 
   async close(keep: boolean): Promise<void> {
-    // A resumed run that skipped every step has yet to look at what the earlier one left.
+    // A resumed run that skipped every step has not opened the earlier run's scratch folder yet.
     if (this.context.resumed && !keep) await this.openScratch(this.hdfs.uninterruptible);
     if (this.scratch !== undefined && !keep) await this.hdfs.remove(this.scratch);
   }

@@ -1,17 +1,17 @@
 import { basename } from 'node:path';
 import { MIB } from '../../base/limits';
 import { roundUp, sum } from '../../base/units';
-import { encodeArgument } from '../../streaming/arguments';
-import { SERVER_JAR } from '../../hadoop/protocol';
-import { SMALL_ADDRESS_SPACE } from '../../streaming/protocol';
-import type { EngineOptions, Step, Task } from '../engine';
 import { defines, fileUrl, literal } from '../../hadoop/hdfs';
+import { SERVER_JAR } from '../../hadoop/protocol';
+import { encodeArgument } from '../../streaming/arguments';
+import { SMALL_ADDRESS_SPACE } from '../../streaming/protocol';
+import { ROLES, type EngineOptions, type Role, type Step, type Task } from '../engine';
 
-/** The JVM only moves lines. Its other reserves are cut to leave Node room under the 2.1 ratio. */
+/** The JVM only moves lines. It reserves little, so that it and Node stay within YARN's virtual-memory ratio. */
 const JVM_OPTIONS =
   '-Xmx400m -XX:CompressedClassSpaceSize=64m -XX:ReservedCodeCacheSize=64m -XX:+UseSerialGC';
 const JVM_MB = 600;
-/** It comes out of the JVM's heap, so it is pinned along with that. */
+/** The sort buffer comes out of the JVM's heap, so it is set together with that. */
 const SORT_MB = 128;
 /** Address space that goes unused and that YARN may still count: the JVM's, and each Node's. */
 const [JVM_VIRTUAL_MB, NODE_VIRTUAL_MB, SERVER_VIRTUAL_MB] = [1300, 1000, 300];
@@ -20,20 +20,16 @@ const VIRTUAL_RATIO = 2.1;
 const [MASTER_MB, MASTER_OWN_MB] = [1536, 256];
 /** Up to this much input, starting containers takes longer than the work. */
 const UBER_BYTES = 64 * MIB;
-/** A master that held a larger task might not fit where the task alone does. */
+/** A larger task is not run in uber mode: together with the application master, it might exceed YARN's largest container. */
 const UBER_TASK_MB = 2048;
 const BYTES_PER_REDUCER = 1024 * MIB;
 
 /** Steps' outputs are read as lines, whatever the cluster or the user would have. */
 const PLAIN_OUTPUT = 'mapreduce.output.fileoutputformat.compress=false';
 
-type Role = 'mapper' | 'combiner' | 'reducer';
-const ROLES: Role[] = ['mapper', 'combiner', 'reducer'];
-
 function shippedName(role: Role, { program }: Task): string {
-  return `${role}-${basename(program)
-    .replace(/\.c?js$/, '')
-    .replace(/[^\w-]/g, '_')}.cjs`;
+  const name = basename(program).replace(/\.c?js$/, '');
+  return `${role}-${name.replace(/[^\w-]/g, '_')}.cjs`;
 }
 
 /** All that travels with a step, by its name in the task's folder. */
@@ -81,10 +77,8 @@ function settingsFor(step: Step, { mappers, reducers }: EngineOptions): string[]
     settings[`mapreduce.${kind}.java.opts`] = JVM_OPTIONS;
   }
   if (uber) {
-    settings['yarn.app.mapreduce.am.resource.mb'] = Math.max(
-      MASTER_MB,
-      containerMb + MASTER_OWN_MB,
-    );
+    const masterMb = Math.max(MASTER_MB, containerMb + MASTER_OWN_MB);
+    settings['yarn.app.mapreduce.am.resource.mb'] = masterMb;
     settings['yarn.app.mapreduce.am.command-opts'] = `${JVM_OPTIONS} -XX:TieredStopAtLevel=1`;
   }
   // Output is written as the lines it is, with no tab added. A combiner must keep keys and values.
@@ -105,20 +99,14 @@ export function streamingArgs(
   staged: string,
   output: string,
 ): string[] {
-  const heap = `--max-old-space-size=${Math.ceil(step.memoryBytes / MIB)}`;
+  const node = `node ${SMALL_ADDRESS_SPACE} --max-old-space-size=${Math.ceil(step.memoryBytes / MIB)}`;
   const commandOf = (role: Role, task: Task): string =>
-    [
-      'node',
-      SMALL_ADDRESS_SPACE,
-      heap,
-      shippedName(role, task),
-      ...task.args.map(encodeArgument),
-    ].join(' ');
+    [node, shippedName(role, task), ...task.args.map(encodeArgument)].join(' ');
   const files = [...shippedFiles(step, options).keys()].map((name) => fileUrl(`${staged}/${name}`));
   return [
     ...defines([...settingsFor(step, options), ...options.settings, PLAIN_OUTPUT]),
     ...['-files', files.join(',')],
-    // A comma would part two inputs, unless it stands in braces.
+    // Hadoop splits an input at commas, except inside braces.
     ...step.inputs.flatMap(({ path }) => ['-input', literal(path).replaceAll(',', '{\\,}')]),
     ...['-output', output],
     // Each of the allocator's arenas reserves 64 MB.

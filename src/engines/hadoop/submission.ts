@@ -18,7 +18,7 @@ export class Submission {
   readonly counters: Counters = {};
   readonly builtIn: Counters = {};
 
-  private readonly yarn: Yarn;
+  private readonly yarn = new Yarn(this.client, this.options.settings);
   private application: string | undefined;
   private usesYarn = false;
   private group: string | undefined;
@@ -28,37 +28,28 @@ export class Submission {
     private readonly client: HadoopClient,
     private readonly options: EngineOptions,
     private readonly progress: (text: string) => void,
-  ) {
-    this.yarn = new Yarn(client, options.settings);
-  }
+  ) {}
 
   async run(args: string[], folder: string, signal: AbortSignal): Promise<void> {
     const { timeoutSeconds } = this.options;
-    const child = this.client.start(
-      args,
-      { signal, timeoutSeconds, onLine: (line) => this.hear(line) },
-      folder,
-    );
+    const onLine = (line: string): boolean => this.onLogLine(line);
+    const child = this.client.start(args, { signal, timeoutSeconds, onLine }, folder);
     const ended = new AbortController();
-    let unanswered: unknown;
-    const watching = this.watch(child, ended.signal).catch(
-      (error: unknown) => (unanswered = error),
-    );
+    const watching = this.watch(child, ended.signal).catch((error: unknown) => error);
     const exit = await child.exit.finally(() => ended.abort());
-    await watching;
+    const unanswered = await watching;
 
     if (exit.signal !== null && this.application) await this.yarn.kill(this.application);
     signal.throwIfAborted();
     if (unanswered instanceof BloomstreamError) throw new StepError(unanswered.message);
     if (exit.code !== 0) throw await this.failure(exit, signal);
-    if (Object.keys(this.builtIn).length === 0) {
-      throw new StepError(
-        'Hadoop ran the job and gave no counters; start its job history server, which keeps them',
-      );
-    }
+    if (Object.keys(this.builtIn).length > 0) return;
+    throw new StepError(
+      'Hadoop ran the job and gave no counters; start its job history server, which keeps them',
+    );
   }
 
-  private hear(line: string): boolean {
+  private onLogLine(line: string): boolean {
     if (this.options.verbose) process.stderr.write(line + '\n');
     if (/Retrying connect|Failing over|RetryInvocationHandler/.test(line)) return true;
     this.lastHeard = Date.now();
@@ -83,7 +74,7 @@ export class Submission {
     return progress !== null || /^\s+at /.test(line);
   }
 
-  /** A client waits for a dead ResourceManager without a word, so silence is looked into. */
+  /** Hadoop's client waits silently for a dead ResourceManager, so after a long silence this asks YARN directly. */
   private async watch(child: Child, ended: AbortSignal): Promise<void> {
     for (let answers = 0; ; await sleep(1000, 0, { signal: ended })) {
       const patience = Math.min(

@@ -3,6 +3,7 @@ import { BloomstreamError } from '../../base/errors';
 import type { HadoopClient } from '../../hadoop/client';
 import { resourceManagerDown } from '../../hadoop/diagnosis';
 import { defines, IMPATIENT } from '../../hadoop/hdfs';
+import type { RunOptions } from '../../host/process';
 
 /** YARN's commands are run by their classes, since the `yarn` on PATH is often JavaScript's. */
 const [NODE, APPLICATION, LOGS] = ['Node', 'Application', 'Logs'].map(
@@ -12,70 +13,65 @@ const QUERY_SECONDS = 30;
 /** Logs are gathered from the workers some seconds after a job has ended. */
 const LOG_WAIT_MS = 20_000;
 
-/** The questions that are put to YARN beside a job. */
+/** The lines of a container's stderr that are its JVM's, and not the task's. */
+const JVM_NOISE =
+  /^(?:\s*$|log4j:|SLF4J|WARNING: |INFO: |OpenJDK |Picked up |\w{3} \d\d, \d{4} |\tat )/;
+
+/** Queries YARN about its workers and applications. */
 export class Yarn {
-  private readonly defines: string[];
+  private readonly defines = defines([...IMPATIENT, ...this.settings]);
 
   constructor(
     private readonly client: HadoopClient,
-    settings: string[],
-  ) {
-    this.defines = defines([...IMPATIENT, ...settings]);
+    private readonly settings: string[],
+  ) {}
+
+  private async query(
+    args: string[],
+    signal?: AbortSignal,
+    onLine?: RunOptions['onLine'],
+  ): Promise<string[]> {
+    return (await this.client.start(args, { signal, timeoutSeconds: QUERY_SECONDS, onLine }).exit)
+      .log;
   }
 
   /** The number of running workers; undefined if the answer was too long in coming. */
   async workers(signal: AbortSignal): Promise<number | undefined> {
-    const args = [NODE, ...this.defines, '-list'];
-    const { log } = await this.client.start(args, { signal, timeoutSeconds: QUERY_SECONDS }).exit;
-    const text = log.join('\n');
+    const text = (await this.query([NODE, ...this.defines, '-list'], signal)).join('\n');
     const total = /Total Nodes: ?(\d+)/.exec(text)?.[1];
-    if (total === undefined && /Connect\w*Exception|UnknownHost|NoRouteToHost/.test(text)) {
-      throw new BloomstreamError(
-        resourceManagerDown(/ResourceManager at \/?(\S+)/.exec(text)?.[1]),
-      );
-    }
-    return total === undefined ? undefined : Number(total);
+    if (total !== undefined) return Number(total);
+    if (!/Connect\w*Exception|UnknownHost|NoRouteToHost/.test(text)) return undefined;
+    throw new BloomstreamError(resourceManagerDown(/ResourceManager at \/?(\S+)/.exec(text)?.[1]));
   }
 
   async kill(application: string): Promise<void> {
-    const args = [APPLICATION, 'application', ...this.defines, '-kill', application];
-    await this.client.start(args, { timeoutSeconds: QUERY_SECONDS }).exit;
+    await this.query([APPLICATION, 'application', ...this.defines, '-kill', application]);
   }
 
   /** Why attempts ended, from the application master's log. The client omits the last one's. */
-  async diagnostics(application: string, signal: AbortSignal): Promise<string[]> {
+  diagnostics(application: string, signal: AbortSignal): Promise<string[]> {
     const args = [LOGS, '-applicationId', application, '-log_files', 'syslog'];
-    const onLine = (line: string): boolean =>
-      !/Diagnostics report from|Cannot run program/.test(line);
-    return (await this.client.start(args, { signal, timeoutSeconds: QUERY_SECONDS, onLine }).exit)
-      .log;
+    return this.query(
+      args,
+      signal,
+      (line) => !/Diagnostics report from|Cannot run program/.test(line),
+    );
   }
 
   /** What the tasks of a finished application wrote to stderr, each container's lines apart. */
   async taskLogs(application: string, signal: AbortSignal): Promise<string[][]> {
     const args = [LOGS, '-applicationId', application, '-log_files', 'stderr'];
     let containers: string[][] = [];
-    for (
-      const deadline = Date.now() + LOG_WAIT_MS;
-      Date.now() < deadline;
-      await sleep(1000, 0, { signal })
-    ) {
+    const deadline = Date.now() + LOG_WAIT_MS;
+    for (; Date.now() < deadline; await sleep(1000, 0, { signal })) {
       const lines: string[] = [];
-      const onLine = (line: string): void => void (lines.length < 100_000 && lines.push(line));
-      await this.client.start(args, { signal, timeoutSeconds: QUERY_SECONDS, onLine }).exit;
+      await this.query(args, signal, (line) => void (lines.length < 100_000 && lines.push(line)));
       if (lines.some((line) => /log aggregation (?:is )?not enabled/i.test(line))) break;
       containers = [...lines.join('\n').matchAll(/^LogContents:\n([^]*?)^End of LogType:stderr/gm)]
-        .map(([, text]) => text.split('\n').filter(isTaskOutput))
+        .map(([, text]) => text.split('\n').filter((line) => !JVM_NOISE.test(line)))
         .filter((log) => log.length > 0);
       if (lines.includes('LogAggregationType: AGGREGATED') || containers.length > 0) break;
     }
     return containers;
   }
-}
-
-/** A container's stderr also holds the chatter of its JVM. */
-function isTaskOutput(line: string): boolean {
-  return !/^(?:\s*$|log4j:|SLF4J|WARNING: |INFO: |OpenJDK |Picked up |\w{3} \d\d, \d{4} |\tat )/.test(
-    line,
-  );
 }

@@ -7,27 +7,21 @@ import { packagePath } from '../../base/paths';
 import { openLocal, rangeReader } from '../../base/read';
 import { writeFile } from '../../base/writer';
 import type { FileSplit } from '../../files/splits';
-import { Child, type Command, type RunOptions } from '../../host/process';
-import { encodeArgument } from '../../streaming/arguments';
+import { Child, type RunOptions } from '../../host/process';
 import { MERGE_VARIABLE, RANGE_VARIABLE, SPILL_VARIABLE } from '../../streaming/protocol';
-import { drain, mergeRuns, type MergeOrder } from '../../streaming/shuffle/merge';
-import { Spill, type SpillOrder } from '../../streaming/shuffle/spill';
+import { drain, mergeRuns, type MergeConfig } from '../../streaming/shuffle/merge';
+import { Spill, type SpillConfig } from '../../streaming/shuffle/spill';
 import type { Task } from '../engine';
 import { taskFailure, unreadInput } from '../task-log';
-
-type Variables = Record<string, string>;
+import { taskCommand, type Variables } from '../variables';
 
 export interface Attempt {
   role: string;
   task: Task;
   variables: Variables;
-  from: FileSplit | MergeOrder;
+  from: FileSplit | MergeConfig;
   /** A file, or the shuffle. */
-  to: string | SpillOrder;
-}
-
-export function taskCommand({ program, args }: Task, env: Variables, cwd?: string): Command {
-  return { program: process.execPath, args: [program, ...args.map(encodeArgument)], env, cwd };
+  to: string | SpillConfig;
 }
 
 /** Writes a task's input as a file of its own. */
@@ -50,8 +44,8 @@ function ownVariables({ from, to }: Attempt, spare: string): Variables {
   };
 }
 
-async function spillOutput(output: AsyncIterable<Buffer>, order: SpillOrder): Promise<void> {
-  const spill = new Spill(order);
+async function spillOutput(output: AsyncIterable<Buffer>, config: SpillConfig): Promise<void> {
+  const spill = new Spill(config);
   for await (const bytes of output) spill.write(bytes);
   spill.end();
 }

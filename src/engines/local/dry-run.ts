@@ -2,14 +2,13 @@ import { join } from 'node:path';
 import { partName } from '../../files/file-system';
 import { printCommand, shellCommand, shellWord } from '../../host/host';
 import { unrunResult, type Data, type Step, type StepResult } from '../engine';
-import { taskVariables } from '../variables';
+import { taskCommand, taskVariables } from '../variables';
 import { LocalEngine } from '.';
-import { taskCommand } from './attempt';
 
 /** Prints each step as one pipe, with one mapper for each file and one reducer. */
 export class DryLocalEngine extends LocalEngine {
-  override fetch({ path }: Data): Promise<string[]> {
-    return Promise.resolve([join(path, partName(0))]);
+  override fetch({ path }: Data): string[] {
+    return [join(path, partName(0))];
   }
 
   protected override runTasks(step: Step, folder: string, output: string): Promise<StepResult> {
@@ -24,9 +23,8 @@ export class DryLocalEngine extends LocalEngine {
       stages.push(shellCommand({ program: 'sort', args, env: { LC_ALL: 'C' } }));
       stages.push(shellCommand(taskCommand(step.reducer, taskVariables('reduce', 0))));
     }
-    printCommand(
-      `(cd ${shellWord(folder)} && ${stages.join(' | ')}) > ${shellWord(join(output, partName(0)))}`,
-    );
+    const part = shellWord(join(output, partName(0)));
+    printCommand(`(cd ${shellWord(folder)} && ${stages.join(' | ')}) > ${part}`);
     return Promise.resolve(unrunResult(output));
   }
 }

@@ -1,7 +1,7 @@
 import { statfsSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
-import { BloomstreamError } from '../../base/errors';
+import { fail } from '../../base/errors';
 import { filesOf } from '../../base/paths';
 import { formatBytes, plural } from '../../base/units';
 import { findProgram } from '../../host/process';
@@ -14,12 +14,8 @@ const PROGRESS_MS = 250;
 export class LocalEngine implements Engine {
   constructor(protected readonly context: EngineContext) {}
 
-  upload(paths: string[]): Promise<string[]> {
-    return Promise.resolve(paths);
-  }
-
-  expose(paths: string[]): Promise<string[]> {
-    return Promise.resolve(paths);
+  expose(paths: string[]): string[] {
+    return paths;
   }
 
   run(step: Step, progress: (text: string) => void): Promise<StepResult> {
@@ -50,32 +46,20 @@ export class LocalEngine implements Engine {
     }
   }
 
-  fetch({ path }: Data): Promise<string[]> {
-    return Promise.resolve(filesOf(path));
+  fetch({ path }: Data): string[] {
+    return filesOf(path);
   }
 
   checks(): Check[] {
-    const program = (name: string): Check => ({
-      subject: name,
-      run: () => {
-        const path = findProgram(name);
-        if (!path)
-          throw new BloomstreamError(
-            `${name} is not on PATH; install it with your system's packages`,
-          );
-        return Promise.resolve(path);
-      },
-    });
-    const machine = (): Promise<string> => {
+    const find = (name: string): string =>
+      findProgram(name) ?? fail(`${name} is not on PATH; install it with your system's packages`);
+    const machine = (): string => {
       const { bavail, bsize } = statfsSync(this.context.folder);
-      return Promise.resolve(
-        `${plural(availableParallelism(), 'core')}, ${formatBytes(bavail * bsize)} free for scratch files`,
-      );
+      return `${plural(availableParallelism(), 'core')}, ${formatBytes(bavail * bsize)} free for scratch files`;
     };
-    return [program('bash'), program('sort'), { subject: 'machine', run: machine }];
-  }
-
-  close(): Promise<void> {
-    return Promise.resolve();
+    return [
+      ...['bash', 'sort'].map((name): Check => [name, () => find(name)]),
+      ['machine', machine],
+    ];
   }
 }

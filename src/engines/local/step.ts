@@ -2,12 +2,12 @@ import { writeFileSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
-import { sum } from '../../base/units';
+import { range, sum } from '../../base/units';
 import { partName } from '../../files/file-system';
 import { bytesOf, splitFiles, type FileSplit } from '../../files/splits';
 import { inParallel } from '../../host/process';
-import type { MergeOrder } from '../../streaming/shuffle/merge';
-import { spilledRuns, type SortedRun, type SpillOrder } from '../../streaming/shuffle/spill';
+import type { MergeConfig } from '../../streaming/shuffle/merge';
+import { spilledRuns, type SortedRun, type SpillConfig } from '../../streaming/shuffle/spill';
 import {
   addCounters,
   defaultTasks,
@@ -26,8 +26,11 @@ export class LocalStep {
   /** Of the tasks of the present phase. */
   private reports: TaskReports[] = [];
   private readonly cores = availableParallelism();
-  private readonly reducers: number;
-  private readonly mappers: number;
+  private readonly tasks = defaultTasks(
+    sum(this.step.inputs.map(({ bytes }) => bytes)),
+    this.cores,
+  );
+  private readonly reducers = this.options.reducers ?? this.tasks;
   private splits: FileSplit[] = [];
   private peakMemoryBytes = 0;
   private shuffledBytes = 0;
@@ -38,11 +41,7 @@ export class LocalStep {
     private readonly options: EngineOptions,
     private readonly folder: string,
     private readonly output: string,
-  ) {
-    const tasks = defaultTasks(sum(step.inputs.map(({ bytes }) => bytes)), this.cores);
-    this.reducers = options.reducers ?? tasks;
-    this.mappers = options.mappers ?? tasks;
-  }
+  ) {}
 
   get progress(): string {
     const read = sum(this.reports.map(({ bytesRead }) => bytesRead));
@@ -52,47 +51,27 @@ export class LocalStep {
   async run(signal: AbortSignal): Promise<StepResult> {
     const { step, cores, output } = this;
     const paths = step.inputs.map(({ path }) => path);
-    const splits = (this.splits = await splitFiles(paths, this.mappers));
+    const splits = (this.splits = await splitFiles(paths, this.options.mappers ?? this.tasks));
     this.begin('map', sum(splits.map(({ start, end }) => end - start)));
-    const spills = await inParallel(splits, cores, signal, (split, i, stop) =>
-      this.map(split, i, stop),
-    );
-
+    const spills = await inParallel(splits, cores, signal, this.map.bind(this));
     const { reducer } = step;
     if (reducer) {
       // The last mapper's lines come first, so that no job can depend on the input's order.
-      const shares = Array.from({ length: this.reducers }, (_, r) =>
-        spills
-          .flat()
-          .reverse()
-          .flatMap((runs) => runs[r]),
-      );
+      const reversed = spills.flat().reverse();
+      const shares = range(this.reducers).map((r) => reversed.flatMap((runs) => runs[r]));
       this.shuffledBytes = sum(shares.flat().map(({ start, end }) => end - start));
       this.begin('reduce', this.shuffledBytes);
       await inParallel(shares, cores, signal, async (runs, r, stop) => {
         const to = join(output, partName(r));
         // Hadoop throws away whatever a reducer without input writes.
         if (runs.length === 0) return writeFileSync(to, '');
-        const variables = taskVariables('reduce', r);
-        await this.task(
-          {
-            role: 'reducer',
-            task: reducer,
-            variables,
-            from: this.mergeOf(runs, `reducer-${r}`),
-            to,
-          },
-          stop,
-        );
+        const [variables, from] = [taskVariables('reduce', r), this.mergeOf(runs, `reducer-${r}`)];
+        await this.task({ role: 'reducer', task: reducer, variables, from, to }, stop);
       });
     }
     const { counters, shuffledBytes, peakMemoryBytes } = this;
-    return {
-      output: { path: output, bytes: bytesOf(output) },
-      counters,
-      shuffledBytes,
-      peakMemoryBytes,
-    };
+    const written = { path: output, bytes: bytesOf(output) };
+    return { output: written, counters, shuffledBytes, peakMemoryBytes };
   }
 
   private begin(name: string, bytes: number): void {
@@ -100,16 +79,13 @@ export class LocalStep {
     this.reports = [];
   }
 
-  private mergeOf(runs: SortedRun[], name: string): MergeOrder {
+  private mergeOf(runs: SortedRun[], name: string): MergeConfig {
     return { runs, sortFields: this.step.sortFields, path: join(this.folder, `${name}.input`) };
   }
 
-  private spillOf(name: string): SpillOrder {
-    return {
-      path: join(this.folder, `${name}.spill`),
-      partitions: this.reducers,
-      sortFields: this.step.sortFields,
-    };
+  private spillOf(name: string): SpillConfig {
+    const path = join(this.folder, `${name}.spill`);
+    return { path, partitions: this.reducers, sortFields: this.step.sortFields };
   }
 
   /** Runs one mapper and its combiners. Returns, for each spill, its runs for each reducer. */
@@ -130,11 +106,8 @@ export class LocalStep {
     for (const [r, runs] of spilledRuns(spill.path).entries()) {
       if (runs.length === 0) continue;
       const name = `combiner-${index}-${r}`;
-      const again = this.spillOf(name);
-      await this.task(
-        { role: 'combiner', task: combiner, variables, from: this.mergeOf(runs, name), to: again },
-        signal,
-      );
+      const [from, again] = [this.mergeOf(runs, name), this.spillOf(name)];
+      await this.task({ role: 'combiner', task: combiner, variables, from, to: again }, signal);
       combined.push(spilledRuns(again.path));
     }
     await rm(spill.path);

@@ -5,10 +5,11 @@ import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BloomstreamError } from '../../base/errors';
 import { warn } from '../../base/log';
-import { knownCause, lastErrorLine, resourceManagerDown } from '../../hadoop/diagnosis';
-import { NO_NODE, StepError } from '../../host/failures';
-import { Child } from '../../host/process';
+import { resourceManagerDown } from '../../hadoop/diagnosis';
+import { StepError } from '../../host/failures';
+import { Child, timerMs } from '../../host/process';
 import type { EngineOptions } from '../engine';
+import { requestFailure, startFailure } from './diagnosis';
 import { asciiJson, type Verbs } from './protocol';
 import { RESCUE_SECONDS, sparkSubmit, submitCommand } from './submit';
 
@@ -18,7 +19,7 @@ const MASTER_SECONDS = 45;
 const START_SECONDS = 60;
 const STOP_SECONDS = 15;
 
-/** Waits that Spark's log tells of. They are healthy on a busy cluster, so only --timeout ends them. */
+/** What Spark's log may say that it is waiting for. That is normal on a busy cluster, so only --timeout ends a wait. */
 const WAITS = [
   {
     sign: /Initial job has not accepted any resources/,
@@ -45,64 +46,14 @@ function noMaster(master: string): BloomstreamError {
 
 /** Spark itself would try a standalone master for a full minute. */
 async function reach(master: string): Promise<void> {
-  const tries = master
-    .replace('spark://', '')
-    .split(',')
-    .map(async (address) => {
-      const { hostname, port } = new URL(`spark://${address}`);
-      const socket = connect(Number(port || 7077), hostname.replace(/^\[|\]$/g, ''));
-      await once(socket, 'connect', { signal: AbortSignal.timeout(10_000) }).finally(() =>
-        socket.destroy(),
-      );
-    });
+  const tryConnect = async (address: string): Promise<void> => {
+    const { hostname, port } = new URL(`spark://${address}`);
+    const socket = connect(Number(port || 7077), hostname.replace(/^\[|\]$/g, ''));
+    const signal = AbortSignal.timeout(10_000);
+    await once(socket, 'connect', { signal }).finally(() => socket.destroy());
+  };
+  const tries = master.replace('spark://', '').split(',').map(tryConnect);
   await Promise.any(tries).catch(() => Promise.reject(noMaster(master)));
-}
-
-function startFailure(log: string[]): BloomstreamError {
-  const text = log.join('\n');
-  if (
-    /JAVA_HOME is not set|java: (?:No such file|command not found)|UnsupportedClassVersionError/.test(
-      text,
-    )
-  ) {
-    return new BloomstreamError(
-      'Spark finds no Java that it can use; install Java 17 or later and set JAVA_HOME',
-    );
-  }
-  if (/Cannot run program "[^"]*python/.test(text)) {
-    return new BloomstreamError(
-      'Spark finds no Python for its driver; install Python 3, or set PYSPARK_PYTHON',
-    );
-  }
-  if (/is above the max threshold/.test(text)) {
-    return new BloomstreamError(
-      'an executor with its tasks needs a larger container than YARN allows; lower --executor-cores or -D spark.executor.memory, or set -D spark.executor.memoryOverhead',
-    );
-  }
-  if (/AM Container.*beyond the '\w+' memory limit/s.test(text)) {
-    return new StepError(
-      "YARN killed Spark's application master for passing its memory limit; raise -D spark.yarn.am.memoryOverhead",
-    );
-  }
-  return new StepError(`Spark stopped: ${lastErrorLine(log)}; --verbose shows its log`);
-}
-
-function requestFailure(error: string): StepError {
-  if (/Cannot run program "(?:[^"]*\/)?node"/.test(error)) return new StepError(NO_NODE);
-  if (/OutOfMemoryError/.test(error)) {
-    return new StepError(
-      'Spark ran out of memory; raise -D spark.driver.memory and -D spark.executor.memory, or --mappers',
-    );
-  }
-  if (/Subprocess exited with status|beyond .*memory limit|exceeding .*memory limits/.test(error)) {
-    return new StepError(
-      'a task was killed on every try, most likely for lack of memory; raise -D spark.executor.memoryOverhead',
-    );
-  }
-  const lines = error.split('\n');
-  return new StepError(
-    knownCause(lines) ?? `Spark failed: ${lastErrorLine(lines)}; --verbose shows its log`,
-  );
 }
 
 /** A running spark/driver.py. */
@@ -120,7 +71,7 @@ export class Application {
   private signsOfWait = 0;
   private awaitingMaster: NodeJS.Timeout | undefined;
   /** Why the driver was stopped from here, if it was. */
-  private verdict: Error | undefined;
+  private stopReason: Error | undefined;
 
   static async start(
     options: EngineOptions,
@@ -148,7 +99,7 @@ export class Application {
     });
     this.child = new Child(submitCommand(program, options, taskBytes, [address]), {
       timeoutSeconds: Infinity,
-      onLine: (line) => this.hear(line),
+      onLine: (line) => this.onLogLine(line),
     });
   }
 
@@ -171,7 +122,7 @@ export class Application {
     this.socket?.destroy();
   }
 
-  private hear(line: string): boolean {
+  private onLogLine(line: string): boolean {
     if (this.options.verbose) process.stderr.write(line + '\n');
     const finished = /Finished task .* in stage (\d+).*\((\d+)\/(\d+)\)/.exec(line);
     if (finished) this.onProgress(`stage ${finished[1]}: ${finished[2]} of ${finished[3]} tasks`);
@@ -196,7 +147,7 @@ export class Application {
       /Connecting to (?:master (\S+?)\.*$|ResourceManager at (\S+))/.exec(line) ?? [];
     if (standalone ?? yarn) {
       this.awaitingMaster ??= setTimeout(() => {
-        this.verdict = yarn ? new StepError(resourceManagerDown(yarn)) : noMaster(standalone);
+        this.stopReason = yarn ? new StepError(resourceManagerDown(yarn)) : noMaster(standalone);
         this.child.kill();
       }, MASTER_SECONDS * 1000);
     }
@@ -206,16 +157,15 @@ export class Application {
 
   private async exchange<T extends object>(request: object): Promise<T> {
     this.isIdle = false;
-    const settled = new AbortController();
+    const answered = new AbortController();
     const seconds = Math.max(this.options.timeoutSeconds, this.hasAnswered ? 0 : START_SECONDS);
-    const late = sleep(Math.min(seconds * 1000, 2 ** 31 - 1), 0, {
-      signal: AbortSignal.any([this.signal, settled.signal]),
-    }).then(() => {
+    const signal = AbortSignal.any([this.signal, answered.signal]);
+    const late = sleep(timerMs(seconds), 0, { signal }).then(() => {
       const why = this.wait ? `waiting for ${this.wait.awaited}; ${this.wait.advice}` : '';
       throw new StepError(`the job outlasted --timeout, and was stopped${why && ` while ${why}`}`);
     });
     const ended = this.child.exit.then(({ log }) => {
-      throw this.verdict ?? startFailure(log);
+      throw this.stopReason ?? startFailure(log);
     });
     const reply = this.channel.then(async ({ socket, lines }) => {
       socket.write(asciiJson(request) + '\n');
@@ -231,7 +181,7 @@ export class Application {
     try {
       return await Promise.race([reply, ended, late]);
     } finally {
-      settled.abort();
+      answered.abort();
       this.signal.throwIfAborted();
     }
   }

@@ -24,12 +24,8 @@ export class DrySparkEngine extends SparkEngine {
     const output = this.outputOf(step, false);
     const executors = { isLocal: await this.isLocal(), slots: 2 };
     const request = await new DryRequests(options, this.staging).run(step, output, executors);
-    const args = ['--request', asciiJson(request)];
-    printCommand(
-      shellCommand(
-        submitCommand('spark-submit', options, executorTaskBytes(step.memoryBytes), args),
-      ),
-    );
+    const [bytes, args] = [executorTaskBytes(step.memoryBytes), ['--request', asciiJson(request)]];
+    printCommand(shellCommand(submitCommand('spark-submit', options, bytes, args)));
     return unrunResult(output.path);
   }
 

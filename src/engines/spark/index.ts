@@ -24,11 +24,6 @@ import { isLocalMaster, sparkSubmit } from './submit';
 const USUAL_TASK_BYTES = 768 * MIB;
 const HEADROOM_BYTES = 256 * MIB;
 
-interface Session {
-  application: Application;
-  requests: Requests;
-}
-
 /** Executors are sized before later steps are known, and so with room for most of those. */
 export function executorTaskBytes(memoryBytes: number): number {
   return Math.max(memoryBytes, USUAL_TASK_BYTES) + HEADROOM_BYTES;
@@ -37,9 +32,8 @@ export function executorTaskBytes(memoryBytes: number): number {
 function resultOf(reports: Report[], output: Data): StepResult {
   const counters: Counters = {};
   // A reducer's failure may only follow from a mapper's, so the mapper's is reported.
-  for (const { role, failure, counters: own } of reports.toSorted(
-    (a, b) => Number(b.role === 'mapper') - Number(a.role === 'mapper'),
-  )) {
+  const rank = ({ role }: Report): number => (role === 'mapper' ? 0 : 1);
+  for (const { role, failure, counters: own } of reports.toSorted((a, b) => rank(a) - rank(b))) {
     if (failure) throw failure.code === 0 ? unreadInput(role) : taskFailure(role, failure);
     addCounters(counters, own);
   }
@@ -53,19 +47,13 @@ function resultOf(reports: Report[], output: Data): StepResult {
 
 /** All steps of a chain run in one application, whose executors keep the outputs. */
 export class SparkEngine implements Engine {
-  protected readonly staging: Staging;
+  protected readonly staging = new Staging(this.context.host);
   /** Outputs that are not on this machine, and exist only in the executors' caches. */
   private readonly held = new Map<string, Output>();
-  private session: Promise<Session> | undefined;
+  private session: Promise<{ application: Application; requests: Requests }> | undefined;
   private linkedFolder: string | undefined;
 
-  constructor(protected readonly context: EngineContext) {
-    this.staging = new Staging(context.host);
-  }
-
-  upload(paths: string[]): Promise<string[]> {
-    return Promise.resolve(paths);
-  }
+  constructor(protected readonly context: EngineContext) {}
 
   async expose(paths: string[]): Promise<string[] | undefined> {
     return (await this.isLocal()) ? paths : undefined;
@@ -78,10 +66,8 @@ export class SparkEngine implements Engine {
     application.onProgress = progress;
     const executors = await this.executors();
     const output = this.outputOf(step, executors.isLocal);
-    const { reports, bytes } = await application.ask(
-      'run',
-      await requests.run(step, output, executors),
-    );
+    const request = await requests.run(step, output, executors);
+    const { reports, bytes } = await application.ask('run', request);
     const result = resultOf(reports, { path: output.path, bytes });
     if (output.url === undefined) this.held.set(output.path, output);
     return result;
@@ -89,7 +75,7 @@ export class SparkEngine implements Engine {
 
   async fetch({ path }: Data): Promise<string[] | undefined> {
     const output = this.held.get(path);
-    if (output) await this.bring(output);
+    if (output) await this.download(output);
     return isUrl(path) ? undefined : filesOf(path);
   }
 
@@ -99,8 +85,8 @@ export class SparkEngine implements Engine {
       return `Java runs Spark ${version}, and ${master} answers`;
     };
     return [
-      { subject: 'spark-submit', run: () => Promise.resolve(sparkSubmit()) },
-      { subject: 'Spark', run: application },
+      ['spark-submit', sparkSubmit],
+      ['Spark', application],
     ];
   }
 
@@ -109,16 +95,13 @@ export class SparkEngine implements Engine {
     this.staging.remove();
   }
 
-  private open(taskBytes = 0): Promise<Session> {
-    const { options, host } = this.context;
-    return (this.session ??= Application.start(
-      options,
-      executorTaskBytes(taskBytes),
-      this.staging.add(new Map()),
-      host.signal,
-    ).then((application) => ({
+  private open(taskBytes = 0): NonNullable<SparkEngine['session']> {
+    const [{ options, host }, { staging }] = [this.context, this];
+    const start = (): Promise<Application> =>
+      Application.start(options, executorTaskBytes(taskBytes), staging.add(new Map()), host.signal);
+    return (this.session ??= start().then((application) => ({
       application,
-      requests: new Requests(options, this.staging),
+      requests: new Requests(options, staging),
     })));
   }
 
@@ -134,7 +117,7 @@ export class SparkEngine implements Engine {
     if (taskBytes <= application.taskBytes) return;
     const { master } = await application.ask('describe', {});
     if (!/^(?:yarn|k8s:)/.test(master)) return;
-    for (const output of this.held.values()) await this.bring(output);
+    for (const output of this.held.values()) await this.download(output);
     await this.stop(false);
     await this.open(taskBytes);
   }
@@ -162,7 +145,7 @@ export class SparkEngine implements Engine {
     return { path: url, file, url };
   }
 
-  private async bring(output: Output): Promise<void> {
+  private async download(output: Output): Promise<void> {
     await (await this.open()).application.ask('fetch', output);
     this.held.delete(output.path);
   }

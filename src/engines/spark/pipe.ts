@@ -1,4 +1,4 @@
-/** Runs one task on one Spark partition, and makes up for what Spark's pipe lacks. */
+/** Runs one task on one Spark partition, and gives it what Spark's pipe does not: variables, side files and counters. */
 import { createReadStream, mkdtempSync, openSync, rmSync, symlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
@@ -9,15 +9,14 @@ import { MIB } from '../../base/limits';
 import { descriptorReader } from '../../base/read';
 import { stdout } from '../../base/writer';
 import { Child } from '../../host/process';
-import { encodeArgument } from '../../streaming/arguments';
 import { RANGE_VARIABLE, SMALL_ADDRESS_SPACE } from '../../streaming/protocol';
 import { TaskReports } from '../task-log';
-import { splitVariables, taskVariables } from '../variables';
+import { splitVariables, taskCommand, taskVariables } from '../variables';
 import { javaVariables } from './executor';
-import { asciiJson, type Order, type Origin, type Report } from './protocol';
+import { asciiJson, type PartitionHeader, type PipeConfig, type Report } from './protocol';
 
-const order = JSON.parse(process.env.BLOOMSTREAM_PIPE ?? '') as Order;
-const REPORT_MARK = Buffer.from(order.reportMark, 'latin1');
+const config = JSON.parse(process.env.BLOOMSTREAM_PIPE ?? '') as PipeConfig;
+const REPORT_MARK = Buffer.from(config.reportMark, 'latin1');
 const read = descriptorReader(0);
 /** Read from stdin, and not yet dealt with. */
 let ahead = Buffer.alloc(0);
@@ -53,39 +52,38 @@ async function* restOfStdin(): AsyncGenerator<Buffer> {
   yield* createReadStream('', { fd: 0, highWaterMark: MIB }) as AsyncIterable<Buffer>;
 }
 
-function linesOf({ text, shipped, start, end = start }: Origin): AsyncIterable<Buffer> | Buffer[] {
+function linesOf({
+  text,
+  shipped,
+  start,
+  end = start,
+}: PartitionHeader): AsyncIterable<Buffer> | Buffer[] {
   if (text !== undefined) return [Buffer.from(text, 'latin1')];
   if (shipped === undefined) return restOfStdin();
   const range = { start, end: end - 1, highWaterMark: MIB };
-  return createReadStream(resolve(order.folder, shipped), range);
+  return createReadStream(resolve(config.folder, shipped), range);
 }
 
-async function runTask(origin: Origin, folder: string): Promise<Report> {
-  const { role, program, args } = order;
+async function runTask(origin: PartitionHeader, folder: string): Promise<Report> {
+  const { role, program, args } = config;
   const { path, start, end = start, shipped } = origin;
-  const readsItself = order.isOwn && shipped !== undefined;
+  const readsItself = config.isOwn && shipped !== undefined;
   const env = {
-    ...(order.opensUrls && javaVariables()),
+    ...(config.opensUrls && javaVariables()),
     ...taskVariables(role === 'reducer' ? 'reduce' : 'map', origin.partition),
     ...(role === 'mapper' && splitVariables({ path, start, end })),
     ...(readsItself && { [RANGE_VARIABLE]: `${start}-${end}` }),
   };
   const reports = new TaskReports();
-  const child = new Child(
-    {
-      program: process.execPath,
-      args: [SMALL_ADDRESS_SPACE, resolve(order.folder, program), ...args.map(encodeArgument)],
-      env,
-      cwd: folder,
-    },
-    {
-      stdin: readsItself ? openSync(resolve(order.folder, shipped), 'r') : 'pipe',
-      stdout: 1,
-      // The client limits the step as a whole.
-      timeoutSeconds: Infinity,
-      onLine: (line) => reports.take(line),
-    },
-  );
+  const command = taskCommand({ program: resolve(config.folder, program), args }, env, folder);
+  command.args.unshift(SMALL_ADDRESS_SPACE);
+  const child = new Child(command, {
+    stdin: readsItself ? openSync(resolve(config.folder, shipped), 'r') : 'pipe',
+    stdout: 1,
+    // The client limits the step as a whole.
+    timeoutSeconds: Infinity,
+    onLine: (line) => reports.take(line),
+  });
   process.on('SIGTERM', () => child.kill());
 
   let [bytesIn, unread] = [0, false];
@@ -100,25 +98,20 @@ async function runTask(origin: Origin, folder: string): Promise<Report> {
   // Spark tries again a task that was killed; one that gave up by itself would only do so again.
   if (exit.signal) throw new Error(`the ${role} died of ${exit.signal}`);
   const failure = exit.code !== 0 || unread ? { ...exit, unread } : undefined;
-  return {
-    role,
-    counters: reports.counters,
-    bytesIn,
-    peakMemoryBytes: reports.peakMemoryBytes,
-    failure,
-  };
+  const { counters, peakMemoryBytes } = reports;
+  return { role, counters, bytesIn, peakMemoryBytes, failure };
 }
 
 async function main(): Promise<void> {
   const first = takeLine();
   if (!first) return;
-  const origin = JSON.parse(first.toString()) as Origin;
+  const origin = JSON.parse(first.toString()) as PartitionHeader;
   if ((origin.shipped ?? origin.text) === undefined && !passReports()) return;
 
   const folder = mkdtempSync(join(tmpdir(), 'bloomstream-task-'));
   try {
-    for (const [name, file] of Object.entries(order.files))
-      symlinkSync(resolve(order.folder, file), join(folder, name));
+    for (const [name, file] of Object.entries(config.files))
+      symlinkSync(resolve(config.folder, file), join(folder, name));
     const report = await runTask(origin, folder);
     // A task that failed may have stopped in the middle of a line.
     if (report.failure) stdout.line('');

@@ -1,30 +1,28 @@
 /** The messages between the client, spark/driver.py and the pipe that wraps each task. */
-import type { Counters } from '../engine';
 import type { Exit } from '../../host/process';
-
-export type Role = 'mapper' | 'combiner' | 'reducer';
+import type { Counters, Role } from '../engine';
 
 /** The first line of each partition. */
-export interface Origin {
+export interface PartitionHeader {
   path: string;
   partition: number;
   start: number;
   /** Set when the lines do not follow, but lie up to `end` in this file, shipped or local. */
   shipped?: string;
   end?: number;
-  /** Or they are few, and stand here, one character for each byte. */
+  /** The lines themselves, in Latin-1, if they are few. */
   text?: string;
 }
 
 export interface ShippedTask {
   program: string;
   args: string[];
-  /** One of ours, which can read its own stretch of a file. */
+  /** One of ours, which can read its own byte range of a file. */
   isOwn: boolean;
 }
 
 /** What the pipe finds in BLOOMSTREAM_PIPE. */
-export interface Order extends ShippedTask, Pick<Launch, 'reportMark'> {
+export interface PipeConfig extends ShippedTask, Pick<Launch, 'reportMark'> {
   role: Role;
   /** Where Spark put the shipped files, and which of them each side file is. */
   folder: string;
@@ -35,8 +33,8 @@ export interface Order extends ShippedTask, Pick<Launch, 'reportMark'> {
 /** The driver's first argument. */
 export interface Launch {
   /**
-   * Opens the last line of each task's output, its `Report`, one character for each byte. Spark's pipe
-   * has no counters. These travel with the rows, so that they count exactly as often as the rows do.
+   * The prefix, in Latin-1, of each task's last line, which holds its `Report`. Spark's pipe has no
+   * counters. Reports travel with the rows, so a retried task cannot count twice.
    */
   reportMark: string;
   /** For a standalone master, which is asked for cores instead. */
@@ -79,7 +77,7 @@ export interface RunRequest extends Partial<Record<Role, ShippedTask>> {
   /** What Spark reads, from its cache or else from `url`. */
   inputs: { path: string; url?: string }[];
   /** Partitions whose lines Spark does not read. */
-  origins: Origin[];
+  origins: PartitionHeader[];
   splitBytes: number;
   sortFields: number;
   reducers: number;

@@ -8,7 +8,7 @@ import { fileUrl, literal } from '../../hadoop/hdfs';
 import { isUrl, SERVER_JAR } from '../../hadoop/protocol';
 import type { Staging } from '../../host/staging';
 import { defaultTasks, type Data, type EngineOptions, type Step, type Task } from '../engine';
-import type { Origin, Output, RunRequest, ShippedTask } from './protocol';
+import type { PartitionHeader, Output, RunRequest, ShippedTask } from './protocol';
 
 /** A task's share of a large input. A cluster's is smaller, since more executors may yet come. */
 const TASK_BYTES = { local: 256 * MIB, cluster: 64 * MIB };
@@ -49,7 +49,7 @@ export class Requests {
     const tasks = taskCount(bytes, executors);
     const splitBytes = Math.ceil(bytes / (options.mappers ?? tasks)) || TASK_BYTES.local;
     const inputs: RunRequest['inputs'] = [];
-    const origins: Omit<Origin, 'partition'>[][] = [];
+    const origins: Omit<PartitionHeader, 'partition'>[][] = [];
     for (const input of step.inputs) {
       const { path } = input;
       if (this.cached.has(path)) inputs.push({ path });
@@ -93,7 +93,7 @@ export class Requests {
     { path, bytes }: Data,
     splitBytes: number,
     isLocal: boolean,
-  ): Promise<Omit<Origin, 'partition'>[]> {
+  ): Promise<Omit<PartitionHeader, 'partition'>[]> {
     const isSmall = bytesOf(path) <= INLINE_BYTES;
     return (await splitFiles([path], Math.max(1, Math.round(bytes / splitBytes)))).map((split) =>
       isSmall

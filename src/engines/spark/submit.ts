@@ -1,12 +1,10 @@
 /** The `spark-submit` command. Whatever it leaves unsaid is up to the user's spark-defaults.conf. */
 import { randomBytes } from 'node:crypto';
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
-import { BloomstreamError } from '../../base/errors';
+import { fail } from '../../base/errors';
 import { MIB } from '../../base/limits';
 import { packagePath } from '../../base/paths';
+import { findInstalled, type Command } from '../../host/process';
 import type { EngineOptions } from '../engine';
-import { findProgram, type Command } from '../../host/process';
 import { asciiJson, type Launch } from './protocol';
 
 export const RESCUE_SECONDS = 600;
@@ -20,7 +18,7 @@ const SETTINGS = [
   'spark.sql.adaptive.enabled=false',
   'spark.sql.files.ignoreCorruptFiles=false',
   'spark.sql.files.ignoreMissingFiles=false',
-  // With these three, a partition is exactly one stretch of one file.
+  // With these three, a partition is exactly one split of one file.
   'spark.sql.files.openCostInBytes=0',
   'spark.sql.files.minPartitionNum=1',
   `spark.sql.files.maxPartitionNum=${2 ** 31 - 1}`,
@@ -31,13 +29,11 @@ export function isLocalMaster(master: string): boolean {
 }
 
 export function sparkSubmit(): string {
-  const atHome = join(process.env.SPARK_HOME ?? '', 'bin', 'spark-submit');
-  const program =
-    findProgram('spark-submit') ??
-    (process.env.SPARK_HOME && existsSync(atHome) ? atHome : undefined);
-  if (program) return program;
-  throw new BloomstreamError(
-    'there is no `spark-submit` on PATH or under SPARK_HOME; install Spark, as by `pip install pyspark`',
+  return (
+    findInstalled('spark-submit', process.env.SPARK_HOME) ??
+    fail(
+      'there is no `spark-submit` on PATH or under SPARK_HOME; install Spark, as by `pip install pyspark`',
+    )
   );
 }
 
@@ -50,7 +46,7 @@ export function submitCommand(
 ): Command {
   const { master, executors, executorCores, settings } = options;
   const launch: Launch = {
-    // Rows may hold any byte, so only chance can keep them from opening with the mark.
+    // Rows may hold any byte, so the mark is random to keep a row from starting with it.
     reportMark: `\x00\xff${randomBytes(8).toString('hex')}`,
     rescueSeconds: RESCUE_SECONDS,
     executors,

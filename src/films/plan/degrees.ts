@@ -1,8 +1,6 @@
-import { eachLine } from '../../base/lines';
 import { logInfo } from '../../base/log';
 import { NULL } from '../../base/text';
-import { textTable } from '../../base/text-table';
-import { formatCount } from '../../base/units';
+import { tabulate } from '../../base/text-table';
 import type { Chain } from '../../steps/chain';
 import { deliver } from '../../steps/deliver';
 import type { Outcome } from '../../steps/job';
@@ -11,23 +9,15 @@ const BAR_WIDTH = 40;
 
 function histogram(people: Map<string, number>): string {
   const most = Math.max(...people.values());
-  const distances = [...people.keys()].sort(
-    (a, b) => (a === NULL ? Infinity : Number(a)) - (b === NULL ? Infinity : Number(b)),
-  );
-  const rows = distances.map((distance) => [
-    distance === NULL ? 'not reached' : distance,
-    formatCount(people.get(distance) ?? 0),
-  ]);
-  const bars = [
-    '',
-    ...distances.map(
-      (distance) => '  ' + '#'.repeat(Math.ceil((BAR_WIDTH * (people.get(distance) ?? 0)) / most)),
-    ),
-  ];
-  return textTable(['distance', 'people'], rows)
-    .split('\n')
-    .map((line, i) => line + bars[i])
-    .join('\n');
+  const rank = ([distance]: [string, number]): number =>
+    distance === NULL ? Infinity : Number(distance);
+  const rows = [...people].sort((a, b) => rank(a) - rank(b));
+  const [header, ...lines] = tabulate(rows, {
+    distance: ([distance]) => (distance === NULL ? 'not reached' : distance),
+    people: ([, count]) => count,
+  }).split('\n');
+  const bar = (count: number): string => '#'.repeat(Math.ceil((BAR_WIDTH * count) / most));
+  return [header, ...lines.map((line, i) => `${line}  ${bar(rows[i][1])}`)].join('\n');
 }
 
 export async function deliverDistances(chain: Chain, rejected: number): Promise<Outcome> {
@@ -36,7 +26,7 @@ export async function deliverDistances(chain: Chain, rejected: number): Promise<
   const outcome = await deliver(chain, {
     dataset: named ? 'named' : 'distances',
     columns: ['nconst', 'distance', ...(named ? ['name'] : [])],
-    shape: (fields) => (people.set(fields[1], (people.get(fields[1]) ?? 0) + 1), fields),
+    mapRow: (fields) => (people.set(fields[1], (people.get(fields[1]) ?? 0) + 1), fields),
     rejected,
     details: () => ({
       histogram: Object.fromEntries(
@@ -50,23 +40,13 @@ export async function deliverDistances(chain: Chain, rejected: number): Promise<
 
 export async function deliverPath(chain: Chain, rejected: number): Promise<Outcome> {
   const { datasets, workspace } = chain;
-  const lines: string[] = [];
-  eachLine(
-    await datasets.chunks(['titled', 'named'].find((name) => datasets.has(name)) ?? 'path'),
-    (line) => lines.push(line),
-  );
+  const last = ['titled', 'named'].find((name) => datasets.has(name)) ?? 'path';
+  const lines = (await datasets.lines(last)).sort((a, b) => parseInt(a) - parseInt(b));
   const file = workspace.scratchFile();
-  workspace.host.write(
-    file,
-    lines.sort((a, b) => parseInt(a) - parseInt(b)),
-  );
+  workspace.host.write(file, lines);
   chain.provide('result', file, lines);
-  const columns = [
-    'distance',
-    'nconst',
-    'tconst',
-    ...(datasets.has('names') ? ['name'] : []),
-    ...(datasets.has('titles') ? ['title'] : []),
-  ];
+  const columns = ['distance', 'nconst', 'tconst'];
+  if (datasets.has('names')) columns.push('name');
+  if (datasets.has('titles')) columns.push('title');
   return deliver(chain, { dataset: 'result', columns, sortUpTo: 0, rejected });
 }

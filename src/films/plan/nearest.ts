@@ -1,4 +1,3 @@
-import { eachLine } from '../../base/lines';
 import { bestMatches, type Suggestion } from '../../base/nearest';
 import { NULL, printable, unescapeField } from '../../base/text';
 import type { Chain } from '../../steps/chain';
@@ -17,24 +16,15 @@ export async function nearest(
   text: string,
 ): Promise<Candidate[]> {
   const step = `nearest${chain.steps.length}`;
-  await chain.run('nearest', {
-    step,
-    table,
-    columns,
-    to: text,
-  });
-  const matches: Suggestion[] = [];
-  eachLine(await chain.datasets.chunks(step), (line) => {
+  await chain.run('nearest', { step, table, columns, to: text });
+  const matches = (await chain.datasets.lines(step)).map((line): Suggestion => {
     const tab = line.indexOf('\t');
-    matches.push({ distance: Number(line.slice(0, tab)), text: line.slice(tab + 1) });
+    return { distance: Number(line.slice(0, tab)), text: line.slice(tab + 1) };
   });
-  return bestMatches(matches).map(({ distance, text: fields }) => ({
-    exact: distance === 0,
-    values: fields
-      .split('\t')
-      .filter((field) => field !== NULL)
-      .map(unescapeField),
-  }));
+  return bestMatches(matches).map(({ distance, text: line }) => {
+    const fields = line.split('\t').filter((field) => field !== NULL);
+    return { exact: distance === 0, values: fields.map(unescapeField) };
+  });
 }
 
 export function listCandidates(candidates: Candidate[]): string {

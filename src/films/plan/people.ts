@@ -1,5 +1,5 @@
-import { BloomstreamError, UsageError } from '../../base/errors';
-import { items, text, type Given, type Reader, type Values } from '../../base/flags';
+import { fail, UsageError } from '../../base/errors';
+import { items, text, type RawValue, type Reader, type Values } from '../../base/flags';
 import { warn } from '../../base/log';
 import { editDistanceFrom } from '../../base/nearest';
 import { normalizeKey, quote } from '../../base/text';
@@ -25,7 +25,7 @@ export const PEOPLE_FLAGS = {
   /** Categories joined by commas, or `all`. */
   category: {
     ...CATEGORIES,
-    read(given: Given, name: string): string {
+    read(given: RawValue, name: string): string {
       const categories = CATEGORIES.read(given, name);
       return categories.includes('all') ? 'all' : categories.join();
     },
@@ -38,9 +38,8 @@ async function warnOfTypos(chain: Chain, categories: string[]): Promise<void> {
   const rows = await sampleRows(chain.datasets.table('principals'), ['category']);
   const seen = [...new Set(rows.map(([category]) => category.trim()))];
   for (const name of categories.filter((each) => !seen.includes(each))) {
-    const meant = seen.find(
-      (each) => !categories.includes(each) && editDistanceFrom(name)(each) < 2,
-    );
+    const distance = editDistanceFrom(name);
+    const meant = seen.find((each) => !categories.includes(each) && distance(each) < 2);
     if (meant !== undefined) warn(`--category ${quote(name)} may be a slip for ${quote(meant)}`);
   }
 }
@@ -50,11 +49,8 @@ export async function addPeople(
   principals: string,
   { category, names }: Values<typeof PEOPLE_FLAGS>,
 ): Promise<void> {
-  await addFilmTable(chain, PRINCIPALS, principals, [
-    'tconst',
-    'nconst',
-    ...(category === 'all' ? [] : ['category']),
-  ]);
+  const columns = ['tconst', 'nconst', ...(category === 'all' ? [] : ['category'])];
+  await addFilmTable(chain, PRINCIPALS, principals, columns);
   if (category !== 'all') await warnOfTypos(chain, category.split(','));
   if (names !== undefined) await addFilmTable(chain, NAMES, names, ['nconst', 'primaryName']);
 }
@@ -67,25 +63,16 @@ export async function identify(chain: Chain, given: string, flag: string): Promi
   if (chain.workspace.options.dryRun)
     throw new UsageError(`--dry-run cannot look up a name; give --${flag} an id`);
 
-  const hasYears = chain.datasets
-    .table('names')
-    .files.every(({ source }) => findColumn(source, 'birthYear') >= 0);
-  const found = await nearest(
-    chain,
-    'names',
-    ['primaryName', 'nconst', ...(hasYears ? ['birthYear'] : [])],
-    text,
-  );
+  const { files } = chain.datasets.table('names');
+  const columns = ['primaryName', 'nconst'];
+  if (files.every(({ source }) => findColumn(source, 'birthYear') >= 0)) columns.push('birthYear');
+  const found = await nearest(chain, 'names', columns, text);
+  const listed = listCandidates(found);
   if (found[0]?.exact && found.length === 1) return found[0].values[1];
-  if (found[0]?.exact) {
-    throw new BloomstreamError(
-      `--${flag} ${quote(text)} is ambiguous; give one of these ids: ${listCandidates(found)}`,
-    );
-  }
+  if (found[0]?.exact)
+    fail(`--${flag} ${quote(text)} is ambiguous; give one of these ids: ${listed}`);
   if ((await nearest(chain, 'principals', ['nconst'], text))[0]?.exact) return text;
-  throw new BloomstreamError(
-    `--${flag}: nobody is named ${quote(text)}; the nearest are ${listCandidates(found)}`,
-  );
+  fail(`--${flag}: nobody is named ${quote(text)}; the nearest are ${listed}`);
 }
 
 /** Says why a person has no credit among the chosen ones, if that is so. */
@@ -98,26 +85,20 @@ export async function refuseUncredited(
   if (chain.counter('credits', 'results') === 0) await refuseCategory(chain, category);
   if ((await nearest(chain, 'credits', ['nconst'], id))[0]?.exact) return;
   const found = await nearest(chain, 'principals', ['nconst'], id);
-  if (found[0]?.exact)
-    throw new BloomstreamError(
-      `--${flag} ${quote(id)} has no credit as ${category}; try --category all`,
-    );
+  const subject = `--${flag} ${quote(id)}`;
+  if (found[0]?.exact) fail(`${subject} has no credit as ${category}; try --category all`);
   const hint = chain.datasets.has('names') || /\d/.test(id) ? '' : '; to give a name, add --names';
-  throw new BloomstreamError(
-    `--${flag} ${quote(id)} is not among the principals; the nearest are ${listCandidates(found)}${hint}`,
-  );
+  fail(`${subject} is not among the principals; the nearest are ${listCandidates(found)}${hint}`);
 }
 
 /** Throws if the principals have none of the categories, which is most likely a slip. */
 export async function refuseCategory(chain: Chain, category: string): Promise<void> {
   if (category === 'all') return;
-  const suggestions = [];
+  let listed: string | undefined;
   for (const name of category.split(',')) {
     const found = await nearest(chain, 'principals', ['category'], name);
     if (found[0]?.exact) return;
-    suggestions.push(found);
+    listed ??= listCandidates(found);
   }
-  throw new BloomstreamError(
-    `no principal has the category ${quote(category)}; the nearest are ${listCandidates(suggestions[0])}`,
-  );
+  fail(`no principal has the category ${quote(category)}; the nearest are ${listed}`);
 }

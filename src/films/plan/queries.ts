@@ -1,12 +1,13 @@
-import { BloomstreamError, ensure, UsageError } from '../../base/errors';
+import { BloomstreamError, ensure, fail, UsageError } from '../../base/errors';
 import { text, value, type Values } from '../../base/flags';
-import { editDistanceFrom, SUGGESTIONS } from '../../base/nearest';
 import { warn } from '../../base/log';
+import { editDistanceFrom, SUGGESTIONS } from '../../base/nearest';
 import { printable, quote } from '../../base/text';
+import { range } from '../../base/units';
 import { whole } from '../../base/values';
 import { childOf, listExisting } from '../../files/file-system';
-import { deliver } from '../../steps/deliver';
 import type { Chain } from '../../steps/chain';
+import { deliver } from '../../steps/deliver';
 import type { Finish } from '../../steps/job';
 import { listCandidates, nearest } from './nearest';
 import { addFilmTable, GENRES, MOVIES, USER_RATINGS, type FilmTable } from './tables';
@@ -78,12 +79,11 @@ async function entriesOf(folder: string, chain: Chain): Promise<string[]> {
   return entries.map(({ name }) => name).sort();
 }
 
+const TABLE_ENDINGS = /(?:\.(?:csv|tsv|txt|snappy|parquet|gz|bz2))+$/;
+
 /** The file or folder that is named after a table; Parquet, if there are several. */
 function findTable(name: string, folder: string, entries: string[]): string {
-  const named = entries.filter(
-    (entry) =>
-      entry.toLowerCase().replace(/(?:\.(?:csv|tsv|txt|snappy|parquet|gz|bz2))+$/, '') === name,
-  );
+  const named = entries.filter((entry) => entry.toLowerCase().replace(TABLE_ENDINGS, '') === name);
   const chosen = named.find((entry) => /\.parquet$/i.test(entry)) ?? named[0];
   if (chosen !== undefined) return childOf(folder, chosen);
   const distance = editDistanceFrom(`${name}.csv`);
@@ -103,9 +103,7 @@ async function refuseUnknown(
 ): Promise<void> {
   if (value === undefined || chain.counter(step, 'results') > 0) return;
   const found = await nearest(chain, table.name, [column], value);
-  throw new BloomstreamError(
-    `no film has the ${column} ${quote(value)}; the nearest are ${listCandidates(found)}`,
-  );
+  fail(`no film has the ${column} ${quote(value)}; the nearest are ${listCandidates(found)}`);
 }
 
 export async function runQuery(
@@ -138,12 +136,8 @@ export async function runQuery(
     if (chain.counter('result', 'results') === 0)
       warn(`no film with the figures that ${query} needs meets its conditions`);
     const names = fields.split(' ');
-    const without = [...names.keys()].filter((place) => names[place] === '_');
-    return deliver(chain, {
-      dataset: 'result',
-      columns: names.filter((field) => field !== '_'),
-      without,
-      rejected,
-    });
+    const without = range(names.length).filter((place) => names[place] === '_');
+    const columns = names.filter((field) => field !== '_');
+    return deliver(chain, { dataset: 'result', columns, without, rejected });
   };
 }

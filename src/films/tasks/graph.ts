@@ -121,15 +121,15 @@ export function reduceHop(flags: Values<typeof FRONTIER_FLAGS>): void {
   let messages = 0;
 
   eachGroup((node) => {
-    // Stays empty for a node whose edges only slipped through the filter.
-    let known: Set<string> | undefined;
+    // The node's senders, and the neighbours that it has written to. Undefined for a false positive of the prefilter.
+    let contacted: Set<string> | undefined;
     return {
       add(rest) {
         const neighbour = rest.slice(MESSAGE.length + 1);
         if (rest[0] === MESSAGE) {
-          (known ??= new Set()).add(neighbour);
-        } else if (known && !known.has(neighbour)) {
-          known.add(neighbour);
+          (contacted ??= new Set()).add(neighbour);
+        } else if (contacted && !contacted.has(neighbour)) {
+          contacted.add(neighbour);
           stdout.line(`${neighbour}\t${node}\t${distance}`);
           messages++;
           if (neighbour === target) count('target reached');
@@ -140,7 +140,7 @@ export function reduceHop(flags: Values<typeof FRONTIER_FLAGS>): void {
   count('frontier', messages);
 }
 
-/** People are credited many times over; remembering some spares the shuffle most repeats. */
+/** A person has many credits. Remembering this many people keeps most repeats out of the shuffle. */
 const REMEMBERED = { rows: 2 ** 19, bytes: 16 * MIB };
 
 export const DISTANCE_FLAGS = {

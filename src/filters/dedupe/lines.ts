@@ -26,26 +26,19 @@ export class LineDeduper {
   private readonly hashes = this.kernel.words(4 * SLICE);
   private readonly starts = this.kernel.words(SLICE + 1);
   private readonly foldedStarts = this.kernel.words(SLICE + 1);
-  readonly printer: NewLinePrinter;
+  readonly printer = new NewLinePrinter(this.kernel, this.stack, 'lines');
 
   constructor(
-    stack: Stack,
+    private readonly stack: Stack,
     private readonly keyEncoding: KeyEncoding,
-  ) {
-    this.printer = new NewLinePrinter(this.kernel, stack, 'lines');
-  }
+  ) {}
 
   /** Only LF and the end of the input end a line. */
   async read({ source, read }: TextSplit, signal: AbortSignal): Promise<void> {
     const { text, hashes, starts } = this;
     const tooLong = (): unknown => withPlace(lineTooLong(), source.label);
-    const chunks = streamedLineChunks(read, {
-      buffer: text,
-      bytes: MIB / 4,
-      keepsCr: true,
-      tooLong,
-    });
-    for await (const chunk of yielding(chunks, signal)) {
+    const options = { buffer: text, bytes: MIB / 4, keepsCr: true, tooLong };
+    for await (const chunk of yielding(streamedLineChunks(read, options), signal)) {
       for (let at = text.byteOffset, end = at + chunk.length; at < end;) {
         const count = this.hash(at, end, starts);
         if (this.keyEncoding.ignoreCase)

@@ -3,9 +3,9 @@ import { CHUNK_BUFFER_BYTES, unifyLineEnds } from '../../base/lines';
 import { stdout } from '../../base/writer';
 import { SLICE } from '../../sets/growing/layer';
 import type { Stack } from '../../sets/growing/stack';
-import type { Calls, Kernel } from '../../wasm/memory';
+import type { Kernel } from '../../wasm/memory';
 
-/** The longest line, and what came in with its end. */
+/** Room for the longest line, and for the bytes that were read after it. */
 export const TEXT_BYTES = CHUNK_BUFFER_BYTES + MIB;
 
 /** Prints the lines whose keys are new. Lines that could not be printed are not remembered. */
@@ -13,24 +13,19 @@ export class NewLinePrinter {
   static readonly FOOTPRINT = TEXT_BYTES + SLICE + 1024;
   seen = 0;
   passed = 0;
-  private readonly calls: Calls;
-  private readonly flags: Buffer;
-  private readonly out: Buffer;
+  private readonly flags = this.kernel.bytes(SLICE);
+  private readonly out = this.kernel.bytes(TEXT_BYTES);
 
   constructor(
-    kernel: Kernel,
+    private readonly kernel: Kernel,
     private readonly stack: Stack,
     /** In a table's records, a CR stands for a line break in quotes. */
     private readonly holds: 'lines' | 'records',
-  ) {
-    this.calls = kernel.calls;
-    this.flags = kernel.bytes(SLICE);
-    this.out = kernel.bytes(TEXT_BYTES);
-  }
+  ) {}
 
   /** `starts` has the address of each hash's line, and lies in the kernel's memory as they do. */
   pass(hashes: Uint32Array, starts: Uint32Array): void {
-    const { calls, flags, out, stack } = this;
+    const [{ flags, out, stack }, { calls }] = [this, this.kernel];
     const before = stack.keys;
     stack.insert(hashes, (fresh, first) => {
       flags.set(fresh);

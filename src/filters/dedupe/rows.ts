@@ -25,17 +25,15 @@ export class RowDeduper {
   private readonly lone = this.batch.kernel.bytes(TEXT_BYTES);
   private readonly loneHash = this.batch.kernel.words(4);
   private readonly loneStarts = this.batch.kernel.words(2);
-  readonly printer: NewLinePrinter;
+  readonly printer = new NewLinePrinter(this.batch.kernel, this.stack, 'records');
   private first: Source | undefined;
   private keyless = 0;
 
   constructor(
-    stack: Stack,
+    private readonly stack: Stack,
     private readonly keyEncoding: KeyEncoding,
     private readonly key: string,
-  ) {
-    this.printer = new NewLinePrinter(this.batch.kernel, stack, 'records');
-  }
+  ) {}
 
   async read(split: TextSplit, signal: AbortSignal): Promise<void> {
     const { batch, keyEncoding, key } = this;
@@ -64,10 +62,9 @@ export class RowDeduper {
     });
     await batch.scan(reader, { keyEncoding, keyless: 'keep' }, pass);
     const whole = badRows + this.keyless;
+    const verb = whole === 1 ? 'was' : 'were';
     if (whole > 0)
-      warn(
-        `${label}: ${plural(whole, 'row')} had no usable key, and ${whole === 1 ? 'was' : 'were'} compared whole`,
-      );
+      warn(`${label}: ${plural(whole, 'row')} had no usable key, and ${verb} compared whole`);
     if (reader.blankRows > 0)
       warn(`${label}: left out ${plural(reader.blankRows, 'row')} of empty fields`);
   }

@@ -6,7 +6,7 @@ import { openLocal } from '../../base/read';
 import { replaceWhole } from '../../base/replace';
 import { writeFile } from '../../base/writer';
 import { claim, LOCK } from '../../host/lock';
-import { decodeGrown, encodeGrown, type Grown } from '../../sets/growing/stored';
+import { decodeGrowing, encodeGrowing, type GrowingState } from '../../sets/growing/stored';
 
 /** The file itself, so that two names for it share a lock, and a link stays a link. */
 function targetOf(path: string): string {
@@ -33,21 +33,22 @@ export class StateFile {
   }
 
   /** Undefined if there is no file yet, or an empty one, as `mktemp` leaves. */
-  load(): Grown | undefined {
+  load(): GrowingState | undefined {
     const size = fs.statSync(this.path, { throwIfNoEntry: false })?.size;
     if (!size) return undefined;
     using read = openLocal(this.path);
-    return located(this.label, () => decodeGrown(size, read));
+    return located(this.label, () => decodeGrowing(size, read));
   }
 
   /** The earlier state stays until the new one is whole and on the disk. */
-  save(grown: Grown): void {
+  save(grown: GrowingState): void {
     const write = (temporary: string): void =>
-      writeFile(temporary, (out) => encodeGrown(grown).forEach((part) => out.bytes(part)));
+      writeFile(temporary, (out) => encodeGrowing(grown).forEach((part) => out.bytes(part)));
     replaceWhole(this.path, write, join(this.folder, 'next'));
   }
 
-  release(): void {
+  /** Releases the lock. */
+  [Symbol.dispose](): void {
     fs.rmSync(join(this.folder, LOCK), { force: true });
     try {
       fs.rmdirSync(this.folder);

@@ -1,13 +1,13 @@
 /** The filters that a chain has built, and the checks before and after. */
 import { join } from 'node:path';
 import { csvRecord } from '../../base/csv';
-import { BloomstreamError } from '../../base/errors';
+import { ensure, fail } from '../../base/errors';
 import { MIB } from '../../base/limits';
 import { eachLine } from '../../base/lines';
 import { warn } from '../../base/log';
 import { compareClasses, compareText, escapeField, quote, unescapeField } from '../../base/text';
 import { formatBytes, formatCount, plural, sum } from '../../base/units';
-import { writeFile } from '../../base/writer';
+import { Writer } from '../../base/writer';
 import { tableRows } from '../../inputs/table';
 import { MAX_LEVELS } from '../../sets/bloom/cascade';
 import { BloomSet } from '../../sets/bloom/set';
@@ -30,7 +30,7 @@ const SHARED_SHOWN = 5;
 export async function countsOf(chain: Chain): Promise<Map<string, number>> {
   const counts = readCounts(await chain.datasets.file('counts'));
   checkClassCount(counts.size);
-  if (counts.size === 0) throw new BloomstreamError('the input is empty: it has no rows');
+  ensure(counts.size > 0, 'the input is empty: it has no rows');
   return new Map([...counts].sort(([a], [b]) => compareClasses(a, b)));
 }
 
@@ -39,17 +39,15 @@ function guardBuild(chain: Chain, settings: BuildSettings): void {
   chain.beforeStep = async (name) => {
     if (name !== 'filters') return;
     const { capacity, fpp, strategy } = settings;
-    const sizes =
-      capacity === undefined
-        ? [...(await countsOf(chain)).values()]
-        : [tableRows(chain.datasets.table('input'))];
+    const counts = capacity === undefined ? await countsOf(chain) : undefined;
+    const sizes = [...(counts?.values() ?? [tableRows(chain.datasets.table('input'))])];
     if (strategy !== 'per-row') return;
     const lineBytes = (rows: number): number =>
       (byteLength(specFor(keyEncodingOf(settings), capacity ?? rows, fpp)) * 4) / 3 +
       PIECE_HEADER_BYTES;
     const bytes = sum(sizes.map((rows) => rows * lineBytes(rows)));
-    if (bytes <= PER_ROW_BYTES) return;
-    throw new BloomstreamError(
+    ensure(
+      bytes <= PER_ROW_BYTES,
       `--strategy per-row would write about ${formatBytes(bytes)}, a whole filter for each of ` +
         `${plural(sum(sizes), 'row')}, and the limit is ${formatBytes(PER_ROW_BYTES)}; use in-mapper or positions`,
     );
@@ -75,21 +73,17 @@ export function runBuild(
 
 export async function builtFilters(chain: Chain): Promise<BloomSet> {
   const levels = chain.steps.map(({ name }) => name).filter((name) => name.startsWith('level'));
-  if (chain.counter(`level${MAX_LEVELS}`, 'misjudged') > 0) {
-    throw new BloomstreamError(
-      `some keys are still misjudged after ${MAX_LEVELS} levels; did the input change during the run?`,
-    );
-  }
+  const changed = 'did the input change during the run?';
+  if (chain.counter(`level${MAX_LEVELS}`, 'misjudged') > 0)
+    fail(`some keys are still misjudged after ${MAX_LEVELS} levels; ${changed}`);
   const files = [];
   for (const name of ['filters', ...levels]) files.push(await chain.datasets.file(name));
   const set = BloomSet.read(openFilters(files));
 
   for (const [name, rows] of chain.datasets.has('counts') ? await countsOf(chain) : []) {
     const { n } = set.filter(name);
-    if (n === rows) continue;
-    throw new BloomstreamError(
-      `class ${quote(name)} had ${plural(rows, 'row')} when counted and ${formatCount(n ?? 0)} when built; did the input change during the run?`,
-    );
+    const sizes = `${plural(rows, 'row')} when counted and ${formatCount(n ?? 0)} when built`;
+    ensure(n === rows, `class ${quote(name)} had ${sizes}; ${changed}`);
   }
   return set;
 }
@@ -112,11 +106,10 @@ export async function reportSharedKeys(chain: Chain): Promise<number> {
     .slice(0, SHARED_SHOWN)
     .map(([key, classes]) => `${quote(unescapeField(key))} (${listed(classes)})`);
   const finding = `${plural(shared.length, 'key is', 'keys are')} in more than one class: ${examples.join(', ')}`;
-  if (chain.workspace.options.strict) throw new BloomstreamError(finding);
-  writeFile(join(chain.workspace.tempOutput, SHARED_KEYS), (writer) => {
-    writer.line('key\tclasses');
-    for (const [key, classes] of shared) writer.line(`${key}\t${listed(classes)}`);
-  });
+  if (chain.workspace.options.strict) fail(finding);
+  using writer = Writer.create(join(chain.workspace.tempOutput, SHARED_KEYS));
+  writer.line('key\tclasses');
+  for (const [key, classes] of shared) writer.line(`${key}\t${listed(classes)}`);
   warn(`${finding}; each gets all of its classes, and ${SHARED_KEYS} in the output lists them`);
   return shared.length;
 }

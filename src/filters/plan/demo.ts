@@ -2,12 +2,12 @@
  * The demo repeats "Movies Bloom Filters" (Pierucci, De Filomeno, Pacini and Cornacchia, Università
  * di Pisa, 2022) on generated rows with that study's class sizes: IMDb's titles in August 2022.
  */
-import { textTable } from '../../base/text-table';
+import { tabulate, textTable } from '../../base/text-table';
 import { formatCount, formatPercent, formatRate, sum } from '../../base/units';
-import { writeFile } from '../../base/writer';
+import { Writer } from '../../base/writer';
 import type { StepMetrics } from '../../steps/metrics';
 import { errorOf, type Result } from '../report/results';
-import { resultSentences } from '../report/summaries';
+import { resultSentences, SIZE_COLUMNS } from '../report/summaries';
 
 export const DEMO_FPP = 0.0001;
 
@@ -24,17 +24,16 @@ export function writeDemoRows(path: string): void {
     return Math.floor((state / 2 ** 32) * bound);
   };
   const left = [...TITLES];
-  writeFile(path, (writer) => {
-    writer.line('tconst\taverageRating\tnumVotes');
-    for (let rows = sum(left), id = 1; rows > 0; rows--, id++) {
-      let place = 0;
-      for (let pick = below(rows); pick >= left[place]; place++) pick -= left[place];
-      left[place]--;
-      const tenths = Math.min(100, Math.max(10, place * 10 + 5 + below(10)));
-      const rating = `${Math.floor(tenths / 10)}.${tenths % 10}`;
-      writer.line(`tt${String(id).padStart(7, '0')}\t${rating}\t${5 + below(2000)}`);
-    }
-  });
+  using writer = Writer.create(path);
+  writer.line('tconst\taverageRating\tnumVotes');
+  for (let rows = sum(left), id = 1; rows > 0; rows--, id++) {
+    let place = 0;
+    for (let pick = below(rows); pick >= left[place]; place++) pick -= left[place];
+    left[place]--;
+    const tenths = Math.min(100, Math.max(10, place * 10 + 5 + below(10)));
+    const rating = `${Math.floor(tenths / 10)}.${tenths % 10}`;
+    writer.line(`tt${String(id).padStart(7, '0')}\t${rating}\t${5 + below(2000)}`);
+  }
 }
 
 function sideBySide(filters: Result, ribbon: Result, steps: StepMetrics[]): string {
@@ -54,19 +53,16 @@ function sideBySide(filters: Result, ribbon: Result, steps: StepMetrics[]): stri
 
 /** The ribbon's step is the last. */
 export function demoTable(result: Result, ribbon: Result, steps: StepMetrics[]): string {
-  const rows = result.classes.map(({ class: rating, n, m, k, fp, fn, fpr }, i) => {
-    const study = STUDY_FALSE_POSITIVES[i];
-    const counts = [n, m, k, fn, fp].map(formatCount);
-    return [
-      rating,
-      ...counts,
-      formatRate(fpr),
-      formatCount(study),
-      formatRate(study / (result.rows - n)),
-    ];
-  });
   return [
-    textTable(['rating', 'n', 'm (bits)', 'k', 'FN', 'FP', 'FPR', 'report FP', 'report FPR'], rows),
+    tabulate(result.classes, {
+      rating: (each) => each.class,
+      ...SIZE_COLUMNS,
+      FN: ({ fn }) => fn,
+      FP: ({ fp }) => fp,
+      FPR: ({ fpr }) => formatRate(fpr),
+      'report FP': (_, i) => STUDY_FALSE_POSITIVES[i],
+      'report FPR': ({ n }, i) => formatRate(STUDY_FALSE_POSITIVES[i] / (result.rows - n)),
+    }),
     '',
     ...resultSentences(result),
     `The report had ${formatCount(STUDY_MULTIPOSITIVE)} multipositives (${formatPercent(STUDY_MULTIPOSITIVE / result.rows)}): ` +

@@ -1,14 +1,14 @@
 /** What the filter jobs leave in their output, and say of it. */
 import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { childOf } from '../../files/file-system';
+import { isUrl } from '../../hadoop/protocol';
 import type { BloomSet } from '../../sets/bloom/set';
 import { CATALOG, encodeCatalog } from '../../sets/ribbon/catalog';
 import { writeFolder } from '../../sets/store/folder';
 import { shardReader, writeRibbon } from '../../sets/store/ribbon';
 import type { Chain } from '../../steps/chain';
 import type { Outcome } from '../../steps/job';
-import type { Workspace } from '../../steps/workspace';
 import type { BuildSettings } from '../flags';
 import { writeRunReport } from '../report/files';
 import type { BuiltClass, Result } from '../report/results';
@@ -19,11 +19,9 @@ import { describeBuilt } from './measure';
 import { repeatsOf, warnOfRepeats } from './repeats';
 import { builtRibbon, ribbonResult } from './ribbon';
 
-export function keepCounts(chain: Chain, counts: Iterable<[string, number]>): void {
-  chain.workspace.host.write(
-    join(chain.workspace.tempOutput, 'counts.tsv'),
-    [...counts].map((each) => countLine(...each)),
-  );
+export function keepCounts({ workspace }: Chain, counts: Iterable<[string, number]>): void {
+  const lines = [...counts].map((each) => countLine(...each));
+  workspace.host.write(join(workspace.tempOutput, 'counts.tsv'), lines);
 }
 
 export async function keepFilters(
@@ -38,34 +36,26 @@ export async function keepFilters(
 }
 
 export async function keepRibbon(chain: Chain, rejected: number): Promise<Result> {
-  const stored = await builtRibbon(chain);
-  keepCounts(
-    chain,
-    stored.catalog.classes.map((each) => [each.class, each.rows]),
-  );
+  const { catalog, paths, url } = await builtRibbon(chain);
   const { workspace } = chain;
-  if (stored.url === undefined)
-    writeRibbon(workspace.tempOutput, stored.catalog, shardReader(stored.paths));
+  keepCounts(chain, new Map(catalog.classes.map((each) => [each.class, each.rows])));
+  if (url === undefined) writeRibbon(workspace.tempOutput, catalog, shardReader(paths));
   else {
-    writeFileSync(join(workspace.tempOutput, CATALOG), encodeCatalog(stored.catalog));
-    stored.catalog.files.forEach(({ name }, i) => workspace.adopt(name, stored.paths[i]));
+    writeFileSync(join(workspace.tempOutput, CATALOG), encodeCatalog(catalog));
+    catalog.files.forEach(({ name }, i) => workspace.adopt(name, paths[i]));
   }
-  return ribbonResult(stored.catalog, rejected);
+  return ribbonResult(catalog, rejected);
 }
 
-/** In the output folder a filter's file is named from there; on stdout, in full. */
-export function withFullPaths<T extends BuiltClass>(
-  classes: T[],
-  { files, options: { output = '' } }: Workspace,
-): T[] {
-  const folder = files.of(output).here(output) ?? output;
+/** `results.json` names a filter's file relative to the output folder, and stdout names it in full. */
+export function withFullPaths<T extends BuiltClass>(classes: T[], output = ''): T[] {
+  const folder = isUrl(output) ? output : resolve(output);
   return classes.map((each) => ({ ...each, file: each.file && childOf(folder, each.file) }));
 }
 
 export function keepResult({ workspace }: Chain, result: Result): Outcome {
   writeRunReport(workspace.tempOutput, result);
   if (!workspace.options.json) return { summary: resultTable(result) };
-  return {
-    summary: JSON.stringify({ ...result, classes: withFullPaths(result.classes, workspace) }),
-  };
+  const classes = withFullPaths(result.classes, workspace.options.output);
+  return { summary: JSON.stringify({ ...result, classes }) };
 }

@@ -1,13 +1,18 @@
-import { eachLine } from '../../base/lines';
-import { unescapeField } from '../../base/text';
+import { escapeField } from '../../base/text';
 import { formatRate, sum } from '../../base/units';
 import type { BloomSet } from '../../sets/bloom/set';
 import { RIBBON } from '../../sets/formats/format';
 import { CLOSED_MEANS, type KeySet } from '../../sets/key-set';
 import type { AnySet } from '../../sets/store';
 import type { Chain } from '../../steps/chain';
-import { interval, type BuiltClass, type ClassResult, type Result } from '../report/results';
-import { falsePositiveRate, MULTIPOSITIVE_KEY, ROWS_KEY } from '../scores';
+import {
+  rateOf,
+  totalsOf,
+  type BuiltClass,
+  type ClassResult,
+  type Result,
+} from '../report/results';
+import { MULTIPOSITIVE_KEY, ROWS_KEY } from '../scores';
 import { isOverfull } from './overfull';
 import { repeatsOf, sharesKeys, type Repeats } from './repeats';
 
@@ -15,7 +20,7 @@ export function describeBuilt(set: KeySet, files: Map<string, string>): BuiltCla
   return set.sizes().map((size) => ({ ...size, file: files.get(size.class) }));
 }
 
-/** A filter's bits tell how often strangers pass by chance. Far more than that are no strangers. */
+/** Explains a measured rate far above p. If it is also above what the bits predict, the passing keys were really added. */
 function explainExcess(
   set: BloomSet,
   classes: ClassResult[],
@@ -50,58 +55,30 @@ export async function measure(
   built: BuiltClass[],
   rejected: number,
 ): Promise<Result> {
-  const scores = new Map<string, number[]>();
-  const totals = new Map<string, number>();
-  eachLine(await chain.datasets.chunks('scores'), (line) => {
+  // Each reducer of a ribbon test has a line for every class, and for both totals.
+  const sums = new Map<string, number[]>();
+  for (const line of await chain.datasets.lines('scores')) {
     const [key, ...figures] = line.split('\t');
-    const [name, more] = [unescapeField(key), figures.map(Number)];
-    // Each reducer of a ribbon test has a line for every class.
-    if (more.length === 1) totals.set(key, more[0] + (totals.get(key) ?? 0));
-    else
-      scores.set(
-        name,
-        more.map((count, i) => count + (scores.get(name)?.[i] ?? 0)),
-      );
-  });
-
+    const added = figures.map((count, i) => Number(count) + (sums.get(key)?.[i] ?? 0));
+    sums.set(key, added);
+  }
   const classes = built.map(({ file, levels, ...filter }): ClassResult => {
-    const [tp, fp, tn, fn] = scores.get(filter.class) ?? [0, 0, 0, 0];
-    const fpr = falsePositiveRate(fp, tn);
-    return {
-      ...filter,
-      n: filter.n || tp,
-      tp,
-      fp,
-      tn,
-      fn,
-      fpr,
-      fprInterval: interval(fp, fp + tn),
-      levels,
-      file,
-    };
+    const [tp, fp, tn, fn] = sums.get(escapeField(filter.class)) ?? [0, 0, 0, 0];
+    return { ...filter, n: filter.n || tp, tp, fp, tn, fn, ...rateOf(fp, fp + tn), levels, file };
   });
-  const [fp, tn] = [sum(classes.map((each) => each.fp)), sum(classes.map((each) => each.tn))];
-  const [tested, multipositive] = [totals.get(ROWS_KEY) ?? 0, totals.get(MULTIPOSITIVE_KEY) ?? 0];
-  const { fpp: p, format, bytes } = set;
-  return {
-    rows: chain.counter('scores', 'rows') - chain.counter('scores', 'rejected'),
-    rejected,
-    multipositive,
-    tested,
-    multipositiveRate: multipositive / Math.max(tested, 1),
-    multipositiveInterval: interval(multipositive, tested),
-    fpr: falsePositiveRate(fp, tn),
-    fprInterval: interval(fp, fp + tn),
+  const [tested, multipositive] = [ROWS_KEY, MULTIPOSITIVE_KEY].map(
+    (key) => sums.get(key)?.[0] ?? 0,
+  );
+  const rows = chain.counter('scores', 'rows') - chain.counter('scores', 'rejected');
+  const { fpp: p, format, bytes, closed } = set;
+  const common = {
+    ...totalsOf({ rows, rejected, multipositive, tested }, classes),
     p,
     format,
     bytes,
-    ...(set.format === RIBBON
-      ? {
-          keys: set.catalog.totals.keys,
-          closed: set.closed,
-          remark: set.closed ? `The set is closed, and ${CLOSED_MEANS}.` : undefined,
-        }
-      : { remark: explainExcess(set, classes, p, await repeatsOf(chain)) }),
-    classes,
   };
+  if (set.format !== RIBBON)
+    return { ...common, remark: explainExcess(set, classes, p, await repeatsOf(chain)), classes };
+  const remark = closed ? `The set is closed, and ${CLOSED_MEANS}.` : undefined;
+  return { ...common, keys: set.catalog.totals.keys, closed, remark, classes };
 }

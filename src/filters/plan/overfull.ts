@@ -11,9 +11,8 @@ export function warnOfOverfull(set: BloomSet): void {
     const stats = filter.stats();
     if (!isOverfull(filter, stats)) continue;
     const { fpr, estimatedKeys } = stats;
-    const keys = Number.isFinite(estimatedKeys)
-      ? `about ${plural(estimatedKeys, 'key')}`
-      : 'every bit set';
+    const keys =
+      estimatedKeys < Infinity ? `about ${plural(estimatedKeys, 'key')}` : 'every bit set';
     warn(
       `the filter of class ${quote(name)} is overfull: with ${keys}, it errs at ${formatRate(fpr)}; build it with a larger --capacity`,
     );

@@ -8,7 +8,7 @@ import { countsOf } from './built';
 
 /** Filters of more than this many times the size that their keys need draw a warning. */
 const WASTEFUL = 2;
-/** Below this, nobody minds. */
+/** Smaller inputs draw no warning. */
 const FEW_ROWS = 100;
 
 export interface Repeats {
@@ -19,9 +19,8 @@ export interface Repeats {
 }
 
 export async function repeatsOf(chain: Chain): Promise<Repeats | undefined> {
-  const sketches = chain.datasets.has('counts')
-    ? [...readSketches(await chain.datasets.file('counts')).values()]
-    : [];
+  if (!chain.datasets.has('counts')) return undefined;
+  const sketches = [...readSketches(await chain.datasets.file('counts')).values()];
   if (sketches.length === 0) return undefined;
   return {
     rows: sum((await countsOf(chain)).values()),
@@ -30,7 +29,7 @@ export async function repeatsOf(chain: Chain): Promise<Repeats | undefined> {
   };
 }
 
-/** Whether more keys are in several classes than the sketches' error could feign. */
+/** Whether the classes' keys add up to more than all distinct keys, by more than the sketches' error. */
 export function sharesKeys({ keysInClasses, keys }: Repeats): boolean {
   return keysInClasses > keys * (1 + 5 * SKETCH_ERROR) + 2;
 }

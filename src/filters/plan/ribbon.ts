@@ -1,5 +1,5 @@
 /** What is said of a ribbon set, from its catalog. */
-import { BloomstreamError, ensure, located } from '../../base/errors';
+import { ensure, located } from '../../base/errors';
 import { MAX_RIBBON_CLASSES } from '../../base/limits';
 import { readLines } from '../../base/lines';
 import { sum } from '../../base/units';
@@ -10,7 +10,13 @@ import { ribbonSizes } from '../../sets/ribbon/set';
 import { indexShards, type StoredRibbon } from '../../sets/store/ribbon';
 import { catalogOf, type IndexEntry } from '../../sets/store/shard-index';
 import type { Chain } from '../../steps/chain';
-import { interval, type Result, type RibbonFigures } from '../report/results';
+import {
+  rateOf,
+  totalsOf,
+  type ClassResult,
+  type Result,
+  type RibbonFigures,
+} from '../report/results';
 import { checkClassCount } from '../rows/classes';
 
 const OUTPUT = "the step's output";
@@ -21,8 +27,9 @@ async function indexInPlace(chain: Chain): Promise<StoredRibbon> {
   const lines = (await chain.fetchExtracted(RIBBON, 'shards')).flatMap(readLines);
   const entries = lines.map((line) => JSON.parse(line) as IndexEntry);
   const files = parts.map(({ bytes }, number) => ({ name: partName(number), bytes }));
+  const catalog = located(OUTPUT, () => catalogOf(entries, files));
   return {
-    catalog: located(OUTPUT, () => catalogOf(entries, files)),
+    catalog,
     paths: parts.map(({ path }) => path),
     url: chain.datasets.output(RIBBON)?.path,
   };
@@ -35,7 +42,7 @@ export async function builtRibbon(chain: Chain): Promise<StoredRibbon> {
     : indexShards(await chain.datasets.parts(RIBBON), OUTPUT);
   const { classes } = stored.catalog;
   checkClassCount(classes.length, MAX_RIBBON_CLASSES);
-  if (classes.length === 0) throw new BloomstreamError('the input is empty: it has no rows');
+  ensure(classes.length > 0, 'the input is empty: it has no rows');
   const sent = chain.counter(RIBBON, 'rows') - chain.counter(RIBBON, 'rejected');
   const received = sum(classes.map(({ rows }) => rows));
   ensure(sent === received, `the mappers took ${sent} rows, and the reducers got ${received}`);
@@ -45,12 +52,7 @@ export async function builtRibbon(chain: Chain): Promise<StoredRibbon> {
 export function ribbonFigures({ totals, settings, classes }: Catalog): RibbonFigures {
   const { keys, sharedKeys, strangers: tested, accepted } = totals;
   const [claims, trials] = [sum(classes.map((each) => each.accepted)), tested * classes.length];
-  const strangers = {
-    tested,
-    accepted,
-    fpr: claims / trials,
-    fprInterval: interval(claims, trials),
-  };
+  const strangers = { tested, accepted, ...rateOf(claims, trials) };
   return { keys, sharedKeys, closed: settings.p === null, strangers };
 }
 
@@ -58,24 +60,11 @@ export function ribbonFigures({ totals, settings, classes }: Catalog): RibbonFig
 export function ribbonResult(catalog: Catalog, rejected: number): Result {
   const { multipositive } = catalog.totals;
   const rows = sum(catalog.classes.map((each) => each.rows));
-  const classes = ribbonSizes(catalog).map((built, i) => ({
-    ...built,
-    ...{ tp: built.n, fp: 0, tn: rows - built.n, fn: 0 },
-    ...{ fpr: 0, fprInterval: interval(0, rows - built.n), accepted: catalog.classes[i].accepted },
-  }));
-  return {
-    rows,
-    rejected,
-    multipositive,
-    tested: rows,
-    multipositiveRate: multipositive / rows,
-    multipositiveInterval: interval(multipositive, rows),
-    fpr: 0,
-    fprInterval: interval(0, rows * (classes.length - 1)),
-    p: catalog.settings.p,
-    format: RIBBON,
-    bytes: shardBytes(catalog),
-    ...ribbonFigures(catalog),
-    classes,
-  };
+  const classes = ribbonSizes(catalog).map((built, i): ClassResult => {
+    const [tp, tn, { accepted }] = [built.n, rows - built.n, catalog.classes[i]];
+    return { ...built, tp, fp: 0, tn, fn: 0, ...rateOf(0, tn), accepted };
+  });
+  const totals = totalsOf({ rows, rejected, multipositive, tested: rows }, classes);
+  const [p, bytes] = [catalog.settings.p, shardBytes(catalog)];
+  return { ...totals, p, format: RIBBON, bytes, ...ribbonFigures(catalog), classes };
 }

@@ -8,8 +8,7 @@ import type { CLUSTER_FLAGS } from '../../engines/flags';
 import { childOf, readText } from '../../files/file-system';
 import { isUrl } from '../../hadoop/protocol';
 import { shellCommand } from '../../host/host';
-import { RIBBON } from '../../sets/formats/format';
-import type { LoadOptions } from '../../sets/keys/options';
+import { RIBBON, type LoadOptions } from '../../sets/formats/format';
 import { CATALOG, decodeCatalog, encodeCatalog } from '../../sets/ribbon/catalog';
 import { openSet, type AnySet } from '../../sets/store';
 import { writePiecesFile } from '../../sets/store/folder';
@@ -19,7 +18,7 @@ import { jobOptions } from '../../steps/flags';
 import { withWorkspace, type Workspace } from '../../steps/workspace';
 
 /** FILTERS as a path of this machine. Of a remote ribbon set, only the catalog is fetched. */
-async function reach(path: string, workspace: Workspace): Promise<string> {
+async function localPathOf(path: string, workspace: Workspace): Promise<string> {
   const { files } = workspace;
   const entries = isUrl(path) ? await files.hadoop.list(path) : undefined;
   const listed = entries?.find(({ name }) => name === CATALOG);
@@ -44,9 +43,8 @@ export async function provideFilters(
   const { host, folder } = workspace;
   workspace.protect(path);
   // Local tasks read a whole set anyway, and one copy serves them all.
-  const here = await (workspace.options.engine === 'local'
-    ? workspace.fetch(path)
-    : reach(path, workspace));
+  const { engine } = workspace.options;
+  const here = await (engine === 'local' ? workspace.fetch(path) : localPathOf(path, workspace));
   const set = openSet([here], options);
   const file = join(folder, 'given-filters');
   if (set.format === RIBBON) {
@@ -59,23 +57,14 @@ export async function provideFilters(
     return set;
   }
   // The `stage` command does the same.
-  const args = [
-    'stage',
-    'filters',
-    isUrl(path) ? path : resolve(path),
-    file,
-    JSON.stringify(options),
-  ];
-  const stage = [packagePath('dist', 'cli.js'), ...args, `--engine=${workspace.options.engine}`];
+  const args = ['filters', isUrl(path) ? path : resolve(path), file, JSON.stringify(options)];
+  const stage = [packagePath('dist', 'cli.js'), 'stage', ...args, `--engine=${engine}`];
   host.perform(
     () => shellCommand({ program: process.execPath, args: stage }),
     () => writePiecesFile(file, set),
   );
-  chain.provide(
-    'filters',
-    file,
-    set.withHeaders().map(({ header, bits }) => [header, checksum(bits)]),
-  );
+  const stamp = set.withHeaders().map(({ header, bits }) => [header, checksum(bits)]);
+  chain.provide('filters', file, stamp);
   return set;
 }
 
@@ -87,6 +76,6 @@ export async function withFilters(
 ): Promise<void> {
   if (!isUrl(path)) return use(path);
   return withWorkspace('load', jobOptions(flags), async (workspace) =>
-    use(await reach(path, workspace)),
+    use(await localPathOf(path, workspace)),
   );
 }

@@ -1,16 +1,14 @@
 /** `sweep`: counts once, then builds and tests at every combination of settings. */
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { BloomstreamError, describeError } from '../../base/errors';
+import { describeError, ensure } from '../../base/errors';
 import { fingerprint } from '../../base/fingerprint';
 import { pick } from '../../base/flags';
 import { logInfo, warn } from '../../base/log';
 import { readJson, writeJson } from '../../base/replace';
 import { sum } from '../../base/units';
-import type { EngineName } from '../../engines/engine';
-import { RIBBON, type SetFormat } from '../../sets/formats/format';
+import { RIBBON } from '../../sets/formats/format';
 import { Chain } from '../../steps/chain';
-import { closeChain } from '../../steps/job';
 import type { StepMetrics } from '../../steps/metrics';
 import { prepareTable, type JobTable } from '../../steps/tables';
 import type { Workspace } from '../../steps/workspace';
@@ -61,18 +59,38 @@ function costOf({ name, seconds, shuffledBytes, peakMemoryBytes }: StepMetrics):
   return { name, seconds, shuffledBytes, peakMemoryBytes };
 }
 
+async function measureCell(
+  chain: Chain,
+  build: BuildSettings,
+  { classes, rejected }: Counted,
+  setting: Setting,
+): Promise<Cell> {
+  const counts = classes.flatMap((each) => [each.class, String(each.n)]);
+  chain.data('counts', ['class', 'n'], counts);
+  await runBuild(chain, 'run', build);
+  const set = build.format === RIBBON ? undefined : await builtFilters(chain);
+  const steps = chain.steps.map((step, i) => ({ ...costOf(step), name: ['build', 'test'][i] }));
+  return {
+    ...(set
+      ? await measure(chain, set, set.sizes(), rejected)
+      : ribbonResult((await builtRibbon(chain)).catalog, rejected)),
+    ...setting,
+    seconds: Number(sum(steps.map((step) => step.seconds)).toFixed(3)),
+    shuffledBytes: sum(steps.map((step) => step.shuffledBytes)),
+    peakMemoryBytes: Math.max(...steps.map((step) => step.peakMemoryBytes)),
+    steps,
+  };
+}
+
 export class Sweeper {
+  private readonly journal = join(this.workspace.resumable, 'cells.json');
   /** What earlier runs of the same sweep finished, by fingerprint. */
-  private readonly done: Record<string, Cell | Counted | undefined>;
-  private readonly journal: string;
+  private readonly done: Record<string, Cell | Counted | undefined> = readJson(this.journal) ?? {};
 
   constructor(
     private readonly workspace: Workspace,
     private readonly base: BuildSettings & ClassOptions,
-  ) {
-    this.journal = join(workspace.resumable, 'cells.json');
-    this.done = readJson(this.journal) ?? {};
-  }
+  ) {}
 
   get hasFinishedCells(): boolean {
     return Object.values(this.done).some((entry) => entry && 'p' in entry);
@@ -88,129 +106,70 @@ export class Sweeper {
       cells.push(await this.cell(table, counted, setting));
     }
     const failed = cells.flatMap((cell) => (isMeasured(cell) ? [] : [cell.error]));
-    if (failed.length === cells.length)
-      throw new BloomstreamError(`every setting failed; the first: ${failed[0]}`);
-    return {
-      ...conclude(cells, goals),
-      goals,
-      rows: sum(counted.classes.map(({ n }) => n)),
-      ...counted,
-      cells,
-    };
+    ensure(failed.length < cells.length, `every setting failed; the first: ${failed[0]}`);
+    const rows = sum(counted.classes.map(({ n }) => n));
+    return { ...conclude(cells, goals), goals, rows, ...counted, cells };
   }
 
   private async count(table: JobTable, setting: Setting): Promise<Counted> {
-    const count = (): Promise<Counted> =>
-      this.withChain(
-        table,
-        { ...setting, engine: this.workspace.options.engine },
-        async (chain) => {
-          await chain.run('count', this.base);
-          const classes = [...(await countsOf(chain))].map(([name, n]) => ({ class: name, n }));
-          return { classes, count: costOf(chain.steps[0]), rejected: await chain.rejects.report() };
-        },
-      );
-    const mark = fingerprint(
-      table.fingerprint,
-      pick(CLASS_FLAGS, this.base),
-      this.base['key-type'],
-    );
-    // Rejected rows belong in the result, and only counting again brings them back.
+    const { base, workspace } = this;
+    const mark = fingerprint(table.fingerprint, pick(CLASS_FLAGS, base), base['key-type']);
     const earlier = this.done[mark] as Counted | undefined;
-    return earlier?.rejected === 0 ? earlier : this.remember(mark, await count());
+    // Rejected rows belong in the result, and only counting again brings them back.
+    if (earlier?.rejected === 0) return earlier;
+    const { engine } = workspace.options;
+    return this.withChain(table, { ...setting, engine }, mark, async (chain) => {
+      await chain.run('count', base);
+      const classes = [...(await countsOf(chain))].map(([name, n]) => ({ class: name, n }));
+      return { classes, count: costOf(chain.steps[0]), rejected: await chain.rejects.report() };
+    });
   }
 
-  private async cell(
-    table: JobTable,
-    { classes, rejected }: Counted,
-    setting: Setting,
-  ): Promise<Cell> {
-    const { host, options } = this.workspace;
-    const mark = fingerprint(
-      table.fingerprint,
-      this.base,
-      setting,
-      options.reducers,
-      options.master,
-      options.settings,
-    );
-    const earlier = this.done[mark] as Cell | undefined;
-    if (earlier) {
+  private async cell(table: JobTable, counted: Counted, setting: Setting): Promise<Cell> {
+    const { reducers, master, settings } = this.workspace.options;
+    const mark = fingerprint(table.fingerprint, this.base, setting, reducers, master, settings);
+    if (this.done[mark]) {
       logInfo('finished in an earlier run, skipped');
-      return earlier;
+      return this.done[mark] as Cell;
     }
     try {
-      const isRibbon = setting.format === RIBBON;
-      const settings = {
-        ...this.base,
-        format: setting.format as SetFormat,
-        fpp: setting.p,
-        strategy: isRibbon ? this.base.strategy : readStrategy(setting.strategy, 'strategy'),
-      };
-      checkBuild(settings);
-      const cell = await this.withChain(table, setting, async (chain): Promise<Cell> => {
-        chain.data(
-          'counts',
-          ['class', 'n'],
-          classes.flatMap((each) => [each.class, String(each.n)]),
-        );
-        await runBuild(chain, 'run', settings);
-        const set = isRibbon ? undefined : await builtFilters(chain);
-        const steps = chain.steps
-          .map(costOf)
-          .map((step, i) => ({ ...step, name: ['build', 'test'][i] }));
-        return {
-          ...(set
-            ? await measure(chain, set, set.sizes(), rejected)
-            : ribbonResult((await builtRibbon(chain)).catalog, rejected)),
-          ...setting,
-          seconds: Number(sum(steps.map((step) => step.seconds)).toFixed(3)),
-          shuffledBytes: sum(steps.map((step) => step.shuffledBytes)),
-          peakMemoryBytes: Math.max(...steps.map((step) => step.peakMemoryBytes)),
-          steps,
-        };
-      });
-      return this.remember(mark, cell);
+      const { p: fpp, format } = setting;
+      const strategy =
+        format === RIBBON ? this.base.strategy : readStrategy(setting.strategy, 'strategy');
+      const build = { ...this.base, format, fpp, strategy };
+      checkBuild(build);
+      return await this.withChain(table, setting, mark, (chain) =>
+        measureCell(chain, build, counted, setting),
+      );
     } catch (error) {
-      host.signal.throwIfAborted();
+      this.workspace.signal.throwIfAborted();
       warn(`${describeSetting(setting, DIMENSIONS)} failed: ${describeError(error)}`);
       return { ...setting, error: describeError(error) };
     }
   }
 
-  private async withChain<T>(
+  /** Runs `work` on a chain with this setting's engine, and records its result in the journal under `mark`. */
+  private async withChain<T extends Cell | Counted>(
     table: JobTable,
-    setting: Setting,
+    { engine, mappers, executors, executorCores }: Setting,
+    mark: string,
     work: (chain: Chain) => Promise<T>,
   ): Promise<T> {
     const { workspace } = this;
-    const { mappers, executors, executorCores } = setting;
-    const options = {
-      ...workspace.options,
-      engine: setting.engine as EngineName,
-      mappers,
-      executors,
-      executorCores,
-    };
+    const options = { ...workspace.options, engine, mappers, executors, executorCores };
     const folder = join(workspace.folder, `cell-${workspace.nextId()}`);
     const chain = await Chain.open(workspace, options, folder, false);
-    let succeeded = false;
+    let result: T | undefined;
     try {
       chain.datasets.addTable(table);
       chain.taskMemory = buildMemory;
-      const result = await work(chain);
-      succeeded = true;
+      this.done[mark] = result = await work(chain);
+      mkdirSync(workspace.resumable, { recursive: true });
+      writeJson(this.journal, this.done);
       return result;
     } finally {
-      await closeChain(chain, false, succeeded);
+      await chain.close(result ? 'succeeded' : 'failed');
       workspace.host.remove(folder);
     }
-  }
-
-  private remember<T extends Cell | Counted>(mark: string, entry: T): T {
-    this.done[mark] = entry;
-    mkdirSync(this.workspace.resumable, { recursive: true });
-    writeJson(this.journal, this.done);
-    return entry;
   }
 }

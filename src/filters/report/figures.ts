@@ -1,7 +1,7 @@
 /** Which charts a result deserves. */
 import { formatCount, sum } from '../../base/units';
 import type { Axis, Figure, Point } from './figure';
-import { errorOf, type Result } from './results';
+import { errorOf, type Interval, type Result } from './results';
 import { classErrors } from './summaries';
 import {
   describeSetting,
@@ -13,54 +13,50 @@ import {
 } from './sweep-results';
 
 const MAX_BARS = 24;
+const CLASS_AXIS: Axis = { label: 'class', scale: 'band' };
 const P_AXIS: Axis = { label: 'target rate p (log scale)', scale: 'log', unit: 'power' };
-const RATE_AXIS: Axis = {
-  label: 'measured false-positive rate (log scale)',
-  scale: 'log',
-  unit: 'power',
-};
+const RATE_AXIS: Axis = { ...P_AXIS, label: 'measured false-positive rate (log scale)' };
+const SECONDS_AXIS: Axis = { label: 'seconds', scale: 'linear' };
+const MEMORY_AXIS: Axis = { label: 'peak memory', scale: 'linear', unit: 'bytes' };
 const INTERVALS = 'Whiskers are 95% intervals.';
 const NONE_SEEN = ' A hollow mark is an upper bound: no case was seen.';
 
 function largest<T extends { n: number }>(classes: T[]): [T[], string] {
   if (classes.length <= MAX_BARS) return [classes, ''];
   const kept = new Set(classes.toSorted((a, b) => b.n - a.n).slice(0, MAX_BARS));
-  return [
-    classes.filter((each) => kept.has(each)),
-    ` The ${MAX_BARS} largest of ${formatCount(classes.length)} classes are shown.`,
-  ];
+  const remark = ` The ${MAX_BARS} largest of ${formatCount(classes.length)} classes are shown.`;
+  return [classes.filter((each) => kept.has(each)), remark];
 }
 
 function classSizes(all: { class: string; n: number }[]): Figure {
-  const [classes, note] = largest(all);
+  const [classes, remark] = largest(all);
   return {
     title: 'Class sizes',
-    caption: `The rows of each class.${note}`,
+    caption: `The rows of each class.${remark}`,
     kind: 'bars',
-    x: { label: 'class', scale: 'band' },
+    x: CLASS_AXIS,
     y: { label: 'rows', scale: 'linear' },
     points: classes.map((each) => ({ x: each.class, y: each.n })),
   };
 }
 
-function boundsNote(points: Point[]): string {
+function boundsRemark(points: Point[]): string {
   return INTERVALS + (points.some(({ y }) => y === 0) ? NONE_SEEN : '');
+}
+
+function bounded(y: number, [low, high]: Interval): Omit<Point, 'x'> {
+  return { y, low, high };
 }
 
 export function runFigures(result: Result): Figure[] {
   const [all, { p }] = [classErrors(result), result];
-  const [classes, note] = largest(all);
-  const points = classes.map(({ class: x, fpr: y, fprInterval: [low, high] }) => ({
-    x,
-    y,
-    low,
-    high,
-  }));
+  const [classes, remark] = largest(all);
+  const points = classes.map((each) => ({ x: each.class, ...bounded(each.fpr, each.fprInterval) }));
   const rates: Figure = {
     title: 'Measured against target rate',
-    caption: `${p === null ? '' : 'The dashed line is the target. '}${boundsNote(points)}${note}`,
+    caption: `${p === null ? '' : 'The dashed line is the target. '}${boundsRemark(points)}${remark}`,
     kind: 'dots',
-    x: { label: 'class', scale: 'band' },
+    x: CLASS_AXIS,
     y: RATE_AXIS,
     points,
     reference: p === null ? undefined : [{ x: '', y: p }],
@@ -77,8 +73,10 @@ function groupBy(cells: MeasuredCell[], dimensions: Dimension[]): MeasuredCell[]
   return [...groups.values()];
 }
 
-function mean(cells: MeasuredCell[], figure: (cell: MeasuredCell) => number): number {
-  return sum(cells.map(figure)) / cells.length;
+type Cost = 'seconds' | 'peakMemoryBytes';
+
+function mean(cells: MeasuredCell[], figure: Cost): number {
+  return sum(cells.map((cell) => cell[figure])) / cells.length;
 }
 
 /** Filters depend on p and the format alone, so one cell speaks for all that share those. */
@@ -93,29 +91,19 @@ function accuracyFigures(measured: MeasuredCell[]): Figure[] {
     x: P_AXIS,
     points: cells.map((cell) => ({ x: cell.p, series: cell.format, ...point(cell) })),
   });
-  const rates = against((cell) => {
-    const {
-      fpr,
-      fprInterval: [low, high],
-    } = errorOf(cell);
-    return { y: fpr, low, high };
-  });
-  const claims = against(({ multipositiveRate: y, multipositiveInterval: [low, high] }) => ({
-    y,
-    low,
-    high,
-  }));
+  const rates = against((cell) => bounded(errorOf(cell).fpr, errorOf(cell).fprInterval));
+  const claims = against((cell) => bounded(cell.multipositiveRate, cell.multipositiveInterval));
   return [
     {
       title: 'Measured against target rate',
-      caption: `On the dashed line, the filters err just as often as asked. ${boundsNote(rates.points)}`,
+      caption: `On the dashed line, the filters err just as often as asked. ${boundsRemark(rates.points)}`,
       y: RATE_AXIS,
       reference: cells.map(({ p }) => ({ x: p, y: p })),
       ...rates,
     },
     {
       title: 'Multipositives against p',
-      caption: `Rows that more than one filter claims. ${boundsNote(claims.points)}`,
+      caption: `Rows that more than one filter claims. ${boundsRemark(claims.points)}`,
       y: { label: 'multipositive rows (log scale)', scale: 'log', unit: 'percent' },
       ...claims,
     },
@@ -132,12 +120,7 @@ function costFigures(cells: MeasuredCell[]): Figure[] {
   const apart = (names: Dimension[]): Dimension[] =>
     varying(cells).filter((name) => names.includes(name));
   const byStrategy: Dimension[] = ['strategy', ...apart(['engine'])];
-  const bars = (
-    title: string,
-    y: Axis,
-    figure: (cell: MeasuredCell) => number,
-    what: string,
-  ): Figure => ({
+  const bars = (title: string, y: Axis, figure: Cost, what: string): Figure => ({
     title,
     caption: `${what} Each bar is the mean over its settings.`,
     kind: 'bars',
@@ -149,51 +132,29 @@ function costFigures(cells: MeasuredCell[]): Figure[] {
     })),
   });
   const figures = [
-    bars(
-      'Time by strategy',
-      { label: 'seconds', scale: 'linear' },
-      (cell) => cell.seconds,
-      'Build and test.',
-    ),
-    bars(
-      'Memory by strategy',
-      { label: 'peak memory', scale: 'linear', unit: 'bytes' },
-      (cell) => cell.peakMemoryBytes,
-      'The largest task.',
-    ),
+    bars('Time by strategy', SECONDS_AXIS, 'seconds', 'Build and test.'),
+    bars('Memory by strategy', MEMORY_AXIS, 'peakMemoryBytes', 'The largest task.'),
   ];
-
   const [parallelism] = apart(['mappers', 'executors', 'executorCores']);
   if (parallelism === undefined) return figures;
-  const series = apart(['strategy', 'engine', 'executors', 'executorCores']).filter(
-    (name) => name !== parallelism,
-  );
-  const points = groupBy(
-    cells.filter((cell) => cell[parallelism] !== undefined),
-    [parallelism, ...series],
-  )
-    .map((group) => ({
-      x: Number(group[0][parallelism]),
-      y: mean(group, (cell) => cell.seconds),
-      series: describeSetting(group[0], series),
-    }))
-    .sort((a, b) => a.x - b.x);
-  const x: Axis = {
-    label: parallelism === 'executorCores' ? 'cores of each executor' : parallelism,
-    scale: 'count',
-  };
-  const caption = 'Build and test. Each point is the mean over its settings.';
-  return [
-    ...figures,
-    {
-      title: 'Time by parallelism',
-      caption,
-      kind: 'lines',
-      x,
-      y: { label: 'seconds', scale: 'linear' },
-      points,
-    },
-  ];
+
+  const others = apart(['strategy', 'engine', 'executors', 'executorCores']);
+  const series = others.filter((name) => name !== parallelism);
+  const chosen = cells.filter((cell) => cell[parallelism] !== undefined);
+  const points = groupBy(chosen, [parallelism, ...series]).map((group) => ({
+    x: Number(group[0][parallelism]),
+    y: mean(group, 'seconds'),
+    series: describeSetting(group[0], series),
+  }));
+  const label = parallelism === 'executorCores' ? 'cores of each executor' : parallelism;
+  return figures.concat({
+    title: 'Time by parallelism',
+    caption: 'Build and test. Each point is the mean over its settings.',
+    kind: 'lines',
+    x: { label, scale: 'count' },
+    y: SECONDS_AXIS,
+    points: points.sort((a, b) => a.x - b.x),
+  });
 }
 
 export function sweepFigures({ classes, cells }: Sweep): Figure[] {

@@ -24,56 +24,23 @@ function writeReport(folder: string, results: object, rows: CsvRow[], page: Page
   writeFileSync(join(folder, 'report.html'), renderPage(page));
 }
 
-function classRow({
-  class: name,
-  n,
-  m,
-  k,
-  tp,
-  fp,
-  tn,
-  fn,
-  fpr,
-  fprInterval: [fprLow, fprHigh],
-  accepted,
-}: ClassResult): CsvRow {
-  return {
-    class: name,
-    n,
-    m,
-    k,
-    tp,
-    fp,
-    tn,
-    fn,
-    fpr,
-    fprLow,
-    fprHigh,
-    ...(accepted !== undefined && { accepted }),
-  };
+function classRow(each: ClassResult): CsvRow {
+  const { n, m, k, tp, fp, tn, fn, fpr, accepted } = each;
+  const [fprLow, fprHigh] = each.fprInterval;
+  const row = { class: each.class, n, m, k, tp, fp, tn, fn, fpr, fprLow, fprHigh };
+  return accepted === undefined ? row : { ...row, accepted };
 }
 
 function cellRow(cell: Cell): CsvRow {
   if (!isMeasured(cell)) return { ...settingOf(cell), error: cell.error };
   const { fpr, fprInterval } = errorOf(cell);
   const { multipositive, multipositiveRate, bytes, seconds, shuffledBytes, peakMemoryBytes } = cell;
-  const [[fprLow, fprHigh], [multipositiveLow, multipositiveHigh]] = [
-    fprInterval,
-    cell.multipositiveInterval,
-  ];
+  const [fprLow, fprHigh] = fprInterval;
+  const [multipositiveLow, multipositiveHigh] = cell.multipositiveInterval;
   return {
     ...settingOf(cell),
-    ...{
-      fpr,
-      fprLow,
-      fprHigh,
-      multipositive,
-      multipositiveRate,
-      multipositiveLow,
-      multipositiveHigh,
-      bytes,
-      seconds,
-    },
+    ...{ fpr, fprLow, fprHigh },
+    ...{ multipositive, multipositiveRate, multipositiveLow, multipositiveHigh, bytes, seconds },
     ...Object.fromEntries(cell.steps.map((step) => [`${step.name}Seconds`, step.seconds])),
     ...{ shuffledBytes, peakMemoryBytes, error: undefined },
   };
@@ -99,16 +66,14 @@ export function writeRunReport(folder: string, result: Result): void {
 export function writeSweepReport(folder: string, sweep: Sweep): void {
   const { cells, classes, rows, conclusion } = sweep;
   const measured = cells.filter(isMeasured);
-  const fixed = describeSetting(
-    cells[0],
-    DIMENSIONS.filter((name) => !varying(cells).includes(name)),
-  );
+  const varied = varying(cells);
+  const constant = DIMENSIONS.filter((name) => !varied.includes(name));
+  const fixed = describeSetting(cells[0], constant);
+  const { tested } = measured[0];
   const sampled =
-    measured[0].tested < rows
-      ? ` Rates are measured on a sample of ${plural(measured[0].tested, 'row')}.`
-      : '';
+    tested < rows ? ` Rates are measured on a sample of ${plural(tested, 'row')}.` : '';
   const failures = cells.flatMap((cell) =>
-    isMeasured(cell) ? [] : [`Failed at ${describeSetting(cell, varying(cells))}: ${cell.error}`],
+    isMeasured(cell) ? [] : `Failed at ${describeSetting(cell, varied)}: ${cell.error}`,
   );
   const [header, table] = cellRows(cells);
   writeReport(folder, sweep, cells.map(cellRow), {

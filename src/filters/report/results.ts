@@ -1,38 +1,34 @@
 /** What `run`, `test` and `sweep` measure: the shapes of `--json` and `results.json`. */
+import { sum } from '../../base/units';
+import type { ClassSize } from '../../sets/key-set';
 
 /** A 95% confidence interval. */
 export type Interval = [low: number, high: number];
 
-export interface BuiltClass {
-  class: string;
-  n: number;
-  /** In bits, over all levels. */
-  m: number;
-  k: number;
-  /** For an exact set. */
-  levels?: number;
+export interface BuiltClass extends ClassSize {
   file?: string;
 }
 
-export interface ClassResult extends BuiltClass {
+/** A false-positive rate. */
+export interface Rate {
+  fpr: number;
+  fprInterval: Interval;
+}
+
+export interface ClassResult extends BuiltClass, Rate {
   tp: number;
   fp: number;
   tn: number;
   fn: number;
-  fpr: number;
-  fprInterval: Interval;
-  /** For a ribbon set: the strangers that it accepted. */
+  /** For a ribbon set: the non-members that it accepted. */
   accepted?: number;
 }
 
-/** Keys from outside the input, with which a ribbon set was tried. */
-export interface Strangers {
+/** The non-members with which a ribbon set was probed. The rate is the mean over its classes. */
+export interface NonMembers extends Rate {
   tested: number;
   /** Those that got any class. */
   accepted: number;
-  /** The mean, over the classes, of the share that each accepted. */
-  fpr: number;
-  fprInterval: Interval;
 }
 
 /** What only a ribbon set has. */
@@ -41,10 +37,11 @@ export interface RibbonFigures {
   keys: number;
   sharedKeys: number;
   closed: boolean;
-  strangers: Strangers;
+  strangers: NonMembers;
 }
 
-export interface Result extends Partial<RibbonFigures> {
+/** Its rate is pooled over the classes. */
+export interface Result extends Rate, Partial<RibbonFigures> {
   rows: number;
   rejected: number;
   /** The rows that were tested: all of them, unless sampled. */
@@ -52,9 +49,7 @@ export interface Result extends Partial<RibbonFigures> {
   multipositive: number;
   multipositiveRate: number;
   multipositiveInterval: Interval;
-  /** Pooled over the classes. */
-  fpr: number;
-  fprInterval: Interval;
+
   p: number | null;
   format: string;
   bytes: number;
@@ -73,9 +68,25 @@ export function interval(events: number, trials: number): Interval {
   return [events === 0 ? 0 : low, events === trials ? 1 : high];
 }
 
-/** The rate to hold against p. A ribbon set never errs on its own input, so there it is the strangers'. */
-export function errorOf(
-  result: Pick<Result, 'fpr' | 'fprInterval' | 'strangers'>,
-): Pick<Result, 'fpr' | 'fprInterval'> {
+export function rateOf(fp: number, negatives: number): Rate {
+  return { fpr: fp === 0 ? 0 : fp / negatives, fprInterval: interval(fp, negatives) };
+}
+
+/** The figures with which every result starts. */
+export function totalsOf(
+  counts: Pick<Result, 'rows' | 'rejected' | 'multipositive' | 'tested'>,
+  classes: ClassResult[],
+): Omit<Result, 'p' | 'format' | 'bytes' | 'classes'> {
+  const { multipositive, tested } = counts;
+  return {
+    ...counts,
+    multipositiveRate: multipositive / Math.max(tested, 1),
+    multipositiveInterval: interval(multipositive, tested),
+    ...rateOf(sum(classes.map(({ fp }) => fp)), sum(classes.map(({ fp, tn }) => fp + tn))),
+  };
+}
+
+/** The rate to compare with p. A ribbon set never errs on its own input, so there it is that of non-members. */
+export function errorOf(result: Rate & Partial<RibbonFigures>): Rate {
   return result.strangers ?? result;
 }

@@ -1,27 +1,40 @@
 /** Results as a terminal shows them. */
-import { textTable } from '../../base/text-table';
+import { cellsOf, tabulate, textTable, type TableColumns } from '../../base/text-table';
 import { formatBytes, formatCount, formatPercent, formatRate, plural, sum } from '../../base/units';
+import type { ClassSize } from '../../sets/key-set';
 import {
   errorOf,
-  interval,
+  rateOf,
   type BuiltClass,
   type ClassResult,
   type Interval,
   type Result,
   type RibbonFigures,
 } from './results';
-import { describeSetting, isMeasured, varying, type Cell } from './sweep-results';
+import {
+  describeSetting,
+  isMeasured,
+  varying,
+  type Cell,
+  type MeasuredCell,
+} from './sweep-results';
 
 export function formatInterval([low, high]: Interval, format = formatRate): string {
   return `${format(low)} to ${format(high)}`;
 }
 
+export const SIZE_COLUMNS: TableColumns<ClassSize> = {
+  n: ({ n }) => n,
+  'm (bits)': ({ m }) => m,
+  k: ({ k }) => k,
+};
+
 export function countsTable(classes: { class: string; n: number }[]): string {
   const total = sum(classes.map(({ n }) => n));
-  const rows = classes.map((each) => [
-    each.class,
-    formatCount(each.n),
-    formatPercent(each.n / total),
+  const rows = classes.map(({ class: name, n }) => [
+    name,
+    formatCount(n),
+    formatPercent(n / total),
   ]);
   return `${textTable(['class', 'n', 'share'], rows)}\n\n${plural(total, 'row')} in ${plural(classes.length, 'class', 'classes')}.`;
 }
@@ -29,14 +42,10 @@ export function countsTable(classes: { class: string; n: number }[]): string {
 function sizeSentence(classes: BuiltClass[], distinctKeys?: number): string {
   const bits = sum(classes.map(({ m }) => m));
   const keys = distinctKeys ?? sum(classes.map(({ n }) => n));
-  const subject =
-    distinctKeys === undefined
-      ? plural(classes.length, 'filter takes', 'filters take')
-      : 'The set takes';
-  const each =
-    keys > 0
-      ? ` for ${plural(keys, 'key')}, ${(bits / keys).toFixed(bits < 10 * keys && distinctKeys ? 2 : 1)} bits a key`
-      : '';
+  const filters = plural(classes.length, 'filter takes', 'filters take');
+  const subject = distinctKeys === undefined ? filters : 'The set takes';
+  const perKey = (bits / keys).toFixed(bits < 10 * keys && distinctKeys ? 2 : 1);
+  const each = keys > 0 ? ` for ${plural(keys, 'key')}, ${perKey} bits a key` : '';
   return `${subject} ${formatBytes(bits / 8)}${each}.`;
 }
 
@@ -67,13 +76,9 @@ export function builtTable(
   classes: BuiltClass[],
   set: Partial<RibbonFigures & Pick<Result, 'p'>> = {},
 ): string {
-  const rows = classes.map((each) => [each.class, ...[each.n, each.m, each.k].map(formatCount)]);
-  return [
-    textTable(['class', 'n', 'm (bits)', 'k'], rows),
-    '',
-    sizeSentence(classes, set.keys),
-    ...(isRibbonBuild(set) ? ribbonSentences(set, set.p ?? null) : []),
-  ].join('\n');
+  const table = tabulate(classes, { class: (each) => each.class, ...SIZE_COLUMNS });
+  const more = isRibbonBuild(set) ? ribbonSentences(set, set.p ?? null) : [];
+  return [table, '', sizeSentence(classes, set.keys), ...more].join('\n');
 }
 
 export function resultSentences(result: Result): string[] {
@@ -98,61 +103,41 @@ export function resultSentences(result: Result): string[] {
 /** Each class's rate to hold against p; see `errorOf`. */
 export function classErrors({ classes, strangers }: Result): ClassResult[] {
   if (!strangers) return classes;
-  return classes.map(({ accepted = 0, ...each }) => ({
-    ...each,
-    accepted,
-    fpr: accepted / strangers.tested,
-    fprInterval: interval(accepted, strangers.tested),
-  }));
+  return classes.map((each) => ({ ...each, ...rateOf(each.accepted ?? 0, strangers.tested) }));
 }
 
 export function classRows(result: Result): [header: string[], rows: string[][]] {
-  const rows = classErrors(result).map(
-    ({ class: name, n, m, k, tp, fp, tn, fn, fpr, fprInterval }) => [
-      name,
-      ...[n, m, k, tp, fp, tn, fn].map(formatCount),
-      formatRate(fpr),
-      formatInterval(fprInterval),
-    ],
-  );
-  const rate = result.strangers ? 'strangers' : 'FPR';
-  return [['class', 'n', 'm (bits)', 'k', 'TP', 'FP', 'TN', 'FN', rate, '95% interval'], rows];
+  return cellsOf(classErrors(result), {
+    class: (each) => each.class,
+    ...SIZE_COLUMNS,
+    ...{ TP: ({ tp }) => tp, FP: ({ fp }) => fp, TN: ({ tn }) => tn, FN: ({ fn }) => fn },
+    [result.strangers ? 'strangers' : 'FPR']: ({ fpr }) => formatRate(fpr),
+    '95% interval': ({ fprInterval }) => formatInterval(fprInterval),
+  });
 }
 
 export function resultTable(result: Result): string {
   return [textTable(...classRows(result)), '', ...resultSentences(result)].join('\n');
 }
 
+const CELL_COLUMNS: TableColumns<MeasuredCell> = {
+  FPR: (cell) => formatRate(errorOf(cell).fpr),
+  '95% interval': (cell) => formatInterval(errorOf(cell).fprInterval),
+  multipositive: ({ multipositiveRate }) => formatPercent(multipositiveRate),
+  size: ({ bytes }) => formatBytes(bytes),
+  'build s': ({ steps }) => steps[0].seconds.toFixed(2),
+  'test s': ({ steps }) => steps[1]?.seconds.toFixed(2) ?? '-',
+  shuffled: ({ shuffledBytes }) => formatBytes(shuffledBytes),
+  memory: ({ peakMemoryBytes }) => formatBytes(peakMemoryBytes),
+};
+
 export function cellRows(cells: Cell[]): [header: string[], rows: string[][]] {
-  const header = [
-    'setting',
-    'FPR',
-    '95% interval',
-    'multipositive',
-    'size',
-    'build s',
-    'test s',
-    'shuffled',
-    'memory',
-  ];
+  const header = Object.keys(CELL_COLUMNS);
+  const failed = header.map((_, i) => (i === 0 ? 'failed' : ''));
   const dimensions = varying(cells);
-  const rows = cells.map((cell) => {
-    const setting = describeSetting(cell, dimensions.length > 0 ? dimensions : ['p']);
-    if (!isMeasured(cell)) return [setting, 'failed', ...header.slice(2).map(() => '')];
-    const rates = [
-      formatRate(errorOf(cell).fpr),
-      formatInterval(errorOf(cell).fprInterval),
-      formatPercent(cell.multipositiveRate),
-    ];
-    const times = [0, 1].map((step) => cell.steps[step]?.seconds.toFixed(2) ?? '-');
-    return [
-      setting,
-      ...rates,
-      formatBytes(cell.bytes),
-      ...times,
-      formatBytes(cell.shuffledBytes),
-      formatBytes(cell.peakMemoryBytes),
-    ];
-  });
-  return [header, rows];
+  const rows = cells.map((cell) => [
+    describeSetting(cell, dimensions.length > 0 ? dimensions : ['p']),
+    ...(isMeasured(cell) ? cellsOf([cell], CELL_COLUMNS)[1][0] : failed),
+  ]);
+  return [['setting', ...header], rows];
 }

@@ -1,36 +1,28 @@
 /** The shape of a sweep's `results.json`, and what is concluded from it. */
 import { formatBytes, formatPercent, formatRate, plural } from '../../base/units';
+import type { EngineName } from '../../engines/engine';
+import type { SetFormat } from '../../sets/formats/format';
+import type { StepMetrics } from '../../steps/metrics';
 import { errorOf, type Result } from './results';
 
 export interface Setting {
   p: number;
   strategy: string;
-  format: string;
-  engine: string;
+  format: SetFormat;
+  engine: EngineName;
   mappers?: number;
   executors?: number;
   executorCores?: number;
 }
 
-export interface StepCost {
-  name: string;
-  seconds: number;
-  shuffledBytes: number;
-  peakMemoryBytes: number;
-}
+export type StepCost = Omit<StepMetrics, 'counters'>;
 
-export interface MeasuredCell extends Setting, Omit<Result, 'p' | 'format'> {
-  seconds: number;
-  shuffledBytes: number;
-  peakMemoryBytes: number;
+export interface MeasuredCell
+  extends Setting, Omit<Result, 'p' | 'format'>, Omit<StepCost, 'name'> {
   steps: StepCost[];
 }
 
-export interface FailedCell extends Setting {
-  error: string;
-}
-
-export type Cell = MeasuredCell | FailedCell;
+export type Cell = MeasuredCell | (Setting & { error: string });
 
 export interface Goals {
   maxMultipositive?: number;
@@ -111,12 +103,11 @@ export function conclude(cells: Cell[], goals: Goals): Pick<Sweep, 'conclusion' 
     const why = measured[0].tested === 0 ? 'the sample is empty' : 'all rows are of one class';
     return { conclusion: `No error rate was measured, because ${why}.`, recommended: null };
   }
-  const limits = [
-    ...(maxMultipositive < Infinity
-      ? [`multipositives within ${formatPercent(maxMultipositive)}`]
-      : []),
-    ...(maxBytes < Infinity ? [`filters within ${formatBytes(maxBytes)}`] : []),
-  ].join(' and ');
+  const wanted = [
+    maxMultipositive < Infinity && `multipositives within ${formatPercent(maxMultipositive)}`,
+    maxBytes < Infinity && `filters within ${formatBytes(maxBytes)}`,
+  ];
+  const limits = wanted.filter(Boolean).join(' and ');
   if (limits === '') {
     const [small, exact] = [measured[0], mostExact(measured)];
     const conclusion =
@@ -130,18 +121,12 @@ export function conclude(cells: Cell[], goals: Goals): Pick<Sweep, 'conclusion' 
   const best = fitting.find(({ multipositiveRate }) => multipositiveRate <= maxMultipositive);
   if (!best) {
     const near = fitting.length > 0 ? mostExact(fitting) : measured[0];
-    return {
-      conclusion: `No setting keeps ${limits}; the nearest is ${name(near)}, with ${figures(near)}.`,
-      recommended: null,
-    };
+    const conclusion = `No setting keeps ${limits}; the nearest is ${name(near)}, with ${figures(near)}.`;
+    return { conclusion, recommended: null };
   }
   const exact = mostExact(fitting);
-  const room =
-    maxMultipositive === Infinity && exact !== best
-      ? `; the most exact that fits is ${name(exact)}`
-      : '';
-  return {
-    conclusion: `Use ${name(best)}: with ${figures(best)}, it is the cheapest setting that keeps ${limits}${room}.`,
-    recommended: settingOf(best),
-  };
+  const offersMore = maxMultipositive === Infinity && exact !== best;
+  const more = offersMore ? `; the most exact that fits is ${name(exact)}` : '';
+  const conclusion = `Use ${name(best)}: with ${figures(best)}, it is the cheapest setting that keeps ${limits}${more}.`;
+  return { conclusion, recommended: settingOf(best) };
 }

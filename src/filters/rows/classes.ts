@@ -1,7 +1,7 @@
-import { BloomstreamError, UsageError } from '../../base/errors';
+import { BloomstreamError, fail, UsageError } from '../../base/errors';
 import { MAX_CLASS_LENGTH, MAX_CLASSES, MAX_RIBBON_CLASSES } from '../../base/limits';
 import { quote, toKey } from '../../base/text';
-import { formatCount } from '../../base/units';
+import { formatCount, range } from '../../base/units';
 import type { ChosenColumn } from '../../inputs/summary';
 import type { Wanted } from '../../streaming/sources';
 import {
@@ -20,20 +20,16 @@ import { RATING_COLUMN, TITLE_COLUMN, type ClassOptions } from '../flags';
 
 export function checkClassOptions(options: ClassOptions): void {
   const chosen = [options.rating, options.class, options.single || undefined];
-  if (chosen.filter((choice) => choice !== undefined).length > 1) {
+  if (chosen.filter((choice) => choice !== undefined).length > 1)
     throw new UsageError('classes come from only one of --rating, --class and --single');
-  }
 }
 
 /** A list of lines has no column to class by. */
-export function isSingle(
-  { single, rating, class: text }: ClassOptions,
-  { syntax }: Pick<Source, 'syntax'>,
-): boolean {
-  return single ?? (syntax === 'lines' && rating === undefined && text === undefined);
+export function isSingle(options: ClassOptions, { syntax }: Source): boolean {
+  return options.single ?? (syntax === 'lines' && (options.rating ?? options.class) === undefined);
 }
 
-/** What helps to settle the reading of a table of keys. */
+/** Hints for inferring the format of a table of keys. */
 export function wantedFor(options: ClassOptions): Wanted {
   const names = [options.key ?? TITLE_COLUMN, options.class ?? options.rating ?? RATING_COLUMN];
   const mayBeList = options.single === true && options.key === undefined;
@@ -53,13 +49,11 @@ function keyPlace(source: Source, given?: string): number {
 
 /** The column that is named for ratings, if just one is. */
 function namedRating(source: Source): number {
-  const usual = [RATING_COLUMN, 'rating']
-    .map((name) => findColumn(source, name))
-    .find((place) => place >= 0);
-  const rated = source.columns.flatMap((name, place) =>
-    /rating$/.test(foldName(name)) ? [place] : [],
+  const usual = [RATING_COLUMN, 'rating'].map((name) => findColumn(source, name));
+  const rated = range(source.columns.length).filter((i) =>
+    /rating$/.test(foldName(source.columns[i])),
   );
-  return usual ?? (rated.length === 1 ? rated[0] : -1);
+  return usual.find((place) => place >= 0) ?? (rated.length === 1 ? rated[0] : -1);
 }
 
 /** The place of the key column, and of the class column unless all rows are of one class. */
@@ -69,22 +63,19 @@ export function classColumns(source: Source, options: ClassOptions): number[] {
   const given = options.class ?? options.rating;
   if (given !== undefined) return [key, requireColumn(source, given)];
 
-  const lacking = (what: string, advice: string): BloomstreamError =>
-    new BloomstreamError(
-      `${source.label} has no ${what} column: ${describeColumns(source)}; ${advice}`,
-    );
+  const lacks = (what: string, advice: string): never =>
+    fail(`${source.label} has no ${what} column: ${describeColumns(source)}; ${advice}`);
   const named = namedRating(source);
   const place = named >= 0 ? named : firstPlace(source) + 1;
-  if (place >= columnCount(source))
-    throw lacking('rating', 'pass --single for one filter, or --delimiter');
+  if (place >= columnCount(source)) lacks('rating', 'pass --single for one filter, or --delimiter');
   if (key === place && options.key === undefined && findColumn(source, TITLE_COLUMN) < 0)
-    throw lacking('key', 'name one with --key');
+    lacks('key', 'name one with --key');
   if (key === place || (named < 0 && isIdName(source.columns[place] ?? '')))
-    throw lacking('rating', 'name one with --rating or --class, or pass --single');
+    lacks('rating', 'name one with --rating or --class, or pass --single');
   return [key, place];
 }
 
-/** The chosen columns, as a table's reading names them. Adds to `doubts` where a default rests on little. */
+/** The chosen columns, for the line that logs a table's format. Adds a warning where a default is a guess. */
 export function rolesOf(
   source: Source,
   options: ClassOptions,
@@ -92,12 +83,8 @@ export function rolesOf(
 ): ChosenColumn[] {
   const [key, place] = classColumns(source, options);
   const roles: ChosenColumn[] = [{ role: 'key', place: key, flags: '--key' }];
-  if (
-    options.key === undefined &&
-    key === 1 &&
-    firstPlace(source) === 1 &&
-    findColumn(source, TITLE_COLUMN) < 0
-  )
+  const isByPosition = options.key === undefined && findColumn(source, TITLE_COLUMN) < 0;
+  if (isByPosition && key === 1)
     warnings.push(
       `${source.label}: took its unnamed first column for an index, and the next for the key; --key 1 chooses the first`,
     );
@@ -108,15 +95,8 @@ export function rolesOf(
     warnings.push(
       `${source.label}: no column is named for ratings, so classes are ${quote(source.columns[place])}, rounded; choose with --rating or --class`,
     );
-  return [
-    ...roles,
-    {
-      role: 'class',
-      place,
-      flags: '--rating, --class, --single',
-      as: options.class === undefined ? 'rounded' : undefined,
-    },
-  ];
+  const as = options.class === undefined ? 'rounded' : undefined;
+  return [...roles, { role: 'class', place, flags: '--rating, --class, --single', as }];
 }
 
 export function classOf(value: Value, options: ClassOptions, mark?: DecimalMark): string {
@@ -124,18 +104,14 @@ export function classOf(value: Value, options: ClassOptions, mark?: DecimalMark)
   const text = isRating ? readNumber(value, 'the rating', mark) : toKey(value);
   if (text === null) throw new BadRow(`the ${isRating ? 'rating' : 'class'} is missing`);
   const name = isRating ? roundHalfUp(text) : text;
-  if (name.length > MAX_CLASS_LENGTH) {
-    throw new BadRow(`the class is longer than the limit of ${MAX_CLASS_LENGTH} characters`);
-  }
-  return name;
+  if (name.length <= MAX_CLASS_LENGTH) return name;
+  throw new BadRow(`the class is longer than the limit of ${MAX_CLASS_LENGTH} characters`);
 }
 
 export function checkClassCount(count: number, limit = MAX_CLASSES): void {
   if (count <= limit) return;
-  const more =
-    limit < MAX_RIBBON_CLASSES
-      ? `, or build with --format ribbon, which takes ${formatCount(MAX_RIBBON_CLASSES)}`
-      : '';
+  const ribbon = `, or build with --format ribbon, which takes ${formatCount(MAX_RIBBON_CLASSES)}`;
+  const more = limit < MAX_RIBBON_CLASSES ? ribbon : '';
   throw new BloomstreamError(
     `there are more classes than the limit of ${formatCount(limit)}; ` +
       `check that --class or --rating names the right column${more}`,

@@ -4,22 +4,33 @@ import type { KeySet } from '../../sets/key-set';
 import { normalizationOf } from '../../sets/keys/encoding';
 import { Input } from '../../streaming/input';
 import { TABLE_FLAGS, type TableFlags } from '../../streaming/sources';
+import type { Value } from '../../table/fields';
 import { decimalOf } from '../../table/layout';
 import { CLASS_FLAGS, type ClassOptions } from '../flags';
-import { checkClassOptions, classColumns, classOf, isSingle, wantedFor } from './classes';
+import {
+  checkClassOptions,
+  classColumns,
+  classOf,
+  isSingle,
+  wantedFor,
+  type ClassNames,
+} from './classes';
 import type { KeyOptions, TableBatch } from './table-batch';
 
 /** Flags of the mappers that read a key and a class from each row. */
 export const KEYED_FLAGS = { ...TABLE_FLAGS, ...CLASS_FLAGS };
+
+export type ClassIds = Pick<ClassNames, 'idOf'>;
 
 /** Fills the batch with the input's keys and class ids, calling `consume` for each batch. */
 export async function scanInput(
   flags: TableFlags & ClassOptions,
   batch: TableBatch,
   keys: KeyOptions,
-  idOf: (className: string) => number,
+  classes: ClassIds,
   consume: () => void,
 ): Promise<void> {
+  const idOf = (name: string): number => classes.idOf(name);
   checkClassOptions(flags);
   const input = await Input.open(flags, wantedFor(flags));
   for await (const reader of input.readers((source) => classColumns(source, flags))) {
@@ -33,24 +44,19 @@ export async function scanInput(
       });
     } else {
       const mark = decimalOf(reader.source, reader.columns[1]);
-      await batch.scan(
-        reader,
-        { ...keys, classify: (value) => idOf(classOf(value, flags, mark)) },
-        consume,
-      );
+      const classify = (value: Value): number => idOf(classOf(value, flags, mark));
+      await batch.scan(reader, { ...keys, classify }, consume);
     }
   }
 }
 
 /** How keys are encoded for a filter that is being built. */
 export function adding(keyEncoding: KeyEncoding, isExact?: boolean): KeyOptions {
-  return {
-    keyEncoding,
-    normalization: normalizationOf(keyEncoding, isExact) === 'normal' ? 'normal' : 'written',
-  };
+  const isNormal = normalizationOf(keyEncoding, isExact) === 'normal';
+  return { keyEncoding, normalization: isNormal ? 'normal' : 'written' };
 }
 
-/** How keys are put to a set. Of a key's two forms, the one counts that a class among `asked` holds. */
+/** How keys are encoded for probing a set. Of a key's two forms, it takes one that a class in `asked` holds. */
 export function probing(set: KeySet, asked: (classId: number) => readonly string[]): KeyOptions {
   const { keyEncoding, normalization } = set;
   const choose: KeyOptions['choose'] = (forms, classId) =>
@@ -61,14 +67,12 @@ export function probing(set: KeySet, asked: (classId: number) => readonly string
 
 /** Input for a set of lines is read as lines too, unless the user says how else. */
 export function readAsBuilt(set: KeySet, tables: TableOptions, key?: string): void {
-  const isTold = [key, tables.delimiter, tables.header, tables.quotes, tables.encoding].some(
-    (flag) => flag !== undefined,
-  );
-  if (set.keyEncoding.lines && !isTold) tables.lines ??= true;
+  const stated = [key, tables.delimiter, tables.header, tables.quotes, tables.encoding];
+  if (set.keyEncoding.lines && stated.every((flag) => flag === undefined)) tables.lines ??= true;
 }
 
 /** Gives a class its place in the set. One that has no filter comes last, a non-member of all of them. */
-export function classIdsOf({ classes }: KeySet): (className: string) => number {
+export function classIdsOf({ classes }: KeySet): ClassIds {
   const ids = new Map(classes.map((name, id) => [name, id]));
-  return (name) => ids.get(name) ?? ids.size;
+  return { idOf: (name) => ids.get(name) ?? ids.size };
 }

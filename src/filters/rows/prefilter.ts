@@ -4,7 +4,7 @@ import type { Chunks } from '../../base/read';
 import { stdout } from '../../base/writer';
 import { BloomFilter } from '../../sets/bloom/filter';
 import { BloomSet } from '../../sets/bloom/set';
-import { specFor } from '../../sets/formats';
+import { checkKeyEncoding, specFor } from '../../sets/formats';
 import { SINGLE_CLASS } from '../../sets/formats/format';
 import type { KeySet } from '../../sets/key-set';
 import { sideFileReader } from '../../streaming/side-file';
@@ -41,17 +41,13 @@ export class Prefilter {
       if (rows === 0) width = chunk.toString('latin1', 0, chunk.indexOf(LF)).split('\t').length;
       rows += countLines(chunk);
     }
-    const spec = specFor(
-      { format: 'blocked', keyType: 'string' },
-      Math.max(rows, 1),
-      SIDE_FILE_FPP,
-    );
+    const keyEncoding = checkKeyEncoding({ format: 'blocked' });
+    const spec = specFor(keyEncoding, Math.max(rows, 1), SIDE_FILE_FPP);
     const batch = new TableBatch({ specs: [spec], rows: SMALL_BATCH });
     const filter = new BloomFilter(spec, batch.allocate(spec), rows, SIDE_FILE_FPP);
+    const add = (): void => batch.add(filter, batch.all());
     for await (const reader of sideFileReader(path, width, [0]))
-      await batch.scan(reader, { keyEncoding: spec, keyless: 'drop' }, () =>
-        batch.add(filter, batch.all()),
-      );
+      await batch.scan(reader, { keyEncoding, keyless: 'drop' }, add);
     return new Prefilter({ set: new BloomSet(new Map([[SINGLE_CLASS, [filter]]])), batch });
   }
 

@@ -1,6 +1,6 @@
 import { BloomSet } from '../../sets/bloom/set';
+import type { LoadOptions } from '../../sets/formats/format';
 import type { KeySet } from '../../sets/key-set';
-import type { LoadOptions } from '../../sets/keys/options';
 import { openFilters, openSet, type AnySet } from '../../sets/store';
 import { TableBatch } from './table-batch';
 

@@ -70,9 +70,9 @@ function keyed(
 
 /** A batch that is filled with the keys of a table's first chosen column. A clean line never becomes a string. */
 export class TableBatch extends Batch {
-  private readonly scanner: RecordScanner;
-  private readonly converted: number;
-  private readonly classCache: number;
+  private readonly scanner = new RecordScanner(this.kernel);
+  private readonly converted = this.kernel.allocate(CONVERTED_BYTES);
+  private readonly classCache = this.kernel.allocate(CLASS_CACHE_BYTES);
   /** The decimal mark under which the cached classes were read. */
   private cachedMark: DecimalMark | undefined;
 
@@ -84,18 +84,12 @@ export class TableBatch extends Batch {
       keyBytes: 3 * MAX_LINE_BYTES,
       extraBytes: own + (options.extraBytes ?? 0),
     });
-    this.scanner = new RecordScanner(this.kernel);
-    this.converted = this.kernel.allocate(CONVERTED_BYTES);
-    this.classCache = this.kernel.allocate(CLASS_CACHE_BYTES);
   }
 
   /** Fills the batch again and again, and calls `consume` each time. */
   async scan(reader: TableReader, options: ScanOptions, consume: () => void): Promise<void> {
     const { keyEncoding, classify, keyless } = options;
-    const {
-      scanner,
-      kernel: { calls },
-    } = this;
+    const [{ scanner }, { calls }] = [this, this.kernel];
     const form = keyFormOf(keyEncoding);
     const isLines = reader.source.syntax === 'lines';
     const isVerbatim = isLines && keyEncoding.lines === true;
@@ -145,11 +139,10 @@ export class TableBatch extends Batch {
   }
 }
 
-/** The line at an address, if it is a key that no string can hold. */
+/** The line at an address, if it is a key that is not UTF-8. */
 function binaryLine(reader: TableReader, address: number): Buffer | undefined {
   const line = reader.lineAt(address);
   const { comment } = reader.source;
-  return isUtf8(line) || (comment !== undefined && line.toString().startsWith(comment))
-    ? undefined
-    : line;
+  const isComment = comment !== undefined && line.toString().startsWith(comment);
+  return isUtf8(line) || isComment ? undefined : line;
 }

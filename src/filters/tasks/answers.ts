@@ -67,14 +67,10 @@ class Answerer {
     const { set, batch } = this.query;
     const classes = batch.hasKey(row) ? claims : NO_CLASS;
     // A key with two forms gets the classes of both.
-    const answer = (key: string): void =>
-      this.write(
-        answerLine(
-          key,
-          set.normalization === 'both' && key !== normalizeKey(key) ? set.lookup(key) : classes,
-        ),
-        'utf8',
-      );
+    const answer = (key: string): void => {
+      const hasTwoForms = set.normalization === 'both' && key !== normalizeKey(key);
+      this.write(answerLine(key, hasTwoForms ? set.lookup(key) : classes), 'utf8');
+    };
     if (reader.source.syntax !== 'lines')
       return void reader.visitLine(address, ([key]) => answer(key ?? ''));
     const line = reader.lineAt(address);
@@ -83,18 +79,16 @@ class Answerer {
       set.keyEncoding.lines === true,
       `${reader.source.label} has a key that is not UTF-8; pass it with --input and --encoding`,
     );
-    this.write(
-      `${escapeField(line.toString('latin1'))}\t${Buffer.from(classesField(classes)).toString('latin1')}`,
-      'latin1',
-    );
+    const field = Buffer.from(classesField(classes)).toString('latin1');
+    this.write(`${escapeField(line.toString('latin1'))}\t${field}`, 'latin1');
   }
 
-  private write(line: string, keyEncoding: BufferEncoding): void {
+  private write(line: string, encoding: BufferEncoding): void {
     if (3 * line.length < PAGE_BYTES / 2)
-      this.used += this.page.write(`${line}\n`, this.used, keyEncoding);
+      this.used += this.page.write(`${line}\n`, this.used, encoding);
     else {
       this.flush();
-      stdout.byteLine(Buffer.from(line, keyEncoding));
+      stdout.byteLine(Buffer.from(line, encoding));
     }
   }
 

@@ -1,4 +1,4 @@
-import { BloomstreamError, ensure, UsageError } from '../../base/errors';
+import { ensure, fail, UsageError } from '../../base/errors';
 import { text, toggle, type Values } from '../../base/flags';
 import { quote } from '../../base/text';
 import { sum } from '../../base/units';
@@ -29,15 +29,12 @@ export class BuildPlan {
     if (flags.capacity !== undefined) return new BuildPlan(keyEncoding, p, flags.capacity);
     if (flags.counts === undefined) throw new UsageError('--counts or --capacity is required');
     const counts = readCounts(flags.counts);
-    if (counts.size === 0)
-      throw new BloomstreamError(`${flags.counts} is empty: no row was counted`);
+    ensure(counts.size > 0, `${flags.counts} is empty: no row was counted`);
     const sketches = flags.distinct ? readSketches(flags.counts) : undefined;
     for (const [name, rows] of sketches ? counts : []) {
       const sketch = sketches?.get(name);
-      ensure(
-        sketch !== undefined,
-        `${flags.counts} has no sketch of distinct keys; count with --distinct too`,
-      );
+      if (!sketch)
+        fail(`${flags.counts} has no sketch of distinct keys; count with --distinct too`);
       counts.set(name, capacityFor(sketch, rows));
     }
     return new BuildPlan(keyEncoding, p, counts);
@@ -48,28 +45,23 @@ export class BuildPlan {
     readonly p: number,
     sizes: Map<string, number> | number,
   ) {
-    if (typeof sizes === 'number') {
-      this.uniform = specFor(keyEncoding, sizes, p);
-      return;
-    }
-    for (const [name, rows] of sizes)
-      this.specs[this.classes.idOf(name)] = specFor(keyEncoding, rows, p);
-    checkTotalBytes(this.bytes);
+    if (typeof sizes === 'number') this.uniform = specFor(keyEncoding, sizes, p);
+    else
+      for (const [name, rows] of sizes)
+        this.specs[this.classes.idOf(name)] = specFor(keyEncoding, rows, p);
+    checkTotalBytes(sum(this.specs.map(byteLength)));
   }
 
-  /** The size of the filters known so far. */
-  get bytes(): number {
-    return sum(this.specs.map(byteLength));
+  /** The specs that keys are hashed for. */
+  get distinctSpecs(): FilterSpec[] {
+    return this.uniform ? [this.uniform] : this.specs;
   }
 
   idOf(className: string): number {
     const id = this.classes.idOf(className);
     if (id < this.specs.length) return id;
-    if (!this.uniform) {
-      throw new BloomstreamError(
-        `class ${quote(className)} is not among the counts; count this input again`,
-      );
-    }
+    if (!this.uniform)
+      fail(`class ${quote(className)} is not among the counts; count this input again`);
     checkTotalBytes(this.specs.push(this.uniform) * byteLength(this.uniform));
     return id;
   }

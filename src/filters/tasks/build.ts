@@ -3,7 +3,7 @@ import { TAB } from '../../base/ascii';
 import type { Values } from '../../base/flags';
 import { MAX_LINE_BYTES } from '../../base/limits';
 import { byteLines } from '../../base/lines';
-import { CONTROL, unescapeField } from '../../base/text';
+import { isControl, unescapeField } from '../../base/text';
 import { stdout } from '../../base/writer';
 import { byteLength, RIBBON } from '../../sets/formats/format';
 import { Batch } from '../../sets/keys/batch';
@@ -27,29 +27,18 @@ export const BUILD_TASK_FLAGS = { ...PLAN_FLAGS, ...KEYED_FLAGS, seed: SAMPLE_FL
 export async function mapFilters(flags: Values<typeof BUILD_TASK_FLAGS>): Promise<void> {
   checkBuild(flags);
   const { strategy, seed } = flags;
-  if (flags.format === RIBBON)
-    return partitionRows(flags, {
-      ...keyEncodingOf(flags),
-      p: flags.closed ? null : flags.fpp,
-      seed,
-    });
+  const p = flags.closed ? null : flags.fpp;
+  if (flags.format === RIBBON) return partitionRows(flags, { ...keyEncodingOf(flags), p, seed });
   const plan = BuildPlan.fromFlags(flags);
   const filterBytes = mapperFilterBytes(plan, strategy, flags.single ? 1 : undefined);
-  const batch = new TableBatch({ specs: plan.uniform ? [plan.uniform] : plan.specs, filterBytes });
+  const batch = new TableBatch({ specs: plan.distinctSpecs, filterBytes });
   const emitterFor = emitters(batch, strategy, filterBytes);
   const started: Emitter[] = [];
 
-  await scanInput(
-    flags,
-    batch,
-    adding(plan.keyEncoding, flags.exact),
-    (name) => plan.idOf(name),
-    () => {
-      for (const [id, rows] of batch.byClass(plan.specs.length)) {
-        (started[id] ??= emitterFor(plan.header(id, 0))).add(rows);
-      }
-    },
-  );
+  await scanInput(flags, batch, adding(plan.keyEncoding, flags.exact), plan, () => {
+    for (const [id, rows] of batch.byClass(plan.specs.length))
+      (started[id] ??= emitterFor(plan.header(id, 0))).add(rows);
+  });
   started.forEach((emitter) => emitter.end());
 }
 
@@ -64,35 +53,26 @@ export function reduceFilters(): void {
   for (const line of byteLines(chunks)) {
     if (line.length === 0) continue;
     const key = line.toString('latin1', 0, Math.max(line.indexOf(TAB), 0));
-    if (key.startsWith(CONTROL)) {
-      stdout.byteLine(line);
-      continue;
-    }
     // An engine keeps a key's lines together. A locale's `sort` need not, so there all are held.
-    if (underEngine && !union.has(key)) drain();
-    union.add(key, line);
+    if (underEngine && !isControl(line) && !union.has(key)) drain();
+    if (isControl(line)) stdout.byteLine(line);
+    else union.add(key, line);
   }
   drain();
 }
 
 export function reduceGroups(flags: Values<typeof PLAN_FLAGS>): void {
   const plan = BuildPlan.fromFlags(flags);
-  const specs = plan.uniform ? [plan.uniform] : plan.specs;
+  const specs = plan.distinctSpecs;
   const largest = Math.max(...specs.map(byteLength));
-  const batch = new Batch({
-    specs,
-    filterBytes: footprint(largest),
-    rows: 2 ** 14,
-    keyBytes: MAX_LINE_BYTES,
-  });
+  const filterBytes = footprint(largest);
+  const batch = new Batch({ specs, filterBytes, rows: 2 ** 14, keyBytes: MAX_LINE_BYTES });
   const bits = batch.kernel.bytes(largest);
 
   eachGroup((className) => {
     const id = plan.idOf(unescapeField(className));
-    const filter = {
-      spec: plan.specs[id],
-      bits: bits.subarray(0, byteLength(plan.specs[id])).fill(0),
-    };
+    const spec = plan.specs[id];
+    const filter = { spec, bits: bits.subarray(0, byteLength(spec)).fill(0) };
     let n = 0;
     const flush = (): void => {
       batch.add(filter, batch.all());
@@ -114,15 +94,10 @@ export function reduceGroups(flags: Values<typeof PLAN_FLAGS>): void {
 }
 
 /** The memory that a build step's tasks set aside for filters. It refuses filters past the limit, before any task starts. */
-export function buildMemory(
-  task: string,
-  args: string[],
-  settings: Record<string, unknown>,
-): number {
+export function buildMemory(task: string, args: string[], settings: object): number {
   const flags = task === 'build' && taskFlags(args, BUILD_TASK_FLAGS, settings);
   if (!flags || flags.format === RIBBON) return 0;
   const plan = BuildPlan.fromFlags(flags);
-  if (flags.strategy === 'grouped')
-    return Math.max(...[...plan.specs, plan.uniform ?? []].flat().map(byteLength));
+  if (flags.strategy === 'grouped') return Math.max(...plan.distinctSpecs.map(byteLength));
   return mapperFilterBytes(plan, flags.strategy, flags.single ? 1 : undefined);
 }

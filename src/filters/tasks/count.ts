@@ -1,5 +1,5 @@
 /** The count step. Its lines, in the shuffle and in `counts.tsv` alike, are CLASS <TAB> ROWS. */
-import { BloomstreamError } from '../../base/errors';
+import { fail } from '../../base/errors';
 import { toggle, type Values } from '../../base/flags';
 import { readLines } from '../../base/lines';
 import { CONTROL, escapeField, quote, unescapeField } from '../../base/text';
@@ -30,19 +30,13 @@ export async function mapCounts(flags: Values<typeof COUNT_FLAGS>): Promise<void
   const counts: number[] = [];
   const emit = (id: number, rows: number): void => stdout.line(countLine(classes.names[id], rows));
 
-  await scanInput(
-    flags,
-    batch,
-    adding(keyEncoding),
-    (name) => classes.idOf(name),
-    () => {
-      const { classIds, count } = batch;
-      while (counts.length < classes.names.length) counts.push(0);
-      sketches?.add(batch.xxh64(), classIds, counts.length);
-      if (combines) for (let row = 0; row < count; row++) counts[classIds[row]]++;
-      else for (let row = 0; row < count; row++) emit(classIds[row], 1);
-    },
-  );
+  await scanInput(flags, batch, adding(keyEncoding), classes, () => {
+    const { classIds, count } = batch;
+    while (counts.length < classes.names.length) counts.push(0);
+    sketches?.add(batch.xxh64(), classIds, counts.length);
+    if (combines) for (let row = 0; row < count; row++) counts[classIds[row]]++;
+    else for (let row = 0; row < count; row++) emit(classIds[row], 1);
+  });
   if (combines) counts.forEach((rows, id) => emit(id, rows));
   if (sketches) classes.names.forEach((name, id) => stdout.line(sketchLine(name, sketches.of(id))));
 }
@@ -69,11 +63,8 @@ export function readCounts(path: string): Map<string, number> {
   readLines(path).forEach((line, i) => {
     if (line === '' || line.startsWith(CONTROL)) return;
     const [, field, rows] = /^([^\t]+)\t([1-9]\d*)$/.exec(line) ?? [];
-    if (field === undefined || counts.has(unescapeField(field))) {
-      throw new BloomstreamError(
-        `${path}, line ${i + 1}: expected a new CLASS<TAB>N, found ${quote(line)}`,
-      );
-    }
+    if (field === undefined || counts.has(unescapeField(field)))
+      fail(`${path}, line ${i + 1}: expected a new CLASS<TAB>N, found ${quote(line)}`);
     counts.set(unescapeField(field), Number(rows));
   });
   return counts;

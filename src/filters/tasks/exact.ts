@@ -51,11 +51,8 @@ export async function mapFalseAnswers(flags: Values<typeof EXACT_FLAGS>): Promis
 
   set.classes.forEach((name, id) => {
     const levels = set.levels(name);
-    const summary: Summary = {
-      first: levels[0].spec,
-      level: levels.length,
-      trueNegatives: trueNegatives[id],
-    };
+    const [{ spec: first }, level] = [levels[0], levels.length];
+    const summary: Summary = { first, level, trueNegatives: trueNegatives[id] };
     stdout.line(`${escapeField(name)}\t${SUMMARY}\t${JSON.stringify(summary)}`);
   });
 }
@@ -64,14 +61,14 @@ function nextLevel(className: string): Group {
   let summary: Summary | undefined;
   const falsePositives: string[] = [];
   const shared: string[] = [];
-  let current = { key: '', member: false, stranger: false };
+  let current = { key: '', member: false, nonMember: false };
 
   // A key that is in this class and in another is a member: no level can make it both.
   const endKey = (): void => {
-    const { key, member, stranger } = current;
+    const { key, member, nonMember } = current;
     if (!summary || key === '') return;
     if (member === (summary.level % 2 === 0)) falsePositives.push(detached(key));
-    if (member && stranger && summary.level === 2) shared.push(key);
+    if (member && nonMember && summary.level === 2) shared.push(key);
   };
 
   return {
@@ -84,9 +81,9 @@ function nextLevel(className: string): Group {
       }
       if (value !== current.key) {
         endKey();
-        current = { key: value, member: false, stranger: false };
+        current = { key: value, member: false, nonMember: false };
       }
-      current[role === MEMBER ? 'member' : 'stranger'] = true;
+      current[role === MEMBER ? 'member' : 'nonMember'] = true;
     },
     end() {
       endKey();
@@ -96,10 +93,8 @@ function nextLevel(className: string): Group {
       const { spec, p } = levelDesign(first, level, falsePositives.length, trueNegatives);
       const filter = new BloomFilter(spec, new Uint8Array(byteLength(spec)), 0, p);
       for (const key of falsePositives) filter.add(restoreKey(spec, unescapeField(key)));
-      emitFilter(
-        { class: unescapeField(className), level, ...spec, n: filter.n, p, filters: null },
-        filter.bits,
-      );
+      const name = unescapeField(className);
+      emitFilter({ class: name, level, ...spec, n: filter.n, p, filters: null }, filter.bits);
       for (const key of shared) stdout.line(`${SHARED_RECORD}${className}\t${key}`);
     },
   };

@@ -1,6 +1,7 @@
 import { ensure } from '../../base/errors';
 import { value, type Values } from '../../base/flags';
 import { quote } from '../../base/text';
+import { range } from '../../base/units';
 import { stdout } from '../../base/writer';
 import { standsInLines } from '../../inputs/splits';
 import type { Table } from '../../inputs/table';
@@ -54,10 +55,8 @@ export function headerOf({ files }: Table, rewrite?: Dialect): string | undefine
   const source = files.find((file) => file.source.header)?.source;
   if (!source || (source.syntax === 'json' && !rewrite)) return undefined;
   const length = rewrite ? source.columns.length : source.width;
-  return writeRecord(
-    Array.from({ length }, (_, place) => source.columns[place] ?? ''),
-    rewrite ?? source,
-  );
+  const names = range(length).map((place) => source.columns[place] ?? '');
+  return writeRecord(names, rewrite ?? source);
 }
 
 /** `open` is called once the set has said how its input is to be read. */
@@ -90,11 +89,8 @@ export async function passRows(
         reader.visitLine(line, (values) => stdout.line(writeRecord(values.slice(1), rewrite)));
       else reader.copyLine(line, stdout);
     };
-    await prefilter.scan(
-      reader,
-      pass,
-      underEngine ? undefined : () => (passHeader(), stdout.flush()),
-    );
+    const flush = (): void => (passHeader(), stdout.flush());
+    await prefilter.scan(reader, pass, underEngine ? undefined : flush);
     passHeader();
   }
   count('results', prefilter.passed);

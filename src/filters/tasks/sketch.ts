@@ -51,10 +51,8 @@ export function emptySketch(): Uint8Array {
 export function takeSketch(line: string, sketches: Map<string, Uint8Array>): void {
   const [, field, packed] = line.split('\t');
   const name = unescapeField(field);
-  sketches.set(
-    name,
-    uniteSketch(sketches.get(name) ?? emptySketch(), inflateRawSync(Buffer.from(packed, 'base64'))),
-  );
+  const registers = inflateRawSync(Buffer.from(packed, 'base64'));
+  sketches.set(name, uniteSketch(sketches.get(name) ?? emptySketch(), registers));
 }
 
 /** Ertl's estimator ("New cardinality estimation algorithms for HyperLogLog sketches", 2017), which needs no table of biases. */

@@ -106,21 +106,19 @@ function groupedKeys(batch: Batch, header: Header): Emitter {
   };
 }
 
-/** The memory that a mapper sets aside for filters. Those that do not fit are built in ranges. */
+/** The memory that a mapper sets aside for filters. Those that do not fit are sent as bit positions. */
 export function mapperFilterBytes(
   plan: BuildPlan,
   strategy: Strategy,
   classes = MAX_CLASSES,
 ): number {
   if (strategy === 'positions' || strategy === 'grouped') return 0;
-  const sizes = (plan.uniform ? [plan.uniform] : plan.specs).map((spec) =>
-    footprint(byteLength(spec)),
-  );
+  const sizes = plan.distinctSpecs.map((spec) => footprint(byteLength(spec)));
   if (plan.uniform) return sizes[0] * Math.min(classes, Math.floor(MAPPER_FILTER_BYTES / sizes[0]));
   return sum(sizes) <= MAPPER_FILTER_BYTES ? sum(sizes) : 0;
 }
 
-/** Makes the sender of each class, while keeping within `room`. */
+/** Makes each class's emitter. Once the filters pass `budget` bytes, the rest emit bit positions. */
 export function emitters(
   batch: Batch,
   strategy: Strategy,

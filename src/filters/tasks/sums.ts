@@ -1,7 +1,7 @@
 import { pipeline } from 'node:stream/promises';
 import split2 from 'split2';
 import { objectTransform } from 'through2';
-import { BloomstreamError } from '../../base/errors';
+import { fail } from '../../base/errors';
 import { compareClasses, CONTROL, quote } from '../../base/text';
 import { stdout } from '../../base/writer';
 import { isAuditLine } from '../../streaming/control';
@@ -23,17 +23,12 @@ export async function sumByKey(
     if (takesControl?.(line)) return;
     if (isAuditLine(line)) return stdout.line(withoutAddedTab(line));
     const [key, ...fields] = line.split('\t');
-    if (fields.length === 0 || !fields.every((field) => /^\d+$/.test(field))) {
-      throw new BloomstreamError(
-        `${quote(line)} is not a key with counts; is the right mapper before this?`,
-      );
-    }
+    if (fields.length === 0 || !fields.every((field) => /^\d+$/.test(field)))
+      fail(`${quote(line)} is not a key with counts; is the right mapper before this?`);
     const sofar = sums.get(key);
     if (!sofar && !key.startsWith(CONTROL)) checkClassCount(++classes);
-    sums.set(
-      key,
-      fields.map((field, i) => Number(field) + (sofar?.[i] ?? 0)),
-    );
+    const added = fields.map((field, i) => Number(field) + (sofar?.[i] ?? 0));
+    sums.set(key, added);
   };
   const adder = objectTransform((line: string, _: unknown, next: (error?: Error) => void) => {
     try {

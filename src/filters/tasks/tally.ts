@@ -5,21 +5,16 @@ export class Tally {
   tested = 0;
   multipositive = 0;
   /** By class id. The last entry stands for all classes that have no filter. */
-  private readonly members: Float64Array;
-  private readonly claims: Float64Array;
-  private readonly hits: Float64Array;
+  private readonly members = new Float64Array(this.classes + 1);
+  private readonly claims = new Float64Array(this.classes);
+  private readonly hits = new Float64Array(this.classes);
   /** For each row of the batch, the filters that have claimed it. */
-  private readonly claimants: Uint16Array;
+  private readonly claimants = new Uint16Array(this.batch.capacity);
 
   constructor(
     private readonly batch: Batch,
-    classes: number,
-  ) {
-    this.members = new Float64Array(classes + 1);
-    this.claims = new Float64Array(classes);
-    this.hits = new Float64Array(classes);
-    this.claimants = new Uint16Array(batch.capacity);
-  }
+    private readonly classes: number,
+  ) {}
 
   /** Starts on a batch, of which these rows are tested. */
   begin(rows: RowList): void {

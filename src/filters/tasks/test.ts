@@ -1,5 +1,5 @@
 /** The test step. Its lines are CLASS <TAB> TP <TAB> FP <TAB> TN <TAB> FN, and two totals. */
-import { BloomstreamError } from '../../base/errors';
+import { fail } from '../../base/errors';
 import type { Values } from '../../base/flags';
 import { CONTROL, escapeField, quote, unescapeField } from '../../base/text';
 import { plural } from '../../base/units';
@@ -11,18 +11,14 @@ import { peekStdin } from '../../streaming/stdin';
 import { filterPaths, FILTERS_FLAGS, loadOptions, SAMPLE_FLAGS } from '../flags';
 import { classIdsOf, KEYED_FLAGS, probing, readAsBuilt, scanInput } from '../rows/keyed-input';
 import { openBloomQuery } from '../rows/query';
-import { falsePositiveRate, MULTIPOSITIVE_KEY, ROWS_KEY } from '../scores';
+import { MULTIPOSITIVE_KEY, ROWS_KEY } from '../scores';
 import { parseLineHead } from './ribbon/lines';
 import { partitionRows } from './ribbon/partitioner';
 import { scoreRibbon } from './ribbon/scorer';
 import { sumByKey } from './sums';
 import { Tally } from './tally';
 
-export const TEST_FLAGS = {
-  ...KEYED_FLAGS,
-  ...FILTERS_FLAGS,
-  ...SAMPLE_FLAGS,
-};
+export const TEST_FLAGS = { ...KEYED_FLAGS, ...FILTERS_FLAGS, ...SAMPLE_FLAGS };
 
 export async function mapScores(flags: Values<typeof TEST_FLAGS>): Promise<void> {
   const { sample: share, seed } = flags;
@@ -36,20 +32,15 @@ export async function mapScores(flags: Values<typeof TEST_FLAGS>): Promise<void>
   readAsBuilt(set, flags, flags.key);
   const tally = new Tally(batch, set.classes.length);
 
-  await scanInput(
-    flags,
-    batch,
-    probing(set, (id) => set.classes.slice(id, id + 1)),
-    classIdsOf(set),
-    () => {
-      const rows = share < 1 ? batch.sample(share, seed) : batch.all();
-      tally.begin(rows);
-      set.classes.forEach((name, id) => {
-        tally.claim(id, claimed(batch, set.levels(name), rows));
-        heartbeat();
-      });
-    },
-  );
+  const keys = probing(set, (id) => set.classes.slice(id, id + 1));
+  await scanInput(flags, batch, keys, classIdsOf(set), () => {
+    const rows = share < 1 ? batch.sample(share, seed) : batch.all();
+    tally.begin(rows);
+    set.classes.forEach((name, id) => {
+      tally.claim(id, claimed(batch, set.levels(name), rows));
+      heartbeat();
+    });
+  });
 
   set.classes.forEach((name, id) =>
     stdout.line([escapeField(name), ...tally.scoresOf(id)].join('\t')),
@@ -62,14 +53,12 @@ export async function reduceScores(): Promise<void> {
   const [start, chunks] = peekStdin();
   for (const [key, sums] of parseLineHead(start) ? scoreRibbon(chunks) : await sumByKey(chunks)) {
     const [, fp, tn, fn] = sums;
-    if (fn > 0) {
-      throw new BloomstreamError(
+    if (fn > 0)
+      fail(
         `class ${quote(unescapeField(key))} has ${plural(fn, 'false negative')}: its filter lacks ` +
           'keys of this input, so it was built from other rows or with other columns',
       );
-    }
-    stdout.line(
-      [key, ...sums, ...(key.startsWith(CONTROL) ? [] : [falsePositiveRate(fp, tn)])].join('\t'),
-    );
+    const rate = key.startsWith(CONTROL) ? [] : [fp === 0 ? 0 : fp / (fp + tn)];
+    stdout.line([key, ...sums, ...rate].join('\t'));
   }
 }

@@ -12,7 +12,7 @@ import {
   type Header,
 } from '../../sets/bloom/pieces';
 
-interface Partial {
+interface PartialPiece {
   bits: Uint8Array;
   header?: Header;
   index: number;
@@ -20,7 +20,7 @@ interface Partial {
 
 /** The bitwise OR of partial pieces and bit positions, taken in any order. */
 export class Union {
-  private readonly pieces = new Map<string, Partial>();
+  private readonly pieces = new Map<string, PartialPiece>();
   /** Zeroed room that finished pieces have left. */
   private readonly spare: Uint8Array[] = [];
   private readonly scratch = new Uint8Array(PIECE_BYTES);
@@ -49,9 +49,8 @@ export class Union {
 
   /** The finished pieces as lines, in stored order. The union is empty afterwards. */
   *drain(): Generator<Buffer> {
-    for (const [key, { header, index, bits }] of [...this.pieces].sort(([a], [b]) =>
-      compareText(a, b),
-    )) {
+    const sorted = [...this.pieces].sort(([a], [b]) => compareText(a, b));
+    for (const [key, { header, index, bits }] of sorted) {
       ensure(header !== undefined, `no filter came with the positions for ${quote(key)}`);
       yield encodePiece(header, index, bits.subarray(0, byteLength(header) - index * PIECE_BYTES));
       if (this.spare.length === 0) this.spare.push(bits.fill(0));

@@ -1,13 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { basename, relative } from 'node:path';
-import { BloomstreamError, ensure } from '../../base/errors';
+import { ensure, fail } from '../../base/errors';
 import { packagePath } from '../../base/paths';
-import { shellCommand, type Host } from '../../host/host';
+import { shellCommand, shellWord, type Host } from '../../host/host';
 import { Child, run, type Command, type RunOptions } from '../../host/process';
 import { Staging } from '../../host/staging';
 import { LOGGING, type HadoopClient } from '../client';
 import { onOwnChannel, SERVER_CLASS, SERVER_JAR } from '../protocol';
-import { docker, masterContainer } from './docker';
+import { docker, dockerCommand, masterContainer } from './docker';
 
 const FIND_JAR = 'ls "$HADOOP_HOME"/share/hadoop/tools/lib/hadoop-streaming-*.jar';
 
@@ -22,14 +22,13 @@ const RUN_JAR =
 
 /** Runs Hadoop's commands inside the bundled cluster's master. */
 export class DockerClient implements HadoopClient {
-  private readonly staging: Staging;
-  private readonly root: string;
+  private readonly staging = new Staging(this.host);
+  private readonly root = `/tmp/${basename(this.staging.root)}`;
 
   static async connect(host: Host, timeoutSeconds: number): Promise<DockerClient> {
     const container = await masterContainer(host.signal);
     const { code, log } = await docker(['exec', container, 'sh', '-c', FIND_JAR], host.signal);
-    if (code !== 0)
-      throw new BloomstreamError(`the cluster's master does not run commands: ${log.at(-1)}`);
+    ensure(code === 0, `the cluster's master does not run commands: ${log.at(-1)}`);
     return new DockerClient(container, log[0], host, timeoutSeconds);
   }
 
@@ -38,22 +37,16 @@ export class DockerClient implements HadoopClient {
     private readonly jar: string,
     private readonly host: Host,
     private readonly timeoutSeconds: number,
-  ) {
-    this.staging = new Staging(host);
-    this.root = `/tmp/${basename(this.staging.root)}`;
-  }
+  ) {}
 
   command(args: string[]): Command {
-    return { program: 'docker', args: ['exec', this.container, 'hadoop', ...args] };
+    return dockerCommand('exec', this.container, 'hadoop', ...args);
   }
 
   start(args: string[], options: RunOptions): Child {
     const logging = Object.entries(LOGGING).flatMap(([name, value]) => ['-e', `${name}=${value}`]);
     const exec = ['exec', '-i', ...logging, this.container, 'bash', '-c', TETHER, 'tether'];
-    return new Child(
-      { program: 'docker', args: [...exec, 'hadoop', ...args] },
-      { ...options, stdin: 'pipe' },
-    );
+    return new Child(dockerCommand(...exec, 'hadoop', ...args), { ...options, stdin: 'pipe' });
   }
 
   fileServer(settings: string[]): string[] {
@@ -69,26 +62,17 @@ export class DockerClient implements HadoopClient {
   async stage(files: Map<string, string>): Promise<string> {
     const local = this.staging.add(files);
     const folder = `${this.root}/${relative(this.staging.root, local)}`;
-    const pack = {
-      program: 'tar',
-      args: ['-chf', '-', '-C', local, '.'],
-      env: { COPYFILE_DISABLE: '1' },
-    };
-    const unpack = {
-      program: 'docker',
-      args: ['exec', '-i', this.container, 'sh', '-c', UNTAR, folder],
-    };
-    const line = `${shellCommand(pack)} | ${shellCommand(unpack)}`;
+    const pack = `COPYFILE_DISABLE=1 tar -chf - -C ${shellWord(local)} .`;
+    const unpack = dockerCommand('exec', '-i', this.container, 'sh', '-c', UNTAR, folder);
+    const line = `${pack} | ${shellCommand(unpack)}`;
     const copy = { program: 'bash', args: ['-o', 'pipefail', '-c', line] };
     const { host, timeoutSeconds } = this;
     const exit = await host.perform(
       () => line,
       () => run(copy, { signal: host.signal, timeoutSeconds }),
     );
-    ensure(
-      !exit || exit.code === 0,
-      `files could not be copied into the cluster: ${exit?.log.at(-1)}`,
-    );
+    if (exit && exit.code !== 0)
+      fail(`files could not be copied into the cluster: ${exit.log.at(-1)}`);
     return folder;
   }
 
@@ -97,7 +81,7 @@ export class DockerClient implements HadoopClient {
     this.staging.remove();
     const args = ['exec', this.container, 'rm', '-rf', this.root];
     await this.host.perform(
-      () => shellCommand({ program: 'docker', args }),
+      () => shellCommand(dockerCommand(...args)),
       () => docker(args),
     );
   }

@@ -1,23 +1,33 @@
 import { createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { BloomstreamError } from '../../base/errors';
+import { BloomstreamError, ensure, fail } from '../../base/errors';
 import { packagePath } from '../../base/paths';
 import { findProgram, run, type Command } from '../../host/process';
-import { containers, docker, MASTER, PROJECT, SERVICES, type Container } from './docker';
+import {
+  containers,
+  docker,
+  dockerCommand,
+  PROJECT,
+  runningMaster,
+  SERVICES,
+  type Container,
+} from './docker';
 
 /** The first build downloads Hadoop. */
 const COMPOSE_SECONDS = 1800;
 const READY_SECONDS = 300;
 
+type WebPage = { name: string; variable: string; port: number };
+
 export const PAGES = [
-  { name: 'HDFS', variable: 'BLOOMSTREAM_HDFS_PORT', usual: 9870 },
-  { name: 'YARN', variable: 'BLOOMSTREAM_YARN_PORT', usual: 8088 },
-  { name: 'job history', variable: 'BLOOMSTREAM_HISTORY_PORT', usual: 19888 },
-].map(({ name, variable, usual }) => ({
-  name,
-  variable,
-  port: Number(process.env[variable] || usual),
-}));
+  webPage('HDFS', 'BLOOMSTREAM_HDFS_PORT', 9870),
+  webPage('YARN', 'BLOOMSTREAM_YARN_PORT', 8088),
+  webPage('job history', 'BLOOMSTREAM_HISTORY_PORT', 19888),
+];
+
+function webPage(name: string, variable: string, usual: number): WebPage {
+  return { name, variable, port: Number(process.env[variable] || usual) };
+}
 
 export interface ClusterStatus {
   containers: Container[];
@@ -42,7 +52,7 @@ export class Cluster {
   async status(): Promise<ClusterStatus> {
     const found = await containers(this.signal);
     const running = found.filter((container) => container.running);
-    const master = running.find(({ service }) => service === MASTER);
+    const master = runningMaster(found);
     const absent = SERVICES.filter((name) => !running.some(({ service }) => service === name));
     if (!master || absent.length > 0)
       return { containers: found, awaited: `not running: ${absent.join(', ')}` };
@@ -53,28 +63,19 @@ export class Cluster {
   async up(): Promise<void> {
     const before = await this.status();
     if (before.awaited === undefined) return;
-    if (!before.containers.some(({ service, running }) => service === MASTER && running))
-      await this.checkPorts();
+    if (!runningMaster(before.containers)) await this.checkPorts();
     await this.compose(['up', '-d', '--build']);
 
-    for (
-      const deadline = Date.now() + READY_SECONDS * 1000;
-      ;
-      await sleep(1000, 0, { signal: this.signal })
-    ) {
+    const deadline = Date.now() + READY_SECONDS * 1000;
+    for (; ; await sleep(1000, 0, { signal: this.signal })) {
       const { containers: now, awaited } = await this.status();
       if (awaited === undefined) return;
       const stopped = now.find(({ running }) => !running);
-      if (stopped) {
-        throw new BloomstreamError(
-          `${stopped.service} stopped while starting; see \`docker logs ${stopped.name}\`, and give Docker 4 GB or more`,
-        );
-      }
-      if (Date.now() > deadline) {
-        throw new BloomstreamError(
-          `the cluster is not ready after ${READY_SECONDS} s (${awaited}); see \`docker logs ${now[0].name}\``,
-        );
-      }
+      const advice = `see \`docker logs ${(stopped ?? now[0]).name}\``;
+      if (stopped)
+        fail(`${stopped.service} stopped while starting; ${advice}, and give Docker 4 GB or more`);
+      if (Date.now() > deadline)
+        fail(`the cluster is not ready after ${READY_SECONDS} s (${awaited}); ${advice}`);
       this.progress(awaited);
     }
   }
@@ -87,16 +88,14 @@ export class Cluster {
   private async checkPorts(): Promise<void> {
     for (const { name, variable, port } of PAGES) {
       if (await isFree(port)) continue;
-      throw new BloomstreamError(
-        `port ${port}, for the ${name} page, is taken; free it, or set ${variable} to another`,
-      );
+      fail(`port ${port}, for the ${name} page, is taken; free it, or set ${variable} to another`);
     }
   }
 
   private async composeCommand(args: string[]): Promise<Command> {
     const all = ['-p', PROJECT, '-f', packagePath('docker', 'compose.yaml'), ...args];
     if ((await docker(['compose', 'version'], this.signal)).code === 0)
-      return { program: 'docker', args: ['compose', ...all] };
+      return dockerCommand('compose', ...all);
     if (findProgram('docker-compose')) return { program: 'docker-compose', args: all };
     throw new BloomstreamError(
       'there is neither `docker compose` nor `docker-compose`; install Docker Compose',
@@ -106,15 +105,12 @@ export class Cluster {
   private async compose(args: string[]): Promise<void> {
     const onLine = (line: string): void =>
       void (line.trim() && this.progress(line.trim().slice(0, 70)));
-    const { code, timedOut, log } = await run(await this.composeCommand(args), {
-      signal: this.signal,
-      timeoutSeconds: COMPOSE_SECONDS,
-      onLine,
-    });
-    if (code === 0) return;
-    const reason = timedOut
-      ? 'it took too long'
-      : (log.findLast((line) => /error|failed/i.test(line)) ?? log.at(-1));
-    throw new BloomstreamError(`docker compose ${args[0]} failed: ${reason}`);
+    const options = { signal: this.signal, timeoutSeconds: COMPOSE_SECONDS, onLine };
+    const { code, timedOut, log } = await run(await this.composeCommand(args), options);
+    const reason = log.findLast((line) => /error|failed/i.test(line)) ?? log.at(-1);
+    ensure(
+      code === 0,
+      `docker compose ${args[0]} failed: ${timedOut ? 'it took too long' : reason}`,
+    );
   }
 }

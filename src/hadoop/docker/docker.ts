@@ -1,5 +1,5 @@
-import { BloomstreamError } from '../../base/errors';
-import { findProgram, run, type Exit } from '../../host/process';
+import { ensure, fail } from '../../base/errors';
+import { findProgram, run, type Command, type Exit } from '../../host/process';
 
 /** The compose project, by which the cluster's containers are found. */
 export const PROJECT = process.env.BLOOMSTREAM_CLUSTER ?? 'bloomstream';
@@ -12,40 +12,37 @@ export interface Container {
   running: boolean;
 }
 
+export function dockerCommand(...args: string[]): Command {
+  return { program: 'docker', args };
+}
+
 export async function docker(args: string[], signal?: AbortSignal): Promise<Exit> {
   if (!findProgram('docker'))
-    throw new BloomstreamError('Docker is not installed, or `docker` is not on PATH; install it');
-  return run({ program: 'docker', args }, { signal, timeoutSeconds: 30 });
+    fail('Docker is not installed, or `docker` is not on PATH; install it');
+  return run(dockerCommand(...args), { signal, timeoutSeconds: 30 });
 }
 
 export async function containers(signal?: AbortSignal): Promise<Container[]> {
   const format = '{{.Label "com.docker.compose.service"}}\t{{.Names}}\t{{.Status}}';
   const filter = `label=com.docker.compose.project=${PROJECT}`;
-  const { code, log } = await docker(
-    ['ps', '--all', '--filter', filter, '--format', format],
-    signal,
-  );
-  if (code !== 0) {
-    throw new BloomstreamError(
-      /permission denied/i.test(log.join())
-        ? 'you may not use the Docker engine; join the docker group, or use rootless Docker'
-        : 'no Docker engine answers; start Docker, or check DOCKER_HOST',
-    );
-  }
+  const args = ['ps', '--all', '--filter', filter, '--format', format];
+  const { code, log } = await docker(args, signal);
+  if (code !== 0 && /permission denied/i.test(log.join()))
+    fail('you may not use the Docker engine; join the docker group, or use rootless Docker');
+  ensure(code === 0, 'no Docker engine answers; start Docker, or check DOCKER_HOST');
   return log
     .map((line) => line.split('\t'))
     .filter(([service]) => SERVICES.includes(service))
     .map(([service, name, status]) => ({ service, name, running: status.startsWith('Up') }));
 }
 
+export function runningMaster(found: Container[]): Container | undefined {
+  return found.find(({ service, running }) => service === MASTER && running);
+}
+
 /** The name of the container in which Hadoop's commands run. */
 export async function masterContainer(signal?: AbortSignal): Promise<string> {
-  const master = (await containers(signal)).find(
-    ({ service, running }) => service === MASTER && running,
-  );
-  if (!master)
-    throw new BloomstreamError(
-      'the Docker cluster is not running; start it with `bloomstream cluster up`',
-    );
+  const master = runningMaster(await containers(signal));
+  if (!master) fail('the Docker cluster is not running; start it with `bloomstream cluster up`');
   return master.name;
 }

@@ -1,5 +1,5 @@
 /** Files that are not tables, by their first bytes. */
-import { BloomstreamError } from '../../base/errors';
+import { fail } from '../../base/errors';
 import { WORKBOOK } from '../../compression/kinds';
 
 const NOT_TABLES: [RegExp, string][] = [
@@ -21,7 +21,7 @@ const NOT_TABLE_TEXTS: [RegExp, string][] = [
 
 function refuse(kinds: [RegExp, string][], start: string, label: string): void {
   const kind = kinds.find(([pattern]) => pattern.test(start));
-  if (kind) throw new BloomstreamError(`${label} is ${kind[1]}`);
+  if (kind) fail(`${label} is ${kind[1]}`);
 }
 
 export function refuseOtherFiles(head: Buffer, label: string): void {
@@ -31,9 +31,8 @@ export function refuseOtherFiles(head: Buffer, label: string): void {
 export function refuseOtherText(text: string, label: string): void {
   const start = text.slice(0, 4096);
   refuse(NOT_TABLE_TEXTS, start, label);
-  // Hive parts fields and lists with the first three control characters.
+  // Hive separates fields and lists with the first three control characters.
   const controls = start.replace(/[^\x04-\x08\x0e-\x1a\x1c-\x1e]/g, '').length;
-  if (controls > start.length / 20 || /^\0{64}/.test(start)) {
-    throw new BloomstreamError(`${label} holds binary data, not a table`);
-  }
+  if (controls > start.length / 20 || /^\0{64}/.test(start))
+    fail(`${label} holds binary data, not a table`);
 }

@@ -47,9 +47,8 @@ function read(lines: string[], dialect: Dialect): ParsedSample {
   const uncommented = records.filter((record) => !isComment(record));
   const voters = uncommented.length > 0 ? uncommented : records;
   const counts = new Map<number, number>();
-  for (const { fields } of voters) {
+  for (const { fields } of voters)
     if (fields.length > 1) counts.set(fields.length, (counts.get(fields.length) ?? 0) + 1);
-  }
   const [width, count] = [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0] ?? [1, 0];
   return { dialect, records, width, share: count / Math.max(voters.length, 1) };
 }
@@ -65,14 +64,11 @@ function readTabs(lines: string[], base: Dialect): ParsedSample {
   if (escaped || !lines.some((line) => line.includes('"'))) return plain;
   const quoted = read(lines, { ...plain.dialect, quoted: true });
   const opening = quoted.records.filter(({ line }) => /^ *"/.test(lines[line - 1] ?? ''));
-  const headerQuoted = /^"[^"]*"(?:\t"[^"]*")+\t?$/.test(
-    lines.find((line) => /\S\t\S/.test(line)) ?? '',
-  );
+  const first = lines.find((line) => /\S\t\S/.test(line)) ?? '';
+  const headerQuoted = /^"[^"]*"(?:\t"[^"]*")+\t?$/.test(first);
   const throughout = headerQuoted || opening.length > Math.max(1, quoted.records.length * 0.8);
   const closes = quoted.records.every(({ line }) => line > 0);
-  const doubles = lines.some((line) =>
-    line.split('\t').some((field) => PLAINLY_QUOTED.test(field)),
-  );
+  const doubles = lines.some((line) => line.split('\t').some((f) => PLAINLY_QUOTED.test(f)));
   if (quoted.share < plain.share) return plain;
   return throughout || (closes && (doubles || quoted.share > plain.share)) ? quoted : plain;
 }
@@ -92,9 +88,8 @@ function irregular(lines: string[], { records, width, dialect }: ParsedSample): 
 
 /** Quotes in quotes are doubled, unless taking them behind backslashes leaves fewer records irregular. */
 function readQuoted(lines: string[], dialect: Dialect): ParsedSample {
-  const isOpen =
-    dialect.quoted && dialect.backslash === undefined && lines.some((line) => line.includes('\\"'));
-  if (!isOpen) return read(lines, dialect);
+  const isUndecided = dialect.quoted && dialect.backslash === undefined;
+  if (!isUndecided || !lines.some((line) => line.includes('\\"'))) return read(lines, dialect);
   const [doubled, escaped] = [false, true].map((backslash) =>
     read(lines, { ...dialect, backslash, loose: false }),
   );
@@ -103,19 +98,13 @@ function readQuoted(lines: string[], dialect: Dialect): ParsedSample {
 
 /** Lines that hold a delimiter only now and then, such as links, are a list. */
 function isPatchy({ records, width }: ParsedSample): boolean {
-  const body = records
-    .slice(
-      Math.max(
-        0,
-        records.findIndex(({ fields }) => fields.length > 1),
-      ),
-    )
-    .filter((record) => !isComment(record));
-  const lacking = body.filter(({ fields }) => fields.length === 1).length;
-  const links = body.filter(
-    ({ fields }) => /^[a-z]+:\/\//.test(fields[0]) && fields.length !== width,
-  ).length;
-  return lacking >= Math.max(2, body.length / 20) || links >= Math.max(2, body.length / 20);
+  const firstWide = records.findIndex(({ fields }) => fields.length > 1);
+  const body = records.slice(Math.max(0, firstWide)).filter((record) => !isComment(record));
+  const areMany = (holds: (fields: string[]) => boolean): boolean =>
+    body.filter(({ fields }) => holds(fields)).length >= Math.max(2, body.length / 20);
+  const isLink = (fields: string[]): boolean =>
+    /^[a-z]+:\/\//.test(fields[0]) && fields.length !== width;
+  return areMany(({ length }) => length === 1) || areMany(isLink);
 }
 
 function namesHeader({ records }: ParsedSample, names: string[]): boolean {
@@ -127,8 +116,7 @@ function namesHeader({ records }: ParsedSample, names: string[]): boolean {
 
 /** Decides the delimiter and the quoting. */
 export function inferDialect(lines: string[], options: InferOptions): ParsedSample {
-  const { names } = options;
-  const { quotes, escaped = false, backslash, comment } = options;
+  const { names, quotes, escaped = false, backslash, comment } = options;
   const base: Dialect = { delimiter: '\t', quoted: false, escaped, backslash, comment };
   const readWith = (delimiter: string): ParsedSample => {
     if (delimiter === BLANKS)
@@ -136,15 +124,11 @@ export function inferDialect(lines: string[], options: InferOptions): ParsedSamp
     if (delimiter === '\t' && quotes === undefined && !backslash)
       return readTabs(lines, { ...base, loose: !escaped });
     const quoted = quotes ?? (!escaped && delimiter !== CTRL_A);
-    return readQuoted(lines, {
-      ...base,
-      delimiter,
-      quoted,
-      loose: quoted && backslash === undefined,
-    });
+    const loose = quoted && backslash === undefined;
+    return readQuoted(lines, { ...base, delimiter, quoted, loose });
   };
-  const told = options.delimiter ?? (escaped ? '\t' : undefined);
-  if (told !== undefined) return readWith(told);
+  const stated = options.delimiter ?? (escaped ? '\t' : undefined);
+  if (stated !== undefined) return readWith(stated);
 
   const hive = lines.some((line) => line.includes(CTRL_A)) && readWith(CTRL_A);
   if (hive && hive.share > 0.9) return hive;

@@ -12,7 +12,7 @@ const MARKS: [string, string][] = [
   ['feff', 'utf-16be'],
 ];
 
-/** The encoding that a byte-order mark declares, or that a NUL in every other byte betrays. */
+/** The encoding that a byte-order mark declares, or UTF-16 if every other byte is NUL. */
 export function markedEncoding(head: Buffer): string | undefined {
   const marked = MARKS.find(([mark]) => head.toString('hex', 0, 4).startsWith(mark));
   if (marked) return marked[1];

@@ -3,7 +3,7 @@ import { grouped, text, toggle, value, type Reader, type Values } from '../../ba
 import { oneOf } from '../../base/values';
 import { checkDelimiter } from './delimiters';
 
-const READING = 'Reading tables (worked out unless given):';
+const GROUP = 'Reading tables (worked out unless given):';
 
 const readComment: Reader<string> = (comment) => {
   if (/^[^\r\n]{1,100}$/.test(comment)) return comment;
@@ -11,7 +11,7 @@ const readComment: Reader<string> = (comment) => {
 };
 
 /** What a bare task can be told of its stdin. */
-export const DIALECT_FLAGS = grouped(READING, {
+export const DIALECT_FLAGS = grouped(GROUP, {
   lines: toggle('Each line is one key, byte for byte'),
   delimiter: value(
     'tab, comma, semicolon, pipe, ctrl-a, space (any run of blanks) or a character',
@@ -25,9 +25,9 @@ export const DIALECT_FLAGS = grouped(READING, {
   decimal: value('point or comma, where 1,234 could be either', oneOf(['point', 'comma'])),
 });
 
-export const READING_FLAGS = {
+export const FORMAT_FLAGS = {
   ...DIALECT_FLAGS,
-  ...grouped(READING, {
+  ...grouped(GROUP, {
     multiline: toggle(
       "A cluster's CSV file has line breaks in quotes, though its first rows have none",
     ),
@@ -36,14 +36,14 @@ export const READING_FLAGS = {
 };
 
 /** What the user says of a table's format. What is left out is inferred from the content. */
-export type TableOptions = Values<typeof READING_FLAGS>;
+export type TableOptions = Values<typeof FORMAT_FLAGS>;
 
 export interface InferOptions extends TableOptions {
   /** Columns that the header may have. */
   names: string[];
   /** Its rows are keys for a filter, so a line that may be a header is better kept than lost. */
   keepsKeys?: boolean;
-  /** No column was asked for, and one would do. */
+  /** No column was asked for, so the file may be a plain list of keys. */
   mayBeList?: boolean;
   /** It follows another file, so only names make a header. */
   byNameOnly?: boolean;

@@ -11,7 +11,7 @@ function firstLine(text: string): string {
   return /^[^\r\n]*/.exec(text)?.[0] ?? '';
 }
 
-/** The layout of a file that opens as the first one does, or with one of its rows. */
+/** The first file's layout, for a file that starts with the same header, or with a row that fits it. */
 export function likeFirst(text: string, first: TextFormat, names: string[]): Layout | undefined {
   const { layout, top } = first;
   if (layout.syntax === 'lines') return layout;
@@ -40,10 +40,6 @@ export function followingOptions(
 ): InferOptions {
   const shares =
     layout.width > 1 && layout.syntax === undefined && firstLine(text).includes(layout.delimiter);
-  return {
-    ...options,
-    ...(shares && { delimiter: layout.delimiter }),
-    names: [...options.names, ...layout.columns],
-    byNameOnly: true,
-  };
+  const delimiter = shares ? layout.delimiter : options.delimiter;
+  return { ...options, delimiter, names: [...options.names, ...layout.columns], byNameOnly: true };
 }

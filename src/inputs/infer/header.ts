@@ -62,11 +62,8 @@ const COLUMN_WORDS = new Set(
 
 function isColumnWord(cell: string): boolean {
   const words = cell.trim().split(/[ _.-]+|(?<=[a-z])(?=[A-Z])/);
-  return (
-    /^[\p{L} _.-]{1,40}$/u.test(cell) &&
-    words.length <= 3 &&
-    COLUMN_WORDS.has(words[words.length - 1].toLowerCase())
-  );
+  const last = words[words.length - 1].toLowerCase();
+  return /^[\p{L} _.-]{1,40}$/u.test(cell) && words.length <= 3 && COLUMN_WORDS.has(last);
 }
 
 /** Text above text is a header if most of its cells are such words, and none comes again in its column. */
@@ -78,9 +75,8 @@ function readsAsNames({ fields }: SampleRecord, below: SampleRecord[]): boolean 
   const isLabel = (_: string, i: number): boolean =>
     below.length >= 6 && new Set(below.map((row) => row.fields[i])).size <= below.length / 3;
   const enough = words > fields.length / 2 || (isColumnWord(fields[0]) && fields.some(isLabel));
-  return (
-    fields.length > 1 && below.length > 0 && enough && fields.every(isWord) && !fields.some(recurs)
-  );
+  if (fields.length < 2 || below.length === 0) return false;
+  return enough && fields.every(isWord) && !fields.some(recurs);
 }
 
 function filled({ fields }: SampleRecord): number {
@@ -89,7 +85,7 @@ function filled({ fields }: SampleRecord): number {
 
 export interface Heading {
   header?: SampleRecord;
-  /** The choice, either way, rests on too little for it to pass without a word. */
+  /** The evidence is weak, so the user should be warned. */
   unsure?: boolean;
 }
 
@@ -101,23 +97,22 @@ export function findHeader(
   { records, width, dialect }: ParsedSample,
   options: InferOptions,
 ): Heading {
-  const { names, header: told, keepsKeys } = options;
-  if (told === false || records.length === 0) return {};
+  const { names, header: stated, keepsKeys } = options;
+  if (stated === false || records.length === 0) return {};
   const wanted = new Set(names.map(foldName));
   const hasName = ({ fields }: SampleRecord): boolean => {
     const hits = fields.filter((field) => wanted.has(foldName(field))).length;
     // A film may be called "Title"; then numbers stand beside it.
-    return (
-      hits > 0 && fields.filter((field) => looksNumeric(field) && !isYear(field)).length <= hits
-    );
+    const numbers = fields.filter((field) => looksNumeric(field) && !isYear(field)).length;
+    return hits > 0 && numbers <= hits;
   };
   const fullWidth = Math.min(width, Math.max(...records.map(filled)));
   const lookAt = (i: number): Look => lookOf(records[i], records.slice(i + 1, i + COMPARED));
   const isHeading = (i: number): boolean =>
     i < records.length && (hasName(records[i]) || /header|named/.test(lookAt(i)));
 
-  // Nothing stands above a list's header, and a list's first line is a key unless it cannot be one.
-  if (width === 1 && keepsKeys && !told) {
+  // In a list of keys, only the first line can be a header, and only if it is clearly a column's name.
+  if (width === 1 && keepsKeys && !stated) {
     const [first] = records;
     const isOnlyWord = records.findLastIndex(({ fields }) => /^[\p{L}_ ]+$/u.test(fields[0])) === 0;
     const isId = lookAt(0) === 'header' && isIdName(first.fields[0]);
@@ -141,7 +136,7 @@ export function findHeader(
   }
   if (narrowNamed) return { header: narrowNamed };
 
-  // Only a title, which fills fewer cells, may stand above a header that is known by its looks.
+  // A header without an expected name must be the first full record. Only titles, with fewer cells, may precede it.
   const first = top.find(({ record }) => filled(record) >= fullWidth);
   const indexed = top.find(({ record }) => filled(record) >= Math.max(fullWidth - 1, 2));
   const byLooks = !options.byNameOnly && dialect.delimiter !== '\x01';
@@ -153,7 +148,7 @@ export function findHeader(
       each?.look === 'likely header' &&
       (!keepsKeys || each.record.fields.some(isColumnWord)));
   const found = [first, indexed].find(isHeader);
-  if (found) return { header: found.record, unsure: !told && found.look === 'likely header' };
-  if (told) return { header: (indexed ?? first ?? top[0])?.record ?? records[0] };
+  if (found) return { header: found.record, unsure: !stated && found.look === 'likely header' };
+  if (stated) return { header: (indexed ?? first ?? top[0])?.record ?? records[0] };
   return { unsure: top.length > 0 && top[0].look !== 'data' && top[0].look !== 'mixed' };
 }

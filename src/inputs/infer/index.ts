@@ -1,7 +1,7 @@
-import { BloomstreamError, located, UsageError } from '../../base/errors';
+import { fail, located, UsageError } from '../../base/errors';
 import { CHUNK_BUFFER_BYTES, lineTooLong } from '../../base/lines';
 import { NULL, quote } from '../../base/text';
-import { plural } from '../../base/units';
+import { plural, range } from '../../base/units';
 import { fieldValue, isBlank } from '../../table/fields';
 import { flattenJson } from '../../table/json';
 import { LINES, type Layout } from '../../table/layout';
@@ -26,7 +26,7 @@ export interface Inference {
   multiline: boolean;
   /** The text above the first row, without its last line end. */
   top: string;
-  /** What was assumed, where the user should know of it. Each names the flag that settles it. */
+  /** What was assumed, where the user should know of it. Each names the flag that overrides it. */
   warnings: string[];
 }
 
@@ -60,45 +60,35 @@ function columnsOf(
 /** As in `id, name, year`. */
 function isSpaced(line = '', delimiter: string): boolean {
   const [, ...later] = line.replace(/"[^"]*"/g, '""').split(delimiter);
-  return (
-    delimiter !== '\t' &&
-    later.some((field) => /^ \S/.test(field)) &&
-    later.every((field) => /^ |^$/.test(field))
-  );
+  if (delimiter === '\t' || !later.some((field) => /^ \S/.test(field))) return false;
+  return later.every((field) => /^ |^$/.test(field));
 }
 
-function headerWarnings(
+function* headerWarnings(
   records: SampleRecord[],
   firstRow: number,
   { header, unsure }: Heading,
-): string[] {
+): Generator<string> {
   const passed = firstRow - (header ? 1 : 0);
   const opening = quote((header ?? records[firstRow])?.fields[0] ?? '');
-  return [
-    ...(passed > 0
-      ? [
-          `passed over ${plural(passed, 'title or comment row')} above the table; pass --no-header to keep them`,
-        ]
-      : []),
-    ...(unsure && records.length > 1
-      ? [
-          `took the first line (${opening}) as ${header ? 'the header' : 'a row'}; pass --header or --no-header to settle it`,
-        ]
-      : []),
-  ];
+  if (passed > 0)
+    yield `passed over ${plural(passed, 'title or comment row')} above the table; pass --no-header to keep them`;
+  if (unsure && records.length > 1)
+    yield `took the first line (${opening}) as ${header ? 'the header' : 'a row'}; pass --header or --no-header to settle it`;
 }
 
 /** A list can pass for a table, and a table with an unusual delimiter for a list. */
-function delimiterWarnings(
+function* delimiterWarnings(
   rows: SampleRecord[],
   { delimiter, width, header }: Layout,
   { mayBeList }: InferOptions,
-): string[] {
+): Generator<string> {
   if (width > 1) {
     const lacking = rows.filter(({ fields }) => fields.length === 1).length;
     const isText = mayBeList && !rows.every(({ fields }) => looksNumeric(fields[1] ?? ''));
     const isOpen = !header && /[,;|]/.test(delimiter) && (isText || lacking > rows.length / 10);
-    return isOpen ? [`cut its lines at "${delimiter}"; if each line is one key, pass --lines`] : [];
+    if (isOpen) yield `cut its lines at "${delimiter}"; if each line is one key, pass --lines`;
+    return;
   }
   const lines = rows.map(({ fields }) => fields[0].trim());
   const mostly = (pattern: RegExp): boolean =>
@@ -108,25 +98,19 @@ function delimiterWarnings(
     mostly(/^[\d.:]+\s+\S|\S\s+[\d.]+$/) && 'space',
     ...[...',;|'].map((mark) => mostly(new RegExp(`[${mark}]`)) && delimiterName(mark)),
   ].find(Boolean);
-  return cut
-    ? [
-        `took each whole line as one key; if lines have fields, pass --delimiter ${cut}, and if not, --lines`,
-      ]
-    : [];
+  if (cut)
+    yield `took each whole line as one key; if lines have fields, pass --delimiter ${cut}, and if not, --lines`;
 }
 
-function commentWarnings(rows: SampleRecord[]): string[] {
+function* commentWarnings(rows: SampleRecord[]): Generator<string> {
   const marks = rows.map(({ fields }) => /^(?:#|!|\/\/|;)(?=\s|$)/.exec(fields[0])?.[0]);
   const first = marks.findIndex(Boolean);
-  return first < 0
-    ? []
-    : [
-        `took line ${rows[first].line} as a row; if lines that open with "${marks[first]}" are comments, pass --comment '${marks[first]}'`,
-      ];
+  if (first >= 0)
+    yield `took line ${rows[first].line} as a row; if lines that open with "${marks[first]}" are comments, pass --comment '${marks[first]}'`;
 }
 
 /** The format of a file in which no line is special. */
-function uniform(
+export function uniform(
   layout: Pick<Layout, 'syntax' | 'columns' | 'comment'>,
   rows: string[][],
   lines: string[],
@@ -143,31 +127,26 @@ function uniform(
   };
 }
 
+function withoutComments(lines: string[], comment?: string): string[] {
+  return lines.filter((line) => comment === undefined || !line.startsWith(comment));
+}
+
 function inferLines(lines: string[], options: InferOptions): Inference {
   const { comment } = options;
-  const other = (
-    ['delimiter', 'header', 'quotes', 'backslash', 'escaped', 'encoding'] as const
-  ).find((flag) => options[flag]);
+  const others = ['delimiter', 'header', 'quotes', 'backslash', 'escaped', 'encoding'] as const;
+  const other = others.find((flag) => options[flag]);
   if (other)
     throw new UsageError(`--lines takes each line as it is, so it does not go with --${other}`);
-  const keys = lines.filter(
-    (line) => line !== '' && (comment === undefined || !line.startsWith(comment)),
-  );
+  const rows = withoutComments(lines, comment).flatMap((key) => (key === '' ? [] : [[key]]));
   // Rows may follow a long comment.
-  const rows = (keys.length === 0 && lines.length === SAMPLE_LINES ? [''] : keys).map((key) => [
-    key,
-  ]);
+  if (rows.length === 0 && lines.length === SAMPLE_LINES) rows.push(['']);
   return uniform({ syntax: 'lines', columns: [], comment }, rows, lines);
 }
 
 function inferJson(lines: string[], { delimiter, comment }: InferOptions): Inference | undefined {
-  const filled = lines.filter(
-    (line) => !isBlank(line) && (comment === undefined || !line.startsWith(comment)),
-  );
-  const objects =
-    delimiter === undefined && /^\s*\{/.test(filled[0] ?? '')
-      ? filled.flatMap((line) => flattenJson(line) ?? [])
-      : [];
+  const filled = withoutComments(lines, comment).filter((line) => !isBlank(line));
+  if (delimiter !== undefined || !/^\s*\{/.test(filled[0] ?? '')) return undefined;
+  const objects = filled.flatMap((line) => flattenJson(line) ?? []);
   if (objects.length <= filled.length / 2) return undefined;
   const paths = [...new Set(objects.flatMap((values) => [...values.keys()]))];
   // A null where other rows have an object is no column of its own.
@@ -179,7 +158,7 @@ function inferJson(lines: string[], { delimiter, comment }: InferOptions): Infer
   return uniform({ syntax: 'json', columns, comment }, rows, lines);
 }
 
-/** Works out a table's form from the text at its start. */
+/** Infers a table's layout from the text at its start. */
 export function inferLayout(
   text: string,
   whole: boolean,
@@ -193,47 +172,27 @@ export function inferLayout(
   refuseOtherText(text, label);
   const sample = located(label, () => inferDialect(lines, options));
   const { records, dialect } = sample;
-  if (records.length === 0 && (!whole || lines.length === SAMPLE_LINES)) {
-    throw new BloomstreamError(
-      `${label} has nothing in its first ${plural(lines.length, 'line')}; is it a table?`,
-    );
-  }
+  if (records.length === 0 && (!whole || lines.length === SAMPLE_LINES))
+    fail(`${label} has nothing in its first ${plural(lines.length, 'line')}; is it a table?`);
   const { header, unsure } = findHeader(sample, options);
-  const isAbove = (record: SampleRecord): boolean =>
-    isComment(record) && record.fields.length < sample.width;
+  const isBelowTitles = (record: SampleRecord): boolean =>
+    !isComment(record) || record.fields.length >= sample.width;
   const firstRow = header
     ? records.indexOf(header) + 1
-    : Math.max(
-        0,
-        records.findIndex((record) => !isAbove(record)),
-      );
+    : Math.max(0, records.findIndex(isBelowTitles));
   const rows = records.slice(firstRow);
-  const [columns, width] = header
-    ? columnsOf(header, rows, sample)
-    : [[], records.length > 0 ? sample.width : 0];
-  const spaced =
-    width > 1 &&
-    dialect.syntax === undefined &&
-    records.length > 1 &&
-    records
-      .slice(Math.max(0, firstRow - 1))
-      .every(({ line }) => isSpaced(lines[line - 1], dialect.delimiter));
+  const bareWidth = records.length > 0 ? sample.width : 0;
+  const [columns, width] = header ? columnsOf(header, rows, sample) : [[], bareWidth];
+  const hasSpaces = ({ line }: SampleRecord): boolean =>
+    isSpaced(lines[line - 1], dialect.delimiter);
+  const maySpace = width > 1 && dialect.syntax === undefined && records.length > 1;
+  const spaced = maySpace && records.slice(Math.max(0, firstRow - 1)).every(hasSpaces);
   const skip = records[firstRow - 1]?.lastLine ?? 0;
-
-  const marks = Array.from(
-    { length: width },
-    (_, place) => decimalMarkOf(rows.map(({ fields }) => fields[place] ?? '')) ?? null,
-  );
-  const layout: Layout = {
-    ...dialect,
-    spaced,
-    skip,
-    columns,
-    header: header !== undefined,
-    width,
-
-    marks: marks.some(Boolean) ? marks : undefined,
-  };
+  const cellsAt = (place: number): string[] => rows.map(({ fields }) => fields[place] ?? '');
+  const found = range(width).map((place) => decimalMarkOf(cellsAt(place)) ?? null);
+  const marks = found.some(Boolean) ? found : undefined;
+  const layout: Layout = { ...dialect, spaced, skip, columns, header: !!header, width, marks };
+  const lineEnds = skip === 0 ? [] : [...text.slice(0, HEAD_BYTES).matchAll(/\r\n?|\n/g)];
   const warnings = [
     ...headerWarnings(records, firstRow, { header, unsure }),
     ...(options.delimiter === undefined ? delimiterWarnings(rows, layout, options) : []),
@@ -244,10 +203,7 @@ export function inferLayout(
     rows: rows.map(({ fields }) => fields),
     rowBytes: Buffer.byteLength(lines.join('\n')) / Math.max(rows.length, 1),
     multiline: records.some(({ line, lastLine }) => line !== lastLine || line === 0),
-    top: text.slice(
-      0,
-      skip === 0 ? 0 : [...text.slice(0, HEAD_BYTES).matchAll(/\r\n?|\n/g)][skip - 1]?.index,
-    ),
+    top: skip === 0 ? '' : text.slice(0, lineEnds[skip - 1]?.index),
     warnings: warnings.map((warning) => `${label}: ${warning}`),
   };
 }

@@ -1,5 +1,5 @@
 import { isAscii } from 'node:buffer';
-import { ensure } from '../../base/errors';
+import { fail } from '../../base/errors';
 import { inferLayout, type Inference } from '.';
 import { refuseOtherFiles } from './content';
 import { guessEncoding, markedEncoding, UTF8, WESTERN, type Head } from './encoding';
@@ -15,29 +15,23 @@ export interface TextFormat extends Inference {
 export function encodingOf(
   { bytes, whole }: Head,
   label: string,
-  { lines, encoding: told }: TableOptions,
+  { lines, encoding: stated }: TableOptions,
   usual = UTF8,
 ): string {
   const marked = markedEncoding(bytes);
-  if (lines) {
-    ensure(
-      marked === undefined || marked === UTF8,
-      `${label} is ${marked}, whose bytes are not lines; leave out --lines`,
-    );
-    return UTF8;
-  }
-  const given = told && /^utf-?8(?:-sig)?$/i.test(told) ? UTF8 : told;
+  if (lines && marked !== undefined && marked !== UTF8)
+    fail(`${label} is ${marked}, whose bytes are not lines; leave out --lines`);
+  if (lines) return UTF8;
+  const given = stated && /^utf-?8(?:-sig)?$/i.test(stated) ? UTF8 : stated;
   if (marked ?? given) return marked ?? given ?? UTF8;
   if (isAscii(bytes)) return usual === WESTERN ? usual : UTF8;
-  // Binary data is named as such later on, which is more help than a word on its encoding.
+  // Binary data is refused later, with a better message than one about its encoding.
   return bytes.subarray(0, 4096).includes(0) ? UTF8 : guessEncoding(bytes, whole, label);
 }
 
 export async function decodeHead({ bytes }: Head, encoding: string): Promise<string> {
-  return (encoding === UTF8 ? bytes.toString() : (await decoderFor(encoding)).write(bytes)).replace(
-    /^\ufeff/,
-    '',
-  );
+  const text = encoding === UTF8 ? bytes.toString() : (await decoderFor(encoding)).write(bytes);
+  return text.replace(/^\ufeff/, '');
 }
 
 /** Learns what a text file is from its start alone. */

@@ -10,12 +10,10 @@ export interface Decoder {
 export async function decoderFor(encoding: string): Promise<Decoder> {
   const { default: iconv } = await import('iconv-lite');
   const known: boolean = iconv.encodingExists(encoding);
-  if (!known) {
-    throw new UsageError(
-      `unknown encoding "${encoding}"; try windows-1252, gbk, shift_jis or utf-16le`,
-    );
-  }
-  return iconv.getDecoder(encoding);
+  if (known) return iconv.getDecoder(encoding);
+  throw new UsageError(
+    `unknown encoding "${encoding}"; try windows-1252, gbk, shift_jis or utf-16le`,
+  );
 }
 
 /** The input as UTF-8. */

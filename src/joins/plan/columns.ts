@@ -54,12 +54,8 @@ export function parseOn(on: string[]): [left: string[], right: string[]] {
 function layoutOf({ files, name }: JobTable, keys: string[]): SideLayout {
   if (files.length > 0) return files[0].source;
   const width = Math.max(...keys.map((key, i) => (isPosition(key) ? Number(key) : i + 1)));
-  return {
-    columns: keys.some(isPosition) ? [] : keys,
-    width,
-    label: `the ${name} table, which is empty,`,
-    header: false,
-  };
+  const label = `the ${name} table, which is empty,`;
+  return { columns: keys.some(isPosition) ? [] : keys, width, label, header: false };
 }
 
 function nameAll(choices: Choice[], layouts: SideLayout[]): string[] {
@@ -82,9 +78,8 @@ function choose(wanted: string, all: Choice[], layouts: SideLayout[], sides: (0 
     if (qualified) return { side, place: requireColumn(layouts[side], column), qualified };
   }
   for (const side of sides) {
-    const place = isPosition(wanted)
-      ? layouts[side].columns.indexOf(wanted)
-      : findColumn(layouts[side], wanted);
+    const layout = layouts[side];
+    const place = isPosition(wanted) ? layout.columns.indexOf(wanted) : findColumn(layout, wanted);
     if (place >= 0) return { side, place };
   }
   throw new UsageError(
@@ -112,10 +107,9 @@ export function joinColumns(
     return key >= 0 && keepsUnmatched(type, 'right') ? { side: 1, place: keys[1][key] } : choice;
   });
 
+  const needed = [...chosen, ...standIns];
   const carried = [0, 1].map((side) => [
-    ...new Set(
-      [...chosen, ...standIns].filter((each) => each.side === side).map(({ place }) => place),
-    ),
+    ...new Set(needed.flatMap((each) => (each.side === side ? each.place : []))),
   ]);
   const [left, right] = tables.map((table, side): SideColumns => {
     const refer = (place: number): string => referenceTo(layouts[side], place);

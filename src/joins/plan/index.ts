@@ -1,4 +1,4 @@
-import { BloomstreamError, UsageError } from '../../base/errors';
+import { fail, UsageError } from '../../base/errors';
 import { items, required, toggle, value, type Values } from '../../base/flags';
 import { MAX_BROADCAST_BYTES, MIB } from '../../base/limits';
 import { eachLine } from '../../base/lines';
@@ -12,7 +12,7 @@ import { tableBytes } from '../../inputs/table';
 import type { Chain } from '../../steps/chain';
 import { deliver } from '../../steps/deliver';
 import type { Finish, Outcome } from '../../steps/job';
-import { prepareTable } from '../../steps/tables';
+import { prepareTable, type JobTable } from '../../steps/tables';
 import type { Workspace } from '../../steps/workspace';
 import { isPosition } from '../../table/columns';
 import { HELD, keepsUnmatched, TYPE_FLAG, type JoinFlags } from '../tasks/join';
@@ -26,6 +26,7 @@ import {
   planJoin,
   type Estimate,
   type Plan,
+  type Sides,
 } from './planner';
 
 /** A result up to this size is sorted, so that every engine and strategy prints the same bytes. */
@@ -53,7 +54,7 @@ export type JoinSettings = Values<typeof JOIN_SETTINGS>;
 
 export interface PlannedJoin {
   columns: JoinColumns;
-  sides: Record<Plan['held'], Estimate>;
+  sides: Sides;
   plan: Plan;
 }
 
@@ -66,17 +67,10 @@ export async function prepareJoin(
   if (large === '-' && small === '-') throw new UsageError('only one side can come from stdin');
   const on = parseOn(settings.on);
   const taken = new Set<string>();
-  const prepare = (name: string, path: string, keys: string[]): ReturnType<typeof prepareTable> =>
-    prepareTable(
-      {
-        name,
-        paths: [path],
-        names: keys.filter((key) => !isPosition(key)),
-        mayBeEmpty: true,
-        taken,
-      },
-      workspace,
-    );
+  const prepare = (name: string, path: string, keys: string[]): Promise<JobTable> => {
+    const names = keys.filter((key) => !isPosition(key));
+    return prepareTable({ name, paths: [path], names, mayBeEmpty: true, taken }, workspace);
+  };
   const left = await prepare('left', large, on[0]);
   const right = await prepare('right', small, on[1]);
   agreeOnBinary([...left.files, ...right.files]);
@@ -109,21 +103,16 @@ function taskSettings(
   };
 }
 
-function runPlan(
-  chain: Chain,
-  { columns, sides, plan }: PlannedJoin,
-  settings: JoinSettings,
-): Promise<void> {
+function runPlan(chain: Chain, planned: PlannedJoin, settings: JoinSettings): Promise<void> {
+  const { columns, sides, plan } = planned;
   const { type, unique, fpp, memory: budget } = settings;
   const { strategy, held, reason } = plan;
   logInfo(`${strategy} join, because ${reason}`);
   chain.beforeStep = (name) => {
-    if (!['met', 'result'].includes(name) || strategy !== 'broadcast') return Promise.resolve();
+    if (!['met', 'result'].includes(name) || strategy !== 'broadcast') return;
     const bytes =
       tableBytes(chain.datasets.table('side')) + INDEX_BYTES * chain.counter('side', 'keyed');
-    return bytes <= budget
-      ? Promise.resolve()
-      : Promise.reject(new DoesNotFit(sides[held].label, bytes, budget));
+    if (bytes > budget) throw new DoesNotFit(sides[held].label, bytes, budget);
   };
   return chain.run('join', {
     ...taskSettings(columns, settings, plan),
@@ -143,11 +132,9 @@ async function refuseRepeats(chain: Chain, { sides, plan }: PlannedJoin): Promis
   });
   const [key, tag, times] = first.split('\t');
   const { label } = (tag === HELD) === (plan.held === 'left') ? sides.left : sides.right;
-  const others =
-    repeated > 1 ? `, and ${plural(repeated - 1, 'other key repeats', 'other keys repeat')}` : '';
-  throw new BloomstreamError(
-    `--unique: the key ${quote(unescapeField(key))} occurs ${times} times in ${label}${others}`,
-  );
+  const more = plural(repeated - 1, 'other key repeats', 'other keys repeat');
+  const others = repeated > 1 ? `, and ${more}` : '';
+  fail(`--unique: the key ${quote(unescapeField(key))} occurs ${times} times in ${label}${others}`);
 }
 
 export async function runJoin(
@@ -162,22 +149,16 @@ export async function runJoin(
     await runPlan(chain, planned, settings);
   } catch (error) {
     if (!(error instanceof DoesNotFit) || settings.strategy !== 'auto') throw error;
-    planned.plan = {
-      ...planned.plan,
-      strategy: 'bloom',
-      reason: 'the broadcast side turned out larger than its sample suggested',
-    };
+    const reason = 'the broadcast side turned out larger than its sample suggested';
+    planned.plan = { ...planned.plan, strategy: 'bloom', reason };
     await runPlan(chain, planned, settings);
   }
   await refuseRepeats(chain, planned);
   return (rejected) => finishJoin(chain, planned, rejected);
 }
 
-function finishJoin(
-  chain: Chain,
-  { columns, sides, plan }: PlannedJoin,
-  rejected: number,
-): Promise<Outcome> {
+function finishJoin(chain: Chain, planned: PlannedJoin, rejected: number): Promise<Outcome> {
+  const { sides, plan } = planned;
   const filtered = chain.datasets.has('filter');
   const counters = {
     dropped: chain.counter('result', 'dropped by filter'),
@@ -196,11 +177,6 @@ function finishJoin(
     warn(`no row matched: ${show(sides.left)}, and ${show(sides.right)}`);
   }
   const details = (): object => ({ strategy: plan.strategy, ...counters });
-  return deliver(chain, {
-    dataset: 'result',
-    columns: columns.header,
-    sortUpTo: SORTED_BYTES,
-    rejected,
-    details,
-  });
+  const columns = planned.columns.header;
+  return deliver(chain, { dataset: 'result', columns, sortUpTo: SORTED_BYTES, rejected, details });
 }

@@ -21,6 +21,8 @@ export interface Estimate {
   someKey?: string;
 }
 
+export type Sides = Record<SideName, Estimate>;
+
 export interface Plan {
   strategy: Exclude<JoinStrategy, 'auto'>;
   /** The side that is broadcast, or whose keys make the filter, or that reducers hold. */
@@ -28,10 +30,8 @@ export interface Plan {
   reason: string;
 }
 
-export async function estimate(
-  { table, keys, carried }: SideColumns,
-  label: string,
-): Promise<Estimate> {
+export async function estimate(side: SideColumns, label: string): Promise<Estimate> {
+  const { table, keys, carried } = side;
   const sample = await sampleRows(table, [...keys, ...carried]);
   const sampleKeys = sample.map((row) => row.slice(0, keys.length).join(',').trim());
   const rowBytes =
@@ -61,18 +61,18 @@ export function filterIsOfUse(type: JoinType, held: Plan['held']): boolean {
 }
 
 function forced(strategy: Plan['strategy'], type: JoinType, right: Estimate, budget: number): Plan {
-  // An estimate may be off, so a near miss is left for the true size to settle.
+  // An estimate may be off, so a near miss is checked later, against the true size.
   if (strategy === 'broadcast' && right.heldBytes > 1.5 * budget)
     throw new DoesNotFit(right.label, right.heldBytes, budget);
   const idle = strategy === 'bloom' && !filterIsOfUse(type, 'right');
-  const note = idle ? `; a ${type} join keeps unmatched rows, so the filter is left out` : '';
-  return { strategy, held: 'right', reason: `--strategy asks for it${note}` };
+  const remark = idle ? `; a ${type} join keeps unmatched rows, so the filter is left out` : '';
+  return { strategy, held: 'right', reason: `--strategy asks for it${remark}` };
 }
 
 export function planJoin(
   strategy: JoinStrategy,
   type: JoinType,
-  sides: Record<Plan['held'], Estimate>,
+  sides: Sides,
   budget: number,
 ): Plan {
   const { left, right } = sides;
@@ -83,44 +83,36 @@ export function planJoin(
 
   // A side whose unmatched rows are kept is broadcast at the price of a second pass over the other.
   const mayHoldLeft = type === 'inner' || keepsUnmatched(type, 'right');
-  const broadcastable = (
-    swapped && mayHoldLeft ? (['left'] as const) : (['right', 'left'] as const)
-  ).filter((side) => (side === 'right' || mayHoldLeft) && sides[side].heldBytes <= budget);
-  if (broadcastable.length > 0) {
-    const [held] = broadcastable;
-    const { label, heldBytes } = sides[held];
+  const candidates: SideName[] = mayHoldLeft ? (swapped ? ['left'] : ['right', 'left']) : ['right'];
+  const fitting = candidates.find((side) => sides[side].heldBytes <= budget);
+  if (fitting) {
+    const { label, heldBytes } = sides[fitting];
     const reason = `${label} takes about ${formatBytes(heldBytes)}, within the budget of ${formatBytes(budget)}, so nothing need be shuffled`;
-    return { strategy: 'broadcast', held, reason: (held === 'left' ? turn : '') + reason };
-  }
-
-  const tooLarge = `${turn}no side that could be broadcast fits the budget of ${formatBytes(budget)}`;
-  if (!filterIsOfUse(type, smaller)) {
     return {
-      strategy: 'repartition',
-      held: smaller,
-      reason: `${tooLarge}, and a ${type} join keeps the rows that a filter would drop`,
+      strategy: 'broadcast',
+      held: fitting,
+      reason: (fitting === 'left' ? turn : '') + reason,
     };
   }
-  const [held, streamed] = swapped ? [left, right] : [right, left];
-  const share = held.keys / Math.max(streamed.keys, 1);
+
+  const shuffled = (chosen: Plan['strategy'], why: string): Plan => ({
+    strategy: chosen,
+    held: smaller,
+    reason: `${turn}no side that could be broadcast fits the budget of ${formatBytes(budget)}, and ${why}`,
+  });
+  if (!filterIsOfUse(type, smaller))
+    return shuffled('repartition', `a ${type} join keeps the rows that a filter would drop`);
+  const streamed = sides[otherSide(smaller)];
+  const share = sides[smaller].keys / Math.max(streamed.keys, 1);
   return share <= BLOOM_SHARE
-    ? {
-        strategy: 'bloom',
-        held: smaller,
-        reason: `${tooLarge}, and at most about ${formatPercent(share)} of the keys of ${streamed.label} can match`,
-      }
-    : {
-        strategy: 'repartition',
-        held: smaller,
-        reason: `${tooLarge}, and the sides have too nearly as many keys for a filter to drop much`,
-      };
+    ? shuffled(
+        'bloom',
+        `at most about ${formatPercent(share)} of the keys of ${streamed.label} can match`,
+      )
+    : shuffled('repartition', 'the sides have too nearly as many keys for a filter to drop much');
 }
 
-export function explain(
-  { strategy, held, reason }: Plan,
-  type: JoinType,
-  sides: Record<Plan['held'], Estimate>,
-): string {
+export function explain({ strategy, held, reason }: Plan, type: JoinType, sides: Sides): string {
   const describe = ({ label, rows, keys, heldBytes }: Estimate): string =>
     `${label}: about ${formatCount(rows)} rows, ${formatCount(keys)} keys, ${formatBytes(heldBytes)} if held`;
   return [

@@ -54,7 +54,7 @@ export type JoinFlags = Values<typeof JOIN_FLAGS>;
 const KEY_FORMS = { text: FieldForm.Text, folded: FieldForm.Folded, long: FieldForm.Long };
 type Comparison = keyof typeof KEY_FORMS;
 
-/** One spelling for all the values that are to meet; null for one that meets nothing. */
+/** A key in the form in which it is compared; null for one that matches nothing. */
 function comparable(value: Value, comparison: Comparison): string | null {
   const key = toKey(value);
   if (key === null || comparison === 'text') return key;
@@ -68,27 +68,21 @@ function comparable(value: Value, comparison: Comparison): string | null {
 export const [HELD, STREAMED] = ['0', '1'];
 
 export class JoinSide {
-  readonly keys: string[];
-  readonly columns: string[];
-  readonly isHeld: boolean;
+  readonly keys = this.flags[`${this.name}-key`];
+  readonly columns = this.flags[`${this.name}-column`];
+  readonly isHeld = (this.name === 'left') === (this.flags['hold-left'] ?? false);
   /** Whether its rows matter even when nothing matches them. */
-  readonly keepsUnmatched: boolean;
-  private readonly comparison: Comparison;
+  readonly keepsUnmatched = keepsUnmatched(this.flags.type, this.name);
+  private readonly comparison = this.flags.compare;
 
   static of(flags: JoinFlags, source: Source): JoinSide {
     return new JoinSide(flags, source.table === flags.left ? 'left' : 'right');
   }
 
   constructor(
-    flags: JoinFlags,
+    private readonly flags: JoinFlags,
     readonly name: SideName,
-  ) {
-    this.keys = flags[`${name}-key`];
-    this.columns = flags[`${name}-column`];
-    this.isHeld = (name === 'left') === (flags['hold-left'] ?? false);
-    this.keepsUnmatched = keepsUnmatched(flags.type, name);
-    this.comparison = flags.compare;
-  }
+  ) {}
 
   /** The keys, then the carried columns. Every step reads them all, and so rejects the same rows. */
   placesIn(source: Source): number[] {

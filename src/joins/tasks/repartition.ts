@@ -10,7 +10,7 @@ import { Input } from '../../streaming/input';
 import { count } from '../../streaming/report';
 import { TABLE_FLAGS } from '../../streaming/sources';
 import { eachGroup, stdinChunks, withoutAddedTab } from '../../streaming/stdin';
-import { footprint, Kernel, type Calls } from '../../wasm/memory';
+import { footprint, Kernel } from '../../wasm/memory';
 import { JOIN_FLAGS, JoinSide } from './join';
 import { layoutsOf, Results, type Layouts } from './results';
 
@@ -43,22 +43,18 @@ export async function tagRows(flags: Values<typeof TAG_FLAGS>): Promise<void> {
 
 /** A kernel with room for the held lines of the last key, and a chunk after them. */
 class Groups {
-  private readonly calls: Calls;
-  private readonly text: Buffer;
-  private readonly results: Results;
+  private readonly kernel = new Kernel(footprint(this.bytes) + Results.footprint(this.layouts));
+  private readonly calls = this.kernel.calls;
+  private readonly text = this.kernel.bytes(this.bytes);
+  private readonly results = new Results(this.kernel, this.layouts);
   private held = 0;
   private met = false;
 
   constructor(
     private readonly layouts: Layouts,
     private readonly oneMatch: boolean,
-    bytes = CHUNK_BUFFER_BYTES,
-  ) {
-    const kernel = new Kernel(footprint(bytes) + Results.footprint(layouts));
-    this.calls = kernel.calls;
-    this.text = kernel.bytes(bytes);
-    this.results = new Results(kernel, layouts);
-  }
+    private readonly bytes = CHUNK_BUFFER_BYTES,
+  ) {}
 
   /** This, or a larger copy if a chunk would not fit. */
   withRoomFor({ length }: Buffer): Groups {

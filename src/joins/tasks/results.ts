@@ -1,4 +1,4 @@
-import { ensure, UsageError } from '../../base/errors';
+import { fail, UsageError } from '../../base/errors';
 import { lineTooLong } from '../../base/lines';
 import { stdout } from '../../base/writer';
 import { count } from '../../streaming/report';
@@ -7,15 +7,11 @@ import { footprint, type Kernel } from '../../wasm/memory';
 import { JoinSide, makesPairs, otherSide, type JoinFlags, type SideName } from './join';
 import { filled, MAX_PAGE_BYTES, PAGE_BYTES } from './pages';
 
-/** For a pair; then for a streamed row and for a held row, each with a match and without one. */
+/** Five row layouts: a matched pair; a streamed row, matched and unmatched; a held row, matched and unmatched. */
 export type Layouts = (number[] | undefined)[];
 
 /** Passes on the values of the streamed lines that have a match. */
-export const MATCHES_ONLY: Layouts = [
-  undefined,
-  [JoinInput.Streamed, 0, 0, JoinInput.End],
-  ...Array<undefined>(3),
-];
+export const MATCHES_ONLY: Layouts = [undefined, [JoinInput.Streamed, 0, 0, JoinInput.End]];
 
 interface ColumnRun {
   side?: JoinSide;
@@ -86,15 +82,9 @@ export class Results {
     });
     // Nulls and tabs are written without a look at the limit.
     this.page = kernel.bytes(MAX_PAGE_BYTES + 4 * layouts.flat().length);
-    const [pair, streamedMet, streamedAlone, heldMet, heldAlone] = addresses;
-    kernel.calls.setResults(
-      pair,
-      streamedMet,
-      streamedAlone,
-      heldMet,
-      heldAlone,
-      this.page.byteOffset + MAX_PAGE_BYTES,
-    );
+    const [pair, streamedMet, streamedAlone = 0, heldMet = 0, heldAlone = 0] = addresses;
+    const limit = this.page.byteOffset + MAX_PAGE_BYTES;
+    kernel.calls.setResults(pair, streamedMet, streamedAlone, heldMet, heldAlone, limit);
   }
 
   /** Lets `join` fill page after page, until it leaves one short. */
@@ -105,10 +95,8 @@ export class Results {
     for (let end = enough; end >= enough;) {
       end = join(page.byteOffset, enough);
       if (calls.takeJoinCounter(JoinCounter.TooLong) > 0) throw lineTooLong();
-      ensure(
-        calls.takeJoinCounter(JoinCounter.Unsorted) === 0,
-        'the input is not sorted on its first two fields',
-      );
+      if (calls.takeJoinCounter(JoinCounter.Unsorted) > 0)
+        fail('the input is not sorted on its first two fields');
       count('results', calls.takeJoinCounter(JoinCounter.Rows));
       this.matched += calls.takeJoinCounter(JoinCounter.Matched);
       this.unmatched += calls.takeJoinCounter(JoinCounter.Unmatched);

@@ -29,7 +29,7 @@ export interface SideTableOptions {
   extraBytes?: number;
 }
 
-/** Tidy lines, held in the kernel for look-up by their first field. */
+/** Lines of the internal format, held in the kernel for look-up by their first field. */
 export class SideTable {
   readonly kernel: Kernel;
   private readonly input: Buffer;
@@ -48,26 +48,18 @@ export class SideTable {
     this.kernel = new Kernel(footprint(...sizes) + extraBytes);
     const [tags, slots, text, input, output] = sizes.map((size) => this.kernel.bytes(size));
     [this.input, this.output] = [input, output];
-    this.kernel.calls.setSideTable(
-      tags.byteOffset,
-      slots.byteOffset,
-      buckets,
-      text.byteOffset,
-      text.byteOffset + text.length,
-    );
+    const [from, end] = [text.byteOffset, text.byteOffset + text.length];
+    this.kernel.calls.setSideTable(tags.byteOffset, slots.byteOffset, buckets, from, end);
   }
 
   /** Some of a page's lines, chosen by the key in this column. */
   match(page: Buffer, which: Match, column = 0): Buffer {
-    const { output } = this;
     const [from, end] = placePage(page, this.input);
-    return filled(
-      output,
-      this.kernel.calls.matchLines(from, end, output.byteOffset, which, column),
-    );
+    const last = this.kernel.calls.matchLines(from, end, this.output.byteOffset, which, column);
+    return filled(this.output, last);
   }
 
-  /** Sets out to join a page of tagged lines, and returns what goes on with that. */
+  /** Starts joining a page of tagged lines. The returned function writes the next page of results. */
   probe(page: Buffer): Calls['probeLines'] {
     const { calls } = this.kernel;
     calls.startProbe(...placePage(page, this.input));

@@ -1,4 +1,5 @@
 import { escapeField, NULL } from '../../base/text';
+import { range } from '../../base/units';
 import { Rendering } from '../../wasm/constants';
 import { Region, type Heap } from '../../wasm/memory';
 import type { Leaf } from '../shapes';
@@ -8,7 +9,7 @@ import { PageReader, type ColumnChunk } from './pages';
 /** No number, date or UUID takes more as text. */
 const RENDERED_BYTES = 40;
 
-/** Some rows of one column, as cells of tidy text. They last until the next are asked for. */
+/** Some rows of one column, as cells of escaped text. They last until the next are asked for. */
 export interface Cells {
   address: number;
   count: number;
@@ -19,18 +20,16 @@ export interface ColumnReader {
   cells(chunks: ColumnChunk[]): Generator<Cells>;
 }
 
-/** Turns cells of stored values into cells of tidy text. Only unusual ones become strings. */
+/** Turns cells of stored values into cells of escaped text. Only unusual ones become strings. */
 export class Renderer {
-  private readonly text: Region;
-  private readonly others: Region;
-  private readonly otherText: Region;
+  private readonly text = new Region(this.heap);
+  private readonly others = new Region(this.heap);
+  private readonly otherText = new Region(this.heap);
 
   constructor(
     private readonly heap: Heap,
     private readonly type: ValueType,
-  ) {
-    [this.text, this.others, this.otherText] = [0, 1, 2].map(() => new Region(heap));
-  }
+  ) {}
 
   render(cells: number, count: number): void {
     const { heap, type } = this;
@@ -43,11 +42,9 @@ export class Renderer {
   private renderUsual(cells: number, count: number): number[] {
     const { calls } = this.heap;
     const { rendering, digits = 0 } = this.type;
-    if (rendering === undefined) return [...Array(count).keys()];
-    const bytes =
-      rendering === Rendering.Hex
-        ? 2 * calls.sumAlternate(cells + 4, count)
-        : count * RENDERED_BYTES;
+    if (rendering === undefined) return range(count);
+    const isHex = rendering === Rendering.Hex;
+    const bytes = isHex ? 2 * calls.sumAlternate(cells + 4, count) : count * RENDERED_BYTES;
     const to = rendering <= Rendering.Ascii ? 0 : this.text.reserve(bytes);
     const others = this.others.reserve(count * 4);
     const left = calls.renderCells(cells, count, rendering, digits, to, others);

@@ -1,9 +1,10 @@
-/** Parquet's rows as tidy lines: one line for each row, with a field for each chosen column. */
+/** Parquet's rows as lines of the internal format, with a field for each chosen column. */
 import { ensureIntact } from '../../base/errors';
 import { MAX_LINE_BYTES } from '../../base/limits';
 import { lineTooLong } from '../../base/lines';
 import type { AsyncReadAt, Chunks, ReadAt } from '../../base/read';
 import { quote } from '../../base/text';
+import { sum } from '../../base/units';
 import type { Split } from '../../files/splits';
 import { placeInTable, type Source } from '../../table/layout';
 import type { ParquetSplit } from '../../table/reader';
@@ -31,21 +32,21 @@ class ColumnCursor {
   /** The cells that are decoded and not yet in a line. */
   ready: Cells = { address: 0, count: 0 };
   private readonly reader: ColumnReader;
-  private readonly stored: Region;
+  private readonly stored = new Region(this.heap);
   private rest: Iterator<Cells, undefined> = [].values();
 
   constructor(
     private readonly heap: Heap,
     private readonly file: ParquetFile,
     private readonly place: number,
-    holdsText: boolean,
+    kind?: string,
   ) {
     const tree = file.columns[place];
     const { element } = tree;
-    this.stored = new Region(heap);
+
     this.reader = this.explaining(() => {
       if (isNested(element)) return new NestedColumn(heap, tree);
-      const type = holdsText && isPlainBinary(element) ? BINARY_TEXT : valueTypeOf(element);
+      const type = kind === 'string' && isPlainBinary(element) ? BINARY_TEXT : valueTypeOf(element);
       return new FlatColumn(heap, shapeOf(tree).leaves[0], type);
     });
   }
@@ -53,9 +54,7 @@ class ColumnCursor {
   async open(group: number, read: AsyncReadAt): Promise<void> {
     const listed = this.explaining(() => this.file.chunks(group, this.place));
     const sizes = listed.map((chunk) => Number(chunk.total_compressed_size));
-    let end = this.explaining(() =>
-      this.stored.reserve(sizes.reduce((sum, size) => sum + size, 0)),
-    );
+    let end = this.explaining(() => this.stored.reserve(sum(sizes)));
     const chunks: ColumnChunk[] = [];
     for (const [i, chunk] of listed.entries()) {
       const start = end;
@@ -97,13 +96,11 @@ export async function* linesOf(
   const heap = idleHeaps.pop() ?? new Heap();
   try {
     const distinct = [...new Set(places)];
-    const cursors = distinct.map(
-      (at) => new ColumnCursor(heap, file, at, types?.[at] === 'string'),
-    );
+    const cursors = distinct.map((at) => new ColumnCursor(heap, file, at, types?.[at]));
     const fields = places.map((place) => cursors[distinct.indexOf(place)]);
     const columns = heap.allocate(fields.length * 4);
     const text = new Region(heap);
-    let [room, filled] = [Math.min(chunkBytes, MAX_LINE_BYTES), 0];
+    let [capacity, filled] = [Math.min(chunkBytes, MAX_LINE_BYTES), 0];
 
     for (const group of groups.filter((each) => file.groupRows[each] > 0)) {
       for (const cursor of cursors) await cursor.open(group, read);
@@ -111,22 +108,17 @@ export async function* linesOf(
         for (const cursor of cursors) cursor.refill(left);
         if (left === 0) break;
         const ready = cursors.reduce((least, each) => Math.min(least, each.ready.count), left);
-        const start = text.reserve(room);
+        const start = text.reserve(capacity);
         heap.wordsAt(columns, fields.length).set(fields.map((field) => field.ready.address));
-        const rows = heap.calls.interleaveCells(
-          columns,
-          fields.length,
-          ready,
-          start + filled,
-          start + room,
-        );
+        const [to, limit] = [start + filled, start + capacity];
+        const rows = heap.calls.interleaveCells(columns, fields.length, ready, to, limit);
         filled = heap.calls.interleavedTo() - start;
         for (const cursor of cursors) cursor.pass(rows);
         left -= rows;
         if (rows === ready) continue;
 
         if (filled > 0) yield heap.view(start, filled);
-        else if (room < MAX_LINE_BYTES) room = Math.min(2 * room, MAX_LINE_BYTES);
+        else if (capacity < MAX_LINE_BYTES) capacity = Math.min(2 * capacity, MAX_LINE_BYTES);
         else throw lineTooLong();
         filled = 0;
       }
@@ -143,11 +135,9 @@ let latest: { source: Source; file: ParquetFile } | undefined;
 
 export function parquetSplit(source: Source, read: ReadAt, { start, end }: Split): ParquetSplit {
   async function* lines(places: number[], buffer: Buffer, chunkBytes: number): Chunks {
+    const { label, parquet: { bytes = 0 } = {} } = source;
     if (latest?.source !== source)
-      latest = {
-        source,
-        file: await ParquetFile.open(source.parquet?.bytes ?? 0, read, source.label),
-      };
+      latest = { source, file: await ParquetFile.open(bytes, read, label) };
     const { file } = latest;
     const types = file.columns.map((_, at) => source.types?.[placeInTable(source, at)]);
     const groups = [...file.groupRows.keys()].slice(start, end);

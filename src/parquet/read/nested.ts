@@ -6,7 +6,7 @@ import { escapeField } from '../../base/text';
 import { CELL_BYTES } from '../../wasm/constants';
 import { Region, type Heap } from '../../wasm/memory';
 import { shapeOf, type Leaf, type Shape } from '../shapes';
-import { jsonOf, valueTypeOf, type ValueType } from '../values';
+import { jsonOf, valueTypeOf } from '../values';
 import type { Cells, ColumnReader } from './flat';
 import { PageReader, type ColumnChunk, type Page } from './pages';
 
@@ -15,8 +15,8 @@ class Cursor {
   /** Those of the next entry; -1 after the last. */
   definition = -1;
   repetition = -1;
-  private readonly reader: PageReader;
-  private readonly type: ValueType;
+  private readonly reader = new PageReader(this.heap, this.leaf, () => undefined);
+  private readonly type = valueTypeOf(this.leaf.element);
   private pages: Iterator<Page, undefined> = [].values();
   private page: Page | undefined;
   private level = 0;
@@ -25,10 +25,7 @@ class Cursor {
   constructor(
     private readonly heap: Heap,
     private readonly leaf: Leaf,
-  ) {
-    this.reader = new PageReader(heap, leaf, () => undefined);
-    this.type = valueTypeOf(leaf.element);
-  }
+  ) {}
 
   open(chunk: ColumnChunk): void {
     this.pages = this.reader.pages(chunk);
@@ -37,11 +34,8 @@ class Cursor {
   }
 
   take(): string {
-    const { page } = this;
-    ensureIntact(
-      page !== undefined && this.definition === this.leaf.maxDefinition,
-      'it lacks values',
-    );
+    const { page, leaf } = this;
+    ensureIntact(page && this.definition === leaf.maxDefinition, 'it lacks values');
     const text = this.type.render(this.heap.cell(page.cells, this.value++));
     this.advance();
     return jsonOf(text, this.type);
@@ -49,10 +43,8 @@ class Cursor {
 
   /** Passes the entry that stands for something absent above this leaf. */
   skip(): void {
-    ensureIntact(
-      this.definition >= 0 && this.definition < this.leaf.maxDefinition,
-      'its levels differ',
-    );
+    const { definition, leaf } = this;
+    ensureIntact(definition >= 0 && definition < leaf.maxDefinition, 'its levels differ');
     this.advance();
   }
 
@@ -70,7 +62,7 @@ class Cursor {
   }
 }
 
-/** Reads the next value as JSON, with a character for each byte. */
+/** Reads the next value as JSON, as a Latin-1 string. */
 type Assemble = () => string;
 
 function assembler(shape: Shape, cursors: Map<Leaf, Cursor>): Assemble {
@@ -104,15 +96,17 @@ function assembler(shape: Shape, cursors: Map<Leaf, Cursor>): Assemble {
 export class NestedColumn implements ColumnReader {
   private readonly cursors: Cursor[];
   private readonly assemble: Assemble;
-  private readonly text: Region;
-  private readonly textCells: Region;
+  private readonly text = new Region(this.heap);
+  private readonly textCells = new Region(this.heap);
 
-  constructor(heap: Heap, tree: SchemaTree) {
+  constructor(
+    private readonly heap: Heap,
+    tree: SchemaTree,
+  ) {
     const shape = shapeOf(tree);
     const cursors = new Map(shape.leaves.map((leaf) => [leaf, new Cursor(heap, leaf)]));
     this.cursors = [...cursors.values()];
     this.assemble = assembler(shape, cursors);
-    [this.text, this.textCells] = [new Region(heap), new Region(heap)];
   }
 
   *cells(chunks: ColumnChunk[]): Generator<Cells> {
@@ -122,10 +116,7 @@ export class NestedColumn implements ColumnReader {
       const rows: string[] = [];
       let bytes = 0;
       do {
-        ensureIntact(
-          cursors.every(({ repetition }) => repetition === 0),
-          'its levels differ',
-        );
+        for (const { repetition } of cursors) ensureIntact(repetition === 0, 'its levels differ');
         const json = this.assemble();
         rows.push(escapeField(json === 'null' ? null : json));
         bytes += json.length;

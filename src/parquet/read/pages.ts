@@ -39,9 +39,16 @@ export interface Page {
 /** Changes cells of stored values, in place, to what a reader wants. Once for a dictionary. */
 export type Prepare = (cells: number, count: number, isDictionary: boolean) => void;
 
-type Fields = Record<`field_${number}`, number>;
-/** Its kind, its two sizes and its checksum; then the details, in a field for each kind. */
-type PageHeader = Record<`field_${1 | 2 | 3 | 4}`, number> & Record<`field_${5 | 7 | 8}`, Fields>;
+/** A Thrift struct, as the library decodes it. */
+type Struct = Record<`field_${number}`, unknown>;
+
+/** Required fields of a page's header, by their Thrift ids. Each is a size, a count or an enum. */
+function numbersOf(struct: unknown, ...ids: number[]): number[] {
+  const values = ids.map((id) => (struct as Struct | undefined)?.[`field_${id}`]) as number[];
+  for (const value of values)
+    ensureIntact(Number.isInteger(value) && value >= 0, "a page's header is unsound");
+  return values;
+}
 
 function readerOf(bytes: Buffer): { view: DataView; offset: number } {
   return { view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length), offset: 0 };
@@ -49,43 +56,42 @@ function readerOf(bytes: Buffer): { view: DataView; offset: number } {
 
 /** Decodes a leaf's pages in the kernel. A page lasts until the next is asked for. */
 export class PageReader {
-  private readonly regions;
+  private readonly body = new Region(this.heap);
+  private readonly definitions = new Region(this.heap);
+  private readonly repetitions = new Region(this.heap);
+  private readonly numbers = new Region(this.heap);
+  private readonly rebuilt = new Region(this.heap);
+  private readonly cells = new Region(this.heap);
+  private readonly dictionary = new Region(this.heap);
+  private readonly entryCells = new Region(this.heap);
+  private entries = 0;
   /** The bytes of each value; 0 where they vary. */
   private readonly width: number;
-  private entries = 0;
 
   constructor(
     private readonly heap: Heap,
     private readonly leaf: Leaf,
     private readonly prepare: Prepare,
   ) {
-    const region = (): Region => new Region(heap);
-    this.regions = {
-      body: region(),
-      definitions: region(),
-      repetitions: region(),
-      numbers: region(),
-      rebuilt: region(),
-      cells: region(),
-      dictionary: region(),
-      entries: region(),
-    };
     const { type = '', type_length: length = 0 } = leaf.element;
     this.width = type === 'FIXED_LEN_BYTE_ARRAY' ? length : (WIDTHS[type] ?? 0);
   }
 
   *pages({ start, end, codec }: ColumnChunk): Generator<Page> {
-    const { heap, regions } = this;
+    const { heap } = this;
     this.entries = 0;
     for (let at = start; at < end;) {
       const reader = readerOf(heap.view(at, end - at));
-      const header = byLibrary(() => deserializeTCompactProtocol(reader)) as PageHeader;
-      const { field_1: kind, field_2: bytes, field_3: packed, field_4: crc } = header;
+      const header = byLibrary(() => deserializeTCompactProtocol(reader)) as Struct;
+      const [kind, bytes, packed] = numbersOf(header, 1, 2, 3);
       const from = at + reader.offset;
       at = from + packed;
-      ensureIntact(packed >= 0 && at <= end, 'a page runs past its column');
-      if (crc !== undefined)
-        ensureIntact(crc32(heap.view(from, packed)) === crc >>> 0, 'a page fails its checksum');
+      ensureIntact(at <= end, 'a page runs past its column');
+      if (typeof header.field_4 === 'number')
+        ensureIntact(
+          crc32(heap.view(from, packed)) === header.field_4 >>> 0,
+          'a page fails its checksum',
+        );
 
       const unpacked = (skipped: number, region: Region, isCompressed = true): [number, number] => {
         const isStored = codec === 'UNCOMPRESSED' || !isCompressed;
@@ -96,30 +102,39 @@ export class PageReader {
         return [to, to + length];
       };
       if (PageTypes[kind] === 'DICTIONARY_PAGE') {
-        this.readDictionary(header.field_7, ...unpacked(0, regions.dictionary));
+        this.readDictionary(header.field_7, ...unpacked(0, this.dictionary));
       } else if (PageTypes[kind] === 'DATA_PAGE') {
-        yield this.firstVersion(header.field_5, ...unpacked(0, regions.body));
+        yield this.firstVersion(header.field_5, ...unpacked(0, this.body));
       } else if (PageTypes[kind] === 'DATA_PAGE_V2') {
-        const fields = header.field_8;
-        const { field_1: count, field_4: encoding, field_7: isCompressed = 1 } = fields;
-        const middle = from + fields.field_6;
-        const last = middle + fields.field_5;
-        ensureIntact(from <= middle && middle <= last && last <= at, "a page's levels run past it");
-        const values = unpacked(last - from, regions.body, Boolean(isCompressed));
+        const [count, encoding, definedBytes, repeatedBytes] = numbersOf(
+          header.field_8,
+          1,
+          4,
+          5,
+          6,
+        );
+        const [middle, last] = [from + repeatedBytes, from + repeatedBytes + definedBytes];
+        ensureIntact(last <= at, "a page's levels run past it");
+        const values = unpacked(
+          last - from,
+          this.body,
+          (header.field_8 as Struct).field_7 !== false,
+        );
         yield this.page(count, [from, middle], [middle, last], Encodings[encoding], values);
       }
     }
   }
 
-  private readDictionary({ field_1: count }: Fields, from: number, end: number): void {
-    ensureIntact(count >= 0, UNSOUND);
-    const cells = this.regions.entries.reserve(count * CELL_BYTES);
+  private readDictionary(fields: unknown, from: number, end: number): void {
+    const [count] = numbersOf(fields, 1);
+    const cells = this.entryCells.reserve(count * CELL_BYTES);
     this.plain(from, end, cells, count);
     this.prepare(cells, count, true);
     this.entries = count;
   }
 
-  private firstVersion(fields: Fields, from: number, end: number): Page {
+  private firstVersion(fields: unknown, from: number, end: number): Page {
+    const [count, ofValues, ofDefinitions, ofRepetitions] = numbersOf(fields, 1, 2, 3, 4);
     const levels = (most: number, encoding: number): [number, number] => {
       if (most === 0) return [from, from];
       if (Encodings[encoding] !== 'RLE') throw new Unsupported(`${Encodings[encoding]} levels`);
@@ -128,10 +143,9 @@ export class PageReader {
       ensureIntact(from <= end, "a page's levels run past it");
       return [start, from];
     };
-    const repetitions = levels(this.leaf.maxRepetition, fields.field_4);
-    const definitions = levels(this.leaf.maxDefinition, fields.field_3);
-    const encoding = Encodings[fields.field_2];
-    return this.page(fields.field_1, repetitions, definitions, encoding, [from, end]);
+    const repetitions = levels(this.leaf.maxRepetition, ofRepetitions);
+    const definitions = levels(this.leaf.maxDefinition, ofDefinitions);
+    return this.page(count, repetitions, definitions, Encodings[ofValues], [from, end]);
   }
 
   private page(
@@ -141,21 +155,19 @@ export class PageReader {
     encoding: Encoding,
     [from, end]: [number, number],
   ): Page {
-    const { regions, leaf } = this;
-    const { calls } = this.heap;
-    ensureIntact(count >= 0, UNSOUND);
+    const [{ leaf }, { calls }] = [this, this.heap];
     const levels = (most: number, runs: [number, number], region: Region): number =>
       most === 0 ? 0 : this.runs(...runs, 32 - Math.clz32(most), region, count);
-    const repetitions = levels(leaf.maxRepetition, repeated, regions.repetitions);
-    const definitions = levels(leaf.maxDefinition, defined, regions.definitions);
+    const repetitions = levels(leaf.maxRepetition, repeated, this.repetitions);
+    const definitions = levels(leaf.maxDefinition, defined, this.definitions);
     const present = definitions ? calls.countLevel(definitions, count, leaf.maxDefinition) : count;
-    const cells = regions.cells.reserve(count * CELL_BYTES);
+    const cells = this.cells.reserve(count * CELL_BYTES);
     const page = { count, present, definitions, repetitions, cells };
     if (present === 0) return page;
 
     if (encoding === 'PLAIN_DICTIONARY' || encoding === 'RLE_DICTIONARY') {
-      const indexes = this.runs(from + 1, end, this.heap.memory[from], regions.numbers, present);
-      const { address } = regions.entries;
+      const indexes = this.runs(from + 1, end, this.heap.memory[from], this.numbers, present);
+      const { address } = this.entryCells;
       ensureIntact(calls.lookUpCells(indexes, present, address, this.entries, cells), UNSOUND);
     } else {
       this.values(encoding, from, end, cells, present);
@@ -165,11 +177,9 @@ export class PageReader {
   }
 
   private runs(from: number, end: number, bits: number, region: Region, count: number): number {
-    ensureIntact(
-      this.heap.calls.unpackRuns(from, end, bits, region.reserve(count * 4), count),
-      UNSOUND,
-    );
-    return region.address;
+    const to = region.reserve(count * 4);
+    ensureIntact(this.heap.calls.unpackRuns(from, end, bits, to, count), UNSOUND);
+    return to;
   }
 
   private plain(from: number, end: number, cells: number, count: number): void {
@@ -178,12 +188,10 @@ export class PageReader {
     if (type === 'BYTE_ARRAY')
       return ensureIntact(calls.prefixedCells(from, end, cells, count), UNSOUND);
     const isBoolean = type === 'BOOLEAN';
-    ensureIntact(
-      this.width >= 0 && count * (isBoolean ? 1 / 8 : this.width) <= end - from,
-      UNSOUND,
-    );
+    const bytes = isBoolean ? count / 8 : count * this.width;
+    ensureIntact(this.width >= 0 && bytes <= end - from, UNSOUND);
     if (!isBoolean) return calls.fixedCells(from, this.width, this.width, cells, count);
-    const bits = this.regions.rebuilt.reserve(count * 4);
+    const bits = this.rebuilt.reserve(count * 4);
     calls.unpackBits(from, 1, bits, count);
     calls.fixedCells(bits, 4, 4, cells, count);
   }
@@ -195,7 +203,7 @@ export class PageReader {
     cells: number,
     count: number,
   ): void {
-    const { heap, width, regions } = this;
+    const { heap, width } = this;
     const { calls } = heap;
     const { type = 'BYTE_ARRAY' } = this.leaf.element;
     const undelta = (to: number): number => {
@@ -210,27 +218,24 @@ export class PageReader {
 
     if (encoding === 'PLAIN') this.plain(from, end, cells, count);
     else if (encoding === 'RLE' && type === 'BOOLEAN') {
-      calls.fixedCells(this.runs(from + 4, end, 1, regions.numbers, count), 4, 4, cells, count);
+      calls.fixedCells(this.runs(from + 4, end, 1, this.numbers, count), 4, 4, cells, count);
     } else if (encoding === 'DELTA_BINARY_PACKED' && (type === 'INT32' || type === 'INT64')) {
-      calls.fixedCells(undelta(regions.numbers.reserve(count * 8)), 8, width, cells, count);
+      calls.fixedCells(undelta(this.numbers.reserve(count * 8)), 8, width, cells, count);
     } else if (encoding === 'DELTA_LENGTH_BYTE_ARRAY' && type === 'BYTE_ARRAY') afterLengths();
     else if (encoding === 'DELTA_BYTE_ARRAY' && type.endsWith('BYTE_ARRAY')) {
-      const prefixes = undelta(regions.numbers.reserve(count * 8));
+      const prefixes = undelta(this.numbers.reserve(count * 8));
       afterLengths();
       const bytes = calls.sumAlternate(prefixes, count) + calls.sumAlternate(cells + 4, count);
       ensureIntact(width === 0 || bytes === count * width, UNSOUND);
-      ensureIntact(
-        calls.addPrefixes(prefixes, cells, count, regions.rebuilt.reserve(bytes)),
-        UNSOUND,
-      );
+      ensureIntact(calls.addPrefixes(prefixes, cells, count, this.rebuilt.reserve(bytes)), UNSOUND);
     } else if (encoding === 'BYTE_STREAM_SPLIT' && width > 0) {
       ensureIntact(count * width === end - from, UNSOUND);
-      calls.unsplit(from, width, count, regions.rebuilt.reserve(count * width));
-      calls.fixedCells(regions.rebuilt.address, width, width, cells, count);
+      calls.unsplit(from, width, count, this.rebuilt.reserve(count * width));
+      calls.fixedCells(this.rebuilt.address, width, width, cells, count);
     } else if (encoding === 'ALP' && (type === 'FLOAT' || type === 'DOUBLE')) {
       const reader = readerOf(heap.view(from, end - from));
       const reals = byLibrary(() => alpDecode(reader, count, type)) as Float64Array;
-      const address = regions.rebuilt.hold(new Uint8Array(reals.buffer));
+      const address = this.rebuilt.hold(new Uint8Array(reals.buffer));
       this.plain(address, address + reals.byteLength, cells, count);
     } else throw new Unsupported(`the encoding ${encoding} for ${type}`);
   }

@@ -1,6 +1,7 @@
-/** The ways in which a column of tidy text can be stored. Each first sees all of its cells. */
+/** The ways in which a column of escaped text can be stored. Each first sees all of its cells. */
 import type { SchemaElement, SchemaTree } from 'hyparquet';
 import { escapeField, NULL } from '../../base/text';
+import { range } from '../../base/units';
 import type { DecimalMark } from '../../table/layout';
 import type { ParquetType } from '../../table/schema';
 import { CELL_BYTES } from '../../wasm/constants';
@@ -58,7 +59,7 @@ function typedFlat(encoder: Encoder, element: SchemaElement, holdsText: boolean)
     fits(cells, rows) {
       if (!storage.parsing) return true;
       const present = encoder.present(cells, rows, false);
-      const { others } = encoder.sort(cells, present, storage.parsing.accepted);
+      const { others } = encoder.classify(cells, present, storage.parsing.accepted);
       return others.every((index) => holds(encoder.textOf(cells, index)));
     },
     elements: () => [element],
@@ -73,11 +74,9 @@ function typedNested(encoder: Encoder, tree: SchemaTree): ColumnWriter {
   const holds = storages.map((storage) => holdsExactly(storage, false));
   const [text, textCells, definitions, repetitions] = [0, 1, 2, 3].map(() => new Region(heap));
   const shredded = (cells: number, rows: number): Shreds[] | undefined => {
-    const texts = Array.from({ length: rows }, (_, row) => encoder.textOf(cells, row));
-    return shred(
-      shape,
-      texts.map((json) => (json === NULL ? 'null' : json)),
-    );
+    const texts = range(rows).map((row) => encoder.textOf(cells, row));
+    const values = texts.map((json) => (json === NULL ? 'null' : json));
+    return shred(shape, values);
   };
   const held = (region: Region, levels: number[]): number =>
     region.hold(new Uint8Array(Uint32Array.from(levels).buffer));
@@ -104,13 +103,8 @@ function typedNested(encoder: Encoder, tree: SchemaTree): ColumnWriter {
 
 /** Holds a column in the type that it had in an input, which an outer join may have given nulls. */
 export function typedColumn(encoder: Encoder, { tree, holdsText }: ParquetType): ColumnWriter {
-  const repeats = tree.element.repetition_type === 'REPEATED';
-  const element: SchemaElement = {
-    ...tree.element,
-    repetition_type: repeats ? 'REPEATED' : 'OPTIONAL',
-    field_id: undefined,
-  };
-  return isNested(element)
-    ? typedNested(encoder, { ...tree, element })
-    : typedFlat(encoder, element, holdsText);
+  const element: SchemaElement = { ...tree.element, field_id: undefined };
+  if (element.repetition_type !== 'REPEATED') element.repetition_type = 'OPTIONAL';
+  if (isNested(element)) return typedNested(encoder, { ...tree, element });
+  return typedFlat(encoder, element, holdsText);
 }

@@ -1,6 +1,6 @@
 /** Parquet to Parquet. Pages are copied as they are, so that every type stays what it was. */
 import { isDeepStrictEqual } from 'node:util';
-import type { KeyValue } from 'hyparquet';
+import type { ColumnMetaData, KeyValue } from 'hyparquet';
 import { ensure } from '../../base/errors';
 import { yielding } from '../../base/interrupt';
 import { MIB } from '../../base/limits';
@@ -22,21 +22,14 @@ function* piecesOf(read: ReadAt, start: number, length: number): Generator<Buffe
   }
 }
 
-/** Statistics, indexes and filters lie outside the pages, and are left behind. */
+/** A chunk's statistics, indexes and filters are not copied. */
+const OUTSIDE_PAGES = /^(?:statistics|size_statistics|index_page_offset|bloom_filter_\w+)$/;
 function copyGroup(file: ParquetFile, group: number, writer: FileWriter, read: ReadAt): void {
-  const outside = {
-    statistics: undefined,
-    index_page_offset: undefined,
-    bloom_filter_offset: undefined,
-    bloom_filter_length: undefined,
-    size_statistics: undefined,
-  };
-  const chunks = decoding(file.label, () =>
-    file.columns.flatMap((_, at) => file.chunks(group, at)),
-  );
-  for (const chunk of chunks) {
+  const chunksOf = (_: unknown, at: number): ColumnMetaData[] => file.chunks(group, at);
+  for (const chunk of decoding(file.label, () => file.columns.flatMap(chunksOf))) {
     const pieces = piecesOf(read, startOf(chunk), Number(chunk.total_compressed_size));
-    writer.addChunk({ ...chunk, ...outside }, pieces);
+    const kept = Object.entries(chunk).filter(([field]) => !OUTSIDE_PAGES.test(field));
+    writer.addChunk(Object.fromEntries(kept) as unknown as ColumnMetaData, pieces);
   }
   writer.endGroup(file.groupRows[group]);
 }

@@ -1,9 +1,10 @@
-/** Makes Snappy-compressed pages of cells of tidy text, in the kernel. See src/parquet/read/pages.ts. */
+/** Makes Snappy-compressed pages of cells of escaped text, in the kernel. See src/parquet/read/pages.ts. */
 import type { ColumnMetaData, Statistics } from 'hyparquet';
 import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import { serializeTCompactProtocol } from 'hyparquet-writer/src/thrift.js';
 import { Encodings, PageTypes } from 'hyparquet/src/constants.js';
 import { unescapeField } from '../../base/text';
+import { sum } from '../../base/units';
 import { BOOLEAN, CELL_BYTES, DICTIONARY_BITS, DOUBLE, INT32, INT64 } from '../../wasm/constants';
 import { Heap, Region } from '../../wasm/memory';
 import { MAGIC } from '../file';
@@ -60,7 +61,7 @@ export class Encoder {
   }
 
   /** The types of the cells that are of the `accepted` ones, and the numbers of the others. */
-  sort(
+  classify(
     cells: number,
     count: number,
     accepted: number,
@@ -72,7 +73,7 @@ export class Encoder {
     return { types: calls.parsedTypes(), others: this.heap.wordsAt(others, left) };
   }
 
-  /** A cell's text, with a character for each byte. */
+  /** A cell's text, as a Latin-1 string. */
   textOf(cells: number, index: number): string {
     return unescapeField(this.heap.cell(cells, index).toString('latin1'));
   }
@@ -98,10 +99,8 @@ export class Encoder {
       ? [Buffer.of(32 - Math.clz32(last)), this.runs(indexes, present, last)]
       : [stored];
     const header = { field_1: count, field_2: Encodings.indexOf(encoding), field_3: RLE };
-    const data = this.page('DATA_PAGE', { field_5: { ...header, field_4: RLE } }, [
-      ...levels,
-      ...body,
-    ]);
+    const details = { field_5: { ...header, field_4: RLE } };
+    const data = this.page('DATA_PAGE', details, [...levels, ...body]);
     const plainEntries = { field_7: { field_1: entries, field_2: Encodings.indexOf('PLAIN') } };
     const dictionary = entries ? this.page('DICTIONARY_PAGE', plainEntries, [stored]) : undefined;
     return {
@@ -136,7 +135,7 @@ export class Encoder {
       return heap.view(stored.hold(all), all.length);
     }
     const width = type === INT64 || type === DOUBLE ? 8 : 4;
-    for (const index of this.sort(cells, count, accepted, type).others)
+    for (const index of this.classify(cells, count, accepted, type).others)
       heap.memory.set(parse(this.textOf(cells, index)), stored.address + index * width);
     if (type !== BOOLEAN) return heap.view(stored.address, count * width);
     const to = this.packed.reserve(count);
@@ -182,7 +181,7 @@ export class Encoder {
     parts: Uint8Array[],
   ): { pieces: Uint8Array[]; bytes: number; packedBytes: number } {
     const { heap } = this;
-    const bytes = parts.reduce((sum, part) => sum + part.length, 0);
+    const bytes = sum(parts.map(({ length }) => length));
     const [from, to] = [this.body.reserve(bytes), this.packed.reserve(Math.ceil(bytes * 1.2) + 32)];
     let end = from;
     for (const part of parts) {
@@ -193,10 +192,7 @@ export class Encoder {
     const header = new ByteWriter();
     const sizes = { field_1: PageTypes.indexOf(kind), field_2: bytes, field_3: packed.length };
     serializeTCompactProtocol(header, { ...sizes, ...details });
-    return {
-      pieces: [header.getBytes(), packed],
-      bytes: header.offset + bytes,
-      packedBytes: header.offset + packed.length,
-    };
+    const pieces = [header.getBytes(), packed];
+    return { pieces, bytes: header.offset + bytes, packedBytes: header.offset + packed.length };
   }
 }

@@ -35,7 +35,7 @@ export class TypeGuess {
   private seen = 0;
   /** Whether some value is a word like `n/a`, which a typed column holds as null. */
   private sawMissing = false;
-  /** The values that the kernel may judge. Under a decimal comma, 1.234 is no fraction. */
+  /** The types that the kernel may recognize by itself. Under a decimal comma, 1.234 is no fraction. */
   private readonly usual: number;
 
   constructor(
@@ -49,7 +49,11 @@ export class TypeGuess {
   see(cells: number, rows: number): void {
     if (this.seen & STRING) return;
     const { encoder } = this;
-    const { types, others } = encoder.sort(cells, encoder.present(cells, rows, true), this.usual);
+    const { types, others } = encoder.classify(
+      cells,
+      encoder.present(cells, rows, true),
+      this.usual,
+    );
     this.seen |= types;
     for (let i = 0; i < others.length && !(this.seen & STRING); i++) {
       const text = plainNumber(encoder.heap.cell(cells, others[i]).toString(), this.mark);
@@ -84,7 +88,7 @@ export class TypeGuess {
   clearMissing(cells: number, rows: number): void {
     if (!this.sawMissing || !this.storage.parsing) return;
     const { heap } = this.encoder;
-    for (const index of this.encoder.sort(cells, rows, this.usual).others) {
+    for (const index of this.encoder.classify(cells, rows, this.usual).others) {
       const cell = heap.cell(cells, index);
       if (isMissing(cell.toString())) heap.setCell(cells, index, cell.byteOffset, 0);
     }

@@ -33,20 +33,16 @@ interface Group {
   cellsOf(column: number): number;
 }
 
-/** Cuts a file of tidy lines into row groups of cells. */
+/** Cuts a file of lines in the internal format into row groups of cells. */
 class Grouper {
-  private readonly capacity: number;
-  private readonly cells: number;
-  private readonly text: number;
+  private readonly capacity = Math.min(GROUP_ROWS, Math.ceil(GROUP_CELLS / this.width));
+  private readonly cells = this.heap.allocate(this.capacity * this.width * CELL_BYTES);
+  private readonly text = this.heap.allocate(GROUP_BYTES);
 
   constructor(
     private readonly heap: Heap,
     private readonly width: number,
-  ) {
-    this.capacity = Math.min(GROUP_ROWS, Math.ceil(GROUP_CELLS / width));
-    this.cells = heap.allocate(this.capacity * width * CELL_BYTES);
-    this.text = heap.allocate(GROUP_BYTES);
-  }
+  ) {}
 
   *groups(readAt: ReadAt): Generator<Group> {
     const { heap, width, capacity, cells, text } = this;

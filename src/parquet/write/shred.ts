@@ -24,7 +24,7 @@ class JsonReader {
     return found;
   }
 
-  ensure(word: string): void {
+  require(word: string): void {
     if (!this.takes(word)) throw new Misfit();
   }
 
@@ -70,31 +70,31 @@ class Shredder {
     }
     if (shape.kind === 'struct') {
       shape.members.forEach((member, i) => {
-        json.ensure((i === 0 ? '{' : ',') + shape.labels[i]);
+        json.require((i === 0 ? '{' : ',') + shape.labels[i]);
         this.take(member, json, repetition);
       });
-      return json.ensure('}');
+      return json.require('}');
     }
     if (shape.kind === 'optional') {
       if (json.takes('null')) return this.add(shape, repetition, shape.definition - 1);
       return this.take(shape.value, json, repetition);
     }
     const [open, close] = shape.key ? '{}' : '[]';
-    json.ensure(open);
+    json.require(open);
     if (json.takes(close)) return this.add(shape, repetition, shape.definition - 1);
     do {
       if (shape.key) this.key(shape.key, json, repetition);
       this.take(shape.value, json, repetition);
       repetition = shape.repetition;
     } while (json.takes(','));
-    json.ensure(close);
+    json.require(close);
   }
 
   /** In JSON a key is a string, which holds the JSON of any key that is not a single value. */
   private key(shape: Shape, json: JsonReader, repetition: number): void {
     if (shape.kind === 'value') this.take(shape, json, repetition);
     else this.whole(shape, json.scalar(), repetition);
-    json.ensure(':');
+    json.require(':');
   }
 
   private add({ leaves }: Shape, repetition: number, definition: number, text?: string): void {

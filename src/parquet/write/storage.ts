@@ -5,7 +5,7 @@ import { BOOLEAN, DOUBLE, INT32, INT64, PAST_DOUBLES, Rendering } from '../../wa
 import { timeUnits } from '../times';
 import { DAY_NANOS, JULIAN_DAYS, meaningOf, valueTypeOf } from '../values';
 
-/** Text has a character for each byte. What is not of the type throws, or comes out as another value. */
+/** The text is a Latin-1 string of UTF-8 bytes. What is not of the type throws, or comes out as another value. */
 type Parse = (text: string) => Buffer;
 
 export interface Storage {
@@ -81,10 +81,7 @@ function parserOf(element: SchemaElement): Parse {
   if (meaning?.type === 'FLOAT16') return (text) => bytesOf(Uint16Array.of(halfFloatBits(+text)));
   if (meaning?.type === 'INTERVAL') {
     return (text) => {
-      const [months, days, seconds] = text
-        .split(/[A-Z]+/)
-        .slice(1)
-        .map(Number);
+      const [, months, days, seconds] = text.split(/[A-Z]+/).map(Number);
       return bytesOf(Uint32Array.of(months, days, Math.round(seconds * 1000)));
     };
   }
@@ -111,10 +108,8 @@ export function storageOf(element: SchemaElement, holdsText = false): Storage {
 }
 
 /** Whether the text is just what reading its stored form would give. */
-export function holdsExactly(
-  { element, parsing }: Storage,
-  holdsText: boolean,
-): (text: string) => boolean {
+export function holdsExactly(storage: Storage, holdsText: boolean): (text: string) => boolean {
+  const { element, parsing } = storage;
   const { type, type_length: length } = element;
   const isNull = meaningOf(element)?.type === 'NULL';
   const valueType = valueTypeOf(element);

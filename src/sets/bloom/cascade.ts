@@ -1,5 +1,5 @@
 import { classicDesign } from '../formats/classic';
-import { keyRules, type FilterSpec, type KeyEncoding } from '../formats/format';
+import { keyRules, type FilterSpec } from '../formats/format';
 import { idealBits } from '../formats/sizing';
 import type { Batch, Resident, RowList } from '../keys/batch';
 
@@ -7,11 +7,11 @@ import type { Batch, Resident, RowList } from '../keys/batch';
 export const MAX_LEVELS = 32;
 
 /**
- * Sizes the next level, which holds the `misjudged` keys and should turn away the `bystanders`:
- * those that reach the same depth and are judged rightly there.
+ * Sizes the next level. It holds the keys that the cascade so far gets wrong, and should reject the
+ * keys that reach the same depth and are answered rightly.
  *
- * Letting through an eighth as many keys as it holds costs near the fewest bits. When turning all
- * of them away is cheap beside the first level, that is done instead, since each level is a job.
+ * A level is smallest when it lets through about an eighth as many keys as it holds. But each level
+ * costs a step, so it rejects them all if that is cheap compared with the first level.
  */
 export function levelDesign(
   first: FilterSpec,
@@ -23,13 +23,10 @@ export function levelDesign(
   const finishing = rate(0.01);
   const cheap = idealBits(falsePositives, finishing) < 1024 + first.m / 50;
   const p = cheap ? finishing : rate(falsePositives / 8);
-  // A level hashes the same key bytes as the first, so it carries that one's keying.
-  const keyEncoding: KeyEncoding = {
-    format: first.format,
-    keyType: first.keyType,
-    ...keyRules(first),
-  };
-  return { spec: { ...keyEncoding, ...classicDesign(falsePositives, p, level) }, p };
+  // Every level encodes keys as the first does.
+  const { format, keyType } = first;
+  const design = classicDesign(falsePositives, p, level);
+  return { spec: { format, keyType, ...keyRules(first), ...design }, p };
 }
 
 /** The rows that pass every level. */

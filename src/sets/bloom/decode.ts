@@ -1,19 +1,18 @@
 /** Stored filters, told apart and checked by their bytes alone. */
-import { LF } from '../../base/ascii';
+import { CR, LF } from '../../base/ascii';
 import { bytesArgument } from '../../base/bytes';
-import { BloomstreamError, ensure, UsageError, withPlace } from '../../base/errors';
+import { BloomstreamError, ensure, fail, UsageError, withPlace } from '../../base/errors';
 import { fromLatin1 } from '../../base/native';
-import { CONTROL, quote } from '../../base/text';
+import { isControl, quote } from '../../base/text';
 import { sum } from '../../base/units';
 import { checkKeyEncoding, checkSpec, checkTotalBytes, FORMATS } from '../formats';
 import {
   byteLength,
   FORMAT_NAMES,
-  keyRules,
   type FormatName,
   type KeyEncoding,
+  type LoadOptions,
 } from '../formats/format';
-import type { LoadOptions } from '../keys/options';
 import {
   decodePiece,
   filterKey,
@@ -34,34 +33,26 @@ export interface StoredFilters {
 export function decodeFile(
   bytes: Uint8Array,
   format: FormatName,
-  { keyType, ignoreCase, format: told }: LoadOptions,
+  options: LoadOptions,
   name: string,
 ): { header: Header; bits: Uint8Array } {
   const { file } = FORMATS[format];
   ensure(file !== undefined, 'it has no bloomstream header');
-  const { bits, className = name, ...design } = file.decode(bytes, told !== undefined);
-  const spec = checkSpec({
-    ...checkKeyEncoding(format, keyType),
-    ...keyRules({ ignoreCase }),
-    ...design,
-  });
+  const { bits, className = name, ...design } = file.decode(bytes, options.format !== undefined);
+  const spec = checkSpec({ ...checkKeyEncoding({ ...options, format }), ...design });
   return { header: { class: className, level: 0, ...spec, n: null, p: null, filters: 1 }, bits };
 }
 
 export function checkLoadOptions(options: LoadOptions): void {
   ensure(typeof options === 'object' && options !== null, 'options must be an object');
-  checkKeyEncoding(options.format, options.keyType);
+  checkKeyEncoding(options);
 }
 
-export function checkAgainstOptions(
-  label: string,
-  { keyType, ignoreCase }: KeyEncoding,
-  told: LoadOptions,
-): void {
-  if (told.ignoreCase && !ignoreCase)
+export function checkAgainstOptions(label: string, stored: KeyEncoding, asked: LoadOptions): void {
+  if (asked.ignoreCase && !stored.ignoreCase)
     throw new UsageError(`${label} tells capitals from small letters; build it with --ignore-case`);
-  if (told.keyType === undefined || told.keyType === keyType) return;
-  throw new UsageError(`${label} has keys of type ${keyType}, not ${told.keyType}`);
+  if (asked.keyType === undefined || asked.keyType === stored.keyType) return;
+  throw new UsageError(`${label} has keys of type ${stored.keyType}, not ${asked.keyType}`);
 }
 
 const OTHER_KINDS: [RegExp, string][] = [
@@ -77,7 +68,7 @@ const OTHER_KINDS: [RegExp, string][] = [
   [/^\{"format":"ribbon"/, 'a ribbon set, which RibbonSet reads'],
 ];
 
-/** What to call bytes that open as no filter does. */
+/** Describes, for an error message, bytes that are not a filter. */
 function otherKind(bytes: Uint8Array): string {
   const start = fromLatin1(bytes.subarray(0, 1024));
   const known = OTHER_KINDS.find(([pattern]) => pattern.test(start));
@@ -97,8 +88,10 @@ export function openForeign(
   name: string,
   options: LoadOptions,
 ): StoredFilters {
-  const { format: told } = options;
-  const candidates = FORMAT_NAMES.filter((format) => told === undefined || format.startsWith(told));
+  const { format: named } = options;
+  const candidates = FORMAT_NAMES.filter(
+    (format) => named === undefined || format.startsWith(named),
+  );
   const likely = candidates.find((format) => FORMATS[format].file?.resembles(bytes));
   const isTable =
     /^PAR1/.test(fromLatin1(bytes.subarray(0, 4))) && fromLatin1(bytes.subarray(-4)) === 'PAR1';
@@ -113,10 +106,10 @@ export function openForeign(
       objections.set(format, error.message);
     }
   }
-  const meant = likely ?? told;
-  if (!meant || isTable) throw new BloomstreamError(`${label} is ${otherKind(bytes)}`);
-  const what = told
-    ? `not a whole ${told} filter`
+  const meant = likely ?? named;
+  if (!meant || isTable) fail(`${label} is ${otherKind(bytes)}`);
+  const what = named
+    ? `not a whole ${named} filter`
     : `damaged or cut short, if it is the ${meant} filter that it seems`;
   throw new BloomstreamError(`${label} is ${what}: ${objections.get(meant)}`);
 }
@@ -130,8 +123,7 @@ function eachPiece(lines: Lines, label: string, visit: (piece: Piece) => void): 
     for (const line of lines()) {
       number++;
       // A step's output may hold control records beside its filters.
-      if (line.length > 0 && fromLatin1(line.subarray(0, CONTROL.length)) !== CONTROL)
-        visit(decodePiece(line));
+      if (line.length > 0 && !isControl(line)) visit(decodePiece(line));
     }
   } catch (error) {
     throw withPlace(error, `${label}, line ${number}`);
@@ -178,7 +170,7 @@ function* linesOf(bytes: Uint8Array): Generator<Uint8Array> {
   for (let start = 0; start < bytes.length;) {
     const found = bytes.indexOf(LF, start);
     const end = found < 0 ? bytes.length : found;
-    yield bytes.subarray(start, bytes[end - 1] === 13 ? end - 1 : end);
+    yield bytes.subarray(start, bytes[end - 1] === CR ? end - 1 : end);
     start = end + 1;
   }
 }

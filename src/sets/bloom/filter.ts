@@ -1,21 +1,21 @@
 import { concat } from '../../base/bytes';
-import { BloomstreamError, ensure } from '../../base/errors';
+import { ensure, fail } from '../../base/errors';
 import { checkKeyEncoding, checkSpec, FORMATS, specDifference, specFor } from '../formats';
 import { orInto } from '../formats/bits';
 import { touchClassic, touchClassicAscii } from '../formats/classic';
 import {
   byteLength,
-  keyRules,
   SINGLE_CLASS,
   type FilterSpec,
   type FormatName,
+  type Key,
   type KeyType,
+  type LoadOptions,
 } from '../formats/format';
 import { DEFAULT_FPP } from '../formats/sizing';
 import { Batch } from '../keys/batch';
 import { normalizationOf } from '../keys/encoding';
 import { BATCH_ROWS, fillBatches, formsOf, listOf, MANY, wrongKey } from '../keys/lists';
-import type { Key, LoadOptions } from '../keys/options';
 import { touchBits } from '../keys/single';
 import { decodeFilters } from './decode';
 import { encodePieces } from './pieces';
@@ -40,12 +40,8 @@ export class BloomFilter {
   static create(options: CreateOptions): BloomFilter {
     const isObject = typeof options === 'object' && options !== null;
     ensure(isObject, 'create takes an object of options, such as { capacity: 1000 }');
-    const { capacity, fpp = DEFAULT_FPP, format, keyType, ignoreCase } = options;
-    const spec = specFor(
-      { ...checkKeyEncoding(format, keyType), ...keyRules({ ignoreCase }) },
-      capacity,
-      fpp,
-    );
+    const { capacity, fpp = DEFAULT_FPP } = options;
+    const spec = specFor(checkKeyEncoding(options), capacity, fpp);
     return new BloomFilter(spec, new Uint8Array(byteLength(spec)), 0, fpp);
   }
 
@@ -113,7 +109,7 @@ export class BloomFilter {
   addIfAbsent(key: Key): boolean {
     const isNew = !this.touch(key, false);
     if (isNew) this.add(key);
-    // Another system will ask for this very spelling.
+    // A key may be present in its normal form only. Other systems will ask for it as it is written.
     else if (!this.takesPlainText) this.touch(key, true);
     return isNew;
   }
@@ -129,9 +125,7 @@ export class BloomFilter {
     if (list.length < MANY) return list.forEach((key) => this.add(key));
     const batch = this.residentBatch();
     const before = this.added;
-    fillBatches(batch, list, {
-      keyEncoding: this.spec,
-      normalization: normalizationOf(this.spec),
+    fillBatches(batch, list, this.spec, {
       consume: () => {
         batch.add(this, batch.all());
         if (before !== null) this.added = before + batch.classIds[batch.count - 1] + 1;
@@ -149,9 +143,7 @@ export class BloomFilter {
     if (list.length < MANY) return list.map((key) => this.mightContain(key));
     const batch = this.residentBatch();
     const held = new Array<boolean>(list.length).fill(false);
-    fillBatches(batch, list, {
-      keyEncoding: this.spec,
-      normalization: normalizationOf(this.spec),
+    fillBatches(batch, list, this.spec, {
       consume: () => {
         for (const row of batch.probe(this, batch.all())) held[batch.classIds[row]] = true;
       },
@@ -164,7 +156,7 @@ export class BloomFilter {
   merge(other: BloomFilter): void {
     ensure(other instanceof BloomFilter, 'a filter can be merged only with another BloomFilter');
     const difference = specDifference(this.spec, other.spec);
-    if (difference) throw new BloomstreamError(`the filters cannot be merged: ${difference}`);
+    if (difference) fail(`the filters cannot be merged: ${difference}`);
     orInto(this.bits, other.bits);
     this.added = this.added === null || other.added === null ? null : this.added + other.added;
   }

@@ -64,16 +64,14 @@ export function pieceKey(header: Pick<Header, 'class' | 'level'>, index: number)
 /** The header with its fields in their stored order, so that equal filters are equal bytes. */
 export function orderHeader(header: Header): Header {
   const { level, format, keyType, scheme, m, k, seeds, n, p, filters } = header;
+  const design = { scheme, m, k, seeds };
   return {
     class: header.class,
     level,
     format,
     keyType,
     ...keyRules(header),
-    scheme,
-    m,
-    k,
-    seeds,
+    ...design,
     n,
     p,
     filters,

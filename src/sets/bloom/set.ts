@@ -1,14 +1,13 @@
 import { concat } from '../../base/bytes';
-import { BloomstreamError, ensure, located } from '../../base/errors';
+import { ensure, fail, located } from '../../base/errors';
 import { compareClasses, compareText, quote } from '../../base/text';
 import { sum } from '../../base/units';
 import { checkSpec, checkTotalBytes } from '../formats';
-import { byteLength, type FormatName, type KeyEncoding } from '../formats/format';
+import { byteLength, type FormatName, type Key, type KeyEncoding } from '../formats/format';
 import { NO_CLASS, type ClassSize, type KeySet } from '../key-set';
 import { Batch, type RowList } from '../keys/batch';
 import { normalizationOf, type Normalization } from '../keys/encoding';
 import { BATCH_ROWS, fillBatches, formsOf, listOf, MANY } from '../keys/lists';
-import type { Key } from '../keys/options';
 import { claimed } from './cascade';
 import type { StoredFilters } from './decode';
 import { BloomFilter } from './filter';
@@ -68,9 +67,7 @@ export class BloomSet implements KeySet {
 
   levels(className: string): readonly BloomFilter[] {
     const levels = this.cascades.get(className);
-    if (!levels)
-      throw new BloomstreamError(`there is no filter for class ${quote(String(className))}`);
-    return levels;
+    return levels ?? fail(`there is no filter for class ${quote(String(className))}`);
   }
 
   lookup(key: Key): string[] {
@@ -83,18 +80,16 @@ export class BloomSet implements KeySet {
     if (list.length < MANY) return list.map((key) => this.lookup(key));
     const batch = this.residentBatch();
     const found = Array.from(list, (): string[] => []);
-    fillBatches(batch, list, {
-      keyEncoding: this.keyEncoding,
+    fillBatches(batch, list, this.keyEncoding, {
       normalization: this.normalization,
       consume: () =>
         this.classesOf(batch).forEach((names, row) => found[batch.classIds[row]].push(...names)),
       alone: (place) => (found[place] = this.lookup(list[place])),
     });
-    // A class may hold both spellings of a key.
+    // A class may hold both forms of a key.
+    if (this.normalization !== 'both') return found;
     return found.map((names) =>
-      names.length < 2 || this.normalization !== 'both'
-        ? names
-        : [...new Set(names)].sort(compareClasses),
+      names.length < 2 ? names : [...new Set(names)].sort(compareClasses),
     );
   }
 
@@ -157,10 +152,8 @@ export class BloomSet implements KeySet {
 
   /** The union with `other`, class by class. It takes over the filters of both sets. */
   merge(other: BloomSet): BloomSet {
-    ensure(
-      !this.isExact && !other.isExact,
-      'exact filters cannot be merged; build them from all the input',
-    );
+    const isExact = this.isExact || other.isExact;
+    ensure(!isExact, 'exact filters cannot be merged; build them from all the input');
     const union = new BloomSet(new Map([...other.cascades, ...this.cascades]));
     for (const name of other.classes.filter((each) => this.cascades.has(each)))
       located(`class ${quote(name)}`, () => union.filter(name).merge(other.filter(name)));

@@ -1,6 +1,7 @@
-import { Batch } from '../keys/batch';
+import { dataView } from '../../base/bytes';
 import { wordsOf } from '../formats/bits';
 import type { FilterSpec } from '../formats/format';
+import { Batch } from '../keys/batch';
 
 function ones(word: number): number {
   word -= (word >>> 1) & 0x55555555;
@@ -18,7 +19,7 @@ function countOnes(bytes: Uint8Array): number {
 
 /** A key that is not there passes a block with the product of its eight words' fills. */
 function blockedRate(bits: Uint8Array): number {
-  const view = new DataView(bits.buffer, bits.byteOffset, bits.length);
+  const view = dataView(bits);
   let total = 0;
   for (let block = 0; block < bits.length; block += 32) {
     let product = 1;
@@ -38,17 +39,14 @@ export interface FilterStats {
   fpr: number;
 }
 
-/** Up to this size, so many strangers meet enough false positives to measure the rate. */
+/** A filter of up to MEASURED_BITS is probed with NON_MEMBERS keys. With ENOUGH_HITS, that gives its rate. */
 const [MEASURED_BITS, NON_MEMBERS, ENOUGH_HITS] = [2048, 2 ** 18, 20];
 let trial: { batch: Batch; bits: Uint8Array } | undefined;
 
 function nonMembersPassed(spec: FilterSpec, bits: Uint8Array): number {
   if (!trial) {
-    const batch = new Batch({
-      filterBytes: MEASURED_BITS,
-      rows: NON_MEMBERS,
-      keyBytes: 16 * NON_MEMBERS,
-    });
+    const rows = NON_MEMBERS;
+    const batch = new Batch({ filterBytes: MEASURED_BITS, rows, keyBytes: 16 * rows });
     for (let i = 0; i < NON_MEMBERS; i++) batch.pushPlain(`\x7f${i}\x7f`, 0);
     trial = { batch, bits: batch.kernel.bytes(MEASURED_BITS / 8) };
   }

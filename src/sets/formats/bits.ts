@@ -4,20 +4,12 @@ export function wordsOf(bytes: Uint8Array): Int32Array {
   return new Int32Array(bytes.buffer, bytes.byteOffset, Math.floor(bytes.length / 4));
 }
 
-function orElements(
-  target: Int32Array | Uint8Array,
-  source: typeof target,
-  from: number,
-  to: number,
-): void {
-  for (let i = from; i < to; i++) target[i] |= source[i];
-}
-
 /** Sets in `target` every bit that is set in `source`, which may be shorter. */
 export function orInto(target: Uint8Array, source: Uint8Array): void {
-  const words = Math.min(wordsOf(target).length, wordsOf(source).length);
-  orElements(wordsOf(target), wordsOf(source), 0, words);
-  if (words * 4 < source.length) orElements(target, source, words * 4, source.length);
+  const [to, from] = [wordsOf(target), wordsOf(source)];
+  const words = Math.min(to.length, from.length);
+  for (let i = 0; i < words; i++) to[i] |= from[i];
+  for (let i = 4 * words; i < source.length; i++) target[i] |= source[i];
 }
 
 export function withoutTrailingZeros(bytes: Uint8Array): Uint8Array {

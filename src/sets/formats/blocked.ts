@@ -45,8 +45,8 @@ export const blocked: Format = {
     extension: 'sbbf',
     encode: ({ bits }) => concat([header(bits.length), bits]),
     resembles: (bytes) => lengthEnd(bytes) !== undefined,
-    decode(bytes, told) {
-      const bits = afterHeader(bytes) ?? (told ? bytes : undefined);
+    decode(bytes, isNamed) {
+      const bits = afterHeader(bytes) ?? (isNamed ? bytes : undefined);
       ensure(bits !== undefined, 'it has no Parquet filter header');
       ensure(bits.length % 32 === 0, `its ${bits.length} bytes are not whole blocks of 32`);
       return { scheme: 'blocked', m: bits.length * 8, k: 8, seeds: [], bits };

@@ -52,13 +52,8 @@ export function touchClassic(
 ): boolean {
   // murmurhash-js takes a string, and looks only at the low byte of each character.
   const bytes = fromLatin1(key);
-  return touch(
-    design,
-    bits,
-    murmur3(bytes, design.seeds[0]) | 0,
-    murmur3(bytes, design.seeds[1]) | 0,
-    set,
-  );
+  const [first, second] = design.seeds.map((seed) => murmur3(bytes, seed) | 0);
+  return touch(design, bits, first, second, set);
 }
 
 function scramble(block: number): number {

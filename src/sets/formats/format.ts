@@ -53,17 +53,11 @@ export interface KeyRules {
   lines?: true;
 }
 
-export function keyRules({
-  ignoreCase,
-  lines,
-}: {
-  ignoreCase?: boolean;
-  lines?: boolean;
-}): KeyRules {
+export function keyRules({ ignoreCase, lines }: { [Rule in keyof KeyRules]?: boolean }): KeyRules {
   return { ...(ignoreCase && { ignoreCase }), ...(lines && { lines }) };
 }
 
-/** A release that knows no key rules must refuse a set that has some, so that is of version 2. */
+/** A set with key rules is stored as version 2, so that a release that would ignore them refuses it. */
 export function storedVersion({ ignoreCase, lines }: KeyRules): 1 | 2 {
   return ignoreCase || lines ? 2 : 1;
 }
@@ -86,8 +80,8 @@ export interface FileCodec {
   encode(contents: Contents): Uint8Array;
   /** Whether the bytes open as such a file does, whole or not. */
   resembles(bytes: Uint8Array): boolean;
-  /** Throws unless the bytes are one whole filter. `told` says that the user named the format. */
-  decode(bytes: Uint8Array, told: boolean): Contents;
+  /** Throws unless the bytes are one whole filter. `isNamed` says that the user named the format. */
+  decode(bytes: Uint8Array, isNamed: boolean): Contents;
 }
 
 export interface Format {
@@ -128,3 +122,20 @@ export function int32s(...values: number[]): Uint8Array {
 
 /** How keys become bytes. */
 export type KeyEncoding = Pick<FilterSpec, 'format' | 'keyType' | keyof KeyRules>;
+
+/** What the bytes of another system's file may leave unsaid. */
+export interface LoadOptions {
+  /** Needed only for a bare Parquet bitset and Hadoop's oldest layout; otherwise the bytes tell. */
+  format?: FormatName;
+  /** How the writer hashed its keys; `string` by default. */
+  keyType?: KeyType;
+  /** Whether the writer folded its keys' case. */
+  ignoreCase?: boolean;
+}
+
+/**
+ * Text is trimmed and its accents composed, as the jobs do with theirs; in another system's format it
+ * counts as written too. A number is its decimal text.
+ * Bytes are hashed exactly as they are, whatever the key type.
+ */
+export type Key = string | number | bigint | Uint8Array;

@@ -3,9 +3,9 @@
  *
  *   int32 -1, int32 k, byte hash (0 Jenkins, 1 Murmur), int32 m, then ceil(m / 8) bytes
  *
- * An older layout, always Jenkins, is int32 k, int32 m and the bytes; too little marks it for it to
- * be read unless the format is named. A Hadoop key is bytes, so an
- * integer key is taken in the big-endian form of `IntWritable` and `LongWritable`.
+ * An older layout, always Jenkins, is int32 k, int32 m and the bytes. It has no signature, so it is
+ * read only if the user names the format. An integer key is hashed big-endian, as `IntWritable` and
+ * `LongWritable` write it.
  */
 import { concat } from '../../base/bytes';
 import { ensure } from '../../base/errors';
@@ -25,9 +25,9 @@ export const hadoop: Format = {
       return concat([int32s(-1, k), Uint8Array.of(hash), int32s(m), bits]);
     },
     resembles: (bytes) => opensWith(bytes, -1),
-    decode(bytes, told) {
+    decode(bytes, isNamed) {
       const versioned = expectHeader(bytes, 8).getInt32(0) === -1;
-      ensure(versioned || told, 'it does not open with -1');
+      ensure(versioned || isNamed, 'it does not open with -1');
       const header = expectHeader(bytes, versioned ? 13 : 8);
       const hash = versioned ? bytes[8] : 0;
       ensure(hash < HASHES.length, `its hash type is ${hash}, not 0 or 1`);

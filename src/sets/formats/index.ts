@@ -1,4 +1,4 @@
-import { BloomstreamError, ensure, UsageError } from '../../base/errors';
+import { ensure, UsageError } from '../../base/errors';
 import { MAX_FILTER_BYTES } from '../../base/limits';
 import { formatBytes, formatCount } from '../../base/units';
 import { blocked } from './blocked';
@@ -14,7 +14,7 @@ import {
   type Format,
   type FormatName,
   type KeyEncoding,
-  type KeyType,
+  type LoadOptions,
 } from './format';
 import { guava } from './guava';
 import { hadoop } from './hadoop';
@@ -31,24 +31,23 @@ export const FORMATS: Record<FormatName, Format> = {
   mmh2,
 };
 
-export function checkKeyEncoding(format = 'classic', keyType = 'string'): KeyEncoding {
-  const among = <T extends string>(what: string, value: string, known: readonly T[]): T => {
-    if (known.includes(value as T)) return value as T;
-    throw new UsageError(`unknown ${what} "${value}"; choose from ${known.join(', ')}`);
+/** From what a user said of keys, with the defaults. */
+export function checkKeyEncoding(options: LoadOptions): KeyEncoding {
+  const { format = 'classic', keyType = 'string', ignoreCase } = options;
+  const check = (what: string, value: string, known: readonly string[]): void => {
+    if (!known.includes(value))
+      throw new UsageError(`unknown ${what} "${value}"; choose from ${known.join(', ')}`);
   };
-  const keyEncoding = {
-    format: among<FormatName>('format', format, FORMAT_NAMES),
-    keyType: among<KeyType>('key type', keyType, KEY_TYPES),
-  };
-  if (keyType !== 'string' && !FORMATS[keyEncoding.format].integers) {
+  check('format', format, FORMAT_NAMES);
+  check('key type', keyType, KEY_TYPES);
+  if (keyType !== 'string' && !FORMATS[format].integers)
     throw new UsageError(`the ${format} format hashes only strings; leave out --key-type`);
-  }
-  return keyEncoding;
+  return { format, keyType, ...keyRules({ ignoreCase }) };
 }
 
 export function checkTotalBytes(bytes: number): void {
-  if (bytes <= MAX_FILTER_BYTES) return;
-  throw new BloomstreamError(
+  ensure(
+    bytes <= MAX_FILTER_BYTES,
     `the filters would take ${formatBytes(bytes)}, over the limit of ` +
       `${formatBytes(MAX_FILTER_BYTES)}; raise p, or use --format ribbon, which has no limit`,
   );

@@ -9,9 +9,8 @@ export interface Size {
 }
 
 export function checkFpp(p: number): number {
-  if (!(p > 0 && p < 1)) {
+  if (!(p > 0 && p < 1))
     throw new UsageError(`the false-positive rate p must lie between 0 and 1, not ${p}`);
-  }
   if (p < MIN_FPP) throw new UsageError(`p is ${p}, and the smallest supported is ${MIN_FPP}`);
   return p;
 }

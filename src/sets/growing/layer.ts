@@ -10,7 +10,7 @@ const LEAST_PART_RATE = 0.001;
 export const MAX_PARTS = 8;
 export const MAX_LAYER_BYTES = 2 ** 30;
 const MAX_LAYER_KEYS = 2 ** 26;
-/** Each layer costs every key some time, and a half-empty one costs memory, which matters from here on. */
+/** Layers grow fourfold, since each one slows every key. From this size on they double, to waste less memory. */
 const LARGE_KEYS = 2 ** 22;
 
 export interface LayerSize {
@@ -34,7 +34,7 @@ export function layerSize(first: number, p: number, level: number): LayerSize {
   const rate = p / (2 * (level + 1) * (level + 2));
   const capacity = capacityAt(first, level);
   const parts = Math.ceil(Math.log(rate) / Math.log(LEAST_PART_RATE));
-  // Keys that it mistakes for old ones are not counted, and the rest set more bits than is usual.
+  // False positives do not count towards the capacity, so the layer is sized for slightly more keys.
   const { m } = blockedSize(capacity / (1 - rate), rate ** (1 / parts));
   return { capacity, parts, blocks: m / (8 * BLOCK_BYTES) };
 }
@@ -48,11 +48,13 @@ export function layerBytes({ parts, blocks }: LayerSize): number {
  * four words, each with a flag that is 1 while its key counts as new.
  */
 export class Layer {
-  readonly bits: Uint8Array;
-  private readonly calls: Calls;
-  private readonly hashes: Uint32Array;
-  private readonly flags: Uint8Array;
-  private readonly undoLog: number;
+  private readonly undoBytes = SLICE * this.size.parts * UNDO_RECORD_BYTES;
+  private readonly kernel = new Kernel(layerBytes(this.size) + 17 * SLICE + this.undoBytes + 1024);
+  readonly bits: Uint8Array = this.kernel.bytes(layerBytes(this.size));
+  private readonly calls = this.kernel.calls;
+  private readonly hashes = this.kernel.words(4 * SLICE);
+  private readonly flags = this.kernel.bytes(SLICE);
+  private readonly undoLog = this.kernel.allocate(this.undoBytes);
   private inserted = 0;
 
   constructor(
@@ -60,13 +62,6 @@ export class Layer {
     level: number,
     public keys = 0,
   ) {
-    const undoBytes = SLICE * size.parts * UNDO_RECORD_BYTES;
-    const kernel = new Kernel(layerBytes(size) + 17 * SLICE + undoBytes + 1024);
-    this.calls = kernel.calls;
-    this.bits = kernel.bytes(layerBytes(size));
-    this.hashes = kernel.words(4 * SLICE);
-    this.flags = kernel.bytes(SLICE);
-    this.undoLog = kernel.bytes(undoBytes).byteOffset;
     this.calls.setLayer(this.bits.byteOffset, size.blocks, size.parts, level);
   }
 
@@ -75,27 +70,18 @@ export class Layer {
   }
 
   /** Clears the flags of the keys that it may hold. */
-  probeLayer(hashes: Uint32Array, flags: Uint8Array): void {
-    this.take(hashes, flags);
-    this.calls.probeLayer(this.hashes.byteOffset, flags.length, this.flags.byteOffset);
-    flags.set(this.flags.subarray(0, flags.length));
+  probe(hashes: Uint32Array, flags: Uint8Array): void {
+    this.withKeys(hashes, flags, this.calls.probeLayer);
   }
 
-  /** As `probeLayer`, and adds each of the others before it looks at the next. */
+  /** As `probe`, and adds each of the others before it looks at the next. */
   insert(hashes: Uint32Array, flags: Uint8Array): void {
-    this.take(hashes, flags);
-    const { calls, undoLog } = this;
-    this.inserted = calls.insertInLayer(
-      this.hashes.byteOffset,
-      flags.length,
-      this.flags.byteOffset,
-      undoLog,
-    );
-    this.keys += this.inserted;
-    flags.set(this.flags.subarray(0, flags.length));
+    this.withKeys(hashes, flags, (...keys) => {
+      this.keys += this.inserted = this.calls.insertInLayer(...keys, this.undoLog);
+    });
   }
 
-  /** Forgets what the last `admit` added. */
+  /** Forgets what the last `insert` added. */
   undoInsert(): void {
     this.calls.undoInsert(this.undoLog);
     this.keys -= this.inserted;
@@ -106,8 +92,10 @@ export class Layer {
     return this.calls.xxh64(this.bits.byteOffset, this.bits.length);
   }
 
-  private take(hashes: Uint32Array, flags: Uint8Array): void {
+  private withKeys(hashes: Uint32Array, flags: Uint8Array, call: Calls['probeLayer']): void {
     this.hashes.set(hashes);
     this.flags.set(flags);
+    call(this.hashes.byteOffset, flags.length, this.flags.byteOffset);
+    flags.set(this.flags.subarray(0, flags.length));
   }
 }

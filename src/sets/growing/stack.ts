@@ -51,7 +51,7 @@ export class Stack {
 
   private absent(slice: Uint32Array, levels: number): Uint8Array {
     const flags = this.flags.subarray(0, slice.length / 4).fill(1);
-    for (let level = 0; level < levels; level++) this.layers[level].probeLayer(slice, flags);
+    for (let level = 0; level < levels; level++) this.layers[level].probe(slice, flags);
     return flags;
   }
 

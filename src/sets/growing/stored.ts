@@ -5,6 +5,7 @@
  *
  * docs/dedupe.md describes the fields, and how a key becomes bits.
  */
+import { LF } from '../../base/ascii';
 import { checksum, hex64 } from '../../base/bytes';
 import { ensure } from '../../base/errors';
 import { parseObject } from '../../base/json';
@@ -19,7 +20,7 @@ const FAMILY = 'bloomstream-growing/';
 const VERSION = `${FAMILY}1`;
 const MAX_HEAD_BYTES = 65536;
 
-export interface Grown {
+export interface GrowingState {
   keyEncoding: KeyEncoding;
   stack: Stack;
 }
@@ -35,19 +36,14 @@ export function looksLikeGrowing(head: Uint8Array): boolean {
 }
 
 /** The bytes, in parts that are views of the filter's own memory. */
-export function encodeGrown({ keyEncoding, stack }: Grown): Uint8Array[] {
+export function encodeGrowing({ keyEncoding, stack }: GrowingState): Uint8Array[] {
   const layers = stack.layers.map((layer) => {
     const { capacity, parts, blocks } = layer.size;
     return { capacity, parts, blocks, keys: layer.keys, xxh64: hex64(layer.checksum()) };
   });
   const { p, firstCapacity: capacity } = stack;
-  const header: Header = {
-    p,
-    capacity,
-    keyType: keyEncoding.keyType,
-    ...keyRules(keyEncoding),
-    layers,
-  };
+  const { keyType } = keyEncoding;
+  const header: Header = { p, capacity, keyType, ...keyRules(keyEncoding), layers };
   const fields = `${VERSION}\t${JSON.stringify(header)}`;
   return [toUtf8(`${fields}\t${checksum(fields)}\n`), ...stack.layers.map(({ bits }) => bits)];
 }
@@ -59,14 +55,8 @@ function isSound({ p, capacity, keyType, layers }: Header): boolean {
     layer.keys <= layer.capacity &&
     layer.parts <= MAX_PARTS &&
     layerBytes(layer) <= MAX_LAYER_BYTES;
-  return (
-    p > 0 &&
-    p < 1 &&
-    isCount(capacity) &&
-    KEY_TYPES.includes(keyType) &&
-    Array.isArray(layers) &&
-    layers.every((layer) => Boolean(layer) && fits(layer))
-  );
+  const hasLayers = Array.isArray(layers) && layers.every((layer) => Boolean(layer) && fits(layer));
+  return p > 0 && p < 1 && isCount(capacity) && KEY_TYPES.includes(keyType) && hasLayers;
 }
 
 function decodeHeader(line: string): Header {
@@ -80,11 +70,11 @@ function decodeHeader(line: string): Header {
   return header;
 }
 
-export function decodeGrown(length: number, read: ReadAt): Grown {
+export function decodeGrowing(length: number, read: ReadAt): GrowingState {
   const head = new Uint8Array(Math.min(length, MAX_HEAD_BYTES));
   read(head, 0);
   ensure(looksLikeGrowing(head), 'it is not a growing filter, as dedupe and GrowingFilter write');
-  let start = head.indexOf(10) + 1;
+  let start = head.indexOf(LF) + 1;
   ensure(start > 0, 'it is damaged or cut short');
   const header = decodeHeader(fromUtf8(head.subarray(0, start - 1)));
   const { p, capacity, keyType, layers } = header;

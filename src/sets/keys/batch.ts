@@ -15,8 +15,8 @@ export interface Resident {
 
 export interface BatchOptions {
   /** The filters that will be hashed for. */ specs?: FilterSpec[];
-  /** Room for each key's digest under any other filter. By default, there is enough for `murmur128`. */
-  digestRoom?: number;
+  /** The size of each key's digest, for filters not in `specs`. The default is enough for `murmur128`. */
+  digestBytes?: number;
   /** Room for their bits, if it is not the sum of their sizes. */
   filterBytes?: number;
   rows?: number;
@@ -58,58 +58,53 @@ function hashing(spec: FilterSpec): string {
 
 /** Keys, each with a class, that are hashed once and then meet one filter at a time. */
 export class Batch {
-  readonly kernel: Kernel;
-  readonly capacity: number;
-  readonly classIds: Uint32Array;
-  readonly lineStarts: Uint32Array;
+  readonly capacity = this.options.rows ?? rowsFor(this.options.specs ?? []);
+  private readonly digestStride = (this.options.specs ?? []).reduce(
+    (widest, spec) => Math.max(widest, digestBytes(spec)),
+    this.options.digestBytes ?? 16,
+  );
+  readonly kernel = new Kernel(this.footprint);
   count = 0;
 
-  private readonly keyStarts: Uint32Array;
-  private readonly keyLengths: Uint32Array;
-  private readonly identity: RowList;
-  private readonly lists: Record<'sorted' | 'chosen' | 'probed' | 'narrowed', RowList>;
-  private readonly seeds: Uint32Array;
-  private readonly bitPositions: Float64Array;
-  private readonly keys: Buffer;
+  private readonly keyStarts = this.list();
+  private readonly keyLengths = this.list();
+  readonly classIds = this.list();
+  readonly lineStarts = this.list();
+  private readonly identity = this.list();
+  private readonly lists = {
+    sorted: this.list(),
+    chosen: this.list(),
+    probed: this.list(),
+    narrowed: this.list(),
+  };
+  private readonly seeds = this.kernel.words(MAX_PROBES);
+  private readonly bitPositions = this.kernel.doubles(MAX_PROBES);
+  private readonly keys = this.kernel.bytes(this.options.keyBytes ?? MIB);
   private keysUsed = 0;
-  private readonly sharedDigests: Buffer;
-  private readonly ownDigests: Buffer;
+  private readonly sharedDigests = this.kernel.allocate(this.capacity * this.digestStride);
+  private readonly ownDigests = this.kernel.allocate(this.capacity * this.digestStride);
   /** The hashing for which `sharedDigests` holds every row's digest. */
   private hashed = '';
 
-  constructor({
-    specs = [],
-    digestRoom = 16,
-    filterBytes,
-    rows = rowsFor(specs),
-    keyBytes = MIB,
-    extraBytes = 0,
-  }: BatchOptions) {
-    const stride = specs.reduce((widest, spec) => Math.max(widest, digestBytes(spec)), digestRoom);
-    const filters = filterBytes ?? sum(specs.map((spec) => footprint(byteLength(spec))));
-    const kernel = new Kernel(filters + rows * (36 + 2 * stride) + keyBytes + extraBytes + 8192);
-    const list = (): Uint32Array => kernel.words(rows);
-    this.kernel = kernel;
-    this.capacity = rows;
-    this.keyStarts = list();
-    this.keyLengths = list();
-    this.classIds = list();
-    this.lineStarts = list();
-    this.identity = list();
-    for (let row = 0; row < rows; row++) this.identity[row] = row;
-    this.lists = { sorted: list(), chosen: list(), probed: list(), narrowed: list() };
-    this.seeds = kernel.words(MAX_PROBES);
-    const positions = kernel.bytes(MAX_PROBES * 8);
-    this.bitPositions = new Float64Array(positions.buffer, positions.byteOffset, MAX_PROBES);
-    this.keys = kernel.bytes(keyBytes);
-    this.sharedDigests = kernel.bytes(rows * stride);
-    this.ownDigests = kernel.bytes(rows * stride);
-    kernel.calls.setRows(
-      this.keyStarts.byteOffset,
-      this.keyLengths.byteOffset,
-      this.classIds.byteOffset,
-      this.lineStarts.byteOffset,
+  constructor(private readonly options: BatchOptions) {
+    for (let row = 0; row < this.capacity; row++) this.identity[row] = row;
+    const { keyStarts: starts, keyLengths: lengths, classIds: ids, lineStarts: lines } = this;
+    this.kernel.calls.setRows(
+      starts.byteOffset,
+      lengths.byteOffset,
+      ids.byteOffset,
+      lines.byteOffset,
     );
+  }
+
+  private list(): Uint32Array {
+    return this.kernel.words(this.capacity);
+  }
+
+  private get footprint(): number {
+    const { specs = [], filterBytes, keyBytes = MIB, extraBytes = 0 } = this.options;
+    const filters = filterBytes ?? sum(specs.map((spec) => footprint(byteLength(spec))));
+    return filters + this.capacity * (36 + 2 * this.digestStride) + keyBytes + extraBytes + 8192;
   }
 
   /** Zeroed room for a filter. */
@@ -128,13 +123,17 @@ export class Batch {
 
   push(key: Uint8Array, classId = 0): void {
     this.keys.set(key, this.keysUsed);
-    this.keyStarts[this.count] = this.keys.byteOffset + this.keysUsed;
-    this.keyLengths[this.count] = key.length;
-    this.classIds[this.count++] = classId;
-    this.keysUsed += key.length;
+    this.addRow(key.length, classId);
   }
 
-  /** Pushes ASCII text without padding, whose bytes are its own. False for any other, or if it is full. */
+  private addRow(keyLength: number, classId: number): void {
+    this.keyStarts[this.count] = this.keys.byteOffset + this.keysUsed;
+    this.keyLengths[this.count] = keyLength;
+    this.classIds[this.count++] = classId;
+    this.keysUsed += keyLength;
+  }
+
+  /** Pushes text that is ASCII and unpadded, and so needs no encoding. False for other text, or if the batch is full. */
   pushPlain(text: string, classId: number): boolean {
     const { keys, keysUsed } = this;
     const { length } = text;
@@ -142,10 +141,7 @@ export class Batch {
     let all = 0;
     for (let i = 0; i < length; i++) all |= keys[keysUsed + i] = text.charCodeAt(i);
     if (all > 127 || !(text.charCodeAt(0) > 32 && text.charCodeAt(length - 1) > 32)) return false;
-    this.keyStarts[this.count] = keys.byteOffset + keysUsed;
-    this.keyLengths[this.count] = length;
-    this.classIds[this.count++] = classId;
-    this.keysUsed += length;
+    this.addRow(length, classId);
     return true;
   }
 
@@ -185,11 +181,8 @@ export class Batch {
   /** The rows whose key falls in a seeded share of all possible keys. */
   sample(share: number, seed: number): RowList {
     const { chosen } = this.lists;
-    const from = this.identity.byteOffset;
-    return chosen.subarray(
-      0,
-      this.kernel.calls.sample(from, this.count, share, seed, chosen.byteOffset),
-    );
+    const [from, to] = [this.identity.byteOffset, chosen.byteOffset];
+    return chosen.subarray(0, this.kernel.calls.sample(from, this.count, share, seed, to));
   }
 
   add({ spec, bits }: Resident, rows: RowList): void {
@@ -222,14 +215,14 @@ export class Batch {
 
   /** Every row's MurmurHash3 x64_128, as four words. They last until the batch is hashed again. */
   murmur128(): Uint32Array {
-    this.kernel.calls.murmurKeys(this.count, this.ownDigests.byteOffset);
-    return this.kernel.wordsAt(this.ownDigests.byteOffset, 4 * this.count);
+    this.kernel.calls.murmurKeys(this.count, this.ownDigests);
+    return this.kernel.wordsAt(this.ownDigests, 4 * this.count);
   }
 
   /** The same for XXH64, as two words. */
   xxh64(): Uint32Array {
-    this.kernel.calls.xxhKeys(this.count, this.ownDigests.byteOffset);
-    return this.kernel.wordsAt(this.ownDigests.byteOffset, 2 * this.count);
+    this.kernel.calls.xxhKeys(this.count, this.ownDigests);
+    return this.kernel.wordsAt(this.ownDigests, 2 * this.count);
   }
 
   private passing(rows: RowList, into: RowList): RowList {
@@ -243,16 +236,9 @@ export class Batch {
     this.hashed = needed;
   }
 
-  private select(spec: FilterSpec, bits: number, digests: Buffer): void {
+  private select(spec: FilterSpec, bits: number, digests: number): void {
+    const [scheme, seeds] = [KERNEL_SCHEMES[spec.scheme], this.seeds.byteOffset];
     this.seeds.set(spec.seeds);
-    this.kernel.calls.setFilter(
-      KERNEL_SCHEMES[spec.scheme],
-      bits,
-      spec.m,
-      spec.k,
-      this.seeds.byteOffset,
-      digests.byteOffset,
-      digestBytes(spec),
-    );
+    this.kernel.calls.setFilter(scheme, bits, spec.m, spec.k, seeds, digests, digestBytes(spec));
   }
 }

@@ -13,14 +13,11 @@ import type { KeyEncoding, KeyType } from '../formats/format';
  */
 export type Normalization = 'normal' | 'written' | 'both';
 
-/** An exact set is for this product alone, whatever its format. */
-export function normalizationOf(
-  { format, keyType, lines }: KeyEncoding,
-  isExact = false,
-): Normalization {
-  if (keyType !== 'string') return 'normal';
-  if (lines) return 'written';
-  return FORMATS[format].file && !isExact ? 'both' : 'normal';
+/** Only this product reads an exact set, so its keys are normalized whatever its format. */
+export function normalizationOf(encoding: KeyEncoding, isExact = false): Normalization {
+  if (encoding.keyType !== 'string') return 'normal';
+  if (encoding.lines) return 'written';
+  return FORMATS[encoding.format].file && !isExact ? 'both' : 'normal';
 }
 
 /** Whether text is hashed with its capitals lowered. */
@@ -52,7 +49,7 @@ function encodeInteger(keyEncoding: KeyEncoding, key: string): Uint8Array | unde
 const UUID = /^[\da-f]{8}(?:-?[\da-f]{4}){4}[\da-f]{8}$/i;
 const HEX = /^(?:0x|\\x)?((?:[\da-f]{2})+)$/i;
 
-/** The bytes that are hashed for one spelling of a key; undefined if it is not of the key type. */
+/** The bytes that are hashed for one form of a key; undefined if it is not of the key type. */
 export function encodeKey(keyEncoding: KeyEncoding, key: string): Uint8Array | undefined {
   const { format, keyType, ignoreCase } = keyEncoding;
   if (keyType === 'uuid') return UUID.test(key) ? fromHex(key.replaceAll('-', '')) : undefined;
@@ -65,7 +62,7 @@ export function encodeKey(keyEncoding: KeyEncoding, key: string): Uint8Array | u
   return toUtf8(FORMATS[format].lowerCase ? folded.toLowerCase() : folded);
 }
 
-/** The bytes of each way to spell a key, as written first; none if it is not of the key type. */
+/** The bytes of each form of a key, as written first; none if it is not of the key type. */
 export function keyForms(
   keyEncoding: KeyEncoding,
   key: string,
@@ -83,7 +80,7 @@ export function rawKey(keyEncoding: KeyEncoding, line: Uint8Array): Uint8Array {
     : line;
 }
 
-/** A key's bytes as text from which `restoreKey` gets them back. A set of lines has a character for each. */
+/** A key's bytes as text from which `restoreKey` gets them back. For a set of lines, it is Latin-1. */
 export function decodeKey({ format, keyType, lines }: KeyEncoding, bytes: Buffer): string {
   if (keyType === 'string') return bytes.toString(lines ? 'latin1' : 'utf8');
   if (keyType === 'uuid' || keyType === 'bytes') return bytes.toString('hex');

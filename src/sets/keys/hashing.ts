@@ -1,9 +1,8 @@
 /** The hash of ribbon sets and growing filters: MurmurHash3 x64_128, as four words. */
-import type { KeyEncoding } from '../formats/format';
+import type { Key, KeyEncoding } from '../formats/format';
 import { Batch } from './batch';
 import { normalizationOf } from './encoding';
 import { BATCH_ROWS, fillBatches, formsOf } from './lists';
-import type { Key } from './options';
 import { batchOf } from './single';
 
 /** Undefined for a key that is not of the key type. It lasts until the next is made. */
@@ -24,9 +23,7 @@ export function hashKeys(keyEncoding: KeyEncoding, keys: readonly Key[]): Hashed
   const batch = (shared ??= new Batch({ rows: BATCH_ROWS }));
   const hashes = new Uint32Array(4 * keys.length);
   const invalid: number[] = [];
-  fillBatches(batch, keys, {
-    keyEncoding,
-    normalization: normalizationOf(keyEncoding),
+  fillBatches(batch, keys, keyEncoding, {
     consume: () => hashes.set(batch.murmur128(), 4 * batch.classIds[0]),
     alone(place) {
       const hash = hashKey(keyEncoding, keys[place]);

@@ -1,17 +1,16 @@
 /** Keys as callers of the library give them, one at a time or many at once. */
 import { isBytes } from '../../base/bytes';
-import { BloomstreamError, ensure, kindOf } from '../../base/errors';
+import { BloomstreamError, ensure, fail, kindOf } from '../../base/errors';
 import { quote } from '../../base/text';
-import type { KeyEncoding } from '../formats/format';
+import type { Key, KeyEncoding } from '../formats/format';
 import type { Batch } from './batch';
-import { keyForms, keyKind, lowersCase, type Normalization } from './encoding';
-import type { Key } from './options';
+import { keyForms, keyKind, lowersCase, normalizationOf, type Normalization } from './encoding';
 
 /** With fewer keys than this, filling a batch costs more than it saves. */
 export const MANY = 256;
 export const BATCH_ROWS = 2 ** 13;
 
-/** The bytes of each way to spell a key; none if it is not of the key type. */
+/** The bytes of each form of a key; none if it is not of the key type. */
 export function formsOf(
   keyEncoding: KeyEncoding,
   key: Key,
@@ -19,16 +18,10 @@ export function formsOf(
 ): Uint8Array[] {
   if (typeof key === 'string') return keyForms(keyEncoding, key, normalization);
   if (isBytes(key)) return [key];
-  if (typeof key !== 'number' && typeof key !== 'bigint') {
-    throw new BloomstreamError(
-      `a key is a string, a number, a bigint or a Uint8Array, not ${kindOf(key)}`,
-    );
-  }
-  if (Number.isInteger(key) && !Number.isSafeInteger(key)) {
-    throw new BloomstreamError(
-      `the number ${key} is past 2^53, where digits get lost; give it as a bigint or a string`,
-    );
-  }
+  if (typeof key !== 'number' && typeof key !== 'bigint')
+    fail(`a key is a string, a number, a bigint or a Uint8Array, not ${kindOf(key)}`);
+  if (Number.isInteger(key) && !Number.isSafeInteger(key))
+    fail(`the number ${key} is past 2^53, where digits get lost; give it as a bigint or a string`);
   return keyForms(keyEncoding, String(key), normalization);
 }
 
@@ -45,17 +38,21 @@ export function listOf(keys: Iterable<Key>): readonly Key[] {
 }
 
 export interface Filling {
-  keyEncoding: KeyEncoding;
-  normalization: Normalization;
-  /** Takes the batch's rows. Each is one spelling of a key, and has the key's place for its class. */
+  /** By default, that of the key encoding. */
+  normalization?: Normalization;
+  /** Takes the batch's rows. Each is one form of a key, and its class id is the key's index in the list. */
   consume: () => void;
-  /** Takes, after all before it, a key that is too long for the batch, or is no key of this type. */
+  /** Takes the index of a key that is too long for the batch, or not of the key type. Earlier keys have been consumed. */
   alone: (place: number) => void;
 }
 
 /** Sends the keys through a batch, in order. */
-export function fillBatches(batch: Batch, keys: readonly Key[], filling: Filling): void {
-  const { keyEncoding, normalization, consume, alone } = filling;
+export function fillBatches(
+  batch: Batch,
+  keys: readonly Key[],
+  keyEncoding: KeyEncoding,
+  { normalization = normalizationOf(keyEncoding), consume, alone }: Filling,
+): void {
   const takesPlainText = keyEncoding.keyType === 'string' && !lowersCase(keyEncoding);
   const flush = (): void => {
     if (batch.count > 0) consume();

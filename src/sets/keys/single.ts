@@ -7,7 +7,7 @@ let shared: Batch | undefined;
 export function batchOf(key: Uint8Array): Batch {
   shared?.clear();
   if (!shared?.hasRoomFor(key))
-    shared = new Batch({ digestRoom: 4 * MAX_PROBES, rows: 1, keyBytes: key.length + 4096 });
+    shared = new Batch({ digestBytes: 4 * MAX_PROBES, rows: 1, keyBytes: key.length + 4096 });
   shared.push(key);
   return shared;
 }

@@ -114,13 +114,9 @@ export function decodeCatalog(text: string): Catalog {
   return {
     settings: checkSettings(settings),
     totals,
-    classes: classes.map(([name, rows, keys, weight, accepted]) => ({
-      class: name,
-      rows,
-      keys,
-      weight,
-      accepted,
-    })),
+    classes: classes.map(([name, rows, keys, weight, accepted]) => {
+      return { class: name, rows, keys, weight, accepted };
+    }),
     files,
     shards: checkCover(shards),
   };

@@ -19,8 +19,8 @@ export interface Shard extends ShardShape {
 
 /** Checks shards' lines, keeps their bits while it has room, and asks them. */
 export class Prober {
-  private readonly line: Uint8Array;
-  private readonly cache: Uint8Array;
+  private readonly line = this.kernel.bytes(this.longestLine);
+  private readonly cache = this.kernel.bytes(Prober.needs(this.longestLine) + this.cacheBytes);
   private used = 0;
 
   /** What a prober takes of its kernel's memory. */
@@ -35,12 +35,9 @@ export class Prober {
 
   constructor(
     private readonly kernel: Kernel,
-    longestLine: number,
-    cacheBytes = 0,
-  ) {
-    this.line = kernel.bytes(longestLine);
-    this.cache = kernel.bytes(Prober.needs(longestLine) + cacheBytes);
-  }
+    private readonly longestLine: number,
+    private readonly cacheBytes = 0,
+  ) {}
 
   hasRoomFor(lineBytes: number): boolean {
     return this.used + Prober.needs(lineBytes) <= this.cache.length;
@@ -51,14 +48,14 @@ export class Prober {
     this.used = 0;
   }
 
-  /** Takes a line without its end. `vet` sees it once its checksum is known to be right. */
-  load(bytes: Uint8Array, vet?: (line: ShardLine) => void): Shard {
+  /** Takes a line without its end. `check` sees it once its checksum is known to be right. */
+  load(bytes: Uint8Array, check?: (line: ShardLine) => void): Shard {
     const { calls } = this.kernel;
     this.line.set(bytes);
     const line = new ShardLine(this.line.subarray(0, bytes.length));
     const found = hex64(calls.xxh64(line.covered.byteOffset, line.covered.length));
     ensure(found === line.checksum, 'its checksum does not match, so it is damaged');
-    vet?.(line);
+    check?.(line);
 
     const { shape, labels, body } = line;
     const { blocks, bits, codes = [] } = shape;
@@ -93,14 +90,7 @@ export class Prober {
     if (blocks === 0) return void answers.fill(labels.length === 0 ? NO_LABEL : 0, 0, count);
     const { calls } = this.kernel;
     calls.setShard(depth, bits);
-    calls.ask(
-      keys.byteOffset,
-      count,
-      table.byteOffset,
-      blocks,
-      labels.length,
-      perLength.byteOffset,
-      answers.byteOffset,
-    );
+    const [from, to] = [keys.byteOffset, answers.byteOffset];
+    calls.ask(from, count, table.byteOffset, blocks, labels.length, perLength.byteOffset, to);
   }
 }

@@ -3,7 +3,7 @@ import { MIB } from '../../base/limits';
 import { sum } from '../../base/units';
 import { NO_LABEL } from '../../wasm/constants';
 import { Kernel } from '../../wasm/memory';
-import { NO_CLASS } from '../key-set';
+import { NO_CLASS, type Classes } from '../key-set';
 import type { Catalog, ShardPlace } from './catalog';
 import { Prober, type Shard } from './prober';
 import { partitionOf, PARTITIONS, rangeStart, settingsText } from './shard';
@@ -14,7 +14,7 @@ const CACHE_BYTES = 128 * MIB;
 const LABEL_BYTES = 100;
 const ASKED_AT_ONCE = 2 ** 13;
 
-/** Gives a shard's line. It may come short, if its file does. */
+/** Gives a shard's line. It is shorter than `place` says if the file is truncated. */
 export type ReadShard = (place: ShardPlace) => Uint8Array;
 
 /** Takes hashes to their shards, and keeps those that were read last. A hash is four words. */
@@ -90,8 +90,8 @@ export class Router {
    * The classes of each hash. Each shard is read at most once, and keys with the same classes in one
    * shard get the same array.
    */
-  classesOf(hashes: Uint32Array, read: ReadShard): (readonly string[])[] {
-    const found = new Array<readonly string[]>(hashes.length / 4).fill(NO_CLASS);
+  classesOf(hashes: Uint32Array, read: ReadShard): Classes[] {
+    const found = new Array<Classes>(hashes.length / 4).fill(NO_CLASS);
     if (found.length === 1) {
       this.answer(this.shard(this.shardOf(hashes, 0), read), hashes, Uint32Array.of(0), found);
       return found;
@@ -116,12 +116,7 @@ export class Router {
     return { order, ends };
   }
 
-  private answer(
-    shard: Shard,
-    hashes: Uint32Array,
-    some: Uint32Array,
-    found: (readonly string[])[],
-  ): void {
+  private answer(shard: Shard, hashes: Uint32Array, some: Uint32Array, found: Classes[]): void {
     const { keys, answers } = this;
     for (let i = 0; i < some.length; i++) {
       const at = 4 * some[i];

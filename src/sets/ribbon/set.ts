@@ -4,13 +4,12 @@ import { ensure, located } from '../../base/errors';
 import { fromUtf8, toUtf8 } from '../../base/native';
 import { compareClasses } from '../../base/text';
 import { sum } from '../../base/units';
-import { keyRules, RIBBON, type KeyEncoding } from '../formats/format';
-import type { ClassSize, KeySet } from '../key-set';
+import { keyRules, RIBBON, type Key, type KeyEncoding } from '../formats/format';
+import type { Classes, ClassSize, KeySet } from '../key-set';
 import type { Batch, RowList } from '../keys/batch';
-import { normalizationOf, type Normalization } from '../keys/encoding';
+import { normalizationOf } from '../keys/encoding';
 import { hashKey, hashKeys } from '../keys/hashing';
 import { listOf } from '../keys/lists';
-import type { Key } from '../keys/options';
 import {
   decodeCatalog,
   encodeCatalog,
@@ -59,11 +58,12 @@ export class Ribbon implements KeySet {
   }
 
   readonly format = RIBBON;
-  readonly classes: readonly string[];
-  readonly keyEncoding: KeyEncoding;
-  readonly normalization: Normalization;
-  readonly fpp: number | null;
-  readonly closed: boolean;
+  readonly classes = this.catalog.classes.map((each) => each.class);
+  readonly keyEncoding = ribbonKeyEncoding(this.catalog.settings);
+  readonly normalization = normalizationOf(this.keyEncoding);
+  readonly fpp = this.catalog.settings.p;
+  readonly closed = this.fpp === null;
+  readonly bytes = shardBytes(this.catalog);
   /** Where its files lie, if it was read from any; `url` is that of a folder on a cluster. */
   files?: { paths: string[]; url?: string };
   private readonly router: Router;
@@ -74,16 +74,7 @@ export class Ribbon implements KeySet {
     readonly read: ReadShard,
     cacheBytes?: number,
   ) {
-    this.classes = catalog.classes.map((each) => each.class);
-    this.keyEncoding = ribbonKeyEncoding(catalog.settings);
-    this.normalization = normalizationOf(this.keyEncoding);
-    this.fpp = catalog.settings.p;
-    this.closed = this.fpp === null;
     this.router = new Router(catalog, label, cacheBytes);
-  }
-
-  get bytes(): number {
-    return shardBytes(this.catalog);
   }
 
   lookup(key: Key): string[] {
@@ -101,19 +92,18 @@ export class Ribbon implements KeySet {
     return found;
   }
 
-  classesOf(batch: Batch): (readonly string[])[] {
+  classesOf(batch: Batch): Classes[] {
     return this.classesOfHashes(batch.murmur128());
   }
 
-  classesOfHashes(hashes: Uint32Array): (readonly string[])[] {
+  classesOfHashes(hashes: Uint32Array): Classes[] {
     return this.router.classesOf(hashes, this.read);
   }
 
-  members(batch: Batch, only?: readonly string[]): RowList {
+  members(batch: Batch, only?: Classes): RowList {
     const found = this.classesOf(batch);
-    return batch.where((row) =>
-      only ? found[row].some((name) => only.includes(name)) : found[row].length > 0,
-    );
+    if (!only) return batch.where((row) => found[row].length > 0);
+    return batch.where((row) => found[row].some((name) => only.includes(name)));
   }
 
   sizes(): ClassSize[] {

@@ -11,6 +11,7 @@
 import { TAB } from '../../base/ascii';
 import { ensure } from '../../base/errors';
 import { parseObject } from '../../base/json';
+import { fromUtf8 } from '../../base/native';
 import { KEY_TYPES, keyRules, type KeyRules, type KeyType } from '../formats/format';
 
 export const PARTITIONS = 128;
@@ -26,7 +27,7 @@ const CHECKSUM_DIGITS = 16;
 
 /** What all shards of a set have in common. */
 export interface RibbonSettings extends KeyRules {
-  /** The most that a class accepts of strangers; null for a closed set, which refuses none. */
+  /** The most that a class accepts of non-members; null for a closed set, which refuses none. */
   p: number | null;
   keyType: KeyType;
   /** A digest of the input's rows, by which shards of different builds are told apart. */
@@ -80,10 +81,8 @@ export function checkSettings(settings: RibbonSettings): RibbonSettings {
   return settings;
 }
 
-const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
-
 export function looksLikeShard(line: Uint8Array): boolean {
-  return decoder.decode(line.subarray(2, 3 + FAMILY.length)) === `\t${FAMILY}`;
+  return fromUtf8(line.subarray(2, 3 + FAMILY.length)) === `\t${FAMILY}`;
 }
 
 function hex(character: string): string {
@@ -98,9 +97,8 @@ export function joinNames(names: readonly string[]): string {
 export function splitNames(field: string): string[] {
   const names = field === '' ? [] : field.split(',');
   const character = (_: string, code: string): string => String.fromCharCode(parseInt(code, 16));
-  return field.includes('%')
-    ? names.map((name) => name.replace(/%([\da-f]{2})/g, character))
-    : names;
+  if (!field.includes('%')) return names;
+  return names.map((name) => name.replace(/%([\da-f]{2})/g, character));
 }
 
 /** The fields before the body, each with its tab. Labels of one class each need no field. */
@@ -142,7 +140,7 @@ export class ShardLine {
     ensure(end > starts[TEXT_FIELDS] && line[end - 1] === TAB, 'it is damaged or cut short');
     this.body = line.subarray(starts[TEXT_FIELDS], end - 1);
     this.covered = line.subarray(0, end);
-    this.checksum = decoder.decode(line.subarray(end));
+    this.checksum = fromUtf8(line.subarray(end));
   }
 
   get name(): string {
@@ -169,13 +167,12 @@ export class ShardLine {
       ensure(Number(place) in classes, 'its labels are damaged');
       return classes[Number(place)];
     };
-    return this.field(6)
-      .split(',')
-      .map((label) => label.split('+').map(nameAt));
+    const labels = this.field(6).split(',');
+    return labels.map((label) => label.split('+').map(nameAt));
   }
 
   private field(place: number): string {
-    return decoder.decode(this.line.subarray(this.starts[place], this.starts[place + 1] - 1));
+    return fromUtf8(this.line.subarray(this.starts[place], this.starts[place + 1] - 1));
   }
 
   private object<T extends object>(place: number): T {

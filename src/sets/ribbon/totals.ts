@@ -1,6 +1,6 @@
 import { CONTROL } from '../../base/text';
 
-/** What a reducer found, over all of its shards. It follows them, as notes. */
+/** What a reducer found, over all of its shards. It follows them, in control records. */
 export const TOTALS_RECORD = `${CONTROL}ribbon\t`;
 
 export const CLASS_RECORD = `${CONTROL}class\t`;
@@ -10,7 +10,7 @@ export interface Totals {
   /** Rows whose key is in several classes, and those keys. */
   multipositive: number;
   sharedKeys: number;
-  /** Strangers that were tried, and those that got any class. */
+  /** Non-members that were tried, and those that got any class. */
   strangers: number;
   accepted: number;
 }
@@ -20,6 +20,6 @@ export interface ClassTotals {
   keys: number;
   /** Its part in the set's size: its keys, or in a closed set the bits of their codes. */
   weight: number;
-  /** Strangers that it accepted. */
+  /** Non-members that it accepted. */
   accepted: number;
 }

@@ -6,10 +6,10 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { checksum } from '../../base/bytes';
 import { ensure, located } from '../../base/errors';
-import { parseObject } from '../../base/json';
 import { byteLines, fileChunks } from '../../base/lines';
+import { readJson } from '../../base/replace';
 import { encodeName } from '../../base/text';
-import { writeFile } from '../../base/writer';
+import { Writer } from '../../base/writer';
 import { combine, decodeFile, openPieces, type StoredFilters } from '../bloom/decode';
 import { checkHeader, orderHeader, type Header } from '../bloom/pieces';
 import type { BloomSet } from '../bloom/set';
@@ -57,17 +57,14 @@ export function writeFolder(folder: string, set: BloomSet): Map<string, string> 
     writeFileSync(join(folder, file), bytes);
     return { ...orderHeader(header), file, crc: crcOf(header, bytes) };
   });
-  writeFileSync(
-    join(folder, INDEX),
-    JSON.stringify({ version: storedVersion(filters[0]), filters }, null, 2) + '\n',
-  );
+  const index = { version: storedVersion(filters[0]), filters };
+  writeFileSync(join(folder, INDEX), JSON.stringify(index, null, 2) + '\n');
   return new Map(filters.map((entry) => [entry.class, entry.file]));
 }
 
 function readIndex(path: string): Entry[] {
   return located(path, () => {
-    const { version, filters } =
-      parseObject<{ version: number; filters: Entry[] }>(readFileSync(path, 'utf8')) ?? {};
+    const { version, filters } = readJson<{ version: number; filters: Entry[] }>(path) ?? {};
     ensure(Array.isArray(filters), 'it is damaged or cut short');
     ensure(
       version === 1 || version === 2,
@@ -129,7 +126,6 @@ export function openPiecesFile(path: string): StoredFilters {
 }
 
 export function writePiecesFile(path: string, set: BloomSet): void {
-  writeFile(path, (writer) => {
-    for (const line of set.pieces()) writer.bytes(line);
-  });
+  using writer = Writer.create(path);
+  for (const line of set.pieces()) writer.bytes(line);
 }

@@ -12,8 +12,8 @@ import {
 } from '../bloom/decode';
 import { looksLikePiece } from '../bloom/pieces';
 import { BloomSet } from '../bloom/set';
+import type { LoadOptions } from '../formats/format';
 import type { Batch, BatchOptions } from '../keys/batch';
-import type { LoadOptions } from '../keys/options';
 import type { Ribbon } from '../ribbon/set';
 import { openFolder, openListedFile, openPiecesFile } from './folder';
 import { openRibbon } from './ribbon';

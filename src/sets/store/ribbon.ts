@@ -1,13 +1,13 @@
 /** Ribbon sets in files: a folder with a catalog, or just what the reducers wrote. */
 import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { ensure, located } from '../../base/errors';
+import { ensure, fail, located } from '../../base/errors';
 import { byteLines, fileChunks } from '../../base/lines';
 import { filesOf } from '../../base/paths';
 import { readHead } from '../../base/read';
-import { CONTROL } from '../../base/text';
+import { isControl } from '../../base/text';
 import { formatCount } from '../../base/units';
-import { writeFile } from '../../base/writer';
+import { Writer } from '../../base/writer';
 import { fileReader } from '../../files/open';
 import {
   CATALOG,
@@ -71,22 +71,20 @@ function openLink(path: string): StoredRibbon {
 /** `paths` stand in for the files that it names. */
 function openCatalog(path: string, paths: string[]): StoredRibbon {
   const catalog = located(path, () => decodeCatalog(readFileSync(path, 'utf8')));
-  return {
-    catalog,
-    paths: catalog.files.map(({ name, bytes }, i) => {
-      const file = paths[i] ?? join(dirname(path), name);
-      checkSize(dirname(path), file, statSync(file, { throwIfNoEntry: false })?.size, bytes);
-      return file;
-    }),
-  };
+  const files = catalog.files.map(({ name, bytes }, i) => {
+    const file = paths[i] ?? join(dirname(path), name);
+    checkSize(dirname(path), file, statSync(file, { throwIfNoEntry: false })?.size, bytes);
+    return file;
+  });
+  return { catalog, paths: files };
 }
 
 /** Whether a file opens with a shard, perhaps after control records. */
 function holdsShards(path: string): boolean {
   const head = readHead(path, 16);
-  if (!head.toString('latin1').startsWith(CONTROL)) return looksLikeShard(head);
+  if (!isControl(head)) return looksLikeShard(head);
   for (const line of byteLines(fileChunks(path))) {
-    if (line.toString('latin1', 0, CONTROL.length) !== CONTROL) return looksLikeShard(line);
+    if (!isControl(line)) return looksLikeShard(line);
   }
   return false;
 }
@@ -119,25 +117,18 @@ export function shardReader(paths: string[]): ReadShard {
 export function openRibbon(paths: string[], cacheBytes?: number): Ribbon | undefined {
   const stored = findRibbon(paths);
   if (!stored) return undefined;
-  const ribbon = new Ribbon(
-    stored.catalog,
-    stored.url ?? paths[0],
-    shardReader(stored.paths),
-    cacheBytes,
-  );
+  const label = stored.url ?? paths[0];
+  const ribbon = new Ribbon(stored.catalog, label, shardReader(stored.paths), cacheBytes);
   return Object.assign(ribbon, { files: stored });
 }
 
 export function requireRibbon(paths: string[], cacheBytes?: number): Ribbon {
-  const set = openRibbon(paths, cacheBytes);
-  ensure(set !== undefined, `${paths[0]} is not a ribbon set`);
-  return set;
+  return openRibbon(paths, cacheBytes) ?? fail(`${paths[0]} is not a ribbon set`);
 }
 
 /** Writes the shards in order as one file, with their catalog. */
 export function writeRibbon(folder: string, catalog: Catalog, read: ReadShard): void {
-  writeFile(join(folder, SHARDS), (writer) =>
-    catalog.shards.forEach((place) => writer.byteLine(read(place))),
-  );
+  using writer = Writer.create(join(folder, SHARDS));
+  for (const place of catalog.shards) writer.byteLine(read(place));
   writeFileSync(join(folder, CATALOG), encodeCatalog(inOneFile(catalog)));
 }

@@ -2,7 +2,7 @@
 import { ensure } from '../../base/errors';
 import { parseObject } from '../../base/json';
 import { byteLines } from '../../base/lines';
-import { compareClasses, CONTROL, unescapeField } from '../../base/text';
+import { compareClasses, isControl, unescapeField } from '../../base/text';
 import { checkCover, type Catalog, type ShardPlace } from '../ribbon/catalog';
 import { settingsText, ShardLine, type RibbonSettings } from '../ribbon/shard';
 import { CLASS_RECORD, TOTALS_RECORD, type ClassTotals, type Totals } from '../ribbon/totals';
@@ -13,7 +13,7 @@ export type IndexEntry = string | { place: ShardPlace; keys: number; settings: R
 export function* indexShardLines(chunks: Iterable<Buffer>, file: number): Generator<IndexEntry> {
   let start = 0;
   for (const line of byteLines(chunks)) {
-    if (line.toString('latin1', 0, CONTROL.length) === CONTROL) {
+    if (isControl(line)) {
       const record = line.toString();
       if (record.startsWith(TOTALS_RECORD) || record.startsWith(CLASS_RECORD)) yield record;
     } else if (line.length > 0) {
@@ -26,12 +26,15 @@ export function* indexShardLines(chunks: Iterable<Buffer>, file: number): Genera
 
 function addUp<T extends object>(sofar: T | undefined, json: string): T {
   const more = parseObject<Record<string, number>>(json);
-  ensure(more !== undefined && Object.values(more).every(Number.isInteger), 'a note is damaged');
+  ensure(
+    more !== undefined && Object.values(more).every(Number.isInteger),
+    'a control record is damaged',
+  );
   for (const [name, amount] of Object.entries(sofar ?? {})) more[name] += amount as number;
   return more as T;
 }
 
-/** Throws unless the findings make one whole set. */
+/** Throws unless the entries make one whole set. */
 export function catalogOf(entries: Iterable<IndexEntry>, files: Catalog['files']): Catalog {
   const shards: ShardPlace[] = [];
   const classes = new Map<string, ClassTotals>();

@@ -1,8 +1,7 @@
-import { closeSync, openSync } from 'node:fs';
 import { LF } from '../../base/ascii';
-import { BloomstreamError } from '../../base/errors';
+import { ensure } from '../../base/errors';
 import { MIB } from '../../base/limits';
-import { openLocal, rangeReader, readFully, type OpenFile, type Read } from '../../base/read';
+import { openDescriptor, openLocal, rangeReader, readFully, type Read } from '../../base/read';
 import { sum } from '../../base/units';
 import { writeFully } from '../../base/writer';
 import { footprint, Kernel } from '../../wasm/memory';
@@ -13,10 +12,14 @@ const PAGE_BYTES = 65536;
 const [FAN_IN, MERGE_BYTES] = [200, 48 * MIB];
 
 /** What a reducer reads. `path` is free for files of its own. */
-export interface MergeOrder {
+export interface MergeConfig {
   runs: SortedRun[];
   sortFields: number;
   path: string;
+}
+
+function longestIn(runs: SortedRun[]): number {
+  return Math.max(...runs.map(({ longest }) => longest));
 }
 
 function bufferBytes({ start, end, longest }: SortedRun): number {
@@ -25,9 +28,9 @@ function bufferBytes({ start, end, longest }: SortedRun): number {
 
 /** A run, of which the kernel sees a buffer of whole lines at a time. */
 class RunCursor {
-  private readonly file: OpenFile;
-  private readonly read: Read;
-  private left: number;
+  private readonly file = openLocal(this.run.path);
+  private readonly read = rangeReader(this.file, this.run.start, this.run.end);
+  private left = this.run.end - this.run.start;
   private whole = 0;
   private filled = 0;
 
@@ -36,9 +39,6 @@ class RunCursor {
     private readonly buffer: Buffer,
     private readonly state: Uint32Array,
   ) {
-    this.file = openLocal(run.path);
-    this.read = rangeReader(this.file, run.start, run.end);
-    this.left = run.end - run.start;
     this.refill();
   }
 
@@ -52,14 +52,13 @@ class RunCursor {
     this.state.set([buffer.byteOffset, buffer.byteOffset + this.whole]);
     if (this.whole > 0) return;
     this.file[Symbol.dispose]();
-    if (this.left + kept > 0)
-      throw new BloomstreamError(`${this.run.path} was cut short during the job`);
+    ensure(this.left + kept === 0, `${this.run.path} was cut short during the job`);
   }
 }
 
 function mergeAtOnce(runs: SortedRun[], sortFields: number, isLast: boolean): Read {
   if (runs.length === 0) return () => 0;
-  const pageBytes = PAGE_BYTES + Math.max(...runs.map(({ longest }) => longest));
+  const pageBytes = PAGE_BYTES + longestIn(runs);
   const buffers = sum(runs.map((run) => footprint(bufferBytes(run))));
   const kernel = new Kernel(buffers + pageBytes + 36 * runs.length + 1024);
   const { calls } = kernel;
@@ -67,12 +66,7 @@ function mergeAtOnce(runs: SortedRun[], sortFields: number, isLast: boolean): Re
   const cursors = runs.map(
     (run, i) => new RunCursor(run, kernel.bytes(bufferBytes(run)), states.subarray(8 * i)),
   );
-  calls.startMerge(
-    states.byteOffset,
-    runs.length,
-    kernel.words(runs.length).byteOffset,
-    sortFields,
-  );
+  calls.startMerge(states.byteOffset, runs.length, kernel.allocate(4 * runs.length), sortFields);
   let [at, filled] = [0, 0];
   return (target) => {
     if (at === filled) {
@@ -104,26 +98,21 @@ function grouped(runs: SortedRun[], fanIn: number): SortedRun[][] {
 
 /** Writes all that `read` gives to a file, and returns its length. */
 export function drain(read: Read, path: string): number {
-  const [fd, page] = [openSync(path, 'w'), Buffer.allocUnsafeSlow(MIB)];
+  using file = openDescriptor(path, 'w');
+  const page = Buffer.allocUnsafeSlow(MIB);
   let length = 0;
   for (let bytes; (bytes = readFully(read, page)).length > 0; length += bytes.length)
-    writeFully(fd, bytes);
-  closeSync(fd);
+    writeFully(file.fd, bytes);
   return length;
 }
 
 /** The reduce side of the local shuffle: the runs' lines by key, an earlier run's first, in bounded memory. */
-export function mergeRuns({ runs, sortFields, path }: MergeOrder, fanIn = FAN_IN): Read {
+export function mergeRuns({ runs, sortFields, path }: MergeConfig, fanIn = FAN_IN): Read {
   const groups = grouped(runs, fanIn);
   if (groups.length === 1) return mergeAtOnce(runs, sortFields, true);
   const merged = groups.map((group, i): SortedRun => {
     const end = drain(mergeAtOnce(group, sortFields, false), `${path}.${i}`);
-    return {
-      path: `${path}.${i}`,
-      start: 0,
-      end,
-      longest: Math.max(...group.map((run) => run.longest)),
-    };
+    return { path: `${path}.${i}`, start: 0, end, longest: longestIn(group) };
   });
   return mergeRuns({ runs: merged, sortFields, path: `${path}.more` }, fanIn);
 }

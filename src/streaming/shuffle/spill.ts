@@ -3,14 +3,14 @@ import { LF } from '../../base/ascii';
 import { MAX_LINE_BYTES, MIB } from '../../base/limits';
 import { lineTooLong, unifyLineEnds } from '../../base/lines';
 import { writeFully } from '../../base/writer';
-import { footprint, Kernel } from '../../wasm/memory';
+import { Kernel } from '../../wasm/memory';
 
 const RUN_BYTES = 24 * MIB;
 const RUN_LINES = 2 ** 20;
 const PAGE_BYTES = MIB / 4;
 
 /** Where a task's output goes, and how it is partitioned and sorted. */
-export interface SpillOrder {
+export interface SpillConfig {
   path: string;
   partitions: number;
   sortFields: number;
@@ -32,39 +32,30 @@ export function spilledRuns(path: string): SortedRun[][] {
 
 /** The map side of the local shuffle: writes lines as sorted runs, one of each round for each reducer. */
 export class Spill {
-  private readonly kernel: Kernel;
-  private readonly text: Buffer;
-  private readonly page: Buffer;
-  private readonly entries: Buffer;
-  private readonly scratch: Buffer;
-  private readonly ends: Uint32Array;
-  private readonly runs: SortedRun[][];
-  private readonly fd: number;
+  /** Room for a run, and for the unfinished line that the last one left. */
+  private readonly textBytes = this.runBytes + MAX_LINE_BYTES + 2;
+  private readonly kernel = new Kernel(
+    2 * this.textBytes + 36 * RUN_LINES + 4 * this.config.partitions + 2 * MIB,
+  );
+  private readonly text = this.kernel.bytes(this.textBytes);
+  private readonly page = this.kernel.bytes(this.textBytes + PAGE_BYTES);
+  private readonly entries = this.kernel.allocate(16 * RUN_LINES);
+  private readonly scratch = this.kernel.allocate(20 * RUN_LINES + MIB);
+  private readonly ends = this.kernel.words(this.config.partitions);
+  private readonly runs = Array.from(this.ends, (): SortedRun[] => []);
+  private readonly fd = openSync(this.config.path, 'w');
   private held = 0;
   private written = 0;
 
   constructor(
-    private readonly order: SpillOrder,
+    private readonly config: SpillConfig,
     private readonly runBytes = RUN_BYTES,
-  ) {
-    // Between rounds, the start of a line stays behind.
-    const textBytes = runBytes + MAX_LINE_BYTES + 2;
-    const sizes = [textBytes, textBytes + PAGE_BYTES, 16 * RUN_LINES, 20 * RUN_LINES + MIB];
-    this.kernel = new Kernel(footprint(...sizes, 4 * order.partitions));
-    [this.text, this.page, this.entries, this.scratch] = sizes.map((size) =>
-      this.kernel.bytes(size),
-    );
-    this.ends = this.kernel.words(order.partitions);
-    this.runs = Array.from({ length: order.partitions }, () => []);
-    this.fd = openSync(order.path, 'w');
-  }
+  ) {}
 
   write(bytes: Uint8Array): void {
     for (let at = 0; at < bytes.length;) {
-      const some = bytes.subarray(
-        at,
-        at + Math.min(this.runBytes, this.text.length - 1 - this.held),
-      );
+      const free = Math.min(this.runBytes, this.text.length - 1 - this.held);
+      const some = bytes.subarray(at, at + free);
       if (some.length === 0) throw lineTooLong();
       this.text.set(some, this.held);
       this.held += some.length;
@@ -77,26 +68,19 @@ export class Spill {
     if (this.held > 0 && this.text[this.held - 1] !== LF) this.text[this.held++] = LF;
     this.spill();
     closeSync(this.fd);
-    writeFileSync(`${this.order.path}.runs`, JSON.stringify(this.runs));
+    writeFileSync(`${this.config.path}.runs`, JSON.stringify(this.runs));
   }
 
   private spill(): void {
     const { text, entries, ends, scratch } = this;
     const { calls } = this.kernel;
-    const { partitions, sortFields } = this.order;
+    const { partitions, sortFields } = this.config;
     const cut = text.subarray(0, this.held).lastIndexOf(LF) + 1;
     const end = text.byteOffset + unifyLineEnds(text.subarray(0, cut)).length;
     for (let from = text.byteOffset; from < end;) {
-      const count = calls.indexLines(
-        from,
-        end,
-        sortFields,
-        partitions,
-        entries.byteOffset,
-        RUN_LINES,
-      );
+      const count = calls.indexLines(from, end, sortFields, partitions, entries, RUN_LINES);
       from = calls.indexedTo();
-      calls.sortLines(entries.byteOffset, count, partitions, ends.byteOffset, scratch.byteOffset);
+      calls.sortLines(entries, count, partitions, ends.byteOffset, scratch);
       ends.forEach((last, partition) => this.writeRun(partition, ends[partition - 1] ?? 0, last));
     }
     this.held = text.copy(text, 0, cut, this.held);
@@ -106,13 +90,13 @@ export class Spill {
     if (first === last) return;
     const { page, entries, written: start } = this;
     const { calls } = this.kernel;
-    const end = entries.byteOffset + 16 * last;
-    for (let entry = entries.byteOffset + 16 * first; entry < end; entry = calls.indexedTo()) {
+    const end = entries + 16 * last;
+    for (let entry = entries + 16 * first; entry < end; entry = calls.indexedTo()) {
       const filled = calls.gatherLines(entry, end, page.byteOffset, page.byteOffset + PAGE_BYTES);
       writeFully(this.fd, page.subarray(0, filled - page.byteOffset));
       this.written += filled - page.byteOffset;
     }
     const longest = calls.longestIndexed();
-    this.runs[partition].push({ path: this.order.path, start, end: this.written, longest });
+    this.runs[partition].push({ path: this.config.path, start, end: this.written, longest });
   }
 }

@@ -4,20 +4,15 @@ import { stdout } from '../../../base/writer';
 import { keyRules } from '../../../sets/formats/format';
 import { Prober, type Shard } from '../../../sets/ribbon/prober';
 import { rangeStart, type HashRange, type RibbonSettings } from '../../../sets/ribbon/shard';
-import {
-  CLASS_RECORD,
-  TOTALS_RECORD,
-  type ClassTotals,
-  type Totals,
-} from '../../../sets/ribbon/totals';
+import { CLASS_RECORD, TOTALS_RECORD, type ClassTotals } from '../../../sets/ribbon/totals';
 import { heartbeat } from '../../../streaming/report';
 import { NO_LABEL } from '../../../wasm/constants';
 import type { Run } from './entries';
-import { Labeller, type Labelled } from './labels';
+import { Labeller, type Label, type Labelled } from './labels';
 import { ShuffleReader } from './shuffle-reader';
 import { SHARD_BYTES, SHARD_ENTRIES, Solver } from './solver';
 
-/** Strangers are tried in step with a range's share of all hashes: so many at the least. */
+/** Each partition is probed with at least so many non-members, and with one for every so many keys. */
 const [PARTITION_NON_MEMBERS, KEYS_PER_NON_MEMBER] = [2048, 8];
 
 /** The ribbon reducer: counts, builds and checks the shards of the partitions that it is sent. */
@@ -38,13 +33,7 @@ export class Builder {
   private readonly prober = new Prober(this.kernel, SHARD_BYTES);
   private readonly classes: ClassTotals[] = [];
   private seed = 0;
-  private readonly totals: Totals = {
-    keys: 0,
-    multipositive: 0,
-    sharedKeys: 0,
-    strangers: 0,
-    accepted: 0,
-  };
+  private readonly totals = { keys: 0, multipositive: 0, sharedKeys: 0, strangers: 0, accepted: 0 };
 
   run(chunks: Iterable<Buffer>): void {
     const { classes, names } = this;
@@ -76,7 +65,7 @@ export class Builder {
     const shard = this.prober.load(solved.line.subarray(0, -1));
     this.checkKeys(shard, labelled);
     this.tally(labelled, solved.lengths);
-    this.tryNonMembers(shard, range, labelled);
+    this.tryNonMembers(shard, range, labelled.labels);
     stdout.bytes(solved.line);
   }
 
@@ -105,17 +94,10 @@ export class Builder {
     });
   }
 
-  private tryNonMembers(
-    shard: Shard,
-    { partition, prefix }: HashRange,
-    { labels }: Labelled,
-  ): void {
+  private tryNonMembers(shard: Shard, { partition, prefix }: HashRange, labels: Label[]): void {
     const { keys, answers, totals } = this;
-    const share = Math.max(
-      PARTITION_NON_MEMBERS / 2 ** prefix.length,
-      shard.keys / KEYS_PER_NON_MEMBER,
-    );
-    const count = Math.ceil(share);
+    const least = PARTITION_NON_MEMBERS / 2 ** prefix.length;
+    const count = Math.ceil(Math.max(least, shard.keys / KEYS_PER_NON_MEMBER));
     const seed = (BigInt(this.seed * 128 + partition) << 25n) ^ BigInt(rangeStart(prefix));
     this.kernel.calls.makeNonMembers(keys.byteOffset, count, seed);
     this.prober.ask(shard, keys.subarray(0, 4 * count), answers);

@@ -13,21 +13,22 @@ export const FILL_ENTRIES = 2 ** 15;
 const HELD_ENTRIES = 1_100_000;
 const CUT_BITS = 4;
 
-/** Writes entries at the start of `room`, and returns their number. */
+/** Writes entries at the start of `target`, and returns their number. */
 export type Fill = (target: Buffer) => number;
 
 /** Sorted and distinct entries, all of whose hashes open with `prefix`. */
 export class Run {
-  readonly count: number;
-  private readonly doubles: Float64Array;
+  readonly count = this.words.length / ENTRY_WORDS;
+  private readonly doubles = new Float64Array(
+    this.words.buffer,
+    this.words.byteOffset,
+    this.words.length / 2,
+  );
 
   constructor(
     readonly prefix: string,
     readonly words: Uint32Array,
-  ) {
-    this.count = words.length / ENTRY_WORDS;
-    this.doubles = new Float64Array(words.buffer, words.byteOffset, words.length / 2);
-  }
+  ) {}
 
   classAt(entry: number): number {
     return this.words[entry * ENTRY_WORDS + CLASS];
@@ -74,16 +75,16 @@ export function crowded(): BloomstreamError {
 
 /** Sorts any number of entries in bounded memory. What it yields depends only on the distinct ones. */
 export class EntrySorter {
-  private readonly capacity: number;
-  private readonly entries: Buffer;
-  private readonly spare: Buffer;
-  private readonly counts: Uint32Array;
+  private readonly capacity = EntrySorter.capacity(this.held);
+  private readonly entries = this.kernel.bytes(ENTRY_BYTES * this.capacity);
+  private readonly spare = this.kernel.allocate(ENTRY_BYTES * this.capacity);
+  private readonly counts = this.kernel.allocate(8 * this.capacity);
 
   static footprint(held = HELD_ENTRIES): number {
     return (2 * ENTRY_BYTES + 8) * EntrySorter.capacity(held) + 1024;
   }
 
-  /** Room beyond what is held makes each round of merging repeats worth its while. */
+  /** A quarter more than is held, so that a round of merging repeats always frees enough to be worth it. */
   private static capacity(held: number): number {
     return Math.ceil(1.25 * held) + FILL_ENTRIES;
   }
@@ -91,12 +92,7 @@ export class EntrySorter {
   constructor(
     private readonly kernel: Kernel,
     private readonly held = HELD_ENTRIES,
-  ) {
-    this.capacity = EntrySorter.capacity(held);
-    this.entries = kernel.bytes(ENTRY_BYTES * this.capacity);
-    this.spare = kernel.bytes(ENTRY_BYTES * this.capacity);
-    this.counts = kernel.words(2 * this.capacity);
-  }
+  ) {}
 
   /** Runs that together cover the prefix, in order. Each lasts until the next is asked for. */
   *runs(fills: Iterable<Fill>, prefix = ''): Generator<Run> {
@@ -116,12 +112,11 @@ export class EntrySorter {
     }
     compact();
     if (cuts.size === 0) yield this.run(count, prefix);
-    for (const [longer, ranges] of cuts) {
-      yield* this.runs(
-        ranges.map((range) => (target) => spool.read(range, target).length / ENTRY_BYTES),
-        longer,
-      );
-    }
+    const fillFrom =
+      (range: ByteRange): Fill =>
+      (target) =>
+        spool.read(range, target).length / ENTRY_BYTES;
+    for (const [longer, ranges] of cuts) yield* this.runs(ranges.map(fillFrom), longer);
     spool.clear();
   }
 
@@ -132,10 +127,14 @@ export class EntrySorter {
 
   private sort(count: number, prefix: string): Run {
     heartbeat();
-    const [entries, spare, counts] = [this.entries, this.spare, this.counts].map(
-      (region) => region.byteOffset,
+    const { entries, spare, counts } = this;
+    const left = this.kernel.calls.sortEntries(
+      entries.byteOffset,
+      count,
+      prefix.length,
+      spare,
+      counts,
     );
-    const left = this.kernel.calls.sortEntries(entries, count, prefix.length, spare, counts);
     return this.run(left, prefix);
   }
 

@@ -20,28 +20,24 @@ export interface Labelled {
   sharedRows: number;
 }
 
-/** Until they are sorted, a lone class's label has its number, and the others follow the last class. */
+/** A label's number before sorting: that of its class if it has only one, and else one above all classes. */
 type Numbered = Label & { number: number };
 
 /** Gives each key of a run one label, for all of its classes. */
 export class Labeller {
-  private readonly tallies: Float64Array;
-  private readonly places: Uint32Array;
+  private readonly tallies = this.kernel.doubles(2 * MAX_RIBBON_CLASSES);
+  private readonly places = this.kernel.words(MAX_RIBBON_CLASSES + this.target.length / 4);
 
   static footprint(keys: number): number {
     return 20 * MAX_RIBBON_CLASSES + 4 * keys + 1024;
   }
 
-  /** `room` takes the keys, and `names` grows as classes are met. */
+  /** `target` takes the keys, and `names` grows as classes are met. */
   constructor(
     private readonly kernel: Kernel,
     private readonly target: Uint32Array,
     private readonly names: readonly string[],
-  ) {
-    const { buffer, byteOffset } = kernel.bytes(16 * MAX_RIBBON_CLASSES);
-    this.tallies = new Float64Array(buffer, byteOffset, 2 * MAX_RIBBON_CLASSES);
-    this.places = kernel.words(MAX_RIBBON_CLASSES + target.length / 4);
-  }
+  ) {}
 
   /** Labels come by name or, with `byFrequency`, commonest first. */
   label(run: Run, byFrequency: boolean): Labelled {
@@ -70,7 +66,7 @@ export class Labeller {
     return compareText(this.names[a[at]], this.names[b[at]]);
   }
 
-  /** The labels that it returns are those of several classes. */
+  /** Turns a run's entries into keys. It returns only the labels that have more than one class. */
   private takeKeys(run: Run): { keys: Uint32Array; labels: Numbered[]; sharedRows: number } {
     const { target, tallies, names } = this;
     const { byteOffset: start, byteLength } = run.words;

@@ -1,16 +1,17 @@
 /**
  * What a ribbon mapper tells the reducer of each partition:
  *
- *   PARTITION <TAB> KIND <TAB> SENDER <TAB> REST
+ *   PARTITION <TAB> KIND <TAB> MAPPER <TAB> REST
  *
- * SENDER names the mapper, which numbers classes in its own way. A record is the first 11 bytes of a
- * key's hash and then, little-endian in 1 to 3 bytes, four times its class plus the bytes past one.
+ * MAPPER is a random id; each mapper numbers classes in its own way. A record is the first 11 bytes of a
+ * key's hash, and then 1 to 3 little-endian bytes: the class, shifted left by two, with the number of
+ * further bytes in the low two bits.
  */
 import type { KeyEncoding } from '../../../sets/formats/format';
 import { partitionOf } from '../../../sets/ribbon/shard';
 
 export const KIND = {
-  /** REST is the sender's `MapperSummary`, as JSON. Each partition gets one, so that an empty one has a shard. */
+  /** REST is the mapper's `MapperSummary`, as JSON. Each partition gets one, so that an empty one has a shard. */
   summary: 'O',
   /** REST is the numbers, and after a tab the names, of classes that the partition's records use. */
   classes: 'C',
@@ -37,7 +38,7 @@ export function parseLineHead(
 export interface RibbonTask extends Omit<KeyEncoding, 'format'> {
   /** Null for a closed set. */
   p: number | null;
-  /** Picks the strangers. */
+  /** Picks the non-members. */
   seed: number;
   filters?: string[];
 }
@@ -45,7 +46,7 @@ export interface RibbonTask extends Omit<KeyEncoding, 'format'> {
 export interface MapperSummary {
   /** The mapper's task. Released mappers write it under this name. */
   order: RibbonTask;
-  /** The sender's share of the build's digest, in hex. Shares add up, however the input was split. */
+  /** The mapper's share of the build's digest, in hex. Shares add up, however the input was split. */
   digest: string;
   /** The bytes of records that it sent to this partition. */
   bytes: number;

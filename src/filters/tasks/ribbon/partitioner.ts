@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { LF } from '../../../base/ascii';
 import { hex64 } from '../../../base/bytes';
 import { MAX_RIBBON_CLASSES } from '../../../base/limits';
 import { stdout } from '../../../base/writer';
@@ -38,14 +39,8 @@ class Partitioner {
     const [pages, fills, marks] = [this.pages, this.fills, this.marks].map((at) => at.byteOffset);
     const hashes = this.batch.murmur128().byteOffset;
     for (let done = 0; done < rows.length; done += calls.partitionedKeys()) {
-      const full = calls.partitionKeys(
-        rows.byteOffset + 4 * done,
-        rows.length - done,
-        hashes,
-        pages,
-        fills,
-        marks,
-      );
+      const from = rows.byteOffset + 4 * done;
+      const full = calls.partitionKeys(from, rows.length - done, hashes, pages, fills, marks);
       if (full >= 0) this.sendPage(full);
     }
   }
@@ -76,7 +71,7 @@ class Partitioner {
     }
     const rest = line.byteOffset + line.write(this.start(partition, KIND.records));
     const length = kernel.calls.escape(from, to, rest) - line.byteOffset;
-    line[length] = 10;
+    line[length] = LF;
     stdout.bytes(line.subarray(0, length + 1));
   }
 
@@ -115,12 +110,8 @@ export async function partitionRows(
 ): Promise<void> {
   const partitioner = new Partitioner();
   const { batch, classes } = partitioner;
-  await scanInput(
-    flags,
-    batch,
-    adding(ribbonKeyEncoding(task)),
-    (name) => classes.idOf(name),
-    () => partitioner.add(share < 1 ? batch.sample(share, task.seed) : batch.all()),
+  await scanInput(flags, batch, adding(ribbonKeyEncoding(task)), classes, () =>
+    partitioner.add(share < 1 ? batch.sample(share, task.seed) : batch.all()),
   );
   partitioner.end(task);
 }

@@ -1,4 +1,4 @@
-import { ensure } from '../../../base/errors';
+import { fail } from '../../../base/errors';
 import { MIB } from '../../../base/limits';
 import { escapeField } from '../../../base/text';
 import type { Ribbon } from '../../../sets/ribbon/set';
@@ -11,14 +11,10 @@ import { ShuffleReader } from './shuffle-reader';
 const CACHE_BYTES = 4 * MIB;
 const ASKED_AT_ONCE = 2 ** 16;
 
-interface Score {
-  tp: number;
-  fp: number;
-  fn: number;
-}
-
 class Scorer {
-  private readonly scores: Map<string, Score>;
+  private readonly scores = new Map(
+    this.set.classes.map((name) => [name, { tp: 0, fp: 0, fn: 0 }]),
+  );
   private readonly hashes = new Uint32Array(4 * ASKED_AT_ONCE);
   private rows = 0;
   private multipositive = 0;
@@ -26,25 +22,19 @@ class Scorer {
   constructor(
     private readonly set: Ribbon,
     private readonly names: readonly string[],
-  ) {
-    this.scores = new Map(set.classes.map((name) => [name, { tp: 0, fp: 0, fn: 0 }]));
-  }
+  ) {}
 
   add(partition: number, run: Run): void {
     for (let entry = 0; entry < run.count;) entry = this.score(partition, run, entry);
   }
 
-  /** As a Bloom test's lines add up. */
+  /** The same sums as the test of a Bloom set gives. */
   sums(): Sums {
     const { rows } = this;
-    return [
-      ...[...this.scores].map(([name, { tp, fp, fn }]): Sums[0] => [
-        escapeField(name),
-        [tp, fp, rows - tp - fp - fn, fn],
-      ]),
-      [MULTIPOSITIVE_KEY, [this.multipositive]],
-      [ROWS_KEY, [rows]],
-    ];
+    const sums: Sums = [];
+    for (const [name, { tp, fp, fn }] of this.scores)
+      sums.push([escapeField(name), [tp, fp, rows - tp - fp - fn, fn]]);
+    return [...sums, [MULTIPOSITIVE_KEY, [this.multipositive]], [ROWS_KEY, [rows]]];
   }
 
   /** Scores some keys from an entry on, and returns the entry after them. */
@@ -92,10 +82,7 @@ export function scoreRibbon(chunks: Iterable<Buffer>): Sums {
   const shuffle = new ShuffleReader(0);
   let scorer: Scorer | undefined;
   for (const { partition, task, runs } of shuffle.partitions(chunks)) {
-    ensure(
-      task.filters !== undefined,
-      'these lines are from the build mapper, and this is the test reducer',
-    );
+    if (!task.filters) fail('these lines are from the build mapper, and this is the test reducer');
     scorer ??= new Scorer(requireRibbon(task.filters, CACHE_BYTES), shuffle.classes.names);
     for (const run of runs) scorer.add(partition, run);
   }

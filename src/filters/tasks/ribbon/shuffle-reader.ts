@@ -1,5 +1,5 @@
 import { hex64 } from '../../../base/bytes';
-import { BloomstreamError, ensure } from '../../../base/errors';
+import { ensure, fail } from '../../../base/errors';
 import { parseObject } from '../../../base/json';
 import { MAX_RIBBON_CLASSES, MIB } from '../../../base/limits';
 import { byteLines } from '../../../base/lines';
@@ -14,7 +14,7 @@ import { ClassNames } from '../../rows/classes';
 import { EntrySorter, type Fill, type Run } from './entries';
 import { KIND, parseLineHead, REST_AT, type MapperSummary, type RibbonTask } from './lines';
 
-/** A mapper's page, were all of its bytes escaped. */
+/** The size of a mapper's page if every byte of it is escaped. */
 const PAGE_BYTES = 2 * PARTITION_PAGE_BYTES;
 const HELD_BYTES = 16 * MIB;
 const LOST = "a mapper's lines are damaged or missing; pass all of them through one `sort`";
@@ -39,23 +39,18 @@ export interface Partition {
 /** The reduce side of a ribbon step: makes sorted entries of what mappers sent, in any order. */
 export class ShuffleReader {
   readonly classes = new ClassNames(MAX_RIBBON_CLASSES);
-  readonly kernel: Kernel;
-  private readonly sorter: EntrySorter;
-  private readonly escaped: Buffer;
-  private readonly page: Buffer;
-  private readonly classIds: Uint32Array;
+  readonly kernel = new Kernel(
+    EntrySorter.footprint() + 2 * PAGE_BYTES + 4 * MAX_RIBBON_CLASSES + 1024 + this.extraBytes,
+  );
+  private readonly sorter = new EntrySorter(this.kernel);
+  private readonly escaped = this.kernel.bytes(PAGE_BYTES);
+  private readonly page = this.kernel.bytes(PAGE_BYTES);
+  private readonly classIds = this.kernel.words(MAX_RIBBON_CLASSES).fill(-1);
   private readonly spool = new Spool(HELD_BYTES);
   private readonly mappers = new Map<string, MapOutput>();
 
   /** `extraBytes` is what the caller will take from the kernel. */
-  constructor(extraBytes: number) {
-    const own = EntrySorter.footprint() + 2 * PAGE_BYTES + 4 * MAX_RIBBON_CLASSES + 1024;
-    this.kernel = new Kernel(own + extraBytes);
-    this.sorter = new EntrySorter(this.kernel);
-    this.escaped = this.kernel.bytes(PAGE_BYTES);
-    this.page = this.kernel.bytes(PAGE_BYTES);
-    this.classIds = this.kernel.words(MAX_RIBBON_CLASSES).fill(-1);
-  }
+  constructor(private readonly extraBytes: number) {}
 
   /** Control records among the lines are passed on. */
   *partitions(chunks: Iterable<Buffer>): Generator<Partition> {
@@ -67,7 +62,7 @@ export class ShuffleReader {
       if (start.startsWith(CONTROL) || start === '') continue;
       const head = parseLineHead(start);
       if (!head)
-        throw new BloomstreamError(
+        fail(
           `${quote(start)} stands among a ribbon mapper's lines; were all mappers given the same flags?`,
         );
       const { partition, kind, mapper } = head;

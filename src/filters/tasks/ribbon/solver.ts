@@ -1,7 +1,6 @@
 import { hex64 } from '../../../base/bytes';
-import type { Kernel } from '../../../wasm/memory';
 import { MIB } from '../../../base/limits';
-import { roundUp } from '../../../base/units';
+import { roundUp, sum } from '../../../base/units';
 import { BLOCK_ENTRY_BYTES } from '../../../sets/ribbon/prober';
 import {
   encodeHead,
@@ -9,6 +8,7 @@ import {
   type HashRange,
   type RibbonSettings,
 } from '../../../sets/ribbon/shard';
+import type { Kernel } from '../../../wasm/memory';
 import { canonicalCodes, codeLengths, codesPerLength } from './codes';
 import { crowded } from './entries';
 import type { Labelled } from './labels';
@@ -19,9 +19,9 @@ export const SHARD_BYTES = 12 * MIB;
 const BODY_BYTES = 10 * SHARD_ENTRIES + MIB;
 
 /**
- * A block takes keys until one does not fit. A longer one wastes more of its slots and less on its
- * entry, which weighs most where a slot is one bit. The last keys cost the most time, so an open
- * block stops short of them.
+ * A block takes keys until one does not fit. A longer block leaves more slots empty, but needs fewer
+ * entries in the block table, which matters most in a closed set, where a slot is one bit. The last keys
+ * of a block are the slowest to place, so an open set stops at 97% load.
  */
 const OPEN = { slots: 1024, load: 0.97 };
 const CLOSED = { slots: 4096, load: 1 };
@@ -33,7 +33,7 @@ export interface Solved {
   lengths?: number[];
 }
 
-/** The fewest bits with which no class has more than p of all values. */
+/** The fewest bits for a value at which each class's labels are at most a share p of all values. */
 function valueBits({ labels }: Labelled, p: number): number {
   const perClass = new Map<number, number>();
   let most = 1;
@@ -53,20 +53,15 @@ function valueBits({ labels }: Labelled, p: number): number {
 export class Solver {
   static readonly FOOTPRINT =
     24 * CLOSED.slots + 4 * SHARD_ENTRIES + BODY_BYTES + SHARD_BYTES + MIB;
-  private readonly matrix: Buffer;
-  private readonly codes: Uint32Array;
-  private readonly body: Buffer;
-  private readonly line: Buffer;
+  private readonly matrix = this.kernel.allocate(24 * CLOSED.slots);
+  private readonly codes = this.kernel.words(SHARD_ENTRIES);
+  private readonly body = this.kernel.bytes(BODY_BYTES);
+  private readonly line = this.kernel.bytes(SHARD_BYTES);
 
   constructor(
     private readonly kernel: Kernel,
     private readonly names: readonly string[],
-  ) {
-    this.matrix = kernel.bytes(24 * CLOSED.slots);
-    this.codes = kernel.words(SHARD_ENTRIES);
-    this.body = kernel.bytes(BODY_BYTES);
-    this.line = kernel.bytes(SHARD_BYTES);
-  }
+  ) {}
 
   /** Undefined if the keys are too much for one shard. */
   solve(range: HashRange, settings: RibbonSettings, labelled: Labelled): Solved | undefined {
@@ -77,10 +72,7 @@ export class Solver {
     if (bits > MAX_VALUE_BITS) return undefined;
     const lengths = bits === 0 ? codeLengths(labels.map((label) => label.keys)) : undefined;
     if (lengths) this.codes.set(canonicalCodes(lengths));
-    const equations = labels.reduce(
-      (total, label, i) => total + label.keys * (lengths?.[i] ?? 1),
-      0,
-    );
+    const equations = sum(labels.map((label, i) => label.keys * (lengths?.[i] ?? 1)));
 
     calls.setShard(range.prefix.length, bits);
     const { blocks, bytes } = this.solveBlocks(keys, range.prefix.length, bits, equations);
@@ -127,7 +119,7 @@ export class Solver {
           Math.min(count - first, Math.floor(slots * load)),
           slots / 8,
           this.codes.byteOffset,
-          this.matrix.byteOffset,
+          this.matrix,
           this.body.byteOffset + bytes,
         );
       // Keys of one place must share a block.

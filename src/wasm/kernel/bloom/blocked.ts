@@ -29,7 +29,7 @@ function aim(size: usize): void {
   fetchWords(size);
 }
 
-/** Keeps the rows that have their bit in the first word: a cheap test that most strangers fail. */
+/** Keeps the rows that have their bit in the first word: a cheap test that most non-members fail. */
 function screen(size: usize): usize {
   let kept: usize = 0;
   for (let at: usize = 0; at < size; at += 4) {

@@ -1,5 +1,5 @@
-// Lines held for look-up by their keys. A bucket has 16 slots, each a byte of a key's hash among the
-// tags, and the address of the key's last line. The u32 before a line is the address of the one before.
+// A hash table of lines, by their keys. A bucket has 16 slots. Each has a tag, one byte of the key's hash,
+// and the address of the key's last line. The u32 in front of a line links to the key's previous line.
 import { LF } from '../../../base/ascii';
 import { JoinCounter, Match } from '../../constants';
 import { loadShort } from '../hashes';

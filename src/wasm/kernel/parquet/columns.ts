@@ -1,4 +1,4 @@
-// The way from tidy lines to Parquet's columns: cells of text, their types, and their stored form.
+// The way from lines of the internal format to Parquet's columns: cells of text, their types, and their stored form.
 import { BACKSLASH, LF } from '../../../base/ascii';
 import { BOOLEAN, DICTIONARY_BITS, DOUBLE, INT32, INT64, PAST_DOUBLES } from '../../constants';
 import { xxh64 } from '../hashes';

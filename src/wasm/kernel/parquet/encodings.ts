@@ -11,11 +11,11 @@ export function unpackRuns(from: usize, end: usize, width: u32, to: usize, count
     if (from >= end) return false;
     const header = <u32>readVarint(from);
     from = varintEnd;
-    const isCompressed = (header & 1) != 0;
-    const length = <u32>min<u64>((<u64>(header >> 1)) << (isCompressed ? 3 : 0), count);
-    const bytes = <usize>(((isCompressed ? <u64>length : 1) * width + 7) >> 3);
+    const isPacked = (header & 1) != 0;
+    const length = <u32>min<u64>((<u64>(header >> 1)) << (isPacked ? 3 : 0), count);
+    const bytes = <usize>(((isPacked ? <u64>length : 1) * width + 7) >> 3);
     if (from > end || bytes > end - from) return false;
-    if (isCompressed) unpackBits(from, width, to, length);
+    if (isPacked) unpackBits(from, width, to, length);
     else {
       const value = i32x4.splat(bitsAt(from, 0, width));
       for (let i: u32 = 0; i < length; i += 4) v128.store(to + (i << 2), value);

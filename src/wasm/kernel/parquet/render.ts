@@ -1,5 +1,5 @@
 // Turns cells of stored values into cells of text, for the common types and their usual values.
-// The others are listed for src/parquet/values.ts, which has the last word on all of them.
+// The others are listed for src/parquet/values.ts, which defines the text of every value.
 import { Rendering } from '../../constants';
 import { put, setCell } from '../state';
 

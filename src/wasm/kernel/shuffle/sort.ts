@@ -119,7 +119,7 @@ function takeDigits(entries: usize, count: u32, varying: u64, digits: usize): u3
 }
 
 let spare: usize = 0;
-let digitRoom: usize = 0;
+let digitBuffer: usize = 0;
 
 /** Sorts by the prefixes at hand. Each level takes its counts from `ends`, and leaves the rest. */
 function sortPrefixes(entries: usize, count: u32, ends: usize): void {
@@ -128,8 +128,8 @@ function sortPrefixes(entries: usize, count: u32, ends: usize): void {
   for (let i: u32 = 1; i < count; i++)
     varying |= load<u64>(entries + (i << 4)) ^ load<u64>(entries);
   if (varying == 0) return;
-  const radix = takeDigits(entries, count, varying, digitRoom);
-  distribute(entries, spare, count, digitRoom, ends, radix);
+  const radix = takeDigits(entries, count, varying, digitBuffer);
+  distribute(entries, spare, count, digitBuffer, ends, radix);
   memory.copy(entries, spare, count << 4);
   for (let digit: u32 = 0, start: u32 = 0; digit < radix; start = at(ends, digit++)) {
     const size = at(ends, digit) - start;
@@ -137,7 +137,7 @@ function sortPrefixes(entries: usize, count: u32, ends: usize): void {
   }
 }
 
-/** Sorts keys that share their first `depth` bytes. Only the lesser ties recur, so the stack stays low. */
+/** Sorts keys that share their first `depth` bytes. It recurses on small groups of ties and loops on the large one, so the stack stays shallow. */
 function sortKeys(entries: usize, count: u32, depth: u32, ends: usize): void {
   for (; count > 1; depth += 7) {
     const last = entries + (count << 4);
@@ -171,9 +171,9 @@ export function sortLines(
   room: usize,
 ): void {
   spare = room;
-  digitRoom = room + (count << 4);
-  for (let i: u32 = 0; i < count; i++) put(digitRoom, i, at(entries, i << 2));
-  distribute(entries, spare, count, digitRoom, partitionEnds, partitions);
+  digitBuffer = room + (count << 4);
+  for (let i: u32 = 0; i < count; i++) put(digitBuffer, i, at(entries, i << 2));
+  distribute(entries, spare, count, digitBuffer, partitionEnds, partitions);
   memory.copy(entries, spare, count << 4);
   for (
     let partition: u32 = 0, start: u32 = 0;
@@ -184,7 +184,7 @@ export function sortLines(
       entries + (start << 4),
       at(partitionEnds, partition) - start,
       shared,
-      digitRoom + (count << 2),
+      digitBuffer + (count << 2),
     );
   }
 }

@@ -48,7 +48,7 @@ let commentByte: i32 = -1;
 let namedField: u32 = 0;
 let namePrefix: u64 = 0;
 
-/** A line is odd if it opens as a comment does, or has a column's name where the header has it. */
+/** Marks as odd the lines that may be comments or repeated headers: by their first byte, or by one field. */
 export function setSuspects(comment: i32, field: u32, name: usize, nameLength: i32): void {
   commentByte = comment;
   namedField = field;

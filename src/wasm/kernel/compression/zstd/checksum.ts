@@ -20,14 +20,8 @@ export function addToChecksum(lanes: usize, from: usize, end: usize): usize {
 
 /** The low half of the hash, given the bytes after the last stripe. */
 export function finishChecksum(lanes: usize, from: usize, end: usize, total: f64): i32 {
-  const hash =
-    total < 32
-      ? P5
-      : mergeLanes(
-          load<u64>(lanes),
-          load<u64>(lanes, 8),
-          load<u64>(lanes, 16),
-          load<u64>(lanes, 24),
-        );
+  const first = load<u64>(lanes);
+  const merged = mergeLanes(first, load<u64>(lanes, 8), load<u64>(lanes, 16), load<u64>(lanes, 24));
+  const hash = total < 32 ? P5 : merged;
   return <i32>finishXxh64(hash + <u64>total, from, end);
 }
