@@ -14,9 +14,17 @@ const node = (...args) =>
     process.exit(1);
   });
 
+// Loading these of Node's modules takes a fifth of a short task's time, so each waits for its first use.
+const LAZY_MODULES = `require = ((load) => (id) =>
+  /^node:(?:child_process|crypto|os|stream|zlib|\\w+\\/promises)$/.test(id)
+    ? new Proxy({}, { get: (known, name) => (known[name] ??= load(id)[name]) })
+    : load(id))(require);`;
 // Both a shell script and a Node program. Without the flag, one WebAssembly memory reserves
 // 10 GB of address space, and YARN's virtual-memory check kills the task.
-const TASK_BANNER = `#!/bin/sh\n':' //; exec node --disable-wasm-trap-handler "$0" "$@"`;
+const TASK_BANNER = `#!/bin/sh
+':' //; exec node --disable-wasm-trap-handler "$0" "$@"
+'use strict';
+${LAZY_MODULES}`;
 // Bundles are CommonJS, which starts faster; yargs is an ES module, and asks for its own URL.
 const COMMAND_BANNER = `#!/usr/bin/env node
 'use strict';

@@ -130,25 +130,6 @@ export function* fileChunks(path: string, options?: ChunkOptions): Generator<Buf
   yield* lineChunks(descriptorReader(file.fd), options);
 }
 
-/** Counts LFs four bytes at a time. `sums` holds four one-byte counters, one for each position in a word. */
-export function countLines(chunk: Buffer): number {
-  const start = Math.min(-chunk.byteOffset & 3, chunk.length);
-  const count = (chunk.length - start) >> 2;
-  const words = new Int32Array(chunk.buffer, count === 0 ? 0 : chunk.byteOffset + start, count);
-  let lines = 0;
-  for (let at = 0; at < count;) {
-    let sums = 0;
-    for (const end = Math.min(count, at + 63); at < end; at++) {
-      const word = words[at] ^ 0x0a0a0a0a;
-      sums += (~(((word & 0x7f7f7f7f) + 0x7f7f7f7f) | word) >>> 7) & 0x01010101;
-    }
-    lines += Math.imul(sums, 0x01010101) >>> 24;
-  }
-  for (const edge of [chunk.subarray(0, start), chunk.subarray(start + 4 * count)])
-    lines += edge.filter((byte) => byte === LF).length;
-  return lines;
-}
-
 /** Each line as bytes, without its end; valid until its chunk is left. */
 export function* byteLines(chunks: Iterable<Buffer>): Generator<Buffer> {
   for (const chunk of chunks) {

@@ -9,6 +9,7 @@ import {
   statSync,
   writeFileSync,
 } from 'node:fs';
+import { open } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { errorCode } from './errors';
 import { parseObject } from './json';
@@ -68,5 +69,21 @@ export function readJson<T extends object>(path: string): T | undefined {
   } catch (error) {
     if (errorCode(error) === 'ENOENT') return undefined;
     throw error;
+  }
+}
+
+/** Runs `write`, and meanwhile flushes the file that it writes, so that little is left for the final sync. */
+export async function whileSyncing<T>(path: string, write: () => Promise<T>): Promise<T> {
+  const file = await open(path, 'r');
+  let syncing = Promise.resolve();
+  const timer = setInterval(
+    () => (syncing = syncing.then(() => file.datasync())).catch(() => {}),
+    100,
+  );
+  try {
+    return await write();
+  } finally {
+    clearInterval(timer);
+    await syncing.finally(() => file.close());
   }
 }

@@ -1,6 +1,6 @@
 /** The splits of a table's files: where they can be cut, and opening one. */
 import { MAX_LINE_BYTES, MIB } from '../base/limits';
-import { countLines, lineChunks } from '../base/lines';
+import { lineChunks } from '../base/lines';
 import { warn } from '../base/log';
 import { rangeReader, type AsyncReadAt, type Chunks, type ReadAt, type Stream } from '../base/read';
 import { joinFields } from '../base/text';
@@ -13,6 +13,7 @@ import { RecordJoiner, StrayQuote } from '../table/fields';
 import { internalSource, type Dialect, type Source } from '../table/layout';
 import { Projection } from '../table/projection';
 import { TableReader, type OpenSplit, type TextSplit } from '../table/reader';
+import { countLines } from '../wasm/lines';
 import { UTF8 } from './infer/encoding';
 import { recode } from './infer/recode';
 import type { Table, TableFile } from './table';
@@ -115,12 +116,13 @@ export function openFiles({ files }: Pick<Table, 'files'>): AsyncGenerator<OpenS
 }
 
 /** All rows of a table in the internal format. A bad row has nowhere to go, and so is an error. */
-export async function* normalizedRows(table: Table): Chunks {
+export async function* normalizedRows(table: Table, total = { rows: 0 }): Chunks {
   let projection: Projection | undefined;
   for await (const split of openFiles(table)) {
     const { source } = split;
     const reader = new TableReader(split, allColumns(source));
     yield* (projection ??= Projection.whole(columnCount(source))).pages(reader);
+    total.rows += reader.rows;
     if (reader.blankRows > 0)
       warn(`${source.label}: left out ${plural(reader.blankRows, 'row')} of bare delimiters`);
   }

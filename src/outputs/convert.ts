@@ -1,6 +1,5 @@
 /** `convert`: one table to another form, through the reader that the tasks use. */
 import { yielding } from '../base/interrupt';
-import { countLines } from '../base/lines';
 import { status } from '../base/log';
 import type { Chunks } from '../base/read';
 import type { Writer } from '../base/writer';
@@ -33,14 +32,14 @@ export async function writeTable(
     const decimal = source.delimiter === ';' ? decimalOf(source, place) : source.decimal;
     schema.columns[place] = { ...(schema.columns[place] ?? { name: '' }), decimal };
   }
-  let rows = 0;
+  const total = { rows: 0 };
   async function* chunks(): Chunks {
-    for await (const chunk of yielding(normalizedRows(table), context.signal)) {
+    for await (const chunk of yielding(normalizedRows(table, total), context.signal)) {
       status(`converting ${source.label}`);
-      rows += countLines(chunk);
+
       yield chunk;
     }
   }
   await WRITERS[form ?? 'internal']({ chunks: chunks(), schema }, out, context);
-  return rows;
+  return total.rows;
 }

@@ -3,14 +3,16 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { yielding } from '../base/interrupt';
 import { MIB } from '../base/limits';
-import { countLines, eachLine } from '../base/lines';
+import { eachLine } from '../base/lines';
 import { warn } from '../base/log';
+import { whileSyncing } from '../base/replace';
 import { stdout, Writer } from '../base/writer';
 import type { Files } from '../files';
 import { childOf } from '../files/file-system';
 import { formByEnding, isGzipped, resultName, type Form } from '../files/forms';
 import { internalValues } from '../table/fields';
 import type { Rows, WriteContext } from '../table/schema';
+import { countLines } from '../wasm/lines';
 import { writeCsv, writeInternal, writeTsv } from './delimited';
 import type { OutputOptions } from './flags';
 import { checkFree, formOf } from './place';
@@ -76,7 +78,7 @@ async function fill<T>(
 ): Promise<T> {
   using out = Writer.create(path);
   const finish = gzip ? compress(out) : undefined;
-  const written = await write(out);
+  const written = await whileSyncing(path, () => write(out));
   out.flush();
   finish?.();
   return written;

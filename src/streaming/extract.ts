@@ -1,10 +1,11 @@
 /** Tasks that extract one kind of line from a step's output, where it lies. */
 import { readFileSync } from 'node:fs';
 import { ensure } from '../base/errors';
-import { byteLines, countLines, lineChunks } from '../base/lines';
+import { byteLines, lineChunks } from '../base/lines';
 import { rangeReader } from '../base/read';
 import { stdout } from '../base/writer';
 import { openFile } from '../files/open';
+import { countLines } from '../wasm/lines';
 import { auditLine, rowsAndAudits } from './control';
 import { readDescriptors } from './descriptors';
 import { count, heartbeat } from './report';

@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { CR, LF } from '../base/ascii';
 import { ensure, withPlace } from '../base/errors';
 import { MIB } from '../base/limits';
-import { countLines, unifyLineEnds } from '../base/lines';
+import { unifyLineEnds } from '../base/lines';
 import type { Chunks, Stream } from '../base/read';
 import type { Writer } from '../base/writer';
 import type { Value } from './fields';
@@ -190,9 +190,11 @@ export class TableReader {
 
   private scanChunk(chunk: Buffer, sink: RecordSink): void {
     const { scanner } = this;
-    if (sink.takeChunk?.(chunk)) return this.addRows(countLines(chunk));
+    const [start, end] = [chunk.byteOffset, chunk.byteOffset + chunk.length];
+    if (sink.takeChunk?.(chunk))
+      return this.addRows(scanner.kernel.calls.countLineEnds(start, end));
     scanner.begin(chunk);
-    for (let at = chunk.byteOffset; at < chunk.byteOffset + chunk.length;) {
+    for (let at = start; at < end;) {
       const count = scanner.scan(at, sink.anyBytes);
       for (let record = 0; (record = sink.takeRecords(record, count)) < count; record++)
         if (!sink.takeRecord(record)) this.rows--;

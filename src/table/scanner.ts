@@ -45,7 +45,8 @@ function syntaxOf({ source, places, width }: Selection): Syntax {
   if (Math.max(width, places.length) > MAX_WIDTH) return Syntax.Unknown;
   if (source.syntax === 'lines') return Syntax.WholeLine;
   const hidesHeader = mayRepeatHeader(source) && !(source.own ?? source).columns.some(isPlainName);
-  if (source.syntax || source.spaced || hidesHeader) return Syntax.Unknown;
+  const isOdd = source.spaced || hidesHeader || source.comment?.startsWith('"');
+  if (source.syntax || isOdd) return Syntax.Unknown;
   if (!source.quoted) return Syntax.Unquoted;
   return source.backslash ? Syntax.Backslashed : Syntax.Doubled;
 }
@@ -83,7 +84,7 @@ export class RecordScanner {
     const { calls } = this.kernel;
     const { source } = selection;
     const syntax = syntaxOf(selection);
-    const { places, width } = syntax === Syntax.Unknown ? { places: [], width: 1 } : selection;
+    const { places, width } = syntax === Syntax.Unknown ? { places: [], width: 0 } : selection;
     this.stride = (RECORD_CELLS + places.length * CELL_BYTES) / 4;
     this.capacity = Math.ceil(TILE_BYTES / 4 / this.stride);
     calls.setRecords(this.table.byteOffset, places.length);
@@ -97,7 +98,7 @@ export class RecordScanner {
     const named = mayRepeatHeader(source) ? columns.findIndex(isPlainName) : -1;
     const comment = Buffer.from(source.comment ?? '').at(0) ?? -1;
     const nameBytes = named < 0 ? -1 : this.texts.write(columns[named], 0, 255);
-    const namedField = Math.min(Math.max(named, 0), width - 1);
+    const namedField = Math.max(Math.min(named, width - 1), 0);
     calls.setSuspects(comment, namedField, this.texts.byteOffset, nameBytes);
   }
 
@@ -130,6 +131,12 @@ export class RecordScanner {
   /** Where a record's line starts. That of the record after the last is where the tile ends. */
   lineOf(record: number): number {
     return this.table[record * this.stride];
+  }
+
+  /** Clears a record's `Dropped` flag, and returns whether it had one. */
+  restore(record: number): boolean {
+    const at = record * this.stride + RECORD_FLAGS / 4;
+    return this.table[at] !== (this.table[at] &= ~RecordFlag.Dropped);
   }
 
   /** Undefined for an odd record. */

@@ -1,9 +1,10 @@
 import { CR, LF } from '../base/ascii';
 import { BloomstreamError, withPlace } from '../base/errors';
 import { MAX_LINE_BYTES } from '../base/limits';
-import { countLines, lineTooLong, streamedLineChunks } from '../base/lines';
+import { lineTooLong, streamedLineChunks } from '../base/lines';
 import type { Chunks } from '../base/read';
 import { formatBytes } from '../base/units';
+import { countLines } from '../wasm/lines';
 import type { TextSplit } from './reader';
 import type { RecordScanner } from './scanner';
 

@@ -1,5 +1,4 @@
 /** The fast path of `select`, in the kernel: it emits bare columns, under at most one `=` or `in` condition. */
-import { countLines } from '../base/lines';
 import { escapeField } from '../base/text';
 import { stdout } from '../base/writer';
 import { STREAMED } from '../joins/tasks/join';
@@ -10,6 +9,7 @@ import type { Value } from '../table/fields';
 import { Projection, type Field } from '../table/projection';
 import type { RowVisitor } from '../table/reader';
 import { FieldForm, Match } from '../wasm/constants';
+import { countLines } from '../wasm/lines';
 import { acceptedBy, parseCondition, type Scope } from './expressions';
 
 function keepMatches(accepted: string[]): (page: Buffer) => void {

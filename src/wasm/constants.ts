@@ -16,6 +16,8 @@ export enum RecordFlag {
   NonAscii = 2,
   /** Some cell has a quote, a backslash or a control character. */
   Special = 4,
+  /** A prefilter has refused its key, so it is not projected. */
+  Dropped = 8,
 }
 
 /** How the delimited scanner finds a line's values. */

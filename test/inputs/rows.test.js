@@ -1,7 +1,8 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
-import { countLines, lineChunks } from '../../src/base/lines';
+import { lineChunks } from '../../src/base/lines';
+import { countLines } from '../../src/wasm/lines';
 import { TableBatch } from '../../src/filters/rows/table-batch';
 import { keyForms } from '../../src/sets/keys/encoding';
 import { eachSplit, parserOnly } from '../support/reading';

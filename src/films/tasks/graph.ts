@@ -8,7 +8,7 @@
  */
 import { list, required, text, toggle, value, type Values } from '../../base/flags';
 import { MIB } from '../../base/limits';
-import { countLines, fileChunks } from '../../base/lines';
+import { fileChunks } from '../../base/lines';
 import type { Chunks } from '../../base/read';
 import { escapeField, NULL } from '../../base/text';
 import { whole } from '../../base/values';
@@ -21,8 +21,9 @@ import { sideFileReader } from '../../streaming/side-file';
 import { TABLE_FLAGS } from '../../streaming/sources';
 import { eachGroup } from '../../streaming/stdin';
 import type { Value } from '../../table/fields';
-import { Projection, type Template } from '../../table/projection';
+import { Projection, type KeyFilter, type Template } from '../../table/projection';
 import { FieldForm, Match } from '../../wasm/constants';
+import { countLines } from '../../wasm/lines';
 
 const [CREDITS, START] = ['credits', 'hop0'];
 /** The columns of a message. */
@@ -48,6 +49,7 @@ async function* pagesOf(
   input: Input,
   parts: (number | string)[],
   sideFiles: string[] = [],
+  filter?: KeyFilter,
 ): Chunks {
   const columns = parts.filter((part) => typeof part === 'number');
   const template: Template = parts.map((part) =>
@@ -57,7 +59,7 @@ async function* pagesOf(
     template
       .map((part) => (typeof part === 'string' ? part : escapeField(row[part.column])))
       .join('');
-  const projection = new Projection(template, lineOf);
+  const projection = new Projection(template, lineOf, filter);
   yield* input.pages(() => columns, projection);
   for (const path of sideFiles)
     for await (const reader of sideFileReader(path, DISTANCE + 1, columns))
@@ -109,10 +111,10 @@ export async function mapHop(flags: Values<typeof HOP_FLAGS>): Promise<void> {
     return;
   }
   const [node, neighbour] = endsAt(flags.hop);
-  const edges = pagesOf(input, [node, `\t${EDGE}\t`, neighbour]);
-  if (flags.sieved) return Prefilter.fromFilter(flags.frontier).copyLines(edges, 3);
-  const frontier = SideTable.load(flags.frontier, { distinct: true });
-  for await (const page of edges) stdout.bytes(frontier.match(page, Match.Known));
+  const filter = flags.sieved ? Prefilter.fromFilter(flags.frontier) : undefined;
+  const frontier = filter ? undefined : SideTable.load(flags.frontier, { distinct: true });
+  for await (const page of pagesOf(input, [node, `\t${EDGE}\t`, neighbour], [], filter))
+    stdout.bytes(frontier?.match(page, Match.Known) ?? page);
 }
 
 export function reduceHop(flags: Values<typeof FRONTIER_FLAGS>): void {

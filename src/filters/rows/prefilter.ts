@@ -1,24 +1,24 @@
 import { LF } from '../../base/ascii';
-import { countLines, fileChunks } from '../../base/lines';
-import type { Chunks } from '../../base/read';
-import { stdout } from '../../base/writer';
+import { fileChunks } from '../../base/lines';
 import { BloomFilter } from '../../sets/bloom/filter';
 import { BloomSet } from '../../sets/bloom/set';
 import { checkKeyEncoding, specFor } from '../../sets/formats';
 import { SINGLE_CLASS } from '../../sets/formats/format';
 import type { KeySet } from '../../sets/key-set';
+import type { RowList } from '../../sets/keys/batch';
 import { sideFileReader } from '../../streaming/side-file';
-import { internalSource } from '../../table/layout';
-import { TableReader } from '../../table/reader';
+import { Projection, type KeyFilter } from '../../table/projection';
+import type { TableReader } from '../../table/reader';
+import { countLines } from '../../wasm/lines';
 import { probing } from './keyed-input';
 import { openQuery, type Query } from './query';
-import { TableBatch, type ScanOptions } from './table-batch';
+import { TableBatch } from './table-batch';
 
 /** One small filter gains nothing from a large batch, and a small one keeps the text in the cache. */
 const SMALL_BATCH = 2 ** 12;
 const SIDE_FILE_FPP = 0.002;
 
-export interface PrefilterOptions extends Pick<ScanOptions, 'keyless'> {
+export interface PrefilterOptions {
   /** Ask only these classes. */
   only?: string[];
   /** Pass the rows whose key is certainly not in the set. */
@@ -26,12 +26,14 @@ export interface PrefilterOptions extends Pick<ScanOptions, 'keyless'> {
 }
 
 /** Passes on the rows whose key, in the reader's first column, may be in a set. No other row is parsed. */
-export class Prefilter {
+export class Prefilter implements KeyFilter {
+  readonly kernel = this.query.batch.kernel;
   passed = 0;
 
-  /** From a filter that an earlier step built. */
+  /** From a filter that an earlier step built, for use in a `Projection`. */
   static fromFilter(path: string): Prefilter {
-    return new Prefilter(openQuery([path], {}, SMALL_BATCH), { keyless: 'drop' });
+    const needs = { rows: SMALL_BATCH, extraBytes: Projection.FOOTPRINT };
+    return new Prefilter(openQuery([path], {}, needs));
   }
 
   /** From the first column of a step's output, which is read through and not held. */
@@ -56,11 +58,23 @@ export class Prefilter {
     private readonly options: PrefilterOptions = {},
   ) {}
 
+  passing(count: number): RowList {
+    const { set, batch } = this.query;
+    batch.clear();
+    batch.count = count;
+    return set.members(batch);
+  }
+
+  passes(key: string): boolean {
+    return this.query.set.lookup(key).length > 0;
+  }
+
   /** Calls `pass` with the address of each such row's line, and `endBatch` after each batch of them. */
   scan(reader: TableReader, pass: (line: number) => void, endBatch?: () => void): Promise<void> {
     const { set, batch } = this.query;
-    const { only, invert, keyless } = this.options;
-    return batch.scan(reader, { ...probing(set, () => only ?? set.classes), keyless }, () => {
+    const { only, invert } = this.options;
+    const keys = probing(set, () => only ?? set.classes);
+    return batch.scan(reader, keys, () => {
       const members = set.members(batch, only);
       if (!invert) for (let i = 0; i < members.length; i++) pass(batch.lineStarts[members[i]]);
       for (let row = 0, next = 0; invert && row < batch.count; row++) {
@@ -70,12 +84,5 @@ export class Prefilter {
       this.passed += invert ? batch.count - members.length : members.length;
       endBatch?.();
     });
-  }
-
-  /** Writes those lines to stdout, of pages in the internal format with so many fields. */
-  copyLines(pages: Chunks, width: number): Promise<void> {
-    const source = { ...internalSource('the projected rows', '', []), width };
-    const reader = new TableReader({ source, start: 0, read: pages }, [0]);
-    return this.scan(reader, (line) => reader.copyLine(line, stdout));
   }
 }

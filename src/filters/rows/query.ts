@@ -1,6 +1,7 @@
 import { BloomSet } from '../../sets/bloom/set';
 import type { LoadOptions } from '../../sets/formats/format';
 import type { KeySet } from '../../sets/key-set';
+import type { BatchOptions } from '../../sets/keys/batch';
 import { openFilters, openSet, type AnySet } from '../../sets/store';
 import { TableBatch } from './table-batch';
 
@@ -10,9 +11,9 @@ export interface Query<S extends KeySet = AnySet> {
   batch: TableBatch;
 }
 
-export function openQuery(paths: string[], options: LoadOptions = {}, rows?: number): Query {
+export function openQuery(paths: string[], options: LoadOptions = {}, more?: BatchOptions): Query {
   let batch!: TableBatch;
-  const set = openSet(paths, options, (needs) => (batch = new TableBatch({ rows, ...needs })));
+  const set = openSet(paths, options, (needs) => (batch = new TableBatch({ ...more, ...needs })));
   return { set, batch };
 }
 

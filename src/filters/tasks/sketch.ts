@@ -26,7 +26,7 @@ export class Sketches {
   add(hashes: Uint32Array, classIds: Uint32Array, classes: number): void {
     this.of(classes);
     const { registers } = this;
-    for (let row = 0; row < hashes.length / 2; row++) {
+    for (let row = 0, rows = hashes.length >> 1; row < rows; row++) {
       const place = classIds[row] * REGISTERS + (hashes[2 * row] & (REGISTERS - 1));
       const rank = Math.clz32(hashes[2 * row + 1]) + 1;
       if (rank > registers[place]) registers[place] = rank;

@@ -10,7 +10,7 @@ import { oneOf, whole } from '../../base/values';
 import { requireColumn } from '../../table/columns';
 import type { Value } from '../../table/fields';
 import { BadRow, type Source } from '../../table/layout';
-import { Projection, type Template } from '../../table/projection';
+import { Projection, type KeyFilter, type Template } from '../../table/projection';
 import { FieldForm } from '../../wasm/constants';
 
 export const JOIN_TYPES = ['inner', 'left', 'right', 'full', 'semi', 'anti'] as const;
@@ -90,7 +90,7 @@ export class JoinSide {
   }
 
   /** Turns rows into tagged lines. A row without a key goes too, if the result needs it. */
-  tagger(keysOnly = false): Projection {
+  tagger(keysOnly = false, filter?: KeyFilter): Projection {
     const tag = '\t' + (this.isHeld ? HELD : STREAMED);
     const carried = keysOnly ? [] : this.columns.map((_, i) => this.keys.length + i);
     const lineOf = (values: Value[]): string | undefined => {
@@ -101,7 +101,7 @@ export class JoinSide {
       return line;
     };
     const fields = carried.flatMap((column): Template => ['\t', { column, form: FieldForm.Value }]);
-    return new Projection([...this.keyTemplate(), tag, ...fields], lineOf);
+    return new Projection([...this.keyTemplate(), tag, ...fields], lineOf, filter);
   }
 
   /** A row's key as one text; null, as in SQL, if any part of it is. */

@@ -1,4 +1,4 @@
-/** The parts of a join's task hand each other pages: whole lines of the internal format, which last until the next page. */
+/** The stages of a join's task hand each other pages: whole lines of the internal format, which last until the next page. */
 import { MAX_LINE_BYTES, MIB } from '../../base/limits';
 import { lineTooLong } from '../../base/lines';
 

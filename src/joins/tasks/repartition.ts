@@ -29,16 +29,13 @@ export const TAG_FLAGS = {
 export async function tagRows(flags: Values<typeof TAG_FLAGS>): Promise<void> {
   const input = await Input.open(flags);
   const side = JoinSide.of(flags, input.source);
-  const tagger = side.tagger(flags['keys-only']);
-  const pages = input.pages((source) => side.placesIn(source), tagger);
-  if (flags.filter === undefined || side.isHeld || side.keepsUnmatched) {
-    for await (const page of pages) stdout.bytes(page);
-    return count('keyed', tagger.lines);
-  }
-  const prefilter = Prefilter.fromFilter(flags.filter);
-  await prefilter.copyLines(pages, 2 + (flags['keys-only'] ? 0 : side.columns.length));
-  count('keyed', prefilter.passed);
-  count('dropped by filter', input.rows - prefilter.passed);
+  const path = side.isHeld || side.keepsUnmatched ? undefined : flags.filter;
+  const filter = path === undefined ? undefined : Prefilter.fromFilter(path);
+  const tagger = side.tagger(flags['keys-only'], filter);
+  for await (const page of input.pages((source) => side.placesIn(source), tagger))
+    stdout.bytes(page);
+  count('keyed', tagger.lines);
+  if (filter) count('dropped by filter', input.rows - tagger.lines);
 }
 
 /** A kernel with room for the held lines of the last key, and a chunk after them. */

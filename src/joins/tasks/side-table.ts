@@ -1,6 +1,7 @@
 import { LF } from '../../base/ascii';
-import { countLines, fileChunks } from '../../base/lines';
+import { fileChunks } from '../../base/lines';
 import { Match } from '../../wasm/constants';
+import { countLines } from '../../wasm/lines';
 import { footprint, Kernel, type Calls } from '../../wasm/memory';
 import { filled, MAX_PAGE_BYTES, placePage } from './pages';
 

@@ -48,9 +48,7 @@ export function fieldEnd(place: usize): usize {
 export function nextLine(place: usize): usize {
   const ends = i8x16.splat(LF);
   while (true) {
-    const found =
-      i8x16.bitmask(i8x16.eq(v128.load(place), ends)) |
-      (i8x16.bitmask(i8x16.eq(v128.load(place, 16), ends)) << 16);
+    const found = inline.always(matches(v128.load(place), v128.load(place, 16), ends));
     if (found != 0) return place + ctz(found) + 1;
     place += 32;
   }
@@ -79,4 +77,18 @@ export function isSame(key: usize, length: u32, other: usize): bool {
     if (v128.any_true(v128.xor(v128.load(key), v128.load(other)))) return false;
   const equal = i8x16.bitmask(i8x16.eq(v128.load(key), v128.load(other)));
   return <u32>ctz(~equal) >= length && <u32>load<u8>(other + length) - TAB <= 1;
+}
+
+export function countLineEnds(from: usize, end: usize): u32 {
+  const ends = i8x16.splat(LF);
+  let count: u32 = 0;
+  for (; from + 32 <= end; from += 32)
+    count += popcnt(inline.always(matches(v128.load(from), v128.load(from, 16), ends)));
+  for (; from < end; from++) count += u32(load<u8>(from) == LF);
+  return count;
+}
+
+/** A bit for each of 32 bytes that equals those of `bytes`. */
+export function matches(low: v128, high: v128, bytes: v128): u32 {
+  return i8x16.bitmask(i8x16.eq(low, bytes)) | (i8x16.bitmask(i8x16.eq(high, bytes)) << 16);
 }

@@ -47,6 +47,5 @@ export function put(array: usize, index: u32, value: u32): void {
 }
 
 export function setCell(cell: usize, address: usize, length: usize): void {
-  store<u32>(cell, address);
-  store<u32>(cell, length, 4);
+  store<u64>(cell, (<u64>address) | ((<u64>length) << 32));
 }

@@ -1,15 +1,21 @@
 // The bulk twin of src/sets/formats/classic.ts, which describes the layout.
-import { murmur3Pair } from '../hashes';
-import { at, bits, digests, k, m, seeds } from '../state';
-import { fetchWords, hoisted, loadTile, scale } from '../tile';
-import { ADDRESSES, FIRSTS, ROWS, SECONDS, SHIFTS, TILE, WORDS } from '../tile';
+import { bits, digests, k, m } from '../state';
+import {
+  ADDRESSES,
+  fetchWords,
+  FIRSTS,
+  hoisted,
+  loadTile,
+  ROWS,
+  scale,
+  SECONDS,
+  SHIFTS,
+  TILE,
+  WORDS,
+} from '../tile';
 
 const MIX_1: u32 = 0x21f0aaad;
 const MIX_2: u32 = 0x735a2d97;
-
-export function classicDigest(key: usize, length: u32): u64 {
-  return murmur3Pair(key, length, at(seeds, 0), at(seeds, 1));
-}
 
 export function classicPosition(digest: usize, i: u32): u64 {
   const second = load<u32>(digest, 4);

@@ -9,7 +9,7 @@ import { digestKey, position } from './schemes';
 export function digest(rows: usize, count: u32): void {
   for (let i: u32 = 0; i < count; i++) {
     const row = at(rows, i);
-    digestKey(at(keyStarts, row), at(keyLengths, row), digests + row * stride);
+    inline.always(digestKey(at(keyStarts, row), at(keyLengths, row), digests + row * stride));
   }
 }
 
@@ -64,10 +64,10 @@ export function sample(rows: usize, count: u32, share: f64, seed: u32, passed: u
 /** Writes each row's MurmurHash3 x64_128. */
 export function murmurKeys(count: u32, to: usize): void {
   for (let row: u32 = 0; row < count; row++)
-    murmur3Wide(at(keyStarts, row), at(keyLengths, row), to + (row << 4));
+    inline.always(murmur3Wide(at(keyStarts, row), at(keyLengths, row), to + (row << 4)));
 }
 
 export function xxhKeys(count: u32, to: usize): void {
   for (let row: u32 = 0; row < count; row++)
-    store<u64>(to + (row << 3), xxh64(at(keyStarts, row), at(keyLengths, row)));
+    store<u64>(to + (row << 3), inline.always(xxh64(at(keyStarts, row), at(keyLengths, row))));
 }

@@ -1,16 +1,16 @@
 // How each format turns a key into a digest, and a digest into bit positions.
 import { Scheme } from '../../constants';
-import { hadoopMurmur2, jenkins, murmur3Wide, sparkMurmur3, xxh64 } from '../hashes';
+import { hadoopMurmur2, jenkins, murmur3Pair, murmur3Wide, sparkMurmur3, xxh64 } from '../hashes';
 import { at, k, m, put, scheme, seeds } from '../state';
 import { blockedPosition } from './blocked';
-import { classicDigest, classicPosition } from './classic';
+import { classicPosition } from './classic';
 
 export function digestKey(key: usize, length: u32, out: usize): void {
   switch (scheme) {
     case Scheme.Classic:
-      return store<u64>(out, classicDigest(key, length));
+      return store<u64>(out, inline.always(murmur3Pair(key, length, at(seeds, 0), at(seeds, 1))));
     case Scheme.Blocked:
-      return store<u64>(out, xxh64(key, length));
+      return store<u64>(out, inline.always(xxh64(key, length)));
     case Scheme.SparkV1:
     case Scheme.SparkV2:
       put(out, 0, sparkMurmur3(key, length, at(seeds, 0)));

@@ -14,6 +14,7 @@ export { xxh64 } from '../hashes';
 export { groupEnd, groupStart, groupWasMet, joinGroups, startGroups } from '../join/groups';
 export { setResults, takeJoinCounter } from '../join/results';
 export * from '../join/table';
+export { countLineEnds } from '../lines';
 export * from '../parquet/columns';
 export * from '../parquet/encodings';
 export { renderCells } from '../parquet/render';

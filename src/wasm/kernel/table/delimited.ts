@@ -3,10 +3,9 @@
 import { BACKSLASH, CR, LF, QUOTE, TAB } from '../../../base/ascii';
 import { NULL_LENGTH, RECORD_FLAGS, RecordFlag, Syntax } from '../../constants';
 import { loadShort } from '../hashes';
-import { CONTROL_START, findByte, NULL_FIELD } from '../lines';
-import { at, put, setCell } from '../state';
+import { CONTROL_START, findByte, matches, NULL_FIELD } from '../lines';
+import { setCell } from '../state';
 import { hoisted } from '../tile';
-import { closingQuote } from './quotes';
 import { flagsOf, recordBytes, records, unusual } from './records';
 
 let syntax: Syntax = Syntax.Unknown;
@@ -46,44 +45,29 @@ export function setChosenFields(pairs: usize, count: u32, flagsOfConstants: u32)
 
 let commentByte: i32 = -1;
 let namedField: u32 = 0;
+let nameBytes: i32 = -1;
 let namePrefix: u64 = 0;
 
 /** Marks as odd the lines that may be comments or repeated headers: by their first byte, or by one field. */
 export function setSuspects(comment: i32, field: u32, name: usize, nameLength: i32): void {
   commentByte = comment;
   namedField = field;
-  namePrefix = nameLength < 0 ? <u64>-1 : prefix(name, nameLength);
-}
-
-/** A field's first seven bytes, and its length. */
-function prefix(field: usize, length: u32): u64 {
-  return loadShort(field, min<u32>(length, 7)) | ((<u64>min<u32>(length, 127)) << 56);
+  nameBytes = nameLength;
+  namePrefix = loadShort(name, min<u32>(nameLength, 7));
 }
 
 /** Whether the row parser will take the line for a row: it is not blank, a comment or a control record. */
 function isSurelyRow(line: usize, end: usize): bool {
-  if (<i32>load<u8>(line) == commentByte) return false;
-  if (syntax == Syntax.WholeLine) return load<u8>(line) != 0 && load<u8>(line) != LF;
+  const first: u32 = load<u8>(line);
+  if (<i32>first == commentByte) return false;
+
+  if (syntax == Syntax.WholeLine) return first != 0 && first != LF;
   if (load<u16>(line) == CONTROL_START) return false;
   for (; line < end; line++) {
     const byte: u32 = load<u8>(line);
     if (byte - 33 < 94 && byte != delimiter && byte != QUOTE) return true;
   }
   return false;
-}
-
-/** Finds the fields of a line with quotes. Returns their number; 0 unless each quote belongs to a quoted field. */
-function cutQuoted(field: usize, end: usize): u32 {
-  const escape = syntax == Syntax.Backslashed ? BACKSLASH : QUOTE;
-  let fields: u32 = 0;
-  for (; field < end; field++) {
-    if (fields == width) return 0;
-    put(fieldStarts, fields++, field);
-    if (load<u8>(field) == QUOTE) field = inline.always(closingQuote(field + 1, end, escape)) + 1;
-    else field = inline.always(findByte(field, end - 1, delimiter, QUOTE));
-    if (field >= end || (load<u8>(field) != delimiter && field != end - 1)) return 0;
-  }
-  return fields;
 }
 
 let decoded: usize = 0;
@@ -111,34 +95,32 @@ function decode(cell: usize, from: usize, end: usize): bool {
   return true;
 }
 
-/** Fills the cells of a line that has unusual bytes, and returns its flags. */
-function scanUnusual(line: usize, end: usize, fields: u32, record: usize): u32 {
-  const isQuoted = syntax >= Syntax.Doubled;
-  if ((isQuoted ? inline.always(cutQuoted(line, end)) : fields) != width) return RecordFlag.Odd;
-  put(fieldStarts, width, end);
-  const name: usize = at(fieldStarts, namedField);
-  const quotes = u32(isQuoted && load<u8>(name) == QUOTE);
-  if (prefix(name + quotes, at(fieldStarts, namedField + 1) - 1 - name - 2 * quotes) == namePrefix)
-    return RecordFlag.Odd;
-  let flags: u32 = 0;
-  for (let pair = chosen; pair < chosenEnd; pair += 8) {
-    const field: usize = at(fieldStarts, load<u32>(pair));
-    const quote = u32(isQuoted && load<u8>(field) == QUOTE);
-    const from = field + quote;
-    const stop: usize = at(fieldStarts, load<u32>(pair) + 1) - 1 - quote;
-    const cell = record + load<u32>(pair, 4);
-    const own = inline.always(flagsOf(from, stop));
-    setCell(cell, from, stop - from);
-    if ((own & RecordFlag.Special) != 0 && !decode(cell, from, stop)) return RecordFlag.Odd;
-    flags |= own;
-  }
-  return flags;
+/** The flags that a cell gives its record. It decodes the cell if that is needed. */
+function inspect(cell: usize, from: usize, end: usize): u32 {
+  const flags = inline.always(flagsOf(from, end));
+  seenFlags |= flags;
+  return flags | u32((flags & RecordFlag.Special) != 0 && !decode(cell, from, end));
 }
 
-function matches(low: v128, high: v128, bytes: v128): u32 {
-  return i8x16.bitmask(i8x16.eq(low, bytes)) | (i8x16.bitmask(i8x16.eq(high, bytes)) << 16);
+/** Sets the bits from each opening quote up to its closing one. */
+function betweenQuotes(quotes: u32): u32 {
+  quotes ^= quotes << 1;
+  quotes ^= quotes << 2;
+  quotes ^= quotes << 4;
+  quotes ^= quotes << 8;
+  return quotes ^ (quotes << 16);
 }
 
+/** The bytes that follow an unescaped backslash. `escaped` has bit 0 if the first byte does. */
+function afterBackslashes(backslashes: u64, escaped: u64): u64 {
+  for (let left = backslashes; (left &= ~escaped) != 0; left &= left - 1)
+    escaped |= (left & -left) << 1;
+  return escaped;
+}
+
+/** Marks a record that needs a second look, until it has had that. */
+const SUSPECT: u32 = 16;
+let anySuspect = false;
 let seenFlags: u32 = 0;
 
 /** The flags of all records of the last scan together. */
@@ -159,65 +141,124 @@ export function scanDelimited(
   to: usize,
   limit: usize,
 ): u32 {
+  const table = records + first * recordBytes;
+  const last = table + capacity * recordBytes;
+  // The first pass is compiled twice, so that text without quotes does not pay for them.
+  const stop =
+    syntax >= Syntax.Doubled
+      ? inline.always(cutLines(line, end, table, last, true))
+      : inline.always(cutLines(line, end, table, last, false));
+  decoded = to;
+  decodedEnd = limit;
+  seenFlags = constantFlags;
+  for (let record = table; anySuspect && record < stop; record += recordBytes) {
+    let flags = load<u32>(record, RECORD_FLAGS);
+    if ((flags & (SUSPECT | RecordFlag.Odd)) != SUSPECT) continue;
+    flags = constantFlags | u32(!isSurelyRow(load<u32>(record), load<u32>(record + recordBytes)));
+    for (let pair = chosen; pair < chosenEnd; pair += 8) {
+      const cell = record + load<u32>(pair, 4);
+      flags |= inline.always(inspect(cell, load<u32>(cell), load<u32>(cell) + load<u32>(cell, 4)));
+    }
+    store<u32>(record, flags | u32((flags & oddFlags) != 0), RECORD_FLAGS);
+  }
+  return (stop - table) / recordBytes;
+}
+
+/** The first pass: finds the cells of each line, without a call. Returns the record after the last. */
+function cutLines(
+  line: usize,
+  end: usize,
+  record: usize,
+  lastRecord: usize,
+  isQuoted: bool,
+): usize {
   const separators = i8x16.splat(delimiter);
   const lineEnds = hoisted(i8x16.splat(LF));
   const quotes = hoisted(i8x16.splat(QUOTE));
   const backslashes = hoisted(i8x16.splat(BACKSLASH));
   const controls = hoisted(i8x16.splat(CR + 1));
   const starts = fieldStarts;
-  const columns = width;
-  const isQuoted = syntax >= Syntax.Doubled;
-  let record = records + first * recordBytes;
-  let count: u32 = 0;
-  decoded = to;
-  decodedEnd = limit;
-  seenFlags = constantFlags;
-  for (; line < end && count < capacity; count++, record += recordBytes) {
-    let fields: u32 = 1;
-    let odd: u32 = 0;
+  const named = starts + (namedField << 2);
+  const last = starts + (width << 2);
+  let marked: u32 = 0;
+  for (; line < end && record < lastRecord; record += recordBytes) {
+    // A mask has a bit for each of 32 bytes.
+    let special: u32 = 0;
+    let flaws: u32 = 0;
+    // Bit 0 carries the last byte's state over to the next 32.
+    let inQuotes: u32 = 0;
+    let afterCut: u32 = 1;
+    let afterClosing: u32 = 0;
+    let escaped: u64 = 0;
+    let place = starts;
     let next = line;
-    put(starts, 0, line);
+    store<u32>(place, line);
     for (; ; next += 32) {
       const low = v128.load(next);
       const high = v128.load(next, 16);
       const ends = matches(low, high, lineEnds);
       const inLine = (ends - 1) & ~ends;
-      const cuts = matches(low, high, separators) & inLine;
-      const found =
-        i8x16.bitmask(unusual(low, quotes, backslashes, controls)) |
-        (i8x16.bitmask(unusual(high, quotes, backslashes, controls)) << 16);
-      odd |= found & inLine & ~cuts;
-      for (
-        let left = isQuoted && odd != 0 ? 0 : cuts;
-        left != 0 && fields <= columns;
-        left &= left - 1
-      )
-        put(starts, fields++, next + ctz(left) + 1);
-      if (ends != 0) {
-        next += ctz(ends) + 1;
-        break;
-      }
-    }
-    let flags: u32 = RecordFlag.Odd;
-    if (syntax != Syntax.Unknown && inline.always(isSurelyRow(line, next))) {
-      if (odd != 0) {
-        flags = scanUnusual(line, next, fields, record);
-        seenFlags |= flags;
-      } else if (fields == columns) {
-        put(starts, fields, next);
-        const name: usize = at(starts, namedField);
-        flags = u32(prefix(name, at(starts, namedField + 1) - 1 - name) == namePrefix);
-        for (let pair = chosen; pair < chosenEnd; pair += 8) {
-          const place = starts + (load<u32>(pair) << 2);
-          const from = load<u32>(place);
-          setCell(record + load<u32>(pair, 4), from, load<u32>(place, 4) - 1 - from);
+      let cuts = matches(low, high, separators) & inLine;
+      let found =
+        inLine &
+        (i8x16.bitmask(unusual(low, quotes, backslashes, controls)) |
+          (i8x16.bitmask(unusual(high, quotes, backslashes, controls)) << 16));
+      if (isQuoted) {
+        let marks = matches(low, high, quotes) & inLine;
+        if (syntax == Syntax.Backslashed) {
+          escaped = afterBackslashes(matches(low, high, backslashes), escaped >> 32);
+          marks &= ~(<u32>escaped);
         }
+        const inside = betweenQuotes(marks ^ inQuotes);
+        const opening = marks & inside;
+        const closing = marks & ~inside;
+        cuts &= ~inside;
+        afterCut |= cuts << 1;
+        afterClosing |= closing << 1;
+        // A quote opens at a field's start and closes at its end, unless it is doubled.
+        flaws |= (opening & ~(afterCut | afterClosing)) | (afterClosing & ~(cuts | ends | opening));
+        found = (found & ~marks) | (opening & afterClosing);
+        inQuotes = inside >> 31;
+        afterCut = cuts >> 31;
+        afterClosing = closing >> 31;
+      }
+      special |= found & ~cuts;
+      for (; cuts != 0 && place < last; cuts &= cuts - 1)
+        store<u32>((place += 4), next + ctz(cuts) + 1);
+      if (ends == 0) continue;
+      next += ctz(ends) + 1;
+      store<u32>((place += 4), next);
+      flaws |= inQuotes | u32(place != last);
+      break;
+    }
+
+    let flags: u32 = RecordFlag.Odd;
+    if (flaws == 0) {
+      const name: usize = load<u32>(named);
+      const skip = u32(isQuoted && load<u8>(name) == QUOTE);
+      const length = <i32>(load<u32>(named, 4) - 1 - name - 2 * skip);
+      flags = u32(length == nameBytes && loadShort(name + skip, min<u32>(length, 7)) == namePrefix);
+      // A line that starts with a digit or a letter is a row, unless it is a comment.
+      const first: u32 = load<u8>(line + u32(isQuoted && load<u8>(line) == QUOTE));
+      const isRow = first - 48 < 75 && first != delimiter && <i32>first != commentByte;
+      if (special != 0 || !isRow) flags |= SUSPECT;
+      for (let pair = chosen; pair < chosenEnd; pair += 8) {
+        const choice = load<u64>(pair);
+        const field = starts + ((<u32>choice) << 2);
+        const from: usize = load<u32>(field);
+        const quote = u32(isQuoted && load<u8>(from) == QUOTE);
+        setCell(
+          record + <u32>(choice >> 32),
+          from + quote,
+          load<u32>(field, 4) - 1 - from - 2 * quote,
+        );
       }
     }
-    store<u32>(record, line);
-    store<u32>(record, flags | constantFlags | u32((flags & oddFlags) != 0), RECORD_FLAGS);
+    marked |= flags;
+    setCell(record, line, flags | constantFlags);
     line = next;
   }
   store<u32>(record, line);
-  return count;
+  anySuspect = marked >= SUSPECT;
+  return record;
 }

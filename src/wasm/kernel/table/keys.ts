@@ -7,7 +7,6 @@ import {
   KeyForm,
   NULL_LENGTH,
   RECORD_CELLS,
-  RECORD_FLAGS,
   RecordFlag,
 } from '../../constants';
 import { loadShort, xxh64 } from '../hashes';
@@ -96,28 +95,40 @@ export function clearClassCache(cache: usize): void {
  * before one that needs more. Without a class cache, every row's class is 0.
  */
 export function takeKeys(first: u32, count: u32, row: u32, cache: usize): u32 {
-  const start = row;
-  const stride = recordBytes;
+  const table = records + (first - row) * recordBytes;
+  let next = row;
   unknownClass = 0;
-  for (let record = records + first * stride; row < start + count; row++, record += stride) {
-    const flags = load<u32>(record, RECORD_FLAGS);
-    const key: usize = load<u32>(record, RECORD_CELLS);
-    const length = load<i32>(record, RECORD_CELLS + 4);
-    if ((flags & RecordFlag.Odd) != 0 || length <= 0) break;
-    if (isVerbatim) {
+  // The loop is compiled twice. Without its calls, it keeps all its values in registers.
+  if (keyForm == KeyForm.Unchanged)
+    next = inline.always(fillRows(table, row, row + count, cache, true));
+  return inline.always(fillRows(table, next, row + count, cache, false)) - row;
+}
+
+/** Returns the row at which it stopped. With `onlyUsual`, that is the first that needs a call. */
+function fillRows(table: usize, row: u32, end: u32, cache: usize, onlyUsual: bool): u32 {
+  const stride = recordBytes;
+  for (let record = table + row * stride; row < end; row++, record += stride) {
+    // Each load has a bounds check, so two words are loaded at a time.
+    const head = load<u64>(record);
+    const keyCell = load<u64>(record, RECORD_CELLS);
+    const flags = <u32>(head >> 32);
+    const key = <usize>keyCell;
+    const length = <i32>(keyCell >> 32);
+    if ((onlyUsual ? flags : flags & RecordFlag.Odd) != 0 || length <= 0) break;
+    if (!onlyUsual && isVerbatim) {
       if (flags != 0 && keyForm != KeyForm.Unchanged) break;
     } else if (load<u8>(key) <= SPACE || load<u8>(key + length - 1) <= SPACE) break;
-    else if (flags != 0 && flagsOf(key, key + length) != 0) break;
+    else if (!onlyUsual && flags != 0 && flagsOf(key, key + length) != 0) break;
 
     let id: u32 = 0;
     if (cache != 0) {
-      const field: usize = load<u32>(record, RECORD_CELLS + CELL_BYTES);
-      const bytes = load<i32>(record, RECORD_CELLS + CELL_BYTES + 4);
-      if (bytes == NULL_LENGTH) break;
-      const fingerprint =
-        bytes < 8
-          ? loadShort(field, bytes) | ((<u64>(bytes + 1)) << 56)
-          : xxh64(field, bytes) | 0x8000000000000000;
+      const classCell = load<u64>(record, RECORD_CELLS + CELL_BYTES);
+      const field = <usize>classCell;
+      const bytes = <u32>(classCell >> 32);
+      let fingerprint: u64 = 0;
+      if (bytes < 8) fingerprint = loadShort(field, bytes) | ((<u64>(bytes + 1)) << 56);
+      else if (onlyUsual || <i32>bytes == NULL_LENGTH) break;
+      else fingerprint = xxh64(field, bytes) | 0x8000000000000000;
       const slot = inline.always(slotOf(cache, fingerprint));
       if (load<u64>(slot) == 0) {
         unknownClass = fingerprint;
@@ -125,12 +136,12 @@ export function takeKeys(first: u32, count: u32, row: u32, cache: usize): u32 {
       }
       id = load<u32>(slot, 8);
     }
-    if (keyForm == KeyForm.Unchanged) {
+    if (onlyUsual || keyForm == KeyForm.Unchanged) {
       put(keyStarts, row, key);
       put(keyLengths, row, length);
     } else if (!convertKey(row, key, length)) break;
     put(classIds, row, id);
-    put(lineStarts, row, load<u32>(record));
+    put(lineStarts, row, <u32>head);
   }
-  return row - start;
+  return row;
 }

@@ -12,7 +12,9 @@ import {
   RECORD_FLAGS,
   RecordFlag,
 } from '../../constants';
-import { copyBytes, findByte, lowerAscii, NULL_FIELD } from '../lines';
+import { copy } from '../copy';
+import { lowerAscii, NULL_FIELD } from '../lines';
+import { keyLengths, keyStarts, put } from '../state';
 import { recordBytes, records, unusual } from './records';
 
 const ZERO: u8 = 48;
@@ -27,13 +29,19 @@ function significant(from: usize, end: usize): usize {
 }
 
 function needsEscape(from: usize, end: usize): bool {
-  return findByte(from, end, BACKSLASH, BACKSLASH) < end || findByte(from, end, TAB, LF) < end;
+  for (; from < end; from += 16) {
+    const bytes = v128.load(from);
+    const breaks = i8x16.le_u(i8x16.sub(bytes, i8x16.splat(TAB)), i8x16.splat(LF - TAB));
+    const found = i8x16.bitmask(v128.or(breaks, i8x16.eq(bytes, i8x16.splat(BACKSLASH))));
+    if (found != 0) return from + ctz(found) < end;
+  }
+  return false;
 }
 
 /** Writes a key that is plain ASCII without padding, and returns where it ends; 0 for any other. */
 function writeKey(to: usize, from: usize, end: usize, form: u32): usize {
   if (load<u8>(from) == SPACE || load<u8>(end - 1) == SPACE) return 0;
-  if (form == FieldForm.Long && (from = significant(from, end)) == 0) return 0;
+  if (form == FieldForm.Long && (from = inline.always(significant(from, end))) == 0) return 0;
   for (let place = to, rest = from; rest < end; place += 16, rest += 16) {
     const bytes = v128.load(rest);
     const found = unusual(bytes, i8x16.splat(QUOTE), i8x16.splat(BACKSLASH), i8x16.splat(SPACE));
@@ -48,13 +56,15 @@ function writeLine(to: usize, limit: usize, record: usize, part: usize): usize {
   const flags = load<u32>(record, RECORD_FLAGS);
   if ((flags & RecordFlag.Odd) != 0) return 0;
   for (; to != 0; part += PART_BYTES) {
+    // Each load has a bounds check, so neighbouring fields are loaded together.
+    const details = load<u64>(part, PART_COLUMN);
+    const form = <u32>(details >> (8 * (PART_FORM - PART_COLUMN)));
     store<u64>(to, load<u64>(part));
-    to += load<u8>(part, PART_TEXT_LENGTH);
-    const form: u32 = load<u8>(part, PART_FORM);
+    to += <u8>(details >> (8 * (PART_TEXT_LENGTH - PART_COLUMN)));
     if (form == FieldForm.End) break;
-    const cell = record + load<u32>(part, PART_COLUMN) * CELL_BYTES;
-    const from: usize = load<u32>(cell, RECORD_CELLS);
-    const length = load<i32>(cell, RECORD_CELLS + 4);
+    const cell = load<u64>(record + <u32>details * CELL_BYTES, RECORD_CELLS);
+    const from = <usize>cell;
+    const length = <i32>(cell >> 32);
     if (to + length > limit) return 0;
     if (form != FieldForm.Value) {
       to = length <= 0 ? 0 : inline.always(writeKey(to, from, from + length, form));
@@ -62,9 +72,9 @@ function writeLine(to: usize, limit: usize, record: usize, part: usize): usize {
       store<u16>(to, NULL_FIELD);
       to += 2;
     } else {
-      if ((flags & RecordFlag.Special) != 0 && needsEscape(from, from + length)) return 0;
-      if (length > 16) copyBytes(to, from, length);
-      else v128.store(to, v128.load(from));
+      if ((flags & RecordFlag.Special) != 0 && inline.always(needsEscape(from, from + length)))
+        return 0;
+      inline.always(copy(to, from, length));
       to += length;
     }
   }
@@ -81,10 +91,29 @@ export function projectedTo(): usize {
 /** Writes a line for each record from `first` up to `end`, and returns the first that it left. */
 export function projectRecords(first: u32, end: u32, parts: usize, to: usize, limit: usize): u32 {
   for (let record = records + first * recordBytes; first < end; first++, record += recordBytes) {
+    if ((load<u32>(record, RECORD_FLAGS) & RecordFlag.Dropped) != 0) continue;
     const next = inline.always(writeLine(to, limit, record, parts));
     if (next == 0) break;
     to = next;
   }
   written = to;
   return first;
+}
+
+/**
+ * Fills a batch with the projected key of each record, and marks those records as dropped. Returns their
+ * number. A record whose key it cannot make gets an empty one, and no mark.
+ */
+export function projectKeys(count: u32, parts: usize, to: usize, limit: usize): u32 {
+  let marked: u32 = 0;
+  for (let row: u32 = 0, record = records; row < count; row++, record += recordBytes) {
+    const next = inline.always(writeLine(to, limit, record, parts));
+    put(keyStarts, row, to);
+    put(keyLengths, row, max(next, to) - to);
+    if (next == 0) continue;
+    store<u32>(record, load<u32>(record, RECORD_FLAGS) | RecordFlag.Dropped, RECORD_FLAGS);
+    to = next;
+    marked++;
+  }
+  return marked;
 }
