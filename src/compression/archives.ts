@@ -1,10 +1,10 @@
 /** The members of zip and tar archives. */
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import type { Entry as ZipEntry } from 'yauzl';
+import type { LocalFileHeader, Entry as ZipEntry } from 'yauzl';
 import { Corrupt, ensure } from '../base/errors';
 import { isHidden } from '../base/paths';
-import { rangeChunks, type Chunks } from '../base/read';
+import { rangeChunks, readRange, type Chunks } from '../base/read';
 import { quote } from '../base/text';
 import { byStreamLibrary, damaged } from './codecs';
 import { WORKBOOK, type Decoding } from './kinds';
@@ -26,18 +26,27 @@ async function zipMembers(file: CompressedFile, bytes: number): Promise<Member[]
       return stream.on('error', (error) => (readFailure = error));
     }
   }
-  const entries: [ZipEntry, number][] = [];
+  const entries: [ZipEntry, LocalFileHeader][] = [];
+  let directoryEnd: number;
   try {
     const options = { autoClose: false, decodeStrings: false };
     const zip = await fromRandomAccessReaderPromise(new Reader(), bytes, options);
-    for await (const entry of zip.eachEntry() as AsyncIterable<ZipEntry>) {
-      const { fileDataStart } = await zip.readLocalFileHeaderPromise(entry, { minimal: true });
-      entries.push([entry, fileDataStart]);
-    }
+    for await (const entry of zip.eachEntry() as AsyncIterable<ZipEntry>)
+      entries.push([entry, await zip.readLocalFileHeaderPromise(entry)]);
+    directoryEnd = (zip as unknown as { readEntryCursor: number }).readEntryCursor;
   } catch {
     throw readFailure ?? damaged(file.label, 'zip');
   }
-  return entries.map(([entry, start]) => {
+  // A wrong count of members, or a name turned hidden, would lose a member in silence.
+  const hasMore =
+    String(await readRange(file.read, directoryEnd, directoryEnd + 4)) === 'PK\x01\x02';
+  const isRenamed = entries.some(
+    ([entry, local]) =>
+      isHiddenPath(String(entry.fileNameRaw)) !== isHiddenPath(String(local.fileName)),
+  );
+  if (hasMore || isRenamed) throw damaged(file.label, 'zip');
+
+  return entries.map(([entry, { fileDataStart: start }]) => {
     const [name, method] = [entry.fileNameRaw.toString(), entry.compressionMethod];
     const refusal = (flaw: string): string =>
       `${file.label}: ${quote(name)} is ${flaw}; unpack it first`;
@@ -83,9 +92,9 @@ async function tarMembers(file: CompressedFile, outer: Decoding[]): Promise<Memb
   return members;
 }
 
-/** As in a folder, hidden names are passed over. */
-function isShown({ name, bytes }: Member): boolean {
-  return bytes > 0 && !name.split('/').some((part) => !/^\.\.?$/.test(part) && isHidden(part));
+/** As in a folder, hidden names are skipped. */
+function isHiddenPath(name: string): boolean {
+  return name.split('/').some((part) => !/^\.\.?$/.test(part) && isHidden(part));
 }
 
 /** The members of the archive that lies under `outer` in a file of `bytes`. */
@@ -96,7 +105,6 @@ export async function listArchive(
   bytes: number,
 ): Promise<Member[]> {
   ensure(kind === 'tar' || outer.length === 0, `${file.label} holds a zip archive; unpack it once`);
-  return (await (kind === 'zip' ? zipMembers(file, bytes) : tarMembers(file, outer))).filter(
-    isShown,
-  );
+  const members = await (kind === 'zip' ? zipMembers(file, bytes) : tarMembers(file, outer));
+  return members.filter((member) => member.bytes > 0 && !isHiddenPath(member.name));
 }

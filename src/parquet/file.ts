@@ -11,13 +11,10 @@ import { byLibrary, ensureIntact } from '../base/errors';
 import { readRange, type AsyncReadAt } from '../base/read';
 import { sum } from '../base/units';
 import { decoding, Unsupported } from './errors';
+import { elementsOf } from './shapes';
 
 export const MAGIC = 'PAR1';
 const TAIL_BYTES = 8;
-
-function leavesOf({ element, children }: SchemaTree): number {
-  return children.reduce((sum, child) => sum + leavesOf(child), element.type ? 1 : 0);
-}
 
 /** Where a column chunk's first page lies. Some writers put 0 for a page that they do not have. */
 export function startOf(chunk: ColumnMetaData): number {
@@ -38,6 +35,7 @@ export class ParquetFile {
   readonly groupRows: number[];
   /** For each column, and for the end, the number of leaves before it. */
   private readonly firstLeaves = [0];
+  private readonly leafTypes: string[];
 
   static async open(bytes: number, read: AsyncReadAt, label: string): Promise<ParquetFile> {
     const tail = (length: number): Promise<Buffer> =>
@@ -55,26 +53,34 @@ export class ParquetFile {
   ) {
     this.columns = byLibrary(() => parquetSchema(metadata)).children;
     let leaves = 0;
-    for (const column of this.columns) this.firstLeaves.push((leaves += leavesOf(column)));
+    for (const column of this.columns)
+      this.firstLeaves.push((leaves += elementsOf(column).filter(({ type }) => type).length));
     this.groupRows = metadata.row_groups.map((group) => Number(group.num_rows));
     const fits = (group: RowGroup): boolean =>
       group.num_rows >= 0 && group.columns.length === leaves;
     ensureIntact(metadata.row_groups.every(fits), 'its row groups do not fit its schema');
     ensureIntact(sum(this.groupRows) === Number(metadata.num_rows), 'its counts of rows differ');
-    for (const { name, type, num_children: children } of metadata.schema.slice(1))
-      ensureIntact(typeof name === 'string' && (type || children), 'its schema is unsound');
+    const elements = this.columns.flatMap(elementsOf);
+    for (const { name, type, num_children: children, repetition_type: repetition } of elements)
+      ensureIntact(
+        typeof name === 'string' && repetition && !(type && children),
+        'its schema is unsound',
+      );
+    this.leafTypes = elements.flatMap(({ type }) => type ?? []);
   }
 
   /** A column's chunks in one row group: one for each of its leaves. */
   chunks(group: number, place: number): ColumnMetaData[] {
     const { columns } = this.metadata.row_groups[group];
-    return columns.slice(this.firstLeaves[place], this.firstLeaves[place + 1]).map((column) => {
+    const first = this.firstLeaves[place];
+    return columns.slice(first, this.firstLeaves[place + 1]).map((column, i) => {
       const { meta_data: chunk, file_path: elsewhere, crypto_metadata: crypto } = column;
       if (elsewhere) throw new Unsupported('pages in another file');
       if (crypto || !chunk) throw new Unsupported('encryption');
       const [start, length] = [startOf(chunk), Number(chunk.total_compressed_size)];
       const isInside = start >= 0 && length >= 0 && start + length <= this.bytes;
       ensureIntact(isInside, 'it lies outside the file');
+      ensureIntact(chunk.type === this.leafTypes[first + i], 'its type is not that of its schema');
       return chunk;
     });
   }

@@ -17,7 +17,7 @@ import type { Dialect, Source } from './layout';
 /** Wider tables are left to the row parser. */
 const MAX_WIDTH = 65_000;
 /** Records are scanned so many bytes of them at a time, which stay in the cache. */
-const TILE_BYTES = 16384;
+const TILE_BYTES = 32768;
 /** Room for the widest record and the end of its line, twice: in a tile, and for `scanOne`. */
 const TABLE_BYTES = 4 * (RECORD_CELLS + MAX_WIDTH * CELL_BYTES);
 const [UNQUOTED_BYTES, TEXTS_BYTES] = [MIB / 2, MIB / 16];

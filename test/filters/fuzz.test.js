@@ -10,6 +10,7 @@ import {
   RibbonSet,
 } from '../../src';
 import { random, range } from '../support/data';
+import { mutate } from '../support/mutate';
 import { ROOT, Sandbox } from '../support/sandbox';
 
 const STORED = join(ROOT, 'test/fixtures/stored/v1');
@@ -17,38 +18,6 @@ const KEYS = [
   ...readFileSync(join(ROOT, 'test/fixtures/stored-keys.tsv'), 'utf8').match(/^[^\t]+/gm),
   ...range(300, (i) => `other${i}`),
 ];
-const TOKENS = [
-  '\t',
-  '\n',
-  '\r',
-  '\\',
-  '"',
-  '[',
-  '{',
-  ',',
-  '-',
-  'null',
-  '1e99',
-  '\xff\xff\xff\x7f',
-  '\0',
-];
-
-function mutate(bytes, { below, pick }) {
-  // Headers are short, and most of the parsing.
-  const place = () => below(below(2) ? bytes.length : Math.min(bytes.length, pick([16, 200])));
-  const [at, other] = [place(), place()];
-  const splice = (count, ...more) =>
-    Buffer.concat([bytes.subarray(0, at), ...more, bytes.subarray(at + count)]);
-  const token = Buffer.from(pick(TOKENS), 'latin1');
-  return pick([
-    () => splice(1, Buffer.of(bytes[at] ^ (1 << below(8)))),
-    () => splice(token.length, token),
-    () => splice(0, token),
-    () => splice(1 + below(20)),
-    () => splice(0, bytes.subarray(other, other + below(300))),
-    () => bytes.subarray(0, at),
-  ])();
-}
 
 /** What `ask` gives for each of many mutants, without those that it refuses as it should. */
 function survivors(bytes, rounds, ask) {

@@ -41,10 +41,9 @@ class Cursor {
     return jsonOf(text, this.type);
   }
 
-  /** Passes the entry that stands for something absent above this leaf. */
-  skip(): void {
-    const { definition, leaf } = this;
-    ensureIntact(definition >= 0 && definition < leaf.maxDefinition, 'its levels differ');
+  /** Skips the entry that stands for an absent field. `definition` is the level of that field's parent. */
+  skip(definition: number): void {
+    ensureIntact(this.definition === definition, 'its levels differ');
     this.advance();
   }
 
@@ -75,7 +74,7 @@ function assembler(shape: Shape, cursors: Map<Leaf, Cursor>): Assemble {
   }
   const skipsAbsent = (): boolean => {
     if (own[0].definition >= shape.definition) return false;
-    for (const cursor of own) cursor.skip();
+    for (const cursor of own) cursor.skip(shape.definition - 1);
     return true;
   };
   const value = inner(shape.value);
@@ -85,10 +84,15 @@ function assembler(shape: Shape, cursors: Map<Leaf, Cursor>): Assemble {
   const quoted = (json: string): string => (json[0] === '"' ? json : JSON.stringify(json));
   const item = key ? (): string => `${quoted(key())}:${value()}` : value;
   const [open, close] = key ? '{}' : '[]';
+  const continues = (): boolean => {
+    for (const { repetition } of own)
+      ensureIntact(repetition === own[0].repetition, 'its levels differ');
+    return own[0].repetition === shape.repetition;
+  };
   return () => {
     if (skipsAbsent()) return open + close;
     let text = open + item();
-    while (own[0].repetition === shape.repetition) text += ',' + item();
+    while (continues()) text += ',' + item();
     return text + close;
   };
 }

@@ -138,10 +138,7 @@ export class PageReader {
     const levels = (most: number, encoding: number): [number, number] => {
       if (most === 0) return [from, from];
       if (Encodings[encoding] !== 'RLE') throw new Unsupported(`${Encodings[encoding]} levels`);
-      const start = from + 4;
-      from = start + this.heap.memory.readUInt32LE(from);
-      ensureIntact(from <= end, "a page's levels run past it");
-      return [start, from];
+      return [from + 4, (from = this.endOfRuns(from, end))];
     };
     const repetitions = levels(this.leaf.maxRepetition, ofRepetitions);
     const definitions = levels(this.leaf.maxDefinition, ofDefinitions);
@@ -174,6 +171,13 @@ export class PageReader {
       this.prepare(cells, present, false);
     }
     return page;
+  }
+
+  /** Where runs end that follow their length. */
+  private endOfRuns(from: number, end: number): number {
+    const last = from + 4 + this.heap.memory.readUInt32LE(from);
+    ensureIntact(last <= end, "a page's levels or values run past it");
+    return last;
   }
 
   private runs(from: number, end: number, bits: number, region: Region, count: number): number {
@@ -218,7 +222,8 @@ export class PageReader {
 
     if (encoding === 'PLAIN') this.plain(from, end, cells, count);
     else if (encoding === 'RLE' && type === 'BOOLEAN') {
-      calls.fixedCells(this.runs(from + 4, end, 1, this.numbers, count), 4, 4, cells, count);
+      const bits = this.runs(from + 4, this.endOfRuns(from, end), 1, this.numbers, count);
+      calls.fixedCells(bits, 4, 4, cells, count);
     } else if (encoding === 'DELTA_BINARY_PACKED' && (type === 'INT32' || type === 'INT64')) {
       calls.fixedCells(undelta(this.numbers.reserve(count * 8)), 8, width, cells, count);
     } else if (encoding === 'DELTA_LENGTH_BYTE_ARRAY' && type === 'BYTE_ARRAY') afterLengths();

@@ -9,18 +9,22 @@ export function unpackRuns(from: usize, end: usize, width: u32, to: usize, count
   if (width > 32) return false;
   while (count > 0) {
     if (from >= end) return false;
-    const header = <u32>readVarint(from);
+    const header = readVarint(from);
     from = varintEnd;
     const isPacked = (header & 1) != 0;
-    const length = <u32>min<u64>((<u64>(header >> 1)) << (isPacked ? 3 : 0), count);
-    const bytes = <usize>(((isPacked ? <u64>length : 1) * width + 7) >> 3);
-    if (from > end || bytes > end - from) return false;
+    const claimed = (header >> 1) << (isPacked ? 3 : 0);
+    const length = <u32>min<u64>(claimed, count);
+    // Some writers leave out the padding of a packed run's last group of eight.
+    const stored: u64 = isPacked ? max<u64>(length + 7, claimed) - 7 : 1;
+    const bytes = (stored * width + 7) >> 3;
+    if (claimed > 0x7fffffff || from > end || bytes > <u64>(end - from)) return false;
     if (isPacked) unpackBits(from, width, to, length);
     else {
-      const value = i32x4.splat(bitsAt(from, 0, width));
-      for (let i: u32 = 0; i < length; i += 4) v128.store(to + (i << 2), value);
+      const value = bitsAt(from, 0, (<u32>bytes) << 3);
+      if (value != bitsAt(from, 0, width)) return false;
+      for (let i: u32 = 0; i < length; i += 4) v128.store(to + (i << 2), i32x4.splat(value));
     }
-    from += bytes;
+    from += <usize>bytes;
     to += length << 2;
     count -= length;
   }
@@ -61,7 +65,7 @@ export function undelta(from: usize, end: usize, to: usize, count: u32): usize {
     for (let part: u32 = 0; part < parts && to < limit; part++) {
       const width: u32 = load<u8>(widths + part);
       const length = min(perPart, (<u32>(limit - to)) >> 3);
-      if (width > 64 || from + ((length * width + 7) >> 3) > end) return 0;
+      if (width > 64 || from + ((perPart * width) >> 3) > end) return 0;
       for (let i: u32 = 0; i < length; i++, to += 8) {
         value += least + <u64>inline.always(bitsAt(from, i * width, min(width, 32)));
         if (width > 32) value += (<u64>bitsAt(from, i * width + 32, width - 32)) << 32;
