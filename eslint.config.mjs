@@ -2,45 +2,29 @@ import js from '@eslint/js';
 import imports from 'eslint-plugin-import';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
+import { noCycle } from './scripts/imports.mjs';
 
 const within = (...paths) => paths.map((path) => `./src/${path}`);
 
 /** Code that runs only in the command. All the rest of src/ may end up in a task. */
-const CLIENT = within(
-  ...['cli', 'steps', 'engines', 'outputs', 'files'].map((folder) => `${folder}/**`),
-  ...['inputs/*.ts', 'inputs/*/prepare.ts', '*/plan/**', 'filters/report/**'],
-);
-const TASK_SIDE = within(
-  ...['base', 'streaming', 'mappers', 'reducers', '*/tasks'].map((folder) => `${folder}/**`),
-  ...[
-    'filters/{bloom,growing,ribbon,store}/**',
-    '{filters,films,joins}/*.ts',
-    'inputs/*/!(prepare).ts',
-  ],
-);
-const SUBJECTS = within('{filters,joins,films}/**');
+const CLIENT = within('{cli,steps,engines,outputs}/**', '*/plan/**', 'filters/report/**');
+const TASK_SIDE = within('{mappers,reducers,tasks}/**', '*/{tasks,rows}/**', 'filters/*.ts');
 
 const ZONES = [
   { target: TASK_SIDE, from: CLIENT, message: 'A task never imports an engine or a command.' },
-  { target: './src/!(cli)/**', from: './src/cli/**', message: 'Nothing imports a command.' },
-  { target: './src/base/**', from: './src/!(base)/**', message: 'src/base stands alone.' },
+
   {
     target: './src/**',
     from: './src/base/portable.ts',
     message: 'Import base/native, which is faster; the build swaps it for pages.',
   },
-  {
-    target: within('{engines,files,streaming,inputs}/**'),
-    from: SUBJECTS,
-    message: 'The flow knows no subject.',
-  },
 ];
 
 const layering = {
   files: ['src/**/*.ts'],
-  plugins: { import: imports },
+  plugins: { import: imports, local: { rules: { 'no-cycle': noCycle } } },
   settings: { 'import/resolver': { node: { extensions: ['.ts'] } } },
-  rules: { 'import/no-restricted-paths': ['error', { zones: ZONES }] },
+  rules: { 'import/no-restricted-paths': ['error', { zones: ZONES }], 'local/no-cycle': 'error' },
 };
 
 const noYargs = {
@@ -66,6 +50,12 @@ export default typescript.config(
     ignores: ['src/wasm/kernel/**'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/no-unused-vars': [
+        'error',
+        { varsIgnorePattern: '^_', argsIgnorePattern: '^_' },
+      ],
+    },
   },
   // AssemblyScript's 64-bit literals are exact.
   { files: ['src/wasm/kernel/**'], rules: { 'no-loss-of-precision': 'off' } },

@@ -10,7 +10,7 @@ const project = (name, folder, others = []) => ({
   displayName: name,
   testMatch: [`<rootDir>/${folder}/**/*.test.js`],
   testPathIgnorePatterns: others.map((other) => `<rootDir>/test/${other}/`),
-  transform: { '\\.(js|ts|wasm)$': '<rootDir>/test/support/transform.cjs' },
+  transform: { '\\.(m?js|ts|wasm)$': '<rootDir>/test/support/transform.cjs' },
   transformIgnorePatterns: ['/node_modules/(?!hyparquet)', '<rootDir>/dist/'],
   modulePathIgnorePatterns: ['<rootDir>/bench/'],
 });

@@ -42,6 +42,7 @@ const common = {
   alias: { 'readable-stream': 'node:stream', 'string-width': './src/cli/string-width.ts' },
   logLevel: 'warning',
   metafile: true,
+  sourcemap: process.argv.includes('--source-maps') && 'external',
 };
 
 async function executables(entryPoints, banner, more = {}) {
@@ -62,6 +63,7 @@ const iconv = await build({
   external: [],
   entryPoints: ['iconv-lite'],
   minify: true,
+  sourcemap: false,
   write: false,
 });
 
@@ -84,15 +86,14 @@ function tasks() {
   return Object.fromEntries(names.map((name) => [name, `src/${name}.ts`]));
 }
 
-
 rmSync('dist', { recursive: true, force: true });
 await Promise.all([
   node('node_modules/typescript/bin/tsc', '-p', 'tsconfig.library.json'),
   node(
     'node_modules/assemblyscript/bin/asc.js',
     'src/wasm/kernel/exports/index.ts',
-// The bindings declare the kernel's functions, in build/kernel.d.ts, for the type checker.
-...['--outFile', 'build/kernel.wasm', '--bindings', 'raw', '-O3', '--noAssert'],
+    // The bindings declare the kernel's functions, in build/kernel.d.ts, for the type checker.
+    ...['--outFile', 'build/kernel.wasm', '--bindings', 'raw', '-O3', '--noAssert'],
     // Keeps the functions' names, for profiles.
     ...(process.env.BLOOMSTREAM_PROFILE ? ['--debug'] : []),
     // These warn of vectors that pass between the kernel's files, and of addresses taken as 32 bits.

@@ -68,6 +68,7 @@ export async function buildLibrary(forNode) {
       stdin: { contents, resolveDir: '.' },
       outfile: 'dist/classes.js',
       format: 'cjs',
+      sourcemap: forNode.sourcemap,
     }),
     build({
       ...forNode,

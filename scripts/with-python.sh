@@ -12,6 +12,7 @@ source "$lib/processes.sh"
 DUCKDB=2.0.1
 PYARROW=26.0.1
 
+# shellcheck disable=SC2317 # `cached` calls it.
 install_python() {
   need python3 'Python 3'
   say "installing DuckDB and pyarrow in $CACHE (once)"

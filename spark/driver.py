@@ -41,7 +41,7 @@ def tasks_at_once(conf: SparkConf, cores: int) -> int:
 
 
 def configure(launch: Message) -> SparkConf:
-    """Settles what depends on the user's spark-defaults.conf, which only spark-submit can find."""
+    """Decides what depends on the user's spark-defaults.conf, which only spark-submit can find."""
     SparkContext._ensure_initialized()
     conf = SparkConf()
     if "threads" in launch and conf.get("spark.master") == "local[*]":

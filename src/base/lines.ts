@@ -96,7 +96,7 @@ class Chunker {
  * Cuts the input into chunks of whole lines, each ended by LF. As in Hadoop, LF, CRLF and a lone
  * CR all end a line, and so does the end of the input. A chunk lasts until the next is asked for.
  */
-export function* lineChunks(read: Read, options: ChunkOptions = {}): Generator<Buffer> {
+export function* lineChunks(read: Read, options: ChunkOptions = {}): Generator<Buffer, void> {
   const chunker = new Chunker(options);
   for (let count = -1; count !== 0;) {
     count = read(chunker.space());
@@ -109,7 +109,7 @@ export function* lineChunks(read: Read, options: ChunkOptions = {}): Generator<B
 export async function* streamedLineChunks(
   input: Stream,
   options: ChunkOptions = {},
-): AsyncGenerator<Buffer> {
+): AsyncGenerator<Buffer, void> {
   if (typeof input === 'function') return yield* lineChunks(input, options);
   const chunker = new Chunker(options);
   for await (const bytes of input) {

@@ -19,3 +19,18 @@ export function filesOf(path: string): string[] {
     .sort()
     .map((name) => join(path, name));
 }
+
+export interface Entry {
+  path: string;
+  /** From the path that was listed; empty for that very file. */
+  name: string;
+  bytes: number;
+  /** A `stream` can be read only once: a pipe, or a device. */
+  kind: 'file' | 'folder' | 'stream';
+  /** Changes when the file does. */
+  stamp: unknown;
+}
+
+export function childOf(folder: string, name: string): string {
+  return `${folder.replace(/\/+$/, '')}/${name}`;
+}

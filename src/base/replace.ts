@@ -76,10 +76,8 @@ export function readJson<T extends object>(path: string): T | undefined {
 export async function whileSyncing<T>(path: string, write: () => Promise<T>): Promise<T> {
   const file = await open(path, 'r');
   let syncing = Promise.resolve();
-  const timer = setInterval(
-    () => (syncing = syncing.then(() => file.datasync())).catch(() => {}),
-    100,
-  );
+  const syncMore = (): void => void (syncing = syncing.then(() => file.datasync())).catch(() => {});
+  const timer = setInterval(syncMore, 100);
   try {
     return await write();
   } finally {

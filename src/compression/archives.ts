@@ -19,7 +19,7 @@ export interface Member {
 
 async function zipMembers(file: CompressedFile, bytes: number): Promise<Member[]> {
   const { fromRandomAccessReaderPromise, RandomAccessReader } = await import('yauzl');
-  let readFailure: unknown;
+  let readFailure: Error | undefined;
   class Reader extends RandomAccessReader {
     override _readStreamForRange(start: number, end: number): Readable {
       const stream = Readable.from(rangeChunks(file.read, start, end), { objectMode: false });

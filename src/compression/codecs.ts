@@ -93,11 +93,32 @@ async function* unzstd(input: Chunks): AsyncGenerator<Buffer> {
 /** The library has one lock for the process: a second stream waits until the first has ended. */
 async function* unxz(input: Chunks): AsyncGenerator<Buffer> {
   const { XzReadableStream } = await import('xz-decompress');
-  const decode = (packed: Chunks): AsyncIterable<Uint8Array> => {
-    const web = Readable.toWeb(Readable.from(packed, { highWaterMark: 1 }));
-    return new XzReadableStream(web as ReadableStream) as unknown as AsyncIterable<Uint8Array>;
-  };
-  for await (const bytes of byStreamLibrary(input, decode)) yield Buffer.from(bytes);
+  const chunks = input[Symbol.asyncIterator]();
+  let feed!: ReadableStreamDefaultController<Buffer>;
+  const packed = new ReadableStream<Buffer>({
+    start: (controller) => void (feed = controller),
+    async pull() {
+      let next = await chunks.next();
+      // The library takes an empty chunk for the end.
+      while (!next.done && next.value.length === 0) next = await chunks.next();
+      if (next.done) feed.close();
+      else feed.enqueue(next.value);
+    },
+  });
+  const output = new XzReadableStream(packed).getReader();
+  try {
+    for (let next; !(next = await output.read()).done;) yield Buffer.from(next.value);
+  } finally {
+    // If it is cancelled, the library may free its memory twice. It ends cleanly when its input fails.
+    feed.error();
+    while (
+      await output.read().then(
+        ({ done }) => !done,
+        () => false,
+      )
+    );
+    await chunks.return?.();
+  }
 }
 
 async function* unbzip2(input: Chunks): AsyncGenerator<Buffer> {
@@ -110,7 +131,7 @@ const DECODERS: Record<Codec, (input: Chunks) => Chunks> = {
   deflate: (input) => through(input, createInflateRaw({ chunkSize: MIB / 4 })),
   bzip2: unbzip2,
   zstd: unzstd,
-  xz: unxz,
+  xz: (input) => byStreamLibrary(input, unxz),
 };
 
 export function damaged(label: string, kind: string): BloomstreamError {

@@ -1,17 +1,7 @@
 import { text as consumeText } from 'node:stream/consumers';
 import { ensure } from '../base/errors';
+import type { Entry } from '../base/paths';
 import { rangeChunks, type AsyncReadAt } from '../base/read';
-
-export interface Entry {
-  path: string;
-  /** From the path that was listed; empty for that very file. */
-  name: string;
-  bytes: number;
-  /** A `stream` can be read only once: a pipe, or a device. */
-  kind: 'file' | 'folder' | 'stream';
-  /** Changes when the file does. */
-  stamp: unknown;
-}
 
 /** All that the client does with a user's paths. Only `Files` asks which system a path is on. */
 export interface FileSystem {
@@ -63,8 +53,4 @@ export function partName(number: number): string {
 
 export function isPart(name: string): boolean {
   return name.startsWith('part-');
-}
-
-export function childOf(folder: string, name: string): string {
-  return `${folder.replace(/\/+$/, '')}/${name}`;
 }

@@ -4,10 +4,11 @@ import { basename, dirname, join, posix } from 'node:path';
 import { BloomstreamError, ensure, UsageError } from '../base/errors';
 import { fingerprint } from '../base/fingerprint';
 import { warn } from '../base/log';
+import { childOf, type Entry } from '../base/paths';
 import { rangeChunks, type AsyncReadAt } from '../base/read';
 import { saveStream } from '../base/writer';
 import { checkCreatable, splitUrl, type Hdfs } from '../hadoop/hdfs';
-import { childOf, isPart, SUCCESS, type Entry, type FileSystem } from './file-system';
+import { isPart, SUCCESS, type FileSystem } from './file-system';
 
 /** Every file system that Hadoop knows, through its own client. */
 export class HadoopFiles implements FileSystem {

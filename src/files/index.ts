@@ -1,6 +1,7 @@
+import { childOf } from '../base/paths';
 import { splitUrl, type Hdfs } from '../hadoop/hdfs';
 import { isUrl } from '../hadoop/protocol';
-import { childOf, type FileSystem } from './file-system';
+import type { FileSystem } from './file-system';
 import { HadoopFiles } from './hadoop';
 import { LocalFiles } from './local';
 

@@ -16,9 +16,10 @@ import { basename, dirname, join, resolve } from 'node:path';
 import type { Readable } from 'node:stream';
 import { fingerprint } from '../base/fingerprint';
 import { MIB } from '../base/limits';
+import type { Entry } from '../base/paths';
 import type { ReadAt } from '../base/read';
 import { moveIntoPlace } from '../base/replace';
-import type { Entry, FileSystem } from './file-system';
+import type { FileSystem } from './file-system';
 import { fileReader } from './open';
 
 function entryOf(path: string, name: string): Entry {

@@ -3,7 +3,8 @@ import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ensure } from '../base/errors';
 import { parseObject } from '../base/json';
-import { isPart, readText, SUCCESS, type Entry, type FileSystem } from './file-system';
+import type { Entry } from '../base/paths';
+import { isPart, readText, SUCCESS, type FileSystem } from './file-system';
 import { resultName, type Form } from './forms';
 
 export const MARKER = '_bloomstream.json';

@@ -1,9 +1,9 @@
 /** From a path that the user gave to the files that it stands for. */
 import { basename, dirname } from 'node:path';
 import { ensure } from '../base/errors';
-import { isHidden } from '../base/paths';
+import { isHidden, type Entry } from '../base/paths';
 import { compareText } from '../base/text';
-import { listExisting, type Entry, type FileSystem } from '../files/file-system';
+import { listExisting, type FileSystem } from '../files/file-system';
 import { markerAmong, RESULT, tableFiles, type Marker } from '../files/marker';
 import type { Value } from '../table/fields';
 import type { TableOptions } from './infer/flags';

@@ -117,7 +117,7 @@ async function* pipeContents(
   found: Found,
   context: InputContext,
   options: OpenOptions,
-): AsyncGenerator<InputFile> {
+): AsyncGenerator<InputFile, void, void> {
   const { label } = found;
   const { streamAfter } = options;
   let stream = context.pipe(found.path);

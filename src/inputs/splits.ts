@@ -12,7 +12,8 @@ import { allColumns, columnCount } from '../table/columns';
 import { RecordJoiner, StrayQuote } from '../table/fields';
 import { internalSource, type Dialect, type Source } from '../table/layout';
 import { Projection } from '../table/projection';
-import { TableReader, type OpenSplit, type TextSplit } from '../table/reader';
+import { TableReader, type OpenSplit } from '../table/reader';
+import type { TextSplit } from '../table/text-chunks';
 import { countLines } from '../wasm/lines';
 import { UTF8 } from './infer/encoding';
 import { recode } from './infer/recode';
@@ -141,10 +142,10 @@ export function standsInLines({ files }: Table): boolean {
 }
 
 /** The table as text to be read once: its files, or one stream of the internal format if rows do not stand in their lines. */
-export async function* openText(table: Table, isVerbatim = false): AsyncGenerator<TextSplit> {
+export async function* openText(table: Table, isVerbatim = false): AsyncGenerator<TextSplit, void> {
   const hasParquet = table.files.some(({ source }) => source.parquet);
   const isText = isVerbatim ? !hasParquet : standsInLines(table);
-  if (isText) return yield* openFiles(table) as AsyncGenerator<TextSplit>;
+  if (isText) return yield* openFiles(table) as AsyncGenerator<TextSplit, void>;
   const { label, columns, header } = table.files[0].source;
   const width = columnCount(table.files[0].source);
   async function* read(): Chunks {

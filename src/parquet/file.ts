@@ -57,7 +57,7 @@ export class ParquetFile {
       this.firstLeaves.push((leaves += elementsOf(column).filter(({ type }) => type).length));
     this.groupRows = metadata.row_groups.map((group) => Number(group.num_rows));
     const fits = (group: RowGroup): boolean =>
-      group.num_rows >= 0 && group.columns.length === leaves;
+      typeof group.num_rows === 'bigint' && group.num_rows >= 0 && group.columns.length === leaves;
     ensureIntact(metadata.row_groups.every(fits), 'its row groups do not fit its schema');
     ensureIntact(sum(this.groupRows) === Number(metadata.num_rows), 'its counts of rows differ');
     const elements = this.columns.flatMap(elementsOf);
@@ -78,7 +78,8 @@ export class ParquetFile {
       if (elsewhere) throw new Unsupported('pages in another file');
       if (crypto || !chunk) throw new Unsupported('encryption');
       const [start, length] = [startOf(chunk), Number(chunk.total_compressed_size)];
-      const isInside = start >= 0 && length >= 0 && start + length <= this.bytes;
+      const areWhole = [start, length].every((each) => Number.isInteger(each) && each >= 0);
+      const isInside = areWhole && start + length <= this.bytes;
       ensureIntact(isInside, 'it lies outside the file');
       ensureIntact(chunk.type === this.leafTypes[first + i], 'its type is not that of its schema');
       return chunk;

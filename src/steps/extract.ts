@@ -1,7 +1,7 @@
 /** An extra step that extracts one kind of line from a large remote output, so that the client need not download it. */
 import { join } from 'node:path';
+import type { Entry } from '../base/paths';
 import type { Engine, Step } from '../engines/engine';
-import type { Entry } from '../files/file-system';
 import type { Host } from '../host/host';
 import { PARTS, type LineKind } from '../streaming/extract';
 import { TASK_BYTES, writeDescriptors } from './descriptors';

@@ -1,7 +1,8 @@
 /** Large results that are turned into the output on the cluster, without passing through the client. */
-import { childOf, partName } from '../files/file-system';
-import type { Chain } from './chain';
+import { childOf } from '../base/paths';
+import { partName } from '../files/file-system';
 import type { Written } from '../outputs/result';
+import type { Chain } from './chain';
 
 export interface InPlaceResult {
   dataset: string;

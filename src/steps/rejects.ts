@@ -3,16 +3,16 @@ import { join } from 'node:path';
 import { ensure, fail } from '../base/errors';
 import { eachLine, fileChunks } from '../base/lines';
 import { warn } from '../base/log';
+import { childOf } from '../base/paths';
 import { joinFields, printable, unescapeField } from '../base/text';
 import { formatCount, plural } from '../base/units';
 import { writeFile, Writer } from '../base/writer';
-import { childOf } from '../files/file-system';
 import { sortFile } from '../host/sort';
 import type { OutputContext } from '../outputs/result';
 import { auditRecords } from '../streaming/control';
 import type { Source } from '../table/layout';
 
-export const REJECTED = 'rejected.tsv';
+const REJECTED = 'rejected.tsv';
 const SHOWN = 3;
 
 interface Tally {

@@ -2,8 +2,9 @@
 import { mkdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { ensure } from '../base/errors';
+import type { Entry } from '../base/paths';
 import { sum } from '../base/units';
-import { isPart, type Entry } from '../files/file-system';
+import { isPart } from '../files/file-system';
 import type { HadoopFiles } from '../files/hadoop';
 import { StepError } from '../host/failures';
 

@@ -3,27 +3,16 @@ import { CR, LF } from '../base/ascii';
 import { ensure, withPlace } from '../base/errors';
 import { MIB } from '../base/limits';
 import { unifyLineEnds } from '../base/lines';
-import type { Chunks, Stream } from '../base/read';
+import type { Chunks } from '../base/read';
 import type { Writer } from '../base/writer';
 import type { Value } from './fields';
 import { BadRow, type Source } from './layout';
 import { RowParser } from './parser';
 import { RecordScanner, type Selection } from './scanner';
-import { TextChunks } from './text-chunks';
+import { TextChunks, type TextSplit } from './text-chunks';
 
 /** A split of one source, ready to be read. */
 export type OpenSplit = TextSplit | ParquetSplit;
-
-export interface TextSplit {
-  source: Source;
-  /** The byte at which it starts. */
-  start: number;
-  read: Stream;
-  /** With it, `read` gives all of a compressed file's text, and the split is the records from `start` up to here. */
-  end?: number;
-  /** Counts the file's lines before `start`. It is called only to name the place of a failure. */
-  linesBefore?: () => number;
-}
 
 export interface ParquetSplit {
   source: Source;

@@ -136,7 +136,9 @@ export class RecordScanner {
   /** Clears a record's `Dropped` flag, and returns whether it had one. */
   restore(record: number): boolean {
     const at = record * this.stride + RECORD_FLAGS / 4;
-    return this.table[at] !== (this.table[at] &= ~RecordFlag.Dropped);
+    const flags = this.table[at];
+    this.table[at] &= ~RecordFlag.Dropped;
+    return flags !== this.table[at];
   }
 
   /** Undefined for an odd record. */
@@ -145,8 +147,8 @@ export class RecordScanner {
     const flags: RecordFlag = table[record * stride + RECORD_FLAGS / 4];
     if (flags & RecordFlag.Odd) return undefined;
     const values = new Array<Value>((4 * stride - RECORD_CELLS) / CELL_BYTES);
-    if (this.latin1 === undefined && (this.valuesAsked += values.length) * 256 > chunk.length)
-      this.latin1 = chunk.toString('latin1');
+    this.valuesAsked += values.length;
+    if (this.valuesAsked * 256 > chunk.length) this.latin1 ??= chunk.toString('latin1');
     const text = flags ? undefined : this.latin1;
     for (let i = 0, cell = record * stride + RECORD_CELLS / 4; i < values.length; i++, cell += 2) {
       const from = table[cell];
@@ -170,7 +172,8 @@ export class RecordScanner {
     const count = scan(0);
     if (anyBytes || !(calls.scannedFlags() & RecordFlag.NonAscii)) return count;
     // In a chunk that is not UTF-8, the row parser finds the lines at fault.
-    return (this.chunkIsUtf8 ??= isUtf8(this.chunk)) ? count : scan(RecordFlag.NonAscii);
+    this.chunkIsUtf8 ??= isUtf8(this.chunk);
+    return this.chunkIsUtf8 ? count : scan(RecordFlag.NonAscii);
   }
 
   /** The kernel fills the cells of fields. Those of constants are filled here, once for all records. */

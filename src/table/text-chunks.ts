@@ -2,10 +2,10 @@ import { CR, LF } from '../base/ascii';
 import { BloomstreamError, withPlace } from '../base/errors';
 import { MAX_LINE_BYTES } from '../base/limits';
 import { lineTooLong, streamedLineChunks } from '../base/lines';
-import type { Chunks } from '../base/read';
+import type { Chunks, Stream } from '../base/read';
 import { formatBytes } from '../base/units';
 import { countLines } from '../wasm/lines';
-import type { TextSplit } from './reader';
+import type { Source } from './layout';
 import type { RecordScanner } from './scanner';
 
 const MARK = Buffer.from('\ufeff');
@@ -106,4 +106,15 @@ function endlessQuote(): BloomstreamError {
 
 export function totalRemark(label: string): string {
   return `${label} ends with what looks like a row of totals, and it counts as a row; remove it if it is none`;
+}
+
+export interface TextSplit {
+  source: Source;
+  /** The byte at which it starts. */
+  start: number;
+  read: Stream;
+  /** With it, `read` gives all of a compressed file's text, and the split is the records from `start` up to here. */
+  end?: number;
+  /** Counts the file's lines before `start`. It is called only to name the place of a failure. */
+  linesBefore?: () => number;
 }

@@ -160,9 +160,11 @@ def read_parquet(data: bytes, _: dict) -> list | None:
     """Each column's values, or the reason for refusing that column."""
     try:
         file = pq.ParquetFile(io.BytesIO(data), page_checksum_verification=True)
-    except UnicodeDecodeError:
-        # bloomstream reads a name that is not UTF-8 with U+FFFD, so the schema is another one.
-        return None
+    except (UnicodeDecodeError, pa.ArrowInvalid) as error:
+        # Two other schemas that bloomstream reads: a name that is not UTF-8, and optional map keys.
+        if isinstance(error, UnicodeDecodeError) or "Map keys" in str(error):
+            return None
+        raise
     # A mutated schema may be a sound one of other types, whose text is not worked out here.
     if any(TYPES.get(field.name) != field.type for field in file.schema_arrow):
         return None

@@ -286,6 +286,15 @@ describe('packed files', () => {
     return expect(read({ zip })).rejects.toThrow('damaged zip');
   });
 
+  test.each([
+    ['too few members', (zip) => zip.writeUInt16LE(1, zip.length - 12)],
+    ['a name turned hidden', (zip) => zip.write('_', zip.lastIndexOf('b.csv'))],
+  ])('a zip archive that lists %s is refused', (_, damage) => {
+    const zip = Buffer.from(PACKED.zip);
+    damage(zip);
+    return expect(read({ zip })).rejects.toThrow('damaged zip');
+  });
+
   test('a mutated file gives rows or a clear error', () => {
     const texts = [
       'id,v\n1,"a ""b"",\nc"\n2,\\N\n',

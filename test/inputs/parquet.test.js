@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
+import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
+import { serializeTCompactProtocol } from 'hyparquet-writer/src/thrift.js';
 import { snappyUncompress } from 'hyparquet';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { BloomstreamError } from '../../src/base/errors';
@@ -8,6 +10,7 @@ import { escapeField } from '../../src/base/text';
 import { unpackPage } from '../../src/parquet/read/codecs';
 import { ParquetFile } from '../../src/parquet/file';
 import { Renderer } from '../../src/parquet/read/flat';
+import { FileWriter } from '../../src/parquet/write/file';
 import { Heap, Region } from '../../src/wasm/memory';
 import { linesOf } from '../../src/parquet/read/lines';
 import { BINARY_TEXT, valueTypeOf } from '../../src/parquet/values';
@@ -142,6 +145,62 @@ test('a changed byte gives a clear error, or as many rows as before', async () =
     endOnFailure: true,
   });
   expect(refused).toBeGreaterThan(40);
+});
+
+/** A file of one column, whose only page has `body` and a header with these changes. */
+function withPage(element, count, body, { sizes, details } = {}) {
+  const header = new ByteWriter();
+  const levels = { field_3: 3, field_4: 3 };
+  serializeTCompactProtocol(header, {
+    ...{ field_1: 0, field_2: body.length, field_3: body.length, ...sizes },
+    field_5: { field_1: count, field_2: 0, ...levels, ...details },
+  });
+  const pieces = [];
+  const file = new FileWriter({ bytes: (piece) => pieces.push(Buffer.from(piece)) });
+  const size = BigInt(header.offset + body.length);
+  file.addChunk(
+    {
+      ...{ type: element.type, encodings: [], path_in_schema: ['x'], codec: 'UNCOMPRESSED' },
+      ...{ num_values: BigInt(count), total_uncompressed_size: size, total_compressed_size: size },
+      data_page_offset: 4n,
+    },
+    [header.getBytes(), body],
+  );
+  file.endGroup(count);
+  file.finish([
+    { name: 'root', num_children: 1 },
+    { name: 'x', repetition_type: 'REQUIRED', ...element },
+  ]);
+  return Buffer.concat(pieces);
+}
+
+describe('a page that is made by hand', () => {
+  const hex = (digits) => Buffer.from(digits.replaceAll(' ', ''), 'hex');
+  const optional = { type: 'BOOLEAN', repetition_type: 'OPTIONAL' };
+
+  test('is read in ALP', async () => {
+    // One vector: 150 + [0, 75, 1] hundredths, and an exception that puts pi in last place.
+    const body = hex(
+      '00 00 03 03000000 04000000 02 00 0100 9600000000000000 08 004b01 0200 182d4454fb210940',
+    );
+    const file = withPage({ type: 'DOUBLE' }, 3, body, { details: { field_2: 10 } });
+    expect(await textOf(file)).toBe(`1.5\n2.25\n${Math.PI}\n`);
+  });
+
+  test('is read with its levels', async () =>
+    expect(await textOf(withPage(optional, 3, hex('02000000 0601 05')))).toBe(
+      'true\nfalse\ntrue\n',
+    ));
+
+  test.each([
+    ['a negative size', hex('02000000 0601 05'), { sizes: { field_2: -7 } }],
+    ['no count of values', hex('02000000 0601 05'), { details: { field_1: undefined } }],
+    ['an empty run', hex('03000000 01 0601 05'), {}],
+    ['a level wider than its bits', hex('02000000 0602 05'), {}],
+    ['a packed run longer than its bytes', hex('02000000 0701 05'), {}],
+  ])('is refused with %s', (_, body, changes) =>
+    expect(textOf(withPage(optional, 3, body, changes))).rejects.toThrow('damaged Parquet'),
+  );
 });
 
 test("Snappy's output is what another decoder reads back", () => {

@@ -5,6 +5,10 @@ import { lineChunks } from '../../src/base/lines';
 import { countLines } from '../../src/wasm/lines';
 import { TableBatch } from '../../src/filters/rows/table-batch';
 import { keyForms } from '../../src/sets/keys/encoding';
+import { unread } from '../../src/base/read';
+import { internalSource } from '../../src/table/layout';
+import { TableReader } from '../../src/table/reader';
+import { random, range } from '../support/data';
 import { eachSplit, parserOnly } from '../support/reading';
 import { Sandbox } from '../support/sandbox';
 
@@ -180,6 +184,49 @@ test.each([
       else scanner = undefined;
     });
     return fc.assert(property, { seed: 12, numRuns: 120 });
+  },
+);
+
+test.each([
+  ['doubled', {}, '""'],
+  ['inferred', { loose: true }, '""'],
+  ['backslashed', { backslash: true }, '\\"'],
+])(
+  'with %s quotes at any offset, the scanner and the row parser agree',
+  async (_, dialect, quote) => {
+    const source = {
+      ...internalSource('t', 't', ['a', 'b', 'c']),
+      escaped: false,
+      delimiter: ',',
+      quoted: true,
+      ...dialect,
+    };
+    const { below, pick } = random(5);
+    const text = (units) => range(below(4), () => pick([...units, 'x'.repeat(below(34))])).join('');
+    const field = () =>
+      below(3)
+        ? `"${text([',', quote, '\\\\', '\n', 'é', '\t'])}"`
+        : text(below(9) ? ['y'] : ['y"z', '\\']);
+    const odd = ['"a"b,c,d', ' "a",b,c', 'a,b', 'a,b,c,d', '"","",""', 'a,"b" ,c'];
+    if (dialect.loose || dialect.backslash) odd.push('"a\\"b",c,d');
+    const lines = range(4000, () => (below(20) ? range(3, field).join() : pick(odd)));
+    const outcome = async (wrap) => {
+      const [rows, rejected] = [[], []];
+      const read = unread(Buffer.from(lines.join('\n')), () => 0);
+      const reader = new TableReader({ source, start: 0, read }, [2, 0], {
+        reject: (line) => rejected.push(line),
+      });
+      const parsed = jest.spyOn(reader, 'parse');
+      await wrap(reader).eachRow((row) => rows.push(row));
+      return [{ rows, rejected }, parsed.mock.calls.length];
+    };
+
+    const [[found, byParser], [expected]] = [
+      await outcome((reader) => reader),
+      await outcome(parserOnly),
+    ];
+    expect(found).toEqual(expected);
+    expect([expected.rows.length > 3000, byParser < 2500]).toEqual([true, true]);
   },
 );
 

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { parquetMetadata, parquetReadObjects } from 'hyparquet';
 import { unread } from '../../src/base/read';
 import { joinFields } from '../../src/base/text';
-import { writeRecord } from '../../src/table/fields';
+
 import { TableReader } from '../../src/table/reader';
 import { WRITERS } from '../../src/outputs/result';
 import { Projection } from '../../src/table/projection';

@@ -1,12 +1,12 @@
 import { grouped, items, pick, readFlags, text, value } from '../../base/flags';
 import { interruptible } from '../../base/interrupt';
 import { logInfo } from '../../base/log';
+import { childOf } from '../../base/paths';
 import { textTable } from '../../base/text-table';
 import { parseBytes } from '../../base/units';
 import { oneOf, share, whole } from '../../base/values';
 import { stdout } from '../../base/writer';
 import { ENGINE_NAMES, type EngineName } from '../../engines/engine';
-import { childOf } from '../../files/file-system';
 import {
   BUILD_FLAGS,
   CLASS_FLAGS,

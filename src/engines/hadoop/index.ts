@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { basename, dirname } from 'node:path';
 import { ensure, fail } from '../../base/errors';
+import { childOf } from '../../base/paths';
 import { plural } from '../../base/units';
-import { childOf } from '../../files/file-system';
 import { knownCause, lastErrorLine, NO_WORKERS, resourceManagerDown } from '../../hadoop/diagnosis';
 import type { Hdfs } from '../../hadoop/hdfs';
 import type { Check, Engine, EngineContext, Step, StepResult } from '../engine';

@@ -18,7 +18,7 @@ import { asciiJson, type PartitionHeader, type PipeConfig, type Report } from '.
 const config = JSON.parse(process.env.BLOOMSTREAM_PIPE ?? '') as PipeConfig;
 const REPORT_MARK = Buffer.from(config.reportMark, 'latin1');
 const read = descriptorReader(0);
-/** Read from stdin, and not yet dealt with. */
+/** Read from stdin, and not yet used. */
 let ahead = Buffer.alloc(0);
 
 function readMore(): boolean {

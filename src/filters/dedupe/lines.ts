@@ -9,7 +9,7 @@ import type { KeyEncoding } from '../../sets/formats/format';
 import { SLICE } from '../../sets/growing/layer';
 import type { Stack } from '../../sets/growing/stack';
 import { rawKey } from '../../sets/keys/encoding';
-import type { TextSplit } from '../../table/reader';
+import type { TextSplit } from '../../table/text-chunks';
 import { Kernel } from '../../wasm/memory';
 import { NewLinePrinter, TEXT_BYTES } from './printer';
 

@@ -9,7 +9,8 @@ import { SLICE } from '../../sets/growing/layer';
 import type { Stack } from '../../sets/growing/stack';
 import { requireColumn } from '../../table/columns';
 import type { Source } from '../../table/layout';
-import { TableReader, type TextSplit } from '../../table/reader';
+import { TableReader } from '../../table/reader';
+import type { TextSplit } from '../../table/text-chunks';
 import { TableBatch } from '../rows/table-batch';
 import { NewLinePrinter, TEXT_BYTES } from './printer';
 

@@ -1,7 +1,7 @@
 /** What the filter jobs leave in their output, and say of it. */
 import { writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { childOf } from '../../files/file-system';
+import { childOf } from '../../base/paths';
 import { isUrl } from '../../hadoop/protocol';
 import type { BloomSet } from '../../sets/bloom/set';
 import { CATALOG, encodeCatalog } from '../../sets/ribbon/catalog';

@@ -19,7 +19,7 @@ import {
   type MeasuredCell,
 } from './sweep-results';
 
-export function formatInterval([low, high]: Interval, format = formatRate): string {
+function formatInterval([low, high]: Interval, format = formatRate): string {
   return `${format(low)} to ${format(high)}`;
 }
 

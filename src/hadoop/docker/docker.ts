@@ -3,7 +3,7 @@ import { findProgram, run, type Command, type Exit } from '../../host/process';
 
 /** The compose project, by which the cluster's containers are found. */
 export const PROJECT = process.env.BLOOMSTREAM_CLUSTER ?? 'bloomstream';
-export const MASTER = 'namenode';
+const MASTER = 'namenode';
 export const SERVICES = [MASTER, 'datanode1', 'datanode2', 'datanode3'];
 
 export interface Container {

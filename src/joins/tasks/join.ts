@@ -13,7 +13,7 @@ import { BadRow, type Source } from '../../table/layout';
 import { Projection, type KeyFilter, type Template } from '../../table/projection';
 import { FieldForm } from '../../wasm/constants';
 
-export const JOIN_TYPES = ['inner', 'left', 'right', 'full', 'semi', 'anti'] as const;
+const JOIN_TYPES = ['inner', 'left', 'right', 'full', 'semi', 'anti'] as const;
 export type JoinType = (typeof JOIN_TYPES)[number];
 export type SideName = 'left' | 'right';
 

@@ -59,7 +59,8 @@ class ColumnCursor {
     for (const [i, chunk] of listed.entries()) {
       const start = end;
       end += await read(this.heap.view(start, sizes[i]), startOf(chunk));
-      chunks.push({ start, end, codec: chunk.codec });
+      const levels = chunk.size_statistics?.definition_level_histogram?.length ?? 0;
+      chunks.push({ start, end, codec: chunk.codec, levels });
     }
     this.rest = this.reader.cells(chunks);
   }

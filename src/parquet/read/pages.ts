@@ -24,6 +24,8 @@ export interface ColumnChunk {
   start: number;
   end: number;
   codec: CompressionCodec;
+  /** How many definition levels the footer's statistics count, or 0. */
+  levels: number;
 }
 
 export interface Page {
@@ -77,12 +79,16 @@ export class PageReader {
     this.width = type === 'FIXED_LEN_BYTE_ARRAY' ? length : (WIDTHS[type] ?? 0);
   }
 
-  *pages({ start, end, codec }: ColumnChunk): Generator<Page> {
+  *pages({ start, end, codec, levels }: ColumnChunk): Generator<Page> {
     const { heap } = this;
+    ensureIntact(
+      !levels || levels === this.leaf.maxDefinition + 1,
+      'its levels do not fit its schema',
+    );
     this.entries = 0;
     for (let at = start; at < end;) {
       const reader = readerOf(heap.view(at, end - at));
-      const header = byLibrary(() => deserializeTCompactProtocol(reader)) as Struct;
+      const header: Struct = byLibrary(() => deserializeTCompactProtocol(reader));
       const [kind, bytes, packed] = numbersOf(header, 1, 2, 3);
       const from = at + reader.offset;
       at = from + packed;
@@ -106,13 +112,8 @@ export class PageReader {
       } else if (PageTypes[kind] === 'DATA_PAGE') {
         yield this.firstVersion(header.field_5, ...unpacked(0, this.body));
       } else if (PageTypes[kind] === 'DATA_PAGE_V2') {
-        const [count, encoding, definedBytes, repeatedBytes] = numbersOf(
-          header.field_8,
-          1,
-          4,
-          5,
-          6,
-        );
+        const fields = numbersOf(header.field_8, 1, 2, 3, 4, 5, 6);
+        const [count, , , encoding, definedBytes, repeatedBytes] = fields;
         const [middle, last] = [from + repeatedBytes, from + repeatedBytes + definedBytes];
         ensureIntact(last <= at, "a page's levels run past it");
         const values = unpacked(

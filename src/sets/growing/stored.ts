@@ -31,7 +31,7 @@ interface Header extends Omit<KeyEncoding, 'format'> {
   layers: (LayerSize & { keys: number; xxh64: string })[];
 }
 
-export function looksLikeGrowing(head: Uint8Array): boolean {
+function looksLikeGrowing(head: Uint8Array): boolean {
   return fromUtf8(head.subarray(0, FAMILY.length)) === FAMILY;
 }
 

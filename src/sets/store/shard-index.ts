@@ -1,4 +1,4 @@
-/** From what ribbon reducers wrote to its catalog. The reading can be done where the files lie. */
+/** From what ribbon reducers wrote to its catalog. Tasks can index the files on the cluster. */
 import { ensure } from '../../base/errors';
 import { parseObject } from '../../base/json';
 import { byteLines } from '../../base/lines';

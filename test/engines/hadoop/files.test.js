@@ -16,6 +16,19 @@ test.concurrent('the committed jar is what its source compiles to', () =>
   ),
 );
 
+test.concurrent(
+  'a late line break in quotes fails the job, until --multiline is passed',
+  async () => {
+    const rows = range(30_000, (i) => `key${i},7,x\n`).join('');
+    const long = `"late",8,"${'a line\n'.repeat(100_000)}"\n`;
+    const box = new Sandbox({ 'late.csv': `id,rating,text\n${rows}${long}${rows}` });
+    await box.ok('put late.csv', [folder]);
+    const count = `count ${folder}/late.csv --engine hadoop --mappers 2 -o out`;
+    expect(await box.refused(1, count)).toContain('--multiline');
+    expect(sizesOf(await box.json(count, '--multiline'))).toEqual({ 7: 60_000, 8: 1 });
+  },
+);
+
 test.concurrent('a thousand files cost a handful of JVMs, whose chatter is no row', async () => {
   const parts = range(1000, (i) => [`many/${i}.tsv`, table(rated.rows.slice(3 * i, 3 * i + 3))]);
   const box = new Sandbox(Object.fromEntries(parts));

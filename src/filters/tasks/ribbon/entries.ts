@@ -8,7 +8,7 @@ import type { Kernel } from '../../../wasm/memory';
 /** An entry is a key in a class. These are the places of its words; its rows are its third double. */
 export const [LOW, HIGH, MORE, CLASS, ENTRY_WORDS] = [0, 1, 2, 3, ENTRY_BYTES / 4];
 /** The most that one call of a `Fill` adds. */
-export const FILL_ENTRIES = 2 ** 15;
+const FILL_ENTRIES = 2 ** 15;
 /** A range with more distinct entries is cut into sixteenths on disk. */
 const HELD_ENTRIES = 1_100_000;
 const CUT_BITS = 4;

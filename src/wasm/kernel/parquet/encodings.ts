@@ -17,7 +17,8 @@ export function unpackRuns(from: usize, end: usize, width: u32, to: usize, count
     // Some writers leave out the padding of a packed run's last group of eight.
     const stored: u64 = isPacked ? max<u64>(length + 7, claimed) - 7 : 1;
     const bytes = (stored * width + 7) >> 3;
-    if (claimed > 0x7fffffff || from > end || bytes > <u64>(end - from)) return false;
+    if (claimed == 0 || claimed > 0x7fffffff) return false;
+    if (from > end || bytes > <u64>(end - from)) return false;
     if (isPacked) unpackBits(from, width, to, length);
     else {
       const value = bitsAt(from, 0, (<u32>bytes) << 3);
@@ -47,6 +48,11 @@ function readZigzag(from: usize): u64 {
   return (value >> 1) ^ -(value & 1);
 }
 
+/** Whether the varint just read from here has more than 64 bits. */
+function overflows(from: usize): bool {
+  return varintEnd - from == 10 && load<u8>(from, 9) > 1;
+}
+
 /** DELTA_BINARY_PACKED, to i64. Returns where the encoded values end. */
 export function undelta(from: usize, end: usize, to: usize, count: u32): usize {
   const perBlock = <u32>readVarint(from);
@@ -54,12 +60,15 @@ export function undelta(from: usize, end: usize, to: usize, count: u32): usize {
   if (readVarint(varintEnd) != <u64>count || parts == 0 || parts > perBlock) return 0;
   const perPart = perBlock / parts;
   if (perPart % 8 != 0 || perBlock > 1 << 24) return 0;
-  let value = readZigzag(varintEnd);
+  from = varintEnd;
+  let value = readZigzag(from);
+  if (overflows(from)) return 0;
   from = varintEnd;
   const limit = to + (count << 3);
   store<u64>(to, value);
   for (to += 8; to < limit;) {
     const least = readZigzag(from);
+    if (overflows(from)) return 0;
     const widths = varintEnd;
     from = widths + parts;
     for (let part: u32 = 0; part < parts && to < limit; part++) {

@@ -19,7 +19,7 @@ export const NEXT_STATES: usize = 1024;
 export const BASES: usize = 1536;
 export const SYMBOL_WEIGHTS: usize = 2048;
 /** For each kind, 512 states of 8 bytes: u16 next state, u8 its bits, u8 extra bits, u32 value. */
-export const TABLES: usize = 4096;
+const TABLES: usize = 4096;
 /** 2048 entries of 2 bytes: a symbol, and the bits of its code. */
 export const HUFFMAN: usize = 20480;
 
