@@ -5,6 +5,7 @@ import { CLI, ROOT, Sandbox } from '../support/sandbox';
 
 const PAGES = [
   'README.md',
+  'CONTRIBUTING.md',
   ...readdirSync(join(ROOT, 'docs'))
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
