@@ -10,6 +10,7 @@ import hashlib
 import io
 import json
 import lzma
+import math
 import random
 import resource
 import struct
@@ -139,7 +140,7 @@ def cell_of(value: object, kind: pa.DataType) -> str | None:
     if value is None or pa.types.is_string(kind):
         return value
     if pa.types.is_floating(kind):
-        return "NaN" if value != value else struct.pack(">d", value).hex()
+        return "NaN" if math.isnan(value) else struct.pack(">d", value).hex()
     if pa.types.is_map(kind):
         pairs = (f"{cell_of([k], TYPES['list'])[1:-1]}:{json.dumps(v)}" for k, v in value)
         return "{" + ",".join(pairs) + "}"
@@ -152,7 +153,7 @@ def read_column(file: pq.ParquetFile, field: pa.Field) -> list | str:
         column.validate(full=True)
         assert len(column) == file.metadata.num_rows
         return [cell_of(value, field.type) for value in column.to_pylist()]
-    except Exception as error:
+    except Exception as error:  # noqa: BLE001 - any failure is a refusal
         return repr(error)[:200]
 
 
@@ -239,7 +240,7 @@ def main() -> None:
         try:
             value = READERS[request["target"]](Path(request["path"]).read_bytes(), request)
             print(json.dumps({"value": value}), flush=True)
-        except Exception as error:
+        except Exception as error:  # noqa: BLE001 - any failure is a refusal
             print(json.dumps({"refusal": repr(error)[:200]}), flush=True)
 
 
