@@ -111,12 +111,8 @@ async function* unxz(input: Chunks): AsyncGenerator<Buffer> {
   } finally {
     // If it is cancelled, the library may free its memory twice. It ends cleanly when its input fails.
     feed.error();
-    while (
-      await output.read().then(
-        ({ done }) => !done,
-        () => false,
-      )
-    );
+    const ended = (): Promise<boolean> => output.read().then(({ done }) => done);
+    while (!(await ended().catch(() => true)));
     await chunks.return?.();
   }
 }

@@ -1,4 +1,5 @@
 /** The splits of a table's files: where they can be cut, and opening one. */
+import { ensure } from '../base/errors';
 import { MAX_LINE_BYTES, MIB } from '../base/limits';
 import { lineChunks } from '../base/lines';
 import { warn } from '../base/log';
@@ -145,6 +146,11 @@ export function standsInLines({ files }: Table): boolean {
 export async function* openText(table: Table, isVerbatim = false): AsyncGenerator<TextSplit, void> {
   const hasParquet = table.files.some(({ source }) => source.parquet);
   const isText = isVerbatim ? !hasParquet : standsInLines(table);
+  const partition = table.files.find(({ input }) => Object.keys(input?.folders ?? {}).length > 0);
+  ensure(
+    !(isVerbatim && isText && partition),
+    `${partition?.source.label} has columns in the names of its folders, which its lines lack; pass --key, or \`bloomstream convert\` it first`,
+  );
   if (isText) return yield* openFiles(table) as AsyncGenerator<TextSplit, void>;
   const { label, columns, header } = table.files[0].source;
   const width = columnCount(table.files[0].source);

@@ -41,7 +41,7 @@ export class Input implements RejectLog {
 
   /** A reader for each split, of the columns that `choose` picks. It must be read before the next is asked for. */
   async *readers(choose: (source: Source) => number[]): AsyncGenerator<TableReader> {
-    if (this.source.width === 0) this.warnEmpty();
+    if (this.source.width === 0) warnEmpty(this.source);
     for await (const split of this.assignment.splits) {
       [this.split, this.rejected] = [split, 0];
       const reader = new TableReader(split, choose(split.source), this);
@@ -63,7 +63,7 @@ export class Input implements RejectLog {
   private account(reader: TableReader): void {
     const { split } = this;
     const { source, lines, rows } = reader;
-    if (rows === 0) this.warnEmpty();
+    if (rows === 0) warnEmpty(source);
     this.rows += rows;
     count('rows', rows);
     count('rejected', this.rejected);
@@ -99,14 +99,14 @@ export class Input implements RejectLog {
     return !this.flags.strict;
   }
 
-  /** An empty split is nothing unusual to Hadoop, so a mapper does not fail on one. */
-  private warnEmpty(): void {
-    if (!underEngine) warn(`${this.source.label} is empty: it has no rows`);
-  }
-
   /** A strict task stops early, and leaves it to the client to name the first bad row of all. */
   proceed(): boolean {
     heartbeat();
     return !(this.flags.strict && this.rejected > 0);
   }
+}
+
+/** An empty split is nothing unusual to Hadoop, so a mapper does not fail on one. */
+function warnEmpty({ label }: Source): void {
+  if (!underEngine) warn(`${label} is empty: it has no rows`);
 }

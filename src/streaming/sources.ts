@@ -55,8 +55,8 @@ export interface Assignment {
 }
 
 /** All of a table that was opened in this process. An empty one has a source without columns. */
-export function wholeTable(table: Table): Assignment {
-  const empty = internalSource('stdin', 'stdin', []);
+export function wholeTable(table: Table, label = 'stdin'): Assignment {
+  const empty = internalSource(label, label, []);
   return { source: table.files[0]?.source ?? empty, splits: openFiles(table), table };
 }
 

@@ -61,6 +61,33 @@ describe.each([...FILES, 'parts', 'hive'])('%s', (name) => {
   });
 });
 
+test('dedupe takes no line for a whole row if it is not one', async () => {
+  box.write('swapped.csv', 'n,id\na,1\n');
+  await box.ok('convert swapped.csv swapped --to parquet');
+  expect(fieldsOf(await box.ok('dedupe parquet parquet'))).toEqual(['id n', 'a 1', 'b 2', 'a 3']);
+  for (const [inputs, why] of [
+    ['hive', 'columns in the names of its folders'],
+    ['parquet swapped', 'differ in columns'],
+  ])
+    expect(await box.run(`dedupe ${inputs}`)).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining(why),
+    });
+});
+
+test('an empty file is warned of by its own name', async () => {
+  box.write('some/1.csv', TEXT);
+  box.write('some/2.csv', 'id,n\n');
+  box.write('none.csv', '');
+  for (const [input, empty] of [
+    ['some', 'some/2.csv'],
+    ['none.csv', 'none.csv'],
+  ]) {
+    const { stderr } = await box.ok(`lookup set --input ${input} --key id`);
+    expect(stderr.match(/\S+(?= is empty)/g)).toEqual([empty]);
+  }
+});
+
 test('two .tar.xz files are both built', async () => {
   expect(await box.json('build tar.xz more.tar.xz --key id --class n -o both')).toMatchObject({
     rows: 6,

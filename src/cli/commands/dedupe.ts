@@ -1,4 +1,4 @@
-import { UsageError } from '../../base/errors';
+import { ensure, UsageError } from '../../base/errors';
 import { text, toggle, value, type Values } from '../../base/flags';
 import { logInfo } from '../../base/log';
 import { formatCount, formatRate, plural } from '../../base/units';
@@ -19,6 +19,7 @@ import { Stack } from '../../sets/growing/stack';
 import type { GrowingState } from '../../sets/growing/stored';
 import { jobOptions } from '../../steps/flags';
 import { withWorkspace, type Workspace } from '../../steps/workspace';
+import type { Source } from '../../table/layout';
 import { command } from './command';
 
 const TABLE_FLAGS = { ...DIALECT_FLAGS, encoding: FORMAT_FLAGS.encoding };
@@ -66,6 +67,16 @@ function begin(keyEncoding: KeyEncoding, p: number | undefined, state?: StateFil
   return grown;
 }
 
+/** Rows go out as they came in, behind one header, so all files must write them alike. */
+function checkAlike(first: Source, source: Source): void {
+  const form = ({ delimiter, columns, syntax }: Source): string =>
+    JSON.stringify(syntax === 'json' || [delimiter, columns]);
+  ensure(
+    form(first) === form(source),
+    `${first.label} and ${source.label} differ in columns or delimiter; take them one at a time, with one --state`,
+  );
+}
+
 async function dedupeAll(
   inputs: string[],
   flags: DedupeSettings,
@@ -82,11 +93,14 @@ async function dedupeAll(
       ? new LineDeduper(stack, keyEncoding)
       : new RowDeduper(stack, keyEncoding, key);
   const request = { ...requestFor(key), streams: true, mayBeEmpty: true, mayLackFiles: true };
+  let first: Source | undefined;
   try {
     for (const path of inputs.length > 0 ? inputs : [STDIN]) {
       const table = await workspace.openTable({ ...request, paths: [path] });
-      for await (const split of openText(table, key === undefined))
+      for await (const split of openText(table, key === undefined)) {
+        checkAlike((first ??= split.source), split.source);
         await deduper.read(split, workspace.signal);
+      }
     }
   } finally {
     if (keysBefore === 0 || stack.keys > keysBefore) state?.save(grown);

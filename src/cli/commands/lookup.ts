@@ -12,7 +12,7 @@ import { openQuery, type Query } from '../../filters/rows/query';
 import { answerLine, answerRows } from '../../filters/tasks/answers';
 import { keyOnly } from '../../filters/tasks/filter';
 import { FORMAT_FLAGS } from '../../inputs/infer/flags';
-import { STDIN, stdinContext } from '../../inputs/open';
+import { labelOf, STDIN, stdinContext } from '../../inputs/open';
 import { openFiles } from '../../inputs/splits';
 import { openTable } from '../../inputs/table';
 import { CLOSED_MEANS } from '../../sets/key-set';
@@ -38,9 +38,10 @@ function answerTable(query: Query, flags: Flags): Promise<void> {
   return withWorkspace('lookup', jobOptions(flags), async (workspace) => {
     const rows = keyOnly(flags);
     readAsBuilt(query.set, workspace.options.tables, flags.key);
-    const request = keyedRequest([flags.input ?? STDIN], rows, query.set.keyEncoding);
+    const path = flags.input ?? STDIN;
+    const request = keyedRequest([path], rows, query.set.keyEncoding);
     const table = await workspace.openTable({ ...request, streams: true, mayBeEmpty: true });
-    const input = new Input({}, wholeTable(table));
+    const input = new Input({}, wholeTable(table, labelOf(path)));
     for await (const reader of input.readers((source) => classColumns(source, rows)))
       await answerRows(query, reader);
   });

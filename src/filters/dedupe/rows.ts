@@ -1,6 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { CR, LF } from '../../base/ascii';
-import { ensure } from '../../base/errors';
 import { warn } from '../../base/log';
 import { plural } from '../../base/units';
 import { stdout } from '../../base/writer';
@@ -8,7 +7,6 @@ import type { KeyEncoding } from '../../sets/formats/format';
 import { SLICE } from '../../sets/growing/layer';
 import type { Stack } from '../../sets/growing/stack';
 import { requireColumn } from '../../table/columns';
-import type { Source } from '../../table/layout';
 import { TableReader } from '../../table/reader';
 import type { TextSplit } from '../../table/text-chunks';
 import { TableBatch } from '../rows/table-batch';
@@ -27,7 +25,7 @@ export class RowDeduper {
   private readonly loneHash = this.batch.kernel.words(4);
   private readonly loneStarts = this.batch.kernel.words(2);
   readonly printer = new NewLinePrinter(this.batch.kernel, this.stack, 'records');
-  private first: Source | undefined;
+  private isFirst = true;
   private keyless = 0;
 
   constructor(
@@ -40,7 +38,8 @@ export class RowDeduper {
     const { batch, keyEncoding, key } = this;
     const { source } = split;
     const { label } = source;
-    let headerDue = this.checkAlike(source);
+    let headerDue = source.header && this.isFirst;
+    this.isFirst = false;
     let badRows = 0;
     this.keyless = 0;
     const pass = (): void => {
@@ -97,17 +96,5 @@ export class RowDeduper {
     calls.hashLines(start, start + 1, 1, loneHash.byteOffset, loneStarts.byteOffset);
     loneHash[0] ^= 1;
     return loneHash;
-  }
-
-  /** Rows go out as they came in, behind one header. Returns whether that is this table's. */
-  private checkAlike(source: Source): boolean {
-    const first = (this.first ??= source);
-    const form = ({ delimiter, columns, syntax }: Source): string =>
-      JSON.stringify(syntax === 'json' || [delimiter, columns]);
-    ensure(
-      form(first) === form(source),
-      `${first.label} and ${source.label} differ in columns or delimiter; take them one at a time, with one --state`,
-    );
-    return first === source && source.header;
   }
 }

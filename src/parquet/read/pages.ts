@@ -113,7 +113,7 @@ export class PageReader {
         yield this.firstVersion(header.field_5, ...unpacked(0, this.body));
       } else if (PageTypes[kind] === 'DATA_PAGE_V2') {
         const fields = numbersOf(header.field_8, 1, 2, 3, 4, 5, 6);
-        const [count, , , encoding, definedBytes, repeatedBytes] = fields;
+        const [count, nulls, , encoding, definedBytes, repeatedBytes] = fields;
         const [middle, last] = [from + repeatedBytes, from + repeatedBytes + definedBytes];
         ensureIntact(last <= at, "a page's levels run past it");
         const values = unpacked(
@@ -121,7 +121,11 @@ export class PageReader {
           this.body,
           (header.field_8 as Struct).field_7 !== false,
         );
-        yield this.page(count, [from, middle], [middle, last], Encodings[encoding], values);
+        const page = this.page(count, [from, middle], [middle, last], Encodings[encoding], values);
+        // Some writers put 0 for unknown, and they differ on what a null is in a nested column.
+        const isCounted = nulls > 0 && this.leaf.maxDefinition <= 1 && !page.repetitions;
+        ensureIntact(!isCounted || page.present + nulls === count, "a page's counts differ");
+        yield page;
       }
     }
   }
