@@ -6,6 +6,7 @@ import { loadShort } from '../hashes';
 import { CONTROL_START, findByte, matches, NULL_FIELD } from '../lines';
 import { setCell } from '../state';
 import { hoisted } from '../tile';
+import { betweenQuotes } from './quotes';
 import { flagsOf, recordBytes, records, unusual } from './records';
 
 let syntax: Syntax = Syntax.Unknown;
@@ -100,15 +101,6 @@ function inspect(cell: usize, from: usize, end: usize): u32 {
   const flags = inline.always(flagsOf(from, end));
   seenFlags |= flags;
   return flags | u32((flags & RecordFlag.Special) != 0 && !decode(cell, from, end));
-}
-
-/** Sets the bits from each opening quote up to its closing one. */
-function betweenQuotes(quotes: u32): u32 {
-  quotes ^= quotes << 1;
-  quotes ^= quotes << 2;
-  quotes ^= quotes << 4;
-  quotes ^= quotes << 8;
-  return quotes ^ (quotes << 16);
 }
 
 /** The bytes that follow an unescaped backslash. `escaped` has bit 0 if the first byte does. */

@@ -1,7 +1,17 @@
 // The kernel's grammar of quotes. `splitFields` in src/table/fields.ts defines it, and
 // test/inputs/rows.test.js holds the two together.
 import { BACKSLASH, CR, LF, QUOTE, SPACE } from '../../../base/ascii';
-import { findByte } from '../lines';
+import { findByte, matches } from '../lines';
+import { hoisted } from '../tile';
+
+/** Sets the bits from each opening quote up to its closing one. */
+export function betweenQuotes(quotes: u32): u32 {
+  quotes ^= quotes << 1;
+  quotes ^= quotes << 2;
+  quotes ^= quotes << 4;
+  quotes ^= quotes << 8;
+  return quotes ^ (quotes << 16);
+}
 
 /** Where the quoted text that runs from `from` ends, or `end`. `escape` is a backslash, or else a quote. */
 export function closingQuote(from: usize, end: usize, escape: u8): usize {
@@ -31,6 +41,42 @@ function replace(from: usize, end: usize, old: u8, byte: u8): u32 {
   return count;
 }
 
+/** How far `skipWholeLines` last looked. */
+let lookedTo: usize = 0;
+
+/**
+ * Passes over lines whose quotes all enclose whole fields, 32 bytes at a time, and returns the start of
+ * the first that may not. `from` must be a field's start.
+ */
+function skipWholeLines(from: usize, end: usize, delimiter: u8): usize {
+  const separators = i8x16.splat(delimiter);
+  const lineEnds = hoisted(i8x16.splat(LF));
+  const quotes = hoisted(i8x16.splat(QUOTE));
+  // Bit 0 carries the last byte's state over to the next 32.
+  let inQuotes: u32 = 0;
+  let mayOpen: u32 = 1;
+  let afterClosing: u32 = 0;
+  let at = from;
+  for (; at + 32 <= end; at += 32) {
+    const low = v128.load(at);
+    const high = v128.load(at, 16);
+    const ends = matches(low, high, lineEnds);
+    const marks = matches(low, high, quotes);
+    const borders = matches(low, high, separators) | ends | marks;
+    const inside = betweenQuotes(marks ^ inQuotes);
+    const closing = marks & ~inside;
+    mayOpen |= borders << 1;
+    afterClosing |= closing << 1;
+    if (((ends & inside) | (marks & inside & ~mayOpen) | (afterClosing & ~borders)) != 0) break;
+    if (ends != 0) from = at + 32 - clz(ends);
+    inQuotes = inside >> 31;
+    mayOpen = borders >> 31;
+    afterClosing = closing >> 31;
+  }
+  lookedTo = at + 32;
+  return from;
+}
+
 let folded: u32 = 0;
 
 /**
@@ -47,12 +93,17 @@ export function foldRecords(
   commentBytes: u32,
 ): usize {
   folded = 0;
+  lookedTo = escape == QUOTE ? 0 : end;
   for (let open = start; (open = inline.always(findByte(open, end, QUOTE, QUOTE))) < end; open++) {
     let before = open;
     while (before > start && load<u8>(before - 1) == SPACE && delimiter != SPACE) before--;
     if (before > start && load<u8>(before - 1) != delimiter && load<u8>(before - 1) != LF) continue;
     if (commentBytes > 0 && memory.compare(lineStart(start, open), comment, commentBytes) == 0)
       continue;
+    if (open >= lookedTo) {
+      open = skipWholeLines(open, end, delimiter) - 1;
+      continue;
+    }
     let close = inline.always(closingQuote(open + 1, end, escape));
     if (close == end) {
       const record = lineStart(start, open);
