@@ -36,8 +36,7 @@ const common = {
   target: 'node20.19',
   loader: { '.wasm': 'binary' },
   define: { 'import.meta.url': 'moduleUrl' },
-  // Its tables would be most of the command's bundle, and are seldom needed.
-  external: ['iconv-lite'],
+  
   // through2 brings a copy of Node's own streams, which would slow a reducer's start.
   alias: { 'readable-stream': 'node:stream', 'string-width': './src/cli/string-width.ts' },
   logLevel: 'warning',
@@ -58,24 +57,28 @@ async function executables(entryPoints, banner, more = {}) {
   return result;
 }
 
-const iconv = await build({
+/** Most runs need none of these, and together they are most of a bundle. */
+const DORMANT = ['iconv-lite', 'yauzl', 'tar-stream', 'xz-decompress', 'unbzip2-stream'];
+
+const packed = await build({
   ...common,
-  external: [],
-  entryPoints: ['iconv-lite'],
+  entryPoints: Object.fromEntries(DORMANT.map((name) => [name, name])),
+  outdir: 'build',
   minify: true,
   sourcemap: false,
   write: false,
 });
 
-/** A task travels to its worker as one file. The code pages go in it as text, which is quick to pass over. */
-const dormantIconv = {
-  name: 'dormant-iconv',
+/** An executable is one file. Those packages go in it as text, which V8 passes over quickly, and are compiled at first use. */
+const dormant = {
+  name: 'dormant',
   setup(plugin) {
-    const code = JSON.stringify(iconv.outputFiles[0].text);
-    plugin.onResolve({ filter: /^iconv-lite$/ }, ({ path }) => ({ path, namespace: 'dormant' }));
-    plugin.onLoad({ filter: /^/, namespace: 'dormant' }, () => ({
-      contents: `new Function('module', 'require', ${code})(module, require);`,
-    }));
+    const filter = new RegExp(`^(?:${DORMANT.join('|')})$`);
+    plugin.onResolve({ filter }, ({ path }) => ({ path, namespace: 'dormant' }));
+    plugin.onLoad({ filter, namespace: 'dormant' }, ({ path }) => {
+      const { text } = packed.outputFiles.find((file) => file.path.endsWith(`/${path}.js`));
+      return { contents: `new Function('module', 'exports', 'require', ${JSON.stringify(text)})(module, exports, require);` };
+    });
   },
 };
 
@@ -102,10 +105,12 @@ await Promise.all([
   ),
 ]);
 const bundles = await Promise.all([
-  executables(tasks(), TASK_BANNER, { plugins: [dormantIconv] }),
+  executables(tasks(), TASK_BANNER, { plugins: [dormant] }),
   executables(
     { cli: 'src/cli/main.ts', 'spark-pipe': 'src/engines/spark/pipe.ts' },
     COMMAND_BANNER,
+    // The command is never shipped alone, so it loads the code pages from their package.
+    { external: ['iconv-lite'] },
   ),
   buildLibrary(common),
   build({
@@ -118,6 +123,6 @@ const bundles = await Promise.all([
 ]);
 writeFileSync(
   'dist/NOTICES.txt',
-  notices([iconv, ...bundles.flat()].map(({ metafile }) => metafile)),
+  notices([packed, ...bundles.flat()].map(({ metafile }) => metafile)),
 );
 writeFileSync('build/stamp', '');

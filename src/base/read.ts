@@ -80,6 +80,15 @@ export async function* rangeChunks(read: AsyncReadAt, start = 0, end = Infinity)
   }
 }
 
+/** The same without waiting, in one buffer: a piece lasts until the next is asked for. */
+export function* rangePieces(read: ReadAt, start = 0, end = Infinity): Generator<Buffer> {
+  const [next, buffer] = [
+    rangeReader(read, start, end),
+    Buffer.allocUnsafe(Math.min(end - start, MIB)),
+  ];
+  for (let count; (count = next(buffer)) > 0;) yield buffer.subarray(0, count);
+}
+
 export function toChunks(stream: Stream): Chunks {
   if (typeof stream !== 'function') return stream;
   return rangeChunks((target) => readFully(stream, target).length);

@@ -1,3 +1,4 @@
+import { packagePath } from '../base/paths';
 import type { Host } from '../host/host';
 
 export const ENGINE_NAMES = ['local', 'hadoop', 'docker', 'spark'] as const;
@@ -10,6 +11,11 @@ export interface Task {
   /** A Node program on this machine. */
   program: string;
   args: string[];
+}
+
+/** Whether it is one of the product's own tasks, and not a user's program. */
+export function isOwnTask({ program }: Task): boolean {
+  return program.startsWith(packagePath('dist', '/'));
 }
 
 /** A file, or a folder of files, where the engine can read it. */

@@ -9,7 +9,7 @@ import { isParquet } from '../compression/kinds';
 import { unpack } from '../compression/unpack';
 import type { SizedSplit } from '../files/splits';
 import { requireColumn } from '../table/columns';
-import { LINES, type Source } from '../table/layout';
+import { fieldInFile, LINES, type Source } from '../table/layout';
 import { endsInTotal, TAIL_BYTES, totalRemark } from '../table/text-chunks';
 import { takeHead, type HeadGoal } from './head';
 import { headBytesWanted, uniform } from './infer';
@@ -89,7 +89,7 @@ export async function sampleRows({ files }: Table, columns: string[]): Promise<s
   const file = files.find(({ rows }) => rows > 0);
   if (!file) return [];
   const places = columns.map((column) => requireColumn(file.source, column));
-  return file.sample(places.map((place) => Math.max(0, file.source.own?.places[place] ?? place)));
+  return file.sample(places.map((place) => Math.max(0, fieldInFile(file.source, place))));
 }
 
 /** Each row group is a split. */

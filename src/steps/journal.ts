@@ -29,6 +29,7 @@ export class Journal {
   readonly id: string;
   private readonly path: string;
   private readonly entries: Entries;
+  private isWritten = false;
 
   constructor(folder: string, engine: EngineName, resume: boolean) {
     const earlier = readJson<Entries>((this.path = join(folder, 'journal.json')));
@@ -50,6 +51,9 @@ export class Journal {
 
   /** Records a step as finished or, without a result, as being run again. */
   record(step: string, finished?: Finished): void {
+    // Each write waits for the disk. The first is needed in any case, for the id.
+    if (!finished && !(step in this.entries.steps) && this.isWritten) return;
+    this.isWritten = true;
     if (finished) this.entries.steps[step] = finished;
     else delete this.entries.steps[step];
     writeJson(this.path, this.entries);

@@ -5,7 +5,7 @@ import { QUOTE } from '../base/ascii';
 import { fingerprint } from '../base/fingerprint';
 import { MIB } from '../base/limits';
 import { status } from '../base/log';
-import { openLocal, rangeReader } from '../base/read';
+import { openLocal, rangePieces } from '../base/read';
 import { printable } from '../base/text';
 import { saveStream } from '../base/writer';
 import type { Codec } from '../compression/kinds';
@@ -45,9 +45,7 @@ const COMPRESSED_NAME = /\.(?:gz|bz2|zst|zstd|deflate|lz4|snappy|lzo)$/;
 
 function hasQuote(path: string): boolean {
   using file = openLocal(path);
-  const [read, buffer] = [rangeReader(file), Buffer.allocUnsafe(MIB)];
-  for (let count; (count = read(buffer)) > 0;)
-    if (buffer.subarray(0, count).includes(QUOTE)) return true;
+  for (const piece of rangePieces(file)) if (piece.includes(QUOTE)) return true;
   return false;
 }
 

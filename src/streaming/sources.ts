@@ -5,7 +5,7 @@ import { warn } from '../base/log';
 import type { Read } from '../base/read';
 import { UTF8 } from '../inputs/infer/encoding';
 import { DIALECT_FLAGS, type TableOptions } from '../inputs/infer/flags';
-import { stdinContext } from '../inputs/open';
+import { STDIN, stdinContext } from '../inputs/open';
 import { openFiles, openSplits } from '../inputs/splits';
 import type { Table, TableRequest } from '../inputs/table';
 import { internalSource, type Source } from '../table/layout';
@@ -67,7 +67,7 @@ async function inferStdin(flags: TableFlags, wanted: Wanted, start: number): Pro
   if (start > 0) options.header = false;
   // A guess at a code page could differ from one split to the next.
   if (!options.lines) options.encoding = UTF8;
-  const request = { ...wanted, paths: ['-'], streams: true, mayBeEmpty: true };
+  const request = { ...wanted, paths: [STDIN], streams: true, mayBeEmpty: true };
   const table = await openTable(request, options, stdinContext(stdinReader()));
   table.format.warnings.forEach(warn);
   const { source, splits } = wholeTable(table);

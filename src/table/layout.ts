@@ -83,6 +83,11 @@ export function internalSource(name: string, path: string, columns: string[]): S
 /** A row that cannot be used. The job goes on, and accounts for it. */
 export class BadRow extends Error {}
 
+/** The field of its file that holds a column of the table, or -1 if there is none. */
+export function fieldInFile({ own }: Source, column: number): number {
+  return own?.places[column] ?? column;
+}
+
 /** A source lists its `types` in the table's order, which need not be the file's. */
 export function placeInTable({ own }: Source, place: number): number {
   return own?.places.indexOf(place) ?? place;

@@ -6,7 +6,7 @@ import { unifyLineEnds } from '../base/lines';
 import type { Chunks } from '../base/read';
 import type { Writer } from '../base/writer';
 import type { Value } from './fields';
-import { BadRow, type Source } from './layout';
+import { BadRow, fieldInFile, type Source } from './layout';
 import { RowParser } from './parser';
 import { RecordScanner, type Selection } from './scanner';
 import { TextChunks, type TextSplit } from './text-chunks';
@@ -56,7 +56,7 @@ export type RowVisitor = (values: Value[]) => void;
 const idleScanners: RecordScanner[] = [];
 
 function selectionOf(source: Source, columns: number[]): Selection {
-  const fields = columns.map((column) => source.own?.places[column] ?? column);
+  const fields = columns.map((column) => fieldInFile(source, column));
   const constants = columns.map((column) => source.own?.constants[column] ?? null);
   if (!source.parquet) return { source, places: fields, constants, width: source.width };
   // A line from Parquet has just the chosen columns.
@@ -171,9 +171,7 @@ export class TableReader {
     const { split, scanner } = this;
     if (this.text) return this.text.chunks(scanner, bytes, () => this.placeOf(this.lines + 1));
     // Even where the file has none of the columns, one of its own says how many rows there are.
-    const fields = this.columns.map((column) =>
-      Math.max(split.source.own?.places[column] ?? column, 0),
-    );
+    const fields = this.columns.map((column) => Math.max(fieldInFile(split.source, column), 0));
     return (split as ParquetSplit).lines(fields, scanner.text, bytes);
   }
 

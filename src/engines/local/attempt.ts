@@ -3,7 +3,6 @@ import { randomUUID } from 'node:crypto';
 import { closeSync, openSync, readSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { lineChunks } from '../../base/lines';
-import { packagePath } from '../../base/paths';
 import { openLocal, rangeReader } from '../../base/read';
 import { writeFile } from '../../base/writer';
 import type { FileSplit } from '../../files/splits';
@@ -11,7 +10,7 @@ import { Child, type RunOptions } from '../../host/process';
 import { MERGE_VARIABLE, RANGE_VARIABLE, SPILL_VARIABLE } from '../../streaming/protocol';
 import { drain, mergeRuns, type MergeConfig } from '../../streaming/shuffle/merge';
 import { Spill, type SpillConfig } from '../../streaming/shuffle/spill';
-import type { Task } from '../engine';
+import { isOwnTask, type Task } from '../engine';
 import { taskFailure, unreadInput } from '../task-log';
 import { taskCommand, type Variables } from '../variables';
 
@@ -56,7 +55,7 @@ export async function runAttempt(
   options: RunOptions,
 ): Promise<void> {
   const { role, task, from, to } = attempt;
-  const isOwn = task.program.startsWith(packagePath('dist', '/'));
+  const isOwn = isOwnTask(task);
   const spare = join(folder, `input-${randomUUID()}`);
   // Tasks open no connection, and reading these certificates triples Node's start-up time.
   const env = {

@@ -7,8 +7,15 @@ import { bytesOf, splitFiles } from '../../files/splits';
 import { fileUrl, literal } from '../../hadoop/hdfs';
 import { isUrl, SERVER_JAR } from '../../hadoop/protocol';
 import type { Staging } from '../../host/staging';
-import { defaultTasks, type Data, type EngineOptions, type Step, type Task } from '../engine';
-import type { PartitionHeader, Output, RunRequest, ShippedTask } from './protocol';
+import {
+  defaultTasks,
+  isOwnTask,
+  type Data,
+  type EngineOptions,
+  type Step,
+  type Task,
+} from '../engine';
+import type { Output, PartitionHeader, RunRequest, ShippedTask } from './protocol';
 
 /** A task's share of a large input. A cluster's is smaller, since more executors may yet come. */
 const TASK_BYTES = { local: 256 * MIB, cluster: 64 * MIB };
@@ -116,9 +123,8 @@ export class Requests {
     return this.shipped.get(path) ?? '';
   }
 
-  private shipTask({ program, args }: Task): ShippedTask {
-    const isOwn = program.startsWith(packagePath('dist', '/'));
-    return { program: this.ship(program), args, isOwn };
+  private shipTask(task: Task): ShippedTask {
+    return { program: this.ship(task.program), args: task.args, isOwn: isOwnTask(task) };
   }
 
   private takeUnsent(): string[] {

@@ -3,8 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { ColumnMetaData, KeyValue } from 'hyparquet';
 import { ensure } from '../../base/errors';
 import { yielding } from '../../base/interrupt';
-import { MIB } from '../../base/limits';
-import type { ReadAt } from '../../base/read';
+import { rangePieces, type ReadAt } from '../../base/read';
 import { sum } from '../../base/units';
 import type { Writer } from '../../base/writer';
 import { fileReader, openFile } from '../../files/open';
@@ -14,12 +13,11 @@ import { ParquetFile, startOf } from '../file';
 import { FileWriter } from './file';
 
 function* piecesOf(read: ReadAt, start: number, length: number): Generator<Buffer> {
-  const buffer = Buffer.allocUnsafe(Math.min(length, MIB));
-  for (const end = start + length; start < end; start += buffer.length) {
-    const piece = buffer.subarray(0, end - start);
-    ensure(read(piece, start) === piece.length, 'an input has become shorter while it was read');
+  for (const piece of rangePieces(read, start, start + length)) {
+    length -= piece.length;
     yield piece;
   }
+  ensure(length === 0, 'an input has become shorter while it was read');
 }
 
 /** A chunk's statistics, indexes and filters are not copied. */

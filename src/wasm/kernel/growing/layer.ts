@@ -59,7 +59,7 @@ function lacks(visit: usize, sets: bool, byteStarts: v128, powers: v128, five: v
   return u32(v128.any_true(v128.or(v128.andnot(mask0, had0), v128.andnot(mask1, had1))));
 }
 
-/** Clears the flag of each key that the layer may hold. most non-members fail at its first part. */
+/** Clears the flag of each key that the layer may hold. Most non-members fail at its first part. */
 export function probeLayer(keys: usize, count: u32, flags: usize): void {
   const byteStarts = hoisted(i32x4.splat(0x18100800));
   const powers = hoisted(i32x4(0x08040201, 0x80402010, 0, 0));
