@@ -58,7 +58,7 @@ async function executables(entryPoints, banner, more = {}) {
 }
 
 /** Most runs need none of these, and together they are most of a bundle. */
-const DORMANT = ['iconv-lite', 'yauzl', 'tar-stream', 'xz-decompress', 'unbzip2-stream'];
+const DORMANT = ['iconv-lite', 'yauzl', 'tar-stream',  'unbzip2-stream'];
 
 const packed = await build({
   ...common,

@@ -2,7 +2,8 @@
 export { BloomstreamError } from './base/errors';
 export { BloomFilter, type CreateOptions } from './sets/bloom/filter';
 export { FilterSet, RibbonSet } from './library/filter-set';
-export type { FormatName, Key, KeyType, LoadOptions } from './sets/formats/format';
+export type { FormatName, Key, LoadOptions } from './sets/formats/format';
+export type { KeyType } from './table/canonical';
 export { blockedFpr, blockedSize, classicFpr, classicSize, type Size } from './sets/formats/sizing';
 export type { FilterStats } from './sets/bloom/stats';
 export { GrowingFilter, type GrowingOptions } from './library/growing-filter';

@@ -9,6 +9,24 @@ export class UsageError extends BloomstreamError {}
 /** Stored bytes that break their format. Only this is ever reported as a damaged file. */
 export class Corrupt extends BloomstreamError {}
 
+/** A sound file uses a part of its format that is not read. The message names it, as in "the codec LZO". */
+export class Unsupported extends Error {
+  constructor(
+    part: string,
+    private readonly advice?: string,
+  ) {
+    super(part);
+  }
+
+  /** The failure as the user is told of it. */
+  in(place: string): BloomstreamError {
+    const advice = this.advice === undefined ? '' : `; ${this.advice}`;
+    return new BloomstreamError(
+      `${place} uses ${this.message}, which bloomstream cannot read${advice}`,
+    );
+  }
+}
+
 export function errorCode(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code;
 }

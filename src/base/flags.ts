@@ -71,6 +71,19 @@ export function items<T>(describe: string, read: Reader<T>, usual: T[] = []): Fl
   };
 }
 
+/** For a flag that a user may repeat in the hope of naming several things. Of any other, the last counts. */
+export function once<T>(flag: Flag<T>): Flag<T> {
+  return {
+    ...flag,
+    multiple: true,
+    read(given, name) {
+      const [first, second] = new Set([given].flat());
+      if (second === undefined) return flag.read(first, name);
+      throw new UsageError(`--${name} takes one value, and was given "${first}" and "${second}"`);
+    },
+  };
+}
+
 export function required<T>(flag: Flag<T | undefined>): Flag<T> {
   return {
     ...flag,

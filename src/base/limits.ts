@@ -2,6 +2,9 @@ export const MIB = 2 ** 20;
 
 /** The longest line, and the longest quoted record that spans lines. */
 export const MAX_LINE_BYTES = 16 * MIB;
+export const MAX_COLUMNS = 100_000;
+/** Each row of a result has a field for every column, however few of them its line of JSON has. */
+export const MAX_JSON_COLUMNS = 10_000;
 export const MAX_CLASSES = 10_000;
 export const MAX_RIBBON_CLASSES = 100_000;
 export const MAX_CLASS_LENGTH = 1000;

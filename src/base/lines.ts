@@ -1,6 +1,7 @@
 import { CR, LF } from './ascii';
 import { BloomstreamError } from './errors';
 import { MAX_LINE_BYTES, MIB } from './limits';
+import { unifyLineEnds, type LineEnds } from './line-ends';
 import { descriptorReader, openDescriptor, type Read, type Stream } from './read';
 import { formatBytes } from './units';
 
@@ -12,18 +13,6 @@ export function lineTooLong(): BloomstreamError {
   return new BloomstreamError(`a line is longer than the limit of ${limit}; is this a table?`);
 }
 
-/** Turns CRLF and CR into LF, in place. */
-export function unifyLineEnds(chunk: Buffer, firstCr = chunk.indexOf(CR)): Buffer {
-  if (firstCr < 0) return chunk;
-  let to = firstCr;
-  for (let from = firstCr; from < chunk.length; from++) {
-    const byte = chunk[from];
-    if (byte === CR && chunk[from + 1] === LF) from++;
-    chunk[to++] = byte === CR ? LF : byte;
-  }
-  return chunk.subarray(0, to);
-}
-
 export interface ChunkOptions {
   /** Where chunks are laid, each from its start; at least CHUNK_BUFFER_BYTES long. */
   buffer?: Buffer;
@@ -33,6 +22,8 @@ export interface ChunkOptions {
   records?: (lines: Buffer, isLast: boolean) => number;
   /** Only LF ends a line, and a CR is a byte like any other. */
   keepsCr?: boolean;
+  /** Is told how the line ends were written. */
+  ends?: LineEnds;
   /** The failure for a line, or an open record, past the limit. */
   tooLong?: (isOpen: boolean) => unknown;
 }
@@ -58,6 +49,7 @@ class Chunker {
     const { bytes = MIB, tooLong = lineTooLong } = this.options;
     if (this.enough === 0) {
       const kept = this.buffer.copy(this.buffer, 0, this.open.start, this.open.end);
+      this.options.ends?.carry(this.open.start, this.open.end);
       this.filled = kept + this.buffer.copy(this.buffer, kept, this.cutAt, this.filled);
       if (this.filled > MAX_LINE_BYTES + 1) throw tooLong(kept > 0);
       this.enough = Math.min(this.filled + Math.max(bytes, kept), MAX_LINE_BYTES + 2);
@@ -85,7 +77,8 @@ class Chunker {
     // A CR in last place may be half of a CRLF, so it waits for the next byte.
     const lastCr = firstCr < 0 || held.length < 2 ? -1 : held.lastIndexOf(CR, held.length - 2);
     this.cutAt = Math.max(held.lastIndexOf(LF), lastCr) + 1;
-    const lines = unifyLineEnds(held.subarray(0, this.cutAt), firstCr < this.cutAt ? firstCr : -1);
+    const [ended, from] = [held.subarray(0, this.cutAt), firstCr < this.cutAt ? firstCr : -1];
+    const lines = this.options.ends?.unify(ended, from) ?? unifyLineEnds(ended, from);
     const whole = lines.length === 0 ? 0 : (this.options.records?.(lines, isLast) ?? lines.length);
     [this.open, this.enough] = [{ start: whole, end: lines.length }, 0];
     return lines.subarray(0, whole);

@@ -86,7 +86,7 @@ async function main([name, ...words]: string[]): Promise<void> {
   for (const [flag, { multiple }] of Object.entries(chosen.flags)) {
     const value = flags[flag];
     if (!multiple && Array.isArray(value)) flags[flag] = value.at(-1);
-    if (chosen.flags[flag].type === 'string' && value === false)
+    if (chosen.flags[flag].type === 'string' && [value].flat().includes(false))
       throw new UsageError(`unknown flag: --no-${flag}`);
   }
   checkArguments(chosen, args.map(String));

@@ -93,7 +93,7 @@ async function tarMembers(file: CompressedFile, outer: Decoding[]): Promise<Memb
 }
 
 /** As in a folder, hidden names are skipped. */
-function isHiddenPath(name: string): boolean {
+export function isHiddenPath(name: string): boolean {
   return name.split('/').some((part) => !/^\.\.?$/.test(part) && isHidden(part));
 }
 
@@ -105,6 +105,5 @@ export async function listArchive(
   bytes: number,
 ): Promise<Member[]> {
   ensure(kind === 'tar' || outer.length === 0, `${file.label} holds a zip archive; unpack it once`);
-  const members = await (kind === 'zip' ? zipMembers(file, bytes) : tarMembers(file, outer));
-  return members.filter((member) => member.bytes > 0 && !isHiddenPath(member.name));
+  return kind === 'zip' ? zipMembers(file, bytes) : tarMembers(file, outer);
 }

@@ -1,10 +1,13 @@
 import { PassThrough, pipeline as pipe, Readable, type Duplex } from 'node:stream';
 import { finished } from 'node:stream/promises';
 import { createGunzip, createInflateRaw } from 'node:zlib';
-import { BloomstreamError, Corrupt, errorCode } from '../base/errors';
+import { BloomstreamError, Corrupt, errorCode, Unsupported } from '../base/errors';
 import { MIB } from '../base/limits';
 import type { Chunks } from '../base/read';
+import type { FrameDecoder } from './decoder';
 import type { Codec } from './kinds';
+import { XzDecoder } from './xz';
+import { ZstdDecoder } from './zstd';
 
 /** No more is inflated at a time, since it may grow a thousandfold. */
 const PIECE_BYTES = 65536;
@@ -83,38 +86,10 @@ export async function* byStreamLibrary<T>(
   }
 }
 
-async function* unzstd(input: Chunks): AsyncGenerator<Buffer> {
-  const decoder = new (await import('./zstd')).ZstdDecoder();
+async function* byDecoder(input: Chunks, decoder: FrameDecoder): AsyncGenerator<Buffer> {
   for await (const bytes of input)
     for (const piece of decoder.push(bytes)) yield Buffer.from(piece);
   decoder.end();
-}
-
-/** The library has one lock for the process: a second stream waits until the first has ended. */
-async function* unxz(input: Chunks): AsyncGenerator<Buffer> {
-  const { XzReadableStream } = await import('xz-decompress');
-  const chunks = input[Symbol.asyncIterator]();
-  let feed!: ReadableStreamDefaultController<Buffer>;
-  const packed = new ReadableStream<Buffer>({
-    start: (controller) => void (feed = controller),
-    async pull() {
-      let next = await chunks.next();
-      // The library takes an empty chunk for the end.
-      while (!next.done && next.value.length === 0) next = await chunks.next();
-      if (next.done) feed.close();
-      else feed.enqueue(next.value);
-    },
-  });
-  const output = new XzReadableStream(packed).getReader();
-  try {
-    for (let next; !(next = await output.read()).done;) yield Buffer.from(next.value);
-  } finally {
-    // If it is cancelled, the library may free its memory twice. It ends cleanly when its input fails.
-    feed.error();
-    const ended = (): Promise<boolean> => output.read().then(({ done }) => done);
-    while (!(await ended().catch(() => true)));
-    await chunks.return?.();
-  }
 }
 
 async function* unbzip2(input: Chunks): AsyncGenerator<Buffer> {
@@ -126,8 +101,8 @@ const DECODERS: Record<Codec, (input: Chunks) => Chunks> = {
   gzip: gunzip,
   deflate: (input) => through(input, createInflateRaw({ chunkSize: MIB / 4 })),
   bzip2: unbzip2,
-  zstd: unzstd,
-  xz: (input) => byStreamLibrary(input, unxz),
+  zstd: (input) => byDecoder(input, new ZstdDecoder()),
+  xz: (input) => byDecoder(input, new XzDecoder()),
 };
 
 export function damaged(label: string, kind: string): BloomstreamError {
@@ -142,6 +117,7 @@ export async function* decompress(
   try {
     yield* DECODERS[codec](input);
   } catch (error) {
+    if (error instanceof Unsupported) throw error.in(label);
     if (error instanceof Corrupt && codec === 'zstd')
       throw new BloomstreamError(`${label} cannot be unpacked: ${error.message}`);
     const isDamage = error instanceof Corrupt || errorCode(error)?.startsWith('Z_');

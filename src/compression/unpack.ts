@@ -81,9 +81,5 @@ function decode(file: CompressedFile, layers: Decoding[]): Chunks {
 
 /** What lies under these layers, unpacked as it is read. Nothing is written anywhere. */
 export async function* unpack(file: CompressedFile, layers: Decoding[]): AsyncGenerator<Buffer> {
-  const resumes = (layer: Decoding, depth: number): boolean =>
-    'start' in layer && parked?.name === streamName(file, layers.slice(0, depth));
-  // A parked stream that is of no use here may hold the lock of xz's decoder.
-  if (!layers.some(resumes)) await closeArchives();
   yield* decode(file, layers);
 }

@@ -1,14 +1,11 @@
 /**
  * Zstandard's frames (RFC 8878); the kernel decodes their blocks. A frame is a magic number, a
  * descriptor, the size of its window or of its content, blocks, and perhaps a checksum.
- *
- * The packages either decode in JavaScript, several times slower, or bring a WebAssembly memory that
- * reserves gigabytes of address space, for which YARN kills a task.
+ 
  */
-import { ensureIntact } from '../base/errors';
-import { MIB } from '../base/limits';
+import { ensureIntact, Unsupported } from '../base/errors';
 import { ZSTD_BLOCK_BYTES, ZSTD_LITERALS } from '../wasm/constants';
-import { Heap, Region } from '../wasm/memory';
+import { FrameDecoder, Window, type Steps } from './decoder';
 
 const MAGIC = 0xfd2fb528;
 const SKIPPABLE = 0x184d2a5;
@@ -29,65 +26,33 @@ interface FrameHeader {
   hasChecksum: boolean;
 }
 
-/** A coroutine that yields decoded bytes, or undefined when it needs more input. */
-type Steps<T = void> = Generator<Buffer | undefined, T>;
-
-/** Takes any number of frames, in pieces of any size. After an error it is of no further use. */
-export class ZstdDecoder {
-  private readonly heap = new Heap();
+export class ZstdDecoder extends FrameDecoder {
   private readonly state = this.heap.allocate(ZSTD_LITERALS + ZSTD_BLOCK_BYTES);
   private readonly lanes = this.heap.allocate(32);
   private readonly input = this.heap.allocate(ZSTD_BLOCK_BYTES);
-  private readonly window = new Region(this.heap);
-  private readonly steps = this.frames();
-  private unread: Uint8Array = new Uint8Array(0);
-  private isInFrame = false;
+  private readonly window = new Window(
+    this.heap,
+    ZSTD_BLOCK_BYTES,
+    'pipe it through `zstd -dc --long=31`',
+  );
 
   constructor() {
+    super();
     PREDEFINED.forEach((counts, kind) =>
       new Int16Array(this.heap.memory.buffer, this.state + kind * 128).set(counts),
     );
   }
 
-  /** The content that these bytes complete, in pieces that each last until the next is asked for. */
-  *push(bytes: Uint8Array): Generator<Buffer> {
-    this.unread = bytes;
-    for (let piece; (piece = this.steps.next().value);) yield piece;
-  }
-
-  /** Throws if the input has stopped in the middle of a frame. */
-  end(): void {
-    ensureIntact(!this.isInFrame, 'its zstd data is cut short');
-  }
-
-  private *frames(): Steps {
-    for (;;) {
-      this.isInFrame = false;
-      while (this.unread.length === 0) yield;
-      this.isInFrame = true;
-      const magic = yield* this.number(4);
-      if (magic === MAGIC) yield* this.frame(yield* this.frameHeader());
-      else {
-        ensureIntact(magic >>> 4 === SKIPPABLE, DAMAGED);
-        for (let left = yield* this.number(4); left > 0; left -= ZSTD_BLOCK_BYTES)
-          yield* this.read(this.input, Math.min(left, ZSTD_BLOCK_BYTES));
-      }
-    }
-  }
-
-  private *read(to: number, bytes: number): Steps {
-    for (const end = to + bytes; to < end;) {
-      while (this.unread.length === 0) yield;
-      const taken = this.unread.subarray(0, end - to);
-      this.heap.memory.set(taken, to);
-      this.unread = this.unread.subarray(taken.length);
-      to += taken.length;
-    }
+  protected *frame(): Steps {
+    const magic = yield* this.number(4);
+    if (magic === MAGIC) return yield* this.blocks(yield* this.frameHeader());
+    ensureIntact(magic >>> 4 === SKIPPABLE, DAMAGED);
+    for (let left = yield* this.number(4); left > 0; left -= ZSTD_BLOCK_BYTES)
+      yield* this.read(this.input, Math.min(left, ZSTD_BLOCK_BYTES));
   }
 
   private *number(bytes: number): Steps<number> {
-    yield* this.read(this.input, bytes);
-    return this.heap.view(this.input, bytes).reduceRight((sum, byte) => sum * 256 + byte, 0);
+    return (yield* this.read(this.input, bytes)).reduceRight((sum, byte) => sum * 256 + byte, 0);
   }
 
   private *frameHeader(): Steps<FrameHeader> {
@@ -95,7 +60,7 @@ export class ZstdDecoder {
     const isOneSegment = (descriptor & 32) !== 0;
     const window = isOneSegment ? 0 : yield* this.number(1);
     const dictionary = yield* this.number([0, 1, 2, 4][descriptor & 3]);
-    ensureIntact(dictionary === 0, 'its zstd data needs a dictionary');
+    if (dictionary !== 0) throw new Unsupported('a zstd dictionary', 'unpack it with `zstd -d -D`');
     const sizeBytes = [Number(isOneSegment), 2, 4, 8][descriptor >> 6];
     const size = (yield* this.number(sizeBytes)) + (sizeBytes === 2 ? 256 : 0);
     const contentBytes = sizeBytes > 0 ? size : undefined;
@@ -107,32 +72,30 @@ export class ZstdDecoder {
     };
   }
 
-  private *frame({ windowBytes, contentBytes, hasChecksum }: FrameHeader): Steps {
-    const { heap, lanes } = this;
-    const { calls } = heap;
-    const full = windowBytes + Math.max(Math.ceil(windowBytes / 2), MIB);
-    const start = this.window.reserve(full + ZSTD_BLOCK_BYTES);
+  private *blocks({ windowBytes, contentBytes, hasChecksum }: FrameHeader): Steps {
+    const { window, lanes } = this;
+    const { calls } = this.heap;
+    window.reset(windowBytes);
     calls.startZstdFrame(this.state);
     calls.startChecksum(lanes);
-    let [at, summed, total] = [start, start, 0];
+    let [summed, total] = [window.start, 0];
     for (let isLast = false; !isLast;) {
-      if (at > start + full) {
-        const shift = at - start - windowBytes;
-        heap.memory.copyWithin(start, start + shift, at);
-        [at, summed] = [at - shift, summed - shift];
-      }
+      summed -= window.slide();
       const header = yield* this.number(3);
-      const end = yield* this.block((header >> 1) & 3, header >> 3, at);
-      if (hasChecksum) summed = calls.addToChecksum(lanes, summed, end);
-      total += end - at;
+      const block = window.append(yield* this.block((header >> 1) & 3, header >> 3, window.end));
+      if (hasChecksum) summed = calls.addToChecksum(lanes, summed, window.end);
+      total += block.length;
       ensureIntact(total <= (contentBytes ?? total), DAMAGED);
-      yield heap.view(at, end - at);
-      [at, isLast] = [end, (header & 1) !== 0];
+      yield block;
+      isLast = (header & 1) !== 0;
     }
     ensureIntact(total === (contentBytes ?? total), DAMAGED);
     if (!hasChecksum) return;
     const checksum = yield* this.number(4);
-    ensureIntact(checksum === calls.finishChecksum(lanes, summed, at, total) >>> 0, DAMAGED);
+    ensureIntact(
+      checksum === calls.finishChecksum(lanes, summed, window.end, total) >>> 0,
+      DAMAGED,
+    );
   }
 
   /** Appends a block that is plain, one repeated byte or compressed, and returns where it ends. */
@@ -143,7 +106,7 @@ export class ZstdDecoder {
     if (kind === 1) heap.view(at, bytes).fill(yield* this.number(1));
     if (kind < 2) return at + bytes;
     yield* this.read(input, bytes);
-    const end = heap.calls.unzstdBlock(this.state, input, input + bytes, this.window.address, at);
+    const end = heap.calls.unzstdBlock(this.state, input, input + bytes, this.window.start, at);
     ensureIntact(end !== 0, DAMAGED);
     return end;
   }

@@ -4,6 +4,10 @@ export const FORMS = ['tsv', 'csv', 'jsonl', 'parquet'] as const;
 /** Where there is none, a table is in the product's own TSV, with escapes. */
 export type Form = (typeof FORMS)[number];
 
+export function holdsNesting(form?: Form): boolean {
+  return form === 'jsonl' || form === 'parquet';
+}
+
 export function isGzipped(path: string): boolean {
   return /\.gz$/i.test(path);
 }

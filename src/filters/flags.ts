@@ -1,10 +1,9 @@
 /** The settings of the filter jobs, as their commands and their tasks both take them. */
 import { UsageError } from '../base/errors';
-import { list, required, text, toggle, value, type Reader, type Values } from '../base/flags';
+import { list, once, required, text, toggle, value, type Reader, type Values } from '../base/flags';
 import { numeric, oneOf, share, whole } from '../base/values';
 import { checkKeyEncoding, specFor } from '../sets/formats';
 import {
-  KEY_TYPES,
   keyRules,
   RIBBON,
   SET_FORMATS,
@@ -12,6 +11,7 @@ import {
   type LoadOptions,
 } from '../sets/formats/format';
 import { checkFpp, DEFAULT_FPP } from '../sets/formats/sizing';
+import { KEY_TYPES } from '../table/canonical';
 
 /** IMDb's names for a title and its rating. A table that has them needs no `--key` or `--rating`. */
 export const [TITLE_COLUMN, RATING_COLUMN] = ['tconst', 'averageRating'];
@@ -25,21 +25,24 @@ export const readStrategy: Reader<Strategy> = (name, flag) =>
 export const readFpp: Reader<number> = (rate, flag) => checkFpp(numeric(rate, flag));
 
 export const KEY_FLAG = {
-  key: text(`The key column: a name or a position (default ${TITLE_COLUMN}, else 1)`),
+  key: once(text(`The key column: a name or a position (default ${TITLE_COLUMN}, else 1)`)),
 };
 
 /** Where a row's key and class come from. */
 export const CLASS_FLAGS = {
   ...KEY_FLAG,
-  rating: text(`Classes are this column, rounded (default ${RATING_COLUMN}, else 2)`),
-  class: text("Classes are this column's text"),
+  rating: once(text(`Classes are this column, rounded (default ${RATING_COLUMN}, else 2)`)),
+  class: once(text("Classes are this column's text")),
   single: toggle('One filter for all rows'),
 };
 export type ClassOptions = Values<typeof CLASS_FLAGS>;
 
 export const KEY_ENCODING_FLAGS = {
   format: value(SET_FORMATS.join(', '), oneOf(SET_FORMATS), 'classic'),
-  'key-type': value(`Hash keys as ${KEY_TYPES.join(', ')}`, oneOf(KEY_TYPES), 'string'),
+  'key-type': value(
+    `Hash keys as ${KEY_TYPES.join(', ')} (default by the column, else string)`,
+    oneOf(KEY_TYPES),
+  ),
   'ignore-case': toggle('Fold the case of keys; the set remembers it'),
 };
 

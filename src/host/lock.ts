@@ -9,6 +9,7 @@ import {
   lstatSync,
   mkdirSync,
   readFileSync,
+  renameSync,
   rmSync,
   statSync,
   writeFileSync,
@@ -47,26 +48,45 @@ function isAlive({ host, pid, started }: Holder): boolean {
   return host !== hostname() || (started !== undefined && startOf(pid) === started);
 }
 
-/** Claims a folder for this process. Returns who has it instead, if someone does. */
-export function claim(folder: string): string | undefined {
+/** Returns who has the folder, or undefined once this process has it; null if it should try again. */
+function tryClaim(folder: string): string | undefined | null {
   const lock = join(folder, LOCK);
-  mkdirSync(dirname(folder), { recursive: true });
   mkdirSync(folder, { recursive: true, mode: 0o700 });
   if (lstatSync(folder).uid !== (process.getuid?.() ?? 0)) return 'another user';
   const self: Holder = { host: hostname(), pid: process.pid, started: startOf(process.pid) };
-  for (let tries = 0; tries < 2; tries++) {
+  try {
+    writeFileSync(lock, JSON.stringify(self), { flag: 'wx' });
+    return undefined;
+  } catch (error) {
+    if (errorCode(error) !== 'EEXIST') throw error;
+  }
+  const holder = readJson<Holder>(lock);
+  // A lock that says nothing yet is still being written.
+  if (holder ? isAlive(holder) : Date.now() - statSync(lock).mtimeMs < 5000)
+    return holder ? `process ${holder.pid} on ${holder.host}` : 'another process';
+  rmSync(lock, { force: true });
+  return null;
+}
+
+/** Claims a folder for this process. Returns who has it instead, if someone does. */
+export function claim(folder: string): string | undefined {
+  mkdirSync(dirname(folder), { recursive: true });
+  for (let tries = 0; tries < 5; tries++) {
     try {
-      writeFileSync(lock, JSON.stringify(self), { flag: 'wx' });
-      return undefined;
+      const holder = tryClaim(folder);
+      if (holder !== null) return holder;
     } catch (error) {
-      if (errorCode(error) !== 'EEXIST') throw error;
+      // Its holder has just removed it.
+      if (errorCode(error) !== 'ENOENT') throw error;
     }
-    const holder = readJson<Holder>(lock);
-    const age = Date.now() - (statSync(lock, { throwIfNoEntry: false })?.mtimeMs ?? 0);
-    // A lock that says nothing yet is still being written.
-    if (holder ? isAlive(holder) : age < 5000)
-      return holder ? `process ${holder.pid} on ${holder.host}` : 'another process';
-    rmSync(lock, { force: true });
   }
   return 'another process';
+}
+
+/** Removes a claimed folder. It first leaves its place in one step, so that the next run cannot claim it half gone. */
+export function removeClaimed(folder: string): void {
+  if (!existsSync(folder)) return;
+  const aside = `${folder}-${process.pid}-done`;
+  renameSync(folder, aside);
+  rmSync(aside, { recursive: true, force: true });
 }

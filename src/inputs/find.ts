@@ -4,9 +4,10 @@ import { ensure } from '../base/errors';
 import { isHidden, type Entry } from '../base/paths';
 import { compareText } from '../base/text';
 import { listExisting, type FileSystem } from '../files/file-system';
-import { markerAmong, RESULT, tableFiles, type Marker } from '../files/marker';
+import { markerAmong, RESULT, ROWS, tableFiles, type Marker } from '../files/marker';
 import type { Value } from '../table/fields';
 import type { TableOptions } from './infer/flags';
+import { refuseLake } from './refusals';
 
 export interface Found extends Pick<Entry, 'path' | 'bytes' | 'stamp' | 'kind'> {
   label: string;
@@ -48,6 +49,30 @@ function chooseFiles(folder: string, entries: Entry[], marker?: Marker): Entry[]
   return chosen.sort((a, b) => compareText(a.name, b.name));
 }
 
+/** Refuses the folder of a lake table, and a folder of data inside one. */
+async function checkForLake(
+  folder: string,
+  entries: Entry[],
+  system: FileSystem,
+  climbs: boolean,
+): Promise<void> {
+  const metadata = entries.find(({ name, kind }) => name === 'metadata' && kind === 'folder');
+  const inner = (metadata && (await system.list(metadata.path))) ?? [];
+  refuseLake(folder, [
+    ...entries.map(({ name }) => name),
+    ...inner.map(({ name }) => `metadata/${name}`),
+  ]);
+  const name = basename(folder);
+  if (!climbs || (name !== 'data' && !PARTITION.test(name))) return;
+  // The folder above may be closed to the user.
+  const above = await Promise.resolve()
+    .then(() => system.list(dirname(folder)))
+    .catch(() => undefined);
+  // A folder named `data` is part of a table only in Iceberg.
+  const beside = above?.filter((entry) => name !== 'data' || entry.name === 'metadata') ?? [];
+  await checkForLake(dirname(folder), beside, system, name !== 'data');
+}
+
 export async function findFiles(
   path: string,
   system: FileSystem,
@@ -55,7 +80,9 @@ export async function findFiles(
 ): Promise<Found[]> {
   const entries = await listExisting(system, path);
   const itself = entries.find(({ name }) => name === '');
-  const beside = itself && basename(path) === RESULT && (await system.list(dirname(path)));
+  if (!itself) await checkForLake(path, entries, system, folders === undefined);
+  const beside =
+    itself && [RESULT, ROWS].includes(basename(path)) && (await system.list(dirname(path)));
   const marker = await markerAmong(beside || entries, system);
   const found: Found[] = [];
   for (const entry of itself ? [itself] : chooseFiles(path, entries, marker)) {

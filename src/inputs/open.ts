@@ -8,7 +8,7 @@ import { coalesced, descriptorReader, toChunks, type Stream } from '../base/read
 import { openNameless } from '../base/spool';
 import { printable } from '../base/text';
 import { saveStream } from '../base/writer';
-import { listArchive } from '../compression/archives';
+import { isHiddenPath, listArchive } from '../compression/archives';
 import { decompress } from '../compression/codecs';
 import { archiveOf, codecOf, isParquet, type Codec, type Decoding } from '../compression/kinds';
 import { closeArchives, unpack, type CompressedFile } from '../compression/unpack';
@@ -20,6 +20,7 @@ import { findFiles, type Found } from './find';
 import { peek, takeHead, type HeadGoal } from './head';
 import { refuseOtherFiles } from './infer/content';
 import type { Head } from './infer/encoding';
+import { refuseLake } from './refusals';
 
 export const STDIN = '-';
 /** Enough to tell what a file is, and whether it is like the first of its table. */
@@ -80,11 +81,7 @@ async function ratioOf(head: Head, codec: Codec, label: string): Promise<number>
 }
 
 function checkLayers(label: string, layers: Decoding[]): void {
-  const xz = layers.filter((layer) => 'codec' in layer && layer.codec === 'xz');
-  ensure(
-    layers.length <= MAX_LAYERS && xz.length < 2,
-    `${label} is packed again and again; unpack it first`,
-  );
+  ensure(layers.length <= MAX_LAYERS, `${label} is packed again and again; unpack it first`);
 }
 
 /** The file itself, or the members of the archive that it is. */
@@ -104,7 +101,12 @@ async function* contentsOf(
     yield* contentsOf(file, [...layers, { codec }], bytes * (await ratioOf(head, codec, label)));
   } else if (archive) {
     if (archive === 'zip') refuseOtherFiles(head.bytes, label);
-    for (const member of await listArchive(archive, file, layers, file.bytes)) {
+    const members = await listArchive(archive, file, layers, file.bytes);
+    refuseLake(
+      label,
+      members.map(({ name }) => name),
+    );
+    for (const member of members.filter(({ name, bytes }) => bytes > 0 && !isHiddenPath(name))) {
       const inner = { ...file, label: `${label}/${printable(member.name)}` };
       yield* contentsOf(inner, member.layers, member.bytes);
     }

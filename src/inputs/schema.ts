@@ -1,56 +1,171 @@
-/** From the types of the inputs' Parquet columns to the schema of a result. */
+/** From a table's columns to a result's: how each is read, and the type that it keeps. */
 import type { SchemaTree } from 'hyparquet';
+import { fail } from '../base/errors';
+import { quote } from '../base/text';
+import { holdsNesting, type Form } from '../files/forms';
 import { elementsOf, isPlainBinary } from '../parquet/shapes';
-import { placeInTable, type Source } from '../table/layout';
-import { uniqueNames, type Column, type Schema } from '../table/schema';
+import { meaningOf } from '../parquet/values';
+import { isSpelledType, type SpelledType } from '../table/canonical';
+import { allColumns } from '../table/columns';
+import { checkJsonWidth } from '../table/json-columns';
+import { fieldInFile, type Choice } from '../table/layout';
+import type { Column, ResultType } from '../table/schema';
+import type { Table, TableFile } from './table';
 
-interface TypedFile {
-  source: Source;
-  trees?: SchemaTree[];
+/** A column by its place, or a whole member of JSON's lines by its name. */
+export type ColumnRef = number | string;
+
+/** A column on its way to a result. */
+export interface Carried {
+  choice: Choice;
+  column: Column;
 }
 
-/** A column of one file. `types` has its kind of key at `place`. */
-interface FileColumn {
-  tree: SchemaTree;
-  types: string[];
-  place: number;
+type Files = Pick<Table, 'files'>;
+
+function isAllJson(files: TableFile[]): boolean {
+  return files.length > 0 && files.every(({ source }) => source.syntax === 'json');
 }
 
-function columnsByName(files: TypedFile[]): Map<string, FileColumn[]> {
-  const byName = new Map<string, FileColumn[]>();
-  for (const { source, trees = [] } of files) {
-    trees.forEach((tree, field) => {
-      const column = { tree, types: source.types ?? [], place: placeInTable(source, field) };
-      if (!byName.get(tree.element.name)?.push(column)) byName.set(tree.element.name, [column]);
-    });
-  }
-  return byName;
+/** The files that give a column values. */
+function holdersOf({ files }: Files, place: number): TableFile[] {
+  return files.filter(
+    ({ source }) => fieldInFile(source, place) >= 0 || source.own?.constants[place],
+  );
 }
 
-/** So that equal values meet, a binary column that is hex in one file becomes hex in all. */
-export function agreeOnBinary(files: TypedFile[]): void {
-  for (const columns of columnsByName(files).values()) {
-    const binary = columns.filter(({ tree }) => isPlainBinary(tree.element));
-    if (binary.some(({ types, place }) => types[place] === 'bytes'))
-      for (const { types, place } of binary) types[place] = 'bytes';
-  }
+export function isBinary(table: Files, place: number): boolean {
+  const holders = holdersOf(table, place);
+  return (
+    holders.length > 0 && holders.every(({ source }) => source.types?.[place]?.kind === 'bytes')
+  );
 }
 
-/** Whether a column may be null, and its number in a catalog, are no part of its type. */
-function typeOf({ tree }: FileColumn): string {
+/** If all of these columns are binary, and one is shown as hex, all are. */
+export function showAlike(columns: [table: Files, place: number][]): void {
+  if (!columns.every(([table, place]) => isBinary(table, place))) return;
+  const types = columns.flatMap(([{ files }, place]) =>
+    files.flatMap(({ source }) => source.types?.[place] ?? []),
+  );
+  const holdsText = types.every((type) => type.holdsText);
+  for (const type of types) type.holdsText = holdsText;
+}
+
+/** The key type that a column gets without a flag, if that is not text. */
+export function keyTypeOf({ files }: Files, place: number): SpelledType | undefined {
+  return files.map(({ source }) => source.types?.[place]?.kind).find(isSpelledType);
+}
+
+/** Whether a column may be null, its name, and its number in a catalog are no part of its type. */
+function signatureOf(tree: SchemaTree): string {
   const [top, ...below] = elementsOf(tree).map((element) => ({ ...element, field_id: 0 }));
-  return JSON.stringify([{ ...top, repetition_type: top.repetition_type === 'REPEATED' }, below]);
+  return JSON.stringify([
+    { ...top, name: '', repetition_type: top.repetition_type === 'REPEATED' },
+    below,
+  ]);
 }
 
-/** A result's column has the type of the files' columns of its name, if they agree on one. */
-export function schemaOf(files: TypedFile[], header?: string[]): Schema {
-  const byName = columnsByName(files);
-  const names = header ?? Array<string>(byName.size).fill('');
-  const columns = uniqueNames(names).map((unique, i): Column => {
-    const namesakes = byName.get(unique) ?? [];
-    if (new Set(namesakes.map(typeOf)).size !== 1) return { name: names[i] };
-    const [{ tree, types, place }] = namesakes;
-    return { name: names[i], parquet: { tree, holdsText: types[place] === 'string' } };
+/** A narrow type may hold a wide one's text as another value, as a float does 0.1. So wide types are tried first. */
+function widthOf({ element }: SchemaTree): number {
+  return element.type === 'DOUBLE'
+    ? Infinity
+    : (element.precision ?? Number(element.type === 'INT64'));
+}
+
+function isString(type: ResultType): boolean {
+  if (typeof type === 'string') return type === 'string';
+  return type.trees.some(({ element }) => /^(?:STRING|ENUM)$/.test(meaningOf(element)?.type ?? ''));
+}
+
+/** The type of a column that takes values of both. A string is never read as anything else. */
+export function mergeTypes(one?: ResultType, other?: ResultType): ResultType | undefined {
+  if (!one || !other) return one ?? other;
+  if (typeof one === 'string' || typeof other === 'string' || isString(one) !== isString(other))
+    return isString(one) || isString(other) ? 'string' : 'json';
+  const bySignature = new Map(
+    [...one.trees, ...other.trees].map((tree) => [signatureOf(tree), tree]),
+  );
+  const trees = [...bySignature.values()].sort((a, b) => widthOf(b) - widthOf(a) || 0);
+  const isText =
+    trees.every(({ element }) => isPlainBinary(element)) && one.holdsText && other.holdsText;
+  const hasBinary = trees.some(({ element }) => isPlainBinary(element));
+  return hasBinary && (one.holdsText || other.holdsText) && !isText
+    ? 'string'
+    : { trees, holdsText: isText };
+}
+
+/** What the files know a column to be, when its values are read as plain text. */
+export function typeOfColumn(table: Files, place: number): ResultType | undefined {
+  const typeIn = ({ source, trees }: TableFile): ResultType | undefined => {
+    const type = source.types?.[place];
+    if (!type) return undefined;
+    if (trees)
+      return { trees: [trees[fieldInFile(source, place)]], holdsText: type.holdsText ?? false };
+    return type.kind === 'string' ? 'string' : 'json';
+  };
+  return table.files.map(typeIn).reduce(mergeTypes, undefined);
+}
+
+/** The names at the top of a JSON table's lines; none for any other table. */
+export function membersIn({ files }: Files): string[] {
+  if (!isAllJson(files)) return [];
+  return [...new Set(files.flatMap(({ format }) => [...(format?.json?.found.members ?? [])]))];
+}
+
+/** All that a row holds, as a result of this form takes it: JSON's members if it can nest, and else columns. */
+export function wholeRow(table: Files, form: Form | undefined): ColumnRef[] {
+  const { files } = table;
+  if (files.length === 0) return [];
+  const { source } = files[0];
+  let refs: ColumnRef[] = allColumns(source);
+  if (holdsNesting(form) && isAllJson(files)) {
+    const isFolder = (place: number): boolean =>
+      files.some((file) => fieldInFile(file.source, place) < 0);
+    const fromFolders = allColumns(source).filter(isFolder);
+    const names = new Set(fromFolders.map((place) => source.columns[place]));
+    refs = [...membersIn(table).filter((name) => !names.has(name)), ...fromFolders];
+  }
+  if (files.some(({ format }) => format?.json)) checkJsonWidth(source.label, refs.length);
+  return refs;
+}
+
+/** Reads a column in the spelling that loses least on the way to a result of this form. */
+export function carry(table: Files, ref: ColumnRef, form: Form | undefined): Carried {
+  if (typeof ref === 'string') {
+    const choice: Choice = { column: 0, member: ref, as: holdsNesting(form) ? 'json' : undefined };
+    return { choice, column: { name: ref, type: 'json' } };
+  }
+  const name = table.files[0]?.source.columns[ref] ?? '';
+  const type = typeOfColumn(table, ref);
+  const carried = (as: Choice['as'], kept = type): Carried => ({
+    choice: { column: ref, as },
+    column: { name, type: kept },
   });
-  return { header: header !== undefined, columns };
+  const holders = holdersOf(table, ref);
+  if (
+    holdsNesting(form) &&
+    isAllJson(holders) &&
+    holders.every(({ source }) => fieldInFile(source, ref) >= 0)
+  )
+    return carried('json', 'json');
+  if (form === 'parquet' && typeof type === 'object' && isBinary(table, ref))
+    return carried('hex', { ...type, holdsText: false });
+  return carried(form === undefined || form === 'tsv' ? undefined : 'nullable');
+}
+
+/** Tells the table's tasks what to read. */
+export function planReading({ files }: Files, choices: Choice[], keepsBlanks = false): void {
+  for (const { source } of files) Object.assign(source, { choices, keepsBlanks });
+}
+
+/** A position counts in the table's columns. Throws if a file lacks that one, since the user may have meant the file's own. */
+export function checkPosition({ files }: Files, place: number): void {
+  const lacking = files.find(
+    ({ source, rows, input }) => rows > 0 && fieldInFile(source, place) < 0 && !input?.folders,
+  )?.source;
+  if (!lacking?.header) return;
+  fail(
+    `column ${place + 1} is ${quote(lacking.columns[place])} in the table's first file, and ${lacking.label} has no such column; ` +
+      'make their headers agree, or pass --no-header',
+  );
 }

@@ -10,6 +10,7 @@ import { closeArchives, unpack } from '../compression/unpack';
 import { fileReader, openFile } from '../files/open';
 import { cutFile, type SizedSplit, type Split } from '../files/splits';
 import { allColumns, columnCount } from '../table/columns';
+import { warningOfEscapes, warnOfDoubts } from '../table/doubts';
 import { RecordJoiner, StrayQuote } from '../table/fields';
 import { internalSource, type Dialect, type Source } from '../table/layout';
 import { Projection } from '../table/projection';
@@ -79,6 +80,10 @@ export async function cutText(
   return splits.map((split) => ({ ...split, bytes: split.end - split.start }));
 }
 
+export function countLinesBefore(read: ReadAt, position: number): number {
+  return sum(Array.from(lineChunks(rangeReader(read, 0, position)), countLines));
+}
+
 /** Opens splits one after the other. Each is closed when the next is asked for. `onRead` hears of compressed bytes. */
 export async function* openSplits(
   splits: Iterable<Split & { source: Source; stream?: Stream }>,
@@ -102,8 +107,7 @@ export async function* openSplits(
         yield (await import('../parquet/read/lines')).parquetSplit(source, read, { start, end });
         continue;
       }
-      const linesBefore = (): number =>
-        sum(Array.from(lineChunks(rangeReader(read, 0, start)), countLines));
+      const linesBefore = (): number => countLinesBefore(read, start);
       yield { source, start, read: rangeReader(read, start, end), linesBefore };
     }
   }
@@ -122,8 +126,9 @@ export async function* normalizedRows(table: Table, total = { rows: 0 }): Chunks
   let projection: Projection | undefined;
   for await (const split of openFiles(table)) {
     const { source } = split;
-    const reader = new TableReader(split, allColumns(source));
-    yield* (projection ??= Projection.whole(columnCount(source))).pages(reader);
+    const reader = new TableReader(split, source.choices ?? allColumns(source));
+    yield* (projection ??= Projection.whole(reader.columns.length)).pages(reader);
+    warnOfDoubts(reader.doubts.keys());
     total.rows += reader.rows;
     if (reader.blankRows > 0)
       warn(`${source.label}: left out ${plural(reader.blankRows, 'row')} of bare delimiters`);
@@ -156,7 +161,7 @@ export async function* openText(table: Table, isVerbatim = false): AsyncGenerato
   const width = columnCount(table.files[0].source);
   async function* read(): Chunks {
     if (header) yield Buffer.from(joinFields(columns) + '\n');
-    yield* normalizedRows(table);
+    yield* warningOfEscapes(normalizedRows(table));
   }
   const source = { ...internalSource(label, label, columns), header, skip: Number(header), width };
   yield { source, start: 0, read: read() };

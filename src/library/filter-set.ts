@@ -4,15 +4,10 @@ import { quote } from '../base/text';
 import { decodeFilters } from '../sets/bloom/decode';
 import { BloomFilter } from '../sets/bloom/filter';
 import { BloomSet } from '../sets/bloom/set';
-import {
-  RIBBON,
-  SINGLE_CLASS,
-  type Key,
-  type KeyType,
-  type LoadOptions,
-} from '../sets/formats/format';
+import { RIBBON, SINGLE_CLASS, type Key, type LoadOptions } from '../sets/formats/format';
 import { NO_MERGE, Ribbon } from '../sets/ribbon/set';
 import type { AnySet } from '../sets/store';
+import type { KeyType } from '../table/canonical';
 
 type Entries = Iterable<readonly [string, BloomFilter | BloomFilter[]]>;
 

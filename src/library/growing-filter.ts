@@ -2,12 +2,13 @@ import { bytesArgument, concat } from '../base/bytes';
 import { UsageError } from '../base/errors';
 import type { ReadAt } from '../base/read';
 import { checkCapacity, checkKeyEncoding } from '../sets/formats';
-import type { Key, KeyEncoding, KeyType } from '../sets/formats/format';
+import type { Key, KeyEncoding } from '../sets/formats/format';
 import { checkFpp, DEFAULT_FPP } from '../sets/formats/sizing';
 import { FIRST_CAPACITY, Stack } from '../sets/growing/stack';
 import { decodeGrowing, encodeGrowing, type GrowingState } from '../sets/growing/stored';
 import { hashKey, hashKeys } from '../sets/keys/hashing';
 import { listOf, wrongKey } from '../sets/keys/lists';
+import type { KeyType } from '../table/canonical';
 
 export interface GrowingOptions {
   /** The false-positive rate that it stays under, however many keys come; 0.0001 by default. */

@@ -3,12 +3,13 @@ import { BloomstreamError, ensure, located } from '../base/errors';
 import { MIB } from '../base/limits';
 import { fromUtf8 } from '../base/native';
 import { compareClasses } from '../base/text';
-import type { Key, KeyType } from '../sets/formats/format';
+import type { Key } from '../sets/formats/format';
 import { hashKeys } from '../sets/keys/hashing';
 import { listOf } from '../sets/keys/lists';
 import { CATALOG, decodeCatalog, type Catalog } from '../sets/ribbon/catalog';
 import { Router } from '../sets/ribbon/router';
 import { ribbonKeyEncoding } from '../sets/ribbon/set';
+import type { KeyType } from '../table/canonical';
 
 /** Gives one of a set's files, or its bytes from `start` up to, and without, `end`. */
 export type RangeReader = (

@@ -4,10 +4,10 @@ import { status } from '../base/log';
 import type { Chunks } from '../base/read';
 import type { Writer } from '../base/writer';
 import type { Form } from '../files/forms';
-import { schemaOf } from '../inputs/schema';
+import { carry, planReading, wholeRow } from '../inputs/schema';
 import { normalizedRows } from '../inputs/splits';
+import { surveyFor, surveyTable } from '../inputs/survey';
 import type { Table } from '../inputs/table';
-import { allColumns } from '../table/columns';
 import { decimalOf } from '../table/layout';
 import type { WriteContext } from '../table/schema';
 import { WRITERS } from './result';
@@ -26,12 +26,19 @@ export async function writeTable(
     if (copied !== undefined) return copied;
   }
   const [source] = sources;
-  const schema = schemaOf(table.files, source.header ? source.columns : undefined);
-  for (const place of allColumns(source)) {
+  await surveyTable(table, surveyFor(form), () => status(`finding the columns of ${source.label}`));
+  const carried = wholeRow(table, form).map((ref) => carry(table, ref, form));
+  planReading(
+    table,
+    carried.map(({ choice }) => choice),
+    true,
+  );
+  const columns = carried.map(({ choice, column }) => {
     // Without semicolons, what looks like a decimal comma may be a list, and a type would lose it for good.
-    const decimal = source.delimiter === ';' ? decimalOf(source, place) : source.decimal;
-    schema.columns[place] = { ...(schema.columns[place] ?? { name: '' }), decimal };
-  }
+    const decimal = source.delimiter === ';' ? decimalOf(source, choice.column) : source.decimal;
+    return { ...column, decimal };
+  });
+  const schema = { header: sources.some(({ header }) => header), columns };
   const total = { rows: 0 };
   async function* chunks(): Chunks {
     for await (const chunk of yielding(normalizedRows(table, total), context.signal)) {

@@ -20,6 +20,12 @@ export function formOf({ to, file }: OutputOptions): Form | undefined {
   );
 }
 
+/** The form whose values the rows should have. `--json` on stdout has strings and nulls, as CSV has. */
+export function valueForm(options: OutputOptions): Form | undefined {
+  const isInline = options.json && (options.file ?? options.output) === undefined;
+  return isInline ? 'csv' : formOf(options);
+}
+
 export async function checkFree(file: string, files: Files, overwrite = false): Promise<void> {
   const entries = await files.of(file).list(file);
   if (!entries) return;

@@ -88,9 +88,10 @@ async function fill<T>(
 export async function withResult<T>(
   context: OutputContext,
   write: (out: Writer) => Promise<T>,
+  name = resultName(context.options.to),
 ): Promise<T> {
-  const { file, output, to, overwrite } = context.options;
-  if (output !== undefined) return fill(join(context.tempOutput, resultName(to)), false, write);
+  const { file, output, overwrite } = context.options;
+  if (output !== undefined) return fill(join(context.tempOutput, name), false, write);
   if (file === undefined) {
     const written = await write(stdout);
     stdout.flush();

@@ -7,10 +7,11 @@ import {
   type RowGroup,
   type SchemaTree,
 } from 'hyparquet';
-import { byLibrary, ensureIntact } from '../base/errors';
+import { byLibrary, ensureIntact, Unsupported } from '../base/errors';
 import { readRange, type AsyncReadAt } from '../base/read';
 import { sum } from '../base/units';
-import { decoding, Unsupported } from './errors';
+import { legacyCalendar } from './calendar';
+import { decoding } from './errors';
 import { elementsOf } from './shapes';
 
 export const MAGIC = 'PAR1';
@@ -33,6 +34,7 @@ function footerBytes(tail: Buffer, fileBytes: number): number {
 export class ParquetFile {
   readonly columns: SchemaTree[];
   readonly groupRows: number[];
+  readonly calendar = legacyCalendar(this.metadata);
   /** For each column, and for the end, the number of leaves before it. */
   private readonly firstLeaves = [0];
   private readonly leafTypes: string[];

@@ -17,7 +17,7 @@ export interface Leaf {
 export type Shape = { leaves: Leaf[] } & (
   | { kind: 'value' }
   /** A label is a member's name and its colon in JSON, as a Latin-1 string. */
-  | { kind: 'struct'; labels: string[]; members: Shape[] }
+  | { kind: 'struct'; names: string[]; labels: string[]; members: Shape[] }
   | { kind: 'optional'; definition: number; value: Shape }
   /** A list or, with a key, a map. */
   | { kind: 'repeated'; definition: number; repetition: number; key?: Shape; value: Shape }
@@ -68,10 +68,15 @@ function contentOf({ element, children }: SchemaTree, field: Leaf): Shape {
     return repeated(entry, isElementItself(inner, element.name) ? contentOf(inner, entry) : first);
   }
   const members = children.map((child) => shapeOf(child, field));
-  const labels = children.map((child) =>
-    Buffer.from(`${JSON.stringify(child.element.name)}:`).toString('latin1'),
-  );
-  return { kind: 'struct', leaves: members.flatMap(({ leaves }) => leaves), labels, members };
+  const names = children.map((child) => child.element.name);
+  const labels = names.map((name) => Buffer.from(`${JSON.stringify(name)}:`).toString('latin1'));
+  return {
+    kind: 'struct',
+    leaves: members.flatMap(({ leaves }) => leaves),
+    names,
+    labels,
+    members,
+  };
 }
 
 export function shapeOf(tree: SchemaTree, parent?: Leaf): Shape {
@@ -80,6 +85,12 @@ export function shapeOf(tree: SchemaTree, parent?: Leaf): Shape {
   if (tree.element.repetition_type === 'REQUIRED') return value;
   if (tree.element.repetition_type === 'REPEATED') return repeated(field, value);
   return { kind: 'optional', leaves: value.leaves, definition: field.maxDefinition, value };
+}
+
+/** The leaves of a field of any type. */
+export function leavesOf(tree: SchemaTree, parent?: Leaf): Leaf[] {
+  const field = fieldOf(tree, parent);
+  return tree.element.type ? [field] : tree.children.flatMap((child) => leavesOf(child, field));
 }
 
 /** Bytes of which the file does not say what they are. */

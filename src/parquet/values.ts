@@ -1,11 +1,11 @@
 /** How a value of each Parquet type is written as text. */
 import { isUtf8 } from 'node:buffer';
 import type { LogicalType, SchemaElement } from 'hyparquet';
+import { Unsupported } from '../base/errors';
 import { parseJson } from '../base/json';
 import { Decimal } from '../table/numbers';
+import { dateText, DAY_NANOS, timestampText, timeText, UNIT_DIGITS } from '../table/times';
 import { Rendering } from '../wasm/constants';
-import { Unsupported } from './errors';
-import { dateText, timestampText, timeText, UNIT_DIGITS } from './times';
 
 export interface ValueType {
   /** A stored value's text: its UTF-8 bytes, as a Latin-1 string. */
@@ -20,12 +20,13 @@ export interface ValueType {
 
 /** The day that INT96 timestamps count from is so many before 1970. */
 export const JULIAN_DAYS = 2_440_588n;
-export const DAY_NANOS = 86_400_000_000_000n;
 
 /** A column's logical type, worked out from the older annotation if it has only that. */
 export function meaningOf(element: SchemaElement): LogicalType | undefined {
   const { logical_type: logical, converted_type: older, scale = 0, precision = 0 } = element;
-  if (logical || !older) return logical;
+  // A logical type that is newer than this reader has no name, and the format says to pass over it.
+  if (logical?.type) return logical;
+  if (!older) return undefined;
   const [kind, detail] = older.split('_');
   if (kind === 'TIME' || kind === 'TIMESTAMP')
     return { type: kind, isAdjustedToUTC: true, unit: detail as 'MILLIS' | 'MICROS' };
@@ -37,6 +38,10 @@ export function meaningOf(element: SchemaElement): LogicalType | undefined {
 
 function signed(stored: Buffer): bigint {
   return stored.length === 8 ? stored.readBigInt64LE() : BigInt(stored.readInt32LE());
+}
+
+export function int96Nanos(stored: Buffer): bigint {
+  return (BigInt(stored.readInt32LE(8)) - JULIAN_DAYS) * DAY_NANOS + stored.readBigInt64LE();
 }
 
 function bigEndian(stored: Buffer): bigint {
@@ -100,12 +105,7 @@ const UNANNOTATED: Record<string, ValueType> = {
   BOOLEAN: bare(Rendering.Boolean, (stored) => String(stored[0] !== 0)),
   INT32: SIGNED,
   INT64: SIGNED,
-  INT96: {
-    render(stored) {
-      const days = BigInt(stored.readInt32LE(8)) - JULIAN_DAYS;
-      return timestampText(days * DAY_NANOS + stored.readBigInt64LE(), 9) + 'Z';
-    },
-  },
+  INT96: { render: (stored) => timestampText(int96Nanos(stored), 9) + 'Z' },
   FLOAT: bare(Rendering.Real, (stored) => floatText(stored.readFloatLE())),
   DOUBLE: bare(Rendering.Real, (stored) => doubleText(stored.readDoubleLE())),
   BYTE_ARRAY: HEX,
@@ -159,7 +159,7 @@ function bytesType(meaning: LogicalType, length?: number): ValueType | undefined
 }
 
 export function unsupportedType({ type }: LogicalType): Unsupported {
-  return new Unsupported(type ? `the type ${type}` : 'a type that is new to Parquet');
+  return new Unsupported(`the type ${type}`);
 }
 
 export function valueTypeOf(element: SchemaElement): ValueType {

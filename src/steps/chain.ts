@@ -11,7 +11,8 @@ import { escapeField, joinFields, unescapeField } from '../base/text';
 import type { Counters, Engine, EngineOptions, Step } from '../engines/engine';
 import { isUrl } from '../hadoop/protocol';
 import type { LineKind } from '../streaming/extract';
-import { SHORT_ROWS, TOTAL_ROWS } from '../streaming/protocol';
+import { TOTAL_ROWS } from '../streaming/protocol';
+import { DOUBTS } from '../table/doubts';
 import { totalRemark } from '../table/text-chunks';
 import { Datasets, internalTable } from './datasets';
 import { planExtract } from './extract';
@@ -36,8 +37,7 @@ const SMALL_BYTES = MIB;
 
 /** Warnings that are due once, when a step first has that counter. */
 const COUNTER_WARNINGS = {
-  [SHORT_ROWS]:
-    'some rows have fewer fields than their table, and were read from the left; --strict names the first',
+  ...DOUBTS,
   [TOTAL_ROWS]: totalRemark('a file of the input'),
 };
 
@@ -108,9 +108,10 @@ export class Chain {
     if (isUsers(words.map)) words = { ...words, from: await this.asLines(words.from) };
     const { name, from, columns } = words;
     const { options } = this.workspace;
-    const read = [...from, ...sideNames(words)].map(
-      (each) => this.datasets.table(each).fingerprint,
-    );
+    const read = [...from, ...sideNames(words)].map((each) => [
+      this.datasets.table(each).fingerprint,
+      this.datasets.table(each).files[0]?.source.choices,
+    ]);
     const programs = usersPrograms(words).map((path) => readFileSync(path, 'latin1'));
     const mark = fingerprint(
       version,
@@ -124,7 +125,7 @@ export class Chain {
 
     const finished = await this.complete(words, settings, mark);
     const { output, counters } = finished;
-    this.datasets.addOutput(internalTable(name, output, columns, mark), output);
+    this.datasets.addOutput(internalTable(name, output, columns, mark), output, words);
     for (const [counter, warning] of Object.entries(COUNTER_WARNINGS))
       if (counters[counter] > 0 && !this.steps.some((step) => step.counters[counter]))
         warn(warning);

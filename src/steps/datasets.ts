@@ -7,12 +7,11 @@ import type { Data, Engine, Step } from '../engines/engine';
 import type { HadoopFiles } from '../files/hadoop';
 import { isUrl } from '../hadoop/protocol';
 import { shellWord, type Host } from '../host/host';
-import { agreeOnBinary } from '../inputs/schema';
-import type { TableFile } from '../inputs/table';
 import { rowChunks } from '../streaming/control';
 import { internalSource, type Source } from '../table/layout';
 import { taskCountFor, writeDescriptors } from './descriptors';
 import { fetchParts } from './remote-output';
+import type { StepWords } from './step-words';
 import type { JobTable } from './tables';
 
 /** Datasets, at the paths where a step's tasks find them. */
@@ -28,6 +27,7 @@ interface Dataset {
   described?: Described;
   /** For a step's output: where the engine has it, and this machine's copies. */
   output?: Data;
+  words?: StepWords;
   fetched?: Promise<string[]>;
   /** One local file with all its rows. */
   file?: string;
@@ -43,7 +43,11 @@ export function internalTable(
   fingerprint: string,
 ): JobTable {
   const source = internalSource(name, path, columns);
-  return { name, fingerprint, files: [{ source, bytes, rows: 0, sample: () => [] }] };
+  return {
+    name,
+    fingerprint,
+    files: [{ source, layout: source, bytes, rows: 0, sample: () => [] }],
+  };
 }
 
 /** All that a job's steps can read, by name: the user's tables and the steps' own outputs. */
@@ -61,17 +65,23 @@ export class Datasets {
 
   addTable(table: JobTable, file?: string, namesUrls?: boolean): void {
     this.byName.set(table.name, { table, file, namesUrls });
-    agreeOnBinary(this.files);
   }
 
-  addOutput(table: JobTable, output: Data): void {
-    this.byName.set(table.name, { table, output });
+  addOutput(table: JobTable, output: Data, words: StepWords): void {
+    this.byName.set(table.name, { table, output, words });
     this.uploaded.set(output.path, output.path);
   }
 
-  /** The files of all datasets. */
-  get files(): TableFile[] {
-    return [...this.byName.values()].flatMap(({ table }) => table.files);
+  /** The user's own tables. */
+  get inputs(): JobTable[] {
+    return [...this.byName.values()]
+      .map(({ table }) => table)
+      .filter(({ files }) => files[0]?.input);
+  }
+
+  /** The step that made a dataset, if one did. */
+  madeBy(name: string): StepWords | undefined {
+    return this.get(name).words;
   }
 
   has(name: string): boolean {

@@ -2,14 +2,15 @@ import { statSync } from 'node:fs';
 import { eachLine, fileChunks } from '../base/lines';
 import { logInfo } from '../base/log';
 import { joinFields } from '../base/text';
-import { plural } from '../base/units';
+import { plural, range } from '../base/units';
 import { RESULT } from '../files/marker';
 import { sortFile } from '../host/sort';
-import { schemaOf } from '../inputs/schema';
 import { writeResult, type Written } from '../outputs/result';
+import type { ResultType, Schema } from '../table/schema';
 import type { Chain } from './chain';
 import { keepInPlace } from './in-place';
 import type { Outcome } from './job';
+import { typeOfField } from './lineage';
 
 type RowMapper = (fields: string[]) => string[];
 
@@ -17,6 +18,8 @@ export interface Delivery {
   dataset: string;
   /** The result's column names, if it has a header. */
   columns?: string[];
+  /** What each column was in its input. By default, that is followed back through the script's steps. */
+  types?: (ResultType | undefined)[];
   /** Rows are sorted by their bytes if the dataset is no larger; by default, always. */
   sortUpTo?: number;
   /** The places of fields that are there only to sort by, in a result that is always sorted. */
@@ -48,6 +51,20 @@ function* mapped(chunks: Iterable<Buffer>, mapRow: RowMapper): Generator<Buffer>
   }
 }
 
+function schemaOf(
+  { datasets }: Chain,
+  { dataset, columns, types, without = [] }: Delivery,
+): Schema {
+  const names = columns ?? types?.map(() => '') ?? [];
+  const places = range(names.length + without.length).filter((place) => !without.includes(place));
+  const typeOf = (name: string, i: number): ResultType | undefined =>
+    types ? types[i] : typeOfField(datasets, dataset, places[i], name);
+  return {
+    header: columns !== undefined,
+    columns: names.map((name, i) => ({ name, type: typeOf(name, i) })),
+  };
+}
+
 async function write(chain: Chain, delivery: Delivery): Promise<Written> {
   const { dataset, columns, without, sortUpTo = Infinity } = delivery;
   const isUnchanged = !delivery.mapRow && chain.workspace.options.to === undefined;
@@ -58,14 +75,21 @@ async function write(chain: Chain, delivery: Delivery): Promise<Written> {
   const kept = without && ((fields: string[]) => fields.filter((_, i) => !without.includes(i)));
   const mapRow = delivery.mapRow ?? kept;
   const chunks = await resultChunks(chain, delivery);
-  const schema = schemaOf(chain.datasets.files, columns);
+  const schema = schemaOf(chain, delivery);
   return writeResult({ chunks: mapRow ? mapped(chunks, mapRow) : chunks, schema }, chain.workspace);
 }
 
 /** Hands a dataset to the user as a table: on stdout, or as `result.tsv` in the output folder. */
 export async function deliver(chain: Chain, delivery: Delivery): Promise<Outcome> {
-  const { columns, rejected, details } = delivery;
-  const { rows, file, inJson } = await write(chain, delivery);
+  return outcomeOf(chain, delivery, await write(chain, delivery));
+}
+
+/** Says where a table went. */
+export function outcomeOf(
+  chain: Chain,
+  { columns, rejected, details }: Pick<Delivery, 'columns' | 'rejected' | 'details'>,
+  { rows, file, inJson }: Written,
+): Outcome {
   if (file) logInfo(`${plural(rows, 'row')} in ${file}`);
   const json = JSON.stringify({ columns: columns ?? null, rows, rejected, file, ...details?.() });
   const summary = inJson ? `], ${json.slice(1)}` : chain.workspace.options.json ? json : undefined;

@@ -12,7 +12,7 @@ import { openPipe } from '../files/local';
 import { writeMarker } from '../files/marker';
 import { isUrl } from '../hadoop/protocol';
 import type { Host } from '../host/host';
-import { claim, LOCK } from '../host/lock';
+import { claim, LOCK, removeClaimed } from '../host/lock';
 import { STDIN, type InputContext } from '../inputs/open';
 import { logFormat, openTable, type Table, type TableRequest } from '../inputs/table';
 import { Destination } from '../outputs/destination';
@@ -146,8 +146,9 @@ export class Workspace implements InputContext, OutputContext {
   /** With `keep`, what a later run can resume from stays. */
   async close(keep: boolean): Promise<void> {
     await this.files.close();
-    const stale = keep ? readdirSync(this.scratch).filter((name) => name !== RESUMABLE) : [''];
-    for (const name of stale) rmSync(join(this.scratch, name), { recursive: true, force: true });
+    if (!keep) return removeClaimed(this.scratch);
+    for (const name of readdirSync(this.scratch).filter((each) => each !== RESUMABLE))
+      rmSync(join(this.scratch, name), { recursive: true, force: true });
   }
 
   protected async checkOutput(): Promise<void> {

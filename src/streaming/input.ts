@@ -4,7 +4,9 @@ import type { Chunks } from '../base/read';
 import { printable } from '../base/text';
 import { plural } from '../base/units';
 import { stdout } from '../base/writer';
-import type { Source } from '../table/layout';
+import { warnOfDoubts } from '../table/doubts';
+import type { Choice, Source } from '../table/layout';
+import type { Tolerance } from '../table/parser';
 import type { Projection } from '../table/projection';
 import {
   placeInSplit,
@@ -15,11 +17,13 @@ import {
 } from '../table/reader';
 import { totalRemark } from '../table/text-chunks';
 import { auditLine, rowText } from './control';
-import { SHORT_ROWS, TOTAL_ROWS } from './protocol';
+import { TOTAL_ROWS } from './protocol';
 import { count, heartbeat, underEngine } from './report';
 import { openAssignment, type Assignment, type TableFlags, type Wanted } from './sources';
 
 const REJECTS_SHOWN = 20;
+
+type Chooser = (source: Source) => (number | Choice)[];
 
 /** A mapper's input, and the count of its rows. */
 export class Input implements RejectLog {
@@ -37,10 +41,16 @@ export class Input implements RejectLog {
   constructor(
     private readonly flags: TableFlags,
     private readonly assignment: Assignment,
+    /** Rows are only chosen, and go on as they came, so no field of theirs can be lost. */
+    private readonly passesRecords = false,
   ) {}
 
+  get tolerance(): Tolerance {
+    return this.flags.strict ? {} : { short: true, long: this.passesRecords };
+  }
+
   /** A reader for each split, of the columns that `choose` picks. It must be read before the next is asked for. */
-  async *readers(choose: (source: Source) => number[]): AsyncGenerator<TableReader> {
+  async *readers(choose: Chooser): AsyncGenerator<TableReader> {
     if (this.source.width === 0) warnEmpty(this.source);
     for await (const split of this.assignment.splits) {
       [this.split, this.rejected] = [split, 0];
@@ -51,12 +61,12 @@ export class Input implements RejectLog {
   }
 
   /** Visits the chosen values of every row. */
-  async eachRow(choose: (source: Source) => number[], visit: RowVisitor): Promise<void> {
+  async eachRow(choose: Chooser, visit: RowVisitor): Promise<void> {
     for await (const reader of this.readers(choose)) await reader.eachRow(visit);
   }
 
   /** The projected lines of every row. */
-  async *pages(choose: (source: Source) => number[], projection: Projection): Chunks {
+  async *pages(choose: Chooser, projection: Projection): Chunks {
     for await (const reader of this.readers(choose)) yield* projection.pages(reader);
   }
 
@@ -67,6 +77,8 @@ export class Input implements RejectLog {
     this.rows += rows;
     count('rows', rows);
     count('rejected', this.rejected);
+    for (const [doubt, times] of reader.doubts) count(doubt, times);
+    if (!underEngine) warnOfDoubts(reader.doubts.keys());
     if (reader.blankRows > 0) count('blank rows', reader.blankRows);
     // For a plain file, the client has checked the last row already.
     if (source.id === undefined && !underEngine && reader.endsInTotal)
@@ -91,12 +103,6 @@ export class Input implements RejectLog {
     if (this.flags.strict || this.flags.sources !== undefined) throw new BloomstreamError(message);
     if (this.rejected <= REJECTS_SHOWN)
       logError(`rejected ${message}: ${printable(row.slice(0, 200))}`);
-  }
-
-  /** A short row is read from the left. That is wrong if a cell is missing in its middle, so such rows are counted. */
-  acceptsShort(): boolean {
-    if (!this.flags.strict) count(SHORT_ROWS);
-    return !this.flags.strict;
   }
 
   /** A strict task stops early, and leaves it to the client to name the first bad row of all. */

@@ -2,9 +2,6 @@
 
 export const COUNTER_GROUP = 'bloomstream';
 
-/** Counts rows that had fewer fields than their table, and all of the needed ones. */
-export const SHORT_ROWS = 'short rows';
-
 /** Counts compressed files whose last row looks like a spreadsheet's total. */
 export const TOTAL_ROWS = 'rows of totals';
 

@@ -2,16 +2,17 @@ import { readFileSync } from 'node:fs';
 import { BloomstreamError, ensure } from '../base/errors';
 import { pick, text, toggle, type Values } from '../base/flags';
 import { warn } from '../base/log';
-import type { Read } from '../base/read';
+import { descriptorReaderAt, type Read } from '../base/read';
 import { UTF8 } from '../inputs/infer/encoding';
 import { DIALECT_FLAGS, type TableOptions } from '../inputs/infer/flags';
 import { STDIN, stdinContext } from '../inputs/open';
-import { openFiles, openSplits } from '../inputs/splits';
+import { countLinesBefore, openFiles, openSplits } from '../inputs/splits';
 import type { Table, TableRequest } from '../inputs/table';
 import { internalSource, type Source } from '../table/layout';
 import type { OpenSplit } from '../table/reader';
 import type { TextSplit } from '../table/text-chunks';
 import { readDescriptors } from './descriptors';
+import { RANGE_VARIABLE } from './protocol';
 import { heartbeat } from './report';
 import { stdinReader } from './stdin';
 
@@ -25,7 +26,7 @@ export const TABLE_FLAGS = {
 export type TableFlags = Values<typeof TABLE_FLAGS>;
 
 /** What a task that infers its input's format knows of the columns that it wants. */
-export type Wanted = Pick<TableRequest, 'names' | 'keepsKeys' | 'mayBeList'>;
+export type Wanted = Pick<TableRequest, 'names' | 'wanted' | 'keepsKeys' | 'mayBeList'>;
 
 /** A path without its scheme and host. With `lossy`, what a JVM in an ASCII locale would garble becomes `?`. */
 function comparable(path: string, lossy: boolean): string {
@@ -91,8 +92,10 @@ export async function openAssignment(flags: TableFlags, wanted: Wanted = {}): Pr
   const all = JSON.parse(readFileSync(flags.sources, 'utf8')) as Source[];
   const sources = sourcesOf(all, process.env.mapreduce_map_input_file ?? '');
   const [source] = sources;
+  const isFile = process.env[RANGE_VARIABLE] !== undefined;
+  const linesBefore = isFile ? () => countLinesBefore(descriptorReaderAt(0), start) : undefined;
   if (source.data === undefined)
-    return { source, splits: fedLines({ source, start, read: stdinReader() }) };
+    return { source, splits: fedLines({ source, start, read: stdinReader(), linesBefore }) };
   const byId = new Map(sources.map((each) => [each.id, each]));
   const splits = readDescriptors().map(({ id, ...split }) => {
     const named = byId.get(id);

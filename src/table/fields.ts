@@ -5,6 +5,14 @@ import { INTERNAL, type Dialect } from './layout';
 
 export type Value = string | null;
 
+/** What `splitFields` saw beside the fields. */
+export interface Quoting {
+  /** By place: whether the field stood in quotes. */
+  quoted: boolean[];
+  /** Whether a field opens with a quote and goes on after the closing one. */
+  hasStray?: boolean;
+}
+
 /** Where the quoted text that runs from `from` ends; a doubled quote does not end it, nor an escaped one. */
 function closingQuote(text: string, from: number, backslash = false): number {
   for (let at = from; at < text.length; at++) {
@@ -56,12 +64,12 @@ function splitBlanks(record: string, { quoted, comment }: Dialect): string[] {
 /**
  * The fields of a record, or undefined while a quote is still open. This defines the grammar of quotes.
  * A quote is special only around a whole field, so `5" disk` and `"Weird Al" Yankovic` are text as they
- * stand. `onStray` is called for a field like the second.
+ * stand.
  */
 export function splitFields(
   record: string,
   dialect: Dialect,
-  onStray?: () => void,
+  seen?: Quoting,
 ): string[] | undefined {
   const { delimiter, quoted, spaced, loose } = dialect;
   if (dialect.syntax === 'blanks') return splitBlanks(record, dialect);
@@ -78,6 +86,7 @@ export function splitFields(
   const takeQuoted = (open: number, close: number, backslash?: boolean): boolean => {
     end = skipSpaces(record, close + 1, delimiter);
     const isWhole = close >= 0 && (end === record.length || record[end] === delimiter);
+    if (isWhole && seen) seen.quoted[fields.length] = true;
     if (isWhole) fields.push(unquote(record.slice(open + 1, close), backslash));
     return isWhole;
   };
@@ -87,10 +96,10 @@ export function splitFields(
       const close = closingQuote(record, open + 1, dialect.backslash);
       if (close < 0) return undefined;
       if (takeQuoted(open, close, dialect.backslash)) continue;
-      if (record.slice(open, close).includes('\n')) throw new StrayQuote();
+      if (/[\r\n]/.test(record.slice(open, close))) throw new StrayQuote();
       const mayBeEscaped = loose && record[close - 1] === '\\';
       if (mayBeEscaped && takeQuoted(open, closingQuote(record, open + 1, true), true)) continue;
-      onStray?.();
+      if (seen) seen.hasStray = true;
     }
     end = record.indexOf(delimiter, at);
     if (end < 0) end = record.length;
@@ -138,6 +147,6 @@ export class RecordJoiner {
 
 /** A record as a file of that dialect holds it. */
 export function writeRecord(values: Value[], { delimiter, quoted, escaped }: Dialect): string {
-  if (quoted) return csvRecord(values, { delimiter });
+  if (quoted) return csvRecord(values, { delimiter, emptyNulls: delimiter !== '\t' });
   return values.map((value) => (escaped ? escapeField(value) : (value ?? NULL))).join(delimiter);
 }

@@ -1,4 +1,5 @@
 import type { Compression } from '../compression/kinds';
+import type { KeyType } from './canonical';
 
 /** How a record is cut into fields. */
 export interface Dialect {
@@ -38,7 +39,41 @@ export interface Layout extends Dialect {
   decimal?: DecimalMark;
   marks?: (DecimalMark | null)[];
   /** What each column holds, where the file says. */
-  types?: string[];
+  types?: (ColumnType | null)[];
+  /** A list whose first lines showed no quotes, and of which the user did not rule them out. */
+  mayHaveQuotes?: boolean;
+}
+
+/** What a Parquet or JSON file says of a column, as far as keys and text depend on it. */
+export interface ColumnType {
+  /** The key type that suits it; or Parquet's JSON type, or anything else. */
+  kind: KeyType | 'json' | 'other';
+  /** For bytes: whether they are shown as text, and not in hex. */
+  holdsText?: boolean;
+  /** For a time of day: the decimals of its stored number. */
+  digits?: number;
+}
+
+/**
+ * A column to read, and how its values are to travel. Plain text can lose something of a value, so
+ * where the result's form can hold more, a column travels in a spelling that keeps it.
+ */
+export interface Choice {
+  column: number;
+  /**
+   * - `nullable`: an unquoted empty field of CSV is null.
+   * - `json`: a value of JSON is as it was written, and empty where it is absent.
+   * - `hex`, `text`: bytes are shown so, whatever most of them look like.
+   * - `number`: a number with a decimal comma is written plainly.
+   */
+  as?: 'nullable' | 'json' | 'hex' | 'text' | 'number';
+  /** In place of a column: a whole member of each line of JSON, with all that is nested in it. */
+  member?: string;
+}
+
+/** Whether the file has no way to write a null but an empty field, as in CSV. */
+export function hasEmptyNulls({ syntax, escaped, delimiter, quoted, width }: Layout): boolean {
+  return !syntax && !escaped && (!/[\t\x01]/.test(delimiter) || (quoted && width === 1));
 }
 
 /** Each line is one value. */
@@ -72,6 +107,10 @@ export interface Source extends Layout {
    * each column its field or, with -1 there, the value that all rows have.
    */
   own?: { columns: string[]; places: number[]; constants: (string | null)[] };
+  /** What tasks are to read of it, where the client has planned that: the keys, and then the result's columns. */
+  choices?: Choice[];
+  /** Its rows go to a result whole, so one of nothing but empty fields is a row too. */
+  keepsBlanks?: boolean;
 }
 
 /** Rows in the internal format without a header, as steps write them. */
@@ -88,7 +127,6 @@ export function fieldInFile({ own }: Source, column: number): number {
   return own?.places[column] ?? column;
 }
 
-/** A source lists its `types` in the table's order, which need not be the file's. */
-export function placeInTable({ own }: Source, place: number): number {
-  return own?.places.indexOf(place) ?? place;
+export function toChoice(column: number | Choice): Choice {
+  return typeof column === 'number' ? { column } : column;
 }

@@ -2,31 +2,36 @@ import { isUtf8 } from 'node:buffer';
 import { CR, LF } from '../base/ascii';
 import { ensure, withPlace } from '../base/errors';
 import { MIB } from '../base/limits';
-import { unifyLineEnds } from '../base/lines';
 import type { Chunks } from '../base/read';
-import type { Writer } from '../base/writer';
+import type { Doubt } from './doubts';
 import type { Value } from './fields';
-import { BadRow, fieldInFile, type Source } from './layout';
-import { RowParser } from './parser';
+import { BadRow, fieldInFile, toChoice, type Choice, type Source } from './layout';
+import { RowParser, type Tolerance } from './parser';
 import { RecordScanner, type Selection } from './scanner';
 import { TextChunks, type TextSplit } from './text-chunks';
 
 /** A split of one source, ready to be read. */
 export type OpenSplit = TextSplit | ParquetSplit;
 
+/** A column of a Parquet file, by its place there. Plain binary is read as hex, unless it is `asText`. */
+export interface ParquetField {
+  place: number;
+  asText?: boolean;
+}
+
 export interface ParquetSplit {
   source: Source;
   /** The row group at which it starts. */
   start: number;
   /** These columns as lines of the internal format, in chunks of about `bytes` at the start of `buffer`. */
-  lines(places: number[], buffer: Buffer, bytes: number): Chunks;
+  lines(fields: ParquetField[], buffer: Buffer, bytes: number): Chunks;
 }
 
 /** Is told what becomes of the rows. Lines count from 1 within the split. */
 export interface RejectLog {
   reject(line: number, reason: string, row: Buffer): void;
-  /** Whether a row with too few fields will do, if it has the chosen ones. By default, none does. */
-  acceptsShort?(): boolean;
+  /** By default, every row must have the table's width. */
+  tolerance?: Tolerance;
   /** Called after each chunk; false stops the reading. */
   proceed?(): boolean | Promise<boolean>;
 }
@@ -55,13 +60,13 @@ export type RowVisitor = (values: Value[]) => void;
 /** Fresh memory costs a fault for each page, so readers hand their scanners on. */
 const idleScanners: RecordScanner[] = [];
 
-function selectionOf(source: Source, columns: number[]): Selection {
-  const fields = columns.map((column) => fieldInFile(source, column));
-  const constants = columns.map((column) => source.own?.constants[column] ?? null);
-  if (!source.parquet) return { source, places: fields, constants, width: source.width };
+function selectionOf(source: Source, choices: Choice[]): Selection {
+  const fields = choices.map(({ column }) => fieldInFile(source, column));
+  const constants = choices.map(({ column }) => source.own?.constants[column] ?? null);
+  if (!source.parquet) return { source, choices, places: fields, constants, width: source.width };
   // A line from Parquet has just the chosen columns.
   const places = fields.map((field, i) => (field < 0 ? -1 : i));
-  return { source, places, constants, width: columns.length };
+  return { source, choices, places, constants, width: choices.length };
 }
 
 /** Reads chosen columns of a split, and counts its lines. Without a log, a bad row is an error. */
@@ -71,12 +76,11 @@ export class TableReader {
   lines = 0;
   rows = 0;
 
-  private readonly selection = selectionOf(this.source, this.columns);
+  private readonly selection = selectionOf(this.source, this.chosen.map(toChoice));
+  /** The places in the table of the chosen columns. */
+  readonly columns = this.selection.choices.map(({ column }) => column);
   private readonly text = 'read' in this.split ? new TextChunks(this.split) : undefined;
-  private readonly parser = new RowParser(
-    this.selection,
-    () => this.log?.acceptsShort?.() ?? false,
-  );
+  private readonly parser = new RowParser(this.selection, this.log?.tolerance);
   private scanner!: RecordScanner;
   /** The start of the present chunk, and the place in it up to which lines have been counted. */
   private chunkStart = { address: 0, lines: 0 };
@@ -84,7 +88,7 @@ export class TableReader {
 
   constructor(
     private readonly split: OpenSplit,
-    readonly columns: number[],
+    private readonly chosen: (number | Choice)[],
     private readonly log?: RejectLog,
   ) {}
 
@@ -96,6 +100,11 @@ export class TableReader {
   /** Records of bare delimiters, which are not rows. */
   get blankRows(): number {
     return this.parser.blankRows;
+  }
+
+  /** How often it has met each kind of doubt. */
+  get doubts(): Map<Doubt, number> {
+    return this.parser.doubts;
   }
 
   /** Whether the last row read looks like a spreadsheet's total. */
@@ -135,8 +144,7 @@ export class TableReader {
   visitRecord(record: number, visit: RowVisitor): boolean {
     const line = this.scanner.lineOf(record);
     try {
-      const values =
-        this.scanner.valuesOf(record) ?? this.parse(line, this.scanner.lineOf(record + 1) - 1);
+      const values = this.scanner.valuesOf(record) ?? this.parse(line);
       if (!values) return false;
       visit(values);
     } catch (error) {
@@ -155,15 +163,18 @@ export class TableReader {
 
   /** The record at an address of the present chunk as it was written, without its end. */
   lineAt(address: number): Buffer {
-    const { memory } = this.scanner.kernel;
+    const {
+      text,
+      kernel: { memory },
+    } = this.scanner;
     const line = memory.subarray(address, memory.indexOf(LF, address));
-    return this.text?.folded && line.includes(CR) ? unifyLineEnds(Buffer.from(line)) : line;
+    const isFolded = this.source.quoted && line.includes(CR);
+    return (isFolded && this.text?.ends.restore(line, address - text.byteOffset)) || line;
   }
 
-  /** Writes that record, and its end. */
-  copyLine(address: number, writer: Writer): void {
-    if (this.text?.folded) writer.byteLine(this.lineAt(address));
-    else writer.lineFrom(this.scanner.kernel.memory, address);
+  /** Whether each record of the present chunk is one line. */
+  get hasPlainLines(): boolean {
+    return !this.text?.folded;
   }
 
   /** Chunks without the header. Each record is one line, with CR for a line break in quotes. */
@@ -171,7 +182,10 @@ export class TableReader {
     const { split, scanner } = this;
     if (this.text) return this.text.chunks(scanner, bytes, () => this.placeOf(this.lines + 1));
     // Even where the file has none of the columns, one of its own says how many rows there are.
-    const fields = this.columns.map((column) => Math.max(fieldInFile(split.source, column), 0));
+    const fields = this.selection.choices.map(({ column, as }) => ({
+      place: Math.max(fieldInFile(split.source, column), 0),
+      asText: as === 'text' || (as !== 'hex' && split.source.types?.[column]?.holdsText),
+    }));
     return (split as ParquetSplit).lines(fields, scanner.text, bytes);
   }
 
@@ -180,7 +194,7 @@ export class TableReader {
     const [start, end] = [chunk.byteOffset, chunk.byteOffset + chunk.length];
     if (sink.takeChunk?.(chunk))
       return this.addRows(scanner.kernel.calls.countLineEnds(start, end));
-    scanner.begin(chunk);
+    scanner.begin(chunk, this.text?.ends.areAllLf ?? true);
     for (let at = start; at < end;) {
       const count = scanner.scan(at, sink.anyBytes);
       for (let record = 0; (record = sink.takeRecords(record, count)) < count; record++)
@@ -195,12 +209,12 @@ export class TableReader {
     this.rows += count;
   }
 
-  private parse(line: number, end: number): Value[] | undefined {
-    const { memory } = this.scanner.kernel;
-    const text = memory.toString('utf8', line, end);
+  private parse(line: number): Value[] | undefined {
+    const record = this.lineAt(line);
+    const text = record.toString();
     const values = this.parser.parse(text);
     const garbled = text.includes('\ufffd') && values?.some((value) => value?.includes('\ufffd'));
-    if (!garbled || isUtf8(memory.subarray(line, end))) return values;
+    if (!garbled || isUtf8(record)) return values;
     throw new BadRow(
       'it has bytes that are not UTF-8; if the file is in a code page, give a bloomstream command its --encoding',
     );

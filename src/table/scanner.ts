@@ -4,6 +4,7 @@ import { MIB } from '../base/limits';
 import { CHUNK_BUFFER_BYTES } from '../base/lines';
 import {
   CELL_BYTES,
+  NAME_TABLE_BYTES,
   NULL_LENGTH,
   RECORD_CELLS,
   RECORD_FLAGS,
@@ -12,7 +13,7 @@ import {
 } from '../wasm/constants';
 import { footprint, Kernel } from '../wasm/memory';
 import type { Value } from './fields';
-import type { Dialect, Source } from './layout';
+import { hasEmptyNulls, type Choice, type Dialect, type Source } from './layout';
 
 /** Wider tables are left to the row parser. */
 const MAX_WIDTH = 65_000;
@@ -21,15 +22,27 @@ const TILE_BYTES = 32768;
 /** Room for the widest record and the end of its line, twice: in a tile, and for `scanOne`. */
 const TABLE_BYTES = 4 * (RECORD_CELLS + MAX_WIDTH * CELL_BYTES);
 const [UNQUOTED_BYTES, TEXTS_BYTES] = [MIB / 2, MIB / 16];
-const SIZES = [CHUNK_BUFFER_BYTES, TABLE_BYTES, UNQUOTED_BYTES, TEXTS_BYTES, 12 * MAX_WIDTH + 8];
+const SIZES = [
+  CHUNK_BUFFER_BYTES,
+  TABLE_BYTES,
+  UNQUOTED_BYTES,
+  TEXTS_BYTES,
+  12 * MAX_WIDTH + 8,
+  NAME_TABLE_BYTES,
+];
 
 /** The chosen columns of a file: for each, its field in a line or, with -1 there, the value that all rows have. */
 export interface Selection {
   source: Source;
+  choices: Choice[];
   places: number[];
   constants: Value[];
   /** The fields of a full line. */
   width: number;
+}
+
+export function emptyIsNull({ source, choices }: Selection): boolean {
+  return hasEmptyNulls(source) && choices.some(({ as }) => as === 'nullable');
 }
 
 function mayRepeatHeader(source: Source): boolean {
@@ -41,12 +54,12 @@ function isPlainName(name: string): boolean {
   return /^[^"\\\n]+$/.test(name);
 }
 
-function syntaxOf({ source, places, width }: Selection): Syntax {
+function syntaxOf({ source, choices, places, width }: Selection): Syntax {
   if (Math.max(width, places.length) > MAX_WIDTH) return Syntax.Unknown;
   if (source.syntax === 'lines') return Syntax.WholeLine;
   const hidesHeader = mayRepeatHeader(source) && !(source.own ?? source).columns.some(isPlainName);
   const isOdd = source.spaced || hidesHeader || source.comment?.startsWith('"');
-  if (source.syntax || isOdd) return Syntax.Unknown;
+  if (source.syntax || isOdd || choices.some(({ as }) => as === 'number')) return Syntax.Unknown;
   if (!source.quoted) return Syntax.Unquoted;
   return source.backslash ? Syntax.Backslashed : Syntax.Doubled;
 }
@@ -65,6 +78,7 @@ export class RecordScanner {
   /** The comment's opening, a column's name, and the constants. */
   private readonly texts: Buffer;
   private readonly fields: Uint32Array;
+  private readonly names: number;
   private stride = 0;
   private capacity = 0;
   private chunk: Buffer = Buffer.alloc(0);
@@ -74,7 +88,8 @@ export class RecordScanner {
   private valuesAsked = 0;
 
   constructor(readonly kernel = new Kernel(RecordScanner.FOOTPRINT)) {
-    const [text, table, unquoted, texts, fields] = SIZES.map((size) => kernel.bytes(size));
+    const [text, table, unquoted, texts, fields, names] = SIZES.map((size) => kernel.bytes(size));
+    this.names = names.byteOffset;
     [this.text, this.unquoted, this.texts] = [text, unquoted.byteOffset, texts];
     this.table = new Int32Array(table.buffer, table.byteOffset, table.length / 4);
     this.fields = kernel.wordsAt(fields.byteOffset, fields.length / 4);
@@ -88,18 +103,31 @@ export class RecordScanner {
     this.stride = (RECORD_CELLS + places.length * CELL_BYTES) / 4;
     this.capacity = Math.ceil(TILE_BYTES / 4 / this.stride);
     calls.setRecords(this.table.byteOffset, places.length);
-    const { delimiter, escaped = false, loose = false } = source;
+    const { delimiter, escaped = false } = source;
     const starts = this.fields.byteOffset + 8 * MAX_WIDTH;
-    calls.setDialect(syntax, delimiter.charCodeAt(0), escaped, loose, width, starts);
+    calls.setDialect(
+      syntax,
+      delimiter.charCodeAt(0),
+      escaped,
+      emptyIsNull(selection),
+      width,
+      starts,
+    );
     this.chooseFields(places, selection.constants);
 
-    // One column is enough to tell that a line does not repeat the header.
+    // One field is enough to tell that a line is no header, in whatever order that has the names.
     const { columns } = source.own ?? source;
-    const named = mayRepeatHeader(source) ? columns.findIndex(isPlainName) : -1;
-    const comment = Buffer.from(source.comment ?? '').at(0) ?? -1;
-    const nameBytes = named < 0 ? -1 : this.texts.write(columns[named], 0, 255);
-    const namedField = Math.max(Math.min(named, width - 1), 0);
-    calls.setSuspects(comment, namedField, this.texts.byteOffset, nameBytes);
+    const names = mayRepeatHeader(source) && syntax !== Syntax.Unknown ? columns : [];
+    const namedField = Math.max(Math.min(names.findIndex(isPlainName), width - 1), 0);
+    const unnamed =
+      source.parquet || columns.length === 0 ? 0 : Math.max(width - columns.length, 0);
+    calls.setSuspects(
+      Buffer.from(source.comment ?? '').at(0) ?? -1,
+      namedField,
+      unnamed,
+      this.names,
+    );
+    for (const name of names) calls.addName(this.texts.byteOffset, this.texts.write(name, 0, 255));
   }
 
   /** Makes each record of quoted lines one line, in place. Returns the length of the whole records. */
@@ -111,7 +139,8 @@ export class RecordScanner {
   }
 
   /** Turns to a chunk that lies in `text`. */
-  begin(chunk: Buffer): void {
+  begin(chunk: Buffer, breaksAreLf: boolean): void {
+    this.kernel.calls.setLineBreaks(breaksAreLf);
     this.chunk = chunk;
     this.chunkIsUtf8 = this.latin1 = undefined;
     this.valuesAsked = 0;

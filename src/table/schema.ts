@@ -2,18 +2,23 @@
 import type { SchemaTree } from 'hyparquet';
 import { LF } from '../base/ascii';
 import type { Chunks } from '../base/read';
+import { placesBy } from './columns';
 import type { DecimalMark } from './layout';
 
 export interface Column {
   name: string;
-  /** Its type in the Parquet that it came from. */
-  parquet?: ParquetType;
+  /** What its input knew it to be. Without that, it is text whose type may be guessed. */
+  type?: ResultType;
   /** How its numbers may be written, other than plainly. */
   decimal?: DecimalMark;
 }
 
+/** Values of JSON, as they were written; strings; or values of Parquet. */
+export type ResultType = 'json' | 'string' | ParquetType;
+
 export interface ParquetType {
-  tree: SchemaTree;
+  /** Its type in each file, where they differ. The widest comes first. */
+  trees: SchemaTree[];
   /** For plain binary: whether its values travel as text, and not as hex. */
   holdsText: boolean;
 }
@@ -47,9 +52,9 @@ export function unnamedColumn(place: number): string {
 
 /** A name for each column, no two alike. */
 export function uniqueNames(names: string[]): string[] {
-  const taken = new Set(names);
+  const [taken, places] = [new Set(names), placesBy(names)];
   return names.map((name, place) => {
-    if (name !== '' && names.indexOf(name) === names.lastIndexOf(name)) return name;
+    if (name !== '' && places.get(name)?.length === 1) return name;
     let made = name === '' ? unnamedColumn(place) : `${name}_${place + 1}`;
     while (taken.has(made)) made += '_';
     taken.add(made);

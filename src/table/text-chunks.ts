@@ -1,6 +1,7 @@
 import { CR, LF } from '../base/ascii';
 import { BloomstreamError, withPlace } from '../base/errors';
 import { MAX_LINE_BYTES } from '../base/limits';
+import { LineEnds } from '../base/line-ends';
 import { lineTooLong, streamedLineChunks } from '../base/lines';
 import type { Chunks, Stream } from '../base/read';
 import { formatBytes } from '../base/units';
@@ -31,6 +32,7 @@ export class TextChunks {
   folded = 0;
   /** In a split of a compressed file, the lines before it, as far as they have been read. */
   linesBefore = 0;
+  readonly ends = new LineEnds();
   private tail = Buffer.alloc(0);
   /** Whether the next chunk is the file's first, which may start with a byte-order mark. */
   private atMark = this.split.start === 0 || this.split.end !== undefined;
@@ -46,11 +48,12 @@ export class TextChunks {
 
   /** Lays the chunks in the scanner's text. `place` names the line that is next to be read. */
   async *chunks(scanner: RecordScanner, bytes: number, place: () => string): Chunks {
-    const { read, start, end } = this.split;
+    const { source, read, start, end } = this.split;
     let at = 0;
     for await (const lines of streamedLineChunks(read, {
       buffer: scanner.text,
       bytes,
+      ends: source.quoted ? this.ends : undefined,
       records: (lines, isLast) => this.wholeRecords(lines, isLast, scanner),
       tooLong: (isOpen) => withPlace(isOpen ? endlessQuote() : lineTooLong(), place()),
     })) {

@@ -20,6 +20,9 @@ export enum RecordFlag {
   Dropped = 8,
 }
 
+/** The scanner knows a table's names by their hashes, in 256 slots of 8 bytes. */
+export const NAME_TABLE_BYTES: u32 = 2048;
+
 /** How the delimited scanner finds a line's values. */
 export enum Syntax {
   /** It does not: every line is odd. */
@@ -38,6 +41,10 @@ export enum KeyForm {
   Lowered,
   Integer,
   BigEndianInteger,
+  /** In the canonical text of that key type. */
+  Number,
+  Timestamp,
+  Time,
 }
 
 /** The class cache has this many slots of 16 bytes. */
@@ -53,10 +60,15 @@ export enum FieldForm {
   /** No column follows the text, and the line ends. */
   End,
   Value,
-  /** A key: trimmed, and then as it is, case-folded, or as an integer. */
+  /** A key: trimmed, and then as it is, case-folded, or in the canonical text of that key type. */
   Text,
   Folded,
   Long,
+  Number,
+  Timestamp,
+  Time,
+  /** A key that the kernel leaves to its caller. */
+  Other,
 }
 
 /** The ways from a key to its bits in a Bloom filter. */
@@ -141,3 +153,7 @@ export const DICTIONARY_BITS: u32 = 16;
 export const ZSTD_BLOCK_BYTES: u32 = 131072;
 /** A zstd decoder's state ends with the literals of a block, which start here. */
 export const ZSTD_LITERALS: u32 = 24576;
+
+/** LZMA's probabilities, with the most literal contexts that LZMA2 allows. */
+export const LZMA_STATE_BYTES: u32 = 32768;
+export const CRC64_TABLE_BYTES: u32 = 16384;

@@ -30,8 +30,8 @@ test('a side without a line joins as a table without rows', async () => {
 test('files that share no name are matched by position, with a warning', async () => {
   const box = new Sandbox({ 't/1.csv': 'id,n\na,1\n', 't/2.csv': 'key,m\nb,2\n,\n' });
   const { stdout, stderr } = await box.ok('convert t --header --to csv');
-  expect(stdout).toBe('id,n\na,1\nb,2\n');
-  expect(stderr).toMatch(/matched them by position[^]*left out 1 row of bare delimiters/);
+  expect(stdout).toBe('id,n\na,1\nb,2\n,\n');
+  expect(stderr).toMatch(/matched them by position[^]*nothing but empty fields, and were kept/);
 });
 
 test('--ignore-case folds the ASCII letters of a line that is not UTF-8', async () => {

@@ -155,12 +155,9 @@ test.each([
   },
 );
 
-test('a field of JSON that has no column is named, and a line that is no object', async () => {
+test('a line that is no object is rejected, and one with a late field is not', async () => {
   const text = `${'{"a": 1, "b": 2, "c": 3}\n'.repeat(1001)}{"a": 1, "late": 2}\n{"a": \n`;
-  expect((await read({ text })).rejected).toEqual([
-    expect.stringContaining('"late"'),
-    'it is not a JSON object',
-  ]);
+  expect((await read({ text })).rejected).toEqual(['it is not a JSON object']);
 });
 
 test("a folder's files are matched by name, and Hive's folders are columns", async () => {

@@ -24,9 +24,12 @@ const heap = new Heap();
 async function textOf(bytes, chunkBytes = 64) {
   const read = (target, start) => bytes.copy(target, 0, start);
   const file = await ParquetFile.open(bytes.length, read, 't');
-  const [groups, places] = [range(file.groupRows.length), range(file.columns.length)];
+  const [groups, fields] = [
+    range(file.groupRows.length),
+    range(file.columns.length, (place) => ({ place })),
+  ];
   let text = '';
-  for await (const chunk of linesOf(file, read, { groups, places, chunkBytes })) text += chunk;
+  for await (const chunk of linesOf(file, read, { groups, fields, chunkBytes })) text += chunk;
   return text;
 }
 

@@ -59,7 +59,7 @@ async function tagged(bytes, source, side, plain) {
   const read = (target) => -at + (at += bytes.copy(target, 0, at));
   const log = {
     reject: (line, reason) => rejected.push(`${line}: ${reason}`),
-    acceptsShort: () => true,
+    tolerance: { short: true },
     proceed: () => true,
   };
   const reader = new TableReader({ source, start: 0, read }, side.placesIn(source), log);
@@ -81,7 +81,7 @@ test('the kernel tags and rejects just what the row parser does', async () => {
       delimiter,
       quoted,
       escaped: !quoted && below(2) === 0,
-      loose: below(2) === 0,
+      loose: below(2) === 0 && (quoted || delimiter === '\t'),
     };
     const source = { ...dialect, skip: 1, columns, header: true, width, label: 't', table: 't' };
     if (below(4) === 0)
@@ -89,7 +89,9 @@ test('the kernel tags and rejects just what the row parser does', async () => {
         columns: columns.toReversed(),
         own: { columns, places: range(width).reverse(), constants: [] },
       });
-    const odd = ODD.filter((cell) => !(quoted && cell === '"') && (seed % 2 || cell !== '\xff'));
+    // A lone quote stops the reading, unless quotes are ruled out.
+    const stops = (cell) => cell === '"' && (quoted || dialect.loose);
+    const odd = ODD.filter((cell) => !stops(cell) && (seed % 2 || cell !== '\xff'));
     const row = () =>
       below(50) === 0
         ? columns
@@ -98,7 +100,7 @@ test('the kernel tags and rejects just what the row parser does', async () => {
     const bytes = Buffer.from(rows.map((cells) => cells.join(delimiter) + '\n').join(''), 'latin1');
     const flags = {
       type: pick(['inner', 'left']),
-      compare: pick(['text', 'folded', 'long']),
+      compare: [pick(['text', 'folded', 'long', 'number'])],
       'left-key': range(1 + below(2), () => pick(columns)),
       'left-column': range(below(4), () => pick(columns)),
     };

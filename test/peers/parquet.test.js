@@ -1,18 +1,13 @@
 import { copyFileSync, mkdirSync } from 'node:fs';
-import { join } from 'node:path';
+
 import { fieldValue } from '../../src/table/fields';
 import { INTERNAL } from '../../src/table/layout';
+import { runPeer } from '../support/python';
 import { Sandbox } from '../support/sandbox';
 
 const box = new Sandbox();
 
-/** Runs a function of parquet_tables.py, through the Python that BLOOMSTREAM_PYTHON names. */
-async function peers(...args) {
-  const python = process.env.BLOOMSTREAM_PYTHON ?? 'python3';
-  const run = await box.start(python, ['-B', join(__dirname, 'parquet_tables.py'), ...args]).done;
-  expect(run).toMatchObject({ code: 0, stderr: '' });
-  return JSON.parse(run.stdout);
-}
+const peers = (...args) => runPeer(box, 'parquet_tables.py', ...args);
 
 let tables;
 beforeAll(async () => (tables = await peers('make')));

@@ -4,11 +4,10 @@ import {
   CAPACITY_FLAG,
   checkBuild,
   CLASS_FLAGS,
-  keyEncodingOf,
   type BuildSettings,
 } from '../../filters/flags';
 import { runBuild } from '../../filters/plan/built';
-import { addInput } from '../../filters/plan/input';
+import { addInput, building } from '../../filters/plan/input';
 import { keepFilters, keepRibbon, withFullPaths } from '../../filters/plan/keep';
 import { warnOfOverfull } from '../../filters/plan/overfull';
 import type { BuiltClass, RibbonFigures } from '../../filters/report/results';
@@ -46,7 +45,7 @@ export const build = jobCommand({
   results: ['counts', 'filters', 'ribbon'],
   async run(chain, paths, settings) {
     checkBuild(settings);
-    await addInput(chain, paths, settings, keyEncodingOf(settings));
+    await addInput(chain, paths, settings, building(settings));
     await runBuild(chain, 'build', settings);
     return async (rejected) => {
       const { format } = settings;

@@ -1,5 +1,5 @@
 import { ensure, UsageError } from '../../base/errors';
-import { text, toggle, value, type Values } from '../../base/flags';
+import { once, text, toggle, value, type Values } from '../../base/flags';
 import { logInfo } from '../../base/log';
 import { formatCount, formatRate, plural } from '../../base/units';
 import { oneOf } from '../../base/values';
@@ -7,18 +7,19 @@ import { LineDeduper } from '../../filters/dedupe/lines';
 import { RowDeduper } from '../../filters/dedupe/rows';
 import { StateFile } from '../../filters/dedupe/state';
 import { readFpp } from '../../filters/flags';
-import { rolesOf, wantedFor } from '../../filters/rows/classes';
+import { keyedRequest } from '../../filters/plan/input';
 import { keyOnly } from '../../filters/tasks/filter';
 import { DIALECT_FLAGS, FORMAT_FLAGS } from '../../inputs/infer/flags';
 import { STDIN } from '../../inputs/open';
 import { openText } from '../../inputs/splits';
 import type { TableRequest } from '../../inputs/table';
-import { KEY_TYPES, keyRules, type KeyEncoding } from '../../sets/formats/format';
+import { keyRules, type KeyEncoding } from '../../sets/formats/format';
 import { DEFAULT_FPP } from '../../sets/formats/sizing';
 import { Stack } from '../../sets/growing/stack';
 import type { GrowingState } from '../../sets/growing/stored';
 import { jobOptions } from '../../steps/flags';
 import { withWorkspace, type Workspace } from '../../steps/workspace';
+import { KEY_TYPES } from '../../table/canonical';
 import type { Source } from '../../table/layout';
 import { command } from './command';
 
@@ -28,7 +29,7 @@ const FLAGS = {
     ...value(`The share of new lines that may be dropped (default ${DEFAULT_FPP})`, readFpp),
     alias: 'p',
   },
-  key: text('Compare this column, a name or a position, and not whole lines'),
+  key: once(text('Compare this column, a name or a position, and not whole lines')),
   'key-type': value(`With --key: compare keys as ${KEY_TYPES.join(', ')}`, oneOf(KEY_TYPES)),
   'ignore-case': toggle('Keys that differ only in case are one'),
   state: text('A file that remembers what was seen, from one run to the next'),
@@ -48,7 +49,7 @@ function keyEncodingFor(flags: DedupeSettings): KeyEncoding {
 
 function requestFor(key?: string): Partial<TableRequest> {
   if (key === undefined) return { verbatim: true };
-  return { ...wantedFor(keyOnly({ key })), roles: (source) => rolesOf(source, keyOnly({ key })) };
+  return keyedRequest([], keyOnly({ key }));
 }
 
 function describeKeys({ keyType, ignoreCase, lines }: KeyEncoding): string {

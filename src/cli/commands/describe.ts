@@ -7,7 +7,7 @@ import { rolesOf } from '../../filters/rows/classes';
 import { describeFormat, descriptionText } from '../../inputs/describe';
 import { FORMAT_FLAGS } from '../../inputs/infer/flags';
 import type { ChosenColumn } from '../../inputs/summary';
-import { openTable } from '../../inputs/table';
+import { openTable, type Table } from '../../inputs/table';
 import { JSON_FLAG } from '../../outputs/flags';
 import { jobOptions } from '../../steps/flags';
 import { withWorkspace } from '../../steps/workspace';
@@ -27,9 +27,9 @@ export const describe = command({
     withWorkspace('describe', jobOptions(flags), async (workspace) => {
       const request = keyedRequest(paths, flags);
       // A table whose classes cannot be told is still worth describing.
-      const roles = (source: Source, warnings: string[]): ChosenColumn[] => {
+      const roles = (source: Source, warnings: string[], table: Table): ChosenColumn[] => {
         try {
-          return request.roles(source, warnings);
+          return request.roles(source, warnings, table);
         } catch (error) {
           if (error instanceof UsageError || !(error instanceof BloomstreamError)) throw error;
           warnings.push(error.message);

@@ -1,5 +1,7 @@
 import { resolve } from 'node:path';
+import { surveyFor } from '../../inputs/survey';
 import { deliver } from '../../steps/deliver';
+import { surveyDataset } from '../../steps/survey';
 import { prepareTable } from '../../steps/tables';
 import { jobCommand } from './command';
 
@@ -11,7 +13,9 @@ export const job = jobCommand({
   examples: ['job longest.sh title.basics.tsv --engine hadoop'],
   results: ['result'],
   async run(chain, [script, ...paths]) {
-    chain.datasets.addTable(await prepareTable({ paths, apart: true }, chain.workspace));
+    const table = await prepareTable({ paths, apart: true }, chain.workspace);
+    await surveyDataset(chain, table, surveyFor(undefined));
+    chain.datasets.addTable(table);
     await chain.run(resolve(script));
     return (rejected) => {
       const { columns } = chain.datasets.table('result').files[0].source;

@@ -1,15 +1,15 @@
 import { UsageError } from '../../base/errors';
-import { pick, text, type Values } from '../../base/flags';
+import { once, pick, text, type Values } from '../../base/flags';
 import { logInfo } from '../../base/log';
 import { stdout } from '../../base/writer';
 import { CLUSTER_FLAGS } from '../../engines/flags';
 import { KEY_FLAG, LOAD_FLAGS, loadOptions } from '../../filters/flags';
-import { keyedRequest } from '../../filters/plan/input';
+import { asking, keyedRequest } from '../../filters/plan/input';
 import { withFilters } from '../../filters/plan/stored';
 import { classColumns } from '../../filters/rows/classes';
 import { readAsBuilt } from '../../filters/rows/keyed-input';
 import { openQuery, type Query } from '../../filters/rows/query';
-import { answerLine, answerRows } from '../../filters/tasks/answers';
+import { answerLine, answerRows, Misfits } from '../../filters/tasks/answers';
 import { keyOnly } from '../../filters/tasks/filter';
 import { FORMAT_FLAGS } from '../../inputs/infer/flags';
 import { labelOf, STDIN, stdinContext } from '../../inputs/open';
@@ -25,7 +25,7 @@ import { TableReader } from '../../table/reader';
 import { command } from './command';
 
 const FLAGS = {
-  input: text('A table with the keys, in any form that the jobs read'),
+  input: once(text('A table with the keys, in any form that the jobs read')),
   ...KEY_FLAG,
   ...LOAD_FLAGS,
   ...FORMAT_FLAGS,
@@ -34,23 +34,27 @@ const FLAGS = {
 
 type Flags = Values<typeof FLAGS>;
 
-function answerTable(query: Query, flags: Flags): Promise<void> {
+function answerTable(query: Query, flags: Flags, misfits: Misfits): Promise<void> {
   return withWorkspace('lookup', jobOptions(flags), async (workspace) => {
     const rows = keyOnly(flags);
     readAsBuilt(query.set, workspace.options.tables, flags.key);
     const path = flags.input ?? STDIN;
-    const request = keyedRequest([path], rows, query.set.keyEncoding);
+    const request = keyedRequest([path], rows, asking(query.set, flags));
     const table = await workspace.openTable({ ...request, streams: true, mayBeEmpty: true });
     const input = new Input({}, wholeTable(table, labelOf(path)));
     for await (const reader of input.readers((source) => classColumns(source, rows)))
-      await answerRows(query, reader);
+      await answerRows(query, reader, misfits);
   });
 }
 
-async function answerLines(query: Query): Promise<void> {
+async function answerLines(query: Query, misfits: Misfits): Promise<void> {
   const request = { paths: [STDIN], streams: true, verbatim: true, mayBeEmpty: true };
   for await (const split of openFiles(await openTable(request, {}, stdinContext())))
-    await answerRows(query, new TableReader(split, classColumns(split.source, keyOnly({}))));
+    await answerRows(
+      query,
+      new TableReader(split, classColumns(split.source, keyOnly({}))),
+      misfits,
+    );
 }
 
 export const lookup = command({
@@ -73,8 +77,14 @@ export const lookup = command({
       const query = keys.length > 0 ? undefined : openQuery([path], loadOptions(flags));
       const set = query?.set ?? openSet([path], loadOptions(flags));
       if (set.closed) logInfo(`${filters} is a closed set, and ${CLOSED_MEANS}.`);
-      for (const key of keys) stdout.line(answerLine(key, set.lookup(key)));
-      if (query) await (isTable ? answerTable(query, flags) : answerLines(query));
+      const misfits = new Misfits(set);
+      for (const key of keys) {
+        const classes = set.lookup(key);
+        if (classes.length === 0) misfits.check(key);
+        stdout.line(answerLine(key, classes));
+      }
+      if (query) await (isTable ? answerTable(query, flags, misfits) : answerLines(query, misfits));
+      misfits.end();
     });
   },
 });

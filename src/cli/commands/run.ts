@@ -1,12 +1,6 @@
-import {
-  BUILD_FLAGS,
-  checkBuild,
-  CLASS_FLAGS,
-  keyEncodingOf,
-  SAMPLE_FLAGS,
-} from '../../filters/flags';
+import { BUILD_FLAGS, checkBuild, CLASS_FLAGS, SAMPLE_FLAGS } from '../../filters/flags';
 import { runBuild } from '../../filters/plan/built';
-import { addInput } from '../../filters/plan/input';
+import { addInput, building } from '../../filters/plan/input';
 import { keepFilters, keepResult, keepRibbon } from '../../filters/plan/keep';
 import { measure } from '../../filters/plan/measure';
 import { FOLDER_FLAGS } from '../../outputs/flags';
@@ -27,7 +21,7 @@ export const run = jobCommand({
   results: ['counts', 'filters', 'scores', 'ribbon'],
   async run(chain, paths, settings) {
     checkBuild(settings);
-    await addInput(chain, paths, settings, keyEncodingOf(settings));
+    await addInput(chain, paths, settings, building(settings));
     await runBuild(chain, 'run', settings);
     return async (rejected) => {
       if (settings.format === RIBBON) return keepResult(chain, await keepRibbon(chain, rejected));

@@ -1,6 +1,6 @@
 import { required, text } from '../../base/flags';
 import { CLASS_FLAGS, LOAD_FLAGS, loadOptions, SAMPLE_FLAGS } from '../../filters/flags';
-import { addInput } from '../../filters/plan/input';
+import { addInput, asking } from '../../filters/plan/input';
 import { keepResult } from '../../filters/plan/keep';
 import { measure } from '../../filters/plan/measure';
 import { provideFilters } from '../../filters/plan/stored';
@@ -24,7 +24,7 @@ export const test = jobCommand({
   async run(chain, paths, settings) {
     const set = await provideFilters(chain, settings.filters, loadOptions(settings));
     readAsBuilt(set, chain.workspace.options.tables, settings.key);
-    await addInput(chain, paths, settings, set.keyEncoding);
+    await addInput(chain, paths, settings, asking(set, settings));
     await chain.run('test', settings);
     return async (rejected) => keepResult(chain, await measure(chain, set, set.sizes(), rejected));
   },

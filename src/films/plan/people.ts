@@ -5,7 +5,7 @@ import { editDistanceFrom } from '../../base/nearest';
 import { normalizeKey, quote } from '../../base/text';
 import { sampleRows } from '../../inputs/table';
 import type { Chain } from '../../steps/chain';
-import { findColumn } from '../../table/columns';
+import { findColumn, requireColumn } from '../../table/columns';
 import { listCandidates, nearest } from './nearest';
 import { addFilmTable, NAMES, PRINCIPALS } from './tables';
 
@@ -35,7 +35,8 @@ export const PEOPLE_FLAGS = {
 
 /** A category that the first rows lack, though they have one spelt nearly so, is likely mistyped. */
 async function warnOfTypos(chain: Chain, categories: string[]): Promise<void> {
-  const rows = await sampleRows(chain.datasets.table('principals'), ['category']);
+  const table = chain.datasets.table('principals');
+  const rows = await sampleRows(table, [requireColumn(table.files[0].source, 'category')]);
   const seen = [...new Set(rows.map(([category]) => category.trim()))];
   for (const name of categories.filter((each) => !seen.includes(each))) {
     const distance = editDistanceFrom(name);

@@ -58,6 +58,9 @@ function rename(source: Source, { name, columns, positional }: FilmTable, wanted
   if (guessed)
     warn(`${source.label}: took its columns to be ${aliases.map(([first]) => first).join(', ')}`);
 
+  // A line of JSON is read by its own names.
+  if (source.syntax === 'json')
+    source.own ??= { columns: source.columns, places: allColumns(source), constants: [] };
   source.columns = allColumns(source).map(
     (place) =>
       aliases[places.indexOf(place)]?.[0] ?? (guessed ? '' : (source.columns[place] ?? '')),

@@ -26,7 +26,7 @@ export class LineDeduper {
   private readonly hashes = this.kernel.words(4 * SLICE);
   private readonly starts = this.kernel.words(SLICE + 1);
   private readonly foldedStarts = this.kernel.words(SLICE + 1);
-  readonly printer = new NewLinePrinter(this.kernel, this.stack, 'lines');
+  readonly printer = new NewLinePrinter(this.kernel, this.stack);
 
   constructor(
     private readonly stack: Stack,

@@ -1,5 +1,5 @@
 import { MIB } from '../../base/limits';
-import { CHUNK_BUFFER_BYTES, unifyLineEnds } from '../../base/lines';
+import { CHUNK_BUFFER_BYTES } from '../../base/lines';
 import { stdout } from '../../base/writer';
 import { SLICE } from '../../sets/growing/layer';
 import type { Stack } from '../../sets/growing/stack';
@@ -19,20 +19,24 @@ export class NewLinePrinter {
   constructor(
     private readonly kernel: Kernel,
     private readonly stack: Stack,
-    /** In a table's records, a CR stands for a line break in quotes. */
-    private readonly holds: 'lines' | 'records',
   ) {}
 
-  /** `starts` has the address of each hash's line, and lies in the kernel's memory as they do. */
-  pass(hashes: Uint32Array, starts: Uint32Array): void {
+  /**
+   * `starts` has the address of each hash's line, and lies in the kernel's memory as they do. `recordAt`
+   * gives a record as it was written, where that may differ from its line.
+   */
+  pass(hashes: Uint32Array, starts: Uint32Array, recordAt?: (line: number) => Buffer): void {
     const [{ flags, out, stack }, { calls }] = [this, this.kernel];
     const before = stack.keys;
     stack.insert(hashes, (fresh, first) => {
+      if (recordAt) {
+        fresh.forEach((isNew, i) => isNew && stdout.byteLine(recordAt(starts[first + i])));
+        return stdout.flush();
+      }
       flags.set(fresh);
       const from = starts.byteOffset + 4 * first;
       const end = calls.copyLines(from, flags.byteOffset, fresh.length, out.byteOffset);
-      const text = out.subarray(0, end - out.byteOffset);
-      stdout.write(this.holds === 'lines' ? text : unifyLineEnds(text));
+      stdout.write(out.subarray(0, end - out.byteOffset));
     });
     this.seen += hashes.length / 4;
     this.passed += stack.keys - before;

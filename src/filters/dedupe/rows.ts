@@ -7,6 +7,8 @@ import type { KeyEncoding } from '../../sets/formats/format';
 import { SLICE } from '../../sets/growing/layer';
 import type { Stack } from '../../sets/growing/stack';
 import { requireColumn } from '../../table/columns';
+import { warnOfDoubts } from '../../table/doubts';
+import { REPEATED_HEADER } from '../../table/parser';
 import { TableReader } from '../../table/reader';
 import type { TextSplit } from '../../table/text-chunks';
 import { TableBatch } from '../rows/table-batch';
@@ -24,7 +26,7 @@ export class RowDeduper {
   private readonly lone = this.batch.kernel.bytes(TEXT_BYTES);
   private readonly loneHash = this.batch.kernel.words(4);
   private readonly loneStarts = this.batch.kernel.words(2);
-  readonly printer = new NewLinePrinter(this.batch.kernel, this.stack, 'records');
+  readonly printer = new NewLinePrinter(this.batch.kernel, this.stack);
   private isFirst = true;
   private keyless = 0;
 
@@ -48,12 +50,14 @@ export class RowDeduper {
         stdout.flush();
         headerDue = false;
       }
-      this.passBatch();
+      this.passBatch(reader);
     };
-    const reader: TableReader = new TableReader(split, [requireColumn(source, key)], {
-      acceptsShort: () => true,
+    const place = requireColumn(source, key);
+    const reader: TableReader = new TableReader(split, [place], {
+      // A stray delimiter may shift a later key, and a new row would then be dropped for another's.
+      tolerance: { short: true, long: place === 0 || source.syntax === 'blanks' },
       reject: (line, reason, row) => {
-        if (source.header && reader.headerLine?.equals(row)) return;
+        if (reason === REPEATED_HEADER) return;
         if (++badRows <= BAD_ROWS_SHOWN) warn(`${label}, line ${line}: ${reason}`);
         pass();
         this.passWhole(row);
@@ -61,6 +65,7 @@ export class RowDeduper {
       proceed: () => (pass(), nextTurn(true, { signal })),
     });
     await batch.scan(reader, { keyEncoding, keyless: 'keep' }, pass);
+    warnOfDoubts(reader.doubts.keys());
     const whole = badRows + this.keyless;
     const verb = whole === 1 ? 'was' : 'were';
     if (whole > 0)
@@ -69,7 +74,7 @@ export class RowDeduper {
       warn(`${label}: left out ${plural(reader.blankRows, 'row')} of empty fields`);
   }
 
-  private passBatch(): void {
+  private passBatch(reader: TableReader): void {
     const { batch } = this;
     const hashes = batch.murmur128();
     for (let row = 0; row < batch.count; row++) {
@@ -77,7 +82,11 @@ export class RowDeduper {
       hashes.set(this.hashWhole(batch.lineStarts[row]), 4 * row);
       this.keyless++;
     }
-    this.printer.pass(hashes, batch.lineStarts);
+    this.printer.pass(
+      hashes,
+      batch.lineStarts,
+      reader.hasPlainLines ? undefined : (line) => reader.lineAt(line),
+    );
     batch.clear();
   }
 
@@ -86,7 +95,7 @@ export class RowDeduper {
     // As in the scanner's text, a line break in quotes is a CR.
     lone.set(row.map((byte) => (byte === LF ? CR : byte)));
     lone[row.length] = LF;
-    this.printer.pass(this.hashWhole(lone.byteOffset), this.loneStarts);
+    this.printer.pass(this.hashWhole(lone.byteOffset), this.loneStarts, () => row);
   }
 
   /** The hash of the line at an address, set apart from that of a key with the same text. */

@@ -19,6 +19,7 @@ import { keyEncodingOf, type BuildSettings } from '../flags';
 import { checkClassCount } from '../rows/classes';
 import { readCounts } from '../tasks/count';
 import { SHARED_RECORD } from '../tasks/exact';
+import { withKeyType } from './input';
 
 /** The most that the per-row strategy may write. */
 const PER_ROW_BYTES = 4096 * MIB;
@@ -60,6 +61,7 @@ export function runBuild(
   script: 'build' | 'run',
   settings: BuildSettings,
 ): Promise<void> {
+  settings = withKeyType(settings, chain.datasets.table('input'));
   guardBuild(chain, settings);
   const { options } = chain.workspace;
   return chain.run(script, {

@@ -1,23 +1,61 @@
-import type { TableRequest } from '../../inputs/table';
+import type { Values } from '../../base/flags';
+import { checkPosition, keyTypeOf } from '../../inputs/schema';
+import type { Table, TableRequest } from '../../inputs/table';
 import { FORMATS } from '../../sets/formats';
-import type { KeyEncoding } from '../../sets/formats/format';
+import type { FormatName } from '../../sets/formats/format';
+import type { KeySet } from '../../sets/key-set';
 import type { Chain } from '../../steps/chain';
 import { prepareTable } from '../../steps/tables';
-import type { Source } from '../../table/layout';
-import type { ClassOptions } from '../flags';
-import { checkClassOptions, rolesOf, wantedFor } from '../rows/classes';
+import type { KeyType } from '../../table/canonical';
+import { isPosition } from '../../table/columns';
+import {
+  keyEncodingOf,
+  type BuildSettings,
+  type ClassOptions,
+  type KEY_ENCODING_FLAGS,
+} from '../flags';
+import { checkClassOptions, classColumns, rolesOf, wantedFor } from '../rows/classes';
 
-/** How the keys will be hashed, so that a column of another type can be pointed out. */
-type Hashing = Pick<KeyEncoding, 'format' | 'keyType'>;
+/** How the keys will be hashed. Without a `keyType`, the key column decides it. */
+interface Hashing {
+  format: FormatName;
+  keyType?: KeyType;
+  /** The user has named the key type, and needs no warning of it. */
+  isStated: boolean;
+}
 
-/** Other systems hash a number, a UUID or bytes as such, and would find none of the keys. */
-function keyTypeWarnings(source: Source, place: number, { format, keyType }: Hashing): string[] {
-  const type = source.types?.[place];
-  const isTyped = type !== undefined && type !== 'string' && type !== 'other';
-  if (!isTyped || keyType !== 'string' || !FORMATS[format].file || !FORMATS[format].integers)
-    return [];
+const VALUES = { number: 'floats or decimals', timestamp: 'timestamps', time: 'times of day' };
+
+/** The hashing of a set that is to be asked. */
+export function asking({ keyEncoding }: KeySet, flags: { 'key-type'?: KeyType }): Hashing {
+  return { ...keyEncoding, isStated: flags['key-type'] !== undefined };
+}
+
+/** The hashing of a set that is to be built. Other systems read their formats, and know no key types of ours. */
+export function building(settings: Values<typeof KEY_ENCODING_FLAGS>): Hashing {
+  const { format, keyType } = keyEncodingOf(settings);
+  const isStated = settings['key-type'] !== undefined;
+  return { format, keyType: isStated || FORMATS[format].file ? keyType : undefined, isStated };
+}
+
+function keyTypeWarnings(
+  table: Table,
+  place: number,
+  { format, keyType, isStated }: Hashing,
+): string[] {
+  const { label, types } = table.files[0].source;
+  const { kind = 'other', holdsText } = types?.[place] ?? {};
+  const spelled = keyTypeOf(table, place);
+  if (keyType !== 'string') return [];
+  if (spelled && !isStated)
+    return [
+      `${label}: the key column holds ${VALUES[spelled]}, and the set's keys are text, so only those spelled alike match; build it with --key-type ${spelled}`,
+    ];
+  // Other systems hash a number, a UUID or bytes as such, and would find none of the keys.
+  const isTyped = ['int', 'long', 'uuid', 'bytes'].includes(kind) && !holdsText;
+  if (!isTyped || !FORMATS[format].file || !FORMATS[format].integers) return [];
   return [
-    `${source.label}: the key column is of type ${type}, and is hashed as text here; other systems hash it as --key-type ${type} does`,
+    `${label}: the key column is of type ${kind}, and is hashed as text here; other systems hash it as --key-type ${kind} does`,
   ];
 }
 
@@ -31,9 +69,14 @@ export function keyedRequest(
   return {
     paths,
     ...wantedFor(rows),
-    roles(source, warnings) {
+    roles(source, warnings, table) {
       const roles = rolesOf(source, rows, warnings);
-      if (hashing) warnings.push(...keyTypeWarnings(source, roles[0].place, hashing));
+      const [key] = roles;
+      if (rows.key !== undefined && isPosition(rows.key)) checkPosition(table, key.place);
+      if (hashing) warnings.push(...keyTypeWarnings(table, key.place, hashing));
+      const inferred = hashing && !hashing.keyType && keyTypeOf(table, key.place);
+      if (inferred)
+        Object.assign(key, { as: `as a ${inferred}`, flags: `${key.flags}, --key-type` });
       return roles;
     },
   };
@@ -47,4 +90,10 @@ export async function addInput(
   hashing?: Hashing,
 ): Promise<void> {
   chain.datasets.addTable(await prepareTable(keyedRequest(paths, rows, hashing), chain.workspace));
+}
+
+/** The settings of a build, with the key type that the table's key column calls for. */
+export function withKeyType<S extends BuildSettings & ClassOptions>(settings: S, table: Table): S {
+  const [key] = classColumns(table.files[0].source, settings);
+  return { ...settings, 'key-type': building(settings).keyType ?? keyTypeOf(table, key) };
 }

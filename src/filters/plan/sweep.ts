@@ -32,7 +32,7 @@ import {
 } from '../report/sweep-results';
 import { buildMemory } from '../tasks/build';
 import { builtFilters, countsOf, runBuild } from './built';
-import { keyedRequest } from './input';
+import { keyedRequest, withKeyType } from './input';
 import { measure } from './measure';
 import { builtRibbon, ribbonResult } from './ribbon';
 
@@ -87,9 +87,11 @@ export class Sweeper {
   /** What earlier runs of the same sweep finished, by fingerprint. */
   private readonly done: Record<string, Cell | Counted | undefined> = readJson(this.journal) ?? {};
 
+  private readonly isKeyTypeStated = this.base['key-type'] !== undefined;
+
   constructor(
     private readonly workspace: Workspace,
-    private readonly base: BuildSettings & ClassOptions,
+    private base: BuildSettings & ClassOptions,
   ) {}
 
   get hasFinishedCells(): boolean {
@@ -99,6 +101,9 @@ export class Sweeper {
   async run(paths: string[], grid: Grid, goals: Goals): Promise<Sweep> {
     const settings = settingsOf(grid);
     const table = await prepareTable(keyedRequest(paths, this.base), this.workspace);
+    // Every cell has the same keys, whatever its format.
+    this.base = withKeyType(this.base, table);
+    if (grid.format.includes('mmh2') && !this.isKeyTypeStated) this.base['key-type'] = 'string';
     const counted = await this.count(table, settings[0]);
     const cells: Cell[] = [];
     for (const [i, setting] of settings.entries()) {

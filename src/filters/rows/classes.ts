@@ -8,7 +8,7 @@ import {
   columnCount,
   describeColumns,
   findColumn,
-  foldName,
+  withoutSigns,
   isIdName,
   isPosition,
   requireColumn,
@@ -33,7 +33,8 @@ export function isSingle(options: ClassOptions, { syntax }: Source): boolean {
 export function wantedFor(options: ClassOptions): Wanted {
   const names = [options.key ?? TITLE_COLUMN, options.class ?? options.rating ?? RATING_COLUMN];
   const mayBeList = options.single === true && options.key === undefined;
-  return { names: names.filter((name) => !isPosition(name)), keepsKeys: true, mayBeList };
+  const wanted = [options.key, options.class, options.rating].filter((name) => name !== undefined);
+  return { names: names.filter((name) => !isPosition(name)), wanted, keepsKeys: true, mayBeList };
 }
 
 /** A data frame that is saved with its index has that first, without a name. */
@@ -51,7 +52,7 @@ function keyPlace(source: Source, given?: string): number {
 function namedRating(source: Source): number {
   const usual = [RATING_COLUMN, 'rating'].map((name) => findColumn(source, name));
   const rated = range(source.columns.length).filter((i) =>
-    /rating$/.test(foldName(source.columns[i])),
+    /rating$/.test(withoutSigns(source.columns[i])),
   );
   return usual.find((place) => place >= 0) ?? (rated.length === 1 ? rated[0] : -1);
 }

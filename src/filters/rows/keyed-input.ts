@@ -56,13 +56,13 @@ export function adding(keyEncoding: KeyEncoding, isExact?: boolean): KeyOptions 
   return { keyEncoding, normalization: isNormal ? 'normal' : 'written' };
 }
 
-/** How keys are encoded for probing a set. Of a key's two forms, it takes one that a class in `asked` holds. */
+/** How keys are encoded for probing a set. Of a key's forms, it takes one that a class in `asked` holds. */
 export function probing(set: KeySet, asked: (classId: number) => readonly string[]): KeyOptions {
   const { keyEncoding, normalization } = set;
   const choose: KeyOptions['choose'] = (forms, classId) =>
     forms.find((form) => set.lookup(form).some((name) => asked(classId).includes(name))) ??
     forms[0];
-  return { keyEncoding, normalization, choose };
+  return { keyEncoding, normalization, set, choose };
 }
 
 /** Input for a set of lines is read as lines too, unless the user says how else. */

@@ -1,24 +1,26 @@
 import { isUtf8 } from 'node:buffer';
 import { MAX_LINE_BYTES, MIB } from '../../base/limits';
 import { CHUNK_BUFFER_BYTES } from '../../base/lines';
-import { quote, toKey } from '../../base/text';
+import { toKey } from '../../base/text';
 import { FORMATS } from '../../sets/formats';
 import type { KeyEncoding } from '../../sets/formats/format';
+import type { KeySet } from '../../sets/key-set';
 import { Batch, type BatchOptions } from '../../sets/keys/batch';
 import {
   integerBytes,
   keyForms,
-  keyKind,
   lowersCase,
   rawKey,
   type Normalization,
 } from '../../sets/keys/encoding';
+import { canonicalNumber, isSpelledType, misfit } from '../../table/canonical';
 import type { Value } from '../../table/fields';
 import { BadRow, decimalOf, type DecimalMark } from '../../table/layout';
 import type { RowVisitor, TableReader } from '../../table/reader';
 import { RecordScanner } from '../../table/scanner';
 import { CLASS_SLOTS, KeyForm } from '../../wasm/constants';
 import { footprint } from '../../wasm/memory';
+import { spellerFor, spellingsOf, type Speller } from './spellings';
 
 const CLASS_CACHE_BYTES = 16 * CLASS_SLOTS;
 const CONVERTED_BYTES = CHUNK_BUFFER_BYTES + 8 * MIB;
@@ -28,7 +30,9 @@ export interface KeyOptions {
   keyEncoding: KeyEncoding;
   /** Normal by default. */
   normalization?: Normalization;
-  /** Picks one of a key's two forms. */
+  /** The set that is to be asked, if the keys are not being added. */
+  set?: KeySet;
+  /** Picks one of a key's forms and spellings. */
   choose?: (forms: Uint8Array[], classId: number) => Uint8Array;
 }
 
@@ -37,6 +41,8 @@ export interface ScanOptions extends KeyOptions {
   classify?: (value: Value) => number;
   /** Rows without a key are rejected by default. `keep` gives an empty key to them, to those whose key is not of its type, and to a list's blank lines. */
   keyless?: 'drop' | 'keep';
+  /** Under `keep`, it is told of each key that is not of its type. */
+  onMisfit?: (key: string) => void;
 }
 
 interface Keyed {
@@ -44,26 +50,52 @@ interface Keyed {
   classId: number;
 }
 
+const SPELLED_FORMS = { number: KeyForm.Number, timestamp: KeyForm.Timestamp, time: KeyForm.Time };
+
 /** Undefined where the kernel cannot encode a key. */
 function keyFormOf(keyEncoding: KeyEncoding): KeyForm | undefined {
   const { keyType, format } = keyEncoding;
   if (keyType === 'string') return lowersCase(keyEncoding) ? KeyForm.Lowered : KeyForm.Unchanged;
+  if (isSpelledType(keyType)) return SPELLED_FORMS[keyType];
   if (keyType !== 'int' && keyType !== 'long') return undefined;
   return FORMATS[format].integers?.bigEndian ? KeyForm.BigEndianInteger : KeyForm.Integer;
+}
+
+/** What a split's key column needs beyond the options. */
+interface KeyColumn {
+  isVerbatim: boolean;
+  speller?: Speller;
+  /** Its keys are numbers with decimal commas. */
+  hasCommas: boolean;
+}
+
+function formsIn(
+  value: string,
+  options: ScanOptions,
+  { speller, hasCommas }: KeyColumn,
+): Uint8Array[] {
+  const { keyEncoding, normalization = 'normal', set } = options;
+  if (hasCommas) value = canonicalNumber(value, 'comma') ?? value;
+  const spellings = spellingsOf(value, speller, set);
+  if (spellings.length === 1) return keyForms(keyEncoding, value, normalization);
+  return spellings.flatMap((each) => keyForms(keyEncoding, each, normalization));
 }
 
 function keyed(
   [value, classValue]: Value[],
   options: ScanOptions,
-  isVerbatim: boolean,
+  column: KeyColumn,
 ): Keyed | undefined {
-  const { keyEncoding, classify, normalization = 'normal', choose, keyless } = options;
-  const text = isVerbatim ? value : toKey(value);
-  const forms = text === null || value === null ? [] : keyForms(keyEncoding, value, normalization);
-  if (forms.length === 0 && keyless === 'keep') return { key: NO_BYTES, classId: 0 };
+  const { keyEncoding, classify, choose, keyless } = options;
+  const text = column.isVerbatim ? value : toKey(value);
+  const forms = text === null || value === null ? [] : formsIn(value, options, column);
+  if (forms.length === 0 && keyless === 'keep') {
+    if (text !== null) options.onMisfit?.(text);
+    return { key: NO_BYTES, classId: 0 };
+  }
   if (text === null && keyless === 'drop') return undefined;
   if (text === null) throw new BadRow('the key is missing');
-  if (forms.length === 0) throw new BadRow(`the key ${quote(text)} is not ${keyKind(keyEncoding)}`);
+  if (forms.length === 0) throw new BadRow(misfit(keyEncoding.keyType, text));
   const classId = classify?.(classValue) ?? 0;
   return { key: forms.length > 1 && choose ? choose(forms, classId) : forms[0], classId };
 }
@@ -90,7 +122,10 @@ export class TableBatch extends Batch {
   async scan(reader: TableReader, options: ScanOptions, consume: () => void): Promise<void> {
     const { keyEncoding, classify, keyless } = options;
     const [{ scanner }, { calls }] = [this, this.kernel];
-    const form = keyFormOf(keyEncoding);
+    const speller = spellerFor(reader, keyEncoding, options.set);
+    const hasCommas =
+      keyEncoding.keyType === 'number' && decimalOf(reader.source, reader.columns[0]) === 'comma';
+    const form = speller || hasCommas ? undefined : keyFormOf(keyEncoding);
     const isLines = reader.source.syntax === 'lines';
     const isVerbatim = isLines && keyEncoding.lines === true;
     const cache = classify ? this.classCache : 0;
@@ -115,8 +150,9 @@ export class TableBatch extends Batch {
       }
       return first;
     };
+    const column = { isVerbatim, speller, hasCommas };
     let row: Keyed | undefined;
-    const visit: RowVisitor = (values) => void (row = keyed(values, options, isVerbatim));
+    const visit: RowVisitor = (values) => void (row = keyed(values, options, column));
     const takeRecord = (record: number): boolean => {
       const line = scanner.lineOf(record);
       const raw =

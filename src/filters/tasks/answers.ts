@@ -4,11 +4,19 @@ import { BACKSLASH, LF } from '../../base/ascii';
 import { csvRecord } from '../../base/csv';
 import { ensure } from '../../base/errors';
 import { MIB } from '../../base/limits';
-import { compareClasses, escapeField, normalizeKey } from '../../base/text';
+import { warn } from '../../base/log';
+import { compareClasses, escapeField, normalizeKey, quote, toKey } from '../../base/text';
+import { plural } from '../../base/units';
 import { stdout } from '../../base/writer';
-import { NO_CLASS } from '../../sets/key-set';
+import { CHECKSUM_LINE } from '../../inputs/infer';
+import { RIBBON } from '../../sets/formats/format';
+import { NO_CLASS, type KeySet } from '../../sets/key-set';
+import { keyForms } from '../../sets/keys/encoding';
+import { misfit } from '../../table/canonical';
 import type { TableReader } from '../../table/reader';
 import type { Query } from '../rows/query';
+import { spellerFor, spellingsOf } from '../rows/spellings';
+import type { ScanOptions } from '../rows/table-batch';
 
 const PAGE_BYTES = MIB;
 
@@ -20,7 +28,52 @@ export function answerLine(key: string, classes: readonly string[]): string {
   return `${escapeField(key)}\t${classesField(classes)}`;
 }
 
+const MISFITS_SHOWN = 5;
+
+/** Warns of keys that no set of this kind can hold, so that their answer is not taken for "absent". */
+export class Misfits {
+  private count = 0;
+  private sawListing = false;
+
+  constructor(private readonly set: KeySet) {}
+
+  check(key: string): void {
+    const { keyEncoding, normalization } = this.set;
+    if (toKey(key) !== null && keyForms(keyEncoding, key, normalization).length === 0)
+      this.add(key);
+    else this.checkListing(key);
+  }
+
+  add(key: string): void {
+    if (++this.count <= MISFITS_SHOWN)
+      warn(`${misfit(this.set.keyEncoding.keyType, key)}, as the set's keys are`);
+    this.checkListing(key);
+  }
+
+  checkListing(key: string): void {
+    if (this.sawListing || !CHECKSUM_LINE.test(key)) return;
+    this.sawListing = true;
+    warn(
+      `took all of ${quote(key)} as the key; for its hash alone, pass --delimiter space --key 1`,
+    );
+  }
+
+  end(): void {
+    if (this.count > MISFITS_SHOWN)
+      warn(`in all, ${plural(this.count, 'key')} were not of the set's type`);
+  }
+}
+
+/** The classes of a key that has several spellings. A ribbon set knows a member's exactly, so its first answer stands. */
+function classesOfAny(set: KeySet, spellings: string[]): string[] {
+  const found = spellings.map((each) => set.lookup(each));
+  return set.format === RIBBON
+    ? (found.find(({ length }) => length > 0) ?? [])
+    : [...new Set(found.flat())];
+}
+
 class Answerer {
+  private readonly speller = spellerFor(this.reader, this.query.set.keyEncoding, this.query.set);
   private readonly page = Buffer.allocUnsafeSlow(2 * PAGE_BYTES);
   private used = 0;
   /** What follows a key of one class. */
@@ -29,6 +82,7 @@ class Answerer {
   constructor(
     private readonly query: Query,
     private readonly reader: TableReader,
+    private readonly misfits: Misfits,
   ) {}
 
   answerBatch(): void {
@@ -69,7 +123,10 @@ class Answerer {
     // A key with two forms gets the classes of both.
     const answer = (key: string): void => {
       const hasTwoForms = set.normalization === 'both' && key !== normalizeKey(key);
-      this.write(answerLine(key, hasTwoForms ? set.lookup(key) : classes), 'utf8');
+      const spellings = batch.hasKey(row) ? spellingsOf(key, this.speller, set) : [key];
+      const found = hasTwoForms || spellings.length > 1 ? classesOfAny(set, spellings) : classes;
+      if (found.length === 0) this.misfits.checkListing(key);
+      this.write(answerLine(key, found), 'utf8');
     };
     if (reader.source.syntax !== 'lines')
       return void reader.visitLine(address, ([key]) => answer(key ?? ''));
@@ -99,10 +156,11 @@ class Answerer {
 }
 
 /** Answers for the first column of each row, as soon as it has come. */
-export function answerRows(query: Query, reader: TableReader): Promise<void> {
-  const answerer = new Answerer(query, reader);
-  const { keyEncoding, normalization } = query.set;
-  return query.batch.scan(reader, { keyEncoding, normalization, keyless: 'keep' }, () =>
-    answerer.answerBatch(),
-  );
+export function answerRows(query: Query, reader: TableReader, misfits: Misfits): Promise<void> {
+  const answerer = new Answerer(query, reader, misfits);
+  const { set } = query;
+  const { keyEncoding, normalization } = set;
+  const onMisfit = (key: string): void => misfits.add(key);
+  const options: ScanOptions = { keyEncoding, normalization, set, keyless: 'keep', onMisfit };
+  return query.batch.scan(reader, options, () => answerer.answerBatch());
 }

@@ -1,7 +1,7 @@
+import { CR } from '../../base/ascii';
 import { ensure } from '../../base/errors';
 import { value, type Values } from '../../base/flags';
-import { quote } from '../../base/text';
-import { range } from '../../base/units';
+import { CONTROL, escapeField, quote, unescapeField } from '../../base/text';
 import { stdout } from '../../base/writer';
 import { standsInLines } from '../../inputs/splits';
 import type { Table } from '../../inputs/table';
@@ -10,8 +10,10 @@ import { Input } from '../../streaming/input';
 import { count, underEngine } from '../../streaming/report';
 import { openAssignment, type Assignment, type Wanted } from '../../streaming/sources';
 import { allColumns } from '../../table/columns';
+import { hasEscape, warnOfDoubts } from '../../table/doubts';
 import { writeRecord } from '../../table/fields';
-import { INTERNAL, type Dialect, type Source } from '../../table/layout';
+import { INTERNAL, type Choice, type Dialect, type Source } from '../../table/layout';
+import type { RowVisitor } from '../../table/reader';
 import { filterPaths, FILTERS_FLAGS, loadOptions, PASS_FLAGS, type ClassOptions } from '../flags';
 import { classColumns, wantedFor } from '../rows/classes';
 import { KEYED_FLAGS, readAsBuilt } from '../rows/keyed-input';
@@ -52,32 +54,61 @@ export function rewriteFor(table: Table): Dialect | undefined {
 
 /** The header of the rows that are passed on, if they have one. */
 export function headerOf({ files }: Table, rewrite?: Dialect): string | undefined {
-  const source = files.find((file) => file.source.header)?.source;
-  if (!source || (source.syntax === 'json' && !rewrite)) return undefined;
-  const length = rewrite ? source.columns.length : source.width;
-  const names = range(length).map((place) => source.columns[place] ?? '');
-  return writeRecord(names, rewrite ?? source);
+  const { source, format } = files.find((file) => file.source.header) ?? {};
+  if (!source || !rewrite) return format?.headerText;
+  return writeRecord(
+    source.columns.map((name) => name || (rewrite.quoted ? null : '')),
+    rewrite,
+  );
+}
+
+/** Counts the records that travel escaped, since an engine would take a CR in them for a line's end. */
+export const ESCAPED_RECORDS = 'escaped records';
+const ESCAPED = `${CONTROL}record\t`;
+
+function writeWhole(record: Buffer, isStep: boolean): void {
+  if (!isStep || !record.includes(CR)) return stdout.byteLine(record);
+  stdout.byteLine(Buffer.from(ESCAPED + escapeField(record.toString('latin1')), 'latin1'));
+  count(ESCAPED_RECORDS);
+}
+
+/** The step's output, with each such record as it was. */
+export function* restoreRecords(chunks: Iterable<Buffer>): Generator<Buffer> {
+  const restore = (line: string): string =>
+    line.startsWith(ESCAPED) ? unescapeField(line.slice(ESCAPED.length)) : line;
+  for (const chunk of chunks)
+    yield Buffer.from(chunk.toString('latin1').split('\n').map(restore).join('\n'), 'latin1');
 }
 
 /** `open` is called once the set has said how its input is to be read. */
 export async function passRows(
   flags: FilterFlags,
-  open = (wanted: Wanted): Promise<Assignment> => openAssignment(flags, wanted),
+  open: (wanted: Wanted, set: KeySet) => Promise<Assignment> = (wanted) =>
+    openAssignment(flags, wanted),
 ): Promise<void> {
   const { only, invert } = flags;
   const query = openQuery(filterPaths(flags), loadOptions(flags));
   checkMembership(query.set, only);
   readAsBuilt(query.set, flags, flags.key);
-  const { table, ...assignment } = await open(wantedFor(keyOnly(flags)));
+  const { table, ...assignment } = await open(wantedFor(keyOnly(flags)), query.set);
   const rewrite = table ? rewriteFor(table) : flags.rewrite;
   const prefilter = new Prefilter(query, { only: only.length > 0 ? only : undefined, invert });
-  const choose = (source: Source): number[] => [
-    ...classColumns(source, keyOnly(flags)),
-    ...(rewrite ? allColumns(source) : []),
-  ];
+  const isStep = flags.sources !== undefined;
+  const choose = (source: Source): (number | Choice)[] =>
+    source.choices ?? [
+      ...classColumns(source, keyOnly(flags)),
+      ...(rewrite ? allColumns(source) : []),
+    ];
+  const writeValues: RowVisitor = (values) => {
+    const record = writeRecord(values.slice(1), rewrite ?? INTERNAL);
+    if (record.includes('\r')) writeWhole(Buffer.from(record), isStep);
+    else stdout.line(record);
+    if (!isStep && rewrite?.escaped && hasEscape(Buffer.from(record)))
+      warnOfDoubts(['escaped values']);
+  };
   // The client of an engine prints the header itself, once for all splits.
   let headerDue = table !== undefined && assignment.source.header;
-  for await (const reader of new Input(flags, assignment).readers(choose)) {
+  for await (const reader of new Input(flags, assignment, !rewrite).readers(choose)) {
     const passHeader = (): void => {
       const header = headerDue && table && (rewrite ? headerOf(table, rewrite) : reader.headerLine);
       if (header) stdout.byteLine(Buffer.from(header));
@@ -85,9 +116,9 @@ export async function passRows(
     };
     const pass = (line: number): void => {
       if (headerDue) passHeader();
-      if (rewrite)
-        reader.visitLine(line, (values) => stdout.line(writeRecord(values.slice(1), rewrite)));
-      else reader.copyLine(line, stdout);
+      if (rewrite) reader.visitLine(line, writeValues);
+      else if (reader.hasPlainLines) stdout.lineFrom(query.batch.kernel.memory, line);
+      else writeWhole(reader.lineAt(line), isStep);
     };
     const flush = (): void => (passHeader(), stdout.flush());
     await prefilter.scan(reader, pass, underEngine ? undefined : flush);

@@ -23,10 +23,15 @@ export const TEST_FLAGS = { ...KEYED_FLAGS, ...FILTERS_FLAGS, ...SAMPLE_FLAGS };
 export async function mapScores(flags: Values<typeof TEST_FLAGS>): Promise<void> {
   const { sample: share, seed } = flags;
   const filters = filterPaths(flags);
-  const ribbon = openRibbon(filters, 0);
+  const ribbon = openRibbon(filters);
   if (ribbon) readAsBuilt(ribbon, flags, flags.key);
   if (ribbon)
-    return partitionRows(flags, { ...ribbon.keyEncoding, p: ribbon.fpp, seed, filters }, share);
+    return partitionRows(
+      flags,
+      { ...ribbon.keyEncoding, p: ribbon.fpp, seed, filters },
+      share,
+      ribbon,
+    );
 
   const { batch, set } = openBloomQuery(filters, loadOptions(flags));
   readAsBuilt(set, flags, flags.key);

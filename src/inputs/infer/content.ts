@@ -1,4 +1,5 @@
 /** Files that are not tables, by their first bytes. */
+import { isUtf8 } from 'node:buffer';
 import { fail } from '../../base/errors';
 import { WORKBOOK } from '../../compression/kinds';
 
@@ -7,6 +8,11 @@ const NOT_TABLES: [RegExp, string][] = [
   [/^\xd0\xcf\x11\xe0/, 'an Excel workbook (xls); save the sheet as CSV'],
   [/^7z\xbc\xaf|^Rar!\x1a|^\x04\x22\x4d\x18/, 'packed with 7-Zip, RAR or LZ4; unpack it first'],
   [/^%PDF-/, 'a PDF document, not a table'],
+  [/^\xff\x06\0\0sNaPpY|^\x89LZO\0/, 'packed with Snappy or LZO; unpack it first'],
+  [
+    /^ORC[^\t\r\n -~]|^Obj\x01|^ARROW1\0|^SEQ\x06/,
+    'an ORC, Avro, Arrow or sequence file; write it as Parquet',
+  ],
   [/^SQLite format 3/, 'an SQLite database; export the table as CSV'],
 ];
 
@@ -24,8 +30,29 @@ function refuse(kinds: [RegExp, string][], start: string, label: string): void {
   if (kind) fail(`${label} is ${kind[1]}`);
 }
 
+/** The codec of Hadoop's that packed this text, if one did. None has a signature, so a name helps to tell. */
+function hadoopCodec(head: Buffer, label: string): string | undefined {
+  const named = /\.(snappy|lz4|deflate|lzo_deflate)$/.exec(label)?.[1];
+  const start = head.toString('latin1', 0, 8);
+  if (/^x[\x01\x9c\xda]/.test(start) && (named || !isUtf8(head))) return 'deflate';
+  if (named === 'deflate') return start.startsWith('x^') ? named : undefined;
+  // A block opens with its two sizes, as big-endian 32-bit numbers.
+  if (named) return start[0] === '\0' ? named : undefined;
+  return /^\0[\0-\x04][^]{2}\0[\0-\x04]/.test(start) &&
+    !/^\0\0\xfe\xff|^\0{8}/.test(start) &&
+    head.length > 9 &&
+    head.readUInt16BE(8) > 0xff
+    ? 'Snappy or LZ4'
+    : undefined;
+}
+
 export function refuseOtherFiles(head: Buffer, label: string): void {
   refuse(NOT_TABLES, head.toString('latin1', 0, 4096), label);
+  const codec = hadoopCodec(head, label);
+  if (codec)
+    fail(
+      `${label} is packed with Hadoop's ${codec} codec; pipe it through \`hadoop fs -text\`, or write it with gzip or zstd`,
+    );
 }
 
 export function refuseOtherText(text: string, label: string): void {

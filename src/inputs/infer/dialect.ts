@@ -1,7 +1,14 @@
 import { BloomstreamError } from '../../base/errors';
 import { sum } from '../../base/units';
-import { foldName } from '../../table/columns';
-import { isBlank, PLAINLY_QUOTED, RecordJoiner, splitFields, StrayQuote } from '../../table/fields';
+import { withoutSigns } from '../../table/columns';
+import {
+  isBlank,
+  PLAINLY_QUOTED,
+  RecordJoiner,
+  splitFields,
+  StrayQuote,
+  type Quoting,
+} from '../../table/fields';
 import type { Dialect } from '../../table/layout';
 import { BLANKS, CTRL_A, DELIMITERS } from './delimiters';
 import type { InferOptions } from './flags';
@@ -79,9 +86,9 @@ function irregular(lines: string[], { records, width, dialect }: ParsedSample): 
   const swallowed = lines.length - Math.max(0, ...records.map(({ lastLine }) => lastLine));
   const weightOf = ({ fields, line, lastLine }: SampleRecord): number => {
     if (line === 0) return swallowed;
-    let hasStray = false;
-    splitFields(lines.slice(line - 1, lastLine).join('\n'), dialect, () => (hasStray = true));
-    return Number(hasStray || fields.length > width);
+    const seen: Quoting = { quoted: [] };
+    splitFields(lines.slice(line - 1, lastLine).join('\n'), dialect, seen);
+    return Number(seen.hasStray || fields.length > width);
   };
   return sum(records.map(weightOf));
 }
@@ -107,10 +114,14 @@ function isPatchy({ records, width }: ParsedSample): boolean {
   return areMany(({ length }) => length === 1) || areMany(isLink);
 }
 
+function spansLines({ records }: ParsedSample): boolean {
+  return records.some(({ line, lastLine }) => line !== lastLine);
+}
+
 function namesHeader({ records }: ParsedSample, names: string[]): boolean {
-  const wanted = new Set(names.map(foldName));
+  const wanted = new Set(names.map(withoutSigns));
   const isHeader = ({ fields }: SampleRecord): boolean =>
-    fields.length > 1 && fields.some((field) => wanted.has(foldName(field)));
+    fields.length > 1 && fields.some((field) => wanted.has(withoutSigns(field)));
   return records.slice(0, 50).some(isHeader);
 }
 
@@ -133,8 +144,12 @@ export function inferDialect(lines: string[], options: InferOptions): ParsedSamp
   const hive = lines.some((line) => line.includes(CTRL_A)) && readWith(CTRL_A);
   if (hive && hive.share > 0.9) return hive;
   const tabs = readWith('\t');
-  if (tabs.share > 0.9) return tabs;
+  if (tabs.share > 0.9 && !lines.some((line) => /(?:^|[,;|])"/.test(line))) return tabs;
   const samples = [tabs, ...[';', '|', ','].map(readWith)];
+  // Values that span many lines, such as stack traces, may have a tab in each.
+  const isWhole = (sample: ParsedSample): boolean =>
+    spansLines(sample) && sample.share >= tabs.share;
+  if (tabs.share > 0.9) return samples.find(isWhole) ?? tabs;
   const named = samples.filter((sample) => namesHeader(sample, names));
   if (named.length === 1) return named[0];
 
@@ -142,11 +157,14 @@ export function inferDialect(lines: string[], options: InferOptions): ParsedSamp
   if (best.share <= 0.5 || (best !== tabs && options.mayBeList && isPatchy(best))) {
     const commas = samples[3];
     // A one-column CSV shows itself only by its quotes.
-    const isCsv =
-      tabs.share === 0 && commas.share === 0 && lines.some((line) => /^".*,.*"$/.test(line));
+    const needsQuotes =
+      lines.some((line) => /^"(?:.*,.*)?"$/.test(line)) ||
+      (spansLines(commas) && irregular(lines, commas) === 0);
+    const isCsv = tabs.share === 0 && commas.share === 0 && needsQuotes;
     if (isCsv || tabs.share > 0) return isCsv ? commas : tabs;
-    // In a list, only quotes around every line are not part of the keys.
-    const bare = read(lines, { ...base, quoted: quotes ?? false });
+    // In a list, only quotes around every line are not part of the keys, unless its name says CSV.
+    const bare = read(lines, { ...base, quoted: quotes ?? options.isNamedCsv === true });
+    if (bare.dialect.quoted) return bare;
     return bare.records.every(({ fields }) => /^".*"$/.test(fields[0])) ? tabs : bare;
   }
   if (best.share > second.share || best === tabs) return best;

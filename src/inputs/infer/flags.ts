@@ -45,6 +45,8 @@ export interface InferOptions extends TableOptions {
   keepsKeys?: boolean;
   /** No column was asked for, so the file may be a plain list of keys. */
   mayBeList?: boolean;
+  /** The file's name ends in `.csv`, which is all that tells a CSV of one column from a list. */
+  isNamedCsv?: boolean;
   /** It follows another file, so only names make a header. */
   byNameOnly?: boolean;
 }

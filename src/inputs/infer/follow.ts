@@ -1,5 +1,5 @@
 /** A table is read one way. That is inferred from its first file, and the others follow unless they clearly differ. */
-import { foldName } from '../../table/columns';
+import { withoutSigns } from '../../table/columns';
 import { splitFields } from '../../table/fields';
 import type { Layout } from '../../table/layout';
 import { looksNumeric } from '../../table/numbers';
@@ -23,10 +23,10 @@ export function likeFirst(text: string, first: TextFormat, names: string[]): Lay
 
   const line = firstLine(text);
   const fields = line.includes('"') ? undefined : splitFields(line, layout);
-  const known = new Set([...names, ...layout.columns].map(foldName));
+  const known = new Set([...names, ...layout.columns].map(withoutSigns));
   const isRow =
     fields?.length === layout.width &&
-    !fields.some((field) => known.has(foldName(field))) &&
+    !fields.some((field) => known.has(withoutSigns(field))) &&
     !isComment({ fields });
   const isPlainly = isRow && (isList || !layout.header || fields.some(looksNumeric));
   return isPlainly ? { ...layout, skip: 0, header: false, columns: [] } : undefined;

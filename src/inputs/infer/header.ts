@@ -1,4 +1,4 @@
-import { foldName, isIdName } from '../../table/columns';
+import { isIdName, withoutSigns } from '../../table/columns';
 import { isBlank } from '../../table/fields';
 import { isMissing, looksNumeric } from '../../table/numbers';
 import { isComment, type ParsedSample, type SampleRecord } from './dialect';
@@ -31,9 +31,14 @@ function voteOf(cell: string, column: string[]): 'number' | 'id' | 'value' | 'ye
   return patterned && column.length > 0 && !/\d/.test(cell) ? 'id' : undefined;
 }
 
+function isSame(one: string[], other: string[]): boolean {
+  const bare = (cell: string): string => cell.replace(/^\ufeff/, '');
+  return one.length === other.length && one.every((cell, i) => bare(cell) === bare(other[i]));
+}
+
 function lookOf(record: SampleRecord, below: SampleRecord[]): Look {
   // Files that were put end to end have their header again further down.
-  const copies = below.filter(({ fields }) => fields.join() === record.fields.join());
+  const copies = below.filter(({ fields }) => isSame(fields, record.fields));
   const others =
     copies.length * 2 < below.length ? below.filter((each) => !copies.includes(each)) : below;
   const columnAt = (place: number): string[] =>
@@ -69,14 +74,16 @@ function isColumnWord(cell: string): boolean {
 /** Text above text is a header if most of its cells are such words, and none comes again in its column. */
 function readsAsNames({ fields }: SampleRecord, below: SampleRecord[]): boolean {
   const recurs = (cell: string, i: number): boolean =>
-    below.some((row) => row.fields[i] === cell && row.fields.join() !== fields.join());
+    below.some((row) => row.fields[i] === cell && !isSame(row.fields, fields));
   const isWord = (cell: string): boolean => /^[\p{L}_][\p{L}\p{N} _.()-]*$/u.test(cell.trim());
   const words = fields.filter(isColumnWord).length;
   const isLabel = (_: string, i: number): boolean =>
     below.length >= 6 && new Set(below.map((row) => row.fields[i])).size <= below.length / 3;
-  const enough = words > fields.length / 2 || (isColumnWord(fields[0]) && fields.some(isLabel));
-  if (fields.length < 2 || below.length === 0) return false;
-  return enough && fields.every(isWord) && !fields.some(recurs);
+  const enough =
+    words > fields.length / 2 ||
+    (isColumnWord(fields[0]) && fields.slice(0, COMPARED).some(isLabel));
+  if (fields.length < 2) return false;
+  return enough && fields.every(isWord) && !fields.slice(0, COMPARED).some(recurs);
 }
 
 function filled({ fields }: SampleRecord): number {
@@ -99,9 +106,9 @@ export function findHeader(
 ): Heading {
   const { names, header: stated, keepsKeys } = options;
   if (stated === false || records.length === 0) return {};
-  const wanted = new Set(names.map(foldName));
+  const wanted = new Set(names.map(withoutSigns));
   const hasName = ({ fields }: SampleRecord): boolean => {
-    const hits = fields.filter((field) => wanted.has(foldName(field))).length;
+    const hits = fields.filter((field) => wanted.has(withoutSigns(field))).length;
     // A film may be called "Title"; then numbers stand beside it.
     const numbers = fields.filter((field) => looksNumeric(field) && !isYear(field)).length;
     return hits > 0 && numbers <= hits;
@@ -148,7 +155,12 @@ export function findHeader(
       each?.look === 'likely header' &&
       (!keepsKeys || each.record.fields.some(isColumnWord)));
   const found = [first, indexed].find(isHeader);
-  if (found) return { header: found.record, unsure: !stated && found.look === 'likely header' };
+  // A word above numbers may stand for a missing one, and then the row's key would be lost.
+  const isSure = (record: SampleRecord, look: Look): boolean =>
+    look === 'named' ||
+    (look === 'header' &&
+      (!keepsKeys || record.fields.some((cell) => isColumnWord(cell) || isIdName(cell))));
+  if (found) return { header: found.record, unsure: !stated && !isSure(found.record, found.look) };
   if (stated) return { header: (indexed ?? first ?? top[0])?.record ?? records[0] };
   return { unsure: top.length > 0 && top[0].look !== 'data' && top[0].look !== 'mixed' };
 }

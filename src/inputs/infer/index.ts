@@ -2,9 +2,11 @@ import { fail, located, UsageError } from '../../base/errors';
 import { CHUNK_BUFFER_BYTES, lineTooLong } from '../../base/lines';
 import { NULL, quote } from '../../base/text';
 import { plural, range } from '../../base/units';
+import { checkWidth } from '../../table/columns';
 import { fieldValue, isBlank } from '../../table/fields';
-import { flattenJson } from '../../table/json';
-import { LINES, type Layout } from '../../table/layout';
+import { JsonColumns } from '../../table/json-columns';
+import { JsonRow } from '../../table/json-row';
+import { BadRow, LINES, toChoice, type Layout } from '../../table/layout';
 import { decimalMarkOf, looksNumeric } from '../../table/numbers';
 import { refuseOtherText } from './content';
 import { delimiterName } from './delimiters';
@@ -15,6 +17,9 @@ import { findHeader, type Heading } from './header';
 
 const HEAD_BYTES = 256 * 1024;
 const SAMPLE_LINES = 1000;
+const SAMPLE_CELLS = 100_000;
+/** `HASH  path`, as `sha256sum` and its kin print it. */
+export const CHECKSUM_LINE = /^\\?[\da-f]{32,128} [ *]?\S/i;
 
 export interface Inference {
   layout: Layout;
@@ -26,6 +31,10 @@ export interface Inference {
   multiline: boolean;
   /** The text above the first row, without its last line end. */
   top: string;
+  /** The header as it is written. */
+  headerText?: string;
+  /** For JSON Lines: what its lines hold, and whether all of them have been seen. */
+  json?: { found: JsonColumns; isWhole: boolean };
   /** What was assumed, where the user should know of it. Each names the flag that overrides it. */
   warnings: string[];
 }
@@ -53,7 +62,9 @@ function columnsOf(
   const isUnused = (place: number): boolean =>
     !columns[place] && rows.every(({ fields }) => isBlank(fields[place] ?? ''));
   while (columns.length > 1 && isUnused(columns.length - 1)) columns.pop();
-  const trailing = sample.width === columns.length + 1 && isUnused(columns.length);
+  const most = Math.max(header.fields.length, columns.length + 1);
+  const trailing =
+    sample.width > columns.length && sample.width <= most && isUnused(sample.width - 1);
   return [columns, trailing ? sample.width : columns.length];
 }
 
@@ -68,12 +79,13 @@ function* headerWarnings(
   records: SampleRecord[],
   firstRow: number,
   { header, unsure }: Heading,
+  { byNameOnly }: InferOptions,
 ): Generator<string> {
   const passed = firstRow - (header ? 1 : 0);
   const opening = quote((header ?? records[firstRow])?.fields[0] ?? '');
   if (passed > 0)
     yield `passed over ${plural(passed, 'title or comment row')} above the table; pass --no-header to keep them`;
-  if (unsure && records.length > 1)
+  if (unsure && (records.length > 1 || (records[0].fields.length > 1 && !byNameOnly)))
     yield `took the first line (${opening}) as ${header ? 'the header' : 'a row'}; pass --header or --no-header to settle it`;
 }
 
@@ -95,7 +107,7 @@ function* delimiterWarnings(
     lines.length > 0 && lines.filter((line) => pattern.test(line)).length > 0.7 * lines.length;
   const cut = [
     mostly(/^[^:\s]+:(?!\/\/)[^:]+$/) && ':',
-    mostly(/^[\d.:]+\s+\S|\S\s+[\d.]+$/) && 'space',
+    (mostly(/^[\d.:]+\s+\S|\S\s+[\d.]+$/) || mostly(CHECKSUM_LINE)) && 'space',
     ...[...',;|'].map((mark) => mostly(new RegExp(`[${mark}]`)) && delimiterName(mark)),
   ].find(Boolean);
   if (cut)
@@ -143,19 +155,32 @@ function inferLines(lines: string[], options: InferOptions): Inference {
   return uniform({ syntax: 'lines', columns: [], comment }, rows, lines);
 }
 
-function inferJson(lines: string[], { delimiter, comment }: InferOptions): Inference | undefined {
+function inferJson(
+  lines: string[],
+  { delimiter, comment }: InferOptions,
+  isWhole: boolean,
+): Inference | undefined {
   const filled = withoutComments(lines, comment).filter((line) => !isBlank(line));
   if (delimiter !== undefined || !/^\s*\{/.test(filled[0] ?? '')) return undefined;
-  const objects = filled.flatMap((line) => flattenJson(line) ?? []);
+  const found = new JsonColumns();
+  const objects = filled.filter((line) => found.add(line));
   if (objects.length <= filled.length / 2) return undefined;
-  const paths = [...new Set(objects.flatMap((values) => [...values.keys()]))];
-  // A null where other rows have an object is no column of its own.
-  const isColumn = (path: string): boolean =>
-    objects.some((values) => (values.get(path) ?? null) !== null) ||
-    !paths.some((other) => other.startsWith(`${path}.`));
-  const columns = paths.filter(isColumn);
-  const rows = objects.map((values) => columns.map((path) => values.get(path) ?? NULL));
-  return uniform({ syntax: 'json', columns, comment }, rows, lines);
+  const { layout } = found;
+  const reader = new JsonRow(range(layout.width).map(toChoice), layout.columns);
+  const rowOf = (line: string): string[] => {
+    try {
+      return reader.parse(line).map((value) => value ?? NULL);
+    } catch (error) {
+      if (error instanceof BadRow) return [];
+      throw error;
+    }
+  };
+  const rows = objects.slice(0, Math.ceil(SAMPLE_CELLS / layout.width)).map(rowOf);
+  return {
+    ...uniform({ syntax: 'json', comment, ...layout }, rows, lines),
+    rowBytes: Buffer.byteLength(lines.join('\n')) / objects.length,
+    json: { found, isWhole },
+  };
 }
 
 /** Infers a table's layout from the text at its start. */
@@ -167,13 +192,15 @@ export function inferLayout(
 ): Inference {
   text = text.replace(/^\ufeff/, '');
   const lines = located(label, () => sampleLines(text, whole));
-  const special = located(label, () => (options.lines ? inferLines : inferJson)(lines, options));
+  const isWhole = whole && lines.length < SAMPLE_LINES;
+  const special = options.lines ? inferLines(lines, options) : inferJson(lines, options, isWhole);
   if (special) return special;
   refuseOtherText(text, label);
   const sample = located(label, () => inferDialect(lines, options));
   const { records, dialect } = sample;
   if (records.length === 0 && (!whole || lines.length === SAMPLE_LINES))
     fail(`${label} has nothing in its first ${plural(lines.length, 'line')}; is it a table?`);
+  checkWidth(label, sample.width);
   const { header, unsure } = findHeader(sample, options);
   const isBelowTitles = (record: SampleRecord): boolean =>
     !isComment(record) || record.fields.length >= sample.width;
@@ -192,9 +219,11 @@ export function inferLayout(
   const found = range(width).map((place) => decimalMarkOf(cellsAt(place)) ?? null);
   const marks = found.some(Boolean) ? found : undefined;
   const layout: Layout = { ...dialect, spaced, skip, columns, header: !!header, width, marks };
+  if (width === 1 && !dialect.quoted && !dialect.escaped && options.quotes === undefined)
+    layout.mayHaveQuotes = true;
   const lineEnds = skip === 0 ? [] : [...text.slice(0, HEAD_BYTES).matchAll(/\r\n?|\n/g)];
   const warnings = [
-    ...headerWarnings(records, firstRow, { header, unsure }),
+    ...headerWarnings(records, firstRow, { header, unsure }, options),
     ...(options.delimiter === undefined ? delimiterWarnings(rows, layout, options) : []),
     ...commentWarnings(rows),
   ];
@@ -204,6 +233,7 @@ export function inferLayout(
     rowBytes: Buffer.byteLength(lines.join('\n')) / Math.max(rows.length, 1),
     multiline: records.some(({ line, lastLine }) => line !== lastLine || line === 0),
     top: skip === 0 ? '' : text.slice(0, lineEnds[skip - 1]?.index),
+    headerText: header && lines.slice(header.line - 1, header.lastLine).join('\n'),
     warnings: warnings.map((warning) => `${label}: ${warning}`),
   };
 }

@@ -1,25 +1,38 @@
 /** Which columns a join reads from each side, and what its result calls them. */
 import { UsageError } from '../../base/errors';
-import { printable, quote } from '../../base/text';
+import { quote } from '../../base/text';
+import { holdsNesting, type Form } from '../../files/forms';
+import {
+  carry,
+  checkPosition,
+  membersIn,
+  mergeTypes,
+  showAlike,
+  wholeRow,
+  type Carried,
+  type ColumnRef,
+} from '../../inputs/schema';
 import type { JobTable } from '../../steps/tables';
 import {
   allColumns,
   findColumn,
   foldName,
   isPosition,
-  referenceTo,
+  listNames,
   requireColumn,
 } from '../../table/columns';
-import type { Source } from '../../table/layout';
+import type { Choice, Source } from '../../table/layout';
+import type { ResultType } from '../../table/schema';
 import { keepsUnmatched, makesPairs, type JoinType } from '../tasks/join';
 
 type SideLayout = Pick<Source, 'columns' | 'width' | 'label' | 'header'>;
+type Side = 0 | 1;
 
 export interface SideColumns {
   table: JobTable;
-  /** As tasks will look them up in each of the table's files. */
-  keys: string[];
-  carried: string[];
+  /** The places of its key columns. */
+  keys: number[];
+  carried: Choice[];
 }
 
 export interface JoinColumns {
@@ -31,11 +44,13 @@ export interface JoinColumns {
   rightOrder: number[];
   /** Absent when neither input has a header. */
   header?: string[];
+  types: (ResultType | undefined)[];
 }
 
-interface Choice {
-  side: 0 | 1;
-  place: number;
+/** A column of the result. */
+interface Selected {
+  side: Side;
+  ref: ColumnRef;
   /** It was asked for as `large.COL` or `small.COL`, and so means that side's alone. */
   qualified?: boolean;
 }
@@ -50,6 +65,11 @@ export function parseOn(on: string[]): [left: string[], right: string[]] {
   return [pairs.map(([left]) => left), pairs.map(([left, right = left]) => right)];
 }
 
+/** The names that `--select` may mean on some side. */
+export function selectedNames(select: string[]): string[] {
+  return select.flatMap((name) => [name, name.replace(/^(?:large|small)\./, '')]);
+}
+
 /** A side without a single line has just the columns that it is joined on. */
 function layoutOf({ files, name }: JobTable, keys: string[]): SideLayout {
   if (files.length > 0) return files[0].source;
@@ -58,73 +78,156 @@ function layoutOf({ files, name }: JobTable, keys: string[]): SideLayout {
   return { columns: keys.some(isPosition) ? [] : keys, width, label, header: false };
 }
 
-function nameAll(choices: Choice[], layouts: SideLayout[]): string[] {
-  const taken = new Set<string>();
-  return choices.map(({ side, place }) => {
-    const own = layouts[side].header ? layouts[side].columns[place] : '';
-    const qualified = `${SIDES[side]}.${own || place + 1}`;
-    let name = own && !taken.has(foldName(own)) ? own : qualified;
-    for (let copy = 2; taken.has(foldName(name)); copy++) name = `${qualified}.${copy}`;
-    taken.add(foldName(name));
-    return name;
-  });
-}
-
-function choose(wanted: string, all: Choice[], layouts: SideLayout[], sides: (0 | 1)[]): Choice {
-  if (isPosition(wanted) && all[Number(wanted) - 1]) return all[Number(wanted) - 1];
-  for (const side of sides) {
-    const qualified = wanted.startsWith(`${SIDES[side]}.`);
-    const column = wanted.slice(SIDES[side].length + 1);
-    if (qualified) return { side, place: requireColumn(layouts[side], column), qualified };
-  }
-  for (const side of sides) {
-    const layout = layouts[side];
-    const place = isPosition(wanted) ? layout.columns.indexOf(wanted) : findColumn(layout, wanted);
-    if (place >= 0) return { side, place };
-  }
-  throw new UsageError(
-    `--select: the result has no column ${quote(wanted)}; it has ${nameAll(all, layouts).map(printable).join(', ')}`,
+class ColumnPlanner {
+  private readonly layouts = this.tables.map((table, side) => layoutOf(table, this.on[side]));
+  private readonly keys = this.layouts.map((layout, side) =>
+    this.on[side].map((key) => requireColumn(layout, key)),
   );
+  private readonly sides: Side[] = makesPairs(this.type) ? [0, 1] : [0];
+  /** For each side, what is read of it, and the place of each such choice. */
+  private readonly carried: Choice[][] = [[], []];
+  private readonly places = [new Map<string, number>(), new Map<string, number>()];
+
+  constructor(
+    private readonly tables: [JobTable, JobTable],
+    private readonly on: [string[], string[]],
+    private readonly type: JoinType,
+    private readonly form: Form | undefined,
+  ) {}
+
+  plan(select?: string[]): JoinColumns {
+    const { tables, keys, carried, on } = this;
+    tables.forEach((table, side) =>
+      on[side].forEach((key, i) => isPosition(key) && checkPosition(table, keys[side][i])),
+    );
+    keys[0].forEach((_, part) => showAlike(tables.map((table, side) => [table, keys[side][part]])));
+    const selected = select?.map((wanted) => this.choose(wanted)) ?? this.all(this.form);
+    const columns = selected.map((each) => this.read(each));
+    const placeOf = ([side, place]: [Side, number]): number => side * carried[0].length + place + 1;
+    const [left, right] = tables.map((table, side) => ({
+      table,
+      keys: keys[side],
+      carried: carried[side],
+    }));
+    return {
+      left,
+      right,
+      order: columns.map(({ from }) => placeOf(from)),
+      rightOrder: columns.map(({ from, standIn = from }) => placeOf(standIn)),
+      header: this.sides.some((side) => this.layouts[side].header)
+        ? this.nameAll(selected)
+        : undefined,
+      types: columns.map(({ type }) => type),
+    };
+  }
+
+  /** Which part of its side's key a column is, or -1. */
+  private partOf({ side, ref }: Selected): number {
+    return this.keys[side].findIndex(
+      (place) => ref === place || ref === this.layouts[side].columns[place],
+    );
+  }
+
+  /** Every column but the right side's key. */
+  private all(form: Form | undefined): Selected[] {
+    return this.sides.flatMap((side) => {
+      const table = this.tables[side];
+      const refs = table.files.length > 0 ? wholeRow(table, form) : allColumns(this.layouts[side]);
+      const own = refs.map((ref): Selected => ({ side, ref }));
+      if (side === 1) return own.filter((each) => this.partOf(each) < 0);
+      // A key inside a member gets a column of its own, where the right side's can stand in for it.
+      const present = new Set(own.map((each) => this.partOf(each)));
+      const nested = keepsUnmatched(this.type, 'right')
+        ? this.keys[0].filter((_, part) => !present.has(part))
+        : [];
+      return [...own, ...[...new Set(nested)].map((ref): Selected => ({ side, ref }))];
+    });
+  }
+
+  private choose(wanted: string): Selected {
+    const { sides, layouts } = this;
+    const byPosition = isPosition(wanted) ? this.all(undefined).at(Number(wanted) - 1) : undefined;
+    if (byPosition && Number(wanted) > 0) return byPosition;
+    const find = (side: Side, name: string): ColumnRef | undefined => {
+      const isMember = membersIn(this.tables[side]).includes(name);
+      if (isMember && (holdsNesting(this.form) || !layouts[side].columns.includes(name)))
+        return name;
+      const place = isPosition(wanted)
+        ? layouts[side].columns.indexOf(name)
+        : findColumn(layouts[side], name);
+      return place < 0 ? undefined : place;
+    };
+    for (const side of sides.filter((each) => wanted.startsWith(`${SIDES[each]}.`))) {
+      const name = wanted.slice(SIDES[side].length + 1);
+      return { side, ref: find(side, name) ?? requireColumn(layouts[side], name), qualified: true };
+    }
+    for (const side of sides) {
+      const ref = find(side, wanted);
+      if (ref !== undefined) return { side, ref };
+    }
+    const names = listNames(this.nameAll(this.all(undefined)));
+    throw new UsageError(`--select: the result has no column ${quote(wanted)}; it has ${names}`);
+  }
+
+  /** Has a column read and, if it is a key that an unmatched right row must show, the right side's key too. */
+  private read(selected: Selected): {
+    from: [Side, number];
+    standIn?: [Side, number];
+    type?: ResultType;
+  } {
+    const { tables, keys, form } = this;
+    const { side, ref, qualified } = selected;
+    const part =
+      side === 0 && !qualified && keepsUnmatched(this.type, 'right') ? this.partOf(selected) : -1;
+    if (part < 0) {
+      const { choice, column } = carry(tables[side], ref, form);
+      return { from: this.add(side, choice), type: column.type };
+    }
+    const both = (way?: Form): Carried[] =>
+      tables.map((table, each) => carry(table, keys[each][part], way));
+    let [left, right] = both(form);
+    // One column has one spelling.
+    if (left.choice.as !== right.choice.as) [left, right] = both('csv');
+    const type = mergeTypes(left.column.type, right.column.type);
+    return { from: this.add(0, left.choice), standIn: this.add(1, right.choice), type };
+  }
+
+  private add(side: Side, choice: Choice): [Side, number] {
+    const name = JSON.stringify(choice);
+    const place = this.places[side].get(name) ?? this.carried[side].push(choice) - 1;
+    this.places[side].set(name, place);
+    return [side, place];
+  }
+
+  /** A name that is taken, or that the other side has in another case, gets its side's before it. */
+  private nameAll(selected: Selected[]): string[] {
+    const taken = new Set<string>();
+    const folded = [new Set<string>(), new Set<string>()];
+    const copies = new Map<string, number>();
+    return selected.map(({ side, ref }) => {
+      const { header, columns } = this.layouts[side];
+      const own = typeof ref === 'string' ? ref : header ? columns[ref] : '';
+      const isTaken = (name: string): boolean =>
+        taken.has(name) || folded[1 - side].has(foldName(name));
+      const qualified = `${SIDES[side]}.${own || Number(ref) + 1}`;
+      let name = own && !isTaken(own) ? own : qualified;
+      while (isTaken(name)) {
+        copies.set(qualified, (copies.get(qualified) ?? 1) + 1);
+        name = `${qualified}.${copies.get(qualified)}`;
+      }
+      taken.add(name);
+      folded[side].add(foldName(name));
+      return name;
+    });
+  }
 }
 
 export function joinColumns(
   tables: [JobTable, JobTable],
   on: [string[], string[]],
   type: JoinType,
+  form: Form | undefined,
   select?: string[],
 ): JoinColumns {
-  const layouts = tables.map((table, side) => layoutOf(table, on[side]));
-  const keys = layouts.map((layout, side) => on[side].map((key) => requireColumn(layout, key)));
-  const sides: (0 | 1)[] = makesPairs(type) ? [0, 1] : [0];
-  const all = sides.flatMap((side) =>
-    allColumns(layouts[side])
-      .filter((place) => side === 0 || !keys[1].includes(place))
-      .map((place): Choice => ({ side, place })),
-  );
-  const chosen = select?.map((wanted) => choose(wanted, all, layouts, sides)) ?? all;
-  const standIns = chosen.map((choice): Choice => {
-    const key = choice.side === 0 && !choice.qualified ? keys[0].indexOf(choice.place) : -1;
-    return key >= 0 && keepsUnmatched(type, 'right') ? { side: 1, place: keys[1][key] } : choice;
-  });
-
-  const needed = [...chosen, ...standIns];
-  const carried = [0, 1].map((side) => [
-    ...new Set(needed.flatMap((each) => (each.side === side ? each.place : []))),
-  ]);
-  const [left, right] = tables.map((table, side): SideColumns => {
-    const refer = (place: number): string => referenceTo(layouts[side], place);
-    const columns = { table, keys: keys[side].map(refer), carried: carried[side].map(refer) };
-    for (const { source } of table.files)
-      for (const column of [...columns.keys, ...columns.carried]) requireColumn(source, column);
-    return columns;
-  });
-  const placeOf = ({ side, place }: Choice): number =>
-    side * carried[0].length + carried[side].indexOf(place) + 1;
-  return {
-    left,
-    right,
-    order: chosen.map(placeOf),
-    rightOrder: standIns.map(placeOf),
-    header: sides.some((side) => layouts[side].header) ? nameAll(chosen, layouts) : undefined,
-  };
+  return new ColumnPlanner(tables, on, type, form).plan(select);
 }

@@ -7,17 +7,28 @@ import { quote, unescapeField } from '../../base/text';
 import { formatBytes, formatCount, parseBytes, plural, sum } from '../../base/units';
 import { oneOf } from '../../base/values';
 import { readFpp } from '../../filters/flags';
-import { agreeOnBinary } from '../../inputs/schema';
+import { surveyFor } from '../../inputs/survey';
 import { tableBytes } from '../../inputs/table';
+import { valueForm } from '../../outputs/place';
 import type { Chain } from '../../steps/chain';
 import { deliver } from '../../steps/deliver';
 import type { Finish, Outcome } from '../../steps/job';
+import { surveyDataset } from '../../steps/survey';
 import { prepareTable, type JobTable } from '../../steps/tables';
 import type { Workspace } from '../../steps/workspace';
-import { isPosition } from '../../table/columns';
-import { HELD, keepsUnmatched, TYPE_FLAG, type JoinFlags } from '../tasks/join';
+import { isSpelledType, KEY_TYPES } from '../../table/canonical';
+import { findColumn, isPosition } from '../../table/columns';
+import {
+  HELD,
+  keepsUnmatched,
+  makesPairs,
+  TYPE_FLAG,
+  type Comparison,
+  type JoinFlags,
+} from '../tasks/join';
 import { INDEX_BYTES } from '../tasks/side-table';
-import { joinColumns, parseOn, type JoinColumns } from './columns';
+import { joinColumns, parseOn, selectedNames, type JoinColumns } from './columns';
+import { planKeys } from './keys';
 import {
   DoesNotFit,
   estimate,
@@ -32,13 +43,14 @@ import {
 /** A result up to this size is sorted, so that every engine and strategy prints the same bytes. */
 const SORTED_BYTES = 32 * MIB;
 
-const KEY_TYPES = ['string', 'long'] as const;
-
 export const JOIN_SETTINGS = {
   on: required(items('COL, or LARGE_COL=SMALL_COL; several make a composite key', String)),
   ...TYPE_FLAG,
   'ignore-case': toggle('Compare keys without regard to case'),
-  'key-type': value('string, or long, under which 007 meets 7', oneOf(KEY_TYPES), 'string'),
+  'key-type': value(
+    `Compare keys as ${KEY_TYPES.join(', ')} (default by the columns, else string)`,
+    oneOf(KEY_TYPES),
+  ),
   strategy: value(JOIN_STRATEGIES.join(', '), oneOf(JOIN_STRATEGIES), 'auto'),
   select: items('The columns of the result; large.COL and small.COL tell twins apart', String),
   unique: toggle('Fail if a key repeats on either side'),
@@ -54,59 +66,81 @@ export type JoinSettings = Values<typeof JOIN_SETTINGS>;
 
 export interface PlannedJoin {
   columns: JoinColumns;
+  compare: Comparison[];
   sides: Sides;
   plan: Plan;
 }
 
+/** Without a chain, JSON Lines has only the columns of its first lines. */
 export async function prepareJoin(
   [large, small]: string[],
   settings: JoinSettings,
   workspace: Workspace,
+  chain?: Chain,
 ): Promise<PlannedJoin> {
   const { type, select, strategy, memory: budget } = settings;
   if (large === '-' && small === '-') throw new UsageError('only one side can come from stdin');
   const on = parseOn(settings.on);
   const taken = new Set<string>();
-  const prepare = (name: string, path: string, keys: string[]): Promise<JobTable> => {
+  const form = valueForm(workspace.options);
+  const prepare = async (name: string, path: string, keys: string[]): Promise<JobTable> => {
     const names = keys.filter((key) => !isPosition(key));
-    return prepareTable({ name, paths: [path], names, mayBeEmpty: true, taken }, workspace);
+    const table = await prepareTable(
+      { name, paths: [path], names, mayBeEmpty: true, taken },
+      workspace,
+    );
+    const hasKeys = table.files
+      .slice(0, 1)
+      .every(({ source }) => names.every((key) => findColumn(source, key) >= 0));
+    const givesColumns = name === 'left' || makesPairs(type);
+    if (chain && (givesColumns || !hasKeys))
+      await surveyDataset(chain, table, surveyFor(form, [...names, ...selectedNames(select)]));
+    return table;
   };
   const left = await prepare('left', large, on[0]);
   const right = await prepare('right', small, on[1]);
-  agreeOnBinary([...left.files, ...right.files]);
-  const columns = joinColumns([left, right], on, type, select.length > 0 ? select : undefined);
+  const columns = joinColumns(
+    [left, right],
+    on,
+    type,
+    form,
+    select.length > 0 ? select : undefined,
+  );
+  const compare = await planKeys(columns, settings);
   const sides = {
     left: await estimate(columns.left, large),
     right: await estimate(columns.right, small),
   };
-  return { columns, sides, plan: planJoin(strategy, type, sides, budget) };
+  return { columns, compare, sides, plan: planJoin(strategy, type, sides, budget) };
 }
 
 /** The plan, as the tasks take it. */
-function taskSettings(
-  { left, right, order, rightOrder }: JoinColumns,
-  settings: JoinSettings,
-  { held }: Plan,
-): JoinFlags {
-  const ofText = settings['ignore-case'] ? 'folded' : 'text';
+function taskSettings({ columns, compare, plan }: PlannedJoin, settings: JoinSettings): JoinFlags {
+  const { left, right, order, rightOrder } = columns;
+  const position = (place: number): string => String(place + 1);
   return {
     type: settings.type,
-    compare: settings['key-type'] === 'long' ? 'long' : ofText,
+    compare,
+    'keep-misfits': settings['key-type'] === undefined,
     left: 'left',
-    'left-key': left.keys,
-    'left-column': left.carried,
-    'right-key': right.keys,
-    'right-column': right.carried,
-    'hold-left': held === 'left',
+    'left-key': left.keys.map(position),
+    'left-column': left.carried.map(({ column }) => position(column)),
+    'right-key': right.keys.map(position),
+    'right-column': right.carried.map(({ column }) => position(column)),
+    'hold-left': plan.held === 'left',
     order,
     'right-order': rightOrder,
   };
 }
 
 function runPlan(chain: Chain, planned: PlannedJoin, settings: JoinSettings): Promise<void> {
-  const { columns, sides, plan } = planned;
+  const { sides, plan } = planned;
   const { type, unique, fpp, memory: budget } = settings;
   const { strategy, held, reason } = plan;
+  const typed = planned.compare.filter(
+    (each) => isSpelledType(each) && settings['key-type'] === undefined,
+  );
+  if (typed.length > 0) logInfo(`keys are compared as ${typed.join(' and ')} (--key-type)`);
   logInfo(`${strategy} join, because ${reason}`);
   chain.beforeStep = (name) => {
     if (!['met', 'result'].includes(name) || strategy !== 'broadcast') return;
@@ -115,7 +149,7 @@ function runPlan(chain: Chain, planned: PlannedJoin, settings: JoinSettings): Pr
     if (bytes > budget) throw new DoesNotFit(sides[held].label, bytes, budget);
   };
   return chain.run('join', {
-    ...taskSettings(columns, settings, plan),
+    ...taskSettings(planned, settings),
     'keeps-held': keepsUnmatched(type, held),
     plan: strategy === 'bloom' && !filterIsOfUse(type, held) ? 'repartition' : strategy,
     unique,
@@ -142,7 +176,7 @@ export async function runJoin(
   paths: string[],
   settings: JoinSettings,
 ): Promise<Finish> {
-  const planned = await prepareJoin(paths, settings, chain.workspace);
+  const planned = await prepareJoin(paths, settings, chain.workspace, chain);
   chain.datasets.addTable(planned.columns.left.table);
   chain.datasets.addTable(planned.columns.right.table);
   try {
@@ -177,6 +211,13 @@ function finishJoin(chain: Chain, planned: PlannedJoin, rejected: number): Promi
     warn(`no row matched: ${show(sides.left)}, and ${show(sides.right)}`);
   }
   const details = (): object => ({ strategy: plan.strategy, ...counters });
-  const columns = planned.columns.header;
-  return deliver(chain, { dataset: 'result', columns, sortUpTo: SORTED_BYTES, rejected, details });
+  const { header: columns, types } = planned.columns;
+  return deliver(chain, {
+    dataset: 'result',
+    columns,
+    types,
+    sortUpTo: SORTED_BYTES,
+    rejected,
+    details,
+  });
 }

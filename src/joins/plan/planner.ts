@@ -1,6 +1,7 @@
 import { BloomstreamError } from '../../base/errors';
 import { formatBytes, formatCount, formatPercent, sum } from '../../base/units';
 import { sampleRows, tableRows } from '../../inputs/table';
+import { placesBy } from '../../table/columns';
 import { keepsUnmatched, otherSide, type JoinType, type SideName } from '../tasks/join';
 import { INDEX_BYTES } from '../tasks/side-table';
 import type { SideColumns } from './columns';
@@ -32,7 +33,15 @@ export interface Plan {
 
 export async function estimate(side: SideColumns, label: string): Promise<Estimate> {
   const { table, keys, carried } = side;
-  const sample = await sampleRows(table, [...keys, ...carried]);
+  const columns = table.files[0]?.source.columns ?? [];
+  const tops = placesBy(
+    carried.some(({ member }) => member) ? columns : [],
+    (path) => path.split('.')[0],
+  );
+  const places = carried.flatMap(({ column, member }) =>
+    member === undefined ? column : (tops.get(member) ?? []),
+  );
+  const sample = await sampleRows(table, [...keys, ...places]);
   const sampleKeys = sample.map((row) => row.slice(0, keys.length).join(',').trim());
   const rowBytes =
     sum(sample.map((row) => Buffer.byteLength(row.join('\t')))) / Math.max(sample.length, 1);

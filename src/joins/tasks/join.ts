@@ -5,11 +5,14 @@
  * Between tasks, a row is a tagged line: KEY <TAB> SIDE <TAB> VALUES.
  */
 import { items, list, required, text, toggle, value, type Values } from '../../base/flags';
-import { escapeField, foldCase, quote, toKey } from '../../base/text';
+import { escapeField, foldCase, toKey } from '../../base/text';
 import { oneOf, whole } from '../../base/values';
+import { count } from '../../streaming/report';
+import { canonicalKey, KEY_TYPES, misfit } from '../../table/canonical';
 import { requireColumn } from '../../table/columns';
+import type { Doubt } from '../../table/doubts';
 import type { Value } from '../../table/fields';
-import { BadRow, type Source } from '../../table/layout';
+import { BadRow, type Choice, type Source } from '../../table/layout';
 import { Projection, type KeyFilter, type Template } from '../../table/projection';
 import { FieldForm } from '../../wasm/constants';
 
@@ -30,12 +33,21 @@ export function otherSide(side: SideName): SideName {
   return side === 'left' ? 'right' : 'left';
 }
 
-const COMPARISONS = ['text', 'folded', 'long'] as const;
+/** As text, as text without case, or by a key type. */
+const COMPARISONS = ['text', 'folded', ...KEY_TYPES.filter((type) => type !== 'string')] as const;
+export type Comparison = (typeof COMPARISONS)[number];
 export const TYPE_FLAG = { type: value(JOIN_TYPES.join(', '), oneOf(JOIN_TYPES), 'inner') };
 
 export const JOIN_FLAGS = {
   ...TYPE_FLAG,
-  compare: value(`How keys meet: ${COMPARISONS.join(', ')}`, oneOf(COMPARISONS), 'text'),
+  compare: items(
+    `How keys meet, for all parts or for each: ${COMPARISONS.join(', ')}`,
+    oneOf(COMPARISONS),
+    ['text' as Comparison],
+  ),
+  'keep-misfits': toggle(
+    'A key that is not of its type matches nothing, and its row is not rejected',
+  ),
   left: required(text('The name of the left table; every other source is the right one')),
   'left-key': required(list("The left table's key columns")),
   'left-column': list("The left table's columns in the result"),
@@ -51,18 +63,14 @@ export const JOIN_FLAGS = {
 
 export type JoinFlags = Values<typeof JOIN_FLAGS>;
 
-const KEY_FORMS = { text: FieldForm.Text, folded: FieldForm.Folded, long: FieldForm.Long };
-type Comparison = keyof typeof KEY_FORMS;
-
-/** A key in the form in which it is compared; null for one that matches nothing. */
-function comparable(value: Value, comparison: Comparison): string | null {
-  const key = toKey(value);
-  if (key === null || comparison === 'text') return key;
-  if (comparison === 'folded') return foldCase(key);
-  const number = /^[+-]?\d+$/.test(key) ? BigInt(key) : undefined;
-  if (number !== undefined && BigInt.asIntN(64, number) === number) return String(number);
-  throw new BadRow(`the key ${quote(key)} is not a 64-bit integer`);
-}
+const KEY_FORMS: Partial<Record<Comparison, FieldForm>> = {
+  text: FieldForm.Text,
+  folded: FieldForm.Folded,
+  long: FieldForm.Long,
+  number: FieldForm.Number,
+  timestamp: FieldForm.Timestamp,
+  time: FieldForm.Time,
+};
 
 /** Tags that sort a key's held rows before its streamed ones. */
 export const [HELD, STREAMED] = ['0', '1'];
@@ -73,7 +81,9 @@ export class JoinSide {
   readonly isHeld = (this.name === 'left') === (this.flags['hold-left'] ?? false);
   /** Whether its rows matter even when nothing matches them. */
   readonly keepsUnmatched = keepsUnmatched(this.flags.type, this.name);
-  private readonly comparison = this.flags.compare;
+  private readonly comparisons = this.keys.map(
+    (_, i) => this.flags.compare[i] ?? this.flags.compare[0],
+  );
 
   static of(flags: JoinFlags, source: Source): JoinSide {
     return new JoinSide(flags, source.table === flags.left ? 'left' : 'right');
@@ -85,8 +95,11 @@ export class JoinSide {
   ) {}
 
   /** The keys, then the carried columns. Every step reads them all, and so rejects the same rows. */
-  placesIn(source: Source): number[] {
-    return [...this.keys, ...this.columns].map((column) => requireColumn(source, column));
+  placesIn(source: Source): (number | Choice)[] {
+    return (
+      source.choices ??
+      [...this.keys, ...this.columns].map((column) => requireColumn(source, column))
+    );
   }
 
   /** Turns rows into tagged lines. A row without a key goes too, if the result needs it. */
@@ -104,15 +117,30 @@ export class JoinSide {
     return new Projection([...this.keyTemplate(), tag, ...fields], lineOf, filter);
   }
 
+  /** A part of a key in the form in which it is compared; null for one that matches nothing. */
+  private comparable(values: Value[], part: number): string | null {
+    const [key, comparison] = [toKey(values[part]), this.comparisons[part]];
+    if (key === null || comparison === 'text') return key;
+    if (comparison === 'folded') return foldCase(key);
+    const canonical = canonicalKey(comparison, key);
+    if (canonical !== undefined) return canonical;
+    if (!this.flags['keep-misfits']) throw new BadRow(misfit(comparison, key));
+    count('misfit keys' satisfies Doubt);
+    return null;
+  }
+
   /** A row's key as one text; null, as in SQL, if any part of it is. */
   private keyOf(values: Value[]): string | null {
-    if (this.keys.length === 1) return comparable(values[0], this.comparison);
-    const parts = this.keys.map((_, i) => comparable(values[i], this.comparison));
+    if (this.keys.length === 1) return this.comparable(values, 0);
+    const parts = this.keys.map((_, i) => this.comparable(values, i));
     return parts.includes(null) ? null : JSON.stringify(parts);
   }
 
   private keyTemplate(): Template {
-    const parts = this.keys.map((_, column) => ({ column, form: KEY_FORMS[this.comparison] }));
+    const parts = this.comparisons.map((each, column) => ({
+      column,
+      form: KEY_FORMS[each] ?? FieldForm.Other,
+    }));
     if (parts.length === 1) return parts;
     return [...parts.flatMap((part, i) => [i === 0 ? '["' : '","', part]), '"]'];
   }

@@ -1,9 +1,8 @@
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import type { CompressionCodec } from 'hyparquet';
-import { byLibrary, ensureIntact } from '../../base/errors';
+import { byLibrary, ensureIntact, Unsupported } from '../../base/errors';
 import { ZstdDecoder } from '../../compression/zstd';
 import type { Heap } from '../../wasm/memory';
-import { Unsupported } from '../errors';
 
 /** Unpacks the bytes from `from` to `end`, and says whether they fill `to` to `limit` exactly. */
 type Unpack = (heap: Heap, from: number, end: number, to: number, limit: number) => unknown;
@@ -29,20 +28,27 @@ function byPieces(pieces: (packed: Buffer, bytes: number) => Iterable<Buffer>): 
   };
 }
 
-/** Hadoop's blocks, each after its two sizes. Some writers left the sizes out. */
-const framedLz4: Unpack = ({ memory, calls }, from, end, to, limit) => {
-  let [at, filled] = [from, to];
-  while (at + 8 <= end) {
-    const [next, full] = [at + 8 + memory.readUInt32BE(at + 4), filled + memory.readUInt32BE(at)];
-    if (next > end || full > limit || !calls.unlz4(at + 8, next, filled, full)) break;
-    [at, filled] = [next, full];
+const rawLz4: Unpack = ({ calls }, from, end, to, limit) =>
+  calls.unlz4(from, end, to, limit) === limit;
+
+/** Hadoop's blocks. Each is its unpacked size, and chunks that follow their own sizes. Some writers left all sizes out. */
+const framedLz4: Unpack = (heap, from, end, to, limit) => {
+  const { memory, calls } = heap;
+  let [at, filled, blockEnd] = [from, to, to];
+  while (at + 4 <= end && filled > 0) {
+    const size = memory.readUInt32BE(at);
+    at += 4;
+    if (filled === blockEnd) blockEnd += size;
+    else
+      filled =
+        at + size <= end && blockEnd <= limit ? calls.unlz4(at, (at += size), filled, blockEnd) : 0;
   }
-  return (at === end && filled === limit) || calls.unlz4(from, end, to, limit);
+  return (at === end && filled === limit) || rawLz4(heap, from, end, to, limit);
 };
 
 const CODECS: Partial<Record<CompressionCodec, Unpack>> = {
   SNAPPY: ({ calls }, ...places) => calls.unsnappy(...places),
-  LZ4_RAW: ({ calls }, ...places) => calls.unlz4(...places),
+  LZ4_RAW: rawLz4,
   LZ4: framedLz4,
   ZSTD: byPieces(unzstd),
   GZIP: byPieces((packed, bytes) => [

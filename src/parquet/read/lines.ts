@@ -6,23 +6,22 @@ import type { AsyncReadAt, Chunks, ReadAt } from '../../base/read';
 import { quote } from '../../base/text';
 import { sum } from '../../base/units';
 import type { Split } from '../../files/splits';
-import { placeInTable, type Source } from '../../table/layout';
-import type { ParquetSplit } from '../../table/reader';
+import type { Source } from '../../table/layout';
+import type { ParquetField, ParquetSplit } from '../../table/reader';
 import { CELL_BYTES } from '../../wasm/constants';
 import { Heap, Region } from '../../wasm/memory';
+import { valueTypeIn } from '../calendar';
 import { decoding } from '../errors';
 import { ParquetFile, startOf } from '../file';
 import { isNested, isPlainBinary, shapeOf } from '../shapes';
-import { BINARY_TEXT, valueTypeOf } from '../values';
+import { BINARY_TEXT } from '../values';
 import { FlatColumn, type Cells, type ColumnReader } from './flat';
 import { NestedColumn } from './nested';
 import type { ColumnChunk } from './pages';
 
 export interface ColumnChoice {
   groups: number[];
-  places: number[];
-  /** By place: a binary column is text if this says 'string', and else hex. */
-  types?: (string | undefined)[];
+  fields: ParquetField[];
   /** About how much text makes a chunk. */
   chunkBytes: number;
 }
@@ -39,14 +38,15 @@ class ColumnCursor {
     private readonly heap: Heap,
     private readonly file: ParquetFile,
     private readonly place: number,
-    kind?: string,
+    asText = false,
   ) {
     const tree = file.columns[place];
     const { element } = tree;
 
     this.reader = this.explaining(() => {
-      if (isNested(element)) return new NestedColumn(heap, tree);
-      const type = kind === 'string' && isPlainBinary(element) ? BINARY_TEXT : valueTypeOf(element);
+      if (isNested(element)) return new NestedColumn(heap, tree, file.calendar);
+      const type =
+        asText && isPlainBinary(element) ? BINARY_TEXT : valueTypeIn(element, file.calendar);
       return new FlatColumn(heap, shapeOf(tree).leaves[0], type);
     });
   }
@@ -92,13 +92,18 @@ const idleHeaps: Heap[] = [];
 export async function* linesOf(
   file: ParquetFile,
   read: AsyncReadAt,
-  { groups, places, types, chunkBytes }: ColumnChoice,
+  { groups, fields: chosen, chunkBytes }: ColumnChoice,
 ): AsyncGenerator<Buffer> {
   const heap = idleHeaps.pop() ?? new Heap();
   try {
-    const distinct = [...new Set(places)];
-    const cursors = distinct.map((at) => new ColumnCursor(heap, file, at, types?.[at]));
-    const fields = places.map((place) => cursors[distinct.indexOf(place)]);
+    const distinct = new Map<string, ColumnCursor>();
+    const fields = chosen.map(({ place, asText = false }) => {
+      const cursor =
+        distinct.get(`${place} ${asText}`) ?? new ColumnCursor(heap, file, place, asText);
+      distinct.set(`${place} ${asText}`, cursor);
+      return cursor;
+    });
+    const cursors = [...distinct.values()];
     const columns = heap.allocate(fields.length * 4);
     const text = new Region(heap);
     let [capacity, filled] = [Math.min(chunkBytes, MAX_LINE_BYTES), 0];
@@ -135,14 +140,14 @@ export async function* linesOf(
 let latest: { source: Source; file: ParquetFile } | undefined;
 
 export function parquetSplit(source: Source, read: ReadAt, { start, end }: Split): ParquetSplit {
-  async function* lines(places: number[], buffer: Buffer, chunkBytes: number): Chunks {
+  async function* lines(fields: ParquetField[], buffer: Buffer, chunkBytes: number): Chunks {
     const { label, parquet: { bytes = 0 } = {} } = source;
     if (latest?.source !== source)
       latest = { source, file: await ParquetFile.open(bytes, read, label) };
     const { file } = latest;
-    const types = file.columns.map((_, at) => source.types?.[placeInTable(source, at)]);
+
     const groups = [...file.groupRows.keys()].slice(start, end);
-    for await (const chunk of linesOf(file, read, { groups, places, types, chunkBytes }))
+    for await (const chunk of linesOf(file, read, { groups, fields, chunkBytes }))
       yield buffer.subarray(0, chunk.copy(buffer));
   }
   return { source, start, lines };

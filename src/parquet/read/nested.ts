@@ -5,8 +5,9 @@ import { MIB } from '../../base/limits';
 import { escapeField } from '../../base/text';
 import { CELL_BYTES } from '../../wasm/constants';
 import { Region, type Heap } from '../../wasm/memory';
+import { valueTypeIn, type LegacyCalendar } from '../calendar';
 import { shapeOf, type Leaf, type Shape } from '../shapes';
-import { jsonOf, valueTypeOf } from '../values';
+import { jsonOf, type ValueType } from '../values';
 import type { Cells, ColumnReader } from './flat';
 import { PageReader, type ColumnChunk, type Page } from './pages';
 
@@ -16,7 +17,7 @@ class Cursor {
   definition = -1;
   repetition = -1;
   private readonly reader = new PageReader(this.heap, this.leaf, () => undefined);
-  private readonly type = valueTypeOf(this.leaf.element);
+
   private pages: Iterator<Page, undefined> = [].values();
   private page: Page | undefined;
   private level = 0;
@@ -25,6 +26,7 @@ class Cursor {
   constructor(
     private readonly heap: Heap,
     private readonly leaf: Leaf,
+    private readonly type: ValueType,
   ) {}
 
   open(chunk: ColumnChunk): void {
@@ -106,9 +108,15 @@ export class NestedColumn implements ColumnReader {
   constructor(
     private readonly heap: Heap,
     tree: SchemaTree,
+    calendar?: LegacyCalendar,
   ) {
     const shape = shapeOf(tree);
-    const cursors = new Map(shape.leaves.map((leaf) => [leaf, new Cursor(heap, leaf)]));
+    const cursors = new Map(
+      shape.leaves.map((leaf) => [
+        leaf,
+        new Cursor(heap, leaf, valueTypeIn(leaf.element, calendar)),
+      ]),
+    );
     this.cursors = [...cursors.values()];
     this.assemble = assembler(shape, cursors);
   }

@@ -9,10 +9,9 @@ import type { CompressionCodec, Encoding } from 'hyparquet';
 import { alpDecode } from 'hyparquet/src/alp.js';
 import { Encodings, PageTypes } from 'hyparquet/src/constants.js';
 import { deserializeTCompactProtocol } from 'hyparquet/src/thrift.js';
-import { byLibrary, ensureIntact } from '../../base/errors';
+import { byLibrary, ensureIntact, Unsupported } from '../../base/errors';
 import { CELL_BYTES } from '../../wasm/constants';
 import { Region, type Heap } from '../../wasm/memory';
-import { Unsupported } from '../errors';
 import type { Leaf } from '../shapes';
 import { unpackPage } from './codecs';
 

@@ -1,15 +1,19 @@
 /** Parquet to Parquet. Pages are copied as they are, so that every type stays what it was. */
 import { isDeepStrictEqual } from 'node:util';
 import type { ColumnMetaData, KeyValue } from 'hyparquet';
-import { ensure } from '../../base/errors';
+import { ensure, ensureIntact, Unsupported } from '../../base/errors';
 import { yielding } from '../../base/interrupt';
 import { rangePieces, type ReadAt } from '../../base/read';
+import { quote } from '../../base/text';
 import { sum } from '../../base/units';
 import type { Writer } from '../../base/writer';
 import { fileReader, openFile } from '../../files/open';
 import type { Source } from '../../table/layout';
+import { Heap } from '../../wasm/memory';
 import { decoding } from '../errors';
 import { ParquetFile, startOf } from '../file';
+import { PageReader } from '../read/pages';
+import { leavesOf } from '../shapes';
 import { FileWriter } from './file';
 
 function* piecesOf(read: ReadAt, start: number, length: number): Generator<Buffer> {
@@ -22,6 +26,33 @@ function* piecesOf(read: ReadAt, start: number, length: number): Generator<Buffe
 
 /** A chunk's statistics, indexes and filters are not copied. */
 const OUTSIDE_PAGES = /^(?:statistics|size_statistics|index_page_offset|bloom_filter_\w+)$/;
+/** Decodes each page of a row group, so that damage is not copied. Pages that cannot be read here are taken on trust. */
+function checkGroup(file: ParquetFile, group: number, read: ReadAt, heap: Heap): void {
+  file.columns.forEach((tree, place) => {
+    decoding(`${file.label}, column ${quote(tree.element.name)},`, () => {
+      const leaves = leavesOf(tree);
+      file.chunks(group, place).forEach((chunk, i) => {
+        heap.clear();
+        const bytes = Number(chunk.total_compressed_size);
+        const start = heap.allocate(bytes);
+        const end = start + read(heap.view(start, bytes), startOf(chunk));
+        try {
+          const pages = new PageReader(heap, leaves[i], () => {}).pages({
+            start,
+            end,
+            codec: chunk.codec,
+            levels: 0,
+          });
+          const values = sum(Array.from(pages, ({ count }) => count));
+          ensureIntact(values === Number(chunk.num_values), 'its counts of values differ');
+        } catch (error) {
+          if (!(error instanceof Unsupported)) throw error;
+        }
+      });
+    });
+  });
+}
+
 function copyGroup(file: ParquetFile, group: number, writer: FileWriter, read: ReadAt): void {
   const chunksOf = (_: unknown, at: number): ColumnMetaData[] => file.chunks(group, at);
   for (const chunk of decoding(file.label, () => file.columns.flatMap(chunksOf))) {
@@ -45,15 +76,19 @@ export async function copyParquet(
   const [{ schema, key_value_metadata: pairs }] = footers;
   if (footers.some((each) => !isDeepStrictEqual(each.schema.slice(1), schema.slice(1))))
     return undefined;
+  // The note on Spark's old calendar holds for a whole file.
+  if (files.length > 1 && files.some(({ calendar }) => calendar)) return undefined;
   const writer = files.length > 1 ? new FileWriter(out) : undefined;
+  const heap = new Heap();
   for (const [i, file] of files.entries()) {
     using read = openFile(sources[i].path);
-    if (!writer)
-      for await (const piece of yielding(piecesOf(read, 0, file.bytes), signal)) out.bytes(piece);
-    else {
-      for await (const group of yielding(file.groupRows.keys(), signal))
-        if (file.groupRows[group] > 0) copyGroup(file, group, writer, read);
+    for await (const group of yielding(file.groupRows.keys(), signal)) {
+      if (file.groupRows[group] === 0) continue;
+      checkGroup(file, group, read, heap);
+      if (writer) copyGroup(file, group, writer, read);
     }
+    if (writer) continue;
+    for await (const piece of yielding(piecesOf(read, 0, file.bytes), signal)) out.bytes(piece);
   }
   const isShared = (pair: KeyValue): boolean =>
     footers.every((each) => each.key_value_metadata?.some((own) => isDeepStrictEqual(own, pair)));

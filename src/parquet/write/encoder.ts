@@ -4,7 +4,7 @@ import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import { serializeTCompactProtocol } from 'hyparquet-writer/src/thrift.js';
 import { Encodings, PageTypes } from 'hyparquet/src/constants.js';
 import { unescapeField } from '../../base/text';
-import { sum } from '../../base/units';
+import { range, sum } from '../../base/units';
 import { BOOLEAN, CELL_BYTES, DICTIONARY_BITS, DOUBLE, INT32, INT64 } from '../../wasm/constants';
 import { Heap, Region } from '../../wasm/memory';
 import { MAGIC } from '../file';
@@ -49,6 +49,9 @@ export class Encoder {
   private readonly stored = new Region(this.heap);
   private readonly body = new Region(this.heap);
   private readonly packed = new Region(this.heap);
+
+  /** Room for a nested column's texts, their cells, and its two kinds of level. */
+  readonly shredRegions = range(4).map(() => new Region(this.heap));
 
   /** Where `present` left its rows' definition levels. */
   get definitions(): number {

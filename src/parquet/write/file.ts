@@ -1,4 +1,5 @@
 import type { ColumnMetaData, KeyValue, RowGroup, SchemaElement } from 'hyparquet';
+import { version } from '../../../package.json';
 import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import { writeMetadata } from 'hyparquet-writer/src/metadata.js';
 import type { Writer } from '../../base/writer';
@@ -10,7 +11,8 @@ type Footer = Parameters<typeof writeMetadata>[1];
 /** The footer's writer gives an integer's width the wrong Thrift type. The older annotation says as much. */
 function portable(element: SchemaElement): SchemaElement {
   const { logical_type: meaning } = element;
-  if (meaning?.type !== 'INTEGER') return element;
+  if (!meaning?.type) return { ...element, logical_type: undefined };
+  if (meaning.type !== 'INTEGER') return element;
   const older = `${meaning.isSigned ? 'INT' : 'UINT'}_${meaning.bitWidth}` as 'INT_8';
   return { ...element, logical_type: undefined, converted_type: older };
 }
@@ -57,7 +59,8 @@ export class FileWriter {
       num_rows: this.groups.reduce((sum, group) => sum + group.num_rows, 0n),
       row_groups: this.groups,
       key_value_metadata: pairs?.length ? pairs : undefined,
-      created_by: 'bloomstream',
+      // parquet-java parses this, and takes a file whose writer it cannot tell for a faulty one.
+      created_by: `bloomstream version ${version} (build npm)`,
       metadata_length: 0,
     });
     this.out.bytes(footer.getBytes());

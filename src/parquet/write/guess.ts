@@ -6,7 +6,7 @@ import { BOOLEAN, DOUBLE, INT32, INT64, PAST_DOUBLES } from '../../wasm/constant
 import type { Encoder } from './encoder';
 import { storageOf, type Storage } from './storage';
 
-const STRING = 32;
+export const STRING = 32;
 
 function plainNumber(value: string, mark?: DecimalMark): string {
   try {
@@ -18,7 +18,7 @@ function plainNumber(value: string, mark?: DecimalMark): string {
 }
 
 /** The narrowest type that loses nothing of a value: `007` and a 30-digit id stay text. */
-function typeOf(text: string): number {
+export function typeOfText(text: string): number {
   if (/^(?:0|-?[1-9]\d*)$/.test(text)) {
     const fits = (bits: number): boolean =>
       text.length <= 20 && BigInt.asIntN(bits, BigInt(text)) === BigInt(text);
@@ -28,6 +28,16 @@ function typeOf(text: string): number {
   if (!/^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d{1,2})?$/.test(text)) return STRING;
   const digits = (number: string): string => number.replace(/e.*|\D/gi, '').replace(/^0+|0+$/g, '');
   return text.length <= 15 || digits(text) === digits(String(Number(text))) ? DOUBLE : STRING;
+}
+
+export const TEXT_ELEMENT = { type: 'BYTE_ARRAY', converted_type: 'UTF8' } as const;
+
+/** The type that holds values of all these types; undefined if only text does. */
+export function narrowest(seen: number): Omit<SchemaElement, 'name'> | undefined {
+  if (seen === BOOLEAN) return { type: 'BOOLEAN' };
+  if (seen === 0 || seen & (STRING | BOOLEAN) || (seen & DOUBLE && seen & PAST_DOUBLES))
+    return undefined;
+  return { type: seen & DOUBLE ? 'DOUBLE' : seen & INT64 ? 'INT64' : 'INT32' };
 }
 
 export class TypeGuess {
@@ -57,19 +67,14 @@ export class TypeGuess {
     this.seen |= types;
     for (let i = 0; i < others.length && !(this.seen & STRING); i++) {
       const text = plainNumber(encoder.heap.cell(cells, others[i]).toString(), this.mark);
-      const type = typeOf(text);
+      const type = typeOfText(text);
       if (type === STRING && isMissing(text)) this.sawMissing = true;
       else this.seen |= type;
     }
   }
 
   get element(): Omit<SchemaElement, 'name'> {
-    const { seen } = this;
-    const isText =
-      seen === 0 || seen & (STRING | BOOLEAN) || (seen & DOUBLE && seen & PAST_DOUBLES);
-    if (seen === BOOLEAN) return { type: 'BOOLEAN' };
-    if (isText) return { type: 'BYTE_ARRAY', converted_type: 'UTF8' };
-    return { type: seen & DOUBLE ? 'DOUBLE' : seen & INT64 ? 'INT64' : 'INT32' };
+    return narrowest(this.seen) ?? TEXT_ELEMENT;
   }
 
   get storage(): Storage {

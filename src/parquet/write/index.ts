@@ -19,7 +19,7 @@ import {
 } from '../../table/schema';
 import { CELL_BYTES } from '../../wasm/constants';
 import { Region, type Heap } from '../../wasm/memory';
-import { guessedColumn, typedColumn, type ColumnWriter } from './columns';
+import { writersFor, type ColumnWriter } from './columns';
 import { Encoder } from './encoder';
 import { FileWriter } from './file';
 
@@ -75,23 +75,23 @@ async function chooseWriters(
   columns: Column[],
   signal: AbortSignal,
 ): Promise<ColumnWriter[]> {
-  const candidates = columns.map(({ name, parquet, decimal }) => [
-    ...(parquet ? [typedColumn(encoder, parquet)] : []),
-    guessedColumn(encoder, name, decimal),
-  ]);
+  const candidates = columns.map((column) => writersFor(encoder, column));
+  const counts = candidates.map(({ length }) => length);
   const copy = new Region(encoder.heap);
   for await (const group of yielding(groups, signal)) {
-    columns.forEach(({ name }, place) => {
+    for (const place of columns.keys()) {
       const [cells, bytes] = [group.cellsOf(place), group.rows * CELL_BYTES];
       candidates[place] = candidates[place].filter((writer) => {
         const to = copy.reserve(bytes);
         encoder.heap.memory.copyWithin(to, cells, cells + bytes);
-        if (writer.fits(to, group.rows)) return true;
-        warn(`column ${quote(name)} gets a new type: some values do not fit the one that it had`);
-        return false;
+        return writer.fits(to, group.rows);
       });
-    });
+    }
   }
+  columns.forEach(({ name }, place) => {
+    if (counts[place] > 1 && candidates[place].length === 1)
+      warn(`column ${quote(name)} gets a new type: some values do not fit the one that it had`);
+  });
   return candidates.map(([first]) => first);
 }
 

@@ -1,9 +1,9 @@
 /** From a value's text back to its stored bytes: the inverse of src/parquet/values.ts. */
 import type { LogicalType, SchemaElement } from 'hyparquet';
 import { Decimal } from '../../table/numbers';
+import { DAY_NANOS, timeUnits } from '../../table/times';
 import { BOOLEAN, DOUBLE, INT32, INT64, PAST_DOUBLES, Rendering } from '../../wasm/constants';
-import { timeUnits } from '../times';
-import { DAY_NANOS, JULIAN_DAYS, meaningOf, valueTypeOf } from '../values';
+import { JULIAN_DAYS, meaningOf, valueTypeOf } from '../values';
 
 /** The text is a Latin-1 string of UTF-8 bytes. What is not of the type throws, or comes out as another value. */
 type Parse = (text: string) => Buffer;

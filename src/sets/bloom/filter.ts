@@ -1,5 +1,6 @@
 import { concat } from '../../base/bytes';
 import { ensure, fail } from '../../base/errors';
+import type { KeyType } from '../../table/canonical';
 import { checkKeyEncoding, checkSpec, FORMATS, specDifference, specFor } from '../formats';
 import { orInto } from '../formats/bits';
 import { touchClassic, touchClassicAscii } from '../formats/classic';
@@ -9,7 +10,6 @@ import {
   type FilterSpec,
   type FormatName,
   type Key,
-  type KeyType,
   type LoadOptions,
 } from '../formats/format';
 import { DEFAULT_FPP } from '../formats/sizing';

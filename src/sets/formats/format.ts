@@ -1,5 +1,6 @@
 import { dataView } from '../../base/bytes';
 import { ensure } from '../../base/errors';
+import type { KeyType } from '../../table/canonical';
 import type { Size } from './sizing';
 
 export const FORMAT_NAMES = [
@@ -30,10 +31,6 @@ export type SchemeName = (typeof SCHEMES)[number];
 export const RIBBON = 'ribbon';
 export const SET_FORMATS = [...FORMAT_NAMES, RIBBON] as const;
 export type SetFormat = (typeof SET_FORMATS)[number];
-
-export const KEY_TYPES = ['string', 'int', 'long', 'uuid', 'bytes'] as const;
-/** How a key is hashed: as UTF-8 text, a 32-bit or a 64-bit integer, a UUID's 16 bytes, or bytes written in hex. */
-export type KeyType = (typeof KEY_TYPES)[number];
 
 /** The class of a filter that holds all rows. */
 export const SINGLE_CLASS = 'all';

@@ -1,12 +1,12 @@
 import { ensure, UsageError } from '../../base/errors';
 import { MAX_FILTER_BYTES } from '../../base/limits';
 import { formatBytes, formatCount } from '../../base/units';
+import { KEY_TYPES } from '../../table/canonical';
 import { blocked } from './blocked';
 import { classic } from './classic';
 import {
   byteLength,
   FORMAT_NAMES,
-  KEY_TYPES,
   keyRules,
   MAX_PROBES,
   SCHEMES,

@@ -3,8 +3,9 @@ import { fromHex } from '../../base/bytes';
 import { ensure } from '../../base/errors';
 import { toUtf8 } from '../../base/native';
 import { foldCase, normalizeKey } from '../../base/text';
+import { canonicalKey, isSpelledType } from '../../table/canonical';
 import { FORMATS } from '../formats';
-import type { KeyEncoding, KeyType } from '../formats/format';
+import type { KeyEncoding } from '../formats/format';
 
 /**
  * A key's `normal` form has no padding and composed accents. Other systems hash a key as it is
@@ -32,34 +33,20 @@ export function integerBytes({ format, keyType }: KeyEncoding): number {
 const wide = new DataView(new ArrayBuffer(8));
 const wideBytes = new Uint8Array(wide.buffer);
 
-/** A spreadsheet or a data frame may have saved it as `22.0`. */
-function encodeInteger(keyEncoding: KeyEncoding, key: string): Uint8Array | undefined {
-  const digits = /^([+-]?\d{1,30})(?:\.0+)?$/.exec(key)?.[1];
-  if (digits === undefined) return undefined;
-  const value = BigInt(digits);
-  if (BigInt.asIntN(keyEncoding.keyType === 'int' ? 32 : 64, value) !== value) return undefined;
-  // Such a float stands for many integers, and the one that was meant is lost.
-  if (digits !== key && !Number.isSafeInteger(Number(digits))) return undefined;
-
-  wide.setBigInt64(0, value, true);
-  const bytes = wideBytes.slice(0, integerBytes(keyEncoding));
-  return FORMATS[keyEncoding.format].integers?.bigEndian ? bytes.reverse() : bytes;
-}
-
-const UUID = /^[\da-f]{8}(?:-?[\da-f]{4}){4}[\da-f]{8}$/i;
-const HEX = /^(?:0x|\\x)?((?:[\da-f]{2})+)$/i;
-
 /** The bytes that are hashed for one form of a key; undefined if it is not of the key type. */
 export function encodeKey(keyEncoding: KeyEncoding, key: string): Uint8Array | undefined {
   const { format, keyType, ignoreCase } = keyEncoding;
-  if (keyType === 'uuid') return UUID.test(key) ? fromHex(key.replaceAll('-', '')) : undefined;
-  if (keyType === 'bytes') {
-    const digits = HEX.exec(key)?.[1];
-    return digits === undefined ? undefined : fromHex(digits);
+  if (keyType === 'string') {
+    const folded = ignoreCase ? foldCase(key) : key;
+    return toUtf8(FORMATS[format].lowerCase ? folded.toLowerCase() : folded);
   }
-  if (keyType !== 'string') return encodeInteger(keyEncoding, key);
-  const folded = ignoreCase ? foldCase(key) : key;
-  return toUtf8(FORMATS[format].lowerCase ? folded.toLowerCase() : folded);
+  const text = canonicalKey(keyType, key);
+  if (text === undefined) return undefined;
+  if (keyType === 'uuid' || keyType === 'bytes') return fromHex(text);
+  if (isSpelledType(keyType)) return toUtf8(text);
+  wide.setBigInt64(0, BigInt(text), true);
+  const bytes = wideBytes.slice(0, integerBytes(keyEncoding));
+  return FORMATS[format].integers?.bigEndian ? bytes.reverse() : bytes;
 }
 
 /** The bytes of each form of a key, as written first; none if it is not of the key type. */
@@ -82,7 +69,8 @@ export function rawKey(keyEncoding: KeyEncoding, line: Uint8Array): Uint8Array {
 
 /** A key's bytes as text from which `restoreKey` gets them back. For a set of lines, it is Latin-1. */
 export function decodeKey({ format, keyType, lines }: KeyEncoding, bytes: Buffer): string {
-  if (keyType === 'string') return bytes.toString(lines ? 'latin1' : 'utf8');
+  if (keyType === 'string' || isSpelledType(keyType))
+    return bytes.toString(lines ? 'latin1' : 'utf8');
   if (keyType === 'uuid' || keyType === 'bytes') return bytes.toString('hex');
   const little = FORMATS[format].integers?.bigEndian ? Buffer.from(bytes).reverse() : bytes;
   return String(little.length === 8 ? little.readBigInt64LE() : little.readInt32LE());
@@ -90,22 +78,9 @@ export function decodeKey({ format, keyType, lines }: KeyEncoding, bytes: Buffer
 
 export function restoreKey(keyEncoding: KeyEncoding, decoded: string): Uint8Array {
   const bytes =
-    keyEncoding.keyType === 'string'
+    keyEncoding.keyType === 'string' || isSpelledType(keyEncoding.keyType)
       ? Buffer.from(decoded, keyEncoding.lines ? 'latin1' : 'utf8')
       : encodeKey(keyEncoding, decoded);
   ensure(bytes !== undefined, 'the mapper and the reducer were given different key types');
   return bytes;
-}
-
-const KINDS: Record<KeyType, string> = {
-  string: 'text',
-  int: 'a 32-bit integer',
-  long: 'a 64-bit integer',
-  uuid: 'a UUID',
-  bytes: 'bytes in hex',
-};
-
-/** What a key must be, as a message says it. */
-export function keyKind({ keyType }: KeyEncoding): string {
-  return KINDS[keyType];
 }

@@ -1,10 +1,10 @@
 /** Keys as callers of the library give them, one at a time or many at once. */
 import { isBytes } from '../../base/bytes';
 import { BloomstreamError, ensure, fail, kindOf } from '../../base/errors';
-import { quote } from '../../base/text';
+import { misfit } from '../../table/canonical';
 import type { Key, KeyEncoding } from '../formats/format';
 import type { Batch } from './batch';
-import { keyForms, keyKind, lowersCase, normalizationOf, type Normalization } from './encoding';
+import { keyForms, lowersCase, normalizationOf, type Normalization } from './encoding';
 
 /** With fewer keys than this, filling a batch costs more than it saves. */
 export const MANY = 256;
@@ -26,7 +26,7 @@ export function formsOf(
 }
 
 export function wrongKey(keyEncoding: KeyEncoding, key: Key): BloomstreamError {
-  return new BloomstreamError(`the key ${quote(String(key))} is not ${keyKind(keyEncoding)}`);
+  return new BloomstreamError(misfit(keyEncoding.keyType, String(key)));
 }
 
 /** A string and bytes can be iterated too, and are surely meant as one key. */

@@ -12,7 +12,8 @@ import { TAB } from '../../base/ascii';
 import { ensure } from '../../base/errors';
 import { parseObject } from '../../base/json';
 import { fromUtf8 } from '../../base/native';
-import { KEY_TYPES, keyRules, type KeyRules, type KeyType } from '../formats/format';
+import { KEY_TYPES, type KeyType } from '../../table/canonical';
+import { keyRules, type KeyRules } from '../formats/format';
 
 export const PARTITIONS = 128;
 /** The most bits that a prefix may have. A block is found by the 32 that follow them. */

@@ -39,6 +39,10 @@ function classOfFile(path: string): string {
 function open(path: string, options: LoadOptions): StoredFilters {
   const stats = statSync(path);
   if (stats.isDirectory()) return openFolder(path);
+  ensure(
+    stats.isFile(),
+    `${path} is a pipe or a device, and a set is read more than once; save it as a regular file`,
+  );
   if (stats.size === 0) return combine([]);
   if (looksLikePiece(readHead(path, HEAD_BYTES))) return openPiecesFile(path);
   return openListedFile(path) ?? openForeign(readFileSync(path), path, classOfFile(path), options);

@@ -1,7 +1,8 @@
 import { closeSync, openSync, readFileSync, writeFileSync } from 'node:fs';
 import { LF } from '../../base/ascii';
 import { MAX_LINE_BYTES, MIB } from '../../base/limits';
-import { lineTooLong, unifyLineEnds } from '../../base/lines';
+import { unifyLineEnds } from '../../base/line-ends';
+import { lineTooLong } from '../../base/lines';
 import { writeFully } from '../../base/writer';
 import { Kernel } from '../../wasm/memory';
 

@@ -3,6 +3,7 @@ import { LF } from '../../../base/ascii';
 import { hex64 } from '../../../base/bytes';
 import { MAX_RIBBON_CLASSES } from '../../../base/limits';
 import { stdout } from '../../../base/writer';
+import type { KeySet } from '../../../sets/key-set';
 import type { RowList } from '../../../sets/keys/batch';
 import { ribbonKeyEncoding } from '../../../sets/ribbon/set';
 import { joinNames, partitionName, PARTITIONS } from '../../../sets/ribbon/shard';
@@ -11,7 +12,7 @@ import type { TableFlags } from '../../../streaming/sources';
 import { CLASS_MARK_BYTES, PARTITION_STRIDE } from '../../../wasm/constants';
 import type { ClassOptions } from '../../flags';
 import { ClassNames } from '../../rows/classes';
-import { adding, scanInput } from '../../rows/keyed-input';
+import { adding, probing, scanInput } from '../../rows/keyed-input';
 import { TableBatch } from '../../rows/table-batch';
 import { KIND, MAPPER_ID_LETTERS, type MapperSummary, type RibbonTask } from './lines';
 
@@ -107,10 +108,14 @@ export async function partitionRows(
   flags: TableFlags & ClassOptions,
   task: RibbonTask,
   share = 1,
+  asked?: KeySet,
 ): Promise<void> {
   const partitioner = new Partitioner();
   const { batch, classes } = partitioner;
-  await scanInput(flags, batch, adding(ribbonKeyEncoding(task)), classes, () =>
+  const keys = asked
+    ? probing(asked, (id) => classes.names.slice(id, id + 1))
+    : adding(ribbonKeyEncoding(task));
+  await scanInput(flags, batch, keys, classes, () =>
     partitioner.add(share < 1 ? batch.sample(share, task.seed) : batch.all()),
   );
   partitioner.end(task);

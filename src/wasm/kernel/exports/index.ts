@@ -2,7 +2,9 @@
 // address, and a run of lines by its first address and its end.
 export * from '../bloom/filter';
 export { packBits, unpackBits } from '../bits';
+export { crc64, makeCrc64Table } from '../compression/crc64';
 export { unlz4 } from '../compression/lz4';
+export { resetLzma, unlzma } from '../compression/lzma';
 export { snappy, unsnappy } from '../compression/snappy';
 export { unzstdBlock } from '../compression/zstd/block';
 export { addToChecksum, finishChecksum, startChecksum } from '../compression/zstd/checksum';

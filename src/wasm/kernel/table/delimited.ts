@@ -1,7 +1,7 @@
 // The scanner of delimited text. It fills a record for each line, 32 bytes at a time. A line of which
 // it cannot be sure is marked as odd, and left to the row parser in src/table/parser.ts.
 import { BACKSLASH, CR, LF, QUOTE, TAB } from '../../../base/ascii';
-import { NULL_LENGTH, RECORD_FLAGS, RecordFlag, Syntax } from '../../constants';
+import { NAME_TABLE_BYTES, NULL_LENGTH, RECORD_FLAGS, RecordFlag, Syntax } from '../../constants';
 import { loadShort } from '../hashes';
 import { CONTROL_START, findByte, matches, NULL_FIELD } from '../lines';
 import { setCell } from '../state';
@@ -12,23 +12,23 @@ import { flagsOf, recordBytes, records, unusual } from './records';
 let syntax: Syntax = Syntax.Unknown;
 let delimiter: u8 = TAB;
 let hasEscapes = false;
-let isLoose = false;
+let emptyIsNull = false;
 let width: u32 = 0;
 let fieldStarts: usize = 0;
 
-/** `starts` has room for `fields` + 2 words. `loose` is as in `Dialect`. */
+/** `starts` has room for `fields` + 2 words. Under `emptyNulls`, an unquoted empty field is null. */
 export function setDialect(
   kind: Syntax,
   separator: u8,
   escapes: bool,
-  loose: bool,
+  emptyNulls: bool,
   fields: u32,
   starts: usize,
 ): void {
   syntax = kind;
   delimiter = separator;
   hasEscapes = escapes;
-  isLoose = loose;
+  emptyIsNull = emptyNulls;
   width = fields;
   fieldStarts = starts;
 }
@@ -46,16 +46,36 @@ export function setChosenFields(pairs: usize, count: u32, flagsOfConstants: u32)
 
 let commentByte: i32 = -1;
 let namedField: u32 = 0;
-let nameBytes: i32 = -1;
-let namePrefix: u64 = 0;
+let unnamedFields: u32 = 0;
+let names: usize = 0;
 
-/** Marks as odd the lines that may be comments or repeated headers: by their first byte, or by one field. */
-export function setSuspects(comment: i32, field: u32, name: usize, nameLength: i32): void {
+/**
+ * Marks as odd the lines that may be comments, by their first byte, or headers, by one field; and those
+ * with a value in one of the `unnamed` fields at the end. `table` has NAME_TABLE_BYTES, for `addName`.
+ */
+export function setSuspects(comment: i32, field: u32, unnamed: u32, table: usize): void {
   commentByte = comment;
   namedField = field;
-  nameBytes = nameLength;
-  namePrefix = loadShort(name, min<u32>(nameLength, 7));
+  unnamedFields = unnamed;
+  names = table;
+  memory.fill(table, 0, NAME_TABLE_BYTES);
 }
+
+function hashName(name: usize, length: u32): u64 {
+  return (loadShort(name, min<u32>(length, 7)) | ((<u64>(length + 1)) << 56)) * 0x9e3779b97f4a7c15;
+}
+
+function slotOfName(hash: u64): usize {
+  return names + ((<u32>(hash >> 56)) << 3);
+}
+
+/** A slot has the bits of all hashes that fall to it, so a name is never missed. */
+export function addName(name: usize, length: u32): void {
+  const hash = hashName(name, length);
+  store<u64>(slotOfName(hash), load<u64>(slotOfName(hash)) | hash);
+}
+
+const BYTE_ORDER_MARK: u32 = 0xbfbbef;
 
 /** Whether the row parser will take the line for a row: it is not blank, a comment or a control record. */
 function isSurelyRow(line: usize, end: usize): bool {
@@ -63,12 +83,20 @@ function isSurelyRow(line: usize, end: usize): bool {
   if (<i32>first == commentByte) return false;
 
   if (syntax == Syntax.WholeLine) return first != 0 && first != LF;
-  if (load<u16>(line) == CONTROL_START) return false;
+  if (load<u16>(line) == CONTROL_START || load<u32>(line) << 8 == BYTE_ORDER_MARK << 8)
+    return false;
   for (; line < end; line++) {
     const byte: u32 = load<u8>(line);
     if (byte - 33 < 94 && byte != delimiter && byte != QUOTE) return true;
   }
   return false;
+}
+
+let breaksAreLf = true;
+
+/** Says whether each line break in quotes was written as LF. If not, only the reader can restore them. */
+export function setLineBreaks(areLf: bool): void {
+  breaksAreLf = areLf;
 }
 
 let decoded: usize = 0;
@@ -77,7 +105,7 @@ let decodedEnd: usize = 0;
 /** Fills the cell of a value that has a quote, a backslash or a control character. False if the line is odd. */
 function decode(cell: usize, from: usize, end: usize): bool {
   if (syntax == Syntax.WholeLine) return true;
-  if (end - from == 2 && load<u16>(from) == NULL_FIELD) {
+  if (end - from == 2 && load<u16>(from) == NULL_FIELD && (hasEscapes || load<u8>(end) != QUOTE)) {
     store<i32>(cell, NULL_LENGTH, 4);
     return true;
   }
@@ -86,9 +114,10 @@ function decode(cell: usize, from: usize, end: usize): bool {
     findByte(from, end, BACKSLASH, BACKSLASH) < end
   )
     return false;
-  if (syntax == Syntax.Unquoted) return !isLoose || load<u8>(from) != QUOTE;
+  if (syntax == Syntax.Unquoted) return hasEscapes || load<u8>(from) != QUOTE;
   if (findByte(from, end, QUOTE, CR) == end) return true;
   if (end - from > decodedEnd - decoded) return false;
+  if (!breaksAreLf && findByte(from, end, CR, CR) < end) return false;
   const start = decoded;
   for (; from < end; from += load<u8>(from) == QUOTE ? 2 : 1)
     store<u8>(decoded++, load<u8>(from) == CR ? LF : load<u8>(from));
@@ -153,7 +182,20 @@ export function scanDelimited(
     }
     store<u32>(record, flags | u32((flags & oddFlags) != 0), RECORD_FLAGS);
   }
+  if (emptyIsNull) markEmptyCells(table, stop);
   return (stop - table) / recordBytes;
+}
+
+/** Makes nulls of the empty cells that stood in no quotes. */
+function markEmptyCells(record: usize, stop: usize): void {
+  for (; record < stop; record += recordBytes) {
+    if ((load<u32>(record, RECORD_FLAGS) & RecordFlag.Odd) != 0) continue;
+    for (let pair = chosen; pair < chosenEnd; pair += 8) {
+      const cell = record + load<u32>(pair, 4);
+      if (load<u32>(cell, 4) == 0 && load<u8>(load<u32>(cell)) != QUOTE)
+        store<i32>(cell, NULL_LENGTH, 4);
+    }
+  }
 }
 
 /** The first pass: finds the cells of each line, without a call. Returns the record after the last. */
@@ -224,12 +266,14 @@ function cutLines(
       break;
     }
 
+    if (unnamedFields != 0)
+      flaws |= (next - load<u32>(last - (unnamedFields << 2))) ^ unnamedFields;
     let flags: u32 = RecordFlag.Odd;
     if (flaws == 0) {
       const name: usize = load<u32>(named);
       const skip = u32(isQuoted && load<u8>(name) == QUOTE);
-      const length = <i32>(load<u32>(named, 4) - 1 - name - 2 * skip);
-      flags = u32(length == nameBytes && loadShort(name + skip, min<u32>(length, 7)) == namePrefix);
+      const hash = inline.always(hashName(name + skip, load<u32>(named, 4) - 1 - name - 2 * skip));
+      flags = u32((hash & ~load<u64>(inline.always(slotOfName(hash)))) == 0);
       // A line that starts with a digit or a letter is a row, unless it is a comment.
       const first: u32 = load<u8>(line + u32(isQuoted && load<u8>(line) == QUOTE));
       const isRow = first - 48 < 75 && first != delimiter && <i32>first != commentByte;

@@ -12,6 +12,7 @@ import {
 import { loadShort, xxh64 } from '../hashes';
 import { lowerAscii } from '../lines';
 import { classIds, keyLengths, keyStarts, lineStarts, put } from '../state';
+import { writeNumber, writeTime, writeTimestamp } from './canonical';
 import { flagsOf, recordBytes, records } from './records';
 
 let keyForm: KeyForm = KeyForm.Unchanged;
@@ -56,6 +57,15 @@ function convertKey(row: u32, key: usize, length: u32): bool {
   if (keyForm == KeyForm.Lowered) {
     for (let i: u32 = 0; i < length; i += 16)
       v128.store(converted + i, lowerAscii(v128.load(key + i)));
+  } else if (keyForm >= KeyForm.Number) {
+    const end =
+      keyForm == KeyForm.Number
+        ? writeNumber(converted, key, key + length)
+        : keyForm == KeyForm.Time
+          ? writeTime(converted, key, key + length)
+          : writeTimestamp(converted, key, key + length);
+    if (end == 0) return false;
+    length = end - converted;
   } else if (parseInteger(key, length)) length = integerBytes;
   else return false;
   put(keyStarts, row, converted);

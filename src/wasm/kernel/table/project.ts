@@ -15,6 +15,7 @@ import {
 import { copy } from '../copy';
 import { lowerAscii, NULL_FIELD } from '../lines';
 import { keyLengths, keyStarts, put } from '../state';
+import { writeNumber, writeTime, writeTimestamp } from './canonical';
 import { recordBytes, records, unusual } from './records';
 
 const ZERO: u8 = 48;
@@ -38,8 +39,15 @@ function needsEscape(from: usize, end: usize): bool {
   return false;
 }
 
+function writeTypedKey(to: usize, from: usize, end: usize, form: u32): usize {
+  if (form == FieldForm.Number) return writeNumber(to, from, end);
+  if (form == FieldForm.Timestamp) return writeTimestamp(to, from, end);
+  return form == FieldForm.Time ? writeTime(to, from, end) : 0;
+}
+
 /** Writes a key that is plain ASCII without padding, and returns where it ends; 0 for any other. */
 function writeKey(to: usize, from: usize, end: usize, form: u32): usize {
+  if (<FieldForm>form > FieldForm.Long) return writeTypedKey(to, from, end, form);
   if (load<u8>(from) == SPACE || load<u8>(end - 1) == SPACE) return 0;
   if (form == FieldForm.Long && (from = inline.always(significant(from, end))) == 0) return 0;
   for (let place = to, rest = from; rest < end; place += 16, rest += 16) {

@@ -1,8 +1,9 @@
-/** Parquet's dates and times as ISO 8601 text. A `Date` holds neither their range nor their digits. */
+/** Dates and times as ISO 8601 text. A `Date` holds neither their range nor their digits. */
 const DAY_MS = 86_400_000;
 /** The calendar repeats every 400 years. */
 const ERA_DAYS = 146_097;
 
+export const DAY_NANOS = 86_400_000_000_000n;
 export const UNIT_DIGITS = { MILLIS: 3, MICROS: 6, NANOS: 9 };
 
 function padded(value: number | bigint, digits: number): string {
@@ -32,14 +33,21 @@ export function timestampText(units: bigint, digits: number): string {
   return `${dateText(Number((units - ofDay) / perDay))}T${timeText(ofDay, digits)}`;
 }
 
+/** The days since 1970; undefined if the calendar has no such date. */
+export function daysOf(year: number, month: number, day: number): number | undefined {
+  const eras = Math.floor((year - 2000) / 400);
+  const near = new Date(Date.UTC(year - 400 * eras, month - 1, day));
+  const exists = near.getUTCMonth() === month - 1 && near.getUTCDate() === day;
+  return exists ? near.getTime() / DAY_MS + eras * ERA_DAYS : undefined;
+}
+
 /** The inverse of `timestampText`, `dateText` or `timeText`, in units of 10^-digits seconds. */
 export function timeUnits(text: string, digits: number): bigint {
   const parts =
-    /^(?:([+-]?\d+)(-\d\d-\d\d)T?)?(?:(\d\d):(\d\d):(\d\d)\.(\d+)Z?)?$/.exec(text) ?? [];
-  const [, year = '1970', day = '-01-01', hours = 0, minutes = 0, seconds = 0, fraction = ''] =
+    /^(?:([+-]?\d+)-(\d\d)-(\d\d)T?)?(?:(\d\d):(\d\d):(\d\d)\.(\d+)Z?)?$/.exec(text) ?? [];
+  const [, year = 1970, month = 1, day = 1, hours = 0, minutes = 0, seconds = 0, fraction = ''] =
     parts;
-  const eras = Math.floor((Number(year) - 2000) / 400);
-  const days = Date.parse(`${Number(year) - 400 * eras}${day}`) / DAY_MS + eras * ERA_DAYS;
+  const days = daysOf(Number(year), Number(month), Number(day)) ?? NaN;
   const whole = ((days * 24 + Number(hours)) * 60 + Number(minutes)) * 60 + Number(seconds);
   return BigInt(whole) * 10n ** BigInt(digits) + BigInt(fraction.padEnd(digits, '0'));
 }

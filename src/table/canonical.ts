@@ -1,0 +1,109 @@
+import { quote } from '../base/text';
+import { BadRow, type DecimalMark } from './layout';
+import { Decimal, readNumber } from './numbers';
+import { DAY_NANOS, daysOf, timestampText, timeText } from './times';
+
+/** The key types. Each gives all spellings of one value the same text, by which keys are compared. */
+export const KEY_TYPES = [
+  'string',
+  'int',
+  'long',
+  'uuid',
+  'bytes',
+  'number',
+  'timestamp',
+  'time',
+] as const;
+/**
+ * What a key is: text, a 32-bit or a 64-bit integer, a UUID, bytes written in hex, a decimal number, an
+ * instant, or a time of day.
+ */
+export type KeyType = (typeof KEY_TYPES)[number];
+
+/** The types whose values every system spells in its own way. A key column of one gets it without a flag. */
+export const SPELLED_TYPES = ['number', 'timestamp', 'time'] as const;
+export type SpelledType = (typeof SPELLED_TYPES)[number];
+
+export function isSpelledType(kind?: string): kind is SpelledType {
+  return SPELLED_TYPES.includes(kind as SpelledType);
+}
+
+const UUID = /^[\da-f]{8}(?:-?[\da-f]{4}){4}[\da-f]{8}$/i;
+const HEX = /^(?:0x|\\x)?((?:[\da-f]{2})+)$/i;
+const DATE = /^([+-]\d{4,6}|\d{4,6})-(\d\d)-(\d\d)( \(BC\))?(?:[T ](.+))?$/i;
+const CLOCK =
+  /^(\d\d?):([0-5]\d)(?::([0-5]\d)(?:[.,](\d{1,9})0*)?)?(?: ?(?:Z|UTC|([+-])([01]\d|2[0-3])(?::?([0-5]\d))?(?::([0-5]\d))?))?$/i;
+
+/** A spreadsheet or a data frame may have saved it as `22.0`. */
+function canonicalInteger(key: string, bits: number): string | undefined {
+  const digits = /^([+-]?\d{1,30})(?:\.0+)?$/.exec(key)?.[1];
+  if (digits === undefined || BigInt.asIntN(bits, BigInt(digits)) !== BigInt(digits))
+    return undefined;
+  // Such a float stands for many integers, and the one that was meant is lost.
+  return digits === key || Number.isSafeInteger(Number(digits))
+    ? String(BigInt(digits))
+    : undefined;
+}
+
+/** Every digit, without an exponent and without zeros that add nothing. */
+export function canonicalNumber(key: string, mark?: DecimalMark): string | undefined {
+  const [, sign, word] = /^\+?(-?)(nan|inf(?:inity)?)$/i.exec(key) ?? [];
+  if (word) return /^n/i.test(word) ? 'NaN' : `${sign}Infinity`;
+  try {
+    const plain = readNumber(key, 'the key', mark);
+    return plain === null ? undefined : Decimal.parse(plain).toString();
+  } catch (error) {
+    if (error instanceof BadRow) return undefined;
+    throw error;
+  }
+}
+
+/** The nanoseconds from midnight in UTC, which a zone may put outside the day. */
+function clockNanos(text: string): bigint | undefined {
+  const parts = CLOCK.exec(text);
+  if (!parts) return undefined;
+  const [, hours, minutes, seconds, fraction = '', sign, ...zone] = parts;
+  const secondsOf = (clock: (string | undefined)[]): number =>
+    clock.reduce<number>((total, part) => 60 * total + Number(part ?? 0), 0);
+  const nanos = BigInt(
+    secondsOf([hours, minutes, seconds]) * 1e9 + Number(fraction.padEnd(9, '0')),
+  );
+  return nanos > DAY_NANOS
+    ? undefined
+    : nanos - BigInt((sign === '-' ? -1e9 : 1e9) * secondsOf(zone));
+}
+
+function canonicalTime(key: string): string | undefined {
+  const nanos = clockNanos(key);
+  return nanos === undefined ? undefined : timeText((nanos + DAY_NANOS) % DAY_NANOS, 9);
+}
+
+function canonicalTimestamp(key: string): string | undefined {
+  if (/^-?infinity$/i.test(key)) return key.toLowerCase();
+  const [, year, month, day, era, clock = '00:00'] = DATE.exec(key) ?? [];
+  const days = daysOf(era ? 1 - Number(year) : Number(year), Number(month), Number(day));
+  const nanos = clockNanos(clock);
+  if (days === undefined || nanos === undefined) return undefined;
+  return `${timestampText(BigInt(days) * DAY_NANOS + nanos, 9)}Z`;
+}
+
+const TYPES: Record<KeyType, [kind: string, canonical: (key: string) => string | undefined]> = {
+  string: ['text', (key) => key],
+  int: ['a 32-bit integer', (key) => canonicalInteger(key, 32)],
+  long: ['a 64-bit integer', (key) => canonicalInteger(key, 64)],
+  uuid: ['a UUID', (key) => (UUID.test(key) ? key.replaceAll('-', '').toLowerCase() : undefined)],
+  bytes: ['bytes in hex', (key) => HEX.exec(key)?.[1].toLowerCase()],
+  number: ['a number', (key) => canonicalNumber(key)],
+  timestamp: ['a timestamp', canonicalTimestamp],
+  time: ['a time of day', canonicalTime],
+};
+
+/** Undefined if the key is not of the type. */
+export function canonicalKey(type: KeyType, key: string): string | undefined {
+  return TYPES[type][1](key);
+}
+
+/** Says that a key is not of its type. */
+export function misfit(type: KeyType, key: string): string {
+  return `the key ${quote(key)} is not ${TYPES[type][0]}`;
+}
