@@ -36,7 +36,7 @@ const common = {
   target: 'node20.19',
   loader: { '.wasm': 'binary' },
   define: { 'import.meta.url': 'moduleUrl' },
-  
+
   // through2 brings a copy of Node's own streams, which would slow a reducer's start.
   alias: { 'readable-stream': 'node:stream', 'string-width': './src/cli/string-width.ts' },
   logLevel: 'warning',
@@ -58,7 +58,7 @@ async function executables(entryPoints, banner, more = {}) {
 }
 
 /** Most runs need none of these, and together they are most of a bundle. */
-const DORMANT = ['iconv-lite', 'yauzl', 'tar-stream',  'unbzip2-stream'];
+const DORMANT = ['iconv-lite', 'yauzl', 'tar-stream', 'unbzip2-stream'];
 
 const packed = await build({
   ...common,
@@ -77,7 +77,9 @@ const dormant = {
     plugin.onResolve({ filter }, ({ path }) => ({ path, namespace: 'dormant' }));
     plugin.onLoad({ filter, namespace: 'dormant' }, ({ path }) => {
       const { text } = packed.outputFiles.find((file) => file.path.endsWith(`/${path}.js`));
-      return { contents: `new Function('module', 'exports', 'require', ${JSON.stringify(text)})(module, exports, require);` };
+      return {
+        contents: `new Function('module', 'exports', 'require', ${JSON.stringify(text)})(module, exports, require);`,
+      };
     });
   },
 };

@@ -10,6 +10,8 @@ import { RecordScanner } from './scanner';
 
 /** Chunks of this size, and the pages made of them, stay in the cache. */
 const CHUNK_BYTES = MIB / 8;
+/** Whole rows go straight to a file, and there fewer system calls count for more. */
+const WHOLE_CHUNK_BYTES = MIB / 2;
 const PAGE_BYTES = MIB;
 
 /** One of the reader's columns: as a value, or as a key that is compared in that way. */
@@ -98,7 +100,11 @@ export class Projection {
       takeChunk: (chunk) =>
         this.isWhole && parquet !== undefined && !own && isUtf8(chunk) && full.push(chunk) > 0,
     };
-    for await (const _ of reader.scan(scanner, sink, CHUNK_BYTES)) {
+    for await (const _ of reader.scan(
+      scanner,
+      sink,
+      this.isWhole ? WHOLE_CHUNK_BYTES : CHUNK_BYTES,
+    )) {
       yield* [...full.splice(0), page.subarray(0, used)].filter(({ length }) => length > 0);
       used = 0;
     }

@@ -292,3 +292,53 @@ test('no row vanishes, and a binary column is text or hex in all of its rows', a
   expect((await box.ok('join spelled.parquet bytes.parquet --on v')).stdout).toBe('v\n63383031\n');
   expect((await box.ok('convert bytes.parquet')).stdout).toBe('v\n63383031\nc801\n');
 });
+
+test("Spark's old calendar is read as Spark reads it", async () => {
+  // Spark wrote these days, each at 01:02:03 UTC, with both rebase modes LEGACY, in the zone of Los Angeles.
+  const days = '0001-01-02 1000-03-01 1582-10-04 1582-10-16 1850-06-01 1895-06-01 2020-02-29';
+  const rows = await new Sandbox().rows('convert', [
+    `${ROOT}/test/fixtures/spark-legacy-calendar.parquet`,
+  ]);
+  expect(rows.slice(1)).toEqual(
+    days.split(' ').map((day) => [day, `${day}T01:02:03.000Z`, `["${day}"]`]),
+  );
+});
+
+test("a block of Hadoop's LZ4 may have several chunks", () => {
+  const heap = new Heap();
+  const chunk = (text) => [0, 0, 0, text.length + 1, text.length << 4, ...Buffer.from(text)];
+  const packed = Buffer.from([
+    0,
+    0,
+    0,
+    5,
+    ...chunk('ab'),
+    ...chunk('cde'),
+    0,
+    0,
+    0,
+    1,
+    ...chunk('f'),
+  ]);
+  const [from, to] = [new Region(heap).hold(packed), heap.allocate(6)];
+  unpackPage('LZ4', heap, from, from + packed.length, to, to + 6);
+  expect(String(heap.view(to, 6))).toBe('abcdef');
+});
+
+test('a logical type that is new to Parquet is read by its physical type', () => {
+  const element = { name: 'v', type: 'INT32', logical_type: { field_2555: {} } };
+  expect(valueTypeOf(element).render(Buffer.of(7, 0, 0, 0))).toBe('7');
+});
+
+test('convert names its version, and copies no damaged page', async () => {
+  const data = range(50, (i) => `firm${i}`);
+  const bytes = Buffer.from(
+    parquetWriteBuffer({ columnData: [{ name: 'k', data }], codec: 'UNCOMPRESSED' }),
+  );
+  const box = new Sandbox({ 't/1.parquet': bytes, 't/2.parquet': bytes });
+  await box.ok('convert t both.parquet');
+  expect(box.read('both.parquet')).toMatch(/bloomstream version \d[\d.]+ \(build \w+\)/);
+  bytes[bytes.indexOf('firm42') - 1] = 1;
+  box.write('damaged.parquet', bytes);
+  expect(await box.refused(1, 'convert damaged.parquet out.parquet')).toContain('damaged Parquet');
+});

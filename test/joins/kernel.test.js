@@ -77,12 +77,9 @@ test('the kernel tags and rejects just what the row parser does', async () => {
     const { below, pick } = random(seed);
     const [width, delimiter, quoted] = [1 + below(4), pick(['\t', ',']), below(2) === 0];
     const columns = ['id', 'b', 'c', 'd'].slice(0, width);
-    const dialect = {
-      delimiter,
-      quoted,
-      escaped: !quoted && below(2) === 0,
-      loose: below(2) === 0 && (quoted || delimiter === '\t'),
-    };
+    const escaped = !quoted && below(2) === 0;
+    const loose = below(2) === 0 && !escaped && (quoted || delimiter === '\t');
+    const dialect = { delimiter, quoted, escaped, loose };
     const source = { ...dialect, skip: 1, columns, header: true, width, label: 't', table: 't' };
     if (below(4) === 0)
       Object.assign(source, {
