@@ -6,14 +6,22 @@ import java.io.File;
 import java.io.FileNotFoundException;
 import java.io.FileOutputStream;
 import java.io.IOException;
+import java.io.Reader;
+import java.net.SocketException;
+import java.net.SocketTimeoutException;
 import java.net.URI;
+import java.net.UnknownHostException;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Paths;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Properties;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -24,8 +32,12 @@ import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.LocalFileSystem;
 import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.fs.permission.AclEntry;
+import org.apache.hadoop.fs.permission.AclUtil;
 import org.apache.hadoop.fs.permission.FsPermission;
+import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.ipc.RemoteException;
+import org.apache.hadoop.yarn.client.api.YarnClient;
 
 /**
  * Serves every file system that Hadoop knows to one Node process, until its stdin ends. `hadoop fs`
@@ -37,14 +49,20 @@ import org.apache.hadoop.ipc.RemoteException;
  * </pre>
  *
  * Numbers are 32 bits, big-endian. Requests are served side by side. The arguments are settings, as
- * name=value, or XML files of them.
+ * name=value, XML files of them, or Spark's defaults. One that opens with a question mark holds only
+ * until a file system has first answered, so that one which was never there is reported quickly.
  */
 public final class FileServer {
   private static final int THREADS = 8;
   private static final int OPEN_READERS = 8;
   private static final byte[] NOTHING = new byte[0];
 
+  private static final String SPARK_PREFIX = "spark.hadoop.";
+
   private final Configuration settings = new Configuration();
+  private final Configuration firstSettings = new Configuration();
+  private boolean hasFirstSettings;
+  private final Set<String> answered = ConcurrentHashMap.newKeySet();
   private final DataOutputStream answers;
   /** Files that were read of late, oldest first. The next range most often follows the last. */
   private final Map<Path, FSDataInputStream> readers = new LinkedHashMap<>();
@@ -53,9 +71,26 @@ public final class FileServer {
   private FileServer(String[] arguments) throws IOException {
     answers = new DataOutputStream(new FileOutputStream("/dev/fd/3"));
     for (String argument : arguments) {
-      String[] setting = argument.split("=", 2);
-      if (setting.length == 2) settings.set(setting[0], setting[1]);
-      else settings.addResource(new Path(new File(argument).toURI()));
+      boolean isFirst = argument.startsWith("?");
+      hasFirstSettings |= isFirst;
+      configure(firstSettings, argument.substring(isFirst ? 1 : 0));
+      if (!isFirst) configure(settings, argument);
+    }
+  }
+
+  private static void configure(Configuration settings, String argument) throws IOException {
+    String[] setting = argument.split("=", 2);
+    if (setting.length == 2 && !argument.startsWith("/")) settings.set(setting[0], setting[1]);
+    else if (argument.endsWith(".xml")) settings.addResource(new Path(new File(argument).toURI()));
+    else {
+      Properties defaults = new Properties();
+      try (Reader file = Files.newBufferedReader(Paths.get(argument))) {
+        defaults.load(file);
+      }
+      for (String name : defaults.stringPropertyNames()) {
+        if (!name.startsWith(SPARK_PREFIX)) continue;
+        settings.set(name.substring(SPARK_PREFIX.length()), defaults.getProperty(name).trim());
+      }
     }
   }
 
@@ -82,7 +117,7 @@ public final class FileServer {
     byte[] body;
     int failed = 0;
     try {
-      body = serve(text(words[0]), new Path(text(words[1])), words);
+      body = serve(text(words[0]), words);
     } catch (Throwable failure) {
       StringBuilder causes = new StringBuilder();
       for (Throwable each = failure; each != null; each = each.getCause()) {
@@ -101,8 +136,48 @@ public final class FileServer {
     }
   }
 
-  private byte[] serve(String verb, Path path, byte[][] words) throws IOException {
-    FileSystem system = path.getFileSystem(settings);
+  private byte[] serve(String verb, byte[][] words) throws IOException {
+    if (verb.equals("setting")) return bytes(withJobSettings(settings).get(text(words[1]), ""));
+    if (verb.equals("yarn")) return bytes(SilentYarn.address(withJobSettings(firstSettings)));
+    Path path = new Path(text(words[1]));
+    URI origin = path.toUri();
+    String name = origin.getScheme() + "://" + origin.getAuthority();
+    boolean isFirst = hasFirstSettings && !answered.contains(name);
+    FileSystem system =
+        isFirst ? FileSystem.newInstance(origin, firstSettings) : path.getFileSystem(settings);
+    byte[] answer = serve(system, verb, path, words);
+    if (!verb.equals("qualify")) answered.add(name);
+    return answer;
+  }
+
+  private static Configuration withJobSettings(Configuration settings) {
+    for (String file : "mapred-default mapred-site yarn-default yarn-site".split(" ")) {
+      Configuration.addDefaultResource(file + ".xml");
+    }
+    return new Configuration(settings);
+  }
+
+  /** A class of its own, so that a server that only reads files needs none of YARN's jars. */
+  private static final class SilentYarn {
+    /** The address of the ResourceManager, if jobs go to one and it cannot be reached; else nothing. */
+    static String address(Configuration settings) {
+      if (!settings.get("mapreduce.framework.name", "").equals("yarn")) return "";
+      try (YarnClient client = YarnClient.createYarnClient()) {
+        client.init(settings);
+        client.start();
+        client.getYarnClusterMetrics();
+      } catch (SocketException | UnknownHostException | SocketTimeoutException silence) {
+        String several = settings.get("yarn.resourcemanager.ha.rm-ids");
+        return several == null ? settings.get("yarn.resourcemanager.address") : several;
+      } catch (Exception refusal) {
+        // It is there, and the job's own client will say what is wrong.
+      }
+      return "";
+    }
+  }
+
+  private byte[] serve(FileSystem system, String verb, Path path, byte[][] words)
+      throws IOException {
     // The checked one would leave a .crc file beside each of the user's.
     if (system instanceof LocalFileSystem) system = ((LocalFileSystem) system).getRawFileSystem();
     switch (verb) {
@@ -136,6 +211,9 @@ public final class FileServer {
         // Onto a folder, Hadoop would move it inside.
         done(!system.exists(target), target + " exists already");
         return done(system.rename(path, target), "cannot move " + path + " to " + target);
+      case "inherit":
+        inherit(system, path, system.getFileStatus(new Path(text(words[2]))));
+        return NOTHING;
       case "concat":
         forgetReaders(0);
         Path[] rest = new Path[words.length - 2];
@@ -206,7 +284,43 @@ public final class FileServer {
     return filled == length ? range : Arrays.copyOf(range, filled);
   }
 
-  /** False where files cannot be joined: on most systems, and in HDFS's encryption zones. */
+  /** Gives a new file or folder the group, mode, ACL and policies of the one that it is to replace. */
+  private static void inherit(FileSystem system, Path path, FileStatus old) throws IOException {
+    FileStatus fresh = system.getFileStatus(path);
+    done(
+        fresh.isEncrypted() || !old.isEncrypted(),
+        old.getPath() + " is an encryption zone, and its replacement would lie outside it");
+    try {
+      if (!old.getGroup().equals(fresh.getGroup())) system.setOwner(path, null, old.getGroup());
+    } catch (IOException | UnsupportedOperationException notAMember) {
+      // As on any file system, the writer's own group stands.
+    }
+    // The result is yet to be written into a folder.
+    int mode = old.getPermission().toShort() | (old.isDirectory() ? 0700 : 0);
+    FsPermission permission = new FsPermission((short) mode);
+    if (old.hasAcl()) {
+      List<AclEntry> extended = system.getAclStatus(old.getPath()).getEntries();
+      system.setAcl(path, AclUtil.getAclFromPermAndEntries(permission, extended));
+    } else if (fresh.hasAcl()) system.removeAcl(path);
+    system.setPermission(path, permission);
+    if ("hdfs".equals(system.getUri().getScheme())) HdfsPolicies.copy(system, old, path);
+  }
+
+  /** A class of its own, for the same reason. */
+  private static final class HdfsPolicies {
+    static void copy(FileSystem system, FileStatus old, Path path) throws IOException {
+      if (!(system instanceof DistributedFileSystem)) return;
+      DistributedFileSystem hdfs = (DistributedFileSystem) system;
+      String storage = hdfs.getStoragePolicy(old.getPath()).getName();
+      if (!storage.equals(hdfs.getStoragePolicy(path).getName())) {
+        hdfs.setStoragePolicy(path, storage);
+      }
+      if (!old.isDirectory() || !old.isErasureCoded()) return;
+      hdfs.setErasureCodingPolicy(path, hdfs.getErasureCodingPolicy(old.getPath()).getName());
+    }
+  }
+
+  /** False where files cannot be joined: on most systems, and in HDFS's encryption zones and snapshots. */
   private static boolean concat(FileSystem system, Path path, Path[] rest) throws IOException {
     try {
       system.concat(path, rest);
@@ -214,7 +328,7 @@ public final class FileServer {
     } catch (UnsupportedOperationException unable) {
       return false;
     } catch (RemoteException refusal) {
-      if (refusal.getClassName().endsWith("IllegalArgumentException")) return false;
+      if (refusal.getClassName().matches(".*(IllegalArgument|Snapshot)Exception")) return false;
       throw refusal;
     }
   }

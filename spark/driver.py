@@ -19,7 +19,9 @@ from contextlib import suppress
 from functools import cached_property, reduce
 from threading import Thread
 from typing import Any, Callable, Dict, TextIO
+from urllib.parse import urlsplit
 
+from py4j.protocol import Py4JJavaError
 from pyspark import SparkConf, SparkContext, SparkFiles, StorageLevel
 from pyspark.sql import Column, DataFrame, SparkSession
 from pyspark.sql import functions as F
@@ -30,6 +32,9 @@ BYTES = "ISO-8859-1"
 ROW_BITS = 33  # monotonically_increasing_id() numbers a partition's rows in its lowest bits
 JVM_OVERHEAD_MB = 384  # Spark's own least
 FREE_CORE_SECONDS = 60
+FIRST_ANSWER_SECONDS = 10
+FAILURE = re.compile(r"bloomstream-failure (.*) bloomstream-failure")
+SILENCE = re.compile(r"Connect\w*Exception|UnknownHostException|NoRouteToHost")
 
 
 def is_local(master: str) -> bool:
@@ -48,6 +53,10 @@ def configure(launch: Message) -> SparkConf:
         conf.setMaster(f"local[{launch['threads']}]")
     if is_local(conf.get("spark.master")):
         return conf.setIfMissing("spark.ui.enabled", "false")
+    if launch["fileSystems"]:
+        # Under Kerberos, executors get a token for each of these.
+        name = "spark.kerberos.access.hadoopFileSystems"
+        conf.set(name, ",".join(filter(None, [conf.get(name), *launch["fileSystems"]])))
     if "executors" in launch and conf.get("spark.master").startswith("spark:"):
         cores = int(conf.setIfMissing("spark.executor.cores", "1").get("spark.executor.cores"))
         conf.set("spark.cores.max", str(launch["executors"] * cores))
@@ -60,6 +69,46 @@ def configure(launch: Message) -> SparkConf:
         overhead = max(needed, megabytes("spark.executor.memoryOverhead", "0"))
         conf.set("spark.executor.memoryOverhead", f"{overhead}m")
     return conf
+
+
+def takes_calls(address: str) -> bool:
+    url = urlsplit(f"spark://{address}")
+    with suppress(OSError):
+        socket.create_connection((url.hostname, url.port or 7077), FIRST_ANSWER_SECONDS).close()
+        return True
+    return False
+
+
+def silent_resource_manager(conf: SparkConf) -> str | None:
+    """Its address, if it cannot be reached."""
+    apache = SparkContext._jvm.org.apache
+    site = apache.spark.deploy.SparkHadoopUtil.get().newConfiguration(conf._jconf)
+    settings = apache.hadoop.yarn.conf.YarnConfiguration(site)
+    settings.set("yarn.resourcemanager.connect.max-wait.ms", str(1000 * FIRST_ANSWER_SECONDS))
+    settings.set("yarn.resourcemanager.connect.retry-interval.ms", "2000")
+    settings.set("ipc.client.connect.max.retries", "0")
+    settings.set("ipc.client.connect.max.retries.on.timeouts", "0")
+    client = apache.hadoop.yarn.client.api.YarnClient.createYarnClient()
+    try:
+        client.init(settings)
+        client.start()
+        client.getYarnClusterMetrics()
+    except Py4JJavaError as error:
+        if SILENCE.search(error.java_exception.toString()):
+            several = settings.get("yarn.resourcemanager.ha.rm-ids")
+            return several or settings.get("yarn.resourcemanager.address")
+    finally:
+        client.stop()
+    return None
+
+
+def check_master(conf: SparkConf) -> None:
+    """Ends at once if the master was never there. From then on, Spark's own patience holds."""
+    master = conf.get("spark.master")
+    if master.startswith("spark://") and not any(map(takes_calls, master[8:].split(","))):
+        sys.exit(f"no answer from the master {master}")
+    if master == "yarn" and (address := silent_resource_manager(conf)):
+        sys.exit(f"no answer from the ResourceManager {address}")
 
 
 def with_origin(
@@ -81,6 +130,7 @@ def with_origin(
 class Driver:
     def __init__(self, launch: Message) -> None:
         self.conf = configure(launch)
+        check_master(self.conf)
         self.spark = SparkSession.builder.config(conf=self.conf).getOrCreate()
         self.context = self.spark.sparkContext
         self.jvm = self.context._jvm
@@ -133,7 +183,7 @@ class Driver:
         chosen = F.element_at(lines, (F.col("id") + 1).cast("int"))
         return self.spark.range(0, len(origins), 1, len(origins)).select(chosen.alias("value"))
 
-    def pipe(self, lines: DataFrame, request: Message, role: str) -> Any:
+    def pipe(self, lines: DataFrame, request: Message, role: str) -> DataFrame:
         folder = SparkFiles.getRootDirectory() if self.is_local else "."
         node = request["node"].replace("{folder}", folder)
         command = [node, f"{folder}/{request['pipe']}"]
@@ -146,7 +196,12 @@ class Driver:
             **request[role],
         }
         environment = {"BLOOMSTREAM_PIPE": json.dumps(order)}
-        return self.strings(lines).javaRDD().pipe(command, environment, False, 65536, BYTES)
+        piped = self.strings(lines).javaRDD().pipe(command, environment, False, 65536, BYTES)
+        # Spark would tell only a failed task's exit code, so its last line becomes the error.
+        value, failed = F.col("value"), self.report + "!"
+        error = F.raise_error(F.substring(value, len(failed) + 1, 2**30))
+        checked = F.when(value.startswith(failed), error).otherwise(value)
+        return self.frame(piped).select(checked.alias("value"))
 
     def strings(self, lines: DataFrame) -> Any:
         return getattr(lines._jdf, "as")(self.jvm.org.apache.spark.sql.Encoders.STRING())
@@ -163,7 +218,7 @@ class Driver:
         key = F.substring_index(value, "\t", fields)
         return with_origin(lines.sortWithinPartitions(~value.startswith(self.report), key), value)
 
-    def map_reduce(self, request: Message) -> Any:
+    def map_reduce(self, request: Message) -> DataFrame:
         inputs = [self.read(source) for source in request["inputs"]]
         if request["origins"]:
             inputs.append(self.one_each(request["origins"]))
@@ -171,11 +226,9 @@ class Driver:
         piped = self.pipe(reduce(lambda a, b: a.union(b), inputs or nothing), request, "mapper")
         fields = request["sortFields"]
         if "combiner" in request:
-            piped = self.pipe(self.sorted(self.frame(piped), fields), request, "combiner")
+            piped = self.pipe(self.sorted(piped, fields), request, "combiner")
         if "reducer" in request:
-            dealt = self.frame(piped).repartition(
-                request["reducers"], F.substring_index("value", "\t", 1)
-            )
+            dealt = piped.repartition(request["reducers"], F.substring_index("value", "\t", 1))
             piped = self.pipe(self.sorted(dealt, fields), request, "reducer")
         return piped
 
@@ -196,14 +249,11 @@ class Driver:
             request["files"]["job.xml"] = self.hadoop_settings
         self.spark.conf.set("spark.sql.files.maxPartitionBytes", request["splitBytes"])
         level = self.context._getJavaStorageLevel(StorageLevel.MEMORY_AND_DISK)
-        lines = self.frame(self.map_reduce(request).persist(level))
+        lines = self.frame(self.strings(self.map_reduce(request)).javaRDD().persist(level))
         is_report = F.col("value").startswith(self.report)
         reports = [
             json.loads(row[0][len(self.report) :]) for row in lines.filter(is_report).collect()
         ]
-        if any("failure" in report for report in reports):
-            return {"reports": reports, "bytes": 0}
-
         output, rows = request["output"], lines.filter(~is_report)
         if "url" in output:
             size = self.write(rows, output["url"])
@@ -282,9 +332,12 @@ def serve(launch: Message, address: str) -> None:
 
 def run_once(launch: Message, request: Message) -> None:
     driver = Driver(launch)
-    for report in driver.run(request)["reports"]:
-        if "failure" in report:
-            sys.exit("\n".join(report["failure"]["log"]) or "a task failed")
+    try:
+        driver.run(request)
+    except Exception as error:
+        if failure := FAILURE.search(str(error)):
+            sys.exit("\n".join(json.loads(failure[1])["log"]) or "a task failed")
+        raise
     driver.rescue()
 
 

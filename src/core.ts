@@ -3,7 +3,7 @@ export { BloomstreamError } from './base/errors';
 export { BloomFilter, type CreateOptions } from './sets/bloom/filter';
 export { FilterSet, RibbonSet } from './library/filter-set';
 export type { FormatName, Key, LoadOptions } from './sets/formats/format';
-export type { KeyType } from './table/canonical';
+export type { KeyType } from './table/key-types';
 export { blockedFpr, blockedSize, classicFpr, classicSize, type Size } from './sets/formats/sizing';
 export type { FilterStats } from './sets/bloom/stats';
 export { GrowingFilter, type GrowingOptions } from './library/growing-filter';

@@ -6,6 +6,7 @@ import { failOnDeadlock } from '../base/interrupt';
 import { clearStatus, logError, setQuiet } from '../base/log';
 import { editDistanceFrom } from '../base/nearest';
 import { stdout } from '../base/writer';
+import { restartsWithFlags } from '../host/address-space';
 import { COMMANDS, SECTIONS } from './commands';
 import { checkArguments, type Command } from './commands/command';
 
@@ -94,15 +95,16 @@ async function main([name, ...words]: string[]): Promise<void> {
   await chosen.run(args.map(String), readFlags(chosen.flags, flags as Record<string, RawValue>));
 }
 
-failOnDeadlock(main(process.argv.slice(2)))
-  .finally(() => stdout.flush())
-  .then(clearStatus, (error: unknown) => {
-    // A reader that has seen enough is no failure.
-    if (errorCode(error) === 'EPIPE') return;
-    if (process.exitCode) return logError('interrupted');
-    const name = process.argv[2];
-    const hasHelp = error instanceof UsageError && COMMANDS.some((each) => each.name === name);
-    logError(describeError(error) + (hasHelp ? `\nSee \`bloomstream ${name} --help\`.` : ''));
-    process.exitCode = exitCodeOf(error);
-  })
-  .finally(() => process.exit());
+if (!restartsWithFlags())
+  void failOnDeadlock(main(process.argv.slice(2)))
+    .finally(() => stdout.flush())
+    .then(clearStatus, (error: unknown) => {
+      // A reader that has seen enough is no failure.
+      if (errorCode(error) === 'EPIPE') return;
+      if (process.exitCode) return logError('interrupted');
+      const name = process.argv[2];
+      const hasHelp = error instanceof UsageError && COMMANDS.some((each) => each.name === name);
+      logError(describeError(error) + (hasHelp ? `\nSee \`bloomstream ${name} --help\`.` : ''));
+      process.exitCode = exitCodeOf(error);
+    })
+    .finally(() => process.exit());

@@ -122,7 +122,7 @@ export class XzDecoder extends FrameDecoder {
     const { window, state, input } = this;
     const { calls } = this.heap;
     let [total, position, properties] = [0, -1, -1];
-    for (let kind: Chunk; ([kind] = yield* this.bytes(1))[0] !== Chunk.End;) {
+    for (let kind: Chunk; (kind = (yield* this.bytes(1))[0]) !== Chunk.End;) {
       const isStored = kind < Chunk.Lzma;
       if (kind === Chunk.StoredAfresh || kind >= Chunk.Afresh) {
         window.reset(reach);

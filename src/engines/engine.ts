@@ -94,6 +94,8 @@ export interface EngineContext {
   folder: string;
   /** A URL under which steps' outputs are to lie, each a folder of `part-*` files, when the result stays on the cluster. */
   remoteScratch?: string;
+  /** The cluster's file systems that the job has used so far. */
+  fileSystems?: () => Promise<string[]>;
   /** Tells this run's scratch space from others'. A resumed run has the same one. */
   id: string;
   /** Whether an earlier run had this `id`, and may have left files. */

@@ -1,5 +1,6 @@
 /** The variables that Hadoop Streaming gives a task, for the engines that stand in for it. */
 import type { FileSplit } from '../files/splits';
+import { nodeFlags } from '../host/address-space';
 import type { Command } from '../host/process';
 import { encodeArgument } from '../streaming/arguments';
 import type { Task } from './engine';
@@ -39,5 +40,10 @@ export function settingVariables(settings: string[]): Variables {
 }
 
 export function taskCommand({ program, args }: Task, env: Variables, cwd?: string): Command {
-  return { program: process.execPath, args: [program, ...args.map(encodeArgument)], env, cwd };
+  return {
+    program: process.execPath,
+    args: [...nodeFlags(), program, ...args.map(encodeArgument)],
+    env,
+    cwd,
+  };
 }

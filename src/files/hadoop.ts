@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { mkdirSync } from 'node:fs';
+import { mkdirSync, statSync } from 'node:fs';
 import { basename, dirname, join, posix } from 'node:path';
 import { BloomstreamError, ensure, UsageError } from '../base/errors';
 import { fingerprint } from '../base/fingerprint';
@@ -18,6 +18,10 @@ export class HadoopFiles implements FileSystem {
     private readonly connect: () => Promise<Hdfs>,
     private readonly signal: AbortSignal,
   ) {}
+
+  async fileSystems(): Promise<string[]> {
+    return (await this.connected)?.fileSystems ?? [];
+  }
 
   /** Hadoop's file commands themselves. */
   hdfs(): Promise<Hdfs> {
@@ -85,8 +89,15 @@ export class HadoopFiles implements FileSystem {
     const path = this.canonical(output);
     await this.withTemporary(path, async (spare) => {
       const whole = childOf(spare, basename(temporary));
+      // A folder's default ACL and its policies hold for what is then written into it.
+      const isFolder = statSync(temporary).isDirectory();
+      const inherit = async (): Promise<void> => {
+        if (await hdfs.exists(path)) await hdfs.inherit(whole, path);
+      };
+      if (isFolder) await hdfs.mkdir(whole).then(inherit);
       await hdfs.put([temporary], spare);
       await check();
+      if (!isFolder) await inherit();
       for (const [name, file] of adopted) await hdfs.move(file, childOf(whole, name));
       const inParts = [...adopted.keys()].some(isPart);
       await this.swap(hdfs.uninterruptible, whole, path, inParts);
@@ -120,7 +131,7 @@ export class HadoopFiles implements FileSystem {
   /** A hidden sibling of `output`: jobs skip it, and it can be renamed to `output` without a copy. */
   hiddenBeside(output: string, tag: string): string {
     const path = this.canonical(output);
-    const name = [...basename(path)].slice(0, 50).join('').replaceAll(',', '_');
+    const name = [...basename(path)].slice(0, 50).join('').replace(/[,:]/g, '_');
     const mark = name === basename(path) ? '' : `~${fingerprint(path)}`;
     return `${path.slice(0, path.lastIndexOf('/'))}/.${name}${mark}.bloomstream-${tag}`;
   }

@@ -11,7 +11,7 @@ import {
   type LoadOptions,
 } from '../sets/formats/format';
 import { checkFpp, DEFAULT_FPP } from '../sets/formats/sizing';
-import { KEY_TYPES } from '../table/canonical';
+import { KEY_TYPES } from '../table/key-types';
 
 /** IMDb's names for a title and its rating. A table that has them needs no `--key` or `--rating`. */
 export const [TITLE_COLUMN, RATING_COLUMN] = ['tconst', 'averageRating'];

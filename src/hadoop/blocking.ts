@@ -44,6 +44,8 @@ function serverWords(): string[] {
   return onOwnChannel([
     env.JAVA_HOME ? join(env.JAVA_HOME, 'bin', 'java') : 'java',
     ...JVM_OPTIONS,
+    // Hadoop passes each of a job's settings on as a variable.
+    ...(env.mapreduce_map_java_opts?.match(/(?<!\S)-D\S+/g) ?? []),
     ...['-cp', path.filter(Boolean).join(delimiter), SERVER_CLASS],
     ...(existsSync(JOB_SETTINGS) ? [JOB_SETTINGS] : []),
   ]);

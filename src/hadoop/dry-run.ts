@@ -42,6 +42,13 @@ export class DryHdfs extends Hdfs {
     return this.print(['-rm', '-r', '-f', '-skipTrash', literal(path)]);
   }
 
+  /** The commands may be meant for another site. */
+  override setting(): Promise<string> {
+    return Promise.resolve('');
+  }
+
+  override async checkYarn(): Promise<void> {}
+
   /** A path from the root needs no cluster to be asked. */
   override qualify(path: string): Promise<string> {
     return path.startsWith('/') || isUrl(path) ? Promise.resolve(path) : super.qualify(path);

@@ -10,11 +10,11 @@ import { StepError } from '../host/failures';
 import { shellCommand } from '../host/host';
 import { inParallel, timerMs } from '../host/process';
 import type { HadoopClient } from './client';
-import { fileFailure } from './diagnosis';
+import { fileFailure, resourceManagerDown } from './diagnosis';
 import { SERVER_VARIABLE, type Word } from './protocol';
 import { FileServer, type Answer } from './server';
 
-/** By default, a client that gets no answer tries for a quarter of an hour. */
+/** By default, a client that gets no answer tries for a quarter of an hour. These hold only for a first contact. */
 export const IMPATIENT = [
   'ipc.client.connect.max.retries=2',
   'ipc.client.connect.max.retries.on.timeouts=1',
@@ -25,9 +25,8 @@ export const IMPATIENT = [
   'fs.s3a.attempts.maximum=3',
   'fs.s3a.retry.limit=3',
 ];
-/** The time limit of a request. Those in GROWING take longer with more data, and get --timeout instead. */
-const PROMPT_SECONDS = 120;
-const GROWING = ['list', 'match', 'close', 'rename', 'concat', 'remove'];
+/** The time limit of a first request, unless it is a listing, which may be long. Later ones get --timeout. */
+const FIRST_SECONDS = 120;
 const RANGE_BYTES = 2 * MIB;
 const FILES_AT_ONCE = 8;
 
@@ -40,6 +39,11 @@ const PATTERN_CHARACTERS = /[\\*?[\]{}]/g;
 /** A path that Hadoop takes as it is, and not as a pattern. */
 export function literal(path: string): string {
   return path.replace(PATTERN_CHARACTERS, '\\$&');
+}
+
+/** Hadoop cannot take a path with a colon as a job's input: it reads what stands before the colon as a scheme. */
+export function canBeInput(url: string): boolean {
+  return !splitUrl(url)[1].includes(':');
 }
 
 /** Hadoop's own commands and jobs would take a name with such characters for a pattern. */
@@ -58,13 +62,22 @@ export function splitUrl(url: string): [origin: string, path: string] {
   return [origin, url.slice(origin.length)];
 }
 
+export interface HdfsOptions {
+  settings: string[];
+  /** Files of settings that come before those. */
+  defaults?: string[];
+  timeoutSeconds: number;
+}
+
 /** Hadoop's file systems, through one file server. */
 export class Hdfs {
   private server: FileServer | undefined;
+  /** The origins of the file systems that have answered. */
+  private readonly answered: Set<string> = this.owner?.answered ?? new Set();
 
   constructor(
     readonly client: HadoopClient,
-    private readonly options: { settings: string[]; timeoutSeconds: number },
+    private readonly options: HdfsOptions,
     /** Without it, requests go on after an interrupt. */
     private readonly signal?: AbortSignal,
     private readonly owner?: Hdfs,
@@ -73,6 +86,24 @@ export class Hdfs {
   /** The same files, for work that an interrupt must not stop: cleaning up, and committing. */
   get uninterruptible(): Hdfs {
     return new Hdfs(this.client, this.options, undefined, this.owner ?? this);
+  }
+
+  /** The cluster's file systems that have been used, for which tasks may need tokens. */
+  get fileSystems(): string[] {
+    return [...this.answered]
+      .filter((origin) => /^(?!file:)./i.test(origin))
+      .map((origin) => `${origin}/`);
+  }
+
+  /** A setting as the site and the user have it; empty if neither does. */
+  async setting(name: string): Promise<string> {
+    return (await this.ask('setting', name)).toString();
+  }
+
+  /** Throws if jobs go to a ResourceManager that cannot be reached. */
+  async checkYarn(): Promise<void> {
+    const silent = (await this.ask('yarn', 'YARN')).toString();
+    if (silent !== '') throw new StepError(resourceManagerDown(silent));
   }
 
   /** The whole URL of a path that may lack a scheme, a host or its leading folders. */
@@ -156,6 +187,11 @@ export class Hdfs {
     await this.ask('rename', from, to);
   }
 
+  /** Gives `path` the group, the mode, the ACL and the policies of `old`. */
+  async inherit(path: string, old: string): Promise<void> {
+    await this.ask('inherit', path, old);
+  }
+
   /** Moves the blocks of files to the end of another in their folder. Returns whether it could. */
   async concat(path: string, rest: string[]): Promise<boolean> {
     return (await this.ask('concat', path, ...rest)).toString() === 'true';
@@ -177,21 +213,28 @@ export class Hdfs {
 
   private running(): FileServer {
     if (this.server && !this.server.ended) return this.server;
-    const words = this.client.fileServer([...IMPATIENT, ...this.options.settings]);
-    process.env[SERVER_VARIABLE] = JSON.stringify(words);
-    return (this.server = new FileServer(words));
+    const { defaults = [], settings } = this.options;
+    const atFirst = this.answered.size > 0 ? [] : IMPATIENT.map((setting) => `?${setting}`);
+    process.env[SERVER_VARIABLE] = JSON.stringify(
+      this.client.fileServer([...defaults, ...settings]),
+    );
+    return (this.server = new FileServer(
+      this.client.fileServer([...defaults, ...atFirst, ...settings]),
+    ));
   }
 
   private async ask(verb: string, path: string, ...words: Word[]): Promise<Buffer> {
     const { signal } = this;
     signal?.throwIfAborted();
     const { timeoutSeconds } = this.options;
-    const seconds = Math.max(GROWING.includes(verb) ? timeoutSeconds : 0, PROMPT_SECONDS);
+    const [origin] = splitUrl(path);
+    const mayBeLong = this.answered.has(origin) || verb === 'list' || verb === 'match';
+    const seconds = Math.max(mayBeLong ? timeoutSeconds : 0, FIRST_SECONDS);
     let server: FileServer;
     try {
       server = (this.owner ?? this).running();
     } catch (error) {
-      if (!(error instanceof BloomstreamError) || splitUrl(path)[0] === '') throw error;
+      if (!(error instanceof BloomstreamError) || origin === '') throw error;
       throw new BloomstreamError(`${path} is reached through Hadoop, and ${error.message}`);
     }
     let stop = (): void => {};
@@ -204,7 +247,10 @@ export class Hdfs {
     clearTimeout(timer);
     signal?.removeEventListener('abort', stop);
     signal?.throwIfAborted();
-    if (Buffer.isBuffer(answer)) return answer;
+    if (Buffer.isBuffer(answer)) {
+      if (!['qualify', 'setting', 'yarn'].includes(verb)) this.answered.add(origin);
+      return answer;
+    }
     throw new StepError(
       answer
         ? fileFailure(path, answer)

@@ -7,7 +7,7 @@ import { BloomSet } from '../sets/bloom/set';
 import { RIBBON, SINGLE_CLASS, type Key, type LoadOptions } from '../sets/formats/format';
 import { NO_MERGE, Ribbon } from '../sets/ribbon/set';
 import type { AnySet } from '../sets/store';
-import type { KeyType } from '../table/canonical';
+import type { KeyType } from '../table/key-types';
 
 type Entries = Iterable<readonly [string, BloomFilter | BloomFilter[]]>;
 

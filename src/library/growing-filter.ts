@@ -8,7 +8,7 @@ import { FIRST_CAPACITY, Stack } from '../sets/growing/stack';
 import { decodeGrowing, encodeGrowing, type GrowingState } from '../sets/growing/stored';
 import { hashKey, hashKeys } from '../sets/keys/hashing';
 import { listOf, wrongKey } from '../sets/keys/lists';
-import type { KeyType } from '../table/canonical';
+import type { KeyType } from '../table/key-types';
 
 export interface GrowingOptions {
   /** The false-positive rate that it stays under, however many keys come; 0.0001 by default. */

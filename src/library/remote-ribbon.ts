@@ -9,7 +9,7 @@ import { listOf } from '../sets/keys/lists';
 import { CATALOG, decodeCatalog, type Catalog } from '../sets/ribbon/catalog';
 import { Router } from '../sets/ribbon/router';
 import { ribbonKeyEncoding } from '../sets/ribbon/set';
-import type { KeyType } from '../table/canonical';
+import type { KeyType } from '../table/key-types';
 
 /** Gives one of a set's files, or its bytes from `start` up to, and without, `end`. */
 export type RangeReader = (

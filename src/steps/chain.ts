@@ -64,7 +64,8 @@ export class Chain {
     const journal = new Journal(host.mkdir(folder), options.engine, resume);
     const { id, inherited: resumed } = journal;
     const remoteScratch = workspace.remoteScratch(options, id);
-    const context = { options, host, folder, id, resumed, remoteScratch };
+    const fileSystems = (): Promise<string[]> => files.hadoop.fileSystems();
+    const context = { options, host, folder, id, resumed, remoteScratch, fileSystems };
     const engine = await openEngine(platform, context, files.hadoop);
     return new this(workspace, engine, journal, folder, remoteScratch);
   }

@@ -36,10 +36,8 @@ export function typeOfField(
   if (!words || mapper !== 'select' || !keepsField) return typeByName(datasets, name);
 
   const { values } = parseArgs({ args, options: SELECT_OPTIONS, strict: false });
-  const column =
-    String(values.emit)
-      .split(' ')
-      [place]?.replace(/^need\((.*)\)$/, '$1') ?? '(';
+  const emitted = String(values.emit).split(' ');
+  const column = emitted.at(place)?.replace(/^need\((.*)\)$/, '$1') ?? '(';
   if (column.includes('(')) return typeByName(datasets, name);
   const joined = String(values.as ?? '')
     .split(' ')

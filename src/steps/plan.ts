@@ -64,7 +64,7 @@ export async function planStep(
   };
   const pathOf = (word: string): string | undefined =>
     word.startsWith('@') ? sideFiles.get(sideFileName(word)) : undefined;
-  const readsParquet = sources.some(({ parquet }) => parquet);
+
   const [mapper, ...args] = words.map;
   const localArgs = args.map((word) => pathOf(word) ?? word);
   const strict = options.strict ? ['--strict'] : [];
@@ -76,7 +76,7 @@ export async function planStep(
     reducer: words.reduce && task('reducers', words.reduce),
     sortFields: words.sortFields,
     sideFiles,
-    memoryBytes: memoryFor(args, pathOf, readsParquet) + taskMemory(mapper, localArgs, settings),
+    memoryBytes: memoryFor(args, pathOf, sources) + taskMemory(mapper, localArgs, settings),
   };
   const readsUrls =
     sources.some(({ data = '' }) => isUrl(data)) ||

@@ -2,6 +2,7 @@ import type { Engine, EngineContext, EngineOptions } from '../engines/engine';
 import { HadoopEngine } from '../engines/hadoop';
 import { LocalEngine } from '../engines/local';
 import { SparkEngine } from '../engines/spark';
+import { sparkDefaults } from '../engines/spark/submit';
 import type { HadoopFiles } from '../files/hadoop';
 import { InstalledClient } from '../hadoop/client';
 import { DockerClient } from '../hadoop/docker/client';
@@ -42,5 +43,9 @@ export async function openHdfs(
     engine === 'docker'
       ? await DockerClient.connect(host, timeoutSeconds)
       : new platform.Client(host);
-  return new platform.Hdfs(client, { settings, timeoutSeconds }, host.signal);
+  return new platform.Hdfs(
+    client,
+    { settings, defaults: engine === 'spark' ? sparkDefaults() : [], timeoutSeconds },
+    host.signal,
+  );
 }

@@ -11,6 +11,7 @@ import { saveStream } from '../base/writer';
 import type { Codec } from '../compression/kinds';
 import { closeArchives, unpack } from '../compression/unpack';
 import { fileReader } from '../files/open';
+import { canBeInput } from '../hadoop/hdfs';
 import { isUrl } from '../hadoop/protocol';
 import type { Host } from '../host/host';
 import { UTF8 } from '../inputs/infer/encoding';
@@ -55,6 +56,7 @@ function canBeFed({ source, format }: TableFile, multilineFlag?: boolean): boole
   // A task can skip one header line. With more, a split could start among them.
   if (encoding !== UTF8 || skip > 1) return false;
   if (!isUrl(path)) return layers.length === 0 && !(quoted && hasQuote(path));
+  if (!canBeInput(path)) return false;
   const [layer] = layers;
   const extension =
     layer && 'codec' in layer && layers.length === 1 ? EXTENSIONS[layer.codec] : undefined;

@@ -10,6 +10,7 @@ import type { EngineOptions } from '../engines/engine';
 import { Files } from '../files';
 import { openPipe } from '../files/local';
 import { writeMarker } from '../files/marker';
+import { canBeInput } from '../hadoop/hdfs';
 import { isUrl } from '../hadoop/protocol';
 import type { Host } from '../host/host';
 import { claim, LOCK, removeClaimed } from '../host/lock';
@@ -87,7 +88,8 @@ export class Workspace implements InputContext, OutputContext {
   remoteScratch({ engine }: EngineOptions, id: string): string | undefined {
     const { output = '' } = this.options;
     const stays = engine !== 'local' && isUrl(output) && !/^file:/i.test(output);
-    return stays ? this.files.hadoop.hiddenBeside(output, id) : undefined;
+    const scratch = stays ? this.files.hadoop.hiddenBeside(output, id) : undefined;
+    return scratch && canBeInput(scratch) ? scratch : undefined;
   }
 
   /** Lets a file that lies on the output's cluster become part of the result, under this name. */

@@ -20,6 +20,3 @@ export const RANGE_VARIABLE = 'BLOOMSTREAM_STDIN_RANGE';
  */
 export const SPILL_VARIABLE = 'BLOOMSTREAM_SPILL';
 export const MERGE_VARIABLE = 'BLOOMSTREAM_MERGE';
-
-/** Without this flag of Node's, a WebAssembly memory reserves 10 GB of address space. */
-export const SMALL_ADDRESS_SPACE = '--disable-wasm-trap-handler';

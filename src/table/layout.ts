@@ -1,5 +1,5 @@
 import type { Compression } from '../compression/kinds';
-import type { KeyType } from './canonical';
+import type { KeyType } from './key-types';
 
 /** How a record is cut into fields. */
 export interface Dialect {

@@ -1,7 +1,7 @@
 /** Instances of the kernel, and their memory. CONTRIBUTING.md has the rules. */
 import type { instantiate as declared } from '../../build/kernel';
 import wasm from '../../build/kernel.wasm';
-import { ensure } from '../base/errors';
+import { ensure, fail } from '../base/errors';
 import { MIB } from '../base/limits';
 import { viewOf } from '../base/native';
 import { formatBytes, roundUp, sum } from '../base/units';
@@ -18,9 +18,21 @@ const MAX_HEAP_BYTES = 2047 * MIB;
 
 let compiled: WebAssembly.Module | undefined;
 
+function reserve(pages: number): WebAssembly.Memory {
+  try {
+    return new WebAssembly.Memory({ initial: pages, maximum: pages });
+  } catch (error) {
+    if ((error as Error).name !== 'RangeError') throw error;
+    fail(
+      `there is no address space for ${formatBytes(pages * PAGE_BYTES)} of memory; ` +
+        'under `ulimit -v`, raise the limit, or start Node with --disable-wasm-trap-handler',
+    );
+  }
+}
+
 function instantiate(bytes: number): [Calls, Buffer<ArrayBuffer>] {
   const pages = Math.ceil(bytes / PAGE_BYTES) + 1;
-  const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
+  const memory = reserve(pages);
   compiled ??= new WebAssembly.Module(wasm);
   const { exports } = new WebAssembly.Instance(compiled, { env: { memory } });
   return [exports as Calls, viewOf(memory.buffer, 0, memory.buffer.byteLength)];

@@ -19,7 +19,7 @@ import { Stack } from '../../sets/growing/stack';
 import type { GrowingState } from '../../sets/growing/stored';
 import { jobOptions } from '../../steps/flags';
 import { withWorkspace, type Workspace } from '../../steps/workspace';
-import { KEY_TYPES } from '../../table/canonical';
+import { KEY_TYPES } from '../../table/key-types';
 import type { Source } from '../../table/layout';
 import { command } from './command';
 

@@ -3,6 +3,7 @@ import { literal } from '../../hadoop/hdfs';
 import { printCommand, shellCommand, shellWord } from '../../host/host';
 import { unrunResult, type Data, type StepResult } from '../engine';
 import { HadoopEngine } from '.';
+import type { StreamingJob } from './streaming-args';
 
 /** Prints the `hadoop` commands of each step. */
 export class DryHadoopEngine extends HadoopEngine {
@@ -15,7 +16,7 @@ export class DryHadoopEngine extends HadoopEngine {
     return [copy];
   }
 
-  protected override submit(args: string[], staged: string, output: string): Promise<StepResult> {
+  protected override submit(args: string[], { staged, output }: StreamingJob): Promise<StepResult> {
     const command = shellCommand(this.client.command(args));
     const isDocker = this.context.options.engine === 'docker';
     printCommand(isDocker ? command : `(cd ${shellWord(staged)} &&\n${command})`);

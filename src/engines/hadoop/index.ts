@@ -7,7 +7,7 @@ import { knownCause, lastErrorLine, NO_WORKERS, resourceManagerDown } from '../.
 import type { Hdfs } from '../../hadoop/hdfs';
 import type { Check, Engine, EngineContext, Step, StepResult } from '../engine';
 import { parseSetting } from '../variables';
-import { shippedFiles, streamingArgs } from './streaming-args';
+import { shippedFiles, SITE_SETTINGS, streamingArgs, type StreamingJob } from './streaming-args';
 import { Submission } from './submission';
 import { Yarn } from './yarn';
 
@@ -19,6 +19,8 @@ export class HadoopEngine implements Engine {
   protected readonly client = this.hdfs.client;
   /** The run's folder, once it is made. A NameNode that never answered is not asked again. */
   private scratch: string | undefined;
+
+  private site: Promise<StreamingJob['site']> | undefined;
 
   constructor(
     protected readonly context: EngineContext,
@@ -44,20 +46,34 @@ export class HadoopEngine implements Engine {
     const jar = this.client.streamingJar();
     const scratch = remoteScratch ?? (await this.openScratch());
     // A job whose client was killed may still be writing to the folder of an earlier try.
-    const output = `${scratch}/${step.name}-${randomBytes(3).toString('hex')}`;
-    const staged = await this.client.stage(shippedFiles(step, options));
-    const args = ['jar', jar, ...streamingArgs(step, options, staged, output)];
-    return this.submit(args, staged, output, progress);
+    const mark = randomBytes(4).toString('hex');
+    const job: StreamingJob = {
+      site: await (this.site ??= this.meetSite()),
+      fileSystems: this.hdfs.fileSystems,
+      tag: `bloomstream-${mark}`,
+      staged: await this.client.stage(shippedFiles(step, options)),
+      output: `${scratch}/${step.name}-${mark}`,
+    };
+    return this.submit(['jar', jar, ...streamingArgs(step, options, job)], job, progress);
+  }
+
+  /** Reports a ResourceManager that was never there. From then on, the site's own patience holds. */
+  private async meetSite(): Promise<StreamingJob['site']> {
+    await this.hdfs.checkYarn();
+    const entryOf = async (name: string): Promise<[string, string]> => [
+      name,
+      await this.hdfs.setting(name),
+    ];
+    return Object.fromEntries(await Promise.all(SITE_SETTINGS.map(entryOf)));
   }
 
   /** Under Hadoop's local runner, tasks find their side files in the client's own folder, which is `staged`. */
   protected async submit(
     args: string[],
-    staged: string,
-    output: string,
+    { staged, output, tag }: StreamingJob,
     progress: (text: string) => void,
   ): Promise<StepResult> {
-    const submission = new Submission(this.client, this.context.options, progress);
+    const submission = new Submission(this.client, this.context.options, tag, progress);
     await submission.run(args, staged, this.context.host.signal);
     const { counters, builtIn } = submission;
     const peakOf = (kind: string): number => builtIn[`Peak ${kind} Physical memory (bytes)`] ?? 0;

@@ -3,8 +3,8 @@ import { MIB } from '../../base/limits';
 import { roundUp, sum } from '../../base/units';
 import { defines, fileUrl, literal } from '../../hadoop/hdfs';
 import { SERVER_JAR } from '../../hadoop/protocol';
+import { SMALL_ADDRESS_SPACE } from '../../host/address-space';
 import { encodeArgument } from '../../streaming/arguments';
-import { SMALL_ADDRESS_SPACE } from '../../streaming/protocol';
 import { ROLES, type EngineOptions, type Role, type Step, type Task } from '../engine';
 
 /** The JVM only moves lines. It reserves little, so that it and Node stay within YARN's virtual-memory ratio. */
@@ -51,7 +51,42 @@ function containerMbFor({ memoryBytes, combiner, sideFiles }: Step): number {
   return roundUp(Math.max(JVM_MB + used, (reserved + used) / VIRTUAL_RATIO), 256);
 }
 
-function settingsFor(step: Step, { mappers, reducers }: EngineOptions): string[] {
+/** The site's own values of the settings that ours add to. */
+export const SITE_SETTINGS = [
+  'mapred.child.java.opts',
+  'mapreduce.map.java.opts',
+  'mapreduce.reduce.java.opts',
+  'yarn.app.mapreduce.am.command-opts',
+  'mapreduce.job.hdfs-servers',
+  'mapreduce.job.tags',
+];
+
+/** What one submission adds to its step. */
+export interface StreamingJob {
+  site: Record<string, string>;
+  /** The file systems that tasks may open themselves. */
+  fileSystems: string[];
+  /** By which YARN can be asked for it. */
+  tag: string;
+  /** The folder of `shippedFiles`. */
+  staged: string;
+  output: string;
+}
+
+/** Ours size the JVM. The site's others stay, such as where its Kerberos realm or its trust store is. */
+function jvmOptions(site = ''): string {
+  return [site.replace(/(?<!\S)-X(?:m[sxn]|X:)\S*/g, '').trim(), JVM_OPTIONS]
+    .filter(Boolean)
+    .join(' ');
+}
+
+function settingsFor(
+  step: Step,
+  { mappers, reducers }: EngineOptions,
+  { site, fileSystems, tag }: StreamingJob,
+): string[] {
+  const added = (name: string, values: string[]): string =>
+    [site[name], ...values].filter(Boolean).join();
   const bytes = sum(step.inputs.map((input) => input.bytes));
   const containerMb = containerMbFor(step);
   const reduces = step.reducer
@@ -60,6 +95,11 @@ function settingsFor(step: Step, { mappers, reducers }: EngineOptions): string[]
   const uber = bytes <= UBER_BYTES && reduces <= 1 && containerMb <= UBER_TASK_MB;
   const settings: Record<string, string | number | boolean | undefined> = {
     'mapreduce.job.name': `bloomstream ${step.name}`,
+    'mapreduce.job.tags': added('mapreduce.job.tags', [tag]),
+    // Under Kerberos, Hadoop fetches tokens for these, beside those of a job's input and output.
+    'mapreduce.job.hdfs-servers': step.sideFiles.has(SERVER_JAR)
+      ? added('mapreduce.job.hdfs-servers', fileSystems) || undefined
+      : undefined,
     'mapreduce.job.maps': mappers,
     // Hadoop takes the number of maps as a least number, unless splits have a least size too.
     'mapreduce.input.fileinputformat.split.minsize':
@@ -74,12 +114,15 @@ function settingsFor(step: Step, { mappers, reducers }: EngineOptions): string[]
   };
   for (const kind of step.reducer ? ['map', 'reduce'] : ['map']) {
     settings[`mapreduce.${kind}.memory.mb`] = containerMb;
-    settings[`mapreduce.${kind}.java.opts`] = JVM_OPTIONS;
+    settings[`mapreduce.${kind}.java.opts`] = jvmOptions(
+      site[`mapreduce.${kind}.java.opts`] || site['mapred.child.java.opts'],
+    );
   }
   if (uber) {
     const masterMb = Math.max(MASTER_MB, containerMb + MASTER_OWN_MB);
     settings['yarn.app.mapreduce.am.resource.mb'] = masterMb;
-    settings['yarn.app.mapreduce.am.command-opts'] = `${JVM_OPTIONS} -XX:TieredStopAtLevel=1`;
+    settings['yarn.app.mapreduce.am.command-opts'] =
+      `${jvmOptions(site['yarn.app.mapreduce.am.command-opts'])} -XX:TieredStopAtLevel=1`;
   }
   // Output is written as the lines it is, with no tab added. A combiner must keep keys and values.
   if (!step.combiner) settings[`stream.${step.reducer ? 'reduce' : 'map'}.output`] = 'keyonlytext';
@@ -92,19 +135,15 @@ function settingsFor(step: Step, { mappers, reducers }: EngineOptions): string[]
   );
 }
 
-/** What follows `hadoop jar hadoop-streaming.jar`. `staged` is the folder of `shippedFiles`. */
-export function streamingArgs(
-  step: Step,
-  options: EngineOptions,
-  staged: string,
-  output: string,
-): string[] {
+/** What follows `hadoop jar hadoop-streaming.jar`. */
+export function streamingArgs(step: Step, options: EngineOptions, job: StreamingJob): string[] {
+  const { staged, output } = job;
   const node = `node ${SMALL_ADDRESS_SPACE} --max-old-space-size=${Math.ceil(step.memoryBytes / MIB)}`;
   const commandOf = (role: Role, task: Task): string =>
     [node, shippedName(role, task), ...task.args.map(encodeArgument)].join(' ');
   const files = [...shippedFiles(step, options).keys()].map((name) => fileUrl(`${staged}/${name}`));
   return [
-    ...defines([...settingsFor(step, options), ...options.settings, PLAIN_OUTPUT]),
+    ...defines([...settingsFor(step, options, job), ...options.settings, PLAIN_OUTPUT]),
     ...['-files', files.join(',')],
     // Hadoop splits an input at commas, except inside braces.
     ...step.inputs.flatMap(({ path }) => ['-input', literal(path).replaceAll(',', '{\\,}')]),

@@ -1,18 +1,20 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BloomstreamError } from '../../base/errors';
+import { warn } from '../../base/log';
 import type { HadoopClient } from '../../hadoop/client';
 import { knownCause, lastErrorLine, NO_WORKERS } from '../../hadoop/diagnosis';
 import { StepError } from '../../host/failures';
-import type { Child, Exit } from '../../host/process';
+import type { Exit } from '../../host/process';
 import { COUNTER_GROUP } from '../../streaming/protocol';
 import type { Counters, EngineOptions } from '../engine';
 import { failureIn } from '../task-log';
 import { Yarn } from './yarn';
 
-/** How long the client may be silent before YARN is asked whether it is there, at first and at most. */
+/** How long the client may be silent before YARN is asked why, at first and at most. */
 const [FIRST_SILENCE_MS, RUNNING_SILENCE_MS, LONGEST_SILENCE_MS] = [10_000, 30_000, 300_000];
+const POLL_MS = 5000;
 
-/** One `hadoop jar` call, watched from its start to its end. */
+/** One `hadoop jar` call, watched from its start to its end. Only --timeout and the user ever end its job. */
 export class Submission {
   /** Our tasks' counters, and Hadoop's own. */
   readonly counters: Counters = {};
@@ -27,26 +29,60 @@ export class Submission {
   constructor(
     private readonly client: HadoopClient,
     private readonly options: EngineOptions,
+    private readonly tag: string,
     private readonly progress: (text: string) => void,
   ) {}
 
   async run(args: string[], folder: string, signal: AbortSignal): Promise<void> {
     const { timeoutSeconds } = this.options;
+    const deadline = Date.now() + 1000 * timeoutSeconds;
     const onLine = (line: string): boolean => this.onLogLine(line);
     const child = this.client.start(args, { signal, timeoutSeconds, onLine }, folder);
     const ended = new AbortController();
-    const watching = this.watch(child, ended.signal).catch((error: unknown) => error);
-    const exit = await child.exit.finally(() => ended.abort());
-    const unanswered = await watching;
+    const watching = this.watch(ended.signal).catch(() => {});
+    let exit = await child.exit.finally(() => ended.abort());
+    await watching;
+    if (exit.code === 0 && this.hasCounters) return;
 
-    if (exit.signal !== null && this.application) await this.yarn.kill(this.application);
+    // A client can end before its job does, and a site's log levels can hide all that it says.
+    const isOver = exit.log.some((line) => /Job \S+ failed with state/.test(line));
+    this.application ??= isOver ? undefined : await this.yarn.find(this.tag);
+    if (this.application && !isOver && !exit.timedOut && !signal.aborted)
+      exit = await this.follow(this.application, exit, deadline, signal);
+    if (this.application && (exit.timedOut || signal.aborted))
+      await this.yarn.kill(this.application);
     signal.throwIfAborted();
-    if (unanswered instanceof BloomstreamError) throw new StepError(unanswered.message);
     if (exit.code !== 0) throw await this.failure(exit, signal);
-    if (Object.keys(this.builtIn).length > 0) return;
-    throw new StepError(
-      'Hadoop ran the job and gave no counters; start its job history server, which keeps them',
-    );
+    if (!this.hasCounters)
+      throw new StepError(
+        'Hadoop ran the job and gave no counters; start its job history server, which keeps them',
+      );
+  }
+
+  private get hasCounters(): boolean {
+    return Object.keys(this.builtIn).length > 0;
+  }
+
+  /** Asks for the job's state until it has ended, and returns how its client should have. */
+  private async follow(
+    application: string,
+    exit: Exit,
+    deadline: number,
+    signal: AbortSignal,
+  ): Promise<Exit> {
+    const onLine = (line: string): boolean => this.onLogLine(line);
+    for (;;) {
+      const timeoutSeconds = (deadline - Date.now()) / 1000;
+      const { log, timedOut } = await this.yarn.status(application, {
+        signal,
+        timeoutSeconds,
+        onLine,
+      });
+      const state = /^Job state: (\w+)/m.exec(log.join('\n'))?.[1];
+      if (state === 'SUCCEEDED') return { ...exit, code: 0 };
+      if (timedOut || (state !== 'RUNNING' && state !== 'PREP')) return { ...exit, timedOut };
+      await sleep(POLL_MS, 0, { signal }).catch(() => {});
+    }
   }
 
   private onLogLine(line: string): boolean {
@@ -74,23 +110,23 @@ export class Submission {
     return progress !== null || /^\s+at /.test(line);
   }
 
-  /** Hadoop's client waits silently for a dead ResourceManager, so after a long silence this asks YARN directly. */
-  private async watch(child: Child, ended: AbortSignal): Promise<void> {
-    for (let answers = 0; ; await sleep(1000, 0, { signal: ended })) {
-      const patience = Math.min(
-        (this.application ? RUNNING_SILENCE_MS : FIRST_SILENCE_MS) * 2 ** answers,
-        LONGEST_SILENCE_MS,
-      );
+  /** Hadoop's client waits in silence, so this finds out what for, and says so. */
+  private async watch(ended: AbortSignal): Promise<void> {
+    for (let questions = 0; ; await sleep(1000, 0, { signal: ended })) {
+      const usual = this.application ? RUNNING_SILENCE_MS : FIRST_SILENCE_MS;
+      const patience = Math.min(usual * 2 ** questions, LONGEST_SILENCE_MS);
       if (!this.usesYarn || Date.now() - this.lastHeard < patience) continue;
       try {
         // A cluster that scales from zero starts its workers because a job is waiting.
         if ((await this.yarn.workers(ended)) === 0) this.progress(`waiting: ${NO_WORKERS}`);
       } catch (error) {
-        child.kill();
-        throw error;
+        if (!(error instanceof BloomstreamError)) throw error;
+        warn(
+          "YARN's ResourceManager does not answer; the job goes on, and is waited for as long as the site's settings say",
+        );
       }
       this.lastHeard = Date.now();
-      answers++;
+      questions++;
     }
   }
 

@@ -3,12 +3,13 @@ import { BloomstreamError } from '../../base/errors';
 import type { HadoopClient } from '../../hadoop/client';
 import { resourceManagerDown } from '../../hadoop/diagnosis';
 import { defines, IMPATIENT } from '../../hadoop/hdfs';
-import type { RunOptions } from '../../host/process';
+import type { Exit, RunOptions } from '../../host/process';
 
 /** YARN's commands are run by their classes, since the `yarn` on PATH is often JavaScript's. */
 const [NODE, APPLICATION, LOGS] = ['Node', 'Application', 'Logs'].map(
   (name) => `org.apache.hadoop.yarn.client.cli.${name}CLI`,
 );
+const JOB = 'org.apache.hadoop.mapred.JobClient';
 const QUERY_SECONDS = 30;
 /** Logs are gathered from the workers some seconds after a job has ended. */
 const LOG_WAIT_MS = 20_000;
@@ -42,6 +43,19 @@ export class Yarn {
     if (total !== undefined) return Number(total);
     if (!/Connect\w*Exception|UnknownHost|NoRouteToHost/.test(text)) return undefined;
     throw new BloomstreamError(resourceManagerDown(/ResourceManager at \/?(\S+)/.exec(text)?.[1]));
+  }
+
+  /** The application that has this tag, if YARN answers and knows of one. */
+  async find(tag: string): Promise<string | undefined> {
+    const list = ['-list', '-appStates', 'ALL', '-appTags', tag];
+    const lines = await this.query([APPLICATION, 'application', ...this.defines, ...list]);
+    return /^\s*(application_\d+_\d+)\s/m.exec(lines.join('\n'))?.[1];
+  }
+
+  /** MapReduce's account of a job, with its state and its counters. It waits as long as the site's settings say. */
+  async status(application: string, options: RunOptions): Promise<Exit> {
+    const job = application.replace('application', 'job');
+    return this.client.start([JOB, ...defines(this.settings), '-status', job], options).exit;
   }
 
   async kill(application: string): Promise<void> {

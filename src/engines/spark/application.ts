@@ -1,20 +1,15 @@
 import { once } from 'node:events';
-import { connect, createServer, type Socket } from 'node:net';
-import { join } from 'node:path';
+import { createServer, type Socket } from 'node:net';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { BloomstreamError } from '../../base/errors';
 import { warn } from '../../base/log';
-import { resourceManagerDown } from '../../hadoop/diagnosis';
 import { StepError } from '../../host/failures';
 import { Child, timerMs } from '../../host/process';
 import type { EngineOptions } from '../engine';
 import { requestFailure, startFailure } from './diagnosis';
 import { asciiJson, type Verbs } from './protocol';
-import { RESCUE_SECONDS, sparkSubmit, submitCommand } from './submit';
+import { RESCUE_SECONDS, submitCommand, type Needs } from './submit';
 
-/** How long a master has to say anything at all. A busy one still answers at once. */
-const MASTER_SECONDS = 45;
 /** Spark may take this long to start, however short --timeout is. */
 const START_SECONDS = 60;
 const STOP_SECONDS = 15;
@@ -38,24 +33,6 @@ const WAITS = [
 ];
 const WAIT_ENDS = /Starting task|\(state: RUNNING\)/;
 
-function noMaster(master: string): BloomstreamError {
-  return new BloomstreamError(
-    `the Spark master ${master} does not answer; start it, or check --master`,
-  );
-}
-
-/** Spark itself would try a standalone master for a full minute. */
-async function reach(master: string): Promise<void> {
-  const tryConnect = async (address: string): Promise<void> => {
-    const { hostname, port } = new URL(`spark://${address}`);
-    const socket = connect(Number(port || 7077), hostname.replace(/^\[|\]$/g, ''));
-    const signal = AbortSignal.timeout(10_000);
-    await once(socket, 'connect', { signal }).finally(() => socket.destroy());
-  };
-  const tries = master.replace('spark://', '').split(',').map(tryConnect);
-  await Promise.any(tries).catch(() => Promise.reject(noMaster(master)));
-}
-
 /** A running spark/driver.py. */
 export class Application {
   onProgress: (text: string) => void = () => {};
@@ -69,26 +46,11 @@ export class Application {
   private isIdle = false;
   private wait: (typeof WAITS)[number] | undefined;
   private signsOfWait = 0;
-  private awaitingMaster: NodeJS.Timeout | undefined;
-  /** Why the driver was stopped from here, if it was. */
-  private stopReason: Error | undefined;
 
-  static async start(
-    options: EngineOptions,
-    taskBytes: number,
-    folder: string,
-    signal: AbortSignal,
-  ): Promise<Application> {
-    const program = sparkSubmit();
-    if (options.master?.startsWith('spark://')) await reach(options.master);
-    return new Application(program, options, taskBytes, join(folder, 'driver'), signal);
-  }
-
-  private constructor(
+  constructor(
     program: string,
     private readonly options: EngineOptions,
-    /** The memory that its executors have for each task. */
-    readonly taskBytes: number,
+    readonly needs: Needs,
     address: string,
     private readonly signal: AbortSignal,
   ) {
@@ -97,7 +59,7 @@ export class Application {
       const lines = createInterface({ input: socket }).on('error', () => {});
       return { socket, lines: lines[Symbol.asyncIterator]() };
     });
-    this.child = new Child(submitCommand(program, options, taskBytes, [address]), {
+    this.child = new Child(submitCommand(program, options, needs, [address]), {
       timeoutSeconds: Infinity,
       onLine: (line) => this.onLogLine(line),
     });
@@ -111,7 +73,6 @@ export class Application {
 
   /** With `keep`, the driver first saves the outputs that only its executors hold. */
   async stop(keep: boolean): Promise<void> {
-    clearTimeout(this.awaitingMaster);
     this.socket?.end(keep ? '' : asciiJson({ verb: 'discard' }) + '\n');
     this.server.close();
     // This reaches a driver that is still starting, and a local master's tasks.
@@ -127,7 +88,7 @@ export class Application {
     const finished = /Finished task .* in stage (\d+).*\((\d+)\/(\d+)\)/.exec(line);
     if (finished) this.onProgress(`stage ${finished[1]}: ${finished[2]} of ${finished[3]} tasks`);
     this.followWait(line);
-    this.followMaster(line);
+
     return / INFO /.test(line) || /^\s+at /.test(line);
   }
 
@@ -141,20 +102,6 @@ export class Application {
       warn(`Spark is waiting for ${wait.awaited}; if the cluster is not just busy, ${wait.advice}`);
   }
 
-  /** A client of YARN's would call a dead ResourceManager for a quarter of an hour. */
-  private followMaster(line: string): void {
-    const [, standalone, yarn] =
-      /Connecting to (?:master (\S+?)\.*$|ResourceManager at (\S+))/.exec(line) ?? [];
-    if (standalone ?? yarn) {
-      this.awaitingMaster ??= setTimeout(() => {
-        this.stopReason = yarn ? new StepError(resourceManagerDown(yarn)) : noMaster(standalone);
-        this.child.kill();
-      }, MASTER_SECONDS * 1000);
-    }
-    if (/Connected to Spark cluster|Verifying our application/.test(line))
-      clearTimeout(this.awaitingMaster);
-  }
-
   private async exchange<T extends object>(request: object): Promise<T> {
     this.isIdle = false;
     const answered = new AbortController();
@@ -165,7 +112,7 @@ export class Application {
       throw new StepError(`the job outlasted --timeout, and was stopped${why && ` while ${why}`}`);
     });
     const ended = this.child.exit.then(({ log }) => {
-      throw this.stopReason ?? startFailure(log);
+      throw startFailure(log);
     });
     const reply = this.channel.then(async ({ socket, lines }) => {
       socket.write(asciiJson(request) + '\n');
@@ -173,7 +120,7 @@ export class Application {
       const line = await lines.next().catch(() => undefined);
       if (!line || line.done) return ended;
       this.hasAnswered = this.isIdle = true;
-      clearTimeout(this.awaitingMaster);
+
       const answer = JSON.parse(line.value) as T | { error: string };
       if ('error' in answer) throw requestFailure(answer.error);
       return answer;

@@ -24,8 +24,15 @@ export class DrySparkEngine extends SparkEngine {
     const output = this.outputOf(step, false);
     const executors = { isLocal: await this.isLocal(), slots: 2 };
     const request = await new DryRequests(options, this.staging).run(step, output, executors);
-    const [bytes, args] = [executorTaskBytes(step.memoryBytes), ['--request', asciiJson(request)]];
-    printCommand(shellCommand(submitCommand('spark-submit', options, bytes, args)));
+    const needs = {
+      taskBytes: executorTaskBytes(step.memoryBytes),
+      fileSystems: (await this.context.fileSystems?.()) ?? [],
+    };
+    printCommand(
+      shellCommand(
+        submitCommand('spark-submit', options, needs, ['--request', asciiJson(request)]),
+      ),
+    );
     return unrunResult(output.path);
   }
 

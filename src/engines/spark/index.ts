@@ -15,7 +15,6 @@ import {
   type Step,
   type StepResult,
 } from '../engine';
-import { taskFailure, unreadInput } from '../task-log';
 import { Application } from './application';
 import type { Output, Report } from './protocol';
 import { Requests, type Executors } from './requests';
@@ -31,12 +30,7 @@ export function executorTaskBytes(memoryBytes: number): number {
 
 function resultOf(reports: Report[], output: Data): StepResult {
   const counters: Counters = {};
-  // A reducer's failure may only follow from a mapper's, so the mapper's is reported.
-  const rank = ({ role }: Report): number => (role === 'mapper' ? 0 : 1);
-  for (const { role, failure, counters: own } of reports.toSorted((a, b) => rank(a) - rank(b))) {
-    if (failure) throw failure.code === 0 ? unreadInput(role) : taskFailure(role, failure);
-    addCounters(counters, own);
-  }
+  for (const report of reports) addCounters(counters, report.counters);
   return {
     output,
     counters,
@@ -97,8 +91,19 @@ export class SparkEngine implements Engine {
 
   private open(taskBytes = 0): NonNullable<SparkEngine['session']> {
     const [{ options, host }, { staging }] = [this.context, this];
-    const start = (): Promise<Application> =>
-      Application.start(options, executorTaskBytes(taskBytes), staging.add(new Map()), host.signal);
+    const start = async (): Promise<Application> => {
+      const needs = {
+        taskBytes: executorTaskBytes(taskBytes),
+        fileSystems: (await this.context.fileSystems?.()) ?? [],
+      };
+      return new Application(
+        sparkSubmit(),
+        options,
+        needs,
+        join(staging.add(new Map()), 'driver'),
+        host.signal,
+      );
+    };
     return (this.session ??= start().then((application) => ({
       application,
       requests: new Requests(options, staging),
@@ -114,7 +119,7 @@ export class SparkEngine implements Engine {
   /** A container cannot grow, so a step that outgrows its executors gets a new application. */
   private async resizeExecutors(taskBytes: number): Promise<void> {
     const { application } = await this.open(taskBytes);
-    if (taskBytes <= application.taskBytes) return;
+    if (taskBytes <= application.needs.taskBytes) return;
     const { master } = await application.ask('describe', {});
     if (!/^(?:yarn|k8s:)/.test(master)) return;
     for (const output of this.held.values()) await this.download(output);

@@ -8,12 +8,20 @@ import { failOnDeadlock } from '../../base/interrupt';
 import { MIB } from '../../base/limits';
 import { descriptorReader } from '../../base/read';
 import { stdout } from '../../base/writer';
+import { SMALL_ADDRESS_SPACE } from '../../host/address-space';
 import { Child } from '../../host/process';
-import { RANGE_VARIABLE, SMALL_ADDRESS_SPACE } from '../../streaming/protocol';
+import { RANGE_VARIABLE } from '../../streaming/protocol';
 import { TaskReports } from '../task-log';
 import { splitVariables, taskCommand, taskVariables } from '../variables';
 import { javaVariables } from './executor';
-import { asciiJson, type PartitionHeader, type PipeConfig, type Report } from './protocol';
+import {
+  asciiJson,
+  FAILURE,
+  type Failure,
+  type PartitionHeader,
+  type PipeConfig,
+  type Report,
+} from './protocol';
 
 const config = JSON.parse(process.env.BLOOMSTREAM_PIPE ?? '') as PipeConfig;
 const REPORT_MARK = Buffer.from(config.reportMark, 'latin1');
@@ -64,7 +72,10 @@ function linesOf({
   return createReadStream(resolve(config.folder, shipped), range);
 }
 
-async function runTask(origin: PartitionHeader, folder: string): Promise<Report> {
+/** Of a failed task's stderr, so many lines from each end go into Spark's error. */
+const LOG_LINES = 30;
+
+async function runTask(origin: PartitionHeader, folder: string): Promise<Report | Failure> {
   const { role, program, args } = config;
   const { path, start, end = start, shipped } = origin;
   const readsItself = config.isOwn && shipped !== undefined;
@@ -95,11 +106,10 @@ async function runTask(origin: PartitionHeader, folder: string): Promise<Report>
   }
   if (child.process.stdin) await pipeline(rows(), child.process.stdin).catch(() => (unread = true));
   const exit = await child.exit;
-  // Spark tries again a task that was killed; one that gave up by itself would only do so again.
-  if (exit.signal) throw new Error(`the ${role} died of ${exit.signal}`);
-  const failure = exit.code !== 0 || unread ? { ...exit, unread } : undefined;
   const { counters, peakMemoryBytes } = reports;
-  return { role, counters, bytesIn, peakMemoryBytes, failure };
+  if (exit.code === 0 && !unread) return { role, counters, bytesIn, peakMemoryBytes };
+  const log = exit.log.filter((_, i) => i < LOG_LINES || i >= exit.log.length - LOG_LINES);
+  return { ...exit, role, log: log.map((line) => line.slice(0, 2000)) };
 }
 
 async function main(): Promise<void> {
@@ -113,11 +123,16 @@ async function main(): Promise<void> {
     for (const [name, file] of Object.entries(config.files))
       symlinkSync(resolve(config.folder, file), join(folder, name));
     const report = await runTask(origin, folder);
+    const hasFailed = 'log' in report;
     // A task that failed may have stopped in the middle of a line.
-    if (report.failure) stdout.line('');
+    if (hasFailed) stdout.line('');
     stdout.bytes(REPORT_MARK);
-    stdout.line(asciiJson(report));
+    // The tab ends the shuffle's key, so that a task's report goes to the same reducer on every try.
+    stdout.line(
+      hasFailed ? `!${FAILURE} ${asciiJson(report)} ${FAILURE}` : `\t${asciiJson(report)}`,
+    );
     stdout.flush();
+    if (hasFailed) process.exitCode = 1;
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }

@@ -37,6 +37,8 @@ export interface Launch {
    * counters. Reports travel with the rows, so a retried task cannot count twice.
    */
   reportMark: string;
+  /** The cluster's file systems that tasks may open. */
+  fileSystems: string[];
   /** For a standalone master, which is asked for cores instead. */
   executors?: number;
   /** For a local master that the user has not named. */
@@ -52,8 +54,15 @@ export interface Report {
   counters: Counters;
   bytesIn: number;
   peakMemoryBytes: number;
-  failure?: Exit & { unread: boolean };
 }
+
+/** A task that fails says so in place of a report, after a `!`, and the driver makes that Spark's error. */
+export interface Failure extends Exit {
+  role: Role;
+}
+
+/** Stands on both sides of a `Failure` in the text of that error. */
+export const FAILURE = 'bloomstream-failure';
 
 /** A step's output. */
 export interface Output {

@@ -1,9 +1,11 @@
 /** The `spark-submit` command. Whatever it leaves unsaid is up to the user's spark-defaults.conf. */
 import { randomBytes } from 'node:crypto';
+import { existsSync, realpathSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
 import { fail } from '../../base/errors';
 import { MIB } from '../../base/limits';
 import { packagePath } from '../../base/paths';
-import { findInstalled, type Command } from '../../host/process';
+import { findInstalled, findProgram, type Command } from '../../host/process';
 import type { EngineOptions } from '../engine';
 import { asciiJson, type Launch } from './protocol';
 
@@ -37,11 +39,27 @@ export function sparkSubmit(): string {
   );
 }
 
-/** `taskBytes` is the memory to ask for beside each task's share of the JVM. */
+/** The files in which a site tells Spark of its file systems. */
+export function sparkDefaults(): string[] {
+  const { SPARK_CONF_DIR, SPARK_HOME } = process.env;
+  const program = findProgram('spark-submit');
+  const home = SPARK_HOME ?? (program && dirname(dirname(realpathSync(program))));
+  const folder = SPARK_CONF_DIR ?? (home && join(home, 'conf'));
+  const names = folder ? ['core-site.xml', 'hdfs-site.xml', 'spark-defaults.conf'] : [];
+  return names.map((name) => resolve(folder ?? '', name)).filter((path) => existsSync(path));
+}
+
+/** What an application must have from its start. */
+export interface Needs {
+  /** The memory for each task, beside its share of the JVM. */
+  taskBytes: number;
+  fileSystems: string[];
+}
+
 export function submitCommand(
   program: string,
   options: EngineOptions,
-  taskBytes: number,
+  { taskBytes, fileSystems }: Needs,
   args: string[],
 ): Command {
   const { master, executors, executorCores, settings } = options;
@@ -49,6 +67,7 @@ export function submitCommand(
     // Rows may hold any byte, so the mark is random to keep a row from starting with it.
     reportMark: `\x00\xff${randomBytes(8).toString('hex')}`,
     rescueSeconds: RESCUE_SECONDS,
+    fileSystems,
     executors,
   };
   if (!master && (executors || executorCores))

@@ -6,8 +6,8 @@ import type { FormatName } from '../../sets/formats/format';
 import type { KeySet } from '../../sets/key-set';
 import type { Chain } from '../../steps/chain';
 import { prepareTable } from '../../steps/tables';
-import type { KeyType } from '../../table/canonical';
 import { isPosition } from '../../table/columns';
+import type { KeyType } from '../../table/key-types';
 import {
   keyEncodingOf,
   type BuildSettings,

@@ -6,7 +6,7 @@ import { isUtf8 } from 'node:buffer';
 import { parseJson } from '../../base/json';
 import { RIBBON, type KeyEncoding } from '../../sets/formats/format';
 import type { KeySet } from '../../sets/key-set';
-import { isSpelledType } from '../../table/canonical';
+import { isSpelledType } from '../../table/key-types';
 import type { ColumnType } from '../../table/layout';
 import type { TableReader } from '../../table/reader';
 import { timeUnits } from '../../table/times';

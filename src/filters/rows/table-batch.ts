@@ -13,8 +13,9 @@ import {
   rawKey,
   type Normalization,
 } from '../../sets/keys/encoding';
-import { canonicalNumber, isSpelledType, misfit } from '../../table/canonical';
+import { canonicalNumber, misfit } from '../../table/canonical';
 import type { Value } from '../../table/fields';
+import { isSpelledType } from '../../table/key-types';
 import { BadRow, decimalOf, type DecimalMark } from '../../table/layout';
 import type { RowVisitor, TableReader } from '../../table/reader';
 import { RecordScanner } from '../../table/scanner';

@@ -16,8 +16,8 @@ import type { Finish, Outcome } from '../../steps/job';
 import { surveyDataset } from '../../steps/survey';
 import { prepareTable, type JobTable } from '../../steps/tables';
 import type { Workspace } from '../../steps/workspace';
-import { isSpelledType, KEY_TYPES } from '../../table/canonical';
 import { findColumn, isPosition } from '../../table/columns';
+import { isSpelledType, KEY_TYPES } from '../../table/key-types';
 import {
   HELD,
   keepsUnmatched,

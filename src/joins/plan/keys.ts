@@ -2,7 +2,7 @@
 import { NULL } from '../../base/text';
 import { isBinary, keyTypeOf, planReading } from '../../inputs/schema';
 import { sampleRows } from '../../inputs/table';
-import type { KeyType } from '../../table/canonical';
+import type { KeyType } from '../../table/key-types';
 import { decimalOf, type Choice } from '../../table/layout';
 import type { Comparison } from '../tasks/join';
 import type { JoinColumns, SideColumns } from './columns';

@@ -8,10 +8,11 @@ import { items, list, required, text, toggle, value, type Values } from '../../b
 import { escapeField, foldCase, toKey } from '../../base/text';
 import { oneOf, whole } from '../../base/values';
 import { count } from '../../streaming/report';
-import { canonicalKey, KEY_TYPES, misfit } from '../../table/canonical';
+import { canonicalKey, misfit } from '../../table/canonical';
 import { requireColumn } from '../../table/columns';
 import type { Doubt } from '../../table/doubts';
 import type { Value } from '../../table/fields';
+import { KEY_TYPES } from '../../table/key-types';
 import { BadRow, type Choice, type Source } from '../../table/layout';
 import { Projection, type KeyFilter, type Template } from '../../table/projection';
 import { FieldForm } from '../../wasm/constants';
@@ -40,10 +41,10 @@ export const TYPE_FLAG = { type: value(JOIN_TYPES.join(', '), oneOf(JOIN_TYPES),
 
 export const JOIN_FLAGS = {
   ...TYPE_FLAG,
-  compare: items(
+  compare: items<Comparison>(
     `How keys meet, for all parts or for each: ${COMPARISONS.join(', ')}`,
     oneOf(COMPARISONS),
-    ['text' as Comparison],
+    ['text'],
   ),
   'keep-misfits': toggle(
     'A key that is not of its type matches nothing, and its row is not rejected',

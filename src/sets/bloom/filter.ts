@@ -1,6 +1,6 @@
 import { concat } from '../../base/bytes';
 import { ensure, fail } from '../../base/errors';
-import type { KeyType } from '../../table/canonical';
+import type { KeyType } from '../../table/key-types';
 import { checkKeyEncoding, checkSpec, FORMATS, specDifference, specFor } from '../formats';
 import { orInto } from '../formats/bits';
 import { touchClassic, touchClassicAscii } from '../formats/classic';

@@ -1,6 +1,6 @@
 import { dataView } from '../../base/bytes';
 import { ensure } from '../../base/errors';
-import type { KeyType } from '../../table/canonical';
+import type { KeyType } from '../../table/key-types';
 import type { Size } from './sizing';
 
 export const FORMAT_NAMES = [

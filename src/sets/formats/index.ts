@@ -1,7 +1,7 @@
 import { ensure, UsageError } from '../../base/errors';
 import { MAX_FILTER_BYTES } from '../../base/limits';
 import { formatBytes, formatCount } from '../../base/units';
-import { KEY_TYPES } from '../../table/canonical';
+import { KEY_TYPES } from '../../table/key-types';
 import { blocked } from './blocked';
 import { classic } from './classic';
 import {

@@ -12,7 +12,7 @@ import { parseObject } from '../../base/json';
 import { fromUtf8, toUtf8 } from '../../base/native';
 import type { ReadAt } from '../../base/read';
 import { formatCount, sum } from '../../base/units';
-import { KEY_TYPES } from '../../table/canonical';
+import { KEY_TYPES } from '../../table/key-types';
 import { keyRules, type KeyEncoding } from '../formats/format';
 import { Layer, layerBytes, MAX_LAYER_BYTES, MAX_PARTS, type LayerSize } from './layer';
 import { Stack } from './stack';

@@ -3,7 +3,8 @@ import { fromHex } from '../../base/bytes';
 import { ensure } from '../../base/errors';
 import { toUtf8 } from '../../base/native';
 import { foldCase, normalizeKey } from '../../base/text';
-import { canonicalKey, isSpelledType } from '../../table/canonical';
+import { canonicalKey } from '../../table/canonical';
+import { isSpelledType } from '../../table/key-types';
 import { FORMATS } from '../formats';
 import type { KeyEncoding } from '../formats/format';
 

@@ -12,7 +12,7 @@ import { TAB } from '../../base/ascii';
 import { ensure } from '../../base/errors';
 import { parseObject } from '../../base/json';
 import { fromUtf8 } from '../../base/native';
-import { KEY_TYPES, type KeyType } from '../../table/canonical';
+import { KEY_TYPES, type KeyType } from '../../table/key-types';
 import { keyRules, type KeyRules } from '../formats/format';
 
 export const PARTITIONS = 128;
