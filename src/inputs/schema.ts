@@ -53,7 +53,10 @@ export function showAlike(columns: [table: Files, place: number][]): void {
 
 /** The key type that a column gets without a flag, if that is not text. */
 export function keyTypeOf({ files }: Files, place: number): SpelledType | undefined {
-  return files.map(({ source }) => source.types?.[place]?.kind).find(isSpelledType);
+  const kinds = files.map(({ source }) => source.types?.[place]?.kind);
+  const spelled = kinds.find(isSpelledType);
+  // JSON has only strings for times, but a string beside numbers may be anything.
+  return spelled === 'number' && kinds.includes('string') ? undefined : spelled;
 }
 
 /** Whether a column may be null, its name, and its number in a catalog are no part of its type. */

@@ -14,6 +14,8 @@ export const DOUBTS = {
     'some fields stand in quotes, which were kept as text; pass --quotes to take them off, or --no-quotes',
   'escaped values':
     'some values are written with \\t, \\n, \\r or \\\\, which --escaped reads back; --to csv and --to tsv write values as they are',
+  'late fractions':
+    'some keys are numbers with fractions, unlike the first ones, and were taken as text; --key-type number makes 7.50 and 7.5 one key',
   'empty rows': 'some rows have nothing but empty fields, and were kept as rows',
 };
 export type Doubt = keyof typeof DOUBTS;

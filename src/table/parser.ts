@@ -128,7 +128,9 @@ export class RowParser {
     const found = fields.map((field) => field.trim());
     while (found.at(-1) === '' && found.length > names.length) found.pop();
     const shared = new Set(found.filter((field) => known.has(field))).size;
-    if (shared < Math.max(2, Math.min(known.size, found.length))) return;
+    // Where all cells are words, one name may be new.
+    const spare = Number(found.every((field) => /^\p{L}[\p{L}\p{N} _-]+$/u.test(field)));
+    if (shared < Math.max(2, Math.min(known.size, found.length) - spare)) return;
     if (found.length === names.length && names.every((name, i) => found[i] === name))
       throw new BadRow(REPEATED_HEADER);
     fail(
@@ -147,7 +149,7 @@ export class RowParser {
     );
   }
 
-  private doubt(doubt: Doubt): void {
+  doubt(doubt: Doubt): void {
     this.doubts.set(doubt, (this.doubts.get(doubt) ?? 0) + 1);
   }
 }

@@ -107,6 +107,10 @@ export class TableReader {
     return this.parser.doubts;
   }
 
+  doubt(doubt: Doubt): void {
+    this.parser.doubt(doubt);
+  }
+
   /** Whether the last row read looks like a spreadsheet's total. */
   get endsInTotal(): boolean {
     return this.text?.endsInTotal ?? false;

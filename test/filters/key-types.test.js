@@ -147,3 +147,29 @@ test('a doubt about the key is said', async () => {
   for (const command of ['dedupe t', 'filter set t'])
     expect(await box.refused(2, command, '--key id --key score')).toContain('takes one value');
 });
+
+describe('JSON Lines whose later keys differ from the first', () => {
+  const build = (first, late, key = 'k') => [
+    new Sandbox({ t: lines([...range(1500).map(first), ...late]) }),
+    `build t --key ${key} --single -o set`,
+  ];
+
+  test('a string after fractions makes all keys text', async () => {
+    const [box, command] = build((i) => `{"k":${i}.5}`, ['{"k":"abc"}']);
+    await box.ok(command);
+    expect(await box.rows('lookup set abc 7.5')).toEqual([
+      ['abc', 'all'],
+      ['7.5', 'all'],
+    ]);
+  });
+
+  test('a fraction after integers draws a warning', async () => {
+    const [box, command] = build((i) => `{"k":${i}}`, ['{"k":5000.50}']);
+    expect((await box.ok(command)).stderr).toMatch(/warning: .*--key-type number/);
+  });
+
+  test('a field with just the name of the flag wins over one that is named alike', async () => {
+    const [box, command] = build((i) => `{"user_id":${i}}`, ['{"userId":8888}'], 'userId');
+    expect(await box.refused(1, command)).toContain('1,500 of 1,501 rows');
+  });
+});

@@ -194,11 +194,29 @@ describe('what the first rows did not show', () => {
     ['a line break in quotes', below('id\tv', (i) => `${i}\tx`, ['7\t"a', 'b"']), '--quotes'],
     ['an unnamed column', below('id,v,,', (i) => `${i},x,,`, ['7,x,late,']), 'has no name'],
     ['a header in another order', below('id,v', (i) => `${i},x`, ['v,id', 'x,7']), 'second header'],
+    [
+      'a header with a new name',
+      below('id,name,score', (i) => `${i},x,1`, ['id,score,email', '7,1,x']),
+      'second header',
+    ],
     ['a wider header', below('id,v', (i) => `${i},x`, ['id,w,v', '7,y,x']), 'second header'],
   ])('%s stops the job', async (_, t, advice) => {
     const box = new Sandbox({ t, 'b.csv': 'id\n7\n' });
     for (const command of ['convert t', 'join t b.csv --on id'])
       expect(await box.refused(1, command)).toMatch(new RegExp(`line 120\\d: .*${advice}`));
+  });
+
+  test('a tab in each row of a CSV file, and none in its header, is part of a value', async () => {
+    const box = new Sandbox({ 't.csv': below('id,note', (i) => `${i},a\tb`, ['7,c']) });
+    expect((await box.rows('convert t.csv')).at(-2)[1]).toBe('a\\tb');
+  });
+
+  test("a file's name does not make `filter` respell a dialect of CSV", async () => {
+    const t = 'id;v\n1;1,5\n2;x;y\n';
+    const box = new Sandbox({ t, keys: '1\n2\n' });
+    await box.ok('build keys --lines -o set');
+    await box.ok('filter set t --key id --file kept.csv');
+    expect(box.read('kept.csv')).toBe(t);
   });
 
   test('a quoted key of a list is unquoted in a CSV file, and draws a warning in another', async () => {

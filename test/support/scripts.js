@@ -19,3 +19,12 @@ export function showingShuffle(sortFields) {
       lines.forEach((line, i) => console.log([reducer, i, JSON.stringify(line)].join('\\t')));`,
   });
 }
+
+/** A mapper that makes the sandbox's file `waiting`, and copies its input once the file `hold` is gone. */
+export function holding(box) {
+  return `const fs = require('fs');
+    fs.writeFileSync(${JSON.stringify(box.path('waiting'))}, '');
+    const wait = (left) => left && fs.existsSync(${JSON.stringify(box.path('hold'))})
+      ? setTimeout(wait, 100, left - 1) : process.stdin.pipe(process.stdout);
+    wait(3000);`;
+}

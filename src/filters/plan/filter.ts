@@ -15,7 +15,7 @@ import { deliver, outcomeOf } from '../../steps/deliver';
 import { keepInPlace } from '../../steps/in-place';
 import type { Finish } from '../../steps/job';
 import { surveyDataset } from '../../steps/survey';
-import { prepareTable, type JobTable } from '../../steps/tables';
+import type { JobTable } from '../../steps/tables';
 import { warningOfEscapes } from '../../table/doubts';
 import { INTERNAL, toChoice, type Dialect, type Source } from '../../table/layout';
 import type { Column } from '../../table/schema';
@@ -30,7 +30,7 @@ import {
   restoreRecords,
   rewriteFor,
 } from '../tasks/filter';
-import { asking, keyedRequest } from './input';
+import { asking, keyedRequest, prepareKeyed } from './input';
 import { provideFilters } from './stored';
 
 export const FILTER_SETTINGS = { ...PASS_FLAGS, ...LOAD_FLAGS };
@@ -40,9 +40,13 @@ export type FilterSettings = Values<typeof FILTER_SETTINGS>;
 function hasForm(
   { syntax, delimiter, quoted, escaped, backslash, spaced, own }: Source,
   form: Form,
+  isStated: boolean,
 ): boolean {
   if (form === 'jsonl') return syntax === 'json' && !own?.places.includes(-1);
-  if (syntax || escaped || backslash || spaced) return false;
+  if (syntax || escaped) return false;
+  // A file's name asks for no one dialect of CSV, as --to does.
+  if (form === 'csv' && !isStated && quoted && delimiter !== '\t') return true;
+  if (backslash || spaced) return false;
   return quoted ? form === 'csv' && delimiter === ',' : form === 'tsv' && delimiter === '\t';
 }
 
@@ -102,11 +106,15 @@ export async function runFilter(
   checkMembership(set, settings.only);
   readAsBuilt(set, options.tables, settings.key);
   const request = keyedRequest(paths, keyOnly(settings), asking(set, settings));
-  const table = await prepareTable({ ...request, mayBeEmpty: true }, chain.workspace);
+  const table = await prepareKeyed(chain, { ...request, mayBeEmpty: true }, keyOnly(settings));
 
   const form = formOf(options);
   const isConverted =
-    form && !(standsInLines(table) && table.files.every(({ source }) => hasForm(source, form)));
+    form &&
+    !(
+      standsInLines(table) &&
+      table.files.every(({ source }) => hasForm(source, form, options.to !== undefined))
+    );
   const rewrite = isConverted ? INTERNAL : rewriteFor(table);
   const carried =
     rewrite && (await planRewrite(chain, table, settings.key, rewrite.quoted ? 'csv' : form));

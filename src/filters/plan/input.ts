@@ -1,11 +1,12 @@
 import type { Values } from '../../base/flags';
 import { checkPosition, keyTypeOf } from '../../inputs/schema';
-import type { Table, TableRequest } from '../../inputs/table';
+import { needsSurvey, type Table, type TableRequest } from '../../inputs/table';
 import { FORMATS } from '../../sets/formats';
 import type { FormatName } from '../../sets/formats/format';
 import type { KeySet } from '../../sets/key-set';
 import type { Chain } from '../../steps/chain';
-import { prepareTable } from '../../steps/tables';
+import { surveyDataset } from '../../steps/survey';
+import { prepareTable, type JobTable } from '../../steps/tables';
 import { isPosition } from '../../table/columns';
 import type { KeyType } from '../../table/key-types';
 import {
@@ -89,7 +90,24 @@ export async function addInput(
   rows: ClassOptions,
   hashing?: Hashing,
 ): Promise<void> {
-  chain.datasets.addTable(await prepareTable(keyedRequest(paths, rows, hashing), chain.workspace));
+  chain.datasets.addTable(await prepareKeyed(chain, keyedRequest(paths, rows, hashing), rows));
+}
+
+/** Later lines of JSON may hold a name that fits a flag better, or keys that are no numbers. Where that would matter, all are read first. */
+export async function prepareKeyed(
+  chain: Chain,
+  request: TableRequest,
+  rows: ClassOptions,
+): Promise<JobTable> {
+  const table = await prepareTable(request, chain.workspace);
+  const source = table.files.find(needsSurvey)?.source;
+  if (!source) return table;
+  const { wanted = [] } = request;
+  const [key] = classColumns(source, rows);
+  const isLoose = (name: string): boolean => !isPosition(name) && !source.columns.includes(name);
+  if (wanted.some(isLoose) || keyTypeOf(table, key) === 'number')
+    await surveyDataset(chain, table, { wanted });
+  return table;
 }
 
 /** The settings of a build, with the key type that the table's key column calls for. */

@@ -134,6 +134,11 @@ export class TableBatch extends Batch {
     if (mark !== this.cachedMark) calls.clearClassCache(this.classCache);
     this.cachedMark = mark;
 
+    const { syntax, types } = reader.source;
+    const seemedWhole =
+      syntax === 'json' &&
+      keyEncoding.keyType === 'string' &&
+      types?.[reader.columns[0]]?.kind === 'other';
     const digits = keyEncoding.keyType === 'int' ? 9 : 18;
     const flush = (): void => {
       if (this.count > 0) consume();
@@ -153,7 +158,10 @@ export class TableBatch extends Batch {
     };
     const column = { isVerbatim, speller, hasCommas };
     let row: Keyed | undefined;
-    const visit: RowVisitor = (values) => void (row = keyed(values, options, column));
+    const visit: RowVisitor = (values) => {
+      row = keyed(values, options, column);
+      if (seemedWhole && /^-?\d+[.eE][-+\d]/.test(values[0] ?? '')) reader.doubt('late fractions');
+    };
     const takeRecord = (record: number): boolean => {
       const line = scanner.lineOf(record);
       const raw =

@@ -143,6 +143,10 @@ export function inferDialect(lines: string[], options: InferOptions): ParsedSamp
 
   const hive = lines.some((line) => line.includes(CTRL_A)) && readWith(CTRL_A);
   if (hive && hive.share > 0.9) return hive;
+  // A tab in each row, and none in the header, is part of a value.
+  const csv =
+    options.isNamedCsv && !lines[0].includes('\t') && lines[1]?.includes('\t') && readWith(',');
+  if (csv && csv.share === 1) return csv;
   const tabs = readWith('\t');
   if (tabs.share > 0.9 && !lines.some((line) => /(?:^|[,;|])"/.test(line))) return tabs;
   const samples = [tabs, ...[';', '|', ','].map(readWith)];

@@ -74,7 +74,10 @@ function isColumnWord(cell: string): boolean {
 /** Text above text is a header if most of its cells are such words, and none comes again in its column. */
 function readsAsNames({ fields }: SampleRecord, below: SampleRecord[]): boolean {
   const recurs = (cell: string, i: number): boolean =>
-    below.some((row) => row.fields[i] === cell && !isSame(row.fields, fields));
+    below.some(
+      (row) =>
+        row.fields[i] === cell && !isSame(row.fields, fields) && !row.fields.every(isColumnWord),
+    );
   const isWord = (cell: string): boolean => /^[\p{L}_][\p{L}\p{N} _.()-]*$/u.test(cell.trim());
   const words = fields.filter(isColumnWord).length;
   const isLabel = (_: string, i: number): boolean =>

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { taskCount } from '../../../src/engines/spark/requests';
 import { range, ratings } from '../../support/data';
 import { CLI, closedPort, ROOT, Sandbox, until } from '../../support/sandbox';
-import { CRASHING, jobFiles } from '../../support/scripts';
+import { CRASHING, holding, jobFiles } from '../../support/scripts';
 import { CAT, COMPRESSING, withEngine } from './engine';
 
 const rated = ratings(20_000);
@@ -37,14 +37,7 @@ test("a job waits for another's executors, and that one's outputs outlive its ki
   const steps = 'step rows from input map ./cat.js as a b c\nstep result from rows map ./wait.js';
   const box = new Sandbox({ ...FILES, ...jobFiles(steps), 'cat.js': CAT, hold: '' });
   box.write('large.tsv', ratings(300_000).text);
-  box.write(
-    'wait.js',
-    `const fs = require('fs');
-    fs.writeFileSync(${JSON.stringify(box.path('waiting'))}, '');
-    const wait = (left) => left && fs.existsSync(${JSON.stringify(box.path('hold'))})
-      ? setTimeout(wait, 100, left - 1) : ${CAT}
-    wait(3000);`,
-  );
+  box.write('wait.js', holding(box));
   const cluster = `${SPARK} --master ${process.env.SPARK_MASTER_URL}`;
   const job = 'job job.sh more.tsv --mappers 3 -o out';
   const saved = () =>
