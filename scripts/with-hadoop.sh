@@ -27,7 +27,8 @@ configure() (
   node "$HADOOP_HOME/libexec/configure.mjs" "$ROOT/hadoop-conf" "$HADOOP_CONF_DIR"
   if [[ $variant == --stock ]]; then node "$lib/stock-settings.mjs" "$HADOOP_CONF_DIR"; fi
   if [[ $variant == --recovery ]]; then
-    add_settings "$HADOOP_CONF_DIR/yarn-site.xml" yarn.resourcemanager.recovery.enabled=true
+    add_settings "$HADOOP_CONF_DIR/yarn-site.xml" yarn.resourcemanager.recovery.enabled=true \
+      "yarn.resourcemanager.fs.state-store.uri=file://$SCRATCH/yarn-state"
   fi
 )
 

@@ -45,7 +45,8 @@ secure_cluster() {
   for service in yarn.resourcemanager yarn.nodemanager mapreduce.jobhistory; do
     logins+=("$service.principal=$SERVICE" "$service.keytab=$SCRATCH/keytab")
   done
-  add_settings "$HADOOP_CONF_DIR/core-site.xml" hadoop.security.authentication=kerberos "${logins[@]}"
+  add_settings "$HADOOP_CONF_DIR/core-site.xml" hadoop.security.authentication=kerberos
+  for service in hdfs yarn mapred; do add_settings "$HADOOP_CONF_DIR/$service-site.xml" "${logins[@]}"; done
   add_settings "$HADOOP_CONF_DIR/hdfs-site.xml" dfs.block.access.token.enable=true \
     ignore.secure.ports.for.testing=true dfs.data.transfer.protection=authentication \
     "dfs.web.authentication.kerberos.principal=HTTP/localhost@$REALM" \

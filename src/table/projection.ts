@@ -45,6 +45,7 @@ export class Projection {
   private readonly keys = this.kernel.allocate(CHUNK_BYTES);
   private readonly parts: number;
   private readonly keyParts: number;
+  private readonly textKeys: number[];
 
   /** Each row as it is. */
   static whole(width: number): Projection {
@@ -61,6 +62,11 @@ export class Projection {
     private readonly filter?: KeyFilter,
   ) {
     const keyEnd = template.findIndex((item) => typeof item === 'string' && item[0] === '\t');
+    this.textKeys = template.flatMap((item) =>
+      typeof item !== 'string' && [FieldForm.Text, FieldForm.Folded].includes(item.form)
+        ? item.column
+        : [],
+    );
     this.parts = this.compile([...template, '\n']);
     this.keyParts = filter ? this.compile(template.slice(0, keyEnd)) : 0;
   }
@@ -74,6 +80,7 @@ export class Projection {
     const full: Buffer[] = [];
     let used = 0;
     const add = (values: Value[]): void => {
+      for (const column of this.textKeys) scanner.letters.learn(values[column]);
       const line = this.lineOf(values);
       if (
         line === undefined ||

@@ -13,7 +13,9 @@ import {
 } from '../wasm/constants';
 import { footprint, Kernel } from '../wasm/memory';
 import type { Value } from './fields';
+import { JsonPaths } from './json-paths';
 import { hasEmptyNulls, type Choice, type Dialect, type Source } from './layout';
+import { KnownLetters } from './letters';
 
 /** Wider tables are left to the row parser. */
 const MAX_WIDTH = 65_000;
@@ -54,6 +56,19 @@ function isPlainName(name: string): boolean {
   return /^[^"\\\n]+$/.test(name);
 }
 
+function isPlainJson({ source, choices }: Selection): boolean {
+  const isOdd = source.comment?.startsWith('{') || choices.some(({ as }) => as === 'number');
+  return source.syntax === 'json' && choices.length <= MAX_WIDTH && !isOdd;
+}
+
+/** For each value that lines of JSON hold, the length of its cell where one lacks it. */
+function absentLengths({ choices, places }: Selection): (number | undefined)[] {
+  return choices.map(({ as, member }, i) => {
+    if (places[i] < 0 && member === undefined) return undefined;
+    return as === 'json' ? 0 : NULL_LENGTH;
+  });
+}
+
 function syntaxOf({ source, choices, places, width }: Selection): Syntax {
   if (Math.max(width, places.length) > MAX_WIDTH) return Syntax.Unknown;
   if (source.syntax === 'lines') return Syntax.WholeLine;
@@ -69,10 +84,13 @@ function syntaxOf({ source, choices, places, width }: Selection): Syntax {
  * the same for any syntax, so its consumers know none. Lines and values are known by their addresses.
  */
 export class RecordScanner {
-  static readonly FOOTPRINT = footprint(...SIZES);
+  static readonly FOOTPRINT = footprint(...SIZES) + JsonPaths.FOOTPRINT + KnownLetters.FOOTPRINT;
 
   /** Where chunks are to be laid. */
   readonly text: Buffer;
+  readonly letters: KnownLetters;
+  private readonly paths: JsonPaths;
+  private isJson = false;
   private readonly table: Int32Array;
   private readonly unquoted: number;
   /** The comment's opening, a column's name, and the constants. */
@@ -89,6 +107,7 @@ export class RecordScanner {
 
   constructor(readonly kernel = new Kernel(RecordScanner.FOOTPRINT)) {
     const [text, table, unquoted, texts, fields, names] = SIZES.map((size) => kernel.bytes(size));
+    [this.letters, this.paths] = [new KnownLetters(kernel), new JsonPaths(kernel)];
     this.names = names.byteOffset;
     [this.text, this.unquoted, this.texts] = [text, unquoted.byteOffset, texts];
     this.table = new Int32Array(table.buffer, table.byteOffset, table.length / 4);
@@ -99,7 +118,9 @@ export class RecordScanner {
     const { calls } = this.kernel;
     const { source } = selection;
     const syntax = syntaxOf(selection);
-    const { places, width } = syntax === Syntax.Unknown ? { places: [], width: 0 } : selection;
+    this.isJson = isPlainJson(selection) && this.paths.choose(selection);
+    const { places, width } =
+      syntax === Syntax.Unknown && !this.isJson ? { places: [], width: 0 } : selection;
     this.stride = (RECORD_CELLS + places.length * CELL_BYTES) / 4;
     this.capacity = Math.ceil(TILE_BYTES / 4 / this.stride);
     calls.setRecords(this.table.byteOffset, places.length);
@@ -113,7 +134,12 @@ export class RecordScanner {
       width,
       starts,
     );
-    this.chooseFields(places, selection.constants);
+    this.chooseFields(
+      this.isJson
+        ? absentLengths(selection)
+        : places.map((place) => (place < 0 ? undefined : place)),
+      selection.constants,
+    );
 
     // One field is enough to tell that a line is no header, in whatever order that has the names.
     const { columns } = source.own ?? source;
@@ -196,8 +222,9 @@ export class RecordScanner {
     const end = this.chunk.byteOffset + this.chunk.length;
     // A tile and a single line each have half of the room for unquoted values.
     const to = this.unquoted + (first === 0 ? 0 : UNQUOTED_BYTES / 2);
+    const scanTile = this.isJson ? calls.scanJson : calls.scanDelimited;
     const scan = (oddFlags: number): number =>
-      calls.scanDelimited(from, end, first, capacity, oddFlags, to, to + UNQUOTED_BYTES / 2);
+      scanTile(from, end, first, capacity, oddFlags, to, to + UNQUOTED_BYTES / 2);
     const count = scan(0);
     if (anyBytes || !(calls.scannedFlags() & RecordFlag.NonAscii)) return count;
     // In a chunk that is not UTF-8, the row parser finds the lines at fault.
@@ -206,12 +233,12 @@ export class RecordScanner {
   }
 
   /** The kernel fills the cells of fields. Those of constants are filled here, once for all records. */
-  private chooseFields(places: number[], constants: Value[]): void {
+  private chooseFields(places: (number | undefined)[], constants: Value[]): void {
     const { table, texts, fields, stride } = this;
     let [count, flags, used] = [0, 0, 1024];
     places.forEach((place, column) => {
       const cell = RECORD_CELLS + column * CELL_BYTES;
-      if (place >= 0) return fields.set([place, cell], 2 * count++);
+      if (place !== undefined) return fields.set([place, cell], 2 * count++);
       const value = constants[column];
       const length = value === null ? NULL_LENGTH : texts.write(value, used);
       for (let record = 0; record <= this.capacity + 1; record++)

@@ -14,7 +14,7 @@ export enum RecordFlag {
   Odd = 1,
   /** Some cell has a byte above 127. */
   NonAscii = 2,
-  /** Some cell has a quote, a backslash or a control character. */
+  /** Some cell has a quote, a backslash or a control character, or was decoded. */
   Special = 4,
   /** A prefilter has refused its key, so it is not projected. */
   Dropped = 8,
@@ -35,16 +35,40 @@ export enum Syntax {
   Backslashed,
 }
 
-/** The bytes that are hashed for an ASCII key. */
+/** What the scanner of JSON does with the value at a path, as bits. */
+export enum PathUse {
+  /** A string loses its quotes. */
+  Text = 0,
+  /** It stays as it is written. */
+  Json = 1,
+  /** The path is a name at the top, and an object there is one value. */
+  Member = 2,
+  /** A number with a fraction makes its line odd. */
+  Whole = 4,
+  /** It has no cell, and chosen paths lead through it. */
+  Parent = 8,
+}
+export const PATH_SLOT_BYTES: u32 = 16;
+export const MAX_PATH_BYTES: u32 = 4096;
+
+/** The code points that the tables of known letters cover. */
+export const KNOWN_LETTERS: u32 = 0x20000;
+
+/** The bytes that are hashed for a key. */
 export enum KeyForm {
   Unchanged,
+  /** Only an ASCII key is lowered. */
   Lowered,
+  Folded,
   Integer,
   BigEndianInteger,
   /** In the canonical text of that key type. */
   Number,
   Timestamp,
   Time,
+  /** The bytes that its hex digits spell. */
+  Bytes,
+  Uuid,
 }
 
 /** The class cache has this many slots of 16 bytes. */
@@ -67,6 +91,8 @@ export enum FieldForm {
   Number,
   Timestamp,
   Time,
+  Bytes,
+  Uuid,
   /** A key that the kernel leaves to its caller. */
   Other,
 }

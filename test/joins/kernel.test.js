@@ -10,6 +10,7 @@ const CLEAN = [
   'Zq',
   '7',
   '007',
+  '0aF7',
   '0',
   '[@`{',
   'a b',
@@ -43,6 +44,7 @@ const ODD = [
     '\x7f',
     '\xff',
     '\xc3\x89',
+    '\xc3\x89\x1f',
     'e\xcc\x81',
     '\xc2\xa0',
     '-7',
@@ -97,7 +99,7 @@ test('the kernel tags and rejects just what the row parser does', async () => {
     const bytes = Buffer.from(rows.map((cells) => cells.join(delimiter) + '\n').join(''), 'latin1');
     const flags = {
       type: pick(['inner', 'left']),
-      compare: [pick(['text', 'folded', 'long', 'number'])],
+      compare: [pick(['text', 'folded', 'long', 'number', 'bytes'])],
       'left-key': range(1 + below(2), () => pick(columns)),
       'left-column': range(below(4), () => pick(columns)),
     };

@@ -14,7 +14,7 @@ export function parserOnly(reader) {
   reader.scan = (scanner, ...rest) => {
     scanner.configure = (selection) => {
       delete scanner.configure;
-      scanner.configure({ ...selection, source: { ...selection.source, syntax: 'json' } });
+      scanner.configure({ ...selection, source: { ...selection.source, syntax: 'blanks' } });
     };
     return scan(scanner, ...rest);
   };

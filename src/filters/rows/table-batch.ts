@@ -6,16 +6,9 @@ import { FORMATS } from '../../sets/formats';
 import type { KeyEncoding } from '../../sets/formats/format';
 import type { KeySet } from '../../sets/key-set';
 import { Batch, type BatchOptions } from '../../sets/keys/batch';
-import {
-  integerBytes,
-  keyForms,
-  lowersCase,
-  rawKey,
-  type Normalization,
-} from '../../sets/keys/encoding';
+import { integerBytes, keyForms, rawKey, type Normalization } from '../../sets/keys/encoding';
 import { canonicalNumber, misfit } from '../../table/canonical';
 import type { Value } from '../../table/fields';
-import { isSpelledType } from '../../table/key-types';
 import { BadRow, decimalOf, type DecimalMark } from '../../table/layout';
 import type { RowVisitor, TableReader } from '../../table/reader';
 import { RecordScanner } from '../../table/scanner';
@@ -51,15 +44,20 @@ interface Keyed {
   classId: number;
 }
 
-const SPELLED_FORMS = { number: KeyForm.Number, timestamp: KeyForm.Timestamp, time: KeyForm.Time };
+const TYPED_FORMS = {
+  number: KeyForm.Number,
+  timestamp: KeyForm.Timestamp,
+  time: KeyForm.Time,
+  bytes: KeyForm.Bytes,
+  uuid: KeyForm.Uuid,
+};
 
-/** Undefined where the kernel cannot encode a key. */
-function keyFormOf(keyEncoding: KeyEncoding): KeyForm | undefined {
-  const { keyType, format } = keyEncoding;
-  if (keyType === 'string') return lowersCase(keyEncoding) ? KeyForm.Lowered : KeyForm.Unchanged;
-  if (isSpelledType(keyType)) return SPELLED_FORMS[keyType];
-  if (keyType !== 'int' && keyType !== 'long') return undefined;
-  return FORMATS[format].integers?.bigEndian ? KeyForm.BigEndianInteger : KeyForm.Integer;
+function keyFormOf({ keyType, format, ignoreCase }: KeyEncoding): KeyForm {
+  const { lowerCase, integers } = FORMATS[format];
+  if (keyType === 'string')
+    return lowerCase ? KeyForm.Lowered : ignoreCase ? KeyForm.Folded : KeyForm.Unchanged;
+  if (keyType !== 'int' && keyType !== 'long') return TYPED_FORMS[keyType];
+  return integers?.bigEndian ? KeyForm.BigEndianInteger : KeyForm.Integer;
 }
 
 /** What a split's key column needs beyond the options. */
@@ -160,6 +158,7 @@ export class TableBatch extends Batch {
     let row: Keyed | undefined;
     const visit: RowVisitor = (values) => {
       row = keyed(values, options, column);
+      scanner.letters.learn(values[0]);
       if (seemedWhole && /^-?\d+[.eE][-+\d]/.test(values[0] ?? '')) reader.doubt('late fractions');
     };
     const takeRecord = (record: number): boolean => {

@@ -71,6 +71,8 @@ const KEY_FORMS: Partial<Record<Comparison, FieldForm>> = {
   number: FieldForm.Number,
   timestamp: FieldForm.Timestamp,
   time: FieldForm.Time,
+  bytes: FieldForm.Bytes,
+  uuid: FieldForm.Uuid,
 };
 
 /** Tags that sort a key's held rows before its streamed ones. */

@@ -8,6 +8,7 @@ const rated = ratings(3000);
 const FILES = { 'r.tsv': rated.text };
 const HADOOP = '--engine hadoop';
 const CONTAINERS = '-D mapreduce.job.ubertask.enable=false';
+const POLICIES = 'hadoop org.apache.hadoop.hdfs.tools.StoragePolicyAdmin';
 const folder = `hdfs:///shared-${process.pid}`;
 
 test.concurrent(
@@ -24,14 +25,11 @@ test.concurrent(
 test.concurrent('a result that is replaced keeps its mode, its ACL and its policy', async () => {
   const [box, out] = [new Sandbox(FILES), `${folder}/private`];
   const standing = async () =>
-    (
-      await box.shell(
-        `hadoop fs -getfacl ${out}; hdfs storagepolicies -getStoragePolicy -path ${out}`,
-      )
-    ).stdout;
+    (await box.shell(`hadoop fs -getfacl ${out}; ${POLICIES} -getStoragePolicy -path ${out}`))
+      .stdout;
   await box.ok(`count r.tsv -o ${out}`);
   await box.shell(`hadoop fs -setfacl --set user::rwx,group::---,other::---,user:auditor:r-x ${out}
-    hdfs storagepolicies -setStoragePolicy -path ${out} -policy WARM`);
+    ${POLICIES} -setStoragePolicy -path ${out} -policy WARM`);
   const before = await standing();
   await box.ok(`count r.tsv -o ${out} --overwrite`);
   expect(before).toMatch(/user:auditor:r-x[^]*other::---[^]*WARM/);

@@ -7,7 +7,17 @@ import { CONTROL_START, findByte, matches, NULL_FIELD } from '../lines';
 import { setCell } from '../state';
 import { hoisted } from '../tile';
 import { betweenQuotes } from './quotes';
-import { flagsOf, recordBytes, records, unusual } from './records';
+import {
+  chosen,
+  chosenEnd,
+  constantFlags,
+  flagsOf,
+  noteFlags,
+  recordBytes,
+  records,
+  startScan,
+  unusual,
+} from './records';
 
 let syntax: Syntax = Syntax.Unknown;
 let delimiter: u8 = TAB;
@@ -31,17 +41,6 @@ export function setDialect(
   emptyIsNull = emptyNulls;
   width = fields;
   fieldStarts = starts;
-}
-
-let chosen: usize = 0;
-let chosenEnd: usize = 0;
-let constantFlags: u32 = 0;
-
-/** Takes pairs of u32: a field's number, and its cell's offset in a record. Other cells are constants. */
-export function setChosenFields(pairs: usize, count: u32, flagsOfConstants: u32): void {
-  chosen = pairs;
-  chosenEnd = pairs + (count << 3);
-  constantFlags = flagsOfConstants;
 }
 
 let commentByte: i32 = -1;
@@ -88,6 +87,8 @@ function isSurelyRow(line: usize, end: usize): bool {
   for (; line < end; line++) {
     const byte: u32 = load<u8>(line);
     if (byte - 33 < 94 && byte != delimiter && byte != QUOTE) return true;
+    // Unicode's blanks start with C2, E1, E2, E3 80 or EF.
+    if (byte > 0xc2 && byte - 0xe1 > 1 && byte != 0xef && load<u16>(line) != 0x80e3) return true;
   }
   return false;
 }
@@ -128,7 +129,7 @@ function decode(cell: usize, from: usize, end: usize): bool {
 /** The flags that a cell gives its record. It decodes the cell if that is needed. */
 function inspect(cell: usize, from: usize, end: usize): u32 {
   const flags = inline.always(flagsOf(from, end));
-  seenFlags |= flags;
+  inline.always(noteFlags(flags));
   return flags | u32((flags & RecordFlag.Special) != 0 && !decode(cell, from, end));
 }
 
@@ -142,12 +143,6 @@ function afterBackslashes(backslashes: u64, escaped: u64): u64 {
 /** Marks a record that needs a second look, until it has had that. */
 const SUSPECT: u32 = 16;
 let anySuspect = false;
-let seenFlags: u32 = 0;
-
-/** The flags of all records of the last scan together. */
-export function scannedFlags(): u32 {
-  return seenFlags;
-}
 
 /**
  * Fills up to `capacity` records from number `first` on, and returns how many. The record after them gets
@@ -171,7 +166,7 @@ export function scanDelimited(
       : inline.always(cutLines(line, end, table, last, false));
   decoded = to;
   decodedEnd = limit;
-  seenFlags = constantFlags;
+  startScan();
   for (let record = table; anySuspect && record < stop; record += recordBytes) {
     let flags = load<u32>(record, RECORD_FLAGS);
     if ((flags & (SUSPECT | RecordFlag.Odd)) != SUSPECT) continue;

@@ -1,5 +1,5 @@
 // Fills a batch with the keys and classes of scanned records: their first cell, and their second.
-// It takes only ASCII keys. src/sets/keys/encoding.ts defines the bytes of every key.
+// src/sets/keys/encoding.ts defines the bytes of every key.
 import { SPACE } from '../../../base/ascii';
 import {
   CELL_BYTES,
@@ -12,7 +12,8 @@ import {
 import { loadShort, xxh64 } from '../hashes';
 import { lowerAscii } from '../lines';
 import { classIds, keyLengths, keyStarts, lineStarts, put } from '../state';
-import { writeNumber, writeTime, writeTimestamp } from './canonical';
+import { packHex, writeHex, writeNumber, writeTime, writeTimestamp, writeUuid } from './canonical';
+import { writeLetters } from './letters';
 import { flagsOf, recordBytes, records } from './records';
 
 let keyForm: KeyForm = KeyForm.Unchanged;
@@ -52,26 +53,25 @@ function parseInteger(key: usize, length: u32): bool {
   return true;
 }
 
-/** Points a row at its converted key. False if the key is not simple enough. */
-function convertKey(row: u32, key: usize, length: u32): bool {
-  if (keyForm == KeyForm.Lowered) {
-    for (let i: u32 = 0; i < length; i += 16)
+/** Writes the bytes of a key at `converted`, and returns where they end; 0 if the key is not simple enough. */
+function writeKey(key: usize, end: usize, isPlain: bool): usize {
+  if (keyForm <= KeyForm.Folded) {
+    if (!isPlain && keyForm == KeyForm.Lowered && flagsOf(key, end) != 0) return 0;
+    if (!isPlain)
+      return inline.always(writeLetters(converted, key, end, keyForm != KeyForm.Unchanged));
+    for (let i: usize = 0; key + i < end; i += 16)
       v128.store(converted + i, lowerAscii(v128.load(key + i)));
-  } else if (keyForm >= KeyForm.Number) {
-    const end =
-      keyForm == KeyForm.Number
-        ? writeNumber(converted, key, key + length)
-        : keyForm == KeyForm.Time
-          ? writeTime(converted, key, key + length)
-          : writeTimestamp(converted, key, key + length);
-    if (end == 0) return false;
-    length = end - converted;
-  } else if (parseInteger(key, length)) length = integerBytes;
-  else return false;
-  put(keyStarts, row, converted);
-  put(keyLengths, row, length);
-  converted += length;
-  return true;
+    return converted + (end - key);
+  }
+  if (keyForm >= KeyForm.Bytes) {
+    const digits =
+      keyForm == KeyForm.Uuid ? writeUuid(converted, key, end) : writeHex(converted, key, end);
+    return digits == 0 ? 0 : inline.always(packHex(converted, digits));
+  }
+  if (keyForm == KeyForm.Number) return writeNumber(converted, key, end);
+  if (keyForm == KeyForm.Time) return writeTime(converted, key, end);
+  if (keyForm == KeyForm.Timestamp) return writeTimestamp(converted, key, end);
+  return parseInteger(key, end - key) ? converted + integerBytes : 0;
 }
 
 let cached: u32 = 0;
@@ -125,10 +125,10 @@ function fillRows(table: usize, row: u32, end: u32, cache: usize, onlyUsual: boo
     const key = <usize>keyCell;
     const length = <i32>(keyCell >> 32);
     if ((onlyUsual ? flags : flags & RecordFlag.Odd) != 0 || length <= 0) break;
+
     if (!onlyUsual && isVerbatim) {
       if (flags != 0 && keyForm != KeyForm.Unchanged) break;
     } else if (load<u8>(key) <= SPACE || load<u8>(key + length - 1) <= SPACE) break;
-    else if (!onlyUsual && flags != 0 && flagsOf(key, key + length) != 0) break;
 
     let id: u32 = 0;
     if (cache != 0) {
@@ -146,10 +146,17 @@ function fillRows(table: usize, row: u32, end: u32, cache: usize, onlyUsual: boo
       }
       id = load<u32>(slot, 8);
     }
-    if (onlyUsual || keyForm == KeyForm.Unchanged) {
+    // A record with flags may have decoded cells, which the next tile overwrites.
+    if (onlyUsual || (keyForm == KeyForm.Unchanged && (flags == 0 || isVerbatim))) {
       put(keyStarts, row, key);
       put(keyLengths, row, length);
-    } else if (!convertKey(row, key, length)) break;
+    } else {
+      const keyEnd = inline.always(writeKey(key, key + length, flags == 0));
+      if (keyEnd == 0) break;
+      put(keyStarts, row, converted);
+      put(keyLengths, row, keyEnd - converted);
+      converted = keyEnd;
+    }
     put(classIds, row, id);
     put(lineStarts, row, <u32>head);
   }

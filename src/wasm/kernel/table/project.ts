@@ -15,7 +15,8 @@ import {
 import { copy } from '../copy';
 import { lowerAscii, NULL_FIELD } from '../lines';
 import { keyLengths, keyStarts, put } from '../state';
-import { writeNumber, writeTime, writeTimestamp } from './canonical';
+import { writeHex, writeNumber, writeTime, writeTimestamp, writeUuid } from './canonical';
+import { writeLetters } from './letters';
 import { recordBytes, records, unusual } from './records';
 
 const ZERO: u8 = 48;
@@ -42,10 +43,12 @@ function needsEscape(from: usize, end: usize): bool {
 function writeTypedKey(to: usize, from: usize, end: usize, form: u32): usize {
   if (form == FieldForm.Number) return writeNumber(to, from, end);
   if (form == FieldForm.Timestamp) return writeTimestamp(to, from, end);
+  if (form == FieldForm.Bytes) return writeHex(to, from, end);
+  if (form == FieldForm.Uuid) return writeUuid(to, from, end);
   return form == FieldForm.Time ? writeTime(to, from, end) : 0;
 }
 
-/** Writes a key that is plain ASCII without padding, and returns where it ends; 0 for any other. */
+/** Writes a key that needs no trimming, composing or escape, and returns where it ends; 0 for any other. */
 function writeKey(to: usize, from: usize, end: usize, form: u32): usize {
   if (<FieldForm>form > FieldForm.Long) return writeTypedKey(to, from, end, form);
   if (load<u8>(from) == SPACE || load<u8>(end - 1) == SPACE) return 0;
@@ -53,7 +56,8 @@ function writeKey(to: usize, from: usize, end: usize, form: u32): usize {
   for (let place = to, rest = from; rest < end; place += 16, rest += 16) {
     const bytes = v128.load(rest);
     const found = unusual(bytes, i8x16.splat(QUOTE), i8x16.splat(BACKSLASH), i8x16.splat(SPACE));
-    if ((i8x16.bitmask(found) & ((1 << min<u32>(end - rest, 16)) - 1)) != 0) return 0;
+    if ((i8x16.bitmask(found) & ((1 << min<u32>(end - rest, 16)) - 1)) != 0)
+      return writeLetters(to, from, end, form == FieldForm.Folded);
     v128.store(place, form == FieldForm.Folded ? lowerAscii(bytes) : bytes);
   }
   return to + (end - from);

@@ -11,6 +11,32 @@ export function setRecords(table: usize, columns: u32): void {
   recordBytes = RECORD_CELLS + columns * CELL_BYTES;
 }
 
+export let chosen: usize = 0;
+export let chosenEnd: usize = 0;
+export let constantFlags: u32 = 0;
+
+/** Takes pairs of u32: a field's number, and its cell's offset in a record. Other cells are constants. */
+export function setChosenFields(pairs: usize, count: u32, flagsOfConstants: u32): void {
+  chosen = pairs;
+  chosenEnd = pairs + (count << 3);
+  constantFlags = flagsOfConstants;
+}
+
+let seenFlags: u32 = 0;
+
+export function startScan(): void {
+  seenFlags = constantFlags;
+}
+
+export function noteFlags(flags: u32): void {
+  seenFlags |= flags;
+}
+
+/** The flags of all records of the last scan together. */
+export function scannedFlags(): u32 {
+  return seenFlags;
+}
+
 /** Sets the top bit of each byte that is a quote, a backslash, a control character up to CR, or not ASCII. */
 export function unusual(bytes: v128, quotes: v128, backslashes: v128, controls: v128): v128 {
   const marks = v128.or(i8x16.eq(bytes, quotes), i8x16.eq(bytes, backslashes));
