@@ -5,6 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { build } from 'esbuild';
 import { buildLibrary } from './bundle-library.mjs';
+import { saveCompiledCode } from './compiled-code.mjs';
 import { notices } from './notices.mjs';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -25,11 +26,15 @@ const TASK_BANNER = `#!/bin/sh
 ':' //; exec node --disable-wasm-trap-handler "$0" "$@"
 'use strict';
 ${LAZY_MODULES}`;
-// Bundles are CommonJS, which starts faster; yargs is an ES module, and asks for its own URL.
-const COMMAND_BANNER = `#!/usr/bin/env node
+const PROGRAM_BANNER = `#!/usr/bin/env node
+'use strict';`;
+// src/host/bundle.ts loads these. yargs is an ES module, and asks for its own URL.
+const FUNCTION_BANNER = `(function (require, module, __filename, __dirname) {
 'use strict';
-const moduleUrl = require('node:url').pathToFileURL(__filename).href;`;
+const moduleUrl = require('node:url').pathToFileURL(__filename).href;
+${LAZY_MODULES}`;
 
+// Bundles are CommonJS, which starts faster.
 const common = {
   bundle: true,
   platform: 'node',
@@ -91,6 +96,23 @@ function tasks() {
   return Object.fromEntries(names.map((name) => [name, `src/${name}.ts`]));
 }
 
+/** A bundle as one function, in ASCII, whose `import()` needs no module loader. */
+const asFunction = (name, more) =>
+  build({
+    ...common,
+    ...more,
+    outfile: `dist/${name}.js`,
+    banner: { js: FUNCTION_BANNER },
+    footer: { js: '})' },
+    supported: { 'dynamic-import': false },
+  });
+
+/** Every task, by name, for the local engine's workers. */
+function taskTable() {
+  const entries = Object.entries(tasks()).map(([name, path]) => `'${name}': () => require('./${path}')`);
+  return { contents: `export const start = (name) => ({ ${entries.join()} })[name]();`, resolveDir: '.' };
+}
+
 rmSync('dist', { recursive: true, force: true });
 await Promise.all([
   node('node_modules/typescript/bin/tsc', '-p', 'tsconfig.library.json'),
@@ -109,11 +131,12 @@ await Promise.all([
 const bundles = await Promise.all([
   executables(tasks(), TASK_BANNER, { plugins: [dormant] }),
   executables(
-    { cli: 'src/cli/main.ts', 'spark-pipe': 'src/engines/spark/pipe.ts' },
-    COMMAND_BANNER,
-    // The command is never shipped alone, so it loads the code pages from their package.
-    { external: ['iconv-lite'] },
+    { cli: 'src/cli/start.ts', worker: 'src/engines/local/worker.ts', 'spark-pipe': 'src/engines/spark/pipe.ts' },
+    PROGRAM_BANNER,
   ),
+  asFunction('tasks', { stdin: taskTable(), plugins: [dormant] }),
+  // The command is never shipped alone, so it loads the code pages from their package.
+  asFunction('command', { entryPoints: ['src/cli/main.ts'], external: ['iconv-lite'] }),
   buildLibrary(common),
   build({
     bundle: true,
@@ -127,4 +150,5 @@ writeFileSync(
   'dist/NOTICES.txt',
   notices([packed, ...bundles.flat()].map(({ metafile }) => metafile)),
 );
+await saveCompiledCode();
 writeFileSync('build/stamp', '');

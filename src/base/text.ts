@@ -65,7 +65,7 @@ export function foldCase(text: string): string {
   if (/^[\0-\x7f]*$/.test(lower)) return lower;
   // The dotless i shares its capital with i, and is a letter of its own.
   const folded = lower
-    .replace(/[^ı]+/g, (run) => run.toUpperCase().toLowerCase())
+    .replace(/[^\u0131]+/g, (run) => run.toUpperCase().toLowerCase())
     .replaceAll('ς', 'σ');
   return text === text.normalize('NFC') ? folded.normalize('NFC') : folded;
 }

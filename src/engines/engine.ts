@@ -106,9 +106,12 @@ export function addCounters(total: Counters, more: Counters): void {
   for (const [name, amount] of Object.entries(more)) total[name] = (total[name] ?? 0) + amount;
 }
 
-/** One task for every 2 MiB, up to `slots`. There are at least two, so that a local run splits as a cluster would. */
+/** So a local run splits as a cluster would, however small it is. */
+export const FEWEST_TASKS = 2;
+
+/** One task for every 2 MiB, up to `slots`. */
 export function defaultTasks(bytes: number, slots: number): number {
-  return Math.max(2, Math.min(slots, Math.ceil(bytes / 2 ** 21)));
+  return Math.max(FEWEST_TASKS, Math.min(slots, Math.ceil(bytes / 2 ** 21)));
 }
 
 /** A step that was only printed. */

@@ -26,7 +26,10 @@ function withPoint(text: string, mark: DecimalMark): string {
 export function readNumber(value: Value, what: string, mark?: DecimalMark): string | null {
   if (value === null) return null;
   if (mark !== 'comma' && PLAIN.test(value)) return value;
-  const text = normalizeKey(value).normalize('NFKC').replace(/^\+/, '').replace(/^−/, '-');
+  const text = normalizeKey(value)
+    .normalize('NFKC')
+    .replace(/^\+/, '')
+    .replace(/^\u2212/, '-');
   if (isMissing(text)) return null;
   if (mark === undefined && AMBIGUOUS.test(text)) {
     throw new BadRow(`${what} ${quote(text)} can be read two ways; pass --decimal comma or point`);
@@ -45,7 +48,7 @@ export function decimalMarkOf(cells: string[]): DecimalMark | undefined {
 }
 
 export function looksNumeric(text: string): boolean {
-  return /^[-+−]?[.,]?\d[\d.,' ]*(?:[eE][+-]?\d+)?$/.test(text.normalize('NFKC').trim());
+  return /^[-+\u2212]?[.,]?\d[\d.,' ]*(?:[eE][+-]?\d+)?$/.test(text.normalize('NFKC').trim());
 }
 
 /** An exact decimal number: `units` divided by ten to the power `scale`. */

@@ -1,18 +1,18 @@
-/** One task as a process. Ours read and write the engine's files themselves; a user's gets stdin and stdout. */
-import { randomUUID } from 'node:crypto';
+/** One task. Ours read and write the engine's files themselves; a user's gets stdin and stdout. */
 import { closeSync, openSync, readSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { lineChunks } from '../../base/lines';
 import { openLocal, rangeReader } from '../../base/read';
 import { writeFile } from '../../base/writer';
 import type { FileSplit } from '../../files/splits';
-import { Child, type RunOptions } from '../../host/process';
+import { Child, type Exit, type RunOptions } from '../../host/process';
 import { MERGE_VARIABLE, RANGE_VARIABLE, SPILL_VARIABLE } from '../../streaming/protocol';
 import { drain, mergeRuns, type MergeConfig } from '../../streaming/shuffle/merge';
 import { Spill, type SpillConfig } from '../../streaming/shuffle/spill';
 import { isOwnTask, type Task } from '../engine';
 import { taskFailure, unreadInput } from '../task-log';
 import { taskCommand, type Variables } from '../variables';
+import { TASK_VARIABLES, type Workers } from './workers';
 
 export interface Attempt {
   role: string;
@@ -22,6 +22,8 @@ export interface Attempt {
   /** A file, or the shuffle. */
   to: string | SpillConfig;
 }
+
+let attempts = 0;
 
 /** Writes a task's input as a file of its own. */
 function copyInput(from: Attempt['from'], target: string): void {
@@ -49,38 +51,54 @@ async function spillOutput(output: AsyncIterable<Buffer>, config: SpillConfig): 
   spill.end();
 }
 
-export async function runAttempt(
+async function runUsersTask(
   attempt: Attempt,
+  env: Variables,
   folder: string,
+  input: string,
   options: RunOptions,
-): Promise<void> {
+): Promise<Exit> {
   const { role, task, from, to } = attempt;
-  const isOwn = isOwnTask(task);
-  const spare = join(folder, `input-${randomUUID()}`);
-  // Tasks open no connection, and reading these certificates triples Node's start-up time.
-  const env = {
-    NODE_EXTRA_CA_CERTS: '',
-    ...attempt.variables,
-    ...(isOwn && ownVariables(attempt, spare)),
-  };
-  if (!isOwn) copyInput(from, spare);
-
-  const stdin = openSync(isOwn && !('runs' in from) ? from.path : spare, 'r');
-  const stdout = typeof to === 'string' ? openSync(to, 'w') : isOwn ? undefined : 'pipe';
+  copyInput(from, input);
+  const stdin = openSync(input, 'r');
+  const stdout = typeof to === 'string' ? openSync(to, 'w') : 'pipe';
   const child = new Child(taskCommand(task, env, folder), { ...options, stdin, stdout });
   try {
     const output = child.process.stdout as AsyncIterable<Buffer>;
     const [exit] = await Promise.all([
       child.exit,
-      typeof to === 'string' || isOwn || spillOutput(output, to),
+      typeof to === 'string' || spillOutput(output, to),
     ]);
-    options.signal?.throwIfAborted();
-    if (exit.code !== 0) throw taskFailure(role, exit);
     // The task shared this descriptor, and so its place in the file.
-    if (!isOwn && readSync(stdin, Buffer.alloc(1)) > 0) throw unreadInput(role);
+    if (exit.code === 0 && readSync(stdin, Buffer.alloc(1)) > 0) throw unreadInput(role);
+    return exit;
   } finally {
     child.kill();
     for (const fd of [stdin, stdout]) if (typeof fd === 'number') closeSync(fd);
+  }
+}
+
+export async function runAttempt(
+  attempt: Attempt,
+  folder: string,
+  workers: Workers,
+  options: RunOptions,
+): Promise<void> {
+  const { role, task, from, to } = attempt;
+  const spare = join(folder, `input-${attempts++}`);
+  const env = { ...TASK_VARIABLES, ...attempt.variables };
+  const files = {
+    folder,
+    stdin: 'runs' in from ? spare : from.path,
+    stdout: typeof to === 'string' ? to : undefined,
+  };
+  try {
+    const exit = await (isOwnTask(task)
+      ? workers.run(task, { ...env, ...ownVariables(attempt, spare) }, files, options)
+      : runUsersTask(attempt, env, folder, spare, options));
+    options.signal?.throwIfAborted();
+    if (exit.code !== 0) throw taskFailure(role, exit);
+  } finally {
     rmSync(spare, { force: true });
   }
 }

@@ -1,12 +1,16 @@
 import { join } from 'node:path';
 import { partName } from '../../files/file-system';
 import { printCommand, shellCommand, shellWord } from '../../host/host';
-import { unrunResult, type Data, type Step, type StepResult } from '../engine';
+import { unrunResult, type Data, type EngineContext, type Step, type StepResult } from '../engine';
 import { taskCommand, taskVariables } from '../variables';
 import { LocalEngine } from '.';
 
 /** Prints each step as one pipe, with one mapper for each file and one reducer. */
 export class DryLocalEngine extends LocalEngine {
+  constructor(context: EngineContext) {
+    super(context, 0);
+  }
+
   override fetch({ path }: Data): string[] {
     return [join(path, partName(0))];
   }

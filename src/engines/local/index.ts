@@ -5,14 +5,34 @@ import { fail } from '../../base/errors';
 import { filesOf } from '../../base/paths';
 import { formatBytes, plural } from '../../base/units';
 import { findProgram } from '../../host/process';
-import type { Check, Data, Engine, EngineContext, Step, StepResult } from '../engine';
+import {
+  FEWEST_TASKS,
+  type Check,
+  type Data,
+  type Engine,
+  type EngineContext,
+  type Step,
+  type StepResult,
+} from '../engine';
 import { LocalStep } from './step';
+import { Workers } from './workers';
 
 const PROGRESS_MS = 250;
 
 /** A small cluster on this machine's cores: what is wrong on a real one is wrong here too. */
 export class LocalEngine implements Engine {
-  constructor(protected readonly context: EngineContext) {}
+  private readonly workers = new Workers();
+
+  constructor(
+    protected readonly context: EngineContext,
+    firstWorkers = FEWEST_TASKS,
+  ) {
+    this.workers.prepare(firstWorkers);
+  }
+
+  close(): Promise<void> {
+    return this.workers.close();
+  }
 
   expose(paths: string[]): string[] {
     return paths;
@@ -36,7 +56,7 @@ export class LocalEngine implements Engine {
     progress: (text: string) => void,
   ): Promise<StepResult> {
     const { host, options } = this.context;
-    const local = new LocalStep(step, options, folder, output);
+    const local = new LocalStep(step, options, folder, output, this.workers);
     const timer = setInterval(() => progress(local.progress), PROGRESS_MS);
     try {
       return await local.run(host.signal);

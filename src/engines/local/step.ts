@@ -19,6 +19,7 @@ import {
 import { TaskReports } from '../task-log';
 import { settingVariables, splitVariables, taskVariables } from '../variables';
 import { runAttempt, type Attempt } from './attempt';
+import type { Workers } from './workers';
 
 /** One step, run as processes on this machine. Tasks start in `folder`, beside their side files. */
 export class LocalStep {
@@ -41,6 +42,7 @@ export class LocalStep {
     private readonly options: EngineOptions,
     private readonly folder: string,
     private readonly output: string,
+    private readonly workers: Workers,
   ) {}
 
   get progress(): string {
@@ -125,7 +127,11 @@ export class LocalStep {
     const reports = new TaskReports();
     this.reports.push(reports);
     const onLine = (line: string): boolean => reports.take(line);
-    await runAttempt({ ...attempt, variables }, this.folder, { signal, timeoutSeconds, onLine });
+    await runAttempt({ ...attempt, variables }, this.folder, this.workers, {
+      signal,
+      timeoutSeconds,
+      onLine,
+    });
     addCounters(this.counters, reports.counters);
     this.peakMemoryBytes = Math.max(this.peakMemoryBytes, reports.peakMemoryBytes);
   }
