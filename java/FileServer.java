@@ -37,6 +37,7 @@ import org.apache.hadoop.fs.permission.AclUtil;
 import org.apache.hadoop.fs.permission.FsPermission;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.ipc.RemoteException;
+import org.apache.hadoop.security.AccessControlException;
 import org.apache.hadoop.yarn.client.api.YarnClient;
 
 /**
@@ -312,8 +313,12 @@ public final class FileServer {
       if (!(system instanceof DistributedFileSystem)) return;
       DistributedFileSystem hdfs = (DistributedFileSystem) system;
       String storage = hdfs.getStoragePolicy(old.getPath()).getName();
-      if (!storage.equals(hdfs.getStoragePolicy(path).getName())) {
-        hdfs.setStoragePolicy(path, storage);
+      try {
+        if (!storage.equals(hdfs.getStoragePolicy(path).getName())) {
+          hdfs.setStoragePolicy(path, storage);
+        }
+      } catch (AccessControlException onlyForAdministrators) {
+        // The parent's policy stands.
       }
       if (!old.isDirectory() || !old.isErasureCoded()) return;
       hdfs.setErasureCodingPolicy(path, hdfs.getErasureCodingPolicy(old.getPath()).getName());

@@ -130,7 +130,8 @@ def with_origin(
 class Driver:
     def __init__(self, launch: Message) -> None:
         self.conf = configure(launch)
-        check_master(self.conf)
+        if not launch.get("masterHasAnswered"):
+            check_master(self.conf)
         self.spark = SparkSession.builder.config(conf=self.conf).getOrCreate()
         self.context = self.spark.sparkContext
         self.jvm = self.context._jvm

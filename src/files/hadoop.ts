@@ -73,7 +73,7 @@ export class HadoopFiles implements FileSystem {
           !earlier || earlier[0]?.name === '',
           `${target} is a folder; a file cannot replace it`,
         );
-        if (earlier) await hdfs.remove(target);
+        if (earlier) await hdfs.inherit(path, target).then(() => hdfs.remove(target));
         await hdfs.uninterruptible.move(path, target);
       }
     });
@@ -102,6 +102,15 @@ export class HadoopFiles implements FileSystem {
       const inParts = [...adopted.keys()].some(isPart);
       await this.swap(hdfs.uninterruptible, whole, path, inParts);
     });
+  }
+
+  /** Makes a private folder for the steps of a result. Its files are born as those in the earlier result were. */
+  async makeScratch(scratch: string, output: string): Promise<void> {
+    const hdfs = await this.hdfs();
+    await hdfs.mkdir(scratch, true);
+    if (!(await hdfs.exists(output))) return;
+    await hdfs.inherit(scratch, output);
+    await hdfs.mkdir(scratch, true);
   }
 
   async checkWritable(output: string): Promise<void> {

@@ -46,6 +46,7 @@ function serverWords(): string[] {
     ...JVM_OPTIONS,
     // Hadoop passes each of a job's settings on as a variable.
     ...(env.mapreduce_map_java_opts?.match(/(?<!\S)-D\S+/g) ?? []),
+    ...(JSON.parse(env.BLOOMSTREAM_JAVA_PROPERTIES ?? '[]') as string[]),
     ...['-cp', path.filter(Boolean).join(delimiter), SERVER_CLASS],
     ...(existsSync(JOB_SETTINGS) ? [JOB_SETTINGS] : []),
   ]);

@@ -70,15 +70,15 @@ export class HadoopEngine implements Engine {
   /** Under Hadoop's local runner, tasks find their side files in the client's own folder, which is `staged`. */
   protected async submit(
     args: string[],
-    { staged, output, tag }: StreamingJob,
+    job: StreamingJob,
     progress: (text: string) => void,
   ): Promise<StepResult> {
-    const submission = new Submission(this.client, this.context.options, tag, progress);
-    await submission.run(args, staged, this.context.host.signal);
+    const submission = new Submission(this.client, this.context.options, job, progress);
+    await submission.run(args, job.staged, this.context.host.signal);
     const { counters, builtIn } = submission;
     const peakOf = (kind: string): number => builtIn[`Peak ${kind} Physical memory (bytes)`] ?? 0;
     return {
-      output: { path: output, bytes: builtIn['Bytes Written'] ?? 0 },
+      output: { path: job.output, bytes: builtIn['Bytes Written'] ?? 0 },
       counters,
       shuffledBytes: builtIn['Reduce shuffle bytes'] ?? 0,
       peakMemoryBytes: Math.max(peakOf('Map'), peakOf('Reduce')),

@@ -6,6 +6,7 @@ import { SERVER_JAR } from '../../hadoop/protocol';
 import { SMALL_ADDRESS_SPACE } from '../../host/address-space';
 import { encodeArgument } from '../../streaming/arguments';
 import { ROLES, type EngineOptions, type Role, type Step, type Task } from '../engine';
+import { parseSetting } from '../variables';
 
 /** The JVM only moves lines. It reserves little, so that it and Node stay within YARN's virtual-memory ratio. */
 const JVM_OPTIONS =
@@ -51,7 +52,7 @@ function containerMbFor({ memoryBytes, combiner, sideFiles }: Step): number {
   return roundUp(Math.max(JVM_MB + used, (reserved + used) / VIRTUAL_RATIO), 256);
 }
 
-/** The site's own values of the settings that ours add to. */
+/** The settings whose values at the site a job needs to know. */
 export const SITE_SETTINGS = [
   'mapred.child.java.opts',
   'mapreduce.map.java.opts',
@@ -59,6 +60,7 @@ export const SITE_SETTINGS = [
   'yarn.app.mapreduce.am.command-opts',
   'mapreduce.job.hdfs-servers',
   'mapreduce.job.tags',
+  'mapreduce.framework.name',
 ];
 
 /** What one submission adds to its step. */
@@ -73,20 +75,36 @@ export interface StreamingJob {
   output: string;
 }
 
-/** Ours size the JVM. The site's others stay, such as where its Kerberos realm or its trust store is. */
+const SIZING_OPTION = /^-X(?:m[sxn]|X:(?:[+-]Use\w+GC$|\w*(?:Size|RAM)\w*=))/;
+
+/** Ours size the JVM and choose its collector. The site's others stay, such as where its Kerberos realm is. */
 function jvmOptions(site = ''): string {
-  return [site.replace(/(?<!\S)-X(?:m[sxn]|X:)\S*/g, '').trim(), JVM_OPTIONS]
-    .filter(Boolean)
-    .join(' ');
+  const words = site.match(/(?:'[^']*'|"[^"]*"|\S)+/g) ?? [];
+  return [...words.filter((word) => !SIZING_OPTION.test(word)), JVM_OPTIONS].join(' ');
+}
+
+/** Lists that get our items beside the site's or the user's. */
+function listsFor(
+  step: Step,
+  { settings }: EngineOptions,
+  { site, fileSystems, tag }: StreamingJob,
+): string[] {
+  const given = { ...site, ...Object.fromEntries(settings.map(parseSetting)) };
+  const ours = {
+    'mapreduce.job.tags': [tag],
+    // Under Kerberos, Hadoop fetches tokens for these, beside those of a job's input and output.
+    'mapreduce.job.hdfs-servers': step.sideFiles.has(SERVER_JAR) ? fileSystems : [],
+  };
+  return Object.entries(ours).flatMap(([name, items]) =>
+    items.length === 0 ? [] : `${name}=${[given[name], ...items].filter(Boolean).join()}`,
+  );
 }
 
 function settingsFor(
   step: Step,
   { mappers, reducers }: EngineOptions,
-  { site, fileSystems, tag }: StreamingJob,
+  { site }: StreamingJob,
 ): string[] {
-  const added = (name: string, values: string[]): string =>
-    [site[name], ...values].filter(Boolean).join();
   const bytes = sum(step.inputs.map((input) => input.bytes));
   const containerMb = containerMbFor(step);
   const reduces = step.reducer
@@ -95,11 +113,6 @@ function settingsFor(
   const uber = bytes <= UBER_BYTES && reduces <= 1 && containerMb <= UBER_TASK_MB;
   const settings: Record<string, string | number | boolean | undefined> = {
     'mapreduce.job.name': `bloomstream ${step.name}`,
-    'mapreduce.job.tags': added('mapreduce.job.tags', [tag]),
-    // Under Kerberos, Hadoop fetches tokens for these, beside those of a job's input and output.
-    'mapreduce.job.hdfs-servers': step.sideFiles.has(SERVER_JAR)
-      ? added('mapreduce.job.hdfs-servers', fileSystems) || undefined
-      : undefined,
     'mapreduce.job.maps': mappers,
     // Hadoop takes the number of maps as a least number, unless splits have a least size too.
     'mapreduce.input.fileinputformat.split.minsize':
@@ -143,7 +156,12 @@ export function streamingArgs(step: Step, options: EngineOptions, job: Streaming
     [node, shippedName(role, task), ...task.args.map(encodeArgument)].join(' ');
   const files = [...shippedFiles(step, options).keys()].map((name) => fileUrl(`${staged}/${name}`));
   return [
-    ...defines([...settingsFor(step, options, job), ...options.settings, PLAIN_OUTPUT]),
+    ...defines([
+      ...settingsFor(step, options, job),
+      ...options.settings,
+      ...listsFor(step, options, job),
+      PLAIN_OUTPUT,
+    ]),
     ...['-files', files.join(',')],
     // Hadoop splits an input at commas, except inside braces.
     ...step.inputs.flatMap(({ path }) => ['-input', literal(path).replaceAll(',', '{\\,}')]),

@@ -8,28 +8,31 @@ import type { Exit } from '../../host/process';
 import { COUNTER_GROUP } from '../../streaming/protocol';
 import type { Counters, EngineOptions } from '../engine';
 import { failureIn } from '../task-log';
+import type { StreamingJob } from './streaming-args';
 import { Yarn } from './yarn';
 
 /** How long the client may be silent before YARN is asked why, at first and at most. */
 const [FIRST_SILENCE_MS, RUNNING_SILENCE_MS, LONGEST_SILENCE_MS] = [10_000, 30_000, 300_000];
 const POLL_MS = 5000;
+/** Each question has the site's own patience already. */
+const UNANSWERED_POLLS = 6;
 
 /** One `hadoop jar` call, watched from its start to its end. Only --timeout and the user ever end its job. */
 export class Submission {
   /** Our tasks' counters, and Hadoop's own. */
-  readonly counters: Counters = {};
-  readonly builtIn: Counters = {};
+  counters: Counters = {};
+  builtIn: Counters = {};
 
   private readonly yarn = new Yarn(this.client, this.options.settings);
   private application: string | undefined;
-  private usesYarn = false;
+  private usesYarn = this.job.site['mapreduce.framework.name'] === 'yarn';
   private group: string | undefined;
   private lastHeard = Date.now();
 
   constructor(
     private readonly client: HadoopClient,
     private readonly options: EngineOptions,
-    private readonly tag: string,
+    private readonly job: Pick<StreamingJob, 'site' | 'tag'>,
     private readonly progress: (text: string) => void,
   ) {}
 
@@ -46,7 +49,11 @@ export class Submission {
 
     // A client can end before its job does, and a site's log levels can hide all that it says.
     const isOver = exit.log.some((line) => /Job \S+ failed with state/.test(line));
-    this.application ??= isOver ? undefined : await this.yarn.find(this.tag);
+    if (!isOver && this.usesYarn) {
+      const waits = !exit.timedOut && !signal.aborted;
+      const limit = waits ? { signal, timeoutSeconds: (deadline - Date.now()) / 1000 } : undefined;
+      this.application ??= await this.yarn.find(this.job.tag, limit);
+    }
     if (this.application && !isOver && !exit.timedOut && !signal.aborted)
       exit = await this.follow(this.application, exit, deadline, signal);
     if (this.application && (exit.timedOut || signal.aborted))
@@ -71,7 +78,8 @@ export class Submission {
     signal: AbortSignal,
   ): Promise<Exit> {
     const onLine = (line: string): boolean => this.onLogLine(line);
-    for (;;) {
+    for (let [before, unanswered]: [string | undefined, number] = [undefined, 0]; ;) {
+      [this.counters, this.builtIn] = [{}, {}];
       const timeoutSeconds = (deadline - Date.now()) / 1000;
       const { log, timedOut } = await this.yarn.status(application, {
         signal,
@@ -79,9 +87,21 @@ export class Submission {
         onLine,
       });
       const state = /^Job state: (\w+)/m.exec(log.join('\n'))?.[1];
-      if (state === 'SUCCEEDED') return { ...exit, code: 0 };
-      if (timedOut || (state !== 'RUNNING' && state !== 'PREP')) return { ...exit, timedOut };
-      await sleep(POLL_MS, 0, { signal }).catch(() => {});
+      // Counters are fetched before the state, so only the next answer is sure to have the final ones.
+      if (state === 'SUCCEEDED' && before === state) return { ...exit, code: 0 };
+      if (timedOut || signal.aborted || state === 'FAILED' || state === 'KILLED')
+        return { ...exit, code: exit.code || 1, timedOut };
+      unanswered = state ? 0 : unanswered + 1;
+      if (
+        unanswered === UNANSWERED_POLLS ||
+        log.some((line) => line.includes('Could not find job'))
+      ) {
+        if (exit.code === 0 || knownCause(exit.log)) return exit;
+        throw new StepError(
+          `the job's client ended, and Hadoop does not tell the state of ${application}, which may still run: ${lastErrorLine(log)}`,
+        );
+      }
+      if ((before = state) !== 'SUCCEEDED') await sleep(POLL_MS, 0, { signal }).catch(() => {});
     }
   }
 

@@ -45,10 +45,17 @@ export class Yarn {
     throw new BloomstreamError(resourceManagerDown(/ResourceManager at \/?(\S+)/.exec(text)?.[1]));
   }
 
-  /** The application that has this tag, if YARN answers and knows of one. */
-  async find(tag: string): Promise<string | undefined> {
+  /** The application that has this tag, if YARN answers and knows of one. With a `limit`, the site's patience holds. */
+  async find(tag: string, limit?: RunOptions): Promise<string | undefined> {
     const list = ['-list', '-appStates', 'ALL', '-appTags', tag];
-    const lines = await this.query([APPLICATION, 'application', ...this.defines, ...list]);
+    const lines = limit
+      ? (
+          await this.client.start(
+            [APPLICATION, 'application', ...defines(this.settings), ...list],
+            limit,
+          ).exit
+        ).log
+      : await this.query([APPLICATION, 'application', ...this.defines, ...list]);
     return /^\s*(application_\d+_\d+)\s/m.exec(lines.join('\n'))?.[1];
   }
 

@@ -10,8 +10,8 @@ function jvmAbove(pid: number): { java: string; args: string[] } {
 }
 
 /**
- * The executor's Java and class path, with which a task opens URLs. Spark tells neither to a piped
- * process. Where /proc does not either, the task falls back on JAVA_HOME and SPARK_HOME.
+ * The executor's Java, class path and system properties, with which a task opens URLs. Spark tells
+ * none of them to a piped process. Where /proc does not either, the task falls back on JAVA_HOME and SPARK_HOME.
  */
 export function javaVariables(): Record<string, string> {
   try {
@@ -20,7 +20,11 @@ export function javaVariables(): Record<string, string> {
     const classPath = flag >= 0 ? args[flag + 1] : (process.env.CLASSPATH ?? '');
     // Jars that came with --jars or --packages lie in the executor's own folder.
     const entries = [...classPath.split(':').filter(Boolean), '*'].map((entry) => resolve(entry));
-    return { JAVA_HOME: dirname(dirname(java)), BLOOMSTREAM_CLASSPATH: entries.join(':') };
+    return {
+      JAVA_HOME: dirname(dirname(java)),
+      BLOOMSTREAM_CLASSPATH: entries.join(':'),
+      BLOOMSTREAM_JAVA_PROPERTIES: JSON.stringify(args.filter((arg) => /^-D(?!spark\.)/.test(arg))),
+    };
   } catch {
     return {};
   }

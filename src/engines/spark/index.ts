@@ -89,12 +89,13 @@ export class SparkEngine implements Engine {
     this.staging.remove();
   }
 
-  private open(taskBytes = 0): NonNullable<SparkEngine['session']> {
+  private open(taskBytes = 0, masterHasAnswered?: boolean): NonNullable<SparkEngine['session']> {
     const [{ options, host }, { staging }] = [this.context, this];
     const start = async (): Promise<Application> => {
       const needs = {
         taskBytes: executorTaskBytes(taskBytes),
         fileSystems: (await this.context.fileSystems?.()) ?? [],
+        masterHasAnswered,
       };
       return new Application(
         sparkSubmit(),
@@ -124,7 +125,7 @@ export class SparkEngine implements Engine {
     if (!/^(?:yarn|k8s:)/.test(master)) return;
     for (const output of this.held.values()) await this.download(output);
     await this.stop(false);
-    await this.open(taskBytes);
+    await this.open(taskBytes, true);
   }
 
   private async executors(): Promise<Executors> {

@@ -39,6 +39,8 @@ export interface Launch {
   reportMark: string;
   /** The cluster's file systems that tasks may open. */
   fileSystems: string[];
+  /** An earlier application of the chain has reached it, so the site's patience holds from the start. */
+  masterHasAnswered?: boolean;
   /** For a standalone master, which is asked for cores instead. */
   executors?: number;
   /** For a local master that the user has not named. */

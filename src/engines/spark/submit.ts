@@ -44,9 +44,12 @@ export function sparkDefaults(): string[] {
   const { SPARK_CONF_DIR, SPARK_HOME } = process.env;
   const program = findProgram('spark-submit');
   const home = SPARK_HOME ?? (program && dirname(dirname(realpathSync(program))));
-  const folder = SPARK_CONF_DIR ?? (home && join(home, 'conf'));
-  const names = folder ? ['core-site.xml', 'hdfs-site.xml', 'spark-defaults.conf'] : [];
-  return names.map((name) => resolve(folder ?? '', name)).filter((path) => existsSync(path));
+  // A distribution's spark-submit is often a wrapper, far from Spark's home.
+  const folder =
+    SPARK_CONF_DIR ??
+    (home && existsSync(join(home, 'jars')) ? join(home, 'conf') : '/etc/spark/conf');
+  const names = ['core-site.xml', 'hdfs-site.xml', 'spark-defaults.conf'];
+  return names.map((name) => resolve(folder, name)).filter((path) => existsSync(path));
 }
 
 /** What an application must have from its start. */
@@ -54,12 +57,13 @@ export interface Needs {
   /** The memory for each task, beside its share of the JVM. */
   taskBytes: number;
   fileSystems: string[];
+  masterHasAnswered?: boolean;
 }
 
 export function submitCommand(
   program: string,
   options: EngineOptions,
-  { taskBytes, fileSystems }: Needs,
+  { taskBytes, fileSystems, masterHasAnswered }: Needs,
   args: string[],
 ): Command {
   const { master, executors, executorCores, settings } = options;
@@ -68,6 +72,7 @@ export function submitCommand(
     reportMark: `\x00\xff${randomBytes(8).toString('hex')}`,
     rescueSeconds: RESCUE_SECONDS,
     fileSystems,
+    masterHasAnswered,
     executors,
   };
   if (!master && (executors || executorCores))

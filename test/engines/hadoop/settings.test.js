@@ -21,12 +21,14 @@ async function configure(box, settings) {
 }
 
 test.concurrent(
-  'compressed output, a large sort buffer and a relative scratch folder',
+  'compressed output, a large sort buffer, a quoted JVM option and a relative scratch folder',
   async () => {
     const box = new Sandbox({ ...FILES, 'few.tsv': ratings(50, 2).text });
     await configure(box, {
       'mapreduce.output.fileoutputformat.compress': true,
       'mapreduce.task.io.sort.mb': 358,
+      'yarn.app.mapreduce.am.command-opts':
+        "-Xmx1g -XX:+UseG1GC -XX:OnOutOfMemoryError='kill -9 %p'",
     });
     const join = 'join r.tsv few.tsv --on tconst --strategy repartition';
     await expectSameAsLocal(box, [join], [HADOOP, '-D bloomstream.scratch=relative']);

@@ -36,6 +36,23 @@ test.concurrent('a result that is replaced keeps its mode, its ACL and its polic
   expect(await standing()).toBe(before);
 });
 
+thorough(
+  'a large result, and a file that is put again, are as private as those before',
+  async () => {
+    const [box, parent] = [new Sandbox({ 'r.tsv': ratings(120_000).text }), `${folder}/acl`];
+    await box.ok('build r.tsv -o set');
+    await box.ok(`count r.tsv -o ${parent}/out`);
+    await box.ok(`put r.tsv ${parent}`);
+    await box.shell(`hadoop fs -setfacl -m default:user:auditor:r-x,default:other::--- ${parent}/out
+    hadoop fs -chmod 600 ${parent}/r.tsv`);
+    await box.ok(`put r.tsv ${parent} --overwrite`);
+    await box.ok(`filter set ${parent}/r.tsv -o ${parent}/out --overwrite`, HADOOP);
+    const aclOf = async (name) => (await box.shell(`hadoop fs -getfacl ${parent}/${name}`)).stdout;
+    expect(await aclOf('out/rows.txt')).toMatch(/user:auditor:r-x[^]*other::---/);
+    expect(await aclOf('r.tsv')).toMatch(/group::---\nother::---/);
+  },
+);
+
 thorough('a snapshot during the last step does not fail the finished job', async () => {
   const [box, parent] = [new Sandbox({ 'r.tsv': ratings(120_000).text }), `${folder}/snapshots`];
   await box.shell(`hadoop fs -mkdir -p ${parent}; hdfs dfsadmin -allowSnapshot ${parent}`);
