@@ -204,8 +204,13 @@ public final class FileServer {
       case "mkdir":
         return done(system.mkdirs(path), "cannot make " + path);
       case "mkdir-private":
-        boolean made = path.isRoot() || system.mkdirs(path.getParent());
-        return done(made && system.mkdirs(path, new FsPermission("700")), "cannot make " + path);
+        FsPermission own = new FsPermission("700");
+        if (system.exists(path)) {
+          system.setPermission(path, own);
+          return NOTHING;
+        }
+        boolean made = system.mkdirs(path.getParent()) && system.mkdirs(path, own);
+        return done(made, "cannot make " + path);
       case "rename":
         forgetReaders(0);
         Path target = new Path(text(words[2]));

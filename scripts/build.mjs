@@ -109,8 +109,13 @@ const asFunction = (name, more) =>
 
 /** Every task, by name, for the local engine's workers. */
 function taskTable() {
-  const entries = Object.entries(tasks()).map(([name, path]) => `'${name}': () => require('./${path}')`);
-  return { contents: `export const start = (name) => ({ ${entries.join()} })[name]();`, resolveDir: '.' };
+  const entries = Object.entries(tasks()).map(
+    ([name, path]) => `'${name}': () => require('./${path}')`,
+  );
+  return {
+    contents: `export const start = (name) => ({ ${entries.join()} })[name]();`,
+    resolveDir: '.',
+  };
 }
 
 rmSync('dist', { recursive: true, force: true });
@@ -131,7 +136,11 @@ await Promise.all([
 const bundles = await Promise.all([
   executables(tasks(), TASK_BANNER, { plugins: [dormant] }),
   executables(
-    { cli: 'src/cli/start.ts', worker: 'src/engines/local/worker.ts', 'spark-pipe': 'src/engines/spark/pipe.ts' },
+    {
+      cli: 'src/cli/start.ts',
+      worker: 'src/engines/local/worker.ts',
+      'spark-pipe': 'src/engines/spark/pipe.ts',
+    },
     PROGRAM_BANNER,
   ),
   asFunction('tasks', { stdin: taskTable(), plugins: [dormant] }),

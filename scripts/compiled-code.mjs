@@ -8,12 +8,18 @@ const JOBS = [`run ${TABLE}`, `run ${TABLE} --format ribbon`, `join ${TABLE} ${T
 export function saveCompiledCode() {
   const output = mkdtempSync('build/trial-');
   for (const job of JOBS) {
-    execFileSync(process.execPath, ['dist/cli.js', ...job.split(' '), '-o', output, '--overwrite'], {
-      env: { ...process.env, BLOOMSTREAM_SAVE_CODE: '1' },
-      stdio: 'pipe',
-    });
+    execFileSync(
+      process.execPath,
+      ['dist/cli.js', ...job.split(' '), '-o', output, '--overwrite'],
+      {
+        env: { ...process.env, BLOOMSTREAM_SAVE_CODE: '1' },
+        stdio: 'pipe',
+      },
+    );
     // Each process has added to the code of the jobs before. The one that compiled most comes last.
-    const saved = readdirSync('dist').flatMap((name) => (/\.code\.\d+$/.test(name) ? `dist/${name}` : []));
+    const saved = readdirSync('dist').flatMap((name) =>
+      /\.code\.\d+$/.test(name) ? `dist/${name}` : [],
+    );
     saved.sort((a, b) => statSync(a).size - statSync(b).size);
     for (const path of saved) renameSync(path, path.replace(/\.\d+$/, ''));
   }

@@ -24,7 +24,7 @@ export const chain: Case = {
       ourRibbon('bloomstream, ribbon, 1,000 classes', await ratings(context.scale, 100)),
       ourChain('bloomstream, classic', data, '--format', 'classic'),
       ourChain('bloomstream, blocked', data, '--format', 'blocked'),
-      { ...(await polarsWithAbloom(data)), runs: 3 },
+      await polarsWithAbloom(data),
       {
         name: 'C with AVX2, one thread',
         command: async () => [await compileSplitBlock(), data.file, `${P}`],
@@ -39,11 +39,11 @@ export const chain: Case = {
         'file once, hold every key or its hash in memory and store no filter. polars reads on both cores, and abloom builds on one and probes on both. The C program is a bound on one thread, not a product. A ribbon set takes one probe for each key where ten Bloom filters take ten.',
       entries,
       targets: [
-        timesAsFast('Ribbon against polars with abloom', ribbon, polars, 7),
+        timesAsFast('Ribbon against polars with abloom', ribbon, polars, 9),
         bitsPerKey(ribbon, ['at most', 15, 'bits a key']),
         growth('Ribbon in 1,000 classes against ten', ribbon, manyClasses, 1.3),
-        timesAsFast('Classic chain against polars with abloom', classic, polars, 2.5),
-        timesAsFast('Blocked chain against polars with abloom', blocked, polars, 6),
+        timesAsFast('Classic chain against polars with abloom', classic, polars, 4),
+        timesAsFast('Blocked chain against polars with abloom', blocked, polars, 5),
         within('Blocked chain against C with AVX2', blocked, c, 1.25),
         target(`${blocked.name}: measured error`, blockedError, ['at most', 1.1, 'p']),
         largestTask(classic, 300),

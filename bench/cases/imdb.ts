@@ -6,7 +6,7 @@ import { realDataFolder } from '../harness/paths';
 import { execute } from '../harness/process';
 import { race } from '../harness/race';
 import { sum } from '../harness/statistics';
-import { faster, timesAsFast } from '../harness/targets';
+import { timesAsFast } from '../harness/targets';
 import { grouped } from '../report/numbers';
 import { ourChain, ourRibbon, P, polarsWithAbloom } from './common';
 
@@ -40,8 +40,8 @@ export const imdb: Case = {
       workload: `IMDb's gzipped file of ${grouped(data.rows)} ratings, at p = ${P}.`,
       entries,
       targets: [
-        timesAsFast("IMDb's ratings, ribbon, against polars with abloom", ribbon, polars, 2),
-        faster("IMDb's ratings, classic, against polars with abloom", classic, polars),
+        timesAsFast("IMDb's ratings, ribbon, against polars with abloom", ribbon, polars, 2.5),
+        timesAsFast("IMDb's ratings, classic, against polars with abloom", classic, polars, 1.5),
       ],
     };
   },

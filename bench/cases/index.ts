@@ -4,16 +4,19 @@ import { closed } from './closed';
 import { dedupe } from './dedupe';
 import { films } from './films';
 import { filmsScale } from './films-scale';
+import { forms } from './forms';
 import { huge } from './huge';
 import { imdb } from './imdb';
 import { join, joinLarge } from './join';
 import { joinPlans } from './join-plans';
+import { keys } from './keys';
 import { library } from './library';
 import { convert, parquet } from './parquet';
 import { queries } from './queries';
 import { ribbonHuge, ribbonScale } from './ribbon-scale';
 import { scale } from './scale';
 import { spark } from './spark';
+import { start } from './start';
 import { tables } from './tables';
 import { yarn } from './yarn';
 
@@ -21,6 +24,9 @@ import { yarn } from './yarn';
 export const cases: readonly Case[] = [
   chain,
   imdb,
+  start,
+  keys,
+  forms,
   tables,
   parquet,
   convert,

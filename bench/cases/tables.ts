@@ -39,7 +39,7 @@ export const tables: Case = {
     const data = await ratings(context.scale);
     const [csv, parts] = [await quotedRatings(data), await ratingParts(data, FILES)];
     const [filters, set] = [join(context.scratch, 'filters'), join(context.scratch, 'set')];
-    const entries = await race(context, 3, [
+    const entries = await race(context, 5, [
       ourJob(
         'classic, TSV',
         ['run', data.file, '-o', filters, '--overwrite', '--json'],

@@ -23,7 +23,7 @@ export class ExitError extends Error {
 interface ExecuteOptions {
   limitSeconds?: number;
   cwd?: string;
-  env?: Record<string, string>;
+  env?: NodeJS.ProcessEnv;
   stdio?: StdioOptions;
 }
 

@@ -32,7 +32,8 @@ async function runOnce(contestant: Contestant, context: Context, meter: string):
   try {
     await execute([meter, report, ...words], {
       cwd: folder,
-      env: contestant.env,
+      // Where it is set, every start of Node reads those certificates.
+      env: { NODE_EXTRA_CA_CERTS: undefined, ...contestant.env },
       stdio: [...files, 'pipe'],
       limitSeconds: RUN_LIMIT_SECONDS * Math.max(1, context.scale),
     });

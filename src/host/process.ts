@@ -2,6 +2,7 @@ import { spawn, type ChildProcess, type StdioOptions } from 'node:child_process'
 import { setMaxListeners } from 'node:events';
 import { accessSync, constants, existsSync } from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
+import type { Socket } from 'node:net';
 import type { Readable } from 'node:stream';
 import { BloomstreamError, errorCode } from '../base/errors';
 
@@ -87,6 +88,7 @@ export class Child {
     let timedOut = false;
     const kill = (): void => this.kill();
     const timer = setTimeout(() => ((timedOut = true), kill()), timerMs(options.timeoutSeconds));
+    timer.unref();
     options.signal?.addEventListener('abort', kill);
     if (options.signal?.aborted) kill();
     this.exit = new Promise<Exit>((resolve, reject) => {
@@ -98,6 +100,13 @@ export class Child {
       clearTimeout(timer);
       options.signal?.removeEventListener('abort', kill);
     });
+  }
+
+  /** Whether this process is to stay alive for the child's sake, as it does at first. */
+  setAwaited(isAwaited: boolean): void {
+    for (const handle of [this.process, ...(this.process.stdio as (Socket | null)[])])
+      if (isAwaited) handle?.ref();
+      else handle?.unref();
   }
 
   kill(signal: NodeJS.Signals = 'SIGKILL'): void {

@@ -65,11 +65,16 @@ function canBeFed({ source, format }: TableFile, multilineFlag?: boolean): boole
   return !format?.multiline && !multilineFlag;
 }
 
-/** Unpacking bzip2 takes far longer than any step, so a job does it once. */
+/** bzip2 takes far longer than any step. A lone file of a few megabytes is unpacked while local workers start. */
+function isUnpackedOnce({ input, bytes, source }: TableFile, isLone: boolean): boolean {
+  if (!input || input.layers.length === 0 || isUrl(source.path)) return false;
+  if (input.layers.some((layer) => 'codec' in layer && layer.codec === 'bzip2')) return true;
+  return isLone && input.bytes > MIB && input.bytes < 8 * MIB && bytes < 64 * MIB;
+}
+
 async function unpackOnce(file: TableFile, target: string, host: Host): Promise<void> {
   const { source, input } = file;
-  const isBzip2 = input?.layers.some((layer) => 'codec' in layer && layer.codec === 'bzip2');
-  if (!input || !isBzip2 || isUrl(source.path)) return;
+  if (!input) return;
   const unpackTo = async (): Promise<void> => {
     status(`unpacking ${source.label}`);
     await saveStream(unpack(input, input.layers), target, host.signal);
@@ -98,7 +103,8 @@ export async function prepareTable(
     const link = join(folder, `input-${(source.id = workspace.nextId())}`);
     if (source.parquet) continue;
     const isSmall = !apart && files.length > FEW_FILES && file.bytes < Math.max(goal / 2, MIB);
-    await unpackOnce(file, `${link}.unpacked`, host);
+    if (isUnpackedOnce(file, onClient && files.length === 1))
+      await unpackOnce(file, `${link}.unpacked`, host);
     const { path } = source;
     const isTaken = isUrl(path) && taken.has(path);
     taken.add(path);

@@ -1,4 +1,5 @@
-import { range, table } from '../support/data';
+import { existsSync } from 'node:fs';
+import { range, ratings, sizesOf, table } from '../support/data';
 import { parseRows, Sandbox } from '../support/sandbox';
 import { CRASHING, jobFiles, READ_LINES, showingShuffle } from '../support/scripts';
 
@@ -85,4 +86,40 @@ test('doctor passes this machine, and says what a missing engine needs', async (
     'no `spark-submit` on PATH',
   );
   expect(await box.refused(1, 'cluster up', { env })).toContain('Docker is not installed');
+});
+
+test('a few workers run all tasks of a chain, and none inherits the counts of another', async () => {
+  const rated = ratings(3000);
+  const box = new Sandbox({
+    'r.tsv': rated.text,
+    'note.cjs': `require('fs').appendFileSync(__dirname + '/started', process.pid + '\\n');`,
+  });
+  const env = { NODE_OPTIONS: `-r ${box.path('note.cjs')}` };
+  const result = await box.json('run r.tsv -o out --mappers 30 --reducers 4 --metrics m.json', {
+    env,
+  });
+  const { steps } = JSON.parse(box.read('m.json'));
+  expect([sizesOf(result), steps.map(({ counters }) => counters.rows)]).toEqual([
+    rated.sizes,
+    [3000, 3000, 3000],
+  ]);
+  const started = box.read('started').trim().split('\n');
+  expect(started.length).toBeLessThan(102 / 2);
+  expect(started.filter((pid) => existsSync(`/proc/${pid}`))).toEqual([]);
+});
+
+test('the keys of many small files, which share batches, make the filters of one file', async () => {
+  const line = (i) =>
+    `{"k":"${['tt', 'é', '\\u00e9x', 'a\\"b', 'w'.repeat(200)][i % 5]}${i}","c":${i % 3}}\n`;
+  const parts = range(40, (part) => [
+    `parts/${part}.jsonl`,
+    range(900, (i) => line(900 * part + i)).join(''),
+  ]);
+  const box = new Sandbox({
+    ...Object.fromEntries(parts),
+    one: parts.map(([, text]) => text).join(''),
+  });
+  for (const input of ['parts', 'one'])
+    await box.ok(`build ${input} --key k --class c -o ${input}-set`);
+  expect(box.read('parts-set/filters.tsv')).toBe(box.read('one-set/filters.tsv'));
 });

@@ -2,15 +2,18 @@
  * A process that runs our tasks one after another, so that each need not wait for Node to start. A task
  * gets what a process of its own would: fresh modules, its variables, folder, stdin and stdout.
  */
-import { closeSync, openSync, readSync, writeSync } from 'node:fs';
+import { closeSync, openSync, readdirSync, readSync, writeSync } from 'node:fs';
 import { LF } from '../../base/ascii';
 import { MIB } from '../../base/limits';
 import { loadBundle } from '../../host/bundle';
 import { IDLE_LINE, type TaskRequest } from './worker-protocol';
 
 const CHANNEL = 3;
-/** Nothing frees a task's memory as surely as the end of its process. */
+/** A worker ends after a task that leaves it larger than this, or with a file open. Nothing frees those as surely. */
 const RETIREMENT_BYTES = 128 * MIB;
+
+const openFiles = (): number => readdirSync('/dev/fd').length;
+const ownFiles = openFiles();
 
 const evaluateTasks = loadBundle<{ start(name: string): void }>('tasks.js');
 
@@ -45,7 +48,8 @@ function serve(): void {
   // Here the task's own process would end. A task that has failed ends this one.
   process.once('beforeExit', () =>
     setImmediate(() => {
-      if (request.isLast || process.memoryUsage.rss() > RETIREMENT_BYTES) return;
+      if (request.isLast || openFiles() > ownFiles || process.memoryUsage.rss() > RETIREMENT_BYTES)
+        return;
       // A file that is still open would keep its room on the disk.
       redirect(0);
       redirect(1);

@@ -1,7 +1,6 @@
 import { relative } from 'node:path';
 import type { Writable } from 'node:stream';
 import { packagePath } from '../../base/paths';
-import { SERVER_VARIABLE } from '../../hadoop/protocol';
 import { nodeFlags } from '../../host/address-space';
 import { Child, timerMs, type Exit, type RunOptions } from '../../host/process';
 import { encodeArgument } from '../../streaming/arguments';
@@ -11,14 +10,13 @@ import { IDLE_LINE, type TaskRequest } from './worker-protocol';
 
 /** Tasks open no connection, and reading these certificates triples Node's start-up time. */
 export const TASK_VARIABLES = { NODE_EXTRA_CA_CERTS: '' };
-/** A task may leave a few files open, for the end of its process to close. */
-const TASKS_PER_WORKER = 50;
+
 const SUCCESS: Exit = { code: 0, signal: null, timedOut: false, log: [] };
 
 /** The client's side of one process of ./worker.ts. */
 class Worker {
-  tasks = 0;
   hasEnded = false;
+  private isFresh = true;
 
   private onLine: RunOptions['onLine'];
   private readonly child = new Child(
@@ -28,6 +26,10 @@ class Worker {
   private readonly channel = (this.child.process.stdio[3] as Writable).on('error', () => {});
   private readonly ended = this.child.exit.catch(() => {}).then(() => (this.hasEnded = true));
 
+  constructor() {
+    this.child.setAwaited(false);
+  }
+
   async run(request: TaskRequest, { signal, timeoutSeconds, onLine }: RunOptions): Promise<Exit> {
     let timedOut = false;
     const kill = (): void => this.child.kill();
@@ -36,7 +38,8 @@ class Worker {
     const idle = new Promise<Exit>((resolve) => {
       this.onLine = (line) => (line === IDLE_LINE ? (resolve(SUCCESS), true) : onLine?.(line));
     });
-    this.tasks++;
+    this.isFresh = false;
+    this.child.setAwaited(true);
     this.channel.write(`${JSON.stringify(request)}\n`);
     try {
       const exit = await Promise.race([idle, this.child.exit]);
@@ -44,12 +47,14 @@ class Worker {
       return { ...exit, timedOut };
     } finally {
       clearTimeout(timer);
+      this.child.setAwaited(false);
       signal?.removeEventListener('abort', kill);
     }
   }
 
   async close(): Promise<void> {
-    if (this.tasks === 0) this.child.kill();
+    this.child.setAwaited(true);
+    if (this.isFresh) this.child.kill();
     else this.channel.end();
     await this.ended;
   }
@@ -74,9 +79,8 @@ export class Workers {
     let worker = this.idle.shift();
     while (!worker || worker.hasEnded) worker = this.idle.shift() ?? new Worker();
     const env = { ...process.env, ...variables };
-    // A task's own file server, and the address space of its memories, last as long as its process.
-    const isLast =
-      SERVER_VARIABLE in env || nodeFlags().length > 0 || worker.tasks + 1 === TASKS_PER_WORKER;
+    // The address space of a task's memories may be held for as long as its process lasts.
+    const isLast = nodeFlags().length > 0;
     const name = relative(packagePath('dist'), program).replace(/\.js$/, '');
     const request = { name, program, args: args.map(encodeArgument), env, ...files, isLast };
     const exit = await worker.run(request, options);

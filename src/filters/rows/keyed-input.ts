@@ -33,21 +33,25 @@ export async function scanInput(
   const idOf = (name: string): number => classes.idOf(name);
   checkClassOptions(flags);
   const input = await Input.open(flags, wantedFor(flags));
+  const hasOneClass = isSingle(flags, input.source);
+  const take = (): void => {
+    // Without a class column, every row comes with class 0.
+    if (hasOneClass) batch.classIds.fill(idOf(SINGLE_CLASS), 0, batch.count);
+    consume();
+  };
+  const choose: KeyOptions['choose'] = (forms) =>
+    keys.choose?.(forms, idOf(SINGLE_CLASS)) ?? forms[0];
   for await (const reader of input.readers((source) => classColumns(source, flags))) {
-    if (isSingle(flags, reader.source)) {
-      // Without a class column, every row comes with class 0.
-      const choose: KeyOptions['choose'] = (forms) =>
-        keys.choose?.(forms, idOf(SINGLE_CLASS)) ?? forms[0];
-      await batch.scan(reader, { ...keys, choose }, () => {
-        batch.classIds.fill(idOf(SINGLE_CLASS), 0, batch.count);
-        consume();
-      });
-    } else {
-      const mark = decimalOf(reader.source, reader.columns[1]);
-      const classify = (value: Value): number => idOf(classOf(value, flags, mark));
-      await batch.scan(reader, { ...keys, classify }, consume);
-    }
+    const mark = decimalOf(reader.source, reader.columns[1]);
+    const classify = (value: Value): number => idOf(classOf(value, flags, mark));
+    await batch.scan(
+      reader,
+      { ...keys, ...(hasOneClass ? { choose } : { classify }), gathers: true },
+      take,
+    );
   }
+  if (batch.count > 0) take();
+  batch.clear();
 }
 
 /** How keys are encoded for a filter that is being built. */

@@ -18,6 +18,7 @@ import { spellerFor, spellingsOf, type Speller } from './spellings';
 
 const CLASS_CACHE_BYTES = 16 * CLASS_SLOTS;
 const CONVERTED_BYTES = CHUNK_BUFFER_BYTES + 8 * MIB;
+const GATHERED_SHARE = 0.75;
 const NO_BYTES = new Uint8Array(0);
 
 export interface KeyOptions {
@@ -35,6 +36,8 @@ export interface ScanOptions extends KeyOptions {
   classify?: (value: Value) => number;
   /** Rows without a key are rejected by default. `keep` gives an empty key to them, to those whose key is not of its type, and to a list's blank lines. */
   keyless?: 'drop' | 'keep';
+  /** The rows of a small file stay in the batch, to be consumed with the next file's, or by the caller. */
+  gathers?: boolean;
   /** Under `keep`, it is told of each key that is not of its type. */
   onMisfit?: (key: string) => void;
 }
@@ -138,10 +141,12 @@ export class TableBatch extends Batch {
       keyEncoding.keyType === 'string' &&
       types?.[reader.columns[0]]?.kind === 'other';
     const digits = keyEncoding.keyType === 'int' ? 9 : 18;
+    const restart = (): void =>
+      calls.setKeyForm(form ?? 0, integerBytes(keyEncoding), digits, isVerbatim, this.converted);
     const flush = (): void => {
       if (this.count > 0) consume();
       this.clear();
-      calls.setKeyForm(form ?? 0, integerBytes(keyEncoding), digits, isVerbatim, this.converted);
+      restart();
     };
     const takeRecords = (first: number, end: number): number => {
       while (form !== undefined && first < end) {
@@ -176,10 +181,15 @@ export class TableBatch extends Batch {
       return isRow;
     };
 
-    this.clear();
-    flush();
+    if (!options.gathers) this.clear();
+    restart();
     const sink = { takeRecords, takeRecord, anyBytes: isVerbatim };
-    for await (const _ of reader.scan(scanner, sink, this.capacity * 16)) flush();
+    for await (const chunk of reader.scan(scanner, sink, this.capacity * 16)) {
+      const isSmall =
+        chunk.length < this.capacity * 8 && this.count < GATHERED_SHARE * this.capacity;
+      if (options.gathers && isSmall && this.ownKeys()) restart();
+      else flush();
+    }
   }
 }
 

@@ -81,6 +81,7 @@ export class Batch {
   private readonly bitPositions = this.kernel.doubles(MAX_PROBES);
   private readonly keys = this.kernel.bytes(this.options.keyBytes ?? MIB);
   private keysUsed = 0;
+  private ownedRows = 0;
   private readonly sharedDigests = this.kernel.allocate(this.capacity * this.digestStride);
   private readonly ownDigests = this.kernel.allocate(this.capacity * this.digestStride);
   /** The hashing for which `sharedDigests` holds every row's digest. */
@@ -113,8 +114,21 @@ export class Batch {
   }
 
   clear(): void {
-    this.count = this.keysUsed = 0;
+    this.count = this.keysUsed = this.ownedRows = 0;
     this.hashed = '';
+  }
+
+  /** Copies into its own room the keys that lie in a chunk, so that they outlast it. False if they do not fit. */
+  ownKeys(): boolean {
+    const { byteOffset, length } = this.keys;
+    const end = this.kernel.calls.moveKeys(
+      this.ownedRows,
+      this.count,
+      byteOffset + this.keysUsed,
+      byteOffset + length,
+    );
+    if (end !== 0) [this.keysUsed, this.ownedRows] = [end - byteOffset, this.count];
+    return end !== 0;
   }
 
   hasRoomFor(key: Uint8Array): boolean {

@@ -14,8 +14,12 @@ test.concurrent('files on HDFS stay there, whatever their names and forms', asyn
   const folder = `hdfs:///paths ${process.pid}/it's $x, é`;
   const box = new Sandbox({ ...FILES, 'a,[b].csv.gz': gzipSync(rated.text.replaceAll('\t', ',')) });
   await box.ok('put a,[b].csv.gz', [folder]);
-  await box.ok('convert r.tsv', [`${folder}/r.parquet`]);
-  await box.ok('build --capacity 2000', [folder, '-o', `${folder} out`], HADOOP);
+  await box.ok('convert r.tsv', [`${folder}.parquet`]);
+  await box.ok(
+    'build --capacity 2000',
+    [folder, `${folder}.parquet`, '-o', `${folder} out`],
+    HADOOP,
+  );
   await box.ok('build r.tsv r.tsv --capacity 2000 -o local');
   expect(await box.json('inspect', [`${folder} out`])).toEqual(await box.json('inspect local'));
   expect(await box.refused(1, 'count r.tsv', ['-o', folder], '--overwrite')).toContain(

@@ -9,9 +9,10 @@ import {
   RECORD_CELLS,
   RecordFlag,
 } from '../../constants';
+import { copy } from '../copy';
 import { loadShort, xxh64 } from '../hashes';
 import { lowerAscii } from '../lines';
-import { classIds, keyLengths, keyStarts, lineStarts, put } from '../state';
+import { at, classIds, keyLengths, keyStarts, lineStarts, put } from '../state';
 import { packHex, writeHex, writeNumber, writeTime, writeTimestamp, writeUuid } from './canonical';
 import { writeLetters } from './letters';
 import { flagsOf, recordBytes, records } from './records';
@@ -161,4 +162,16 @@ function fillRows(table: usize, row: u32, end: u32, cache: usize, onlyUsual: boo
     put(lineStarts, row, <u32>head);
   }
   return row;
+}
+
+/** Moves the keys of some rows to `to`. Returns where they end, or 0 if they would pass `limit`. */
+export function moveKeys(row: u32, end: u32, to: usize, limit: usize): usize {
+  for (; row < end; row++) {
+    const length = at(keyLengths, row);
+    if (to + length > limit) return 0;
+    inline.always(copy(to, at(keyStarts, row), length));
+    put(keyStarts, row, to);
+    to += length;
+  }
+  return to;
 }
