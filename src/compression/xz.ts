@@ -122,7 +122,9 @@ export class XzDecoder extends FrameDecoder {
     const { window, state, input } = this;
     const { calls } = this.heap;
     let [total, position, properties] = [0, -1, -1];
-    for (let kind: Chunk; (kind = (yield* this.bytes(1))[0]) !== Chunk.End;) {
+    for (;;) {
+      const kind: Chunk = (yield* this.bytes(1))[0];
+      if (kind === Chunk.End) break;
       const isStored = kind < Chunk.Lzma;
       if (kind === Chunk.StoredAfresh || kind >= Chunk.Afresh) {
         window.reset(reach);

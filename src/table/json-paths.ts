@@ -7,7 +7,7 @@ import {
   RECORD_CELLS,
 } from '../wasm/constants';
 import { footprint, type Kernel } from '../wasm/memory';
-import type { Selection } from './scanner';
+import type { Selection } from './layout';
 
 const MAX_SLOTS = 1 << 16;
 const SIZES = [MAX_SLOTS * PATH_SLOT_BYTES, MIB, MAX_PATH_BYTES];

@@ -1,4 +1,5 @@
 import type { Compression } from '../compression/kinds';
+import type { Value } from './fields';
 import type { KeyType } from './key-types';
 
 /** How a record is cut into fields. */
@@ -111,6 +112,16 @@ export interface Source extends Layout {
   choices?: Choice[];
   /** Its rows go to a result whole, so one of nothing but empty fields is a row too. */
   keepsBlanks?: boolean;
+}
+
+/** The chosen columns of a file: for each, its field in a line or, with -1 there, the value that all rows have. */
+export interface Selection {
+  source: Source;
+  choices: Choice[];
+  places: number[];
+  constants: Value[];
+  /** The fields of a full line. */
+  width: number;
 }
 
 /** Rows in the internal format without a header, as steps write them. */

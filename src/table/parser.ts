@@ -5,8 +5,8 @@ import { canonicalNumber } from './canonical';
 import type { Doubt } from './doubts';
 import { fieldValue, isBlank, splitFields, StrayQuote, type Quoting, type Value } from './fields';
 import { JsonRow } from './json-row';
-import { BadRow, decimalOf } from './layout';
-import { emptyIsNull, type Selection } from './scanner';
+import { BadRow, decimalOf, type Selection } from './layout';
+import { emptyIsNull } from './scanner';
 
 /** Which rows of the wrong width will do. They are read from the left, which is wrong if a cell is astray in the middle. */
 export interface Tolerance {

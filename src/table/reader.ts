@@ -5,9 +5,9 @@ import { MIB } from '../base/limits';
 import type { Chunks } from '../base/read';
 import type { Doubt } from './doubts';
 import type { Value } from './fields';
-import { BadRow, fieldInFile, toChoice, type Choice, type Source } from './layout';
+import { BadRow, fieldInFile, toChoice, type Choice, type Selection, type Source } from './layout';
 import { RowParser, type Tolerance } from './parser';
-import { RecordScanner, type Selection } from './scanner';
+import { RecordScanner } from './scanner';
 import { TextChunks, type TextSplit } from './text-chunks';
 
 /** A split of one source, ready to be read. */

@@ -14,7 +14,7 @@ import {
 import { footprint, Kernel } from '../wasm/memory';
 import type { Value } from './fields';
 import { JsonPaths } from './json-paths';
-import { hasEmptyNulls, type Choice, type Dialect, type Source } from './layout';
+import { hasEmptyNulls, type Dialect, type Selection, type Source } from './layout';
 import { KnownLetters } from './letters';
 
 /** Wider tables are left to the row parser. */
@@ -32,16 +32,6 @@ const SIZES = [
   12 * MAX_WIDTH + 8,
   NAME_TABLE_BYTES,
 ];
-
-/** The chosen columns of a file: for each, its field in a line or, with -1 there, the value that all rows have. */
-export interface Selection {
-  source: Source;
-  choices: Choice[];
-  places: number[];
-  constants: Value[];
-  /** The fields of a full line. */
-  width: number;
-}
 
 export function emptyIsNull({ source, choices }: Selection): boolean {
   return hasEmptyNulls(source) && choices.some(({ as }) => as === 'nullable');
