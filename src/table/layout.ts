@@ -1,5 +1,4 @@
 import type { Compression } from '../compression/kinds';
-import type { Value } from './fields';
 import type { KeyType } from './key-types';
 
 /** How a record is cut into fields. */
@@ -119,7 +118,7 @@ export interface Selection {
   source: Source;
   choices: Choice[];
   places: number[];
-  constants: Value[];
+  constants: (string | null)[];
   /** The fields of a full line. */
   width: number;
 }
