@@ -1,10 +1,13 @@
 /** The columns of JSON Lines, from all of its lines, where a result needs every one. */
-import { MAX_JSON_COLUMNS } from '../base/limits';
+import { MAX_JSON_COLUMNS, MIB } from '../base/limits';
 import { holdsNesting, type Form } from '../files/forms';
 import { JsonColumns, type JsonFindings } from '../table/json-columns';
 import { LINES, type Source } from '../table/layout';
-import { TableReader } from '../table/reader';
+import { TableReader, type RecordSink, type RowVisitor } from '../table/reader';
+import { RecordScanner } from '../table/scanner';
 import type { TextSplit } from '../table/text-chunks';
+import { SHAPE_SLOTS } from '../wasm/constants';
+import { footprint, Kernel } from '../wasm/memory';
 import { openFiles } from './splits';
 import { needsSurvey, type Table, type TableFile } from './table';
 import { uniteColumns } from './unite';
@@ -26,6 +29,14 @@ export function surveyFor(form: Form | undefined, wanted: string[] = []): Survey
   return { wanted, only: holdsNesting(form) ? wanted : undefined };
 }
 
+function newSearcher(): { scanner: RecordScanner; shapes: Buffer } {
+  const kernel = new Kernel(RecordScanner.FOOTPRINT + footprint(8 * SHAPE_SLOTS));
+  return { scanner: new RecordScanner(kernel), shapes: kernel.bytes(8 * SHAPE_SLOTS) };
+}
+
+/** It serves all splits of a process, one after another. */
+let searcher: ReturnType<typeof newSearcher> | undefined;
+
 /** `proceed` is called after each chunk. */
 export async function surveySplit(
   split: TextSplit,
@@ -40,7 +51,15 @@ export async function surveySplit(
     reject() {},
     proceed: () => (found.checkLimit(label), proceed(), true),
   });
-  await reader.eachRow(([line]) => void found.add(line?.replace(/^\ufeff/, '') ?? ''));
+  const { scanner, shapes } = (searcher ??= newSearcher());
+  shapes.fill(0);
+  const add: RowVisitor = ([line]) => void found.add(line?.replace(/^\ufeff/, '') ?? '');
+  const sink: RecordSink = {
+    takeRecords: (first, end) =>
+      scanner.kernel.calls.skipKnownShapes(first, end, shapes.byteOffset),
+    takeRecord: (record) => reader.visitRecord(record, add),
+  };
+  for await (const _ of reader.scan(scanner, sink, MIB / 8));
   return found.findings;
 }
 

@@ -50,6 +50,7 @@ export enum PathUse {
 }
 export const PATH_SLOT_BYTES: u32 = 16;
 export const MAX_PATH_BYTES: u32 = 4096;
+export const SHAPE_SLOTS: u32 = 1 << 16;
 
 /** The code points that the tables of known letters cover. */
 export const KNOWN_LETTERS: u32 = 0x20000;

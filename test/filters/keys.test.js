@@ -164,3 +164,13 @@ test.each([
   child.stdin.end(rest);
   expect(await heard()).toBe(late);
 });
+
+test('lookup echoes keys of any script as they came, and finds their normal forms', async () => {
+  const members = ['Zoë Ng', '語', 'plain'];
+  const box = new Sandbox({ t: `key\n${members.join('\n')}\n` });
+  await box.ok('build t --key key --single -p 1e-9 -o set');
+  const asked = [...members, ' 語', 'Zoe\u0308 Ng', 'Zoë'];
+  expect(await box.rows('lookup set', { input: `${asked.join('\n')}\n` })).toEqual(
+    asked.map((key) => [key, key === 'Zoë' ? '' : 'all']),
+  );
+});

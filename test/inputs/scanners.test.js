@@ -2,6 +2,8 @@
 import { TableBatch } from '../../src/filters/rows/table-batch';
 import { keyForms } from '../../src/sets/keys/encoding';
 import { toKey } from '../../src/base/text';
+import { surveySplit } from '../../src/inputs/survey';
+import { JsonColumns } from '../../src/table/json-columns';
 import { internalSource } from '../../src/table/layout';
 import { TableReader } from '../../src/table/reader';
 import { random, range } from '../support/data';
@@ -38,6 +40,31 @@ describe('lines of JSON', () => {
   const word = () => rarely(ODD_WORDS, WORDS);
   const value = (depth) => pick(depth > 3 ? [word] : [string, word, object, list])(depth);
   const line = () => rarely(['[1]', '', ' {}', '{} x', '{"a":1', '{"a":1,}'], [object(0) + gap()]);
+
+  test('a search that passes over known shapes finds all columns and their kinds', async () => {
+    for (const _ of range(150)) {
+      const few = range(6, line);
+      // Lines that differ in one value or bracket have shapes that are easily confused.
+      const alike = few.map((each) =>
+        each.replace(/\b(?:7|null)\b|\{\}/, () => pick(['7.5', '"7"', 'null', '{}', '[]'])),
+      );
+      const lines = range(60, () => pick([...few, ...alike]));
+      const expected = new JsonColumns();
+      lines.forEach((each) => expected.add(each));
+      const { split } = readerOf(lines, { syntax: 'json' }, []);
+      expect(await surveySplit(split, {}, () => {})).toEqual(expected.findings);
+    }
+  });
+
+  test('a name inside an object and the same name after it are two shapes', async () => {
+    const { split } = readerOf(
+      ['{"a":{"b":{},"c":1}}', '{"a":{"b":{"c":1}}}', '{"a":{"b":{}},"c":1}'],
+      { syntax: 'json' },
+      [],
+    );
+    const { paths } = await surveySplit(split, {}, () => {});
+    expect(paths.map(([path]) => path)).toEqual(['a', 'a.b', 'a.c', 'a.b.c', 'c']);
+  });
 
   test.each([
     ['as text', range(PATHS.length, (column) => ({ column }))],

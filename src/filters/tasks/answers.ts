@@ -1,6 +1,6 @@
 /** `lookup` in bulk: lines of KEY <TAB> CLASS,CLASS, in the order of the keys. */
 import { isUtf8 } from 'node:buffer';
-import { BACKSLASH, LF } from '../../base/ascii';
+import { BACKSLASH, LF, SPACE } from '../../base/ascii';
 import { csvRecord } from '../../base/csv';
 import { ensure } from '../../base/errors';
 import { MIB } from '../../base/limits';
@@ -89,8 +89,12 @@ class Answerer {
     const { set, batch } = this.query;
     const found = set.classesOf(batch);
     const isLines = this.reader.source.syntax === 'lines';
+    const { memory } = batch.kernel;
+    const lines = (): Buffer =>
+      memory.subarray(batch.lineStarts[0], memory.indexOf(LF, batch.lineStarts[found.length - 1]));
+    const isText = isLines && set.normalization !== 'both' && isUtf8(lines());
     for (let row = 0; row < found.length; row++) {
-      if (!isLines || !this.copyPlain(batch.lineStarts[row], found[row], row))
+      if (!isLines || !this.copyPlain(batch.lineStarts[row], found[row], row, isText))
         this.answerOdd(batch.lineStarts[row], found[row], row);
       if (this.used > PAGE_BYTES) this.flush();
     }
@@ -98,14 +102,22 @@ class Answerer {
     stdout.flush();
   }
 
-  /** Writes the answer for a line of plain ASCII, and returns whether it was one. */
-  private copyPlain(line: number, classes: readonly string[], row: number): boolean {
+  /** Writes the answer for a line that needs no escape, and returns whether it was one. Unless it `isText`, with one form, it must be one ASCII word. */
+  private copyPlain(
+    line: number,
+    classes: readonly string[],
+    row: number,
+    isText: boolean,
+  ): boolean {
     const { page } = this;
     const { memory } = this.query.batch.kernel;
     let to = this.used;
-    for (let byte; (byte = memory[line++]) !== LF; page[to++] = byte) {
-      if (byte <= 32 || byte > 126 || byte === BACKSLASH || to === page.length - 65536)
-        return false;
+    for (let byte, hasSpace = false; (byte = memory[line++]) !== LF; page[to++] = byte) {
+      if (byte === BACKSLASH || to === page.length - 65536) return false;
+      if (byte > SPACE && byte < 127) continue;
+      if (!isText || byte < SPACE) return false;
+      // A long first word may be the hash of a listing, which draws a warning.
+      if (byte === SPACE && !(hasSpace ||= to - this.used < 32)) return false;
     }
     if (classes.length > 1 || !this.query.batch.hasKey(row)) return false;
     const name = classes.length === 0 ? undefined : classes[0];

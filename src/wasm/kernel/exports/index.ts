@@ -29,6 +29,7 @@ export * from '../shuffle/sort';
 export { setFilter, setRows } from '../state';
 export * from '../table/delimited';
 export * from '../table/json';
+export { skipKnownShapes } from '../table/json-shapes';
 export * from '../table/keys';
 export { setLetters } from '../table/letters';
 export * from '../table/project';

@@ -53,7 +53,7 @@ function escapeBytes(at: usize): usize {
   return load<u8>(at, 1) == LETTER_U ? 6 : 2;
 }
 
-function stringEnd(at: usize): usize {
+export function stringEnd(at: usize): usize {
   at = inline.always(stringStop(at + 1));
   while (load<u8>(at) == BACKSLASH && unitAt(at) >= 0) at = stringStop(at + escapeBytes(at));
   return load<u8>(at) == QUOTE ? at + 1 : 0;

@@ -57,9 +57,10 @@ function parseInteger(key: usize, length: u32): bool {
 /** Writes the bytes of a key at `converted`, and returns where they end; 0 if the key is not simple enough. */
 function writeKey(key: usize, end: usize, isPlain: bool): usize {
   if (keyForm <= KeyForm.Folded) {
-    if (!isPlain && keyForm == KeyForm.Lowered && flagsOf(key, end) != 0) return 0;
+    if (!isPlain && keyForm == KeyForm.Lowered && (flagsOf(key, end) & RecordFlag.NonAscii) != 0)
+      return 0;
     if (!isPlain)
-      return inline.always(writeLetters(converted, key, end, keyForm != KeyForm.Unchanged));
+      return inline.always(writeLetters(converted, key, end, keyForm != KeyForm.Unchanged, false));
     for (let i: usize = 0; key + i < end; i += 16)
       v128.store(converted + i, lowerAscii(v128.load(key + i)));
     return converted + (end - key);

@@ -12,13 +12,21 @@ export function setLetters(address: usize): void {
 
 /**
  * Writes a key of UTF-8, as it is or with its case folded, and returns where it ends. Returns 0 if it
- * has a letter that is not in the table, a quote, a backslash or a control character. It never grows longer.
+ * has a letter that is not in the table or a control character; or, `forLine`, a quote or a backslash. It never grows longer.
  */
-export function writeLetters(to: usize, from: usize, end: usize, folds: bool): usize {
+export function writeLetters(
+  to: usize,
+  from: usize,
+  end: usize,
+  folds: bool,
+  forLine: bool,
+): usize {
+  const quotes = i8x16.splat(forLine ? QUOTE : 0);
+  const backslashes = i8x16.splat(forLine ? BACKSLASH : 0);
   const table = tables + (folds ? 4 * KNOWN_LETTERS : 0);
   while (from < end) {
     const bytes = v128.load(from);
-    const found = unusual(bytes, i8x16.splat(QUOTE), i8x16.splat(BACKSLASH), i8x16.splat(SPACE));
+    const found = unusual(bytes, quotes, backslashes, i8x16.splat(SPACE));
     const ascii = min<usize>(ctz(i8x16.bitmask(found) | 0x10000), end - from);
     if (ascii == 0 && load<i8>(from) >= 0) return 0;
     v128.store(to, folds ? inline.always(lowerAscii(bytes)) : bytes);

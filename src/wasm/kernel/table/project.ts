@@ -57,7 +57,7 @@ function writeKey(to: usize, from: usize, end: usize, form: u32): usize {
     const bytes = v128.load(rest);
     const found = unusual(bytes, i8x16.splat(QUOTE), i8x16.splat(BACKSLASH), i8x16.splat(SPACE));
     if ((i8x16.bitmask(found) & ((1 << min<u32>(end - rest, 16)) - 1)) != 0)
-      return writeLetters(to, from, end, form == FieldForm.Folded);
+      return writeLetters(to, from, end, form == FieldForm.Folded, true);
     v128.store(place, form == FieldForm.Folded ? lowerAscii(bytes) : bytes);
   }
   return to + (end - from);
