@@ -104,9 +104,10 @@ export class Child {
 
   /** Whether this process is to stay alive for the child's sake, as it does at first. */
   setAwaited(isAwaited: boolean): void {
-    for (const handle of [this.process, ...(this.process.stdio as (Socket | null)[])])
-      if (isAwaited) handle?.ref();
-      else handle?.unref();
+    const pipes = this.process.stdio.filter((pipe) => pipe && !pipe.destroyed) as Socket[];
+    for (const handle of [this.process, ...pipes])
+      if (isAwaited) handle.ref();
+      else handle.unref();
   }
 
   kill(signal: NodeJS.Signals = 'SIGKILL'): void {
