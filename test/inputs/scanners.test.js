@@ -42,7 +42,7 @@ describe('lines of JSON', () => {
   const line = () => rarely(['[1]', '', ' {}', '{} x', '{"a":1', '{"a":1,}'], [object(0) + gap()]);
 
   test('a search that passes over known shapes finds all columns and their kinds', async () => {
-    for (const _ of range(150)) {
+    for (let round = 0; round < 150; round++) {
       const few = range(6, line);
       // Lines that differ in one value or bracket have shapes that are easily confused.
       const alike = few.map((each) =>
