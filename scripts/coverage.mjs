@@ -33,8 +33,10 @@ function mergedBundles() {
     const text = readFileSync(`${FOLDER}/processes/${name}`, 'utf8');
     // A process that was killed may have left half a file.
     for (const script of text.trimEnd().endsWith('}') ? JSON.parse(text).result : []) {
-      const path = script.url.startsWith('file:') && relative('.', fileURLToPath(script.url));
-      if (!path || !path.startsWith('dist/')) continue;
+      const path = script.url.startsWith('file:')
+        ? relative('.', fileURLToPath(script.url))
+        : script.url;
+      if (!path.startsWith('dist/')) continue;
       bundles.set(path, mergeScriptCovs([script, bundles.get(path) ?? []].flat()));
     }
   }

@@ -21,7 +21,8 @@ export function loadBundle<Exports>(name: string): () => Exports {
   const path = join(__dirname, name);
   const code = `${path}.${process.version}-${process.platform}-${process.arch}.code`;
   const script = new Script(readFileSync(path, 'utf8'), {
-    filename: path,
+    // Saved code keeps this name, wherever the package is then installed.
+    filename: `dist/${name}`,
     cachedData: savedCode(code),
   });
   if (process.env[SAVE_VARIABLE])

@@ -1,8 +1,8 @@
 /** The one way in: from a file, a folder, an archive, a URL or a pipe to the files of a table. */
-import { fstatSync } from 'node:fs';
+import { fstatSync, realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { Readable } from 'node:stream';
-import { BloomstreamError, ensure, fail } from '../base/errors';
+import { BloomstreamError, ensure, errorCode, fail } from '../base/errors';
 import { MIB } from '../base/limits';
 import { coalesced, descriptorReader, toChunks, type Stream } from '../base/read';
 import { openNameless } from '../base/spool';
@@ -143,6 +143,20 @@ async function* pipeContents(
     yield* contentsOf({ ...spooled, label, read: fileReader(path) }, [], spooled.bytes);
 }
 
+const OWN_DESCRIPTOR = /^\/(?:dev\/stdin|(?:dev|proc\/self)\/fd\/\d+)$/;
+
+/** Tasks cannot open this process's descriptors. One stands for its file, or for a pipe if that has no name. */
+function named(found: Found): Found {
+  if (found.kind !== 'file' || !OWN_DESCRIPTOR.test(found.path)) return found;
+  try {
+    const path = realpathSync.native(found.path);
+    if (!OWN_DESCRIPTOR.test(path)) return { ...found, path };
+  } catch (error) {
+    if (errorCode(error) !== 'ENOENT') throw error;
+  }
+  return { ...found, kind: 'stream' };
+}
+
 /** The files that a path stands for, in order. Empty ones are left out. */
 export async function* openInput(
   path: string,
@@ -150,11 +164,13 @@ export async function* openInput(
   options: OpenOptions = {},
 ): AsyncGenerator<InputFile> {
   const stdin: Found = { path, label: labelOf(path), kind: 'stream', bytes: 0, stamp: 0 };
-  if (path !== STDIN) context.protect?.(path);
+  const isDescriptor = OWN_DESCRIPTOR.test(path);
+  if (path !== STDIN && !isDescriptor) context.protect?.(path);
   const files = path === STDIN ? [stdin] : await findFiles(path, context.files.of(path));
   if (files.length === 0 && !options.mayLackFiles) fail(`${path} is empty: it has no file to read`);
-  for (const found of files) {
+  for (const found of files.map(named)) {
     context.signal?.throwIfAborted();
+    if (isDescriptor && found.kind === 'file') context.protect?.(found.path);
     const isHere = !isUrl(found.path);
     // The files of /proc have text, and a size of 0.
     if (found.kind === 'stream' || (found.bytes === 0 && isHere && options.streamAfter)) {

@@ -43,8 +43,8 @@ export class JsonPaths {
     const entries = entriesOf(selection);
     const count = 2 ** Math.ceil(Math.log2(4 * entries.length + 64));
     const all = entries.map(([path]) => path).join('');
-    // Written as UTF-8, a lone surrogate would become another name.
-    if (count > MAX_SLOTS || Buffer.byteLength(all) > texts.length || /\p{Cs}/u.test(all))
+    // A name with a lone surrogate, or whose bytes were not UTF-8, is not written so in the lines.
+    if (count > MAX_SLOTS || Buffer.byteLength(all) > texts.length || /[\p{Cs}\ufffd]/u.test(all))
       return false;
     this.kernel.calls.setPaths(slots.byteOffset, count, spare.byteOffset);
     let used = 0;

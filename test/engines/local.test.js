@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { range, ratings, sizesOf, table } from '../support/data';
-import { parseRows, Sandbox } from '../support/sandbox';
+import { CLI, parseRows, Sandbox } from '../support/sandbox';
 import { CRASHING, jobFiles, READ_LINES, showingShuffle } from '../support/scripts';
 
 /** Each reducer's input lines, in the order in which it got them. */
@@ -122,4 +122,26 @@ test('the keys of many small files, which share batches, make the filters of one
   for (const input of ['parts', 'one'])
     await box.ok(`build ${input} --key k --class c -o ${input}-set`);
   expect(box.read('parts-set/filters.tsv')).toBe(box.read('one-set/filters.tsv'));
+});
+
+test('a file that is given by a descriptor is read, with a name or without', async () => {
+  const rated = ratings(200);
+  const box = new Sandbox({ 'r.tsv': rated.text });
+  const count = `'${process.execPath}' '${CLI}' count --json --overwrite -o out`;
+  for (const script of [`${count} /dev/stdin <r.tsv`, `exec 7<r.tsv; rm r.tsv; ${count} /dev/fd/7`])
+    expect(sizesOf(JSON.parse((await box.shell(script)).stdout))).toEqual(rated.sizes);
+});
+
+test("a long key that a folder gives to each row is one key, though it outgrows the rows' text", async () => {
+  const key = 'Ж'.repeat(100);
+  const box = new Sandbox({
+    [`t/p=${key}/part.csv`]: `id,c\n${'1,a\n'.repeat(200_000)}`,
+    one: key,
+  });
+  const sized = '--single --capacity 8000000 --mappers 1';
+  await box.ok(`build t --key p ${sized} -o many`);
+  await box.ok(`build one --no-header ${sized} -o once`);
+  const fillOf = async (set) => (await box.json(`inspect ${set}`)).filters[0].fill;
+  expect(await fillOf('many')).toBeGreaterThan(0);
+  expect(await fillOf('many')).toBe(await fillOf('once'));
 });

@@ -12,7 +12,7 @@ import { parserOnly } from '../support/reading';
 const { below, pick } = random(25);
 
 function readerOf(lines, layout, choices, rejected = []) {
-  const bytes = Buffer.from(lines.join('\n'));
+  const bytes = Array.isArray(lines) ? Buffer.from(lines.join('\n')) : lines;
   let at = 0;
   const read = (target) => -at + (at += bytes.copy(target, 0, at));
   const source = { ...internalSource('t', 't', ['k']), escaped: false, ...layout };
@@ -54,6 +54,15 @@ describe('lines of JSON', () => {
       const { split } = readerOf(lines, { syntax: 'json' }, []);
       expect(await surveySplit(split, {}, () => {})).toEqual(expected.findings);
     }
+  });
+
+  test('a name that is not UTF-8 keeps its values', async () => {
+    const rows = [];
+    const layout = { syntax: 'json', columns: ['caf\ufffd'] };
+    await readerOf(Buffer.from('{"caf\xe9":"x"}', 'latin1'), layout, [0]).eachRow((row) =>
+      rows.push(row),
+    );
+    expect(rows).toEqual([['x']]);
   });
 
   test('a name inside an object and the same name after it are two shapes', async () => {

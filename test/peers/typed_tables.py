@@ -132,11 +132,15 @@ def first_fault(db, drawn, path):
             continue
         elif name in ("tags", "point") and not path.endswith(".parquet"):
             value += "::JSON"
-        wrong = db.sql(
-            f"""SELECT drawn.id, drawn.{name}::VARCHAR, {value}::VARCHAR
+        wrong = (
+            db.sql(
+                f"""SELECT drawn.id, drawn.{name}::VARCHAR, {value}::VARCHAR
             FROM drawn FULL JOIN found ON drawn.id = found.id::BIGINT
             WHERE drawn.{name} IS DISTINCT FROM {value}::{kind}"""
-        ).limit(1).fetchall()
+            )
+            .limit(1)
+            .fetchall()
+        )
         if wrong or len(found) != ROWS:
             return f"{len(found)} rows, and {name} has {wrong}"
     return None

@@ -142,7 +142,14 @@ export class TableBatch extends Batch {
       types?.[reader.columns[0]]?.kind === 'other';
     const digits = keyEncoding.keyType === 'int' ? 9 : 18;
     const restart = (): void =>
-      calls.setKeyForm(form ?? 0, integerBytes(keyEncoding), digits, isVerbatim, this.converted);
+      calls.setKeyForm(
+        form ?? 0,
+        integerBytes(keyEncoding),
+        digits,
+        isVerbatim,
+        this.converted,
+        this.converted + CONVERTED_BYTES,
+      );
     const flush = (): void => {
       if (this.count > 0) consume();
       this.clear();

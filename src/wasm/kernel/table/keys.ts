@@ -22,15 +22,18 @@ let integerBytes: u32 = 8;
 let mostDigits: u32 = 18;
 let isVerbatim = false;
 let converted: usize = 0;
+let convertedEnd: usize = 0;
 
-/** Converted keys are laid from `to` on. A `verbatim` key is not trimmed, and may have any byte. */
+/** Converted keys are laid from `to` up to `limit`. A `verbatim` key is not trimmed, and may have any byte. */
 export function setKeyForm(
   form: KeyForm,
   bytes: u32,
   digits: u32,
   verbatim: bool,
   to: usize,
+  limit: usize,
 ): void {
+  convertedEnd = limit;
   keyForm = form;
   integerBytes = bytes;
   mostDigits = digits;
@@ -56,6 +59,8 @@ function parseInteger(key: usize, length: u32): bool {
 
 /** Writes the bytes of a key at `converted`, and returns where they end; 0 if the key is not simple enough. */
 function writeKey(key: usize, end: usize, isPlain: bool): usize {
+  // A key that a folder gives is on each row, so keys can take more room than their chunk.
+  if (converted + (end - key) > convertedEnd) return 0;
   if (keyForm <= KeyForm.Folded) {
     if (!isPlain && keyForm == KeyForm.Lowered && (flagsOf(key, end) & RecordFlag.NonAscii) != 0)
       return 0;
