@@ -40,7 +40,7 @@ async function parquet({ path }) {
   for await (const chunk of normalizedRows(table))
     rows.push(...allLines([chunk]).map(internalValues));
   const cellOf = (value, i) =>
-    source.types[i] === 'other' && /^[^[{tf]/.test(value ?? '') ? bitsOf(value) : value;
+    source.types[i]?.kind === 'number' && value !== null ? bitsOf(value) : value;
   return source.columns.map((_, i) => rows.map((row) => cellOf(row[i], i)));
 }
 
