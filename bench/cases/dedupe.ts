@@ -4,8 +4,9 @@ import { forEachRow } from '../data/lines';
 import { ratings } from '../data/ratings';
 import type { Case, Check } from '../harness/case';
 import { ourCommand } from '../harness/contestants';
+import { installCrate } from '../harness/install';
 import { race } from '../harness/race';
-import { target, timesAsFast } from '../harness/targets';
+import { faster, target, timesAsFast } from '../harness/targets';
 import { grouped } from '../report/numbers';
 import { P } from './common';
 
@@ -30,22 +31,34 @@ export const dedupe: Case = {
   skip: () => (spawnSync('mawk', ['BEGIN {}']).status === 0 ? undefined : 'mawk is not installed'),
   async run(context) {
     const { file, rows } = await ratings(context.scale);
-    const entries = await race(context, 3, [
+    const entries = await race(context, 5, [
       ourCommand(
         'bloomstream',
         ['dedupe', file, '-p', `${P}`, '--quiet'],
         keepsDistinct(rows, P * rows),
       ),
-      { name: 'mawk', command: ['mawk', '!seen[$0]++', file], check: keepsDistinct(rows, 0) },
+      {
+        name: 'mawk',
+        command: ['mawk', '!seen[$0]++', file],
+        check: keepsDistinct(rows, 0),
+        runs: 3,
+      },
+      {
+        name: 'huniq 2.7.0',
+        command: async () => [await installCrate('huniq', '2.7.0')],
+        stdin: file,
+        check: keepsDistinct(rows, 0),
+      },
     ]);
-    const [ours, awk] = entries;
+    const [ours, awk, huniq] = entries;
     return {
       workload:
         `${grouped(rows)} distinct lines, which fill both sides the most, from a file to a file. Each side ` +
-        `is one process. mawk is exact and keeps every line; we keep a filter, and may drop a share of ${P}.`,
+        `is one process. mawk is exact and keeps every line; huniq keeps a 64-bit hash of each; we keep a filter, and may drop a share of ${P}.`,
       entries,
       targets: [
         timesAsFast("dedupe against awk '!seen[$0]++'", ours, awk, 8),
+        faster('dedupe against huniq', ours, huniq),
         target("dedupe: memory beside awk's", (100 * ours.peakBytes) / awk.peakBytes, [
           'at most',
           20,

@@ -10,6 +10,7 @@ import { imdb } from './imdb';
 import { join, joinLarge } from './join';
 import { joinPlans } from './join-plans';
 import { keys } from './keys';
+import { lines } from './lines';
 import { library } from './library';
 import { convert, parquet } from './parquet';
 import { queries } from './queries';
@@ -25,6 +26,7 @@ export const cases: readonly Case[] = [
   chain,
   imdb,
   start,
+  lines,
   keys,
   forms,
   tables,

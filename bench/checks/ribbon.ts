@@ -37,7 +37,12 @@ function sampleAnswers(file: string): string[] {
     .map(([key, rating]) => `${key}\t${Math.floor(Number(rating) + 0.5)}`);
 }
 
-/** A closed set has no `p`. Sizes are those of the set's two files. */
+/** The size of a set that has had no update: its shards and its catalog. */
+export function setBytes(folder: string): number {
+  return statSync(join(folder, 'shards.ribbon')).size + statSync(join(folder, 'ribbon.json')).size;
+}
+
+/** A closed set has no `p`. */
 export function rightRibbon(
   { file, rows, classSizes }: Ratings,
   p?: number,
@@ -63,8 +68,7 @@ export function rightRibbon(
       true,
     );
 
-    const filterBytes =
-      statSync(join(set, 'shards.ribbon')).size + statSync(join(set, 'ribbon.json')).size;
+    const filterBytes = setBytes(set);
     return {
       bitsPerKey: (8 * filterBytes) / rows,
       filterBytes,

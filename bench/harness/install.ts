@@ -36,17 +36,24 @@ export async function compileC(
   return join(folder, name);
 }
 
+const NATIVE = { RUSTFLAGS: '-C target-cpu=native' };
+
 /** Builds the crate in `source` for this processor, and returns the executable. */
 export async function compileRust(source: string, name: string): Promise<string> {
   const files = ['Cargo.toml', 'src/main.rs'].map((file) => join(source, file));
   const folder = await cached(name, files, (cwd) => {
     cpSync(source, cwd, { recursive: true });
-    return execute(['cargo', 'build', '--release'], {
-      cwd,
-      env: { RUSTFLAGS: '-C target-cpu=native' },
-    });
+    return execute(['cargo', 'build', '--release'], { cwd, env: NATIVE });
   });
   return join(folder, 'target/release', name);
+}
+
+/** Builds a published crate for this processor, and returns its executable. */
+export async function installCrate(name: string, version: string): Promise<string> {
+  const folder = await cached(`${name}-${version}`, [], (root) =>
+    execute(['cargo', 'install', name, '--version', version, '--root', root], { env: NATIVE }),
+  );
+  return join(folder, 'bin', name);
 }
 
 /** Compiles against the Hadoop on PATH, and returns the jar. */
