@@ -7,9 +7,11 @@ import { constants } from 'node:os';
 /** Without this flag of Node's, a WebAssembly memory reserves 10 GB of address space. */
 export const SMALL_ADDRESS_SPACE = '--disable-wasm-trap-handler';
 
+let limits: string | undefined;
+
 /** The flags that Node needs here. The flag slows the kernel, so it is given only under a limit. */
 export function nodeFlags(): string[] {
-  const limits = existsSync('/proc/self/limits') ? readFileSync('/proc/self/limits', 'latin1') : '';
+  limits ??= existsSync('/proc/self/limits') ? readFileSync('/proc/self/limits', 'latin1') : '';
   return /^Max address space +\d/m.test(limits) ? [SMALL_ADDRESS_SPACE] : [];
 }
 

@@ -85,21 +85,27 @@ export class Child {
       stream?.on('end', () => rest !== '' && take(rest));
     }
 
-    let timedOut = false;
-    const kill = (): void => this.kill();
-    const timer = setTimeout(() => ((timedOut = true), kill()), timerMs(options.timeoutSeconds));
-    timer.unref();
-    options.signal?.addEventListener('abort', kill);
-    if (options.signal?.aborted) kill();
-    this.exit = new Promise<Exit>((resolve, reject) => {
-      child.on('close', (code, signal) => resolve({ code, signal, timedOut, log }));
+    const exit = new Promise<Exit>((resolve, reject) => {
+      child.on('close', (code, signal) => resolve({ code, signal, timedOut: false, log }));
       const missing = new BloomstreamError(`${program} is not installed, or not on PATH`);
       child.on('error', (error) => reject(errorCode(error) === 'ENOENT' ? missing : error));
-    }).finally(() => {
-      this.ended = true;
+    }).finally(() => (this.ended = true));
+    this.exit = this.within(exit, options);
+  }
+
+  /** Waits for `done`, and kills the child if the time runs out or the signal fires first. */
+  async within(done: Promise<Exit>, { signal, timeoutSeconds }: RunOptions): Promise<Exit> {
+    let timedOut = false;
+    const kill = (): void => this.kill();
+    const timer = setTimeout(() => ((timedOut = true), kill()), timerMs(timeoutSeconds)).unref();
+    signal?.addEventListener('abort', kill);
+    if (signal?.aborted) kill();
+    try {
+      return { ...(await done), timedOut };
+    } finally {
       clearTimeout(timer);
-      options.signal?.removeEventListener('abort', kill);
-    });
+      signal?.removeEventListener('abort', kill);
+    }
   }
 
   /** Whether this process is to stay alive for the child's sake, as it does at first. */

@@ -1,15 +1,11 @@
 /** One task, as a line of JSON on a worker's descriptor 3. */
 export interface TaskRequest {
-  /** As `mappers/count`. */
-  name: string;
   program: string;
   args: string[];
   env: NodeJS.ProcessEnv;
   folder: string;
   stdin: string;
   stdout?: string;
-  /** The worker is to end with it. */
-  isLast: boolean;
 }
 
 /** On its stderr, after all of a task's own lines: the task has succeeded, and the worker takes another. */

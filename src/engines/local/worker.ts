@@ -3,8 +3,10 @@
  * gets what a process of its own would: fresh modules, its variables, folder, stdin and stdout.
  */
 import { closeSync, openSync, readdirSync, readSync, writeSync } from 'node:fs';
+import { relative } from 'node:path';
 import { LF } from '../../base/ascii';
 import { MIB } from '../../base/limits';
+import { SMALL_ADDRESS_SPACE } from '../../host/address-space';
 import { loadBundle } from '../../host/bundle';
 import { IDLE_LINE, type TaskRequest } from './worker-protocol';
 
@@ -14,6 +16,8 @@ const RETIREMENT_BYTES = 128 * MIB;
 
 const openFiles = (): number => readdirSync('/dev/fd').length;
 const ownFiles = openFiles();
+/** The address space of a task's memories may be held for as long as its process lasts. */
+const isLimited = process.execArgv.includes(SMALL_ADDRESS_SPACE);
 
 const evaluateTasks = loadBundle<{ start(name: string): void }>('tasks.js');
 
@@ -44,11 +48,11 @@ function serve(): void {
   process.chdir(request.folder);
   redirect(0, request.stdin);
   redirect(1, request.stdout);
-  evaluateTasks().start(request.name);
+  evaluateTasks().start(relative(__dirname, request.program).replace(/\.js$/, ''));
   // Here the task's own process would end. A task that has failed ends this one.
   process.once('beforeExit', () =>
     setImmediate(() => {
-      if (request.isLast || openFiles() > ownFiles || process.memoryUsage.rss() > RETIREMENT_BYTES)
+      if (isLimited || openFiles() > ownFiles || process.memoryUsage.rss() > RETIREMENT_BYTES)
         return;
       // A file that is still open would keep its room on the disk.
       redirect(0);

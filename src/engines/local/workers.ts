@@ -1,8 +1,6 @@
-import { relative } from 'node:path';
 import type { Writable } from 'node:stream';
 import { packagePath } from '../../base/paths';
-import { nodeFlags } from '../../host/address-space';
-import { Child, timerMs, type Exit, type RunOptions } from '../../host/process';
+import { Child, type Command, type Exit, type RunOptions } from '../../host/process';
 import { encodeArgument } from '../../streaming/arguments';
 import type { Task } from '../engine';
 import { taskCommand, type Variables } from '../variables';
@@ -13,16 +11,35 @@ export const TASK_VARIABLES = { NODE_EXTRA_CA_CERTS: '' };
 
 const SUCCESS: Exit = { code: 0, signal: null, timedOut: false, log: [] };
 
+/**
+ * Each kernel's memory sets off a full collection of a small heap. That is quickest in one go, and on
+ * the worker's own thread, since the other cores are busy.
+ */
+const COLLECTOR_FLAGS = [
+  '--single-threaded-gc',
+  '--no-incremental-marking',
+  '--min-semi-space-size=8',
+];
+
+function workerCommand(): Command {
+  const command = taskCommand(
+    { program: packagePath('dist', 'worker.js'), args: [] },
+    TASK_VARIABLES,
+  );
+  return { ...command, args: [...COLLECTOR_FLAGS, ...command.args] };
+}
+
 /** The client's side of one process of ./worker.ts. */
 class Worker {
   hasEnded = false;
   private isFresh = true;
 
   private onLine: RunOptions['onLine'];
-  private readonly child = new Child(
-    taskCommand({ program: packagePath('dist', 'worker.js'), args: [] }, TASK_VARIABLES),
-    { timeoutSeconds: Infinity, channel: true, onLine: (line) => this.onLine?.(line) },
-  );
+  private readonly child = new Child(workerCommand(), {
+    timeoutSeconds: Infinity,
+    channel: true,
+    onLine: (line) => this.onLine?.(line),
+  });
   private readonly channel = (this.child.process.stdio[3] as Writable).on('error', () => {});
   private readonly ended = this.child.exit.catch(() => {}).then(() => (this.hasEnded = true));
 
@@ -30,26 +47,19 @@ class Worker {
     this.child.setAwaited(false);
   }
 
-  async run(request: TaskRequest, { signal, timeoutSeconds, onLine }: RunOptions): Promise<Exit> {
-    let timedOut = false;
-    const kill = (): void => this.child.kill();
-    const timer = setTimeout(() => ((timedOut = true), kill()), timerMs(timeoutSeconds));
-    signal?.addEventListener('abort', kill);
+  async run(request: TaskRequest, options: RunOptions): Promise<Exit> {
+    const { child } = this;
     const idle = new Promise<Exit>((resolve) => {
-      this.onLine = (line) => (line === IDLE_LINE ? (resolve(SUCCESS), true) : onLine?.(line));
+      this.onLine = (line) =>
+        line === IDLE_LINE ? (resolve(SUCCESS), true) : options.onLine?.(line);
     });
     this.isFresh = false;
-    this.child.setAwaited(true);
+    child.setAwaited(true);
     this.channel.write(`${JSON.stringify(request)}\n`);
-    try {
-      const exit = await Promise.race([idle, this.child.exit]);
-      this.hasEnded ||= exit !== SUCCESS || timedOut;
-      return { ...exit, timedOut };
-    } finally {
-      clearTimeout(timer);
-      this.child.setAwaited(false);
-      signal?.removeEventListener('abort', kill);
-    }
+    const done = Promise.race([idle, child.exit.finally(() => (this.hasEnded = true))]);
+    const exit = await child.within(done, options).finally(() => child.setAwaited(false));
+    this.hasEnded ||= exit.timedOut;
+    return exit;
   }
 
   async close(): Promise<void> {
@@ -79,10 +89,7 @@ export class Workers {
     let worker = this.idle.shift();
     while (!worker || worker.hasEnded) worker = this.idle.shift() ?? new Worker();
     const env = { ...process.env, ...variables };
-    // The address space of a task's memories may be held for as long as its process lasts.
-    const isLast = nodeFlags().length > 0;
-    const name = relative(packagePath('dist'), program).replace(/\.js$/, '');
-    const request = { name, program, args: args.map(encodeArgument), env, ...files, isLast };
+    const request = { program, args: args.map(encodeArgument), env, ...files };
     const exit = await worker.run(request, options);
     if (!worker.hasEnded) this.idle.push(worker);
     else if (exit.code === 0) this.idle.push(new Worker());
