@@ -4,4 +4,7 @@ export const LF: u8 = 10;
 export const CR: u8 = 13;
 export const SPACE: u8 = 32;
 export const QUOTE: u8 = 34;
+export const MINUS: u8 = 45;
+export const ZERO: u8 = 48;
+export const COLON: u8 = 58;
 export const BACKSLASH: u8 = 92;

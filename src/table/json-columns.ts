@@ -99,3 +99,8 @@ function kindOfSeen(seen: number): ColumnType['kind'] {
   if (seen & Seen.String) return 'string';
   return seen & Seen.Fraction && !(seen & Seen.Other) ? 'number' : 'other';
 }
+
+/** Whether a column of JSON has shown no string and no fraction so far. */
+export function seemsWhole({ syntax, types }: Layout, column: number): boolean {
+  return syntax === 'json' && types?.[column]?.kind === 'other';
+}

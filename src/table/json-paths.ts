@@ -7,6 +7,8 @@ import {
   RECORD_CELLS,
 } from '../wasm/constants';
 import { footprint, type Kernel } from '../wasm/memory';
+import { parentsOf } from './json';
+import { seemsWhole } from './json-columns';
 import type { Selection } from './layout';
 
 const MAX_SLOTS = 1 << 16;
@@ -22,8 +24,8 @@ function entriesOf({ source, choices, places }: Selection): Entry[] {
     if (path === undefined) return [];
     let use = as === 'json' ? PathUse.Json : PathUse.Text;
     if (member !== undefined) use |= PathUse.Member;
-    else for (const { index } of path.matchAll(/\./g)) parents.add(path.slice(0, index));
-    if (i === 0 && source.types?.[column]?.kind === 'other' && as !== 'json') use |= PathUse.Whole;
+    else for (const parent of parentsOf(path)) parents.add(parent);
+    if (i === 0 && seemsWhole(source, column) && as !== 'json') use |= PathUse.Whole;
     return [[path, use, RECORD_CELLS + i * CELL_BYTES]];
   });
   return [...entries, ...[...parents].map((path): Entry => [path, PathUse.Parent, 0])];

@@ -1,6 +1,6 @@
 import { quote } from '../base/text';
 import type { Value } from './fields';
-import { eachPath, hasColumns, isJson, membersOf, stringOf } from './json';
+import { eachPath, hasColumns, isJson, membersOf, parentsOf, stringOf } from './json';
 import { BadRow, type Choice } from './layout';
 
 /** Picks the chosen values out of lines of JSON. Nothing else in a line is checked but its brackets and quotes. */
@@ -21,8 +21,7 @@ export class JsonRow {
         member === undefined ? [paths[i], this.byPath] : [member, this.byMember];
       if (name === undefined) return;
       if (!wanted.get(name)?.push(i)) wanted.set(name, [i]);
-      if (member === undefined)
-        for (const { index } of name.matchAll(/\./g)) this.parents.add(name.slice(0, index));
+      if (member === undefined) for (const parent of parentsOf(name)) this.parents.add(parent);
     });
   }
 

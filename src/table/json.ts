@@ -117,3 +117,8 @@ export function eachPath(members: JsonMember[], visit: PathVisitor, above: strin
 export function hasColumns(json: string, place: string): boolean {
   return json[0] === '{' && /^\{\s*"/.test(json) && place.split('\0').length < MAX_JSON_DEPTH;
 }
+
+/** The paths of the objects that a dotted path leads through. */
+export function parentsOf(path: string): string[] {
+  return Array.from(path.matchAll(/\./g), ({ index }) => path.slice(0, index));
+}

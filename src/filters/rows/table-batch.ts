@@ -9,6 +9,7 @@ import { Batch, type BatchOptions } from '../../sets/keys/batch';
 import { integerBytes, keyForms, rawKey, type Normalization } from '../../sets/keys/encoding';
 import { canonicalNumber, misfit } from '../../table/canonical';
 import type { Value } from '../../table/fields';
+import { seemsWhole } from '../../table/json-columns';
 import { BadRow, decimalOf, type DecimalMark } from '../../table/layout';
 import type { RowVisitor, TableReader } from '../../table/reader';
 import { RecordScanner } from '../../table/scanner';
@@ -135,11 +136,8 @@ export class TableBatch extends Batch {
     if (mark !== this.cachedMark) calls.clearClassCache(this.classCache);
     this.cachedMark = mark;
 
-    const { syntax, types } = reader.source;
     const seemedWhole =
-      syntax === 'json' &&
-      keyEncoding.keyType === 'string' &&
-      types?.[reader.columns[0]]?.kind === 'other';
+      keyEncoding.keyType === 'string' && seemsWhole(reader.source, reader.columns[0]);
     const digits = keyEncoding.keyType === 'int' ? 9 : 18;
     const restart = (): void =>
       calls.setKeyForm(

@@ -1,10 +1,9 @@
 // A line's shape is its names, their nesting, and the kinds of their values. One whose shape has been
 // met can add no column, so the search for a table's columns passes over it.
-import { QUOTE } from '../../../base/ascii';
+import { COLON, QUOTE } from '../../../base/ascii';
 import { RECORD_FLAGS, RecordFlag, SHAPE_SLOTS } from '../../constants';
 import { loadShort, xxh64 } from '../hashes';
 import {
-  COLON,
   COMMA,
   CLOSE_OBJECT,
   integerEnd,

@@ -1,13 +1,11 @@
 // Passes over values of strict JSON. Each function returns where its value ends, or 0 for anything else.
-import { BACKSLASH, LF, QUOTE, SPACE, TAB } from '../../../base/ascii';
+import { BACKSLASH, COLON, LF, MINUS, QUOTE, SPACE, TAB } from '../../../base/ascii';
 import { digitsEnd, hexDigit } from './canonical';
 
 export const COMMA: u8 = 44;
-export const COLON: u8 = 58;
 export const OPEN_OBJECT: u8 = 123;
 export const CLOSE_OBJECT: u8 = 125;
 const OPEN_LIST: u8 = 91;
-const MINUS: u8 = 45;
 const LETTER_U: u8 = 117;
 /** These words, and the end of `false`, as they are loaded in one piece. */
 export const NULL: u32 = 0x6c6c756e;

@@ -1,6 +1,6 @@
 // The scanner of JSON Lines. A line that is not strict JSON, or that gives a chosen path twice, is
 // marked as odd, and left to src/table/json-row.ts.
-import { BACKSLASH, LF, QUOTE } from '../../../base/ascii';
+import { BACKSLASH, COLON, LF, QUOTE } from '../../../base/ascii';
 import {
   MAX_PATH_BYTES,
   NULL_LENGTH,
@@ -15,7 +15,6 @@ import { nextLine } from '../lines';
 import { setCell } from '../state';
 import {
   CLOSE_OBJECT,
-  COLON,
   COMMA,
   decodeString,
   integerEnd,

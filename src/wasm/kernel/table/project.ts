@@ -1,5 +1,5 @@
 // Makes lines of the internal format from scanned records, by a list of parts.
-import { BACKSLASH, LF, QUOTE, SPACE, TAB } from '../../../base/ascii';
+import { BACKSLASH, LF, QUOTE, SPACE, TAB, ZERO } from '../../../base/ascii';
 import {
   CELL_BYTES,
   FieldForm,
@@ -19,7 +19,6 @@ import { writeHex, writeNumber, writeTime, writeTimestamp, writeUuid } from './c
 import { writeLetters } from './letters';
 import { recordBytes, records, unusual } from './records';
 
-const ZERO: u8 = 48;
 /** Every number of so many digits is a long. */
 const SAFE_DIGITS: u32 = 18;
 
