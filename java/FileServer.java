@@ -1,3 +1,5 @@
+import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
+
 import java.io.BufferedInputStream;
 import java.io.DataInputStream;
 import java.io.DataOutputStream;
@@ -28,9 +30,12 @@ import java.util.concurrent.Executors;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.hadoop.fs.FSDataOutputStream;
+import org.apache.hadoop.fs.FileContext;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.FileUtil;
 import org.apache.hadoop.fs.LocalFileSystem;
+import org.apache.hadoop.fs.Options.Rename;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.fs.permission.AclEntry;
 import org.apache.hadoop.fs.permission.AclUtil;
@@ -217,6 +222,10 @@ public final class FileServer {
         // Onto a folder, Hadoop would move it inside.
         done(!system.exists(target), target + " exists already");
         return done(system.rename(path, target), "cannot move " + path + " to " + target);
+      case "rename-over":
+        forgetReaders(0);
+        renameOver(system, path, new Path(text(words[2])));
+        return NOTHING;
       case "inherit":
         inherit(system, path, system.getFileStatus(new Path(text(words[2]))));
         return NOTHING;
@@ -288,6 +297,21 @@ public final class FileServer {
     if (reader != null) reader.close();
     forgetReaders(OPEN_READERS);
     return filled == length ? range : Arrays.copyOf(range, filled);
+  }
+
+  /** An object store has no such rename, but an object that is written anew changes in one step. */
+  private void renameOver(FileSystem system, Path from, Path to) throws IOException {
+    // A mount table's path stands for one of another system.
+    Path source = system.resolvePath(from);
+    Path target = new Path(system.resolvePath(to.getParent()), to.getName());
+    String scheme = source.toUri().getScheme();
+    if (scheme.equals("file")) {
+      Files.move(Paths.get(source.toUri()), Paths.get(target.toUri()), ATOMIC_MOVE);
+    } else if (scheme.endsWith("hdfs")) {
+      FileContext.getFileContext(source.toUri(), settings).rename(source, target, Rename.OVERWRITE);
+    } else {
+      done(FileUtil.copy(system, from, system, to, true, true, settings), "cannot move " + from);
+    }
   }
 
   /** Gives a new file or folder the group, mode, ACL and policies of the one that it is to replace. */

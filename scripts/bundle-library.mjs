@@ -4,7 +4,9 @@
 //   classes.js  its classes once more, which the next two share, so that `instanceof` holds between them
 //   core.js     bloomstream/core for Node and for `require`
 //   index.js    the main entry
+import { readFileSync } from 'node:fs';
 import { relative } from 'node:path';
+import binaryen from 'assemblyscript/binaryen';
 import { build } from 'esbuild';
 
 const CLASSES = [
@@ -27,7 +29,7 @@ const replacing = (sources) => ({
 });
 
 /** A neutral platform has no modules of Node, so importing one fails the build. */
-const portable = {
+const neutral = {
   bundle: true,
   platform: 'neutral',
   mainFields: ['main'],
@@ -38,6 +40,31 @@ const portable = {
   logLevel: 'warning',
 };
 
+/** The kernel without the functions that the portable library never names, which are most of it. */
+async function trimmedKernel() {
+  const options = {
+    entryPoints: ['src/core.ts'],
+    loader: { '.wasm': 'empty' },
+    logLevel: 'error',
+    write: false,
+  };
+  const [{ text }] = (await build({ ...neutral, ...options, minify: true })).outputFiles;
+  const named = new Set(text.match(/(?<=\.)\w+/g));
+  const bytes = readFileSync('build/kernel.wasm');
+  const kernel = binaryen.readBinary(bytes);
+  for (const { name } of WebAssembly.Module.exports(new WebAssembly.Module(bytes)))
+    if (!named.has(name)) kernel.removeExport(name);
+  kernel.setFeatures(
+    binaryen.Features.SIMD128 |
+      binaryen.Features.BulkMemory |
+      binaryen.Features.BulkMemoryOpt |
+      binaryen.Features.SignExt |
+      binaryen.Features.NontrappingFPToInt,
+  );
+  kernel.runPasses(['remove-unused-module-elements']);
+  return kernel.emitBinary();
+}
+
 /** The names that each module exports. */
 async function exportsOf(modules) {
   const options = { entryPoints: modules, outdir: 'dist', format: 'esm', write: false };
@@ -46,6 +73,13 @@ async function exportsOf(modules) {
 }
 
 export async function buildLibrary(forNode) {
+  const kernel = await trimmedKernel();
+  const trimming = {
+    name: 'trimming',
+    setup: ({ onLoad }) =>
+      onLoad({ filter: /\.wasm$/ }, () => ({ contents: kernel, loader: 'binary' })),
+  };
+  const portable = { ...neutral, plugins: [...neutral.plugins, trimming] };
   const shared = replacing(
     Object.fromEntries(
       (await exportsOf(CLASSES)).map(([path, names]) => [

@@ -7,4 +7,5 @@ export type { KeyType } from './table/key-types';
 export { blockedFpr, blockedSize, classicFpr, classicSize, type Size } from './sets/formats/sizing';
 export type { FilterStats } from './sets/bloom/stats';
 export { GrowingFilter, type GrowingOptions } from './library/growing-filter';
-export { RemoteRibbon, type RangeReader } from './library/remote-ribbon';
+export type { FileUrls, RangeReader } from './library/http-reader';
+export { RemoteRibbon } from './library/remote-ribbon';

@@ -40,7 +40,7 @@ export const chain: Case = {
       entries,
       targets: [
         timesAsFast('Ribbon against polars with abloom', ribbon, polars, 9),
-        bitsPerKey(ribbon, ['at most', 15, 'bits a key']),
+        bitsPerKey(ribbon, ['at most', 14.25, 'bits a key']),
         growth('Ribbon in 1,000 classes against ten', ribbon, manyClasses, 1.3),
         timesAsFast('Classic chain against polars with abloom', classic, polars, 4),
         timesAsFast('Blocked chain against polars with abloom', blocked, polars, 5),

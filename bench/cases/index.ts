@@ -1,4 +1,5 @@
 import type { Case } from '../harness/case';
+import { billion } from './billion';
 import { chain } from './chain';
 import { closed } from './closed';
 import { dedupe } from './dedupe';
@@ -19,6 +20,7 @@ import { scale } from './scale';
 import { spark } from './spark';
 import { start } from './start';
 import { tables } from './tables';
+import { update } from './update';
 import { yarn } from './yarn';
 
 /** In the order in which they run and are reported. */
@@ -45,6 +47,8 @@ export const cases: readonly Case[] = [
   queries,
   ribbonScale,
   ribbonHuge,
+  update,
+  billion,
   scale,
   huge,
 ];

@@ -62,7 +62,7 @@ export interface Target {
   value: number | null;
   bound: 'at least' | 'at most' | 'over' | 'under';
   limit: number;
-  unit: 'times as fast' | 'times the time' | 'times' | 'MB' | '%' | 'p' | 'bits a key';
+  unit: 'times as fast' | 'times the time' | 'times' | 'MB' | 'bytes' | '%' | 'p' | 'bits a key';
   /** Whether it compares our speed with another system's. */
   againstPeer: boolean;
 }

@@ -17,6 +17,11 @@ export type Stream = Read | Chunks;
 /** Most readers want only a file's head, so chunks start small. */
 const [FIRST_CHUNK_BYTES, CHUNK_BYTES] = [MIB / 16, 2 * MIB];
 
+/** Blocks the thread. */
+export function pause(milliseconds: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
+}
+
 /** Repeats a system call while its descriptor, set not to block by someone else, is not ready. */
 export function whenReady(call: () => number): number {
   for (;;) {
@@ -24,7 +29,7 @@ export function whenReady(call: () => number): number {
       return call();
     } catch (error) {
       if (errorCode(error) !== 'EAGAIN') throw error;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+      pause(1);
     }
   }
 }

@@ -7,6 +7,7 @@ import { clearStatus, logError, setQuiet } from '../base/log';
 import { editDistanceFrom } from '../base/nearest';
 import { stdout } from '../base/writer';
 import { restartsWithFlags } from '../host/address-space';
+import { STDIN } from '../inputs/open';
 import { COMMANDS, SECTIONS } from './commands';
 import { checkArguments, type Command } from './commands/command';
 
@@ -43,10 +44,14 @@ function parserFor(chosen: Command, words: string[], forHelp = false): Argv {
   const options = Object.entries(flags).map(
     ([flag, each]) => [flag, optionOf(each, forHelp)] as const,
   );
-  // Hadoop's users write -Dname=value as often as -D name=value.
-  const spaced = words.flatMap((word) =>
-    /^-D[^=]/.test(word) && 'D' in flags ? ['-D', word.slice(2)] : [word],
-  );
+  // Hadoop's users write -Dname=value as often as -D name=value. For a repeated flag, yargs takes `-` for another flag.
+  const spaced = words.flatMap((word, i) => {
+    const takesStdin = (at: number): boolean =>
+      words[at + 1] === STDIN && flags[words[at]?.slice(2)]?.multiple === true;
+    if (takesStdin(i - 1)) return [];
+    if (takesStdin(i)) return [`${word}=${STDIN}`];
+    return /^-D[^=]/.test(word) && 'D' in flags ? ['-D', word.slice(2)] : [word];
+  });
   return yargs(spaced)
     .parserConfiguration({
       'camel-case-expansion': false,

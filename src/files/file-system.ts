@@ -24,6 +24,8 @@ export interface FileSystem {
     check: () => Promise<void>,
     adopted?: Map<string, string>,
   ): Promise<void>;
+  /** What a commit needs. An interrupt does not stop these. */
+  renames(): Promise<Renames> | Renames;
   /** Throws unless something new could be made at `path`. */
   checkWritable(path: string): Promise<void>;
   /** Restores the earlier content of `path`, if a `replace` was killed after moving it aside. */
@@ -32,9 +34,24 @@ export interface FileSystem {
   workFolderFor(path: string): string | undefined;
 }
 
+export interface Renames {
+  /** Makes `to`, and the folders above it, from a file of this machine or of that system. It gets the permissions of `model`. */
+  stage(from: string, to: string, model?: string): Promise<void> | void;
+  /** `to` must not exist. */
+  move(from: string, to: string): Promise<void> | void;
+  /** Moves a file over any that is there, in one step. */
+  moveOver(from: string, to: string): Promise<void> | void;
+  remove(path: string): Promise<void> | void;
+  exists(path: string): Promise<boolean> | boolean;
+}
+
 /** Lists a path that the user gave as one that exists. */
-export async function listExisting(system: FileSystem, path: string): Promise<Entry[]> {
-  const entries = await system.list(path);
+export async function listExisting(
+  system: FileSystem,
+  path: string,
+  recursive = false,
+): Promise<Entry[]> {
+  const entries = await system.list(path, recursive);
   ensure(entries !== undefined, `${path}: no such file or folder; check the path`);
   return entries;
 }

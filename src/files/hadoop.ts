@@ -8,7 +8,9 @@ import { childOf, type Entry } from '../base/paths';
 import { rangeChunks, type AsyncReadAt } from '../base/read';
 import { saveStream } from '../base/writer';
 import { checkCreatable, splitUrl, type Hdfs } from '../hadoop/hdfs';
-import { isPart, SUCCESS, type FileSystem } from './file-system';
+import { isUrl } from '../hadoop/protocol';
+import { isPart, SUCCESS, type FileSystem, type Renames } from './file-system';
+import { fileReader } from './open';
 
 /** Every file system that Hadoop knows, through its own client. */
 export class HadoopFiles implements FileSystem {
@@ -102,6 +104,21 @@ export class HadoopFiles implements FileSystem {
       const inParts = [...adopted.keys()].some(isPart);
       await this.swap(hdfs.uninterruptible, whole, path, inParts);
     });
+  }
+
+  async renames(): Promise<Renames> {
+    const hdfs = (await this.hdfs()).uninterruptible;
+    return {
+      async stage(from, to, model) {
+        if (isUrl(from)) await hdfs.mkdir(posix.dirname(to)).then(() => hdfs.move(from, to));
+        else await hdfs.write(to, rangeChunks(fileReader(from)));
+        if (model !== undefined) await hdfs.inherit(to, model);
+      },
+      move: (from, to) => hdfs.move(from, to),
+      moveOver: (from, to) => hdfs.moveOver(from, to),
+      remove: (path) => hdfs.remove(path),
+      exists: (path) => hdfs.exists(path),
+    };
   }
 
   /** Makes a private folder for the steps of a result. Its files are born as those in the earlier result were. */

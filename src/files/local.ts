@@ -1,13 +1,17 @@
 import {
+  chmodSync,
   constants,
   createReadStream,
+  copyFileSync,
   existsSync,
+  linkSync,
   lstatSync,
   mkdirSync,
   openSync,
   readdirSync,
   realpathSync,
   renameSync,
+  rmSync,
   statSync,
 } from 'node:fs';
 import { mkdtemp, rmdir } from 'node:fs/promises';
@@ -19,7 +23,7 @@ import { MIB } from '../base/limits';
 import type { Entry } from '../base/paths';
 import type { ReadAt } from '../base/read';
 import { moveIntoPlace } from '../base/replace';
-import type { FileSystem } from './file-system';
+import type { FileSystem, Renames } from './file-system';
 import { fileReader } from './open';
 
 function entryOf(path: string, name: string): Entry {
@@ -29,6 +33,22 @@ function entryOf(path: string, name: string): Entry {
   const kind = stats.isDirectory() ? 'folder' : stats.isFile() ? 'file' : 'stream';
   return { path, name, bytes: size, kind, stamp: [size, mtimeMs, ctimeMs, ino] };
 }
+
+const RENAMES: Renames = {
+  stage(from, to, model) {
+    mkdirSync(dirname(to), { recursive: true });
+    try {
+      linkSync(from, to);
+    } catch {
+      copyFileSync(from, to);
+    }
+    if (model !== undefined) chmodSync(to, statSync(model).mode & 0o7777);
+  },
+  move: renameSync,
+  moveOver: moveIntoPlace,
+  remove: (path) => rmSync(path, { recursive: true, force: true }),
+  exists: existsSync,
+};
 
 export class LocalFiles implements FileSystem {
   list(path: string, recursive = false): Promise<Entry[] | undefined> {
@@ -59,6 +79,10 @@ export class LocalFiles implements FileSystem {
     await check();
     mkdirSync(dirname(path), { recursive: true });
     moveIntoPlace(temporary, path, this.aside(path));
+  }
+
+  renames(): Renames {
+    return RENAMES;
   }
 
   async checkWritable(path: string): Promise<void> {

@@ -11,6 +11,9 @@ export const MARKER = '_bloomstream.json';
 /** A table in the product's own form, and the rows that `filter` passed, in theirs. */
 export const [RESULT, ROWS] = [resultName(), 'rows.txt'];
 
+/** Folders whose names open so are those of a commit, or what a killed one left. */
+export const COMMIT_LOCK = '.bloomstream-commit';
+
 export interface Marker {
   version: 1;
   command: string;
@@ -46,6 +49,21 @@ export async function markerAmong(
   return Array.isArray(marker?.files) ? marker : undefined;
 }
 
+/** Writes the folder's marker, with more files, to `target`. False if it has none. */
+export async function extendedMarker(
+  entries: Entry[],
+  system: FileSystem,
+  more: string[],
+  target: string,
+): Promise<boolean> {
+  const marker = await markerAmong(entries, system);
+  if (!marker) return false;
+  const present = new Set(entries.map(({ name }) => name));
+  const files = [...new Set([...marker.files.filter((name) => present.has(name)), ...more])].sort();
+  writeFileSync(target, JSON.stringify({ ...marker, files }, null, 2) + '\n');
+  return true;
+}
+
 /** The files that hold a result's table, in order: one, or its parts. Throws if any is missing. */
 export function tableFiles(
   folder: string,
@@ -71,8 +89,9 @@ export function checkReplaceable(
   files: string[],
   marker: Marker | undefined,
 ): void {
+  const own = new Set(marker && [MARKER, ...marker.files]);
   const foreign = files.find(
-    (file) => !(marker && [MARKER, ...marker.files].includes(file)) && !file.endsWith('.DS_Store'),
+    (file) => !own.has(file) && !file.startsWith(COMMIT_LOCK) && !file.endsWith('.DS_Store'),
   );
   ensure(
     foreign === undefined,

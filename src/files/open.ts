@@ -15,3 +15,24 @@ export function fileReader(location: string): ReadAt {
     return read(target, position);
   };
 }
+
+const MOST_HELD = 32;
+const held = new Map<ReadAt, OpenFile>();
+
+function closeHeld(): void {
+  for (const file of held.values()) file[Symbol.dispose]();
+  held.clear();
+}
+
+/** The same for bursts of small reads: the file stays open until the event loop's next turn. */
+export function burstReader(location: string): ReadAt {
+  const open = (): OpenFile => {
+    if (held.size === 0) setImmediate(closeHeld);
+    if (held.size === MOST_HELD) closeHeld();
+    const file = openFile(location);
+    held.set(read, file);
+    return file;
+  };
+  const read: ReadAt = (target, position) => (held.get(read) ?? open())(target, position);
+  return read;
+}

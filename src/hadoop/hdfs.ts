@@ -187,6 +187,11 @@ export class Hdfs {
     await this.ask('rename', from, to);
   }
 
+  /** Moves a file over any that is there. Readers of `to` find the old file or the new. */
+  async moveOver(from: string, to: string): Promise<void> {
+    await this.ask('rename-over', from, to);
+  }
+
   /** Gives `path` the group, the mode, the ACL and the policies of `old`. */
   async inherit(path: string, old: string): Promise<void> {
     await this.ask('inherit', path, old);

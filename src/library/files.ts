@@ -1,11 +1,13 @@
 import { existsSync, mkdirSync, readdirSync, statSync, writeFileSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { ensure, kindOf } from '../base/errors';
 import { replaceWhole } from '../base/replace';
 import { BloomFilter } from '../sets/bloom/filter';
 import { RIBBON, type LoadOptions } from '../sets/formats/format';
-import { openSet } from '../sets/store';
+import { followSet, openSet } from '../sets/store';
 import { belongsToSet, writeFolder } from '../sets/store/folder';
+import { Follower, stampOf } from '../sets/store/follower';
 import { requireRibbon, writeRibbon } from '../sets/store/ribbon';
 import { FilterSet, RibbonSet } from './filter-set';
 
@@ -16,15 +18,22 @@ function pathOf(given: string | URL): string {
   return given;
 }
 
-/** Reads a folder that `run`, `build` or `merge` wrote, or one filter file of any format. */
-export function loadFilters(place: string | URL, options: LoadOptions = {}): FilterSet {
-  const set = openSet([pathOf(place)], options);
-  return set.format === RIBBON ? new RibbonSet(set) : new FilterSet(set);
+/** A set that is read later must not depend on the working folder. */
+function absolutePathOf(given: string | URL): string {
+  return resolve(pathOf(given));
 }
 
-/** Opens a ribbon set. Its shards are read as keys need them. */
-export function loadRibbon(path: string | URL): RibbonSet {
-  return new RibbonSet(requireRibbon([pathOf(path)]));
+/** Reads a folder that `run`, `build` or `merge` wrote, or one filter file of any format. */
+export function loadFilters(place: string | URL, options: LoadOptions = {}): FilterSet {
+  const set = followSet([absolutePathOf(place)], options);
+  return set instanceof Follower ? new RibbonSet(set) : new FilterSet(set);
+}
+
+/** Opens a ribbon set. Its pages are read as keys need them, and it follows the set through changes. */
+export function loadRibbon(place: string | URL): RibbonSet {
+  const path = absolutePathOf(place);
+  const stamp = stampOf(path);
+  return new RibbonSet(new Follower([path], requireRibbon([path]), stamp));
 }
 
 /** Reads a file that holds a single filter. */

@@ -5,7 +5,8 @@ import { decodeFilters } from '../sets/bloom/decode';
 import { BloomFilter } from '../sets/bloom/filter';
 import { BloomSet } from '../sets/bloom/set';
 import { RIBBON, SINGLE_CLASS, type Key, type LoadOptions } from '../sets/formats/format';
-import { NO_MERGE, Ribbon } from '../sets/ribbon/set';
+import type { KeySet } from '../sets/key-set';
+import { factsOf, NO_MERGE, Ribbon } from '../sets/ribbon/set';
 import type { AnySet } from '../sets/store';
 import type { KeyType } from '../table/key-types';
 
@@ -86,25 +87,57 @@ export class FilterSet {
   }
 }
 
-/** One function from keys to their classes, of which only the shards that are asked are read. */
+/** A ribbon set that may change, as src/sets/store/follower.ts follows one. */
+interface Followed extends Pick<KeySet, 'lookup' | 'lookupMany' | 'toBytes'> {
+  readonly current: Ribbon;
+  refresh(): boolean;
+}
+
+/** One function from keys to their classes, of which only the pages that are asked are read. */
 export class RibbonSet extends FilterSet {
-  /** Reads `ribbon.json` followed by `shards.ribbon`, as `toBytes` gives them. The bytes are not copied. */
+  /** Reads `ribbon.json` followed by the files that it lists, as `toBytes` gives them. The bytes are not copied. */
   static override fromBytes(bytes: Uint8Array | ArrayBuffer): RibbonSet {
     return new RibbonSet(Ribbon.fromBytes(bytesArgument(bytes)));
   }
 
   /** The number of distinct keys. */
-  readonly keys: number;
+  declare readonly keys: number;
   /** The most that a class accepts of non-members; null for a closed set. */
-  readonly fpp: number | null;
+  declare readonly fpp: number | null;
   /** Whether it refuses no key: one that was not in the input gets an arbitrary class. */
-  readonly closed: boolean;
-  readonly keyType: KeyType;
+  declare readonly closed: boolean;
+  declare readonly keyType: KeyType;
+  private readonly followed: Followed | undefined;
 
   /** @internal */
-  constructor(ribbon: Ribbon) {
+  constructor(source: Ribbon | Followed) {
+    const ribbon = 'current' in source ? source.current : source;
     super(ribbon);
-    [this.keys, this.fpp, this.closed] = [ribbon.catalog.totals.keys, ribbon.fpp, ribbon.closed];
-    this.keyType = ribbon.keyEncoding.keyType;
+    this.followed = 'current' in source ? source : undefined;
+    Object.assign(this, factsOf(ribbon));
+  }
+
+  override lookup(key: Key): string[] {
+    return this.noticing((this.followed ?? this.inner).lookup(key));
+  }
+
+  override lookupMany(keys: Iterable<Key>): string[][] {
+    return this.noticing((this.followed ?? this.inner).lookupMany(keys));
+  }
+
+  override toBytes(): Uint8Array {
+    return this.noticing((this.followed ?? this.inner).toBytes());
+  }
+
+  /** Takes up the set as it is stored now, and returns whether it has changed. If that one cannot be opened, it throws and keeps the old. */
+  refresh(): boolean {
+    return this.noticing(this.followed?.refresh() ?? false);
+  }
+
+  private noticing<T>(result: T): T {
+    const current = this.followed?.current;
+    if (current && current !== this.inner)
+      Object.assign(this, factsOf(current), { inner: current });
+    return result;
   }
 }

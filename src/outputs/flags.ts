@@ -46,4 +46,18 @@ export const FOLDER_FLAGS = {
   to: value(undefined, onlyForTables),
 };
 
+const notInPlace: Reader<never> = (_, flag) => {
+  throw new UsageError(
+    `--${flag} does not apply: the set changes in place; copy its folder first to keep the old one`,
+  );
+};
+
+/** For a job that changes a folder where it is. */
+export const IN_PLACE_FLAGS = {
+  output: { ...value(undefined, notInPlace), alias: 'o' },
+  file: value(undefined, notInPlace),
+  to: value(undefined, notInPlace),
+  overwrite: toggle(),
+};
+
 export type OutputOptions = Values<typeof OUTPUT_FLAGS>;

@@ -272,7 +272,7 @@ export class Chain {
     const started = performance.now();
     try {
       if (remoteScratch !== undefined) {
-        await cluster.makeScratch(remoteScratch, this.workspace.options.output ?? '');
+        await cluster.makeScratch(remoteScratch, this.workspace.target ?? '');
         this.scratchMade = true;
       }
       const result = await this.engine.run(step, (text) => status(`${step.name}: ${text}`));

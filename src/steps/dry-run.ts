@@ -39,9 +39,10 @@ class DryWorkspace extends Workspace {
   }
 
   /** The printed commands end by removing their folder, so it must be no real run's. */
-  protected override takeFolder(folder: string): void {
+  protected override takeFolder(folder: string): Promise<void> {
     this.folder = `${folder}-${randomBytes(3).toString('hex')}`;
     this.scratch = temporaryFolder();
+    return Promise.resolve();
   }
 }
 

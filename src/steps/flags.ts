@@ -23,6 +23,8 @@ export interface JobOptions extends EngineOptions, OutputOptions {
   dryRun?: boolean;
   strict?: boolean;
   metrics?: string;
+  /** The folder that the job changes in place. It then has no output. */
+  changes?: string;
   tables: TableOptions;
 }
 

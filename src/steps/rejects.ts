@@ -12,7 +12,9 @@ import type { OutputContext } from '../outputs/result';
 import { auditRecords } from '../streaming/control';
 import type { Source } from '../table/layout';
 
-const REJECTED = 'rejected.tsv';
+export const REJECTED = 'rejected.tsv';
+/** Its name in a folder that was changed in place, where it is that of the last change. */
+export const REJECTED_CHANGES = 'rejected-changes.tsv';
 const SHOWN = 3;
 
 interface Tally {
@@ -25,7 +27,9 @@ interface Tally {
 export class Rejects {
   private readonly path = this.context.scratchFile();
 
-  constructor(private readonly context: OutputContext & { options: { strict?: boolean } }) {}
+  constructor(
+    private readonly context: OutputContext & { options: { strict?: boolean; changes?: string } },
+  ) {}
 
   /** Takes in a step's audit records. Throws if the job should not go on. */
   record(files: string[], sources: Source[]): void {
@@ -80,10 +84,9 @@ export class Rejects {
         examples.push(`\n  ${printable(label)}, line ${line}: ${reason}`);
       });
     });
-    const kept =
-      options.output === undefined
-        ? 'with -o DIR, all are kept there'
-        : `see ${childOf(options.output, REJECTED)}`;
+    const { output, changes } = options;
+    const file = changes ? childOf(changes, REJECTED_CHANGES) : output && childOf(output, REJECTED);
+    const kept = file ? `see ${file}` : 'with -o DIR, all are kept there';
     warn(`${plural(count, 'row')} rejected; ${kept}${examples.join('')}`);
     return count;
   }

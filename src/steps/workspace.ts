@@ -1,10 +1,12 @@
-import { mkdirSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { addAbortSignal } from 'node:stream';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { ensure, UsageError } from '../base/errors';
 import { fingerprint } from '../base/fingerprint';
 import { interruptible } from '../base/interrupt';
+import { logInfo } from '../base/log';
 import { coalesced, type Stream } from '../base/read';
 import type { EngineOptions } from '../engines/engine';
 import { Files } from '../files';
@@ -58,20 +60,29 @@ export class Workspace implements InputContext, OutputContext {
   /** Refuses, before any work is done, a result that could not be written, and takes a folder. */
   async open(): Promise<this> {
     const { command, options, files } = this;
-    const { output, metrics } = options;
+    const { output, metrics, changes } = options;
+    const { target } = this;
     try {
-      const beside = output === undefined ? undefined : files.of(output).workFolderFor(output);
+      const beside = target === undefined ? undefined : files.of(target).workFolderFor(target);
       if (metrics !== undefined) checkMetricsFile(metrics, options, files);
       checkResultPlace(options);
       await this.checkOutput();
       // The same command finds the same folder again, which is what lets it resume.
-      const mark = fingerprint(command, output, process.cwd(), process.getuid?.());
-      this.takeFolder(beside ?? join(tmpdir(), `bloomstream-${mark}`));
+      const job = changes
+        ? [files.of(changes).canonical(changes)]
+        : [command, output, process.cwd()];
+      const mark = fingerprint(...job, process.getuid?.());
+      await this.takeFolder(beside ?? join(tmpdir(), `bloomstream-${mark}`));
       return this;
     } catch (error) {
       await files.close();
       throw error;
     }
+  }
+
+  /** The folder that the job writes or changes. */
+  get target(): string | undefined {
+    return this.options.output ?? this.options.changes;
   }
 
   get resumable(): string {
@@ -86,7 +97,7 @@ export class Workspace implements InputContext, OutputContext {
 
   /** Where steps write when the output is on the cluster: in a hidden folder beside it. A `file://` output counts as local. */
   remoteScratch({ engine }: EngineOptions, id: string): string | undefined {
-    const { output = '' } = this.options;
+    const { target: output = '' } = this;
     const stays = engine !== 'local' && isUrl(output) && !/^file:/i.test(output);
     const scratch = stays ? this.files.hadoop.hiddenBeside(output, id) : undefined;
     return scratch && canBeInput(scratch) ? scratch : undefined;
@@ -159,8 +170,24 @@ export class Workspace implements InputContext, OutputContext {
     await this.destination?.prepare();
   }
 
-  protected takeFolder(folder: string): void {
-    const holder = claim(folder);
+  /** Changes of one folder take turns. */
+  private async awaitTurn(folder: string, changes: string): Promise<undefined> {
+    ensure(existsSync(dirname(folder)), `${changes}: no such file or folder; check the path`);
+    const deadline = Date.now() + 1000 * this.options.timeoutSeconds;
+    for (let holder, tries = 0; (holder = claim(folder)); tries++) {
+      if (tries === 0) logInfo(`waiting for another run that is writing ${changes} (${holder})`);
+      ensure(
+        Date.now() < deadline,
+        `another run is still writing ${changes} (${holder}); raise --timeout, or remove ${folder} if it has ended`,
+      );
+      await sleep(100, undefined, { signal: this.signal });
+    }
+    await this.files.of(changes).recover(changes);
+  }
+
+  protected async takeFolder(folder: string): Promise<void> {
+    const { changes } = this.options;
+    const holder = changes === undefined ? claim(folder) : await this.awaitTurn(folder, changes);
     ensure(
       !holder || !this.destination,
       `another run is writing ${this.options.output} (${holder}); wait for it, choose another output, or remove ${folder} if it has ended`,

@@ -143,6 +143,10 @@ export enum Match {
 export const ENTRY_BYTES: u32 = 24;
 /** What a shard answers for a key that it refuses. */
 export const NO_LABEL: u32 = 0xffffffff;
+/** In memory, a shard's block is four words: the least place that it serves, its rows, their bytes, and their address. */
+export const BLOCK_BYTES: u32 = 16;
+/** A key's hash, as a patch stores it. */
+export const HASH_BYTES: u32 = 11;
 /** A ribbon mapper has a page for each partition. A cache line between them spreads their ends over the cache. */
 export const PARTITION_PAGE_BYTES: u32 = 65536;
 export const PARTITION_STRIDE: u32 = PARTITION_PAGE_BYTES + 64;

@@ -1,6 +1,12 @@
 import { join } from 'node:path';
 import { range } from '../support/data';
-import { data, expectImdbRatings, knownAnswers, withData } from '../support/known-answers';
+import {
+  data,
+  expectImdbRatings,
+  expectImdbUpdated,
+  knownAnswers,
+  withData,
+} from '../support/known-answers';
 import { ROOT, Sandbox } from '../support/sandbox';
 
 withData('real data, locally', () => {
@@ -15,6 +21,8 @@ withData('real data, locally', () => {
       { env: { D: join(ROOT, 'dist'), IN: data('imdb-ratings/title.ratings.tsv.gz')[0] } },
     );
   });
+
+  test("IMDb's ratings are right after an update", () => expectImdbUpdated(new Sandbox(), 'set'));
 
   test("IMDb's ratings are exact at 11 bits a key or fewer", async () => {
     const { multipositive, classes, rows } = await new Sandbox().json(

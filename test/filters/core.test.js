@@ -33,7 +33,7 @@ const KEYS = [...range(5000, (i) => `Key${i}`), ...ODD, 'long'.repeat(300_000), 
 const NON_MEMBERS = range(5000, (i) => `other ${i}`);
 
 test('the entry is small, and names nothing of Node', () => {
-  expect(gzipSync(bundle).length).toBeLessThan(60_000);
+  expect(gzipSync(bundle).length).toBeLessThan(40_000);
   expect(bundle).not.toMatch(/\b(?:Buffer|process|require|import)\b|node:/);
 });
 

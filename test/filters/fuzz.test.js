@@ -39,22 +39,28 @@ function expectUnchanged(bytes, rounds, ask) {
   expect(survivors(bytes, rounds, ask).filter((answer) => answer !== right)).toEqual([]);
 }
 
-test.each(['classic', 'exact', 'guava', 'mmh2', 'ribbon', 'ribbon-closed'])(
-  'the files of a %s set',
-  (name) => {
-    const box = new Sandbox();
-    cpSync(join(STORED, name), box.path('set'), { recursive: true });
-    for (const [file, text] of Object.entries(box.contents('set'))) {
-      if (!/^(?:filters|ribbon|shards)/.test(file)) continue;
-      const bytes = Buffer.from(text, 'latin1');
-      expectUnchanged(bytes, 150, (mutant) => {
-        box.write(`set/${file}`, mutant);
-        return loadFilters(box.path('set')).lookupMany(KEYS.slice(0, 200));
-      });
-      box.write(`set/${file}`, bytes);
-    }
-  },
-);
+test.each([
+  'classic',
+  'exact',
+  'guava',
+  'mmh2',
+  'ribbon',
+  'ribbon-closed',
+  '../v2/ribbon-updated',
+  '../v2/ribbon-closed',
+])('the files of a %s set', (name) => {
+  const box = new Sandbox();
+  cpSync(join(STORED, name), box.path('set'), { recursive: true });
+  for (const [file, text] of Object.entries(box.contents('set'))) {
+    if (!/^(?:filters|ribbon|shards|patch)/.test(file)) continue;
+    const bytes = Buffer.from(text, 'latin1');
+    expectUnchanged(bytes, 150, (mutant) => {
+      box.write(`set/${file}`, mutant);
+      return loadFilters(box.path('set')).lookupMany(KEYS.slice(0, 200));
+    });
+    box.write(`set/${file}`, bytes);
+  }
+});
 
 test("a ribbon reducer's output", async () => {
   const box = new Sandbox();

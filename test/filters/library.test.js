@@ -227,6 +227,15 @@ describe('what was stored with each format version', () => {
     expect(held).toBe(rows.length);
   });
 
+  test('a ribbon shard of several pages, with blocks of two widths, still opens', () => {
+    const found = loadFilters(join(ROOT, 'test/fixtures/ribbon-pages')).lookupMany(
+      range(400_000, (i) => `k${i}`),
+    );
+    const members = [...found.entries()].filter(([, classes]) => classes.length > 0);
+    expect(members).toHaveLength(3125);
+    expect(members.filter(([i, classes]) => `${classes}` !== `${i % 3}`)).toEqual([]);
+  });
+
   test.each(readdirSync(join(stored, 'v2')))('v2/%s still ignores case', (name) => {
     const set = loadFilters(join(stored, 'v2', name));
     expect(rows.map(([key]) => set.lookup(key.toUpperCase()))).toEqual(

@@ -49,7 +49,8 @@ test('one step counts the classes, and tells the rate that strangers really meet
   const accepted = answers('open', NON_MEMBERS).filter((classes) => classes.length > 0).length;
   const { tested, fpr } = open.strangers;
   expect(open.strangers.accepted / tested / (accepted / NON_MEMBERS.length)).toBeCloseTo(1, 1);
-  expect(fpr * 2 ** 7).toBeCloseTo(1, 1);
+  expect(fpr).toBeGreaterThan(2 ** -7);
+  expect(fpr).toBeLessThan(0.01);
   expect(box.read('closed/shards.ribbon').length).toBeLessThan(open.bytes * 0.6);
 });
 

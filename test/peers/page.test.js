@@ -57,7 +57,7 @@ async function visit(set) {
   return { page, ask };
 }
 
-test('the example page fetches one shard for a key, and only once', async () => {
+test('the example page fetches one small shard for a key, and only once', async () => {
   const { page, ask } = await visit('/set/');
   for (const key of [rated.keys[7], rated.keys[7]])
     expect(await ask(key)).toBe(`${key}: ${rated.classes[7]}`);

@@ -1,8 +1,9 @@
 /** Real data with published or independently computed answers. None of it is in this repository. */
 import { existsSync, readFileSync, symlinkSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { sizesOf, tally } from './data';
-import { ROOT, Sandbox } from './sandbox';
+import { gunzipSync } from 'node:zlib';
+import { range, sizesOf, table, tally } from './data';
+import { parseRows, ROOT, Sandbox } from './sandbox';
 
 export const DATA = resolve(process.env.BLOOMSTREAM_DATA ?? join(ROOT, '../shared/data'));
 export const data = (name) => [join(DATA, name)];
@@ -132,4 +133,36 @@ export function knownAnswers(engine) {
     }
     await expectQueries(box, '.', engine);
   });
+}
+
+/**
+ * Builds a ribbon set of IMDb's ratings at `set`, re-rates, adds and removes a thousand titles each, and
+ * expects every title's answer to be right.
+ */
+export async function expectImdbUpdated(box, set, flags = '') {
+  const [file] = data('imdb-ratings/title.ratings.tsv.gz');
+  const rows = parseRows(gunzipSync(readFileSync(file)).toString()).slice(1);
+  const classOf = new Map(
+    rows.map(([key, rating]) => [key, `${Math.floor(Number(rating) + 0.5)}`]),
+  );
+  const changes = range(1000, (i) => [
+    [rows[800 * i][0], `${(classOf.get(rows[800 * i][0]) % 10) + 1}`],
+    [`tt9${900_000 + i}`, `${(i % 10) + 1}`],
+  ]).flat();
+  const removals = range(1000, (i) => rows[800 * i + 1][0]);
+  for (const [key, name] of [...changes, ...removals.map((key) => [key, ''])])
+    classOf.set(key, name);
+  box.write('changes.tsv', table([['tconst', 'averageRating'], ...changes]));
+  box.write('removals.txt', `${removals.join('\n')}\n`);
+  await box.ok('build --format ribbon -o', [set, file], flags);
+  const { added, changed, unchanged, removed } = await box.json(
+    'update',
+    [set],
+    'changes.tsv --remove removals.txt',
+    flags,
+  );
+  expect([added + changed + unchanged, removed]).toEqual([2000, 1000]);
+  expect(added).toBeGreaterThan(990);
+  const { stdout } = await box.ok('lookup', [set], { input: [...classOf.keys()].join('\n') });
+  expect(stdout === table([...classOf])).toBe(true);
 }

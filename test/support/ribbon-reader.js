@@ -1,4 +1,4 @@
-/** Asks a stored ribbon set as docs/ribbon.md says, sharing no code with the product. */
+/** Asks a stored ribbon set as docs/ribbon-format.md says, sharing no code with the product. */
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 
@@ -27,33 +27,71 @@ function murmur3(bytes) {
   return [u64(h1 + h2), u64(h1 + 2n * h2)];
 }
 
+/** Takes the trailer off a page whose blocks have so many bytes. */
+function restore(page, length) {
+  const bytes = Buffer.from(page.subarray(0, length));
+  let at = 0;
+  for (const step of page.subarray(length)) {
+    at += step - 32;
+    if (step !== 255) bytes[at] -= 128;
+  }
+  return bytes;
+}
+
 function parseShard(line) {
-  const [, , prefix, , shape, classes, labels, escaped] = line.split('\t');
-  const { blocks, bits, codes } = JSON.parse(shape);
+  const [, kind, prefix, , shape, classes, labels, escaped, , pages] = line.split('\t');
+  const { blocks: count, span, bits, codes } = JSON.parse(shape);
   const text = Buffer.from(classes, 'latin1').toString();
   const names = text === '' ? [] : text.split(',').map(decodeURIComponent);
   const letters = { t: '\t', n: '\n', r: '\r', '\\': '\\' };
   const plain = escaped.replace(/\\(.)/g, (_, letter) => letters[letter]);
-  const body = Buffer.from(plain, 'latin1');
-  const columns = bits || 1;
+  const index = Buffer.from(plain, 'latin1');
+  const blocks = Array.from({ length: count }, (_, i) => {
+    const entry = index.subarray(index.length - 5 * (count - i));
+    const [from, size] = [entry.readUInt32LE(), entry[4]];
+    if (kind === 'patch/1') return { from, rows: size, width: 11 + bits / 8 };
+    return { from, rows: 8 * (size % 128), width: size >= 128 ? bits - 1 : bits || 1 };
+  });
+  let body = index;
+  if (kind !== 'ribbon/1') {
+    let end = 0;
+    const restored = Array.from({ length: Math.ceil(count / span) }, (_, i) => {
+      const page = Buffer.from(pages.slice(end, (end += index.readUInt16LE(6 * i))), 'latin1');
+      const own = blocks.slice(span * i, span * (i + 1));
+      return restore(
+        page,
+        own.reduce((bytes, { rows, width }) => bytes + rows * width, 0),
+      );
+    });
+    body = Buffer.concat(restored);
+  }
   let end = 0;
+  for (const block of blocks) block.slots = body.subarray(end, (end += block.rows * block.width));
   return {
-    ...{ prefix, bits, codes, columns },
+    ...{ prefix, bits, codes, blocks },
     labels: labels
       ? labels.split(',').map((label) => label.split('+').map((place) => names[place]))
       : names.map((name) => [name]),
-    blocks: Array.from({ length: blocks }, (_, i) => {
-      const entry = body.subarray(body.length - 5 * (blocks - i));
-      const groups = 8 * entry[4];
-      const slots = body.subarray(end, (end += groups * columns));
-      return { from: entry.readUInt32LE(), groups, slots };
-    }),
   };
 }
 
-function labelOf({ prefix, bits, codes, columns, blocks }, hash, more) {
+function blockOf({ prefix, blocks }, hash) {
   const place = u64(hash << BigInt(prefix.length)) >> 32n;
-  const { groups, slots } = blocks.findLast(({ from }) => from <= place);
+  return blocks.findLast(({ from }) => from <= place);
+}
+
+/** Undefined for a key that the patch lacks. */
+function patchedClasses(shard, hash, more) {
+  const { slots = [], width } = blockOf(shard, hash) ?? {};
+  for (let at = 0; at < slots.length; at += width) {
+    if (slots.readBigUInt64LE(at) === hash && slots.readUIntLE(at + 8, 3) === Number(more))
+      return shard.labels[slots.readUIntLE(at + 11, width - 11)] ?? [];
+  }
+}
+
+function labelOf(shard, hash, more) {
+  const { bits, codes } = shard;
+  const { rows: groups, width: columns, slots } = blockOf(shard, hash);
   const equation = (n) => {
     const row = mix(hash ^ ((more + (BigInt(n) << 24n)) * 0x9e3779b97f4a7c15n)) | (1n << 63n);
     const fingerprint = mix(row + hash);
@@ -67,7 +105,8 @@ function labelOf({ prefix, bits, codes, columns, blocks }, hash, more) {
     }
     return { fingerprint, product };
   };
-  if (bits > 0) return Number(BigInt.asUintN(bits, equation(0).fingerprint ^ equation(0).product));
+  if (bits > 0)
+    return Number(BigInt.asUintN(columns, equation(0).fingerprint ^ equation(0).product));
   for (let [n, rank, passed] = [0, 0, 0]; ; rank -= codes[n], passed += codes[n++]) {
     rank = 2 * rank + Number(equation(n).product);
     if (rank < codes[n]) return passed + rank;
@@ -76,13 +115,15 @@ function labelOf({ prefix, bits, codes, columns, blocks }, hash, more) {
 
 /** `lookup` gives a key's classes in the order of their names. */
 export function readRibbon(folder) {
-  const { files, shards } = JSON.parse(readFileSync(join(folder, 'ribbon.json'), 'utf8'));
+  const { files, shards, patch } = JSON.parse(readFileSync(join(folder, 'ribbon.json'), 'utf8'));
   const texts = files.map(({ name }) => readFileSync(join(folder, name), 'latin1'));
-  const parsed = shards.map(([name, file, start, length]) => [
-    name,
-    parseShard(texts[file].slice(start, start + length)),
-  ]);
-  const find = (key) => {
+  const [base, patched] = [shards, patch?.shards ?? []].map((places) =>
+    places.map(([name, file, start, length]) => [
+      name,
+      parseShard(texts[file].slice(start, start + length)),
+    ]),
+  );
+  const find = (key, parsed = base) => {
     const [hash, second] = murmur3(Buffer.from(key));
     const partition = Number(second >> 57n);
     const letters = String.fromCharCode(97 + Math.floor(partition / 26), 97 + (partition % 26));
@@ -93,8 +134,10 @@ export function readRibbon(folder) {
     shardOf: (key) => find(key)[0],
     lookup(key) {
       const [, shard, hash, more] = find(key);
+      const overruled =
+        patched.length > 0 ? patchedClasses(find(key, patched)[1], hash, more) : undefined;
       const label = shard.blocks.length === 0 ? 0 : labelOf(shard, hash, more);
-      return (shard.labels[label] ?? []).toSorted();
+      return (overruled ?? shard.labels[label] ?? []).toSorted();
     },
   };
 }

@@ -30,6 +30,8 @@ export function startJob(job: Job, options: JobOptions, signal?: AbortSignal): P
 interface JobCommand<F extends Flags> extends Omit<Command<F>, 'run'>, Pick<Job, 'results'> {
   /** The flags that say where its result goes, if not just those of every job. */
   output?: Flags;
+  /** Its first argument is a folder that it changes in place. */
+  changesFirst?: boolean;
   /** Does the work without a job, if it can, and else returns undefined. */
   shortcut?(args: string[], settings: Values<F>, options: JobOptions): Promise<void> | undefined;
   run(chain: Chain, args: string[], settings: Values<F>): Promise<Finish>;
@@ -41,6 +43,7 @@ export function jobCommand<F extends Flags>(definition: JobCommand<F>): Command 
     flags: { ...definition.flags, ...JOB_FLAGS, ...definition.output },
     run(args, flags) {
       const [settings, options] = [pick(definition.flags, flags as Values<F>), jobOptions(flags)];
+      if (definition.changesFirst) options.changes = args[0];
       const job: Job = { ...definition, run: (chain) => definition.run(chain, args, settings) };
       return definition.shortcut?.(args, settings, options) ?? startJob(job, options);
     },

@@ -1,7 +1,7 @@
-import type { Command } from './command';
 import { averageRating } from './average-rating';
 import { build } from './build';
 import { cluster } from './cluster';
+import type { Command } from './command';
 import { convert } from './convert';
 import { count } from './count';
 import { dedupe } from './dedupe';
@@ -21,11 +21,12 @@ import { run } from './run';
 import { stage } from './stage';
 import { sweep } from './sweep';
 import { test } from './test';
+import { update } from './update';
 
 /** Every command, under its heading in the help. */
 export const SECTIONS: Record<string, Command[]> = {
   'Build and measure filters': [demo, run, count, build, test, sweep],
-  'Use filters': [lookup, filter, dedupe, inspect, merge],
+  'Use filters': [lookup, filter, update, dedupe, inspect, merge],
   'Tables and films': [describe, join, degrees, averageRating, query, convert, job],
   Clusters: [cluster, put, doctor],
 };

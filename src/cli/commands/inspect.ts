@@ -6,10 +6,12 @@ import { LOAD_FLAGS, loadOptions } from '../../filters/flags';
 import { isOverfull, warnOfOverfull } from '../../filters/plan/overfull';
 import { ribbonFigures } from '../../filters/plan/ribbon';
 import { withFilters } from '../../filters/plan/stored';
+import { patchFigures, patchSentence } from '../../filters/report/changes';
 import { builtTable } from '../../filters/report/summaries';
 import { JSON_FLAG } from '../../outputs/flags';
 import type { BloomSet } from '../../sets/bloom/set';
 import { RIBBON } from '../../sets/formats/format';
+import { allShards } from '../../sets/ribbon/catalog';
 import { ribbonSizes, type Ribbon } from '../../sets/ribbon/set';
 import { openSet } from '../../sets/store';
 import { command } from './command';
@@ -20,14 +22,29 @@ function inspectRibbon(set: Ribbon, json?: boolean): string {
   const [{ catalog, fpp: p }, { keyType }] = [set, set.keyEncoding];
   const [classes, figures] = [ribbonSizes(catalog), ribbonFigures(catalog)];
   const shards = catalog.shards.length;
-  if (!json)
-    return `${builtTable(classes, { ...figures, p })}\nAll ${plural(shards, 'shard')} are whole.`;
+  const patch = catalog.patch && patchFigures(catalog);
+  if (!json) {
+    const whole = `All ${plural(allShards(catalog).length, 'shard')} are whole.`;
+    return [
+      builtTable(classes, { ...figures, p }),
+      ...(patch ? [patchSentence(patch)] : []),
+      whole,
+    ].join('\n');
+  }
   const filters = classes.map((built, i) => {
     const { keys: estimatedKeys, accepted } = catalog.classes[i];
     const fpr = accepted / figures.strangers.tested;
     return { ...built, format: RIBBON, keyType, levels: 1, p, estimatedKeys, fpr, overfull: false };
   });
-  return JSON.stringify({ format: RIBBON, p, ...figures, shards, bytes: set.bytes, filters });
+  return JSON.stringify({
+    format: RIBBON,
+    p,
+    ...figures,
+    shards,
+    bytes: set.bytes,
+    patch,
+    filters,
+  });
 }
 
 function inspectBloom(set: BloomSet, json?: boolean): string {

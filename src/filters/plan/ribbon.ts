@@ -1,4 +1,5 @@
 /** What is said of a ribbon set, from its catalog. */
+import { statSync } from 'node:fs';
 import { ensure, located } from '../../base/errors';
 import { MAX_RIBBON_CLASSES } from '../../base/limits';
 import { readLines } from '../../base/lines';
@@ -7,8 +8,8 @@ import { partName } from '../../files/file-system';
 import { RIBBON } from '../../sets/formats/format';
 import { shardBytes, type Catalog } from '../../sets/ribbon/catalog';
 import { ribbonSizes } from '../../sets/ribbon/set';
-import { indexShards, type StoredRibbon } from '../../sets/store/ribbon';
-import { catalogOf, type IndexEntry } from '../../sets/store/shard-index';
+import type { StoredRibbon } from '../../sets/store/ribbon';
+import { catalogOf, indexFiles, type IndexEntry } from '../../sets/store/shard-index';
 import type { Chain } from '../../steps/chain';
 import {
   rateOf,
@@ -19,34 +20,43 @@ import {
 } from '../report/results';
 import { checkClassCount } from '../rows/classes';
 
-const OUTPUT = "the step's output";
+export const OUTPUT = "the step's output";
 
-/** Catalogs the reducers' parts where they lie, under the names that they will have in the output. */
-async function indexInPlace(chain: Chain): Promise<StoredRibbon> {
-  const parts = await chain.remoteParts(RIBBON);
-  const lines = (await chain.fetchExtracted(RIBBON, 'shards')).flatMap(readLines);
-  const entries = lines.map((line) => JSON.parse(line) as IndexEntry);
-  const files = parts.map(({ bytes }, number) => ({ name: partName(number), bytes }));
-  const catalog = located(OUTPUT, () => catalogOf(entries, files));
-  return {
-    catalog,
-    paths: parts.map(({ path }) => path),
-    url: chain.datasets.output(RIBBON)?.path,
-  };
+/** The shards that a step's reducers wrote. `url` is set if they stay on the cluster. */
+export interface IndexedOutput {
+  entries: IndexEntry[];
+  parts: { path: string; bytes: number }[];
+  url?: string;
 }
 
-/** The set that the step `ribbon` left, with every row accounted for. */
+export async function indexOutput(chain: Chain, step: string): Promise<IndexedOutput> {
+  if (chain.staysOnCluster(step)) {
+    const parts = await chain.remoteParts(step);
+    const lines = (await chain.fetchExtracted(step, 'shards')).flatMap(readLines);
+    const entries = lines.map((line) => JSON.parse(line) as IndexEntry);
+    return { entries, parts, url: chain.datasets.output(step)?.path };
+  }
+  const paths = await chain.datasets.parts(step);
+  const entries = located(OUTPUT, () => [...indexFiles(paths)]);
+  return { entries, parts: paths.map((path) => ({ path, bytes: statSync(path).size })) };
+}
+
+/** Throws unless every row that a step's mappers took has reached a reducer. */
+export function checkReceived(chain: Chain, step: string, received: number): void {
+  const sent = chain.counter(step, 'rows') - chain.counter(step, 'rejected');
+  ensure(sent === received, `the mappers took ${sent} rows, and the reducers got ${received}`);
+}
+
+/** The set that the step `ribbon` left. Its files have the names that they would have in the output. */
 export async function builtRibbon(chain: Chain): Promise<StoredRibbon> {
-  const stored = chain.staysOnCluster(RIBBON)
-    ? await indexInPlace(chain)
-    : indexShards(await chain.datasets.parts(RIBBON), OUTPUT);
-  const { classes } = stored.catalog;
+  const { entries, parts, url } = await indexOutput(chain, RIBBON);
+  const files = parts.map(({ bytes }, number) => ({ name: partName(number), bytes }));
+  const catalog = located(OUTPUT, () => catalogOf(entries, files));
+  const { classes } = catalog;
   checkClassCount(classes.length, MAX_RIBBON_CLASSES);
   ensure(classes.length > 0, 'the input is empty: it has no rows');
-  const sent = chain.counter(RIBBON, 'rows') - chain.counter(RIBBON, 'rejected');
-  const received = sum(classes.map(({ rows }) => rows));
-  ensure(sent === received, `the mappers took ${sent} rows, and the reducers got ${received}`);
-  return stored;
+  checkReceived(chain, RIBBON, sum(classes.map(({ rows }) => rows)));
+  return { catalog, paths: parts.map(({ path }) => path), url };
 }
 
 export function ribbonFigures({ totals, settings, classes }: Catalog): RibbonFigures {

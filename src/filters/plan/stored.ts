@@ -10,6 +10,7 @@ import { isUrl } from '../../hadoop/protocol';
 import { shellCommand } from '../../host/host';
 import { RIBBON, type LoadOptions } from '../../sets/formats/format';
 import { CATALOG, decodeCatalog, encodeCatalog } from '../../sets/ribbon/catalog';
+import type { Ribbon } from '../../sets/ribbon/set';
 import { openSet, type AnySet } from '../../sets/store';
 import { writePiecesFile } from '../../sets/store/folder';
 import { checkSize, ribbonLink } from '../../sets/store/ribbon';
@@ -18,7 +19,7 @@ import { jobOptions } from '../../steps/flags';
 import { withWorkspace, type Workspace } from '../../steps/workspace';
 
 /** FILTERS as a path of this machine. Of a remote ribbon set, only the catalog is fetched. */
-async function localPathOf(path: string, workspace: Workspace): Promise<string> {
+export async function localPathOf(path: string, workspace: Workspace): Promise<string> {
   const { files } = workspace;
   const entries = isUrl(path) ? await files.hadoop.list(path) : undefined;
   const listed = entries?.find(({ name }) => name === CATALOG);
@@ -31,6 +32,20 @@ async function localPathOf(path: string, workspace: Workspace): Promise<string> 
   const link = workspace.scratchFile();
   writeFileSync(link, ribbonLink(path, catalog));
   return link;
+}
+
+const GIVEN = 'given-filters';
+
+/** Makes its catalog the dataset `filters`, and each of its files on this machine another. */
+export function provideRibbon(chain: Chain, set: Ribbon): Ribbon {
+  const { host, folder } = chain.workspace;
+  const { catalog, files: { paths = [], url } = {} } = set;
+  const file = join(folder, GIVEN);
+  host.write(file, [url ? ribbonLink(url, catalog) : encodeCatalog(catalog).trimEnd()]);
+  chain.provide('filters', file, catalog, [], url !== undefined);
+  for (const [i, shards] of url ? [] : paths.entries())
+    chain.provide(`shards${i}`, resolve(shards), catalog.settings);
+  return set;
 }
 
 /** Checks the user's FILTERS, and makes them the dataset `filters`: one file, whatever they were. */
@@ -46,16 +61,8 @@ export async function provideFilters(
   const { engine } = workspace.options;
   const here = await (engine === 'local' ? workspace.fetch(path) : localPathOf(path, workspace));
   const set = openSet([here], options);
-  const file = join(folder, 'given-filters');
-  if (set.format === RIBBON) {
-    const { catalog } = set;
-    const { paths = [], url } = set.files ?? {};
-    host.write(file, [url ? ribbonLink(url, catalog) : encodeCatalog(catalog).trimEnd()]);
-    chain.provide('filters', file, catalog, [], url !== undefined);
-    for (const [i, shards] of url ? [] : paths.entries())
-      chain.provide(`shards${i}`, resolve(shards), catalog.settings);
-    return set;
-  }
+  if (set.format === RIBBON) return provideRibbon(chain, set);
+  const file = join(folder, GIVEN);
   // The `stage` command does the same.
   const args = ['filters', isUrl(path) ? path : resolve(path), file, JSON.stringify(options)];
   const stage = [packagePath('dist', 'cli.js'), 'stage', ...args, `--engine=${engine}`];

@@ -29,10 +29,11 @@ export async function scanInput(
   keys: KeyOptions,
   classes: ClassIds,
   consume: () => void,
+  input?: Input,
 ): Promise<void> {
   const idOf = (name: string): number => classes.idOf(name);
   checkClassOptions(flags);
-  const input = await Input.open(flags, wantedFor(flags));
+  input ??= await Input.open(flags, wantedFor(flags));
   const hasOneClass = isSingle(flags, input.source);
   const take = (): void => {
     // Without a class column, every row comes with class 0.

@@ -4,7 +4,6 @@ import { BloomFilter } from '../../sets/bloom/filter';
 import { BloomSet } from '../../sets/bloom/set';
 import { checkKeyEncoding, specFor } from '../../sets/formats';
 import { SINGLE_CLASS } from '../../sets/formats/format';
-import type { KeySet } from '../../sets/key-set';
 import type { RowList } from '../../sets/keys/batch';
 import { sideFileReader } from '../../streaming/side-file';
 import { Projection, type KeyFilter } from '../../table/projection';
@@ -54,7 +53,7 @@ export class Prefilter implements KeyFilter {
   }
 
   constructor(
-    private readonly query: Query<KeySet>,
+    private readonly query: Query,
     private readonly options: PrefilterOptions = {},
   ) {}
 

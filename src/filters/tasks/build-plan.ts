@@ -1,9 +1,10 @@
+import { readFileSync } from 'node:fs';
 import { ensure, fail, UsageError } from '../../base/errors';
 import { text, toggle, type Values } from '../../base/flags';
 import { quote } from '../../base/text';
 import { sum } from '../../base/units';
 import type { Header } from '../../sets/bloom/pieces';
-import { checkTotalBytes, specFor } from '../../sets/formats';
+import { checkTotalBytes, specDifference, specFor } from '../../sets/formats';
 import { byteLength, type FilterSpec, type KeyEncoding } from '../../sets/formats/format';
 import { BUILD_FLAGS, CAPACITY_FLAG, keyEncodingOf } from '../flags';
 import { ClassNames } from '../rows/classes';
@@ -13,9 +14,16 @@ import { capacityFor } from './sketch';
 export const PLAN_FLAGS = {
   lines: toggle(),
   counts: text("The count step's output"),
+  /** A file of pairs, each of a class and the spec of its filter in the set that is being added to. */
+  like: text(),
   ...CAPACITY_FLAG,
   ...BUILD_FLAGS,
 };
+
+/** The spec that all of a set's filters have, as after `--capacity`. */
+function commonSpec(specs: FilterSpec[]): FilterSpec | undefined {
+  return specs.every((spec) => !specDifference(spec, specs[0])) ? specs.at(0) : undefined;
+}
 
 /** The filters to build: one for each counted class, or one of a set capacity for each class met. */
 export class BuildPlan {
@@ -37,18 +45,26 @@ export class BuildPlan {
         fail(`${flags.counts} has no sketch of distinct keys; count with --distinct too`);
       counts.set(name, capacityFor(sketch, rows));
     }
-    return new BuildPlan(keyEncoding, p, counts);
+    const like =
+      flags.like && (JSON.parse(readFileSync(flags.like, 'utf8')) as [string, FilterSpec][]);
+    return new BuildPlan(keyEncoding, p, counts, new Map(like || []));
   }
 
   constructor(
     readonly keyEncoding: KeyEncoding,
     readonly p: number,
     sizes: Map<string, number> | number,
+    existing = new Map<string, FilterSpec>(),
   ) {
+    const common = commonSpec([...existing.values()]);
+    const newSpec = (rows: number): FilterSpec => {
+      const needed = specFor(keyEncoding, rows, p);
+      return common && common.m >= needed.m ? common : needed;
+    };
     if (typeof sizes === 'number') this.uniform = specFor(keyEncoding, sizes, p);
     else
       for (const [name, rows] of sizes)
-        this.specs[this.classes.idOf(name)] = specFor(keyEncoding, rows, p);
+        this.specs[this.classes.idOf(name)] = existing.get(name) ?? newSpec(rows);
     checkTotalBytes(sum(this.specs.map(byteLength)));
   }
 

@@ -29,8 +29,7 @@ export async function mapScores(flags: Values<typeof TEST_FLAGS>): Promise<void>
     return partitionRows(
       flags,
       { ...ribbon.keyEncoding, p: ribbon.fpp, seed, filters },
-      share,
-      ribbon,
+      { share, asked: ribbon },
     );
 
   const { batch, set } = openBloomQuery(filters, loadOptions(flags));

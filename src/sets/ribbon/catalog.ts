@@ -16,11 +16,22 @@ import type { ClassTotals, Totals } from './totals';
 
 export const CATALOG = 'ribbon.json';
 export const SHARDS = 'shards.ribbon';
-const VERSION = 1;
+
 const MAX_SHARD_BYTES = 2 ** 24;
 
-/** A shard's partition and prefix, and the line's place, without its end, in one of the set's files. */
-export type ShardPlace = [name: string, file: number, start: number, length: number];
+/**
+ * A shard's partition and prefix, and the line's place, without its end, in one of the set's files.
+ * A shard of version 1 is all head.
+ */
+export type ShardPlace = [name: string, file: number, start: number, length: number, head?: number];
+
+/** The keys whose classes updates have changed. */
+export interface Patch {
+  updates: number;
+  keys: number;
+  /** In the order of their hashes; none if there are no keys. */
+  shards: ShardPlace[];
+}
 
 export interface RibbonClass extends ClassTotals {
   class: string;
@@ -30,10 +41,28 @@ export interface Catalog {
   settings: RibbonSettings;
   totals: Totals;
   classes: RibbonClass[];
-  /** From the catalog's own folder. */
+  /** From the catalog's own folder. Those of the patch come last. */
   files: { name: string; bytes: number }[];
   /** In the order of their hashes. */
   shards: ShardPlace[];
+  patch?: Patch;
+}
+
+export function allShards({ shards, patch }: Catalog): ShardPlace[] {
+  return patch ? [...shards, ...patch.shards] : shards;
+}
+
+/** The size of these shards' lines. */
+export function bytesOfShards(shards: ShardPlace[]): number {
+  return sum(shards.map(([, , , length]) => length + 1));
+}
+
+/** The same shards, laid end to end in a file from `start` on. */
+export function endToEnd(shards: ShardPlace[], file: number, start = 0): ShardPlace[] {
+  return shards.map(([name, , , length, ...head]) => {
+    start += length + 1;
+    return [name, file, start - length - 1, length, ...head];
+  });
 }
 
 /** Sorts shards, and throws unless each hash is in exactly one of them. */
@@ -55,14 +84,15 @@ export function checkCover(shards: ShardPlace[]): ShardPlace[] {
   return shards;
 }
 
-/** The catalog of the same shards, laid end to end in one file. */
+/** The catalog of the same shards in one file. */
 export function inOneFile(catalog: Catalog): Catalog {
-  let bytes = 0;
-  const shards = catalog.shards.map(([name, , , length]): ShardPlace => {
-    bytes += length + 1;
-    return [name, 0, bytes - length - 1, length];
-  });
-  return { ...catalog, files: [{ name: SHARDS, bytes }], shards };
+  const { shards, patch } = catalog;
+  return {
+    ...catalog,
+    files: [{ name: SHARDS, bytes: shardBytes(catalog) }],
+    shards: endToEnd(shards, 0),
+    patch: patch && { ...patch, shards: endToEnd(patch.shards, 0, bytesOfShards(shards)) },
+  };
 }
 
 /** Classes are rows of values, since a set may have very many. */
@@ -80,15 +110,24 @@ function checksumOf(stored: CatalogJson): number {
   return hash >>> 0;
 }
 
-export function encodeCatalog({ settings, totals, classes, files, shards }: Catalog): string {
+/** A set of version 1 stays one until it is updated. Earlier releases then refuse it. */
+export function encodeCatalog({
+  settings,
+  totals,
+  classes,
+  files,
+  shards,
+  patch,
+}: Catalog): string {
   const stored: CatalogJson = {
     format: 'ribbon',
-    version: VERSION,
+    version: patch || shards.some((place) => place[4] !== undefined) ? 2 : 1,
     settings,
     totals,
     classes: classes.map((each) => [each.class, each.rows, each.keys, each.weight, each.accepted]),
     files,
     shards,
+    patch,
   };
   return JSON.stringify({ ...stored, checksum: checksumOf(stored) }) + '\n';
 }
@@ -101,16 +140,26 @@ export function decodeCatalog(text: string): Catalog {
   const json = parseObject<CatalogJson & { checksum: number }>(text);
   ensure(json !== undefined, 'it is damaged or cut short');
   const { checksum, ...stored } = json;
-  const { version, settings, totals, classes, files, shards } = stored;
-  ensure(version === VERSION, `it is version ${version}, and this release reads ${VERSION}`);
+  const { version, settings, totals, classes, files, shards, patch } = stored;
+  ensure(
+    version === 1 || version === 2,
+    `it is version ${version}, and this release reads 1 and 2`,
+  );
+  const patched = patch ? patch.shards : [];
   ensure(checksum === checksumOf(stored), 'its checksum does not match, so it is damaged');
   const isWhole =
-    [classes, files, shards].every(Array.isArray) && [...classes, ...shards].every(Array.isArray);
+    [classes, files, shards, patched].every(Array.isArray) &&
+    [...classes, ...shards, ...patched].every(Array.isArray);
   ensure(isWhole && Boolean(settings && totals), 'it is damaged or cut short');
-  const isInFile = ([, file, start, length]: ShardPlace): boolean =>
-    start >= 0 && length > 0 && length <= MAX_SHARD_BYTES && start + length < files[file]?.bytes;
+  const isInFile = ([, file, start, length, head = length]: ShardPlace): boolean =>
+    start >= 0 &&
+    head > 0 &&
+    head <= length &&
+    length <= MAX_SHARD_BYTES &&
+    start + length < files[file]?.bytes;
   const isPlain = files.every((file) => /^\w[\w.-]*$/.test(file?.name ?? ''));
-  ensure(isPlain && shards.every(isInFile), 'its list of shards is damaged');
+  ensure(isPlain && [...shards, ...patched].every(isInFile), 'its list of shards is damaged');
+  if (patch && patch.keys !== 0) checkCover(patched);
   return {
     settings: checkSettings(settings),
     totals,
@@ -119,10 +168,11 @@ export function decodeCatalog(text: string): Catalog {
     }),
     files,
     shards: checkCover(shards),
+    patch,
   };
 }
 
-/** The size of a set's shards. */
-export function shardBytes({ shards }: Catalog): number {
-  return sum(shards.map(([, , , length]) => length + 1));
+/** The size of a set's shards, with its patch. */
+export function shardBytes(catalog: Catalog): number {
+  return bytesOfShards(allShards(catalog));
 }

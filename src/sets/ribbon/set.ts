@@ -11,14 +11,17 @@ import { normalizationOf } from '../keys/encoding';
 import { hashKey, hashKeys } from '../keys/hashing';
 import { listOf } from '../keys/lists';
 import {
+  allShards,
   decodeCatalog,
   encodeCatalog,
   inOneFile,
   looksLikeCatalog,
   shardBytes,
   type Catalog,
+  type ShardPlace,
 } from './catalog';
-import { Router, type ReadShard } from './router';
+import type { ReadShards } from './prober';
+import { Router } from './router';
 
 export const NO_MERGE =
   'ribbon sets cannot be merged, since each is solved for all of its keys at once; build one from all the input';
@@ -31,7 +34,7 @@ export function ribbonKeyEncoding(rules: Omit<KeyEncoding, 'format'>): KeyEncodi
 /** A class's `m` is its share of the bits, and a key takes one probe. */
 export function ribbonSizes(catalog: Catalog): ClassSize[] {
   const bits = 8 * shardBytes(catalog);
-  const whole = sum(catalog.classes.map(({ weight }) => weight));
+  const whole = sum(catalog.classes.map(({ weight }) => weight)) || 1;
   let [weights, shared] = [0, 0];
   return catalog.classes.map(({ class: name, rows, weight }) => {
     const m = Math.round(bits * ((weights += weight) / whole)) - shared;
@@ -40,20 +43,39 @@ export function ribbonSizes(catalog: Catalog): ClassSize[] {
   });
 }
 
-/** One function from keys to their classes, of which only the shards that are asked are read. */
+/** What the library shows of a set. */
+export function factsOf({ classes, catalog, fpp, closed, keyEncoding }: Ribbon): object {
+  return { classes, keys: catalog.totals.keys, fpp, closed, keyType: keyEncoding.keyType };
+}
+
+/** A shard's line, without its end. */
+export function lineOf([name, file, start, length]: ShardPlace, read: ReadShards): Uint8Array {
+  const line = new Uint8Array(length);
+  ensure(read(file, start, line, 0) === length, `shard ${name} is cut short`);
+  return line;
+}
+
+/** Reads files that lie in memory. */
+export function memoryReader(files: Uint8Array[]): ReadShards {
+  return (file, start, target) => {
+    const bytes = files[file].subarray(start, start + target.length);
+    target.set(bytes);
+    return bytes.length;
+  };
+}
+
+/** One function from keys to their classes, of which only the pages that are asked are read. */
 export class Ribbon implements KeySet {
-  /** Reads what `toBytes` gave. The bytes are not copied. */
+  /** Reads a catalog that is followed by its files. The bytes are not copied. */
   static fromBytes(all: Uint8Array, label = 'the data'): Ribbon {
-    const first = all.indexOf(LF) + 1;
+    let end = all.indexOf(LF) + 1;
     return located(label, () => {
-      const text = fromUtf8(all.subarray(0, first));
+      const text = fromUtf8(all.subarray(0, end));
       ensure(looksLikeCatalog(text), "it does not open with a ribbon set's catalog");
       const catalog = decodeCatalog(text);
-      const sizes = catalog.files.map((file) => file.bytes);
-      ensure(all.length === first + sum(sizes), 'its shards are damaged or cut short');
-      return new Ribbon(catalog, label, ([, file, start, length]) =>
-        all.subarray(first + sum(sizes.slice(0, file)) + start).subarray(0, length),
-      );
+      const files = catalog.files.map(({ bytes }) => all.subarray(end, (end += bytes)));
+      ensure(all.length === end, 'its shards are damaged or cut short');
+      return new Ribbon(catalog, label, memoryReader(files));
     });
   }
 
@@ -66,12 +88,12 @@ export class Ribbon implements KeySet {
   readonly bytes = shardBytes(this.catalog);
   /** Where its files lie, if it was read from any; `url` is that of a folder on a cluster. */
   files?: { paths: string[]; url?: string };
-  private readonly router: Router;
+  readonly router: Router;
 
   constructor(
     readonly catalog: Catalog,
     label: string,
-    readonly read: ReadShard,
+    readonly read: ReadShards,
     cacheBytes?: number,
   ) {
     this.router = new Router(catalog, label, cacheBytes);
@@ -82,7 +104,6 @@ export class Ribbon implements KeySet {
     return hash ? this.classesOfHashes(hash)[0].toSorted(compareClasses) : [];
   }
 
-  /** Reads each shard at most once. */
   lookupMany(keys: Iterable<Key>): string[][] {
     const { hashes, invalid } = hashKeys(this.keyEncoding, listOf(keys));
     const found = this.classesOfHashes(hashes).map((classes) =>
@@ -113,12 +134,15 @@ export class Ribbon implements KeySet {
   /** `ribbon.json` followed by `shards.ribbon`. */
   toBytes(): Uint8Array {
     this.verify();
-    const lines = this.catalog.shards.map((place) => concat([this.read(place), Uint8Array.of(LF)]));
+    const lines = allShards(this.catalog).flatMap((place) => [
+      lineOf(place, this.read),
+      Uint8Array.of(LF),
+    ]);
     return concat([toUtf8(encodeCatalog(inOneFile(this.catalog))), ...lines]);
   }
 
   /** Reads and checks every shard. */
   verify(): void {
-    this.catalog.shards.forEach((_, number) => this.router.shard(number, this.read));
+    this.router.verify(this.read);
   }
 }

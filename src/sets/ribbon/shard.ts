@@ -3,13 +3,14 @@
  * hash picks one of 128 partitions, and its next bits one of that partition's shards. A shard is one
  * line, which says all that is needed to ask it:
  *
- *   PARTITION <TAB> ribbon/1 <TAB> PREFIX <TAB> SETTINGS <TAB> SHAPE <TAB> CLASSES <TAB> LABELS
- *     <TAB> BODY <TAB> CHECKSUM
+ *   PARTITION <TAB> KIND <TAB> PREFIX <TAB> SETTINGS <TAB> SHAPE <TAB> CLASSES <TAB> LABELS
+ *     <TAB> INDEX <TAB> CHECKSUM <TAB> PAGES
  *
- * docs/ribbon.md describes the fields, and how a key becomes an equation.
+ * All before PAGES is its head. In version 1 the head is all, with the bits where INDEX stands.
+ * docs/ribbon-format.md describes the fields, and how a key becomes an equation.
  */
 import { TAB } from '../../base/ascii';
-import { ensure } from '../../base/errors';
+import { ensure, fail } from '../../base/errors';
 import { parseObject } from '../../base/json';
 import { fromUtf8 } from '../../base/native';
 import { KEY_TYPES, type KeyType } from '../../table/key-types';
@@ -21,8 +22,14 @@ export const MAX_DEPTH = 32;
 export const MAX_VALUE_BITS = 64;
 export const MAX_CODE_BITS = 31;
 
-const FAMILY = 'ribbon/';
-const VERSION = `${FAMILY}1`;
+/** A block's entry is the u32 from which it serves, and a byte for its size. */
+export const BLOCK_ENTRY_BYTES = 5;
+/** In that byte of a ribbon's block: its values have one bit fewer than the shard's. */
+export const NARROW = 128;
+/** A page's entry is its length as a u16, and the low half of its XXH64. */
+export const PAGE_ENTRY_BYTES = 6;
+const KINDS = ['ribbon/1', 'ribbon/2', 'patch/1'] as const;
+export type ShardKind = (typeof KINDS)[number];
 const TEXT_FIELDS = 7;
 const CHECKSUM_DIGITS = 16;
 
@@ -44,15 +51,18 @@ export interface HashRange {
 export interface ShardShape {
   keys: number;
   blocks: number;
-  /** The bits of a value; 0 where labels have prefix codes. */
+  /** The blocks in a page. Version 1 has no pages. */
+  span?: number;
+  /** The most bits of a value; 0 where labels have prefix codes. */
   bits: number;
   /** How many codes have one bit, two bits and so on. */
   codes?: number[];
 }
 
 export interface ShardHead extends HashRange, ShardShape {
+  kind: ShardKind;
   settings: RibbonSettings;
-  labels: string[][];
+  labels: (readonly string[])[];
 }
 
 /** Two letters, which Hadoop's partitioner spreads evenly, and which any locale sorts together. */
@@ -70,6 +80,13 @@ export function rangeStart(prefix: string): number {
   return parseInt(prefix.padEnd(32, '0'), 2);
 }
 
+/** The 32 bits of a key's hash that follow a prefix of `depth` bits. A key is four words. */
+export function placeOf(keys: Uint32Array, key: number, depth: number): number {
+  const [low, high] = [keys[4 * key], keys[4 * key + 1]];
+  if (depth === 0 || depth === 32) return depth === 0 ? high : low;
+  return ((high << depth) | (low >>> (32 - depth))) >>> 0;
+}
+
 export function settingsText(settings: RibbonSettings): string {
   const { p, keyType, build } = settings;
   return JSON.stringify({ p, keyType, ...keyRules(settings), build });
@@ -83,7 +100,7 @@ export function checkSettings(settings: RibbonSettings): RibbonSettings {
 }
 
 export function looksLikeShard(line: Uint8Array): boolean {
-  return fromUtf8(line.subarray(2, 3 + FAMILY.length)) === `\t${FAMILY}`;
+  return /^\t(?:ribbon|patch)\//.test(fromUtf8(line.subarray(2, 10)));
 }
 
 function hex(character: string): string {
@@ -102,27 +119,29 @@ export function splitNames(field: string): string[] {
   return names.map((name) => name.replace(/%([\da-f]{2})/g, character));
 }
 
-/** The fields before the body, each with its tab. Labels of one class each need no field. */
+/** The fields before the index, each with its tab. Labels of one class each need no field. */
 export function encodeHead(head: ShardHead): string {
-  const { partition, prefix, settings, keys, blocks, bits, codes, labels } = head;
+  const { partition, kind, prefix, settings, keys, blocks, span, bits, codes, labels } = head;
   const plain = labels.every((label) => label.length === 1);
   const classes = plain ? labels.map(([name]) => name) : [...new Set(labels.flat())];
   const places = new Map(plain ? [] : classes.map((name, place) => [name, place]));
   return [
     partitionName(partition),
-    VERSION,
+    kind,
     prefix,
     settingsText(settings),
-    JSON.stringify({ keys, blocks, bits, codes }),
+    JSON.stringify({ keys, blocks, span, bits, codes }),
     joinNames(classes),
     plain ? '' : labels.map((label) => label.map((name) => places.get(name)).join('+')).join(),
     '',
   ].join('\t');
 }
 
-/** A line, cut into its fields. Nothing in it is to be trusted before its checksum is. */
+/** A line's head, cut into its fields. Nothing in it is to be trusted before its checksum is. */
 export class ShardLine {
-  readonly body: Uint8Array;
+  readonly kind: ShardKind;
+  readonly index: Uint8Array;
+  readonly headLength: number;
   /** All that the checksum covers. */
   readonly covered: Uint8Array;
   readonly checksum: string;
@@ -135,13 +154,16 @@ export class ShardLine {
       starts.push(line.indexOf(TAB, starts[starts.length - 1]) + 1);
       ensure(starts[starts.length - 1] > 0, 'it is cut short');
     }
-    const version = this.field(1);
-    ensure(version === VERSION, `it is ${version}, and this release reads ${VERSION}; upgrade`);
-    const end = line.length - CHECKSUM_DIGITS;
-    ensure(end > starts[TEXT_FIELDS] && line[end - 1] === TAB, 'it is damaged or cut short');
-    this.body = line.subarray(starts[TEXT_FIELDS], end - 1);
+    const kind = this.field(1);
+    this.kind =
+      KINDS.find((each) => each === kind) ??
+      fail(`it is ${kind}, and this release reads ${KINDS.join(', ')}; upgrade`);
+    const end = line.indexOf(TAB, starts[TEXT_FIELDS]) + 1;
+    this.headLength = end + CHECKSUM_DIGITS;
+    ensure(end > 0 && this.headLength <= line.length, 'it is damaged or cut short');
+    this.index = line.subarray(starts[TEXT_FIELDS], end - 1);
     this.covered = line.subarray(0, end);
-    this.checksum = fromUtf8(line.subarray(end));
+    this.checksum = fromUtf8(line.subarray(end, this.headLength));
   }
 
   get name(): string {
@@ -154,11 +176,19 @@ export class ShardLine {
 
   get shape(): ShardShape {
     const shape = this.object<ShardShape>(4);
-    const { keys, blocks, bits, codes = [] } = shape;
+    const { keys, blocks, span = 1, bits, codes = [] } = shape;
     const isCount = (value: number): boolean => Number.isInteger(value) && value >= 0;
     const fits = Array.isArray(codes) && codes.length <= MAX_CODE_BITS && bits <= MAX_VALUE_BITS;
-    ensure(fits && [keys, blocks, bits, ...codes].every(isCount), 'its header is damaged');
+    ensure(
+      fits && [keys, blocks, span - 1, bits, ...codes].every(isCount),
+      'its header is damaged',
+    );
     return shape;
+  }
+
+  /** Equal in shards that have the same labels. */
+  get labelsText(): string {
+    return fromUtf8(this.line.subarray(this.starts[5], this.starts[7]));
   }
 
   get labels(): string[][] {

@@ -23,3 +23,22 @@ export interface ClassTotals {
   /** Non-members that it accepted. */
   accepted: number;
 }
+
+/** What a reducer of an update found, by what the set answered for each key before. */
+export interface Changes {
+  added: number;
+  changed: number;
+  unchanged: number;
+  removed: number;
+  /** Keys to remove that had no class. */
+  absent: number;
+}
+
+export interface PatchTotals extends Changes {
+  /** Those of the new patch. */
+  keys: number;
+  /** The rows that the reducer got. */
+  rows: number;
+  /** How many more keys are in several classes. */
+  sharedKeys: number;
+}

@@ -17,12 +17,12 @@ import { FORMATS } from '../formats';
 import { storedVersion } from '../formats/format';
 import { CATALOG, SHARDS } from '../ribbon/catalog';
 
-const PIECES = 'filters.tsv';
-const INDEX = 'filters.json';
+export const PIECES = 'filters.tsv';
+export const INDEX = 'filters.json';
 const FILES = 'filters';
 
 /** `crc` covers the header, as JSON, and then the file. */
-interface Entry extends Header {
+export interface FileEntry extends Header {
   file: string;
   crc: string;
 }
@@ -51,7 +51,7 @@ export function writeFolder(folder: string, set: BloomSet): Map<string, string> 
   }
   mkdirSync(join(folder, FILES));
   const names = fileNames(set.classes);
-  const filters = set.withHeaders().map(({ header, bits }, i): Entry => {
+  const filters = set.withHeaders().map(({ header, bits }, i): FileEntry => {
     const file = `${FILES}/${names[i]}.${codec.extension}`;
     const bytes = codec.encode({ ...header, bits, className: header.class });
     writeFileSync(join(folder, file), bytes);
@@ -62,9 +62,9 @@ export function writeFolder(folder: string, set: BloomSet): Map<string, string> 
   return new Map(filters.map((entry) => [entry.class, entry.file]));
 }
 
-function readIndex(path: string): Entry[] {
+function readIndex(path: string): FileEntry[] {
   return located(path, () => {
-    const { version, filters } = readJson<{ version: number; filters: Entry[] }>(path) ?? {};
+    const { version, filters } = readJson<{ version: number; filters: FileEntry[] }>(path) ?? {};
     ensure(Array.isArray(filters), 'it is damaged or cut short');
     ensure(
       version === 1 || version === 2,
@@ -77,7 +77,7 @@ function readIndex(path: string): Entry[] {
   });
 }
 
-function openEntry(folder: string, entry: Entry): StoredFilters {
+function openEntry(folder: string, entry: FileEntry): StoredFilters {
   const path = join(folder, FILES, basename(String(entry.file)));
   ensure(existsSync(path), `${folder} is incomplete: ${path} is missing`);
   return {
@@ -101,7 +101,7 @@ export function openFolder(folder: string): StoredFilters {
 }
 
 /** The entry that describes a file, if the file still lies in the folder that was written for it. */
-function entryOf(path: string): Entry | undefined {
+function entryOf(path: string): FileEntry | undefined {
   const [index, parent] = [resolve(path, '..', '..', INDEX), resolve(path, '..')];
   if (basename(parent) !== FILES || !existsSync(index)) return undefined;
   return readIndex(index).find(({ file }) => basename(String(file)) === basename(path));

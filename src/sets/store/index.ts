@@ -12,10 +12,12 @@ import {
 } from '../bloom/decode';
 import { looksLikePiece } from '../bloom/pieces';
 import { BloomSet } from '../bloom/set';
-import type { LoadOptions } from '../formats/format';
+import { RIBBON, type LoadOptions } from '../formats/format';
 import type { Batch, BatchOptions } from '../keys/batch';
+import { CACHE_BYTES } from '../ribbon/router';
 import type { Ribbon } from '../ribbon/set';
 import { openFolder, openListedFile, openPiecesFile } from './folder';
+import { Follower, stampOf } from './follower';
 import { openRibbon } from './ribbon';
 
 /** Its `format` tells which kind a set is, for the few callers that must know. */
@@ -24,7 +26,7 @@ export type AnySet = BloomSet | Ribbon;
 /** Enough for the longest key of a piece, and the version after it. */
 const HEAD_BYTES = 16384;
 /** A ribbon set that outgrows its cache is read through for each batch, so its batches are large. */
-const RIBBON_BATCH_ROWS = 2 ** 19;
+const [RIBBON_BATCH_ROWS, OVERSIZE_BATCH_ROWS] = [2 ** 19, 2 ** 21];
 
 /** The class that a file's name stands for: `7.guava` holds class 7. */
 function classOfFile(path: string): string {
@@ -69,6 +71,19 @@ export function openSet(
     return BloomSet.read(stored, makeBatch?.({ specs: stored.headers }));
   }
   checkAgainstOptions(paths[0], ribbon.keyEncoding, options);
-  makeBatch?.({ rows: RIBBON_BATCH_ROWS });
+  makeBatch?.({ rows: ribbon.bytes > CACHE_BYTES ? OVERSIZE_BATCH_ROWS : RIBBON_BATCH_ROWS });
   return ribbon;
+}
+
+/** The same, for a reader that may outlast a change. Bloom filters are read whole, and stay as they were. */
+export function followSet(...[paths, ...rest]: Parameters<typeof openSet>): BloomSet | Follower {
+  for (;;) {
+    const stamp = stampOf(paths[0]);
+    try {
+      const set = openSet(paths, ...rest);
+      return set.format === RIBBON ? new Follower(paths, set, stamp) : set;
+    } catch (error) {
+      if (stampOf(paths[0]) === stamp) throw error;
+    }
+  }
 }

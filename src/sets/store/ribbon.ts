@@ -1,6 +1,6 @@
 /** Ribbon sets in files: a folder with a catalog, or just what the reducers wrote. */
 import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { ensure, fail, located } from '../../base/errors';
 import { byteLines, fileChunks } from '../../base/lines';
 import { filesOf } from '../../base/paths';
@@ -8,8 +8,10 @@ import { readHead } from '../../base/read';
 import { isControl } from '../../base/text';
 import { formatCount } from '../../base/units';
 import { Writer } from '../../base/writer';
-import { fileReader } from '../../files/open';
+import { partName } from '../../files/file-system';
+import { burstReader } from '../../files/open';
 import {
+  allShards,
   CATALOG,
   decodeCatalog,
   encodeCatalog,
@@ -17,11 +19,12 @@ import {
   looksLikeCatalog,
   SHARDS,
   type Catalog,
+  type ShardPlace,
 } from '../ribbon/catalog';
-import type { ReadShard } from '../ribbon/router';
-import { Ribbon } from '../ribbon/set';
+import type { ReadShards } from '../ribbon/prober';
+import { lineOf, Ribbon } from '../ribbon/set';
 import { looksLikeShard } from '../ribbon/shard';
-import { catalogOf, indexShardLines, type IndexEntry } from './shard-index';
+import { catalogOf, indexFiles } from './shard-index';
 
 /** A catalog, and the paths of its files. */
 export interface StoredRibbon {
@@ -33,11 +36,8 @@ export interface StoredRibbon {
 
 /** Catalogs the output of ribbon reducers, by reading it through. */
 export function indexShards(paths: string[], label: string): StoredRibbon {
-  function* entries(): Generator<IndexEntry> {
-    for (const [file, path] of paths.entries()) yield* indexShardLines(fileChunks(path), file);
-  }
-  const files = paths.map((path) => ({ name: SHARDS, bytes: statSync(path).size }));
-  return { catalog: located(label, () => catalogOf(entries(), files)), paths };
+  const files = paths.map((path, i) => ({ name: partName(i), bytes: statSync(path).size }));
+  return { catalog: located(label, () => catalogOf(indexFiles(paths), files)), paths };
 }
 
 /** Throws unless a file of the set in `folder` has the size that the catalog gives it. */
@@ -68,9 +68,13 @@ function openLink(path: string): StoredRibbon {
   return { catalog, paths, url: link.ribbonAt };
 }
 
+function readCatalog(path: string): Catalog {
+  return located(path, () => decodeCatalog(readFileSync(path, 'utf8')));
+}
+
 /** `paths` stand in for the files that it names. */
 function openCatalog(path: string, paths: string[]): StoredRibbon {
-  const catalog = located(path, () => decodeCatalog(readFileSync(path, 'utf8')));
+  const catalog = readCatalog(path);
   const files = catalog.files.map(({ name, bytes }, i) => {
     const file = paths[i] ?? join(dirname(path), name);
     checkSize(dirname(path), file, statSync(file, { throwIfNoEntry: false })?.size, bytes);
@@ -98,20 +102,18 @@ function findRibbon([first, ...others]: string[]): StoredRibbon | undefined {
   if (looksLikeCatalog(head)) return openCatalog(first, others);
   const files = [first, ...others].flatMap(filesOf).filter((file) => statSync(file).isFile());
   if (!files.some(holdsShards)) return undefined;
-  const isOurs = files.some((file) => file.endsWith(SHARDS));
   const beside = join(dirname(files[0]), CATALOG);
-  if (isOurs && existsSync(beside)) return openCatalog(beside, []);
+  const listed = existsSync(beside) ? readCatalog(beside).files : [];
+  if (listed.some(({ name }) => name === basename(files[0]))) return openCatalog(beside, []);
+  const isOurs = files.some((file) => file.endsWith(SHARDS));
   ensure(!isOurs, `${dirname(files[0])} is incomplete: ${beside} is missing`);
   return indexShards(files, first);
 }
 
-/** Opens the file for each shard, so that a set holds no descriptor and needs no closing. */
-export function shardReader(paths: string[]): ReadShard {
-  let buffer = Buffer.alloc(0);
-  return ([, file, start, length]) => {
-    if (buffer.length < length) buffer = Buffer.allocUnsafeSlow(2 * length);
-    return buffer.subarray(0, fileReader(paths[file])(buffer.subarray(0, length), start));
-  };
+/** A set holds its files open only until the event loop's next turn, and so needs no closing. */
+export function shardReader(paths: string[]): ReadShards {
+  const readers = paths.map(burstReader);
+  return (file, start, target) => readers[file](target, start);
 }
 
 export function openRibbon(paths: string[], cacheBytes?: number): Ribbon | undefined {
@@ -126,9 +128,13 @@ export function requireRibbon(paths: string[], cacheBytes?: number): Ribbon {
   return openRibbon(paths, cacheBytes) ?? fail(`${paths[0]} is not a ribbon set`);
 }
 
+export function writeShards(path: string, shards: ShardPlace[], read: ReadShards): void {
+  using writer = Writer.create(path);
+  for (const place of shards) writer.byteLine(lineOf(place, read));
+}
+
 /** Writes the shards in order as one file, with their catalog. */
-export function writeRibbon(folder: string, catalog: Catalog, read: ReadShard): void {
-  using writer = Writer.create(join(folder, SHARDS));
-  for (const place of catalog.shards) writer.byteLine(read(place));
+export function writeRibbon(folder: string, catalog: Catalog, read: ReadShards): void {
+  writeShards(join(folder, SHARDS), allShards(catalog), read);
   writeFileSync(join(folder, CATALOG), encodeCatalog(inOneFile(catalog)));
 }

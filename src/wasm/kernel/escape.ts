@@ -11,7 +11,7 @@ function copy64(to: usize, from: usize): void {
 }
 
 /** A bit for each of 64 bytes that `table` has at the place of its low half. */
-function find(from: usize, table: v128): u64 {
+export function find(from: usize, table: v128): u64 {
   // A byte above 127 looks up 0 whatever its low half, and so is never found.
   const half = i8x16.splat(<i8>0x8f);
   const a = v128.load(from);
@@ -27,7 +27,7 @@ function find(from: usize, table: v128): u64 {
   return (<u64>low) | ((<u64>high) << 32);
 }
 
-function within(found: u64, left: usize): u64 {
+export function within(found: u64, left: usize): u64 {
   return left < 64 ? found & (((<u64>1) << left) - 1) : found;
 }
 

@@ -54,31 +54,53 @@ test.concurrent(
   },
 );
 
-test.concurrent('a ribbon set is built, asked, tested and used where it lies', async () => {
-  const rated = ratings(1_200_000);
-  const some = table([['tconst', 'averageRating', 'numVotes'], ...rated.rows.slice(0, 90_000)]);
-  const [box, folder] = [
-    new Sandbox({ 'r.tsv': rated.text, 'some.tsv': some }),
-    folderFor('ribbon'),
-  ];
-  await box.ok('put r.tsv some.tsv', [folder]);
-  const set = `${folder}/set`;
-  const built = await confined(box, `run ${folder}/r.tsv --format ribbon --reducers 2 -o ${set}`);
-  expect(sizesOf(built)).toEqual(rated.sizes);
-  expect(built.bytes).toBeGreaterThan(2 * 2 ** 20);
+test.concurrent(
+  'a ribbon set is built, asked, tested, used and updated where it lies',
+  async () => {
+    const rated = ratings(1_200_000);
+    const some = table([['tconst', 'averageRating', 'numVotes'], ...rated.rows.slice(0, 90_000)]);
+    const [box, folder] = [
+      new Sandbox({ 'r.tsv': rated.text, 'some.tsv': some }),
+      folderFor('ribbon'),
+    ];
+    await box.ok('put r.tsv some.tsv', [folder]);
+    const set = `${folder}/set`;
+    const built = await confined(box, `run ${folder}/r.tsv --format ribbon --reducers 2 -o ${set}`);
+    expect(sizesOf(built)).toEqual(rated.sizes);
+    expect(built.bytes).toBeGreaterThan(2 * 2 ** 20);
 
-  const asked = range(20, (i) => i * 59_999);
-  expect(await box.rows('lookup', [set, ...asked.map((i) => rated.keys[i])])).toEqual(
-    asked.map((i) => [rated.keys[i], rated.classes[i]]),
-  );
-  const [tested] = await Promise.all([
-    box.json(`test some.tsv --filters ${set} -o tested`, HADOOP),
-    box.ok(`filter ${set} ${folder}/some.tsv -o ${folder}/kept`, HADOOP),
-  ]);
-  expect(tested).toMatchObject({ rows: 90_000, fpr: 0 });
-  const kept = (await box.shell(`hadoop fs -cat ${folder}/kept/rows.txt`)).stdout;
-  expect(kept).toMatch(/^tconst\t/);
-  expect(sortedLines(kept).join('\n') === sortedLines(some).join('\n')).toBe(true);
+    const asked = range(20, (i) => i * 59_999);
+    expect(await box.rows('lookup', [set, ...asked.map((i) => rated.keys[i])])).toEqual(
+      asked.map((i) => [rated.keys[i], rated.classes[i]]),
+    );
+    const [tested] = await Promise.all([
+      box.json(`test some.tsv --filters ${set} -o tested`, HADOOP),
+      box.ok(`filter ${set} ${folder}/some.tsv -o ${folder}/kept`, HADOOP),
+    ]);
+    expect(tested).toMatchObject({ rows: 90_000, fpr: 0 });
+    const kept = (await box.shell(`hadoop fs -cat ${folder}/kept/rows.txt`)).stdout;
+    expect(kept).toMatch(/^tconst\t/);
+    expect(sortedLines(kept).join('\n') === sortedLines(some).join('\n')).toBe(true);
+
+    // The patch too is larger than the client may write.
+    box.write('moved.tsv', table(rated.keys.slice(0, 120_000).map((key) => [key, 11])));
+    box.write('gone.txt', `${rated.keys[asked[1]]}\n`);
+    await box.ok('put moved.tsv', [folder]);
+    const updated = await confined(box, `update ${set} ${folder}/moved.tsv --reducers 2`);
+    expect(updated).toMatchObject({ changed: 120_000, newClasses: ['11'] });
+    expect(await box.json(`update ${set} --remove gone.txt`)).toMatchObject({ removed: 1 });
+    const found = await box.rows('lookup', [set, ...asked.slice(0, 4).map((i) => rated.keys[i])]);
+    expect(found.map(([, name]) => name)).toEqual(['11', '', '11', rated.classes[asked[3]]]);
+    expect((await namesIn(box, set)).filter((name) => /^patch-|^\./.test(name))).toHaveLength(3);
+  },
+);
+
+test.concurrent('Bloom filters on HDFS gain keys', async () => {
+  const box = new Sandbox({ 'a.txt': 'a\n', 'b.txt': 'b\n' });
+  const set = folderFor('guava');
+  await box.ok(`build a.txt --single --format guava --capacity 10 -o ${set}`);
+  await box.ok(`update ${set} b.txt`);
+  expect((await box.rows(`lookup ${set} a b c`)).join(' ')).toBe('a,all b,all c,');
 });
 
 test.concurrent(
@@ -96,11 +118,15 @@ test.concurrent(
      hadoop fs -cat 's3a://bucket/out/part-*' | cmp - local/result.tsv
      ${BLOOMSTREAM} convert s3a://bucket/out back.tsv
      hadoop fs -rm s3a://bucket/out/part-00001
-     ! ${BLOOMSTREAM} convert s3a://bucket/out short.tsv`,
+     ! ${BLOOMSTREAM} convert s3a://bucket/out short.tsv
+     ${BLOOMSTREAM} build left.tsv --single --format ribbon -o s3a://bucket/set
+     echo k1 | ${BLOOMSTREAM} update s3a://bucket/set --remove -
+     ${BLOOMSTREAM} lookup s3a://bucket/set k1 k2 >answers`,
     );
     expect(box.read('listing').match(/[^/\n]+$/gm)).toEqual(
       'in out _SUCCESS _bloomstream.json part-00000 part-00001 rejected.tsv'.split(' '),
     );
+    expect(box.read('answers')).toBe('k1\t\nk2\tall\n');
     await box.ok('convert local expected.tsv');
     await box.shell('cmp back.tsv expected.tsv');
     expect(stderr).toContain('s3a://bucket/out is incomplete: part-00001 is missing');

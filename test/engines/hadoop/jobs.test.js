@@ -2,7 +2,13 @@ import { execFileSync } from 'node:child_process';
 import { range, table } from '../../support/data';
 import { everyJob, expectSameAsLocal } from '../../support/every-job';
 import { agreesWithJars } from '../../support/interop';
-import { data, expectImdbRatings, knownAnswers, withData } from '../../support/known-answers';
+import {
+  data,
+  expectImdbRatings,
+  expectImdbUpdated,
+  knownAnswers,
+  withData,
+} from '../../support/known-answers';
 import { Sandbox, THOROUGH, thorough } from '../../support/sandbox';
 import { showingShuffle } from '../../support/scripts';
 
@@ -35,6 +41,9 @@ withData('real data, on YARN', () => {
     const { stdout } = await expectSameAsLocal(box, ['run --json', data('imdb-ratings')], [SPREAD]);
     expectImdbRatings(JSON.parse(stdout));
   });
+  thorough("IMDb's ratings are right after an update on HDFS", () =>
+    expectImdbUpdated(new Sandbox(), `hdfs:///imdb-${process.pid}`, '--engine hadoop'),
+  );
   if (THOROUGH) knownAnswers('--engine hadoop');
 });
 

@@ -2,15 +2,16 @@ import { ensure } from '../../../base/errors';
 import { escapeField } from '../../../base/text';
 import { stdout } from '../../../base/writer';
 import { keyRules } from '../../../sets/formats/format';
-import { Prober, type Shard } from '../../../sets/ribbon/prober';
+import type { Shard } from '../../../sets/ribbon/prober';
 import { rangeStart, type HashRange, type RibbonSettings } from '../../../sets/ribbon/shard';
 import { CLASS_RECORD, TOTALS_RECORD, type ClassTotals } from '../../../sets/ribbon/totals';
 import { heartbeat } from '../../../streaming/report';
 import { NO_LABEL } from '../../../wasm/constants';
 import type { Run } from './entries';
 import { Labeller, type Label, type Labelled } from './labels';
+import { SHARD_ENTRIES, ShardWriter } from './shard-writer';
 import { ShuffleReader } from './shuffle-reader';
-import { SHARD_BYTES, SHARD_ENTRIES, Solver } from './solver';
+import { Solver } from './solver';
 
 /** Each partition is probed with at least so many non-members, and with one for every so many keys. */
 const [PARTITION_NON_MEMBERS, KEYS_PER_NON_MEMBER] = [2048, 8];
@@ -19,7 +20,7 @@ const [PARTITION_NON_MEMBERS, KEYS_PER_NON_MEMBER] = [2048, 8];
 export class Builder {
   private readonly shuffle = new ShuffleReader(
     Solver.FOOTPRINT +
-      Prober.footprint(SHARD_BYTES, 0) +
+      ShardWriter.FOOTPRINT +
       Labeller.footprint(SHARD_ENTRIES) +
       20 * SHARD_ENTRIES +
       1024,
@@ -29,8 +30,9 @@ export class Builder {
   private readonly keys = this.kernel.words(4 * SHARD_ENTRIES);
   private readonly answers = this.kernel.words(SHARD_ENTRIES);
   private readonly labeller = new Labeller(this.kernel, this.keys, this.names);
-  private readonly solver = new Solver(this.kernel, this.names);
-  private readonly prober = new Prober(this.kernel, SHARD_BYTES);
+  private readonly writer = new ShardWriter(this.kernel);
+  private readonly solver = new Solver(this.kernel, this.writer, this.names);
+  private readonly prober = this.writer.prober;
   private readonly classes: ClassTotals[] = [];
   private seed = 0;
   private readonly totals = { keys: 0, multipositive: 0, sharedKeys: 0, strangers: 0, accepted: 0 };
@@ -39,11 +41,14 @@ export class Builder {
     const { classes, names } = this;
     for (const { partition, task, build, runs } of this.shuffle.partitions(chunks)) {
       const { p, keyType, filters } = task;
-      ensure(!filters, 'these lines are from the test mapper, and this is the build reducer');
+      ensure(
+        !filters,
+        'these lines are from the test or update mapper, and this is the build reducer',
+      );
       this.seed = task.seed;
       while (classes.length < names.length)
         classes.push({ rows: 0, keys: 0, weight: 0, accepted: 0 });
-      for (const run of runs) this.emit(partition, { p, keyType, ...keyRules(task), build }, run);
+      for (const run of runs()) this.emit(partition, { p, keyType, ...keyRules(task), build }, run);
     }
     classes.forEach((totals, id) =>
       stdout.line(`${CLASS_RECORD}${escapeField(names[id])}\t${JSON.stringify(totals)}`),
@@ -61,8 +66,7 @@ export class Builder {
       return;
     }
     // The check asks the very bytes that are stored, as any later reader will.
-    this.prober.clear();
-    const shard = this.prober.load(solved.line.subarray(0, -1));
+    const { shard } = solved;
     this.checkKeys(shard, labelled);
     this.tally(labelled, solved.lengths);
     this.tryNonMembers(shard, range, labelled.labels);

@@ -8,7 +8,7 @@ import type { Kernel } from '../../../wasm/memory';
 /** An entry is a key in a class. These are the places of its words; its rows are its third double. */
 export const [LOW, HIGH, MORE, CLASS, ENTRY_WORDS] = [0, 1, 2, 3, ENTRY_BYTES / 4];
 /** The most that one call of a `Fill` adds. */
-const FILL_ENTRIES = 2 ** 15;
+export const FILL_ENTRIES = 2 ** 15;
 /** A range with more distinct entries is cut into sixteenths on disk. */
 const HELD_ENTRIES = 1_100_000;
 const CUT_BITS = 4;
@@ -48,6 +48,18 @@ export class Run {
       if (words[at + HIGH] !== words[first + HIGH] || words[at + MORE] !== words[first + MORE])
         return entry;
     }
+  }
+
+  /** Writes the hashes of the keys from an entry on, as far as `target` has room, and returns them. */
+  hashes(partition: number, entry: number, target: Uint32Array): Uint32Array {
+    let at = 0;
+    for (; entry < this.count && at < target.length; entry = this.keyEnd(entry)) {
+      target[at++] = this.words[entry * ENTRY_WORDS + LOW];
+      target[at++] = this.words[entry * ENTRY_WORDS + HIGH];
+      target[at++] = this.words[entry * ENTRY_WORDS + MORE];
+      target[at++] = partition << 25;
+    }
+    return target.subarray(0, at);
   }
 
   /** Its two halves, by the next bit of the hash. */

@@ -34,13 +34,17 @@ export function parseLineHead(
   return isKnown && mapper?.length === MAPPER_ID_LETTERS ? { partition, kind, mapper } : undefined;
 }
 
-/** What mappers were told, and so what reducers are to do: build a set, or test the one in `filters`. */
+/** The class of a key that is to be removed. No row has it, since classes are trimmed. */
+export const REMOVED = ' ';
+
+/** What mappers were told, and so what reducers are to do: build a set, or test or update the one in `filters`. */
 export interface RibbonTask extends Omit<KeyEncoding, 'format'> {
   /** Null for a closed set. */
   p: number | null;
   /** Picks the non-members. */
   seed: number;
   filters?: string[];
+  updates?: boolean;
 }
 
 export interface MapperSummary {

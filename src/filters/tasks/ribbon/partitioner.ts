@@ -7,12 +7,13 @@ import type { KeySet } from '../../../sets/key-set';
 import type { RowList } from '../../../sets/keys/batch';
 import { ribbonKeyEncoding } from '../../../sets/ribbon/set';
 import { joinNames, partitionName, PARTITIONS } from '../../../sets/ribbon/shard';
+import type { Input } from '../../../streaming/input';
 import { underEngine } from '../../../streaming/report';
 import type { TableFlags } from '../../../streaming/sources';
 import { CLASS_MARK_BYTES, PARTITION_STRIDE } from '../../../wasm/constants';
 import type { ClassOptions } from '../../flags';
 import { ClassNames } from '../../rows/classes';
-import { adding, probing, scanInput } from '../../rows/keyed-input';
+import { adding, probing, scanInput, type ClassIds } from '../../rows/keyed-input';
 import { TableBatch } from '../../rows/table-batch';
 import { KIND, MAPPER_ID_LETTERS, type MapperSummary, type RibbonTask } from './lines';
 
@@ -100,23 +101,30 @@ class Partitioner {
   }
 }
 
-/**
- * The map side of a ribbon step: sends each row's hash and class to the reducer of its partition.
- * A `share` below 1 sends only a seeded sample of the keys.
- */
+interface Partitioning {
+  /** Below 1, only a seeded sample of the keys is sent. */
+  share?: number;
+  /** The set that the keys are put to, if they are not those of a new one. */
+  asked?: KeySet;
+  /** By default, the task's own. */
+  input?: Input;
+  /** Every row gets this class. */
+  className?: string;
+}
+
+/** The map side of a ribbon step: sends each row's hash and class to the reducer of its partition. */
 export async function partitionRows(
   flags: TableFlags & ClassOptions,
   task: RibbonTask,
-  share = 1,
-  asked?: KeySet,
+  { share = 1, asked, input, className }: Partitioning = {},
 ): Promise<void> {
   const partitioner = new Partitioner();
   const { batch, classes } = partitioner;
   const keys = asked
-    ? probing(asked, (id) => classes.names.slice(id, id + 1))
+    ? probing(asked, (id) => (className ? asked.classes : classes.names.slice(id, id + 1)))
     : adding(ribbonKeyEncoding(task));
-  await scanInput(flags, batch, keys, classes, () =>
-    partitioner.add(share < 1 ? batch.sample(share, task.seed) : batch.all()),
-  );
+  const ids: ClassIds = { idOf: (name) => classes.idOf(className ?? name) };
+  const add = (): void => partitioner.add(share < 1 ? batch.sample(share, task.seed) : batch.all());
+  await scanInput(flags, batch, keys, ids, add, input);
   partitioner.end(task);
 }

@@ -4,7 +4,7 @@ import { escapeField } from '../../../base/text';
 import type { Ribbon } from '../../../sets/ribbon/set';
 import { requireRibbon } from '../../../sets/store/ribbon';
 import { MULTIPOSITIVE_KEY, ROWS_KEY, type Sums } from '../../scores';
-import { ENTRY_WORDS, HIGH, LOW, MORE, type Run } from './entries';
+import type { Run } from './entries';
 import { ShuffleReader } from './shuffle-reader';
 
 /** Runs come in the order of the shards, so each is read once and need not be kept. */
@@ -39,15 +39,7 @@ class Scorer {
 
   /** Scores some keys from an entry on, and returns the entry after them. */
   private score(partition: number, run: Run, first: number): number {
-    const { hashes } = this;
-    let at = 0;
-    for (let entry = first; entry < run.count && at < hashes.length; entry = run.keyEnd(entry)) {
-      hashes[at++] = run.words[entry * ENTRY_WORDS + LOW];
-      hashes[at++] = run.words[entry * ENTRY_WORDS + HIGH];
-      hashes[at++] = run.words[entry * ENTRY_WORDS + MORE];
-      hashes[at++] = partition << 25;
-    }
-    for (const claims of this.set.classesOfHashes(hashes.subarray(0, at))) {
+    for (const claims of this.set.classesOfHashes(run.hashes(partition, first, this.hashes))) {
       const end = run.keyEnd(first);
       this.scoreKey(run, first, end, claims);
       first = end;
@@ -82,9 +74,10 @@ export function scoreRibbon(chunks: Iterable<Buffer>): Sums {
   const shuffle = new ShuffleReader(0);
   let scorer: Scorer | undefined;
   for (const { partition, task, runs } of shuffle.partitions(chunks)) {
-    if (!task.filters) fail('these lines are from the build mapper, and this is the test reducer');
+    if (!task.filters || task.updates)
+      fail('these lines are from the build or update mapper, and this is the test reducer');
     scorer ??= new Scorer(requireRibbon(task.filters, CACHE_BYTES), shuffle.classes.names);
-    for (const run of runs) scorer.add(partition, run);
+    for (const run of runs()) scorer.add(partition, run);
   }
   return scorer?.sums() ?? [];
 }

@@ -33,7 +33,8 @@ export interface Partition {
   partition: number;
   task: RibbonTask;
   build: string;
-  runs: Iterable<Run>;
+  /** Its entries, sorted, among any `others`. */
+  runs: (others?: Iterable<Fill>) => Iterable<Run>;
 }
 
 /** The reduce side of a ribbon step: makes sorted entries of what mappers sent, in any order. */
@@ -109,13 +110,15 @@ export class ShuffleReader {
     const agree = summaries.every((each) => JSON.stringify(each.order) === JSON.stringify(task));
     ensure(agree, 'the mappers were given different flags');
     const build = summaries.reduce((total, { digest }) => total + BigInt(`0x${digest}`), 0n);
-    yield { partition, task, build: hex64(build), runs: this.sorter.runs(this.fills()) };
+    const runs: Partition['runs'] = (others = []) => this.sorter.runs(this.fills(others));
+    yield { partition, task, build: hex64(build), runs };
     this.mappers.clear();
     this.spool.clear();
   }
 
-  private *fills(): Generator<Fill> {
+  private *fills(others: Iterable<Fill>): Generator<Fill> {
     const { classIds, page } = this;
+    yield* others;
     for (const { pages, theirs, ours } of this.mappers.values()) {
       theirs.forEach((id, i) => (classIds[id] = ours[i]));
       for (const range of pages) {

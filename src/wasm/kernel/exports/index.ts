@@ -22,6 +22,8 @@ export * from '../parquet/encodings';
 export { renderCells } from '../parquet/render';
 export { sortEntries } from '../ribbon/entries';
 export * from '../ribbon/labels';
+export * from '../ribbon/pages';
+export * from '../ribbon/patch';
 export * from '../ribbon/records';
 export * from '../ribbon/system';
 export * from '../shuffle/merge';

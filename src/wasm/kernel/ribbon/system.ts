@@ -7,6 +7,7 @@ import { NO_LABEL } from '../../constants';
 import { finish64 } from '../hashes';
 import { at, put } from '../state';
 import { hoisted, ROWS as SCRATCH } from '../tile';
+import { addressOf, blockOf, rowsOf, widthOf } from './blocks';
 
 /** Starts may fall this many groups outside a block, and are moved in to fill its ends. */
 const SMASH: i32 = 3;
@@ -15,7 +16,7 @@ const LAST: u64 = 0x8000000000000000;
 const TILE: u32 = 256;
 
 let depth: u64 = 0;
-/** The bits of a value. With none, labels have prefix codes, and each bit is an equation. */
+/** The most bits of a value. With none, labels have prefix codes, and each bit is an equation. */
 let valueBits: u32 = 0;
 
 export function setShard(prefixBits: u32, bits: u32): void {
@@ -68,14 +69,14 @@ function insertValues(keys: usize, count: u32, groups: u32, matrix: usize): u32 
   for (let done: u32 = 0; done < count; done += TILE) {
     const end = SCRATCH + 24 * min(TILE, count - done);
     for (let to = SCRATCH, key = keys + (done << 4); to < end; to += 24, key += 16) {
-      const row = rowOf(key, 0);
-      const fingerprint = fingerprintOf(key, row);
+      const row = inline.always(rowOf(key, 0));
+      const fingerprint = inline.always(fingerprintOf(key, row));
       store<u64>(to, row);
       store<u64>(to, (fingerprint ^ load<u32>(key, 12)) & mask, 8);
-      store<u32>(to, matrix + (startOf(fingerprint, groups) << 7), 16);
+      store<u32>(to, matrix + (inline.always(startOf(fingerprint, groups)) << 7), 16);
     }
     for (let from = SCRATCH; from < end; from += 24) {
-      if (!insert(load<u32>(from, 16), load<u64>(from), load<u64>(from, 8)))
+      if (!inline.always(insert(load<u32>(from, 16), load<u64>(from), load<u64>(from, 8))))
         return done + (from - SCRATCH) / 24;
     }
   }
@@ -153,33 +154,23 @@ function substituteColumn(matrix: usize, groups: u32, out: usize): void {
   }
 }
 
-/**
- * Takes keys until one does not fit, writes the block's bits to `out`, and returns how many fit.
- * `matrix` has 192 bytes for each group.
- */
-export function solveBlock(
-  keys: usize,
-  count: u32,
-  groups: u32,
-  codes: usize,
-  matrix: usize,
-  out: usize,
-): u32 {
+/** Takes keys until one does not fit, and returns how many did. `matrix` has 192 bytes for each group. */
+export function eliminate(keys: usize, count: u32, groups: u32, codes: usize, matrix: usize): u32 {
   memory.fill(matrix, 0, groups << 7);
-  if (valueBits == 0) {
-    count = insertCodes(keys, count, groups, matrix, codes);
-    substituteColumn(matrix, groups, out);
-    return count;
-  }
-  count = insertValues(keys, count, groups, matrix);
+  if (valueBits == 0) return insertCodes(keys, count, groups, matrix, codes);
+  return insertValues(keys, count, groups, matrix);
+}
+
+/** Writes the bits that solve the matrix for the low `columns` bits of each value. */
+export function solveBlock(matrix: usize, groups: u32, columns: u32, out: usize): void {
+  if (valueBits == 0) return substituteColumn(matrix, groups, out);
   const wide = matrix + (groups << 7);
-  for (let column: u32 = 0; column < valueBits; column += 16)
+  for (let column: u32 = 0; column < columns; column += 16)
     substitute(matrix, groups, column, wide);
   for (let group: u32 = 0; group < groups; group++) {
-    for (let column: u32 = 0; column < valueBits; column += 16)
-      v128.store(out + group * valueBits + column, v128.load(wide + (group << 6) + column));
+    for (let column: u32 = 0; column < columns; column += 16)
+      v128.store(out + group * columns + column, v128.load(wide + (group << 6) + column));
   }
-  return count;
 }
 
 /** The product of the equation at `row` with 16 columns. */
@@ -199,8 +190,8 @@ function evaluate(row: usize, bits: usize, stride: usize): u32 {
 function decode(key: usize, block: usize, perLength: usize): u32 {
   for (let nth: u32 = 0, rank: u32 = 0, shorter: u32 = 0; nth < 31; nth++) {
     const row = rowOf(key, nth);
-    const start = startOf(fingerprintOf(key, row), load<u32>(block, 4));
-    rank = 2 * rank + <u32>(popcnt(row & load<u64>(load<u32>(block, 8) + start)) & 1);
+    const start = startOf(fingerprintOf(key, row), rowsOf(block));
+    rank = 2 * rank + <u32>(popcnt(row & load<u64>(addressOf(block) + start)) & 1);
     if (rank < at(perLength, nth)) return shorter + rank;
     rank -= at(perLength, nth);
     shorter += at(perLength, nth);
@@ -208,21 +199,7 @@ function decode(key: usize, block: usize, perLength: usize): u32 {
   return NO_LABEL;
 }
 
-/** Keys that come in order are mostly in the block of the one before, which is `guess`. */
-function blockOf(key: usize, blocks: usize, count: u32, guess: usize): usize {
-  const place = <u32>((load<u64>(key) << depth) >> 32);
-  if (place - load<u32>(guess) < load<u32>(guess, 12) - load<u32>(guess)) return guess;
-  for (; count > 1; count -= count >> 1) {
-    const half = (count >> 1) * 12;
-    blocks += half & -u32(load<u32>(blocks + half) <= place);
-  }
-  return blocks;
-}
-
-/**
- * Writes each key's label to `out`, or NO_LABEL. A block is 12 bytes: the least place in the shard
- * that it serves, its groups, and the address of its bits. A 0 follows the last.
- */
+/** Writes each key's label to `out`, or NO_LABEL. A block's rows are its groups. */
 export function ask(
   keys: usize,
   count: u32,
@@ -233,31 +210,32 @@ export function ask(
   out: usize,
 ): void {
   const columns = valueBits;
-  const mask = ~(<u64>0) >> (<u64>(64 - columns));
   let block = blocks;
   for (let done: u32 = 0; done < count; done += TILE) {
     const size = min(TILE, count - done);
     for (let i: u32 = 0; i < size; i++) {
       const key = keys + ((done + i) << 4);
-      block = blockOf(key, blocks, blockCount, block);
+      block = inline.always(blockOf(key, depth, blocks, blockCount, block));
       if (columns == 0) {
         put(out, done + i, decode(key, block, perLength));
         continue;
       }
-      const row = rowOf(key, 0);
-      const fingerprint = fingerprintOf(key, row);
-      const bits = load<u32>(block, 8) + startOf(fingerprint, load<u32>(block, 4)) * columns;
+      const row = inline.always(rowOf(key, 0));
+      const fingerprint = inline.always(fingerprintOf(key, row));
+      const start = inline.always(startOf(fingerprint, rowsOf(block)));
       store<u64>(24 * i, row, SCRATCH);
       store<u64>(24 * i, fingerprint, SCRATCH + 8);
-      store<u32>(24 * i, bits, SCRATCH + 16);
+      store<u32>(24 * i, addressOf(block) + start * widthOf(block), SCRATCH + 16);
+      store<u32>(24 * i, widthOf(block), SCRATCH + 20);
     }
     for (let column: u32 = 0; column < columns; column += 16) {
       for (let row = SCRATCH; row < SCRATCH + 24 * size; row += 24) {
-        const product: u64 = evaluate(row, load<u32>(row, 16) + column, columns);
+        const product: u64 = evaluate(row, load<u32>(row, 16) + column, load<u32>(row, 20));
         store<u64>(row, load<u64>(row, 8) ^ (product << column), 8);
       }
     }
     for (let i: u32 = 0; i < size && columns > 0; i++) {
+      const mask = ~(<u64>0) >> (<u64>(64 - load<u32>(24 * i, SCRATCH + 20)));
       const label = load<u64>(24 * i, SCRATCH + 8) & mask;
       put(out, done + i, (<u32>label) | -u32(label >= <u64>labels));
     }
