@@ -15,6 +15,7 @@ import { canBeInput } from '../hadoop/hdfs';
 import { isUrl } from '../hadoop/protocol';
 import type { Host } from '../host/host';
 import { UTF8 } from '../inputs/infer/encoding';
+import type { TableOptions } from '../inputs/infer/flags';
 import { cutText } from '../inputs/splits';
 import {
   tableBytes,
@@ -36,6 +37,8 @@ export interface JobTableRequest extends TableRequest {
   apart?: boolean;
   /** A cluster's files that another table of the step reads. A task knows its table by its path. */
   taken?: Set<string>;
+  /** How to read it, if not by the command's flags. */
+  tables?: TableOptions;
 }
 
 /** With more files than this, those that are small share tasks. */
@@ -92,9 +95,9 @@ export async function prepareTable(
   workspace: Workspace,
 ): Promise<JobTable> {
   const { host, options } = workspace;
-  const { apart, taken = new Set<string>() } = request;
+  const { apart, taken = new Set<string>(), tables = options.tables } = request;
   const onClient = options.engine === 'local';
-  const { name, files } = await workspace.openTable({ ...request, onClient });
+  const { name, files } = await workspace.openTable({ ...request, onClient }, tables);
   const folder = host.mkdir(join(workspace.folder, 'inputs'));
   const total = tableBytes({ name, files });
   const goal = total / taskCountFor(total, options.mappers);
@@ -108,8 +111,8 @@ export async function prepareTable(
     const { path } = source;
     const isTaken = isUrl(path) && taken.has(path);
     taken.add(path);
-    if (isSmall || isTaken || !canBeFed(file, options.tables.multiline)) {
-      const sure = !isUrl(path) || options.tables.multiline === true;
+    if (isSmall || isTaken || !canBeFed(file, tables.multiline)) {
+      const sure = !isUrl(path) || tables.multiline === true;
       file.splits = await cutText(file, workspace.files.of(path).reader(path), goal, sure);
     } else if (isUrl(path)) source.packing = undefined;
     // A link with a plain name: Hadoop would skip hidden names, and take some others for patterns.
@@ -117,5 +120,5 @@ export async function prepareTable(
   }
   await closeArchives();
   const parts = files.map(({ input, source }) => [input?.stamp, source]);
-  return { name, files, fingerprint: fingerprint(parts, files[0]?.format?.rows, options.tables) };
+  return { name, files, fingerprint: fingerprint(parts, files[0]?.format?.rows, tables) };
 }

@@ -131,8 +131,8 @@ export class Workspace implements InputContext, OutputContext {
   }
 
   /** Opens a table by the command's flags, and says how it is read. */
-  async openTable(request: TableRequest): Promise<Table> {
-    const { format, ...table } = await openTable(request, this.options.tables, this);
+  async openTable(request: TableRequest, tables = this.options.tables): Promise<Table> {
+    const { format, ...table } = await openTable(request, tables, this);
     if (!request.verbatim) logFormat(format);
     return table;
   }

@@ -187,6 +187,35 @@ describe('a ribbon set', () => {
     expect(box.read('ids/rejected-changes.tsv')).toContain('five');
   });
 
+  test("reads the table of removals on its own, whatever INPUT's dialect", async () => {
+    await build(
+      'apart',
+      numbered(3, () => 'a'),
+      '--format ribbon',
+    );
+    box.write('semi.csv', 'name;c\nzed;a\n');
+    await box.ok('update apart semi.csv --key 1 --class 2 --header --remove -', { input: 'k0\n' });
+    const flags = '--delimiter semicolon --key name --class c --remove -';
+    await box.ok('update apart semi.csv', flags, { input: 'why,name\nold,k1\n' });
+    expect(answers('apart', ['k0', 'k1', 'k2', 'zed']).join(' ')).toBe('  a a');
+    expect((await box.ok('update apart --remove -', { input: 'k9\n' })).stderr).toContain(
+      'none of the keys',
+    );
+
+    box.write('commas.txt', 'x,y\nx\nv\n');
+    await box.ok('build commas.txt --lines --format ribbon -o commas');
+    await box.ok('update commas --no-header --remove -', { input: 'x,y\n' });
+    box.write('pairs.txt', 'u,v\nw,z\n');
+    await box.ok('update commas pairs.txt --remove - --remove-key k', { input: 'j,k\n1,v\n' });
+    expect(answers('commas', ['x,y', 'x', 'u,v', 'w', 'v']).map(String)).toEqual([
+      '',
+      'all',
+      'all',
+      '',
+      '',
+    ]);
+  });
+
   test.each(['ribbon', 'ribbon-closed'])(
     'of version 1 (%s) takes a patch, and then says version 2',
     async (name) => {
@@ -240,6 +269,22 @@ describe('Bloom filters', () => {
       expect(unmarked(format)).toEqual(unmarked(`${format}-whole`));
     },
   );
+
+  test("keep each class's file, whatever classes are added", async () => {
+    await build(
+      'named',
+      numbered(2, (i) => ['US', 'us'][i]),
+      '--format guava --capacity 100',
+    );
+    box.write('renamed.tsv', keyed(numbered(3, (i) => ['DE', 'us', 'Us'][i], 2)));
+    await box.ok('update named renamed.tsv --class kind');
+    expect(box.list('named/filters')).toEqual(
+      ['DE', 'US', 'Us~3', 'us~2'].map((name) => `${name}.guava`),
+    );
+    expect(loadFilter(box.path('named/filters/us~2.guava')).mightContainMany(['k1', 'k3'])).toEqual(
+      [true, true],
+    );
+  });
 
   test('warn when they are overfull', async () => {
     await build(

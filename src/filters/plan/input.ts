@@ -6,7 +6,7 @@ import type { FormatName } from '../../sets/formats/format';
 import type { KeySet } from '../../sets/key-set';
 import type { Chain } from '../../steps/chain';
 import { surveyDataset } from '../../steps/survey';
-import { prepareTable, type JobTable } from '../../steps/tables';
+import { prepareTable, type JobTable, type JobTableRequest } from '../../steps/tables';
 import { isPosition } from '../../table/columns';
 import type { KeyType } from '../../table/key-types';
 import {
@@ -96,7 +96,7 @@ export async function addInput(
 /** Later lines of JSON may hold a name that fits a flag better, or keys that are no numbers. Where that would matter, all are read first. */
 export async function prepareKeyed(
   chain: Chain,
-  request: TableRequest,
+  request: JobTableRequest,
   rows: ClassOptions,
 ): Promise<JobTable> {
   const table = await prepareTable(request, chain.workspace);

@@ -1,5 +1,5 @@
 /** Adds the filters of the step `filters` to a set of Bloom filters. */
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { describeError, ensure, UsageError } from '../../base/errors';
 import { warn } from '../../base/log';
@@ -11,6 +11,7 @@ import { DEFAULT_FPP } from '../../sets/formats/sizing';
 import {
   INDEX,
   PIECES,
+  readIndex,
   writeFolder,
   writePiecesFile,
   type FileEntry,
@@ -58,20 +59,30 @@ async function keepFiles(chain: Chain, folder: string, keep: Keep): Promise<void
   );
 }
 
-async function keepUnion(chain: Chain, union: BloomSet, keep: Keep): Promise<void> {
-  const { workspace } = chain;
-  const { target = '' } = workspace;
-  const folder = workspace.scratchFile();
+/** `here` has the set as it was. */
+async function keepUnion(chain: Chain, union: BloomSet, here: string, keep: Keep): Promise<void> {
+  const folder = chain.workspace.scratchFile();
   mkdirSync(folder);
-  if (!(await workspace.files.of(target).list(childOf(target, PIECES)))) {
-    writeFolder(folder, union);
+  if (!existsSync(join(here, PIECES))) {
+    const usual = ({ file }: FileEntry): string =>
+      `filters/${basename(file)}`.replace(INTERIM, 'filters/');
+    writeFolder(
+      folder,
+      union,
+      new Map(readIndex(join(here, INDEX)).map((entry) => [entry.class, usual(entry)])),
+    );
     return keepFiles(chain, folder, keep);
   }
   writePiecesFile(join(folder, PIECES), union);
   await keep({ files: new Map([[PIECES, join(folder, PIECES)]]), isObsolete: () => false });
 }
 
-export function bloomUpdate(chain: Chain, set: BloomSet, removes: boolean): SetUpdate {
+export function bloomUpdate(
+  chain: Chain,
+  set: BloomSet,
+  here: string,
+  removes: boolean,
+): SetUpdate {
   if (removes)
     throw new UsageError(
       'a Bloom filter cannot drop a key, since other keys share its bits; build the set anew without those keys, or with --format ribbon, which can',
@@ -97,7 +108,7 @@ export function bloomUpdate(chain: Chain, set: BloomSet, removes: boolean): SetU
       const [before, built] = [estimatedKeys(set), keep && (await builtFilters(chain))];
       const rows = sum(built?.sizes().map(({ n }) => n) ?? []);
       const union = built ? set.merge(built) : set;
-      if (keep) await keepUnion(chain, union, keep);
+      if (keep) await keepUnion(chain, union, here, keep);
       warnOfOverfull(union);
       const gained = estimatedKeys(union) - before;
       const added = Number.isFinite(gained) ? Math.min(rows, gained) : rows;

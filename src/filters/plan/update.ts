@@ -2,10 +2,12 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { ensure, UsageError } from '../../base/errors';
-import { list, once, text, type Values } from '../../base/flags';
+import { list, once, pick, text, type Values } from '../../base/flags';
+import { warn } from '../../base/log';
 import { commit, type Commit } from '../../files/commit';
 import { listExisting, type FileSystem } from '../../files/file-system';
 import { shellWord } from '../../host/host';
+import { FORMAT_FLAGS, type TableOptions } from '../../inputs/infer/flags';
 import { STDIN } from '../../inputs/open';
 import { tableRows } from '../../inputs/table';
 import { RIBBON, SINGLE_CLASS } from '../../sets/formats/format';
@@ -30,7 +32,7 @@ import { bloomUpdate } from './update-bloom';
 import { ribbonUpdate } from './update-ribbon';
 
 export const UPDATE_SETTINGS = {
-  remove: list('A table or a list of keys to remove from a ribbon set; may be repeated'),
+  remove: list('A table or a list of keys to remove from a ribbon set; several make one table'),
   'remove-key': once(text('The key column of that table (default as --key, or its only one)')),
   ...CLASS_FLAGS,
   ...LOAD_FLAGS,
@@ -39,6 +41,13 @@ export const UPDATE_SETTINGS = {
 const ROOTS = [CATALOG, PIECES, INDEX];
 
 type UpdateSettings = Values<typeof UPDATE_SETTINGS>;
+
+/** A table for a set of lines is read as lines, which have no header anyway, unless flags say how else. */
+function readingOf(set: KeySet, stated: TableOptions, key?: string): TableOptions {
+  const tables = { ...stated, header: stated.header || undefined };
+  readAsBuilt(set, tables, key);
+  return { ...tables, header: stated.header };
+}
 
 /** The tables of an update that have rows, and the settings that its tasks read them by. */
 async function addTables(
@@ -62,11 +71,17 @@ async function addTables(
     chain.datasets.addTable(table);
     settings.tables.push(table.name);
   };
-  readAsBuilt(set, chain.workspace.options.tables, key ?? given['remove-key']);
-  if (paths.length > 0)
+  const stated = chain.workspace.options.tables;
+  if (paths.length > 0) {
+    const tables = readingOf(set, stated, key);
     add(
-      await prepareKeyed(chain, { ...keyedRequest(paths, settings, hashing), ...common }, settings),
+      await prepareKeyed(
+        chain,
+        { ...keyedRequest(paths, settings, hashing), ...common, tables },
+        settings,
+      ),
     );
+  }
   if (remove.length === 0) return settings;
 
   const rows = keyOnly({ key: given['remove-key'] ?? key });
@@ -74,6 +89,8 @@ async function addTables(
     ...keyedRequest(remove, rows, hashing),
     ...common,
     name: REMOVALS,
+    // The flags of a dialect describe INPUT, if there is any.
+    tables: readingOf(set, paths.length > 0 ? pick(FORMAT_FLAGS, {}) : stated, rows.key),
     roles(source, ...rest) {
       if (columnCount(source) === 1 && given['remove-key'] === undefined) rows.key = undefined;
       return keyedRequest(remove, rows, hashing).roles(source, ...rest);
@@ -108,11 +125,12 @@ export async function runUpdate(
   workspace.protect(folder);
   const system = workspace.files.of(folder);
   const stamps = await rootStamps(system, folder);
-  const set = openSet([await localPathOf(folder, workspace)], loadOptions(given));
+  const here = await localPathOf(folder, workspace);
+  const set = openSet([here], loadOptions(given));
   const update =
     set.format === RIBBON
       ? ribbonUpdate(chain, set)
-      : bloomUpdate(chain, set, given.remove.length > 0);
+      : bloomUpdate(chain, set, here, given.remove.length > 0);
   const settings = await addTables(chain, set, paths, given);
   if (settings.tables.length > 0) await chain.run('update', { ...settings, ...update.settings });
 
@@ -131,6 +149,10 @@ export async function runUpdate(
       return commit(system, folder, change, workspace.scratchFile());
     };
     const result = await update.finish(settings.tables.length > 0 ? keep : undefined);
+    if (result.absent && result.removed === 0)
+      warn(
+        'none of the keys to remove was in the set; if they should be, check how their table was read, and --remove-key',
+      );
     const json = JSON.stringify({ rejected, format: set.format, ...result });
     return { summary: workspace.options.json ? json : updateSummary(result) };
   };

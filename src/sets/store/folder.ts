@@ -31,28 +31,46 @@ function crcOf(header: Header, bytes: Uint8Array): string {
   return checksum(JSON.stringify(orderHeader(header)), bytes);
 }
 
-/** Names that stay apart, and short enough, on file systems that ignore letter case. */
-function fileNames(classes: readonly string[]): string[] {
-  const taken = new Set<string>();
+/**
+ * Each class's file, under a name that stays apart, and short enough, on file systems that ignore letter case.
+ * Those in `earlier` keep theirs.
+ */
+function filesFor(
+  classes: readonly string[],
+  extension: string,
+  earlier: Map<string, string>,
+): string[] {
+  const taken = new Set([...earlier.values()].map((file) => file.toLowerCase()));
+  const fileOf = (name: string): string => `${FILES}/${name}.${extension}`;
   return classes.map((name, i) => {
     const encoded = encodeName(name);
-    const usable = encoded.length <= 200 && !taken.has(encoded.toLowerCase());
-    taken.add(encoded.toLowerCase());
-    return usable ? encoded : `${encoded.slice(0, 200)}~${i + 1}`;
+    let file = earlier.get(name) ?? fileOf(encoded);
+    const isUsable = (): boolean =>
+      file.length <= fileOf('').length + 200 && !taken.has(file.toLowerCase());
+    if (!earlier.has(name) && !isUsable()) {
+      do file = fileOf(`${encoded.slice(0, 200)}~${++i}`);
+      while (taken.has(file.toLowerCase()));
+    }
+    taken.add(file.toLowerCase());
+    return file;
   });
 }
 
 /** Writes the set, and returns each class's own file, relative to the folder, if it has one. */
-export function writeFolder(folder: string, set: BloomSet): Map<string, string> {
+export function writeFolder(
+  folder: string,
+  set: BloomSet,
+  earlier = new Map<string, string>(),
+): Map<string, string> {
   const codec = FORMATS[set.format].file;
   if (!codec || set.isExact) {
     writePiecesFile(join(folder, PIECES), set);
     return new Map();
   }
   mkdirSync(join(folder, FILES));
-  const names = fileNames(set.classes);
+  const files = filesFor(set.classes, codec.extension, earlier);
   const filters = set.withHeaders().map(({ header, bits }, i): FileEntry => {
-    const file = `${FILES}/${names[i]}.${codec.extension}`;
+    const file = files[i];
     const bytes = codec.encode({ ...header, bits, className: header.class });
     writeFileSync(join(folder, file), bytes);
     return { ...orderHeader(header), file, crc: crcOf(header, bytes) };
@@ -62,7 +80,7 @@ export function writeFolder(folder: string, set: BloomSet): Map<string, string> 
   return new Map(filters.map((entry) => [entry.class, entry.file]));
 }
 
-function readIndex(path: string): FileEntry[] {
+export function readIndex(path: string): FileEntry[] {
   return located(path, () => {
     const { version, filters } = readJson<{ version: number; filters: FileEntry[] }>(path) ?? {};
     ensure(Array.isArray(filters), 'it is damaged or cut short');
