@@ -144,8 +144,11 @@ const bundles = await Promise.all([
     PROGRAM_BANNER,
   ),
   asFunction('tasks', { stdin: taskTable(), plugins: [dormant] }),
-  // The command is never shipped alone, so it loads the code pages from their package.
-  asFunction('command', { entryPoints: ['src/cli/main.ts'], external: ['iconv-lite'] }),
+  // The command is never shipped alone, so it loads the code pages and the web framework when it needs them.
+  asFunction('command', {
+    entryPoints: ['src/cli/main.ts'],
+    external: ['iconv-lite', 'hono', '@hono/node-server'],
+  }),
   buildLibrary(common),
   build({
     bundle: true,

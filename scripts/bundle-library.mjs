@@ -4,7 +4,9 @@
 //   classes.js  its classes once more, which the next two share, so that `instanceof` holds between them
 //   core.js     bloomstream/core for Node and for `require`
 //   index.js    the main entry
-import { readFileSync } from 'node:fs';
+//   core.wasm, core.workerd.mjs   its kernel, and the entry for a host that must import that
+//   service.mjs, service.js       bloomstream/service
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { relative } from 'node:path';
 import binaryen from 'assemblyscript/binaryen';
 import { build } from 'esbuild';
@@ -15,7 +17,15 @@ const CLASSES = [
   'src/library/filter-set.ts',
   'src/library/growing-filter.ts',
   'src/library/remote-ribbon.ts',
+  'src/library/kernel.ts',
 ];
+
+const WORKERD_ENTRY = `import kernel from './core.wasm';
+import { useKernel } from './core.mjs';
+
+useKernel(kernel);
+export * from './core.mjs';
+`;
 
 /** Gives each module in `sources` that text in place of its own. */
 const replacing = (sources) => ({
@@ -74,6 +84,9 @@ async function exportsOf(modules) {
 
 export async function buildLibrary(forNode) {
   const kernel = await trimmedKernel();
+  mkdirSync('dist', { recursive: true });
+  writeFileSync('dist/core.wasm', kernel);
+  writeFileSync('dist/core.workerd.mjs', WORKERD_ENTRY);
   const trimming = {
     name: 'trimming',
     setup: ({ onLoad }) =>
@@ -89,7 +102,11 @@ export async function buildLibrary(forNode) {
     ),
   );
   const contents = CLASSES.map((path) => `export * from './${path}';`).join('\n');
+  const service = (outfile, format) =>
+    build({ ...portable, entryPoints: ['src/service.ts'], outfile, format });
   return Promise.all([
+    service('dist/service.mjs', 'esm'),
+    service('dist/service.js', 'cjs'),
     build({
       ...portable,
       entryPoints: ['src/core.ts'],

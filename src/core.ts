@@ -7,5 +7,6 @@ export type { KeyType } from './table/key-types';
 export { blockedFpr, blockedSize, classicFpr, classicSize, type Size } from './sets/formats/sizing';
 export type { FilterStats } from './sets/bloom/stats';
 export { GrowingFilter, type GrowingOptions } from './library/growing-filter';
+export { useKernel } from './library/kernel';
 export type { FileUrls, RangeReader } from './library/http-reader';
 export { RemoteRibbon } from './library/remote-ribbon';

@@ -1,12 +1,11 @@
 import { statSync } from 'node:fs';
-import { join } from 'node:path';
-import { buildSync } from 'esbuild';
 import { expectEqual } from '../checks/expect';
 import { titleSet } from '../data/title-set';
 import { ratings } from '../data/ratings';
 import type { Case, Contestant } from '../harness/case';
 import { ourJob, readJson } from '../harness/contestants';
-import { fromRoot, peerFile } from '../harness/paths';
+import { bundlePeer } from '../harness/install';
+import { fromRoot } from '../harness/paths';
 import { race } from '../harness/race';
 import { growth, largestProcess, target } from '../harness/targets';
 import { grouped } from '../report/numbers';
@@ -20,16 +19,10 @@ export const billion: Case = {
     const data = await ratings(context.scale);
     const keys = Math.round(1e9 * context.scale);
     const [small, large] = [await titleSet(data.rows), await titleSet(keys)];
-    const outfile = join(context.scratch, 'lookups.cjs');
-    buildSync({
-      entryPoints: [peerFile('library/lookups.ts')],
-      outfile,
-      bundle: true,
-      platform: 'node',
-    });
+    const program = bundlePeer('library/lookups', context.scratch);
     const lookups = (name: string, set: string, size: number): Contestant => ({
       name,
-      command: [process.execPath, outfile, fromRoot(), set, `${size}`, `${LOOKUPS}`],
+      command: [...program, fromRoot(), set, `${size}`, `${LOOKUPS}`],
       check({ stdout }) {
         const { found, lookupNanos } = readJson<{ found: number; lookupNanos: number }>(stdout);
         expectEqual('the number of keys found', found, LOOKUPS);

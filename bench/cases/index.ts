@@ -17,6 +17,7 @@ import { convert, parquet } from './parquet';
 import { queries } from './queries';
 import { ribbonHuge, ribbonScale } from './ribbon-scale';
 import { scale } from './scale';
+import { serve } from './serve';
 import { spark } from './spark';
 import { start } from './start';
 import { tables } from './tables';
@@ -49,6 +50,7 @@ export const cases: readonly Case[] = [
   ribbonHuge,
   update,
   billion,
+  serve,
   scale,
   huge,
 ];

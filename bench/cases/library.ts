@@ -1,10 +1,8 @@
-import { join } from 'node:path';
-import { buildSync } from 'esbuild';
 import { expectEqual, expectErrorNear } from '../checks/expect';
 import type { Case, Context, Contestant, Entry, Target } from '../harness/case';
 import { readJson } from '../harness/contestants';
-import { installNpm } from '../harness/install';
-import { fromRoot, peerFile } from '../harness/paths';
+import { bundlePeer, installNpm } from '../harness/install';
+import { fromRoot } from '../harness/paths';
 import { race } from '../harness/race';
 import { target } from '../harness/targets';
 import type { LibraryReport } from '../peers/library/workload';
@@ -12,16 +10,9 @@ import { grouped } from '../report/numbers';
 import { P } from './common';
 
 function contestant({ scratch }: Context, name: string, from: string, keys: number): Contestant {
-  const outfile = join(scratch, `${name}.cjs`);
-  buildSync({
-    entryPoints: [peerFile(`library/${name}.ts`)],
-    outfile,
-    bundle: true,
-    platform: 'node',
-  });
   return {
     name,
-    command: [process.execPath, outfile, from, `${keys}`, `${P}`],
+    command: [...bundlePeer(`library/${name}`, scratch), from, `${keys}`, `${P}`],
     check({ stdout }) {
       const report = readJson<LibraryReport>(stdout);
       const { bits, falsePositives, addNanos, lookupNanos } = report;

@@ -1,8 +1,8 @@
-import { linkSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expectEqual } from '../checks/expect';
-import { titleSet } from '../data/title-set';
-import { ratingParts, ratings, titleId } from '../data/ratings';
+import { copySet, titleSet, writeChanges } from '../data/title-set';
+import { ratingParts, ratings } from '../data/ratings';
 import type { Case, Check, Contestant } from '../harness/case';
 import { ourCommand, ourJob, readJson } from '../harness/contestants';
 import { fromRoot } from '../harness/paths';
@@ -14,21 +14,6 @@ import { grouped } from '../report/numbers';
 const [CHANGED, UPDATES] = [10_000, 100];
 const CLI = [process.execPath, fromRoot('dist/cli.js')];
 
-/** An update replaces files and changes none, so links are a copy. */
-function copySet(from: string, to: string): string {
-  rmSync(to, { recursive: true, force: true });
-  mkdirSync(to);
-  for (const name of ['ribbon.json', 'shards.ribbon']) linkSync(join(from, name), join(to, name));
-  return to;
-}
-
-/** A table that moves so many titles, `step` apart, to the class `moved`. */
-function writeChanges(file: string, first: number, step: number, count: number): string {
-  const rows = Array.from({ length: count }, (_, i) => `${titleId(first + i * step)}\tmoved\n`);
-  writeFileSync(file, `tconst\tkind\n${rows.join('')}`);
-  return file;
-}
-
 function answers(rows: number, moved: number): Check {
   return ({ stdout }) => {
     const text = readFileSync(stdout, 'latin1');
@@ -37,7 +22,7 @@ function answers(rows: number, moved: number): Check {
       for (let at = 0; (at = text.indexOf(ending, at) + 1) > 0;) found++;
       return found;
     };
-    expectEqual('the keys that have moved', count('\tmoved\n'), moved);
+    expectEqual('the keys that have moved', count('\tnew\n'), moved);
     expectEqual('the keys that have not', count('\tall\n'), rows - moved);
     return {};
   };

@@ -1,9 +1,10 @@
 // Ribbon sets of any number of titles, which are built once and kept.
-import { rmSync } from 'node:fs';
+import { linkSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { cached } from '../harness/cache';
 import { fromRoot } from '../harness/paths';
 import { execute } from '../harness/process';
+import { titleId } from './ratings';
 import { RowWriter } from './writer';
 
 const SOURCES = ['bench/data/title-set.ts', 'src/filters/tasks/ribbon/solver.ts'];
@@ -20,4 +21,19 @@ export async function titleSet(keys: number): Promise<string> {
     rmSync(join(cwd, 'titles'));
   });
   return join(folder, 'set');
+}
+
+/** An update replaces files and changes none, so links are a copy. */
+export function copySet(from: string, to: string): string {
+  rmSync(to, { recursive: true, force: true });
+  mkdirSync(to);
+  for (const name of ['ribbon.json', 'shards.ribbon']) linkSync(join(from, name), join(to, name));
+  return to;
+}
+
+/** Writes a table that moves so many titles, `step` apart, to the class `new`. */
+export function writeChanges(file: string, first: number, step: number, count: number): string {
+  const rows = Array.from({ length: count }, (_, i) => `${titleId(first + i * step)}\tnew\n`);
+  writeFileSync(file, `tconst\tkind\n${rows.join('')}`);
+  return file;
 }

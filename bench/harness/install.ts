@@ -1,6 +1,7 @@
 // Installs and compiles the peers, once, into the cache.
 import { copyFileSync, cpSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import { buildSync } from 'esbuild';
 import { cached } from './cache';
 import { peerFile } from './paths';
 import { execute } from './process';
@@ -22,6 +23,13 @@ export function installNpm(): Promise<string> {
     copyFileSync(manifest, join(folder, 'package.json'));
     return execute(['npm', 'install', '--prefix', folder, '--ignore-scripts', '--no-audit']);
   });
+}
+
+/** Bundles one of the TypeScript programs in peers/ into a folder, and returns the command that runs it. */
+export function bundlePeer(name: string, folder: string): string[] {
+  const outfile = join(folder, `${basename(name)}.cjs`);
+  buildSync({ entryPoints: [peerFile(`${name}.ts`)], outfile, bundle: true, platform: 'node' });
+  return [process.execPath, outfile];
 }
 
 /** Returns the executable. */

@@ -3,6 +3,9 @@ import { ensure, kindOf } from './errors';
 import { crc32 } from './native';
 import { sum } from './units';
 
+/** Bytes that share no memory between threads, as `Blob` wants them. TypeScript before 5.7 can read this form too. */
+export type OwnBytes = ReturnType<Uint8Array['slice']>;
+
 export function concat(parts: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
   const whole = new Uint8Array(sum(parts.map(({ length }) => length)));
   let end = 0;

@@ -12,7 +12,7 @@ function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
-export function toUtf8(text: string): Buffer {
+export function toUtf8(text: string): Buffer<ArrayBuffer> {
   return Buffer.from(text);
 }
 

@@ -113,6 +113,10 @@ export function checkBuild(settings: BuildSettings): void {
   forRibbon(exact, 'exact', 'every input key gets just its own classes already');
   forRibbon(strategy !== 'in-mapper', 'strategy', 'mappers always send hashes');
   refuse(distinct && capacity, 'filters are sized by --distinct or by --capacity, not by both');
+  refuse(
+    closed && keyEncoding.keyType === 'domain',
+    "a closed set cannot tell a host name from its parent's, so it takes no --key-type domain",
+  );
   refuse(closed && format !== RIBBON, '--closed needs --format ribbon');
   refuse(
     closed && fpp !== DEFAULT_FPP,

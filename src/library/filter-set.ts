@@ -1,4 +1,4 @@
-import { bytesArgument } from '../base/bytes';
+import { bytesArgument, type OwnBytes } from '../base/bytes';
 import { ensure, fail } from '../base/errors';
 import { quote } from '../base/text';
 import { decodeFilters } from '../sets/bloom/decode';
@@ -75,7 +75,7 @@ export class FilterSet {
   }
 
   /** The whole set, as `fromBytes` reads it. */
-  toBytes(): Uint8Array {
+  toBytes(): OwnBytes {
     return this.inner.toBytes();
   }
 
@@ -125,7 +125,7 @@ export class RibbonSet extends FilterSet {
     return this.noticing((this.followed ?? this.inner).lookupMany(keys));
   }
 
-  override toBytes(): Uint8Array {
+  override toBytes(): OwnBytes {
     return this.noticing((this.followed ?? this.inner).toBytes());
   }
 

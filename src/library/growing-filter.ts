@@ -1,4 +1,4 @@
-import { bytesArgument, concat } from '../base/bytes';
+import { bytesArgument, concat, type OwnBytes } from '../base/bytes';
 import { UsageError } from '../base/errors';
 import type { ReadAt } from '../base/read';
 import { checkCapacity, checkKeyEncoding } from '../sets/formats';
@@ -111,7 +111,7 @@ export class GrowingFilter {
     return answers;
   }
 
-  toBytes(): Uint8Array {
+  toBytes(): OwnBytes {
     return concat(encodeGrowing({ keyEncoding: this.keyEncoding, stack: this.stack }));
   }
 }

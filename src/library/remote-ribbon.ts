@@ -6,7 +6,7 @@ import type { Key } from '../sets/formats/format';
 import { listOf } from '../sets/keys/lists';
 import { CATALOG, decodeCatalog } from '../sets/ribbon/catalog';
 import { FetchedRibbon } from '../sets/ribbon/fetched';
-import { factsOf } from '../sets/ribbon/set';
+import { factsOf, type Ribbon } from '../sets/ribbon/set';
 import type { KeyType } from '../table/key-types';
 import { httpReader, publicPart, urlsIn, type FileUrls, type RangeReader } from './http-reader';
 
@@ -81,6 +81,11 @@ export class RemoteRibbon {
       [this.text, this.taken] = [text, number];
     }
     return this.current !== before;
+  }
+
+  /** @internal */
+  get inner(): Ribbon {
+    return this.current.ribbon;
   }
 
   private take(text: string): FetchedRibbon {

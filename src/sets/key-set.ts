@@ -1,3 +1,4 @@
+import type { OwnBytes } from '../base/bytes';
 import type { Key, KeyEncoding, SetFormat } from './formats/format';
 import type { Batch, RowList } from './keys/batch';
 import type { Normalization } from './keys/encoding';
@@ -28,7 +29,7 @@ export interface KeySet {
   /** The rows of that batch that any of these classes, or of all, may hold. */
   members(batch: Batch, only?: Classes): RowList;
   sizes(): ClassSize[];
-  toBytes(): Uint8Array;
+  toBytes(): OwnBytes;
 }
 
 /** A class's keys, its bits over all levels, its probes, and in an exact set its levels. */
@@ -43,3 +44,10 @@ export interface ClassSize {
 export const NO_CLASS: readonly string[] = Object.freeze([]);
 export const CLOSED_MEANS =
   'refuses no stranger: a key of its input gets exactly its classes, and any other key gets arbitrary ones';
+
+/** `members`, by way of each row's classes. */
+export function membersByClasses(set: KeySet, batch: Batch, only?: Classes): RowList {
+  const found = set.classesOf(batch);
+  if (!only) return batch.where((row) => found[row].length > 0);
+  return batch.where((row) => found[row].some((name) => only.includes(name)));
+}

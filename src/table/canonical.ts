@@ -1,4 +1,5 @@
 import { quote } from '../base/text';
+import { MAX_DOMAIN_LENGTH } from '../wasm/constants';
 import type { KeyType } from './key-types';
 import { BadRow, type DecimalMark } from './layout';
 import { Decimal, readNumber } from './numbers';
@@ -63,6 +64,18 @@ function canonicalTimestamp(key: string): string | undefined {
   return `${timestampText(BigInt(days) * DAY_NANOS + nanos, 9)}Z`;
 }
 
+/** In lower case and Punycode, without a leading `*.` or `.` and without a final dot. */
+function canonicalDomain(key: string): string | undefined {
+  let name = key.replace(/^\*?\./, '');
+  if (/[^\0-\x7f]/.test(name)) {
+    // The URL parser knows the mappings of international names, and must see nothing but a host.
+    if (/[\s/\\?#@:%]/.test(name) || !URL.canParse(`http://${name}`)) return undefined;
+    name = new URL(`http://${name}`).hostname;
+  }
+  name = name.replace(/\.$/, '').toLowerCase();
+  return name.length <= MAX_DOMAIN_LENGTH && /^[\w-]+(?:\.[\w-]+)*$/.test(name) ? name : undefined;
+}
+
 const TYPES: Record<KeyType, [kind: string, canonical: (key: string) => string | undefined]> = {
   string: ['text', (key) => key],
   int: ['a 32-bit integer', (key) => canonicalInteger(key, 32)],
@@ -72,6 +85,7 @@ const TYPES: Record<KeyType, [kind: string, canonical: (key: string) => string |
   number: ['a number', (key) => canonicalNumber(key)],
   timestamp: ['a timestamp', canonicalTimestamp],
   time: ['a time of day', canonicalTime],
+  domain: ['a host name', canonicalDomain],
 };
 
 /** Undefined if the key is not of the type. */

@@ -67,10 +67,13 @@ export enum KeyForm {
   Number,
   Timestamp,
   Time,
+  Domain,
   /** The bytes that its hex digits spell. */
   Bytes,
   Uuid,
 }
+
+export const MAX_DOMAIN_LENGTH: u32 = 253;
 
 /** The class cache has this many slots of 16 bytes. */
 export const CLASS_SLOTS: u32 = 1 << 18;

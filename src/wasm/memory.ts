@@ -1,11 +1,11 @@
 /** Instances of the kernel, and their memory. CONTRIBUTING.md has the rules. */
 import type { instantiate as declared } from '../../build/kernel';
-import wasm from '../../build/kernel.wasm';
 import { ensure, fail } from '../base/errors';
 import { MIB } from '../base/limits';
 import { viewOf } from '../base/native';
 import { formatBytes, roundUp, sum } from '../base/units';
 import { CELL_BYTES } from './constants';
+import { kernelModule } from './module';
 
 /** The kernel's functions, as its compiler declares them. Each is documented where it is written. */
 export type Calls = Omit<Awaited<ReturnType<typeof declared>>, 'memory'>;
@@ -15,8 +15,6 @@ const PAGE_BYTES = 65536;
 const ALIGNMENT = 64;
 /** Addresses come back from the kernel as signed numbers. */
 const MAX_HEAP_BYTES = 2047 * MIB;
-
-let compiled: WebAssembly.Module | undefined;
 
 function reserve(pages: number): WebAssembly.Memory {
   try {
@@ -32,8 +30,7 @@ function reserve(pages: number): WebAssembly.Memory {
 
 function instantiate(bytes: number): [Calls, Buffer<ArrayBuffer>] {
   const pages = Math.ceil(bytes / PAGE_BYTES) + 1;
-  const memory = reserve(pages);
-  compiled ??= new WebAssembly.Module(wasm);
+  const [compiled, memory] = [kernelModule(), reserve(pages)];
   const { exports } = new WebAssembly.Instance(compiled, { env: { memory } });
   return [exports as Calls, viewOf(memory.buffer, 0, memory.buffer.byteLength)];
 }

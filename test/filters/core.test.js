@@ -37,6 +37,25 @@ test('the entry is small, and names nothing of Node', () => {
   expect(bundle).not.toMatch(/\b(?:Buffer|process|require|import)\b|node:/);
 });
 
+test('without WebAssembly, what works for 3 keys works for 300, and the rest says why not', () => {
+  const { BloomFilter, BloomstreamError, FilterSet, GrowingFilter } = runInNewContext(
+    `${transformSync(bundle, { format: 'iife', globalName: 'core' }).code}; core`,
+    { TextEncoder, TextDecoder, URL },
+    { contextCodeGeneration: { wasm: false } },
+  );
+  const [filter, keys] = [BloomFilter.create({ capacity: 300, fpp: 1e-9 }), KEYS.slice(0, 300)];
+  filter.addMany(keys);
+  expect(plain(filter.mightContainMany([...keys, 'other']))).toEqual([
+    ...keys.map(() => true),
+    false,
+  ]);
+  expect(new FilterSet([['a', filter]]).lookupMany(keys).join('')).toBe('a'.repeat(300));
+  expect(() => GrowingFilter.create().add('x')).toThrow(BloomstreamError);
+  expect(() => BloomFilter.create({ capacity: 1, format: 'guava' }).add('x')).toThrow(
+    'needs WebAssembly',
+  );
+});
+
 test('both entries have the same classes, by import and by require', async () => {
   const box = new Sandbox({
     'use.mjs': `import * as main from 'bloomstream';

@@ -145,3 +145,40 @@ test('a reader that stops early is no error', async () => {
   });
   expect([stdout, stderr]).toEqual(['0\t\n', '']);
 });
+
+describe('lookup for programs', () => {
+  const keys = ['plain', 'say "hi"', 'back\\slash', 'clé', 'tab\there'];
+  const own = new Sandbox({ 'keys.txt': `${keys.join('\n')}\n` });
+  beforeAll(() => own.ok('build keys.txt --lines --format ribbon -p 1e-9 -o set'));
+
+  test('--json prints an object for each key', async () => {
+    const right = [
+      ...keys.map((key) => ({ key, classes: ['all'] })),
+      { key: 'no "one"', classes: [] },
+    ];
+    const asked = right.map(({ key }) => key);
+    for (const given of [asked, { input: asked.join('\n') }])
+      expect(
+        (await own.ok('lookup set --json', given)).stdout.trim().split('\n').map(JSON.parse),
+      ).toEqual(right);
+  });
+
+  test.each([
+    [0, ['x', 'clé']],
+    [3, ['x', 'y']],
+    [0, { input: 'x\n\nplain\ny\n' }],
+    [3, { input: 'x\n\n' }],
+    [3, { input: '' }],
+  ])('--any exits with %i for %j, and prints nothing', async (code, given) => {
+    expect(await own.run('lookup set --any', given)).toMatchObject({
+      code,
+      stdout: '',
+      stderr: '',
+    });
+  });
+
+  test('--any is refused for a closed set', async () => {
+    await own.ok('build keys.txt --lines --format ribbon --closed -o closed');
+    expect(await own.refused(1, 'lookup closed --any x')).toContain('always succeed');
+  });
+});

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { films, principals, ratings, sizesOf } from '../support/data';
-import { ROOT, Sandbox } from '../support/sandbox';
+import { ROOT, Sandbox, until } from '../support/sandbox';
 
 const rated = ratings(500);
 const FILES = {
@@ -12,6 +12,9 @@ const FILES = {
     const classes: string[] = loadFilters('out').lookup('${rated.keys[0]}');
     console.log(classes.join(), BloomFilter.create({ capacity: 1 }).mightContain('x'));`,
   'page.mts': `import { GrowingFilter, RemoteRibbon } from 'bloomstream/core';
+    import { createHandler } from 'bloomstream/service';
+    export const file = new Blob([GrowingFilter.create().toBytes()]);
+    export const health = async (): Promise<Response> => createHandler(await RemoteRibbon.open('/set'))(new Request('/health'));
     export const isNew: boolean = GrowingFilter.create().addIfAbsent('x');
     export const ask = async (): Promise<string[]> => (await RemoteRibbon.open('/set')).lookup(1n);`,
   'tsconfig.page.json': JSON.stringify({
@@ -62,6 +65,9 @@ test.each([
   const run = (line) => box.shell(`node_modules/.bin/bloomstream ${line}`);
   expect(sizesOf(JSON.parse((await run('run r.tsv -o out --json')).stdout))).toEqual(rated.sizes);
   for (const line of commands) await run(line);
+  const installed = box.start('node_modules/.bin/bloomstream', ['serve', 'out', '--port', '0']);
+  const url = await until('the service', () => installed.stdout.trim(), 30);
+  expect((await fetch(`${url}/health`).finally(() => installed.child.kill())).status).toBe(200);
   const { stdout } = await box.shell(
     '"$TSC" --strict --module node16 --target es2022 use.mts && node use.mjs',
     { env },

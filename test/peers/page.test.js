@@ -6,6 +6,7 @@ import { extname, join } from 'node:path';
 import { chromium } from 'playwright-core';
 import { ratings } from '../support/data';
 import { ROOT, Sandbox } from '../support/sandbox';
+import { startService } from '../support/service';
 
 const rated = ratings(50_000);
 const box = new Sandbox({ 'r.tsv': rated.text });
@@ -73,4 +74,32 @@ test('a server without ranges will do, and a damaged or missing set gives no ans
   expect(await (await visit('/damaged')).ask(key)).toContain('checksum does not match');
   const { page } = await visit('/nowhere');
   expect(await page.textContent('#about:has-text("answered")')).toContain('404');
+});
+
+test("the service's page asks for the token, shows the figures, and keeps keys and classes as text", async () => {
+  const markup = '<img src=x onerror=document.title=1>';
+  box.write('marked.tsv', `key\tkind\n${markup}\t<b>bold</b>\nplain\tok\n`);
+  await box.ok('build marked.tsv --class kind --format ribbon -o marked');
+  const { url, stop } = await startService(box, 'marked', { BLOOMSTREAM_TOKEN: 'sesame' });
+  try {
+    const page = await browser.newPage({ viewport: { width: 760, height: 760 } });
+    await page.goto(url);
+    await page.fill('[name=token]', 'sesame');
+    await page.fill('textarea', `${markup}\n\nplain\nnobody`);
+    await page.click('button');
+    await page.waitForSelector('td');
+    expect(await page.locator('td').allTextContents()).toEqual([
+      markup,
+      '<b>bold</b>',
+      'plain',
+      'ok',
+      'nobody',
+      'not in the set',
+    ]);
+    expect(await page.textContent('dl')).toMatch(/ribbon.*2, of type string.*<b>bold<\/b>, ok/);
+    expect([await page.title(), await page.locator('img, b').count()]).toEqual(['bloomstream', 0]);
+    await page.screenshot({ path: join(ROOT, 'build/service.png') });
+  } finally {
+    await stop();
+  }
 });

@@ -18,6 +18,7 @@ import { merge } from './merge';
 import { put } from './put';
 import { query } from './query';
 import { run } from './run';
+import { serve } from './serve';
 import { stage } from './stage';
 import { sweep } from './sweep';
 import { test } from './test';
@@ -26,7 +27,7 @@ import { update } from './update';
 /** Every command, under its heading in the help. */
 export const SECTIONS: Record<string, Command[]> = {
   'Build and measure filters': [demo, run, count, build, test, sweep],
-  'Use filters': [lookup, filter, update, dedupe, inspect, merge],
+  'Use filters': [lookup, filter, update, serve, dedupe, inspect, merge],
   'Tables and films': [describe, join, degrees, averageRating, query, convert, job],
   Clusters: [cluster, put, doctor],
 };

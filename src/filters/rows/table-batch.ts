@@ -52,6 +52,7 @@ const TYPED_FORMS = {
   number: KeyForm.Number,
   timestamp: KeyForm.Timestamp,
   time: KeyForm.Time,
+  domain: KeyForm.Domain,
   bytes: KeyForm.Bytes,
   uuid: KeyForm.Uuid,
 };

@@ -1,11 +1,10 @@
-/** `lookup` in bulk: lines of KEY <TAB> CLASS,CLASS, in the order of the keys. */
+/** `lookup` in bulk: a line for each key, in the order of the keys. */
 import { isUtf8 } from 'node:buffer';
-import { BACKSLASH, LF, SPACE } from '../../base/ascii';
-import { csvRecord } from '../../base/csv';
+import { BACKSLASH, LF, QUOTE, SPACE } from '../../base/ascii';
 import { ensure } from '../../base/errors';
 import { MIB } from '../../base/limits';
 import { warn } from '../../base/log';
-import { compareClasses, escapeField, normalizeKey, quote, toKey } from '../../base/text';
+import { normalizeKey, quote, toKey } from '../../base/text';
 import { plural } from '../../base/units';
 import { stdout } from '../../base/writer';
 import { CHECKSUM_LINE } from '../../inputs/infer';
@@ -17,16 +16,9 @@ import type { TableReader } from '../../table/reader';
 import type { Query } from '../rows/query';
 import { spellerFor, spellingsOf } from '../rows/spellings';
 import type { ScanOptions } from '../rows/table-batch';
+import { answerLine, AS_STATUS, type AnswerForm } from './answer-forms';
 
 const PAGE_BYTES = MIB;
-
-function classesField(classes: readonly string[]): string {
-  return escapeField(csvRecord(classes.toSorted(compareClasses)));
-}
-
-export function answerLine(key: string, classes: readonly string[]): string {
-  return `${escapeField(key)}\t${classesField(classes)}`;
-}
 
 const MISFITS_SHOWN = 5;
 
@@ -76,6 +68,9 @@ class Answerer {
   private readonly speller = spellerFor(this.reader, this.query.set.keyEncoding, this.query.set);
   private readonly page = Buffer.allocUnsafeSlow(2 * PAGE_BYTES);
   private used = 0;
+  private readonly opening = Buffer.from(this.form.opening);
+  /** Beside the backslash, the one printable byte that a key may need an escape for. */
+  private readonly special = this.form.isJson ? QUOTE : BACKSLASH;
   /** What follows a key of one class. */
   private readonly endings = new Map<string | undefined, Buffer>();
 
@@ -83,6 +78,7 @@ class Answerer {
     private readonly query: Query,
     private readonly reader: TableReader,
     private readonly misfits: Misfits,
+    private readonly form: AnswerForm,
   ) {}
 
   answerBatch(): void {
@@ -109,20 +105,22 @@ class Answerer {
     row: number,
     isText: boolean,
   ): boolean {
-    const { page } = this;
+    const { page, opening, special } = this;
     const { memory } = this.query.batch.kernel;
     let to = this.used;
+    for (let at = 0; at < opening.length; at++) page[to++] = opening[at];
+    const start = to;
     for (let byte, hasSpace = false; (byte = memory[line++]) !== LF; page[to++] = byte) {
-      if (byte === BACKSLASH || to === page.length - 65536) return false;
+      if (byte === BACKSLASH || byte === special || to === page.length - 65536) return false;
       if (byte > SPACE && byte < 127) continue;
       if (!isText || byte < SPACE) return false;
       // A long first word may be the hash of a listing, which draws a warning.
-      if (byte === SPACE && !(hasSpace ||= to - this.used < 32)) return false;
+      if (byte === SPACE && !(hasSpace ||= to - start < 32)) return false;
     }
     if (classes.length > 1 || !this.query.batch.hasKey(row)) return false;
     const name = classes.length === 0 ? undefined : classes[0];
     let ending = this.endings.get(name);
-    if (!ending) this.endings.set(name, (ending = Buffer.from(`\t${classesField(classes)}\n`)));
+    if (!ending) this.endings.set(name, (ending = Buffer.from(this.form.ending(classes))));
     for (let at = 0; at < ending.length; at++) page[to++] = ending[at];
     this.used = to;
     return true;
@@ -138,7 +136,7 @@ class Answerer {
       const spellings = batch.hasKey(row) ? spellingsOf(key, this.speller, set) : [key];
       const found = hasTwoForms || spellings.length > 1 ? classesOfAny(set, spellings) : classes;
       if (found.length === 0) this.misfits.checkListing(key);
-      this.write(answerLine(key, found), 'utf8');
+      this.write(answerLine(this.form, key, found), 'utf8');
     };
     if (reader.source.syntax !== 'lines')
       return void reader.visitLine(address, ([key]) => answer(key ?? ''));
@@ -148,28 +146,34 @@ class Answerer {
       set.keyEncoding.lines === true,
       `${reader.source.label} has a key that is not UTF-8; pass it with --input and --encoding`,
     );
-    const field = Buffer.from(classesField(classes)).toString('latin1');
-    this.write(`${escapeField(line.toString('latin1'))}\t${field}`, 'latin1');
+    if (this.form.isJson)
+      return this.write(answerLine(this.form, line.toString(), classes), 'utf8');
+    const ending = Buffer.from(this.form.ending(classes)).toString('latin1');
+    this.write(this.form.spell(line.toString('latin1')) + ending, 'latin1');
   }
 
   private write(line: string, encoding: BufferEncoding): void {
-    if (3 * line.length < PAGE_BYTES / 2)
-      this.used += this.page.write(`${line}\n`, this.used, encoding);
+    if (3 * line.length < PAGE_BYTES / 2) this.used += this.page.write(line, this.used, encoding);
     else {
       this.flush();
-      stdout.byteLine(Buffer.from(line, encoding));
+      stdout.bytes(Buffer.from(line, encoding));
     }
   }
 
   private flush(): void {
-    stdout.bytes(this.page.subarray(0, this.used));
+    if (this.form !== AS_STATUS) stdout.bytes(this.page.subarray(0, this.used));
     this.used = 0;
   }
 }
 
 /** Answers for the first column of each row, as soon as it has come. */
-export function answerRows(query: Query, reader: TableReader, misfits: Misfits): Promise<void> {
-  const answerer = new Answerer(query, reader, misfits);
+export function answerRows(
+  query: Query,
+  reader: TableReader,
+  misfits: Misfits,
+  form: AnswerForm,
+): Promise<void> {
+  const answerer = new Answerer(query, reader, misfits, form);
   const { set } = query;
   const { keyEncoding, normalization } = set;
   const onMisfit = (key: string): void => misfits.add(key);

@@ -1,4 +1,4 @@
-import { concat } from '../../base/bytes';
+import { concat, type OwnBytes } from '../../base/bytes';
 import { ensure, fail } from '../../base/errors';
 import type { KeyType } from '../../table/key-types';
 import { checkKeyEncoding, checkSpec, FORMATS, specDifference, specFor } from '../formats';
@@ -14,8 +14,9 @@ import {
 } from '../formats/format';
 import { DEFAULT_FPP } from '../formats/sizing';
 import { Batch } from '../keys/batch';
+import { lineagesOf } from '../keys/domains';
 import { normalizationOf } from '../keys/encoding';
-import { BATCH_ROWS, fillBatches, formsOf, listOf, MANY, wrongKey } from '../keys/lists';
+import { BATCH_ROWS, fillBatches, formsOf, isWorthBatch, listOf, wrongKey } from '../keys/lists';
 import { touchBits } from '../keys/single';
 import { decodeFilters } from './decode';
 import { encodePieces } from './pieces';
@@ -114,15 +115,16 @@ export class BloomFilter {
     return isNew;
   }
 
-  /** False only for a key that was never added. */
+  /** False only for a key that was never added. A host name counts as added if a parent of it was. */
   mightContain(key: Key): boolean {
-    return this.touch(key, false);
+    if (this.spec.keyType !== 'domain') return this.touch(key, false);
+    return lineagesOf(this.spec, [key]).names.some((name) => this.touch(name, false));
   }
 
   /** As `add` for each key in turn, and faster. */
   addMany(keys: Iterable<Key>): void {
     const list = listOf(keys);
-    if (list.length < MANY) return list.forEach((key) => this.add(key));
+    if (!isWorthBatch(list)) return list.forEach((key) => this.add(key));
     const batch = this.residentBatch();
     const before = this.added;
     fillBatches(batch, list, this.spec, {
@@ -140,16 +142,18 @@ export class BloomFilter {
   /** As `mightContain` for each key, and faster. */
   mightContainMany(keys: Iterable<Key>): boolean[] {
     const list = listOf(keys);
-    if (list.length < MANY) return list.map((key) => this.mightContain(key));
+    if (!isWorthBatch(list)) return list.map((key) => this.mightContain(key));
+    const lineages = lineagesOf(this.spec, list);
+    const { names } = lineages;
     const batch = this.residentBatch();
-    const held = new Array<boolean>(list.length).fill(false);
-    fillBatches(batch, list, this.spec, {
+    const held = new Array<boolean>(names.length).fill(false);
+    fillBatches(batch, names, this.spec, {
       consume: () => {
         for (const row of batch.probe(this, batch.all())) held[batch.classIds[row]] = true;
       },
-      alone: (place) => (held[place] = this.mightContain(list[place])),
+      alone: (place) => (held[place] = this.touch(names[place], false)),
     });
-    return held;
+    return lineages.longest(held, Boolean);
   }
 
   /** Adds all of `other`'s keys. Both filters must have been made with the same options. */
@@ -166,7 +170,7 @@ export class BloomFilter {
   }
 
   /** The filter as its file would have it, in its format's own layout. */
-  toBytes(): Uint8Array {
+  toBytes(): OwnBytes {
     const { spec, bits, added: n, fpp: p } = this;
     const codec = FORMATS[spec.format].file;
     if (codec) return codec.encode({ ...spec, bits });

@@ -1,13 +1,14 @@
-import { concat } from '../../base/bytes';
+import { concat, type OwnBytes } from '../../base/bytes';
 import { ensure, fail, located } from '../../base/errors';
 import { compareClasses, compareText, quote } from '../../base/text';
 import { sum } from '../../base/units';
 import { checkSpec, checkTotalBytes } from '../formats';
 import { byteLength, type FormatName, type Key, type KeyEncoding } from '../formats/format';
-import { NO_CLASS, type ClassSize, type KeySet } from '../key-set';
+import { membersByClasses, NO_CLASS, type Classes, type ClassSize, type KeySet } from '../key-set';
 import { Batch, type RowList } from '../keys/batch';
+import { hasClass, lineagesOf, matchBatch } from '../keys/domains';
 import { normalizationOf, type Normalization } from '../keys/encoding';
-import { BATCH_ROWS, fillBatches, formsOf, listOf, MANY } from '../keys/lists';
+import { BATCH_ROWS, fillBatches, formsOf, isWorthBatch, listOf } from '../keys/lists';
 import { claimed } from './cascade';
 import type { StoredFilters } from './decode';
 import { BloomFilter } from './filter';
@@ -71,13 +72,17 @@ export class BloomSet implements KeySet {
   }
 
   lookup(key: Key): string[] {
-    const forms = formsOf(this.keyEncoding, key, this.normalization);
-    return this.classes.filter((name) => forms.some((form) => this.claims(name, form)));
+    const lineages = lineagesOf(this.keyEncoding, [key]);
+    const found = lineages.names.map((each) => {
+      const forms = formsOf(this.keyEncoding, each, this.normalization);
+      return this.classes.filter((name) => forms.some((form) => this.claims(name, form)));
+    });
+    return lineages.longest(found, hasClass)[0];
   }
 
   lookupMany(keys: Iterable<Key>): string[][] {
     const list = listOf(keys);
-    if (list.length < MANY) return list.map((key) => this.lookup(key));
+    if (!isWorthBatch(list)) return list.map((key) => this.lookup(key));
     const batch = this.residentBatch();
     const found = Array.from(list, (): string[] => []);
     fillBatches(batch, list, this.keyEncoding, {
@@ -93,7 +98,11 @@ export class BloomSet implements KeySet {
     );
   }
 
-  classesOf(batch: Batch): (readonly string[])[] {
+  classesOf(batch: Batch): Classes[] {
+    return matchBatch(this.keyEncoding, batch, () => this.claimsOf(batch));
+  }
+
+  private claimsOf(batch: Batch): Classes[] {
     const found = new Array<readonly string[]>(batch.count).fill(NO_CLASS);
     for (const name of this.classes) {
       const alone = [name];
@@ -105,6 +114,7 @@ export class BloomSet implements KeySet {
   }
 
   members(batch: Batch, only = this.classes): RowList {
+    if (this.keyEncoding.keyType === 'domain') return membersByClasses(this, batch, only);
     const claimedBy = (name: string): RowList => claimed(batch, this.levels(name), batch.all());
     if (only.length === 1) return claimedBy(only[0]);
     const isMember = new Uint8Array(batch.count);
@@ -122,7 +132,7 @@ export class BloomSet implements KeySet {
   }
 
   /** The whole set, as `filters.tsv` has it, whatever its format. */
-  toBytes(): Uint8Array {
+  toBytes(): OwnBytes {
     return concat(Array.from(this.pieces(), (line) => new Uint8Array(line)));
   }
 

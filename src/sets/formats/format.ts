@@ -1,4 +1,4 @@
-import { dataView } from '../../base/bytes';
+import { dataView, type OwnBytes } from '../../base/bytes';
 import { ensure } from '../../base/errors';
 import type { KeyType } from '../../table/key-types';
 import type { Size } from './sizing';
@@ -74,7 +74,7 @@ export interface Contents extends Design {
 /** One filter as the file that another system opens. */
 export interface FileCodec {
   extension: string;
-  encode(contents: Contents): Uint8Array;
+  encode(contents: Contents): OwnBytes;
   /** Whether the bytes open as such a file does, whole or not. */
   resembles(bytes: Uint8Array): boolean;
   /** Throws unless the bytes are one whole filter. `isNamed` says that the user named the format. */

@@ -179,6 +179,37 @@ export class Batch {
     return chosen.subarray(0, count);
   }
 
+  /**
+   * Cuts so many bytes off each key's start as `cut` says, and drops those for which it says 0. Then calls
+   * `use` with the rows that are left, and so on until none is. The batch is as before afterwards.
+   */
+  shortening(
+    cut: (row: number, start: number, end: number) => number,
+    use: (rows: RowList) => void,
+  ): void {
+    const { keyStarts, keyLengths, count } = this;
+    const [starts, lengths, rows] = [keyStarts, keyLengths, this.identity].map((list) =>
+      list.slice(0, count),
+    );
+    try {
+      for (let left = 0; this.count > 0; left = 0) {
+        for (let i = 0; i < this.count; i++) {
+          const bytes = cut(rows[i], keyStarts[i], keyStarts[i] + keyLengths[i]);
+          if (bytes === 0) continue;
+          keyStarts[left] = keyStarts[i] + bytes;
+          keyLengths[left] = keyLengths[i] - bytes;
+          rows[left++] = rows[i];
+        }
+        [this.count, this.hashed] = [left, ''];
+        if (left > 0) use(rows.subarray(0, left));
+      }
+    } finally {
+      keyStarts.set(starts);
+      keyLengths.set(lengths);
+      [this.count, this.hashed] = [count, ''];
+    }
+  }
+
   /** The rows of each class that has any, for class ids below `classes`. */
   *byClass(classes: number): Generator<[classId: number, rows: RowList]> {
     const { classIds, count } = this;

@@ -4,7 +4,7 @@ import { ensure } from '../../base/errors';
 import { toUtf8 } from '../../base/native';
 import { foldCase, normalizeKey } from '../../base/text';
 import { canonicalKey } from '../../table/canonical';
-import { isSpelledType } from '../../table/key-types';
+import { isHashedAsText } from '../../table/key-types';
 import { FORMATS } from '../formats';
 import type { KeyEncoding } from '../formats/format';
 
@@ -44,7 +44,7 @@ export function encodeKey(keyEncoding: KeyEncoding, key: string): Uint8Array | u
   const text = canonicalKey(keyType, key);
   if (text === undefined) return undefined;
   if (keyType === 'uuid' || keyType === 'bytes') return fromHex(text);
-  if (isSpelledType(keyType)) return toUtf8(text);
+  if (isHashedAsText(keyType)) return toUtf8(text);
   wide.setBigInt64(0, BigInt(text), true);
   const bytes = wideBytes.slice(0, integerBytes(keyEncoding));
   return FORMATS[format].integers?.bigEndian ? bytes.reverse() : bytes;
@@ -70,18 +70,16 @@ export function rawKey(keyEncoding: KeyEncoding, line: Uint8Array): Uint8Array {
 
 /** A key's bytes as text from which `restoreKey` gets them back. For a set of lines, it is Latin-1. */
 export function decodeKey({ format, keyType, lines }: KeyEncoding, bytes: Buffer): string {
-  if (keyType === 'string' || isSpelledType(keyType))
-    return bytes.toString(lines ? 'latin1' : 'utf8');
+  if (isHashedAsText(keyType)) return bytes.toString(lines ? 'latin1' : 'utf8');
   if (keyType === 'uuid' || keyType === 'bytes') return bytes.toString('hex');
   const little = FORMATS[format].integers?.bigEndian ? Buffer.from(bytes).reverse() : bytes;
   return String(little.length === 8 ? little.readBigInt64LE() : little.readInt32LE());
 }
 
 export function restoreKey(keyEncoding: KeyEncoding, decoded: string): Uint8Array {
-  const bytes =
-    keyEncoding.keyType === 'string' || isSpelledType(keyEncoding.keyType)
-      ? Buffer.from(decoded, keyEncoding.lines ? 'latin1' : 'utf8')
-      : encodeKey(keyEncoding, decoded);
+  const bytes = isHashedAsText(keyEncoding.keyType)
+    ? Buffer.from(decoded, keyEncoding.lines ? 'latin1' : 'utf8')
+    : encodeKey(keyEncoding, decoded);
   ensure(bytes !== undefined, 'the mapper and the reducer were given different key types');
   return bytes;
 }

@@ -2,13 +2,18 @@
 import { isBytes } from '../../base/bytes';
 import { BloomstreamError, ensure, fail, kindOf } from '../../base/errors';
 import { misfit } from '../../table/canonical';
+import { hasKernel } from '../../wasm/module';
 import type { Key, KeyEncoding } from '../formats/format';
 import type { Batch } from './batch';
 import { keyForms, lowersCase, normalizationOf, type Normalization } from './encoding';
 
 /** With fewer keys than this, filling a batch costs more than it saves. */
-export const MANY = 256;
+const MANY = 256;
 export const BATCH_ROWS = 2 ** 13;
+
+export function isWorthBatch(keys: readonly Key[]): boolean {
+  return keys.length >= MANY && hasKernel();
+}
 
 /** The bytes of each form of a key; none if it is not of the key type. */
 export function formsOf(

@@ -1,12 +1,17 @@
 import { compareClasses } from '../../base/text';
 import type { Key } from '../formats/format';
 import type { Classes } from '../key-set';
+import { hasClass, lineagesOf } from '../keys/domains';
 import { hashKeys } from '../keys/hashing';
 import type { Catalog } from './catalog';
 import type { ReadShards } from './prober';
 import { Ribbon } from './set';
 
 const READS_AT_ONCE = 6;
+const { navigator } = globalThis as { navigator?: { userAgent?: string } };
+/** On an edge host a read belongs to one request, and ends with it. */
+const SHARES_READS =
+  navigator?.userAgent !== 'Cloudflare-Workers' && !('EdgeRuntime' in globalThis);
 
 export type FetchRange = (file: number, start: number, end: number) => Promise<Uint8Array>;
 
@@ -51,8 +56,9 @@ export class FetchedRibbon {
   }
 
   async lookupMany(keys: readonly Key[]): Promise<string[][]> {
-    const { hashes, invalid } = hashKeys(this.ribbon.keyEncoding, keys);
-    const found = Array.from(keys, (): string[] => []);
+    const lineages = lineagesOf(this.ribbon.keyEncoding, keys);
+    const { hashes, invalid } = hashKeys(this.ribbon.keyEncoding, lineages.names);
+    const found = Array.from(lineages.names, (): string[] => []);
     const unasked = new Set(invalid);
     const byRoute = new Map<number, number[]>();
     for (let place = 0; place < found.length; place++) {
@@ -71,7 +77,7 @@ export class FetchedRibbon {
     };
     const workers = Array.from({ length: Math.min(READS_AT_ONCE, waiting.length) }, work);
     await Promise.all(workers).finally(() => (waiting.length = 0));
-    return found;
+    return lineages.longest(found, hasClass);
   }
 
   /** It keeps what it has fetched until it has the answers, since other lookups may empty the cache meanwhile. */
@@ -89,6 +95,7 @@ export class FetchedRibbon {
 
   /** Lookups that need one range at the same time share its read. A failed one is tried afresh. */
   private fetch({ file, start, end }: Wanted): Promise<Uint8Array> {
+    if (!SHARES_READS) return this.fetchRange(file, start, end);
     const { underWay } = this;
     const name = `${file} ${start} ${end}`;
     const reading =

@@ -101,9 +101,8 @@ export class Router {
     return found;
   }
 
-  /** Reads and checks every page. */
-  verify(read: ReadShards): void {
-    for (const place of allShards(this.catalog)) this.load(place, read);
+  verify(shards: ShardPlace[], read: ReadShards): void {
+    for (const place of shards) this.load(place, read);
   }
 
   /** The patch's keys in a partition, a block at a time. A key's fourth word is its place among the labels. */

@@ -1,12 +1,13 @@
 import { LF } from '../../base/ascii';
-import { concat } from '../../base/bytes';
+import { concat, type OwnBytes } from '../../base/bytes';
 import { ensure, located } from '../../base/errors';
 import { fromUtf8, toUtf8 } from '../../base/native';
 import { compareClasses } from '../../base/text';
 import { sum } from '../../base/units';
 import { keyRules, RIBBON, type Key, type KeyEncoding } from '../formats/format';
-import type { Classes, ClassSize, KeySet } from '../key-set';
+import { membersByClasses, type Classes, type ClassSize, type KeySet } from '../key-set';
 import type { Batch, RowList } from '../keys/batch';
+import { hasClass, lineagesOf, matchBatch } from '../keys/domains';
 import { normalizationOf } from '../keys/encoding';
 import { hashKey, hashKeys } from '../keys/hashing';
 import { listOf } from '../keys/lists';
@@ -88,33 +89,37 @@ export class Ribbon implements KeySet {
   readonly bytes = shardBytes(this.catalog);
   /** Where its files lie, if it was read from any; `url` is that of a folder on a cluster. */
   files?: { paths: string[]; url?: string };
-  readonly router: Router;
+  private madeRouter: Router | undefined;
 
   constructor(
     readonly catalog: Catalog,
-    label: string,
+    readonly label: string,
     readonly read: ReadShards,
-    cacheBytes?: number,
-  ) {
-    this.router = new Router(catalog, label, cacheBytes);
+    private readonly cacheBytes?: number,
+  ) {}
+
+  get router(): Router {
+    return (this.madeRouter ??= new Router(this.catalog, this.label, this.cacheBytes));
   }
 
   lookup(key: Key): string[] {
+    if (this.keyEncoding.keyType === 'domain') return this.lookupMany([key])[0];
     const hash = hashKey(this.keyEncoding, key);
     return hash ? this.classesOfHashes(hash)[0].toSorted(compareClasses) : [];
   }
 
   lookupMany(keys: Iterable<Key>): string[][] {
-    const { hashes, invalid } = hashKeys(this.keyEncoding, listOf(keys));
+    const lineages = lineagesOf(this.keyEncoding, listOf(keys));
+    const { hashes, invalid } = hashKeys(this.keyEncoding, lineages.names);
     const found = this.classesOfHashes(hashes).map((classes) =>
       classes.length < 2 ? classes.slice() : classes.toSorted(compareClasses),
     );
     for (const place of invalid) found[place] = [];
-    return found;
+    return lineages.longest(found, hasClass);
   }
 
   classesOf(batch: Batch): Classes[] {
-    return this.classesOfHashes(batch.murmur128());
+    return matchBatch(this.keyEncoding, batch, () => this.classesOfHashes(batch.murmur128()));
   }
 
   classesOfHashes(hashes: Uint32Array): Classes[] {
@@ -122,9 +127,7 @@ export class Ribbon implements KeySet {
   }
 
   members(batch: Batch, only?: Classes): RowList {
-    const found = this.classesOf(batch);
-    if (!only) return batch.where((row) => found[row].length > 0);
-    return batch.where((row) => found[row].some((name) => only.includes(name)));
+    return membersByClasses(this, batch, only);
   }
 
   sizes(): ClassSize[] {
@@ -132,7 +135,7 @@ export class Ribbon implements KeySet {
   }
 
   /** `ribbon.json` followed by `shards.ribbon`. */
-  toBytes(): Uint8Array {
+  toBytes(): OwnBytes {
     this.verify();
     const lines = allShards(this.catalog).flatMap((place) => [
       lineOf(place, this.read),
@@ -141,8 +144,8 @@ export class Ribbon implements KeySet {
     return concat([toUtf8(encodeCatalog(inOneFile(this.catalog))), ...lines]);
   }
 
-  /** Reads and checks every shard. */
-  verify(): void {
-    this.router.verify(this.read);
+  /** Reads and checks these shards, or all. */
+  verify(shards = allShards(this.catalog)): void {
+    this.router.verify(shards, this.read);
   }
 }

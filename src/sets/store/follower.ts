@@ -1,5 +1,6 @@
 import { statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import type { OwnBytes } from '../../base/bytes';
 import { ensure } from '../../base/errors';
 import { pause } from '../../base/read';
 import type { Key, SetFormat } from '../formats/format';
@@ -104,7 +105,7 @@ export class Follower implements KeySet {
     return this.current.sizes();
   }
 
-  toBytes(): Uint8Array {
+  toBytes(): OwnBytes {
     return this.ask((set) => set.toBytes());
   }
 

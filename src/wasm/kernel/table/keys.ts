@@ -14,6 +14,7 @@ import { loadShort, xxh64 } from '../hashes';
 import { lowerAscii } from '../lines';
 import { at, classIds, keyLengths, keyStarts, lineStarts, put } from '../state';
 import { packHex, writeHex, writeNumber, writeTime, writeTimestamp, writeUuid } from './canonical';
+import { writeDomain } from './domains';
 import { writeLetters } from './letters';
 import { flagsOf, recordBytes, records } from './records';
 
@@ -75,6 +76,7 @@ function writeKey(key: usize, end: usize, isPlain: bool): usize {
       keyForm == KeyForm.Uuid ? writeUuid(converted, key, end) : writeHex(converted, key, end);
     return digits == 0 ? 0 : inline.always(packHex(converted, digits));
   }
+  if (keyForm == KeyForm.Domain) return writeDomain(converted, key, end);
   if (keyForm == KeyForm.Number) return writeNumber(converted, key, end);
   if (keyForm == KeyForm.Time) return writeTime(converted, key, end);
   if (keyForm == KeyForm.Timestamp) return writeTimestamp(converted, key, end);

@@ -1,0 +1,160 @@
+/** The service's routes, on standard requests and responses. It runs in any runtime. */
+import type { Context, MiddlewareHandler } from 'hono';
+import { bodyLimit } from 'hono/body-limit';
+import { HTTPException } from 'hono/http-exception';
+import { Hono } from 'hono/tiny';
+import { MIB } from '../base/limits';
+import { normalizeKey } from '../base/text';
+import { formatBytes, formatCount } from '../base/units';
+import type { About } from '../sets/about';
+import { canonicalKey, misfit } from '../table/canonical';
+import type { KeyType } from '../table/key-types';
+import { PAGE, PAGE_POLICY } from './page';
+
+const MAX_BODY_BYTES = 16 * MIB;
+const MAX_KEYS = 100_000;
+const JSON_HEADERS = { 'content-type': 'application/json', 'cache-control': 'no-store' };
+const METHODS: Record<string, string> = { '/': 'GET', '/health': 'GET', '/lookup': 'GET, POST' };
+
+type Later<T> = T | Promise<T>;
+export type Handler = (request: Request) => Later<Response>;
+
+/** The set that is served. It may be another for each request. */
+export interface Served {
+  readonly keyType: KeyType;
+  lookupMany(keys: string[]): Later<string[][]>;
+  /** `warning` says why a newer set is not the one served. */
+  health(): Later<About & { warning?: string }>;
+}
+
+export interface RouteOptions {
+  token?: string;
+  basePath?: string;
+  /** Whether to answer a request for this host. */
+  takesHost?: (hostname: string) => boolean;
+  /** Is told of a failure that is not the client's. No message holds a key. */
+  onFailure?: (error: Error) => void;
+}
+
+function json(body: object, status = 200, headers?: Record<string, string>): Response {
+  return new Response(JSON.stringify(body), { status, headers: { ...JSON_HEADERS, ...headers } });
+}
+
+function refuse(status: 400 | 413, message: string): never {
+  throw new HTTPException(status, { message });
+}
+
+/** Its time does not depend on where they differ. */
+function isSameSecret(given: string, secret: string): boolean {
+  let difference = given.length ^ secret.length;
+  for (let at = 0; at < secret.length; at++)
+    difference |= given.charCodeAt(at) ^ secret.charCodeAt(at);
+  return difference === 0;
+}
+
+/** A JSON number is taken only where it cannot have lost its spelling or its digits. */
+function keyOf(value: unknown, keyType: KeyType): string {
+  const isExact = Number.isInteger(value)
+    ? Number.isSafeInteger(value)
+    : typeof value === 'number' && keyType === 'number';
+  if (typeof value !== 'string' && !isExact)
+    refuse(400, 'a key must be a string, or a whole number below 2^53');
+  const key = String(value);
+  if (keyType !== 'string' && canonicalKey(keyType, normalizeKey(key)) === undefined)
+    refuse(400, `${misfit(keyType, key)}, as the set's keys are`);
+  return key;
+}
+
+function keyInQuery({ req }: Context): string {
+  const { url } = req;
+  try {
+    if (url.includes('%')) decodeURIComponent(url);
+  } catch {
+    refuse(400, 'the query is not percent-encoded UTF-8');
+  }
+  const keys = req.queries('key');
+  if (keys?.length !== 1) refuse(400, 'give one key, as ?key=KEY; POST takes several');
+  return keys[0];
+}
+
+async function keysInBody({ req }: Context): Promise<unknown[]> {
+  let body: { keys?: unknown } | null;
+  try {
+    body = JSON.parse(
+      new TextDecoder('utf-8', { fatal: true }).decode(await req.arrayBuffer()),
+    ) as typeof body;
+  } catch (error) {
+    refuse(400, `the body is not JSON in UTF-8: ${(error as Error).message}`);
+  }
+  const keys = body?.keys;
+  if (!Array.isArray(keys)) refuse(400, 'the body must be {"keys": [...]}');
+  if (keys.length > MAX_KEYS)
+    refuse(
+      413,
+      `a batch may have ${formatCount(MAX_KEYS)} keys, and this one has ${formatCount(keys.length)}`,
+    );
+  return keys as unknown[];
+}
+
+const tooLarge = (): never => refuse(413, `a body may take ${formatBytes(MAX_BODY_BYTES)}`);
+const countBody = bodyLimit({ maxSize: MAX_BODY_BYTES, onError: tooLarge });
+
+/** A body whose length is declared is left unopened, so that the server can discard one that is refused. */
+const limitBody: MiddlewareHandler = (context, next) => {
+  const declared = context.req.header('content-length');
+  if (declared === undefined || context.req.header('transfer-encoding'))
+    return countBody(context, next);
+  return Number(declared) > MAX_BODY_BYTES ? tooLarge() : next();
+};
+
+/** Waits only where it must, since a promise is much of the cost of a single lookup. */
+function once<T>(value: Later<T>, respond: (value: T) => Response): Later<Response> {
+  return value instanceof Promise ? value.then(respond) : respond(value);
+}
+
+function routes(served: Served, { basePath = '', onFailure }: RouteOptions): Hono {
+  const app = new Hono({ strict: false }).basePath(basePath);
+  app.get('/lookup', (context) => {
+    const key = keyOf(keyInQuery(context), served.keyType);
+    return once(served.lookupMany([key]), ([classes]) => json({ key, classes }));
+  });
+  app.post('/lookup', limitBody, async (context) => {
+    const keys = (await keysInBody(context)).map((key) => keyOf(key, served.keyType));
+    return json({ classes: await served.lookupMany(keys) });
+  });
+  app.get('/health', () => once(served.health(), (health) => json(health)));
+  app.get('/', (context) => context.html(PAGE, 200, { 'content-security-policy': PAGE_POLICY }));
+  app.notFound(({ req }) => {
+    const allow = req.path.startsWith(basePath) && METHODS[req.path.slice(basePath.length) || '/'];
+    if (allow) return json({ error: `this route takes ${allow}` }, 405, { allow });
+    return json({ error: 'the routes are /lookup, /health and /' }, 404);
+  });
+  app.onError((error, { req }) => {
+    if (error instanceof HTTPException) return json({ error: error.message }, error.status);
+    if (!req.raw.signal.aborted) onFailure?.(error);
+    return json({ error: error.message }, 500);
+  });
+  return app;
+}
+
+export function handlerOf(served: Served, options: RouteOptions): Handler {
+  const { token, takesHost } = options;
+  const basePath = options.basePath?.replace(/\/+$/, '') ?? '';
+  const app = routes(served, { ...options, basePath });
+  return (request) => {
+    const [, hostname = '', path = ''] =
+      /^\w+:\/\/(\[.*?\]|[^:/]*)[^/]*([^?]*)/.exec(request.url) ?? [];
+    if (takesHost && !takesHost(hostname))
+      return json(
+        { error: 'this service is for its own machine; --allow-host names another Host' },
+        403,
+      );
+    const isOpen = !token || path === basePath || path === `${basePath}/`;
+    const given = isOpen ? '' : (request.headers.get('authorization') ?? '');
+    if (!isOpen && !(/^bearer /i.test(given) && isSameSecret(given.slice(7), token)))
+      return json({ error: 'send the token, as "Authorization: Bearer TOKEN"' }, 401, {
+        'www-authenticate': 'Bearer',
+      });
+    return app.fetch(request);
+  };
+}
