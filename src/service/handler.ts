@@ -37,7 +37,10 @@ export interface RouteOptions {
 }
 
 function json(body: object, status = 200, headers?: Record<string, string>): Response {
-  return new Response(JSON.stringify(body), { status, headers: { ...JSON_HEADERS, ...headers } });
+  return new Response(JSON.stringify(body), {
+    status,
+    headers: headers ? { ...JSON_HEADERS, ...headers } : JSON_HEADERS,
+  });
 }
 
 function refuse(status: 400 | 413, message: string): never {
@@ -72,9 +75,10 @@ function keyInQuery({ req }: Context): string {
   } catch {
     refuse(400, 'the query is not percent-encoded UTF-8');
   }
-  const keys = req.queries('key');
-  if (keys?.length !== 1) refuse(400, 'give one key, as ?key=KEY; POST takes several');
-  return keys[0];
+  const key = req.query('key');
+  if (key === undefined || (url.includes('&') && req.queries('key')?.length !== 1))
+    refuse(400, 'give one key, as ?key=KEY; POST takes several');
+  return key;
 }
 
 async function keysInBody({ req }: Context): Promise<unknown[]> {
@@ -141,17 +145,27 @@ export function handlerOf(served: Served, options: RouteOptions): Handler {
   const { token, takesHost } = options;
   const basePath = options.basePath?.replace(/\/+$/, '') ?? '';
   const app = routes(served, { ...options, basePath });
+  /** The last one that was taken, with its slash. Most requests have the same. */
+  let origin: string | undefined;
+  const isForeign = (url: string): boolean => {
+    if (!takesHost || (origin !== undefined && url.startsWith(origin))) return false;
+    const parsed = new URL(url);
+    if (!takesHost(parsed.hostname)) return true;
+    origin = `${parsed.origin}/`;
+    return false;
+  };
+  const isAllowed = ({ url, headers }: Request, secret: string): boolean => {
+    const given = headers.get('authorization') ?? '';
+    if (/^bearer /i.test(given) && isSameSecret(given.slice(7), secret)) return true;
+    return [basePath, `${basePath}/`].includes(new URL(url).pathname);
+  };
   return (request) => {
-    const [, hostname = '', path = ''] =
-      /^\w+:\/\/(\[.*?\]|[^:/]*)[^/]*([^?]*)/.exec(request.url) ?? [];
-    if (takesHost && !takesHost(hostname))
+    if (isForeign(request.url))
       return json(
         { error: 'this service is for its own machine; --allow-host names another Host' },
         403,
       );
-    const isOpen = !token || path === basePath || path === `${basePath}/`;
-    const given = isOpen ? '' : (request.headers.get('authorization') ?? '');
-    if (!isOpen && !(/^bearer /i.test(given) && isSameSecret(given.slice(7), token)))
+    if (token && !isAllowed(request, token))
       return json({ error: 'send the token, as "Authorization: Bearer TOKEN"' }, 401, {
         'www-authenticate': 'Bearer',
       });

@@ -42,6 +42,18 @@ async function listen(server: Server, address: string, port: number): Promise<st
   return `http://${host}:${(server.address() as AddressInfo).port}`;
 }
 
+/** Ends the connections on which nothing has moved since the last look. A timer for each would slow every request. */
+function dropSilent(sockets: Set<Socket>): void {
+  const moved = new WeakMap<Socket, number>();
+  setInterval(() => {
+    for (const socket of sockets) {
+      const bytes = socket.bytesRead + socket.bytesWritten - socket.writableLength;
+      if (moved.get(socket) === bytes) socket.destroy();
+      moved.set(socket, bytes);
+    }
+  }, CLIENT_MS).unref();
+}
+
 /** Takes no more connections, and ends each of the others once its answer has been sent. */
 async function drain(server: Server, sockets: Set<Socket>): Promise<void> {
   // The HTTP server's own `close` would cut off an answer that a slow client is still reading.
@@ -88,10 +100,7 @@ export async function serveSet(
     connectionsCheckingInterval: 1000,
   };
   const listener = getRequestListener(handler);
-  const server = createServer(
-    limits,
-    (request, response) => void listener(request, response),
-  ).setTimeout(CLIENT_MS);
+  const server = createServer(limits, (request, response) => void listener(request, response));
   const sockets = new Set<Socket>();
   server.on('connection', (socket) => {
     sockets.add(socket.on('close', () => sockets.delete(socket)));
@@ -99,6 +108,7 @@ export async function serveSet(
     socket.destroySoon = () => void socket.end();
   });
   onReady(await listen(server, address, port));
+  dropSilent(sockets);
   server.on('error', (error) => logError(`a connection failed: ${errorCode(error)}`));
   await set.watch(signal);
   await drain(server, sockets);

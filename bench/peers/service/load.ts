@@ -67,6 +67,7 @@ async function drive(port: number, pid: number): Promise<LoadReport> {
   if (!plan.meanwhile) {
     const started = performance.now();
     await send(plan.requests);
+
     return { seconds: (performance.now() - started) / 1000, memory, commands: 0 };
   }
   let commands = 0;

@@ -84,6 +84,8 @@ export class Batch {
   private ownedRows = 0;
   private readonly sharedDigests = this.kernel.allocate(this.capacity * this.digestStride);
   private readonly ownDigests = this.kernel.allocate(this.capacity * this.digestStride);
+  /** The last view that `murmur128` gave. Making one is much of the cost of a single key. */
+  private murmurs: Uint32Array | undefined;
   /** The hashing for which `sharedDigests` holds every row's digest. */
   private hashed = '';
 
@@ -261,7 +263,9 @@ export class Batch {
   /** Every row's MurmurHash3 x64_128, as four words. They last until the batch is hashed again. */
   murmur128(): Uint32Array {
     this.kernel.calls.murmurKeys(this.count, this.ownDigests);
-    return this.kernel.wordsAt(this.ownDigests, 4 * this.count);
+    if (this.murmurs?.length !== 4 * this.count)
+      this.murmurs = this.kernel.wordsAt(this.ownDigests, 4 * this.count);
+    return this.murmurs;
   }
 
   /** The same for XXH64, as two words. */

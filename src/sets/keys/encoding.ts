@@ -27,6 +27,11 @@ export function lowersCase({ format, ignoreCase }: KeyEncoding): boolean {
   return ignoreCase === true || FORMATS[format].lowerCase === true;
 }
 
+/** Whether ASCII text without padding is hashed as it stands. */
+export function takesPlainText(keyEncoding: KeyEncoding): boolean {
+  return keyEncoding.keyType === 'string' && !lowersCase(keyEncoding);
+}
+
 export function integerBytes({ format, keyType }: KeyEncoding): number {
   return keyType === 'long' ? 8 : (FORMATS[format].integers?.int ?? 4);
 }

@@ -1,12 +1,14 @@
 /** The hash of ribbon sets and growing filters: MurmurHash3 x64_128, as four words. */
 import type { Key, KeyEncoding } from '../formats/format';
 import { Batch } from './batch';
-import { normalizationOf } from './encoding';
+import { normalizationOf, takesPlainText } from './encoding';
 import { BATCH_ROWS, fillBatches, formsOf } from './lists';
-import { batchOf } from './single';
+import { batchOf, plainBatchOf } from './single';
 
 /** Undefined for a key that is not of the key type. It lasts until the next is made. */
 export function hashKey(keyEncoding: KeyEncoding, key: Key): Uint32Array | undefined {
+  const plain = typeof key === 'string' && takesPlainText(keyEncoding) && plainBatchOf(key);
+  if (plain) return plain.murmur128();
   const bytes = formsOf(keyEncoding, key, normalizationOf(keyEncoding)).at(0);
   return bytes && batchOf(bytes).murmur128();
 }

@@ -5,7 +5,7 @@ import { misfit } from '../../table/canonical';
 import { hasKernel } from '../../wasm/module';
 import type { Key, KeyEncoding } from '../formats/format';
 import type { Batch } from './batch';
-import { keyForms, lowersCase, normalizationOf, type Normalization } from './encoding';
+import { keyForms, normalizationOf, takesPlainText, type Normalization } from './encoding';
 
 /** With fewer keys than this, filling a batch costs more than it saves. */
 const MANY = 256;
@@ -58,7 +58,7 @@ export function fillBatches(
   keyEncoding: KeyEncoding,
   { normalization = normalizationOf(keyEncoding), consume, alone }: Filling,
 ): void {
-  const takesPlainText = keyEncoding.keyType === 'string' && !lowersCase(keyEncoding);
+  const mayBePlain = takesPlainText(keyEncoding);
   const flush = (): void => {
     if (batch.count > 0) consume();
     batch.clear();
@@ -73,7 +73,7 @@ export function fillBatches(
   try {
     for (let place = 0; place < keys.length; place++) {
       const key = keys[place];
-      if (takesPlainText && typeof key === 'string' && batch.pushPlain(key, place)) continue;
+      if (mayBePlain && typeof key === 'string' && batch.pushPlain(key, place)) continue;
       const forms = formsOf(keyEncoding, key, normalization);
       if (forms.length > 0 && forms.every((form) => push(form, place))) continue;
       flush();

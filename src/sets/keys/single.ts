@@ -3,13 +3,22 @@ import { MAX_PROBES, type FilterSpec } from '../formats/format';
 
 let shared: Batch | undefined;
 
+function emptyBatch(keyBytes: number): Batch {
+  return new Batch({ digestBytes: 4 * MAX_PROBES, rows: 1, keyBytes: keyBytes + 4096 });
+}
+
 /** A batch of just this key. It lasts until the next is asked for. */
 export function batchOf(key: Uint8Array): Batch {
   shared?.clear();
-  if (!shared?.hasRoomFor(key))
-    shared = new Batch({ digestBytes: 4 * MAX_PROBES, rows: 1, keyBytes: key.length + 4096 });
+  if (!shared?.hasRoomFor(key)) shared = emptyBatch(key.length);
   shared.push(key);
   return shared;
+}
+
+/** The same for short text that needs no encoding; undefined for any other. */
+export function plainBatchOf(text: string): Batch | undefined {
+  (shared ??= emptyBatch(0)).clear();
+  return shared.pushPlain(text, 0) ? shared : undefined;
 }
 
 /** Tests one key's bits, or sets them, in a filter that lies outside the kernel's memory. */

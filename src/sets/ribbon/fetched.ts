@@ -1,11 +1,10 @@
-import { compareClasses } from '../../base/text';
 import type { Key } from '../formats/format';
 import type { Classes } from '../key-set';
 import { hasClass, lineagesOf } from '../keys/domains';
 import { hashKeys } from '../keys/hashing';
 import type { Catalog } from './catalog';
 import type { ReadShards } from './prober';
-import { Ribbon } from './set';
+import { inOrder, Ribbon } from './set';
 
 const READS_AT_ONCE = 6;
 const { navigator } = globalThis as { navigator?: { userAgent?: string } };
@@ -72,7 +71,7 @@ export class FetchedRibbon {
         const some = new Uint32Array(4 * own.length);
         own.forEach((place, i) => some.set(hashes.subarray(4 * place, 4 * place + 4), 4 * i));
         const answers = await this.classesOf(some);
-        own.forEach((place, i) => (found[place] = answers[i].toSorted(compareClasses)));
+        own.forEach((place, i) => (found[place] = inOrder(answers[i])));
       }
     };
     const workers = Array.from({ length: Math.min(READS_AT_ONCE, waiting.length) }, work);

@@ -47,6 +47,8 @@ export class Router {
   private readonly firsts = new Uint32Array(PARTITIONS + 1);
   private readonly patched = new Set(this.catalog.patch?.shards);
   private order = new Uint32Array(0);
+  /** The part of `keys` that was last used. */
+  private gathered: Uint32Array = new Uint32Array(0);
 
   constructor(
     private readonly catalog: Catalog,
@@ -82,21 +84,25 @@ export class Router {
    * classes mostly get the same array.
    */
   classesOf(hashes: Uint32Array, read: ReadShards, isPatched = true): Classes[] {
-    const found = new Array<Classes>(hashes.length / 4).fill(NO_CLASS);
-    const answer = (route: number, rows: Uint32Array): void => {
-      const { base, patch } = this.routes[route];
-      const keys = this.gather(hashes, rows);
-      this.ask(this.load(base, read, keys), keys, rows, found);
-      if (patch && isPatched) this.ask(this.load(patch, read, keys), keys, rows, found);
-    };
-    if (found.length === 1) {
-      answer(this.routeOf(hashes, 0), FIRST_ROW);
+    if (hashes.length === 4) {
+      const found = [NO_CLASS];
+      this.answer(
+        this.routeOf(hashes, 0),
+        this.gather(hashes, FIRST_ROW),
+        FIRST_ROW,
+        found,
+        read,
+        isPatched,
+      );
       return found;
     }
+    const found = new Array<Classes>(hashes.length / 4).fill(NO_CLASS);
     const ends = this.sortByRoute(hashes);
     for (let route = 0, start = 0; start < found.length; start = ends[route++]) {
-      for (let at = start; at < ends[route]; at += ASKED_AT_ONCE)
-        answer(route, this.order.subarray(at, Math.min(ends[route], at + ASKED_AT_ONCE)));
+      for (let at = start; at < ends[route]; at += ASKED_AT_ONCE) {
+        const rows = this.order.subarray(at, Math.min(ends[route], at + ASKED_AT_ONCE));
+        this.answer(route, this.gather(hashes, rows), rows, found, read, isPatched);
+      }
     }
     return found;
   }
@@ -154,7 +160,21 @@ export class Router {
       keys[4 * i + 1] = hashes[at + 1];
       keys[4 * i + 2] = hashes[at + 2];
     }
-    return keys.subarray(0, 4 * rows.length);
+    if (this.gathered.length !== 4 * rows.length) this.gathered = keys.subarray(0, 4 * rows.length);
+    return this.gathered;
+  }
+
+  private answer(
+    route: number,
+    keys: Uint32Array,
+    rows: Uint32Array,
+    found: Classes[],
+    read: ReadShards,
+    isPatched: boolean,
+  ): void {
+    const { base, patch } = this.routes[route];
+    this.ask(this.load(base, read, keys), keys, rows, found);
+    if (patch && isPatched) this.ask(this.load(patch, read, keys), keys, rows, found);
   }
 
   /** In a patch, a number past the last label removes the key. */

@@ -44,6 +44,11 @@ export function ribbonSizes(catalog: Catalog): ClassSize[] {
   });
 }
 
+/** A copy that the caller may keep. */
+export function inOrder(classes: Classes): string[] {
+  return classes.length < 2 ? classes.slice() : classes.toSorted(compareClasses);
+}
+
 /** What the library shows of a set. */
 export function factsOf({ classes, catalog, fpp, closed, keyEncoding }: Ribbon): object {
   return { classes, keys: catalog.totals.keys, fpp, closed, keyType: keyEncoding.keyType };
@@ -105,15 +110,13 @@ export class Ribbon implements KeySet {
   lookup(key: Key): string[] {
     if (this.keyEncoding.keyType === 'domain') return this.lookupMany([key])[0];
     const hash = hashKey(this.keyEncoding, key);
-    return hash ? this.classesOfHashes(hash)[0].toSorted(compareClasses) : [];
+    return hash ? inOrder(this.classesOfHashes(hash)[0]) : [];
   }
 
   lookupMany(keys: Iterable<Key>): string[][] {
     const lineages = lineagesOf(this.keyEncoding, listOf(keys));
     const { hashes, invalid } = hashKeys(this.keyEncoding, lineages.names);
-    const found = this.classesOfHashes(hashes).map((classes) =>
-      classes.length < 2 ? classes.slice() : classes.toSorted(compareClasses),
-    );
+    const found = this.classesOfHashes(hashes).map(inOrder);
     for (const place of invalid) found[place] = [];
     return lineages.longest(found, hasClass);
   }
