@@ -6,7 +6,7 @@ import { Hono } from 'hono/tiny';
 import { MIB } from '../base/limits';
 import { normalizeKey } from '../base/text';
 import { formatBytes, formatCount } from '../base/units';
-import type { About } from '../sets/about';
+import type { About } from './about';
 import { canonicalKey, misfit } from '../table/canonical';
 import type { KeyType } from '../table/key-types';
 import { PAGE, PAGE_POLICY } from './page';

@@ -1,6 +1,6 @@
 import type { FilterSet } from '../library/filter-set';
 import type { RemoteRibbon } from '../library/remote-ribbon';
-import { aboutSet } from '../sets/about';
+import { aboutSet } from './about';
 import type { Served } from './handler';
 
 type LibrarySet = (FilterSet | RemoteRibbon) & { refresh?(): unknown };

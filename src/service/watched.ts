@@ -5,7 +5,7 @@ import { logInfo, warn } from '../base/log';
 import { openLocal, type OpenFile } from '../base/read';
 import { LocalFiles } from '../files/local';
 import { COMMIT_LOCK } from '../files/marker';
-import { aboutSet, type About } from '../sets/about';
+import { aboutSet, type About } from './about';
 import { RIBBON, type LoadOptions } from '../sets/formats/format';
 import { allShards } from '../sets/ribbon/catalog';
 import { CACHE_BYTES } from '../sets/ribbon/router';

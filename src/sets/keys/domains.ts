@@ -3,7 +3,7 @@ import { ZERO } from '../../base/ascii';
 import { normalizeKey } from '../../base/text';
 import { canonicalKey } from '../../table/canonical';
 import type { Key, KeyEncoding } from '../formats/format';
-import type { Classes } from '../key-set';
+
 import type { Batch } from './batch';
 
 const DOT = 46;
@@ -37,7 +37,7 @@ export function lineagesOf({ keyType }: KeyEncoding, keys: readonly Key[]): Line
   };
 }
 
-export function hasClass(classes: Classes): boolean {
+export function hasClass(classes: readonly string[]): boolean {
   return classes.length > 0;
 }
 
@@ -51,11 +51,11 @@ function parentOffset(memory: Uint8Array, start: number, end: number): number {
 }
 
 /** The classes of each row. `ask` gives those of the batch's keys as they stand, and is called again for their parents. */
-export function matchBatch(
+export function matchBatch<Found extends readonly string[]>(
   { keyType }: KeyEncoding,
   batch: Batch,
-  ask: () => Classes[],
-): Classes[] {
+  ask: () => Found[],
+): Found[] {
   const found = ask();
   if (keyType !== 'domain') return found;
   const { memory } = batch.kernel;

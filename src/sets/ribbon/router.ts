@@ -75,7 +75,7 @@ export class Router {
     const high = hashes[4 * nth + 1];
     let route = this.firsts[partition];
     for (let span = this.firsts[partition + 1] - route; span > 1; span -= span >> 1)
-      route += (span >> 1) & -(this.starts[route + (span >> 1)] <= high);
+      route += (span >> 1) & -Number(this.starts[route + (span >> 1)] <= high);
     return route;
   }
 

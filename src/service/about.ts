@@ -1,10 +1,10 @@
 import { checksum } from '../base/bytes';
 import { sum } from '../base/units';
 import type { KeyType } from '../table/key-types';
-import type { BloomSet } from './bloom/set';
-import { RIBBON, type SetFormat } from './formats/format';
-import { encodeCatalog } from './ribbon/catalog';
-import type { Ribbon } from './ribbon/set';
+import type { BloomSet } from '../sets/bloom/set';
+import { RIBBON, type SetFormat } from '../sets/formats/format';
+import { encodeCatalog } from '../sets/ribbon/catalog';
+import type { Ribbon } from '../sets/ribbon/set';
 
 /** A set's figures, as the service shows them. */
 export interface About {
