@@ -55,17 +55,22 @@ function isSameSecret(given: string, secret: string): boolean {
   return difference === 0;
 }
 
-/** A JSON number is taken only where it cannot have lost its spelling or its digits. */
-function keyOf(value: unknown, keyType: KeyType): string {
-  const isExact = Number.isInteger(value)
-    ? Number.isSafeInteger(value)
-    : typeof value === 'number' && keyType === 'number';
-  if (typeof value !== 'string' && !isExact)
-    refuse(400, 'a key must be a string, or a whole number below 2^53');
-  const key = String(value);
+function checkKey(key: string, keyType: KeyType): string {
   if (keyType !== 'string' && canonicalKey(keyType, normalizeKey(key)) === undefined)
     refuse(400, `${misfit(keyType, key)}, as the set's keys are`);
   return key;
+}
+
+/** A JSON number is taken only where parsing cannot have lost its digits. */
+function keysAsText(keys: unknown[], body: string): string[] {
+  const hasFraction = (): boolean => /\d[.eE]/.test(body.replace(/"[^"\\]*(?:\\.[^"\\]*)*"/g, ''));
+  const numbers = keys.filter((key) => typeof key !== 'string');
+  if (numbers.length > 0 && (!numbers.every(Number.isSafeInteger) || hasFraction()))
+    refuse(400, 'a key must be a string, or a whole number below 2^53');
+  const texts = numbers.length > 0 ? keys.map(String) : (keys as string[]);
+  if (body.includes('\\u') && texts.some((key) => /\p{Cs}/u.test(key)))
+    refuse(400, 'a key has half of a surrogate pair, which UTF-8 cannot hold');
+  return texts;
 }
 
 function keyInQuery({ req }: Context): string {
@@ -81,12 +86,12 @@ function keyInQuery({ req }: Context): string {
   return key;
 }
 
-async function keysInBody({ req }: Context): Promise<unknown[]> {
+async function keysInBody({ req }: Context): Promise<string[]> {
+  let text: string;
   let body: { keys?: unknown } | null;
   try {
-    body = JSON.parse(
-      new TextDecoder('utf-8', { fatal: true }).decode(await req.arrayBuffer()),
-    ) as typeof body;
+    text = new TextDecoder('utf-8', { fatal: true }).decode(await req.arrayBuffer());
+    body = JSON.parse(text) as typeof body;
   } catch (error) {
     refuse(400, `the body is not JSON in UTF-8: ${(error as Error).message}`);
   }
@@ -97,7 +102,7 @@ async function keysInBody({ req }: Context): Promise<unknown[]> {
       413,
       `a batch may have ${formatCount(MAX_KEYS)} keys, and this one has ${formatCount(keys.length)}`,
     );
-  return keys as unknown[];
+  return keysAsText(keys, text);
 }
 
 const tooLarge = (): never => refuse(413, `a body may take ${formatBytes(MAX_BODY_BYTES)}`);
@@ -119,11 +124,11 @@ function once<T>(value: Later<T>, respond: (value: T) => Response): Later<Respon
 function routes(served: Served, { basePath = '', onFailure }: RouteOptions): Hono {
   const app = new Hono({ strict: false }).basePath(basePath);
   app.get('/lookup', (context) => {
-    const key = keyOf(keyInQuery(context), served.keyType);
+    const key = checkKey(keyInQuery(context), served.keyType);
     return once(served.lookupMany([key]), ([classes]) => json({ key, classes }));
   });
   app.post('/lookup', limitBody, async (context) => {
-    const keys = (await keysInBody(context)).map((key) => keyOf(key, served.keyType));
+    const keys = (await keysInBody(context)).map((key) => checkKey(key, served.keyType));
     return json({ classes: await served.lookupMany(keys) });
   });
   app.get('/health', () => once(served.health(), (health) => json(health)));

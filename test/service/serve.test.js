@@ -69,6 +69,8 @@ test('a wrong request gets its cause, and no key is logged', async () => {
     [post('{"keys": [secret'), 400, 'not JSON'],
     [post('null'), 400, 'must be'],
     [post('{"keys": [9007199254740993]}'), 400, '2^53'],
+    [post('{"keys": ["1.5", 1.0000000000000000001]}'), 400, 'whole number'],
+    [post({ keys: ['\ud800'] }), 400, 'surrogate'],
     [post({ keys: [null] }), 400, 'must be a string'],
     [post({ keys: range(100_001) }), 413, '100,000'],
     [ask('/lookup', { method: 'PUT' }), 405, 'GET, POST'],
