@@ -5,8 +5,9 @@ import { unifyLineEnds, type LineEnds } from './line-ends';
 import { descriptorReader, openDescriptor, type Read, type Stream } from './read';
 import { formatBytes } from './units';
 
+const MARGIN_BYTES = 128;
 /** Room for the longest line, its line end, and the kernel's reads past a chunk. */
-export const CHUNK_BUFFER_BYTES = MAX_LINE_BYTES + 128;
+export const CHUNK_BUFFER_BYTES = MAX_LINE_BYTES + MARGIN_BYTES;
 
 export function lineTooLong(): BloomstreamError {
   const limit = formatBytes(MAX_LINE_BYTES);
@@ -14,7 +15,7 @@ export function lineTooLong(): BloomstreamError {
 }
 
 export interface ChunkOptions {
-  /** Where chunks are laid, each from its start; at least CHUNK_BUFFER_BYTES long. */
+  /** Where chunks are laid, each from its start. It is at least CHUNK_BUFFER_BYTES long. A longer one lets `bytes` pass the limit of a line. */
   buffer?: Buffer;
   /** How much to gather before a chunk is handed on. */
   bytes?: number;
@@ -46,15 +47,19 @@ class Chunker {
 
   /** Where the next bytes go. This overwrites the last chunk. */
   space(): Buffer {
-    const { bytes = MIB, tooLong = lineTooLong } = this.options;
+    const { bytes = MIB, tooLong = lineTooLong, buffer } = this.options;
+    const most = Math.max(
+      MAX_LINE_BYTES + 2,
+      Math.min(bytes, (buffer?.length ?? 0) - MARGIN_BYTES),
+    );
     if (this.enough === 0) {
       const kept = this.buffer.copy(this.buffer, 0, this.open.start, this.open.end);
       this.options.ends?.carry(this.open.start, this.open.end);
       this.filled = kept + this.buffer.copy(this.buffer, kept, this.cutAt, this.filled);
       if (this.filled > MAX_LINE_BYTES + 1) throw tooLong(kept > 0);
-      this.enough = Math.min(this.filled + Math.max(bytes, kept), MAX_LINE_BYTES + 2);
+      this.enough = Math.min(this.filled + Math.max(bytes, kept), most);
     }
-    const end = Math.min(Math.max(this.enough, this.filled + 65536), MAX_LINE_BYTES + 2);
+    const end = Math.min(Math.max(this.enough, this.filled + 65536), most);
     if (end >= this.buffer.length) {
       const larger = Buffer.allocUnsafeSlow(Math.min(2 * end, CHUNK_BUFFER_BYTES));
       this.buffer.copy(larger, 0, 0, this.filled);

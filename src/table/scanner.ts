@@ -24,14 +24,7 @@ const TILE_BYTES = 32768;
 /** Room for the widest record and the end of its line, twice: in a tile, and for `scanOne`. */
 const TABLE_BYTES = 4 * (RECORD_CELLS + MAX_WIDTH * CELL_BYTES);
 const [UNQUOTED_BYTES, TEXTS_BYTES] = [MIB / 2, MIB / 16];
-const SIZES = [
-  CHUNK_BUFFER_BYTES,
-  TABLE_BYTES,
-  UNQUOTED_BYTES,
-  TEXTS_BYTES,
-  12 * MAX_WIDTH + 8,
-  NAME_TABLE_BYTES,
-];
+const SIZES = [TABLE_BYTES, UNQUOTED_BYTES, TEXTS_BYTES, 12 * MAX_WIDTH + 8, NAME_TABLE_BYTES];
 
 export function emptyIsNull({ source, choices }: Selection): boolean {
   return hasEmptyNulls(source) && choices.some(({ as }) => as === 'nullable');
@@ -74,7 +67,8 @@ function syntaxOf({ source, choices, places, width }: Selection): Syntax {
  * the same for any syntax, so its consumers know none. Lines and values are known by their addresses.
  */
 export class RecordScanner {
-  static readonly FOOTPRINT = footprint(...SIZES) + JsonPaths.FOOTPRINT + KnownLetters.FOOTPRINT;
+  static readonly FOOTPRINT =
+    footprint(CHUNK_BUFFER_BYTES, ...SIZES) + JsonPaths.FOOTPRINT + KnownLetters.FOOTPRINT;
 
   /** Where chunks are to be laid. */
   readonly text: Buffer;
@@ -95,8 +89,13 @@ export class RecordScanner {
   private latin1: string | undefined;
   private valuesAsked = 0;
 
-  constructor(readonly kernel = new Kernel(RecordScanner.FOOTPRINT)) {
-    const [text, table, unquoted, texts, fields, names] = SIZES.map((size) => kernel.bytes(size));
+  /** `moreText` is room for chunks longer than the longest line. It comes on top of the footprint. */
+  constructor(
+    readonly kernel = new Kernel(RecordScanner.FOOTPRINT),
+    moreText = 0,
+  ) {
+    const text = kernel.bytes(CHUNK_BUFFER_BYTES + moreText);
+    const [table, unquoted, texts, fields, names] = SIZES.map((size) => kernel.bytes(size));
     [this.letters, this.paths] = [new KnownLetters(kernel), new JsonPaths(kernel)];
     this.names = names.byteOffset;
     [this.text, this.unquoted, this.texts] = [text, unquoted.byteOffset, texts];

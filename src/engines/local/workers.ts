@@ -1,6 +1,6 @@
 import type { Writable } from 'node:stream';
 import { packagePath } from '../../base/paths';
-import { Child, type Command, type Exit, type RunOptions } from '../../host/process';
+import { Child, type Exit, type RunOptions } from '../../host/process';
 import { encodeArgument } from '../../streaming/arguments';
 import type { Task } from '../engine';
 import { taskCommand, type Variables } from '../variables';
@@ -11,35 +11,20 @@ export const TASK_VARIABLES = { NODE_EXTRA_CA_CERTS: '' };
 
 const SUCCESS: Exit = { code: 0, signal: null, timedOut: false, log: [] };
 
-/**
- * Each kernel's memory sets off a full collection of a small heap. That is quickest in one go, and on
- * the worker's own thread, since the other cores are busy.
- */
-const COLLECTOR_FLAGS = [
-  '--single-threaded-gc',
-  '--no-incremental-marking',
-  '--min-semi-space-size=8',
-];
-
-function workerCommand(): Command {
-  const command = taskCommand(
-    { program: packagePath('dist', 'worker.js'), args: [] },
-    TASK_VARIABLES,
-  );
-  return { ...command, args: [...COLLECTOR_FLAGS, ...command.args] };
-}
-
 /** The client's side of one process of ./worker.ts. */
 class Worker {
   hasEnded = false;
   private isFresh = true;
 
   private onLine: RunOptions['onLine'];
-  private readonly child = new Child(workerCommand(), {
-    timeoutSeconds: Infinity,
-    channel: true,
-    onLine: (line) => this.onLine?.(line),
-  });
+  private readonly child = new Child(
+    taskCommand({ program: packagePath('dist', 'worker.js'), args: [] }, TASK_VARIABLES),
+    {
+      timeoutSeconds: Infinity,
+      channel: true,
+      onLine: (line) => this.onLine?.(line),
+    },
+  );
   private readonly channel = (this.child.process.stdio[3] as Writable).on('error', () => {});
   private readonly ended = this.child.exit.catch(() => {}).then(() => (this.hasEnded = true));
 

@@ -21,6 +21,12 @@ const CLASS_CACHE_BYTES = 16 * CLASS_SLOTS;
 const CONVERTED_BYTES = CHUNK_BUFFER_BYTES + 8 * MIB;
 const GATHERED_SHARE = 0.75;
 const NO_BYTES = new Uint8Array(0);
+/** A batch is filled from so much text for each of its rows. */
+const ROW_BYTES = 16;
+
+function moreTextFor(rows: number): number {
+  return Math.max(0, rows * ROW_BYTES - MAX_LINE_BYTES);
+}
 
 export interface KeyOptions {
   keyEncoding: KeyEncoding;
@@ -106,14 +112,18 @@ function keyed(
 
 /** A batch that is filled with the keys of a table's first chosen column. A clean line never becomes a string. */
 export class TableBatch extends Batch {
-  private readonly scanner = new RecordScanner(this.kernel);
-  private readonly converted = this.kernel.allocate(CONVERTED_BYTES);
+  private readonly moreText = moreTextFor(this.capacity);
+  private readonly scanner = new RecordScanner(this.kernel, this.moreText);
+  private readonly converted = this.kernel.allocate(CONVERTED_BYTES + this.moreText);
   private readonly classCache = this.kernel.allocate(CLASS_CACHE_BYTES);
   /** The decimal mark under which the cached classes were read. */
   private cachedMark: DecimalMark | undefined;
 
   constructor(options: BatchOptions = {}) {
-    const own = RecordScanner.FOOTPRINT + footprint(CONVERTED_BYTES, CLASS_CACHE_BYTES);
+    const own =
+      RecordScanner.FOOTPRINT +
+      footprint(CONVERTED_BYTES, CLASS_CACHE_BYTES) +
+      2 * moreTextFor(options.rows ?? 0);
     // Composing accents or lowering case can make a key longer than its line.
     super({
       ...options,
@@ -147,7 +157,7 @@ export class TableBatch extends Batch {
         digits,
         isVerbatim,
         this.converted,
-        this.converted + CONVERTED_BYTES,
+        this.converted + CONVERTED_BYTES + this.moreText,
       );
     const flush = (): void => {
       if (this.count > 0) consume();
@@ -190,7 +200,7 @@ export class TableBatch extends Batch {
     if (!options.gathers) this.clear();
     restart();
     const sink = { takeRecords, takeRecord, anyBytes: isVerbatim };
-    for await (const chunk of reader.scan(scanner, sink, this.capacity * 16)) {
+    for await (const chunk of reader.scan(scanner, sink, this.capacity * ROW_BYTES)) {
       const isSmall =
         chunk.length < this.capacity * 8 && this.count < GATHERED_SHARE * this.capacity;
       if (options.gathers && isSmall && this.ownKeys()) restart();

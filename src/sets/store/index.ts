@@ -26,7 +26,7 @@ export type AnySet = BloomSet | Ribbon;
 /** Enough for the longest key of a piece, and the version after it. */
 const HEAD_BYTES = 16384;
 /** A ribbon set that outgrows its cache is read through for each batch, so its batches are large. */
-const [RIBBON_BATCH_ROWS, OVERSIZE_BATCH_ROWS] = [2 ** 19, 2 ** 21];
+const [RIBBON_BATCH_ROWS, OVERSIZE_BATCH_ROWS] = [2 ** 19, 7 * 2 ** 18];
 
 /** The class that a file's name stands for: `7.guava` holds class 7. */
 function classOfFile(path: string): string {
