@@ -51,10 +51,12 @@ function keyPlace(source: Source, given?: string): number {
 /** The column that is named for ratings, if just one is. */
 function namedRating(source: Source): number {
   const usual = [RATING_COLUMN, 'rating'].map((name) => findColumn(source, name));
+  const found = usual.find((place) => place >= 0);
+  if (found !== undefined) return found;
   const rated = range(source.columns.length).filter((i) =>
     /rating$/.test(withoutSigns(source.columns[i])),
   );
-  return usual.find((place) => place >= 0) ?? (rated.length === 1 ? rated[0] : -1);
+  return rated.length === 1 ? rated[0] : -1;
 }
 
 /** The place of the key column, and of the class column unless all rows are of one class. */

@@ -17,6 +17,7 @@ export function markedEncoding(head: Buffer): string | undefined {
   const marked = MARKS.find(([mark]) => head.toString('hex', 0, 4).startsWith(mark));
   if (marked) return marked[1];
   const start = head.subarray(0, 1024);
+  if (!start.includes(0)) return undefined;
   const [even, odd] = [0, 1].map(
     (parity) => start.filter((byte, i) => byte === 0 && i % 2 === parity).length / start.length,
   );

@@ -16,8 +16,10 @@ export function likeFirst(text: string, first: TextFormat, names: string[]): Lay
   const { layout, top } = first;
   if (layout.syntax === 'lines') return layout;
   const isList = layout.width === 1;
-  const mayDiffer = isList ? /[\t,;|\x01]|^\s*\{/ : layout.quoted ? undefined : /^"/m;
-  if (layout.syntax === 'json' || layout.width === 0 || mayDiffer?.test(text)) return undefined;
+  const mayDiffer = isList
+    ? /[\t,;|\x01]|^\s*\{/.test(text)
+    : !layout.quoted && text.includes('"') && /^"/m.test(text);
+  if (layout.syntax === 'json' || layout.width === 0 || mayDiffer) return undefined;
   if (layout.header && text.startsWith(top) && /^[\r\n]?$/.test(text.charAt(top.length)))
     return layout;
 
