@@ -13,7 +13,7 @@ import { target } from '../harness/targets';
 import type { LoadPlan, LoadReport } from '../peers/service/load';
 import { grouped } from '../report/numbers';
 
-const [REQUESTS, BATCH, BATCHES, SOAK] = [100_000, 10_000, 300, 1_000_000];
+const [REQUESTS, BATCH, BATCHES, SOAK] = [40_000, 10_000, 150, 1_000_000];
 const CLI = [process.execPath, fromRoot('dist/cli.js')];
 
 const nanosOf = ({ figures }: Entry): number => figures.lookupNanos ?? NaN;
@@ -43,7 +43,7 @@ export const serve: Case = {
         );
       },
     });
-    const [bare, single, batches, piped] = await race(context, 5, [
+    const [bare, single, batches, piped] = await race(context, 11, [
       loaded('bare node:http', { server: bundlePeer('service/bare', scratch), requests: REQUESTS }),
       loaded('single lookups', { server, requests: REQUESTS }),
       loaded(`batches of ${grouped(BATCH)}`, { server, requests: BATCHES, batch: BATCH }),

@@ -43,6 +43,18 @@ function json(body: object, status = 200, headers?: Record<string, string>): Res
   });
 }
 
+/** Most keys have one of a few classes, whose text is made once. */
+function batchJson(answers: string[][]): string {
+  const texts = new Map<string | undefined, string>();
+  const textOf = (classes: string[]): string => {
+    if (classes.length > 1) return JSON.stringify(classes);
+    let text = texts.get(classes.at(0));
+    if (text === undefined) texts.set(classes.at(0), (text = JSON.stringify(classes)));
+    return text;
+  };
+  return `{"classes":[${answers.map(textOf).join()}]}`;
+}
+
 function refuse(status: 400 | 413, message: string): never {
   throw new HTTPException(status, { message });
 }
@@ -129,7 +141,7 @@ function routes(served: Served, { basePath = '', onFailure }: RouteOptions): Hon
   });
   app.post('/lookup', limitBody, async (context) => {
     const keys = (await keysInBody(context)).map((key) => checkKey(key, served.keyType));
-    return json({ classes: await served.lookupMany(keys) });
+    return new Response(batchJson(await served.lookupMany(keys)), { headers: JSON_HEADERS });
   });
   app.get('/health', () => once(served.health(), (health) => json(health)));
   app.get('/', (context) => context.html(PAGE, 200, { 'content-security-policy': PAGE_POLICY }));
