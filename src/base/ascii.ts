@@ -5,6 +5,7 @@ export const CR: u8 = 13;
 export const SPACE: u8 = 32;
 export const QUOTE: u8 = 34;
 export const MINUS: u8 = 45;
+export const POINT: u8 = 46;
 export const ZERO: u8 = 48;
 export const COLON: u8 = 58;
 export const BACKSLASH: u8 = 92;

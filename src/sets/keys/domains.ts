@@ -1,12 +1,10 @@
 /** A host name is in a set if it, or a parent of it, is. The longest such name gives the classes. */
-import { ZERO } from '../../base/ascii';
+import { POINT, ZERO } from '../../base/ascii';
 import { normalizeKey } from '../../base/text';
 import { canonicalKey } from '../../table/canonical';
 import type { Key, KeyEncoding } from '../formats/format';
 
 import type { Batch } from './batch';
-
-const DOT = 46;
 
 /** The names to ask for in place of some keys. */
 export interface Lineages {
@@ -45,8 +43,8 @@ export function hasClass(classes: readonly string[]): boolean {
 function parentOffset(memory: Uint8Array, start: number, end: number): number {
   let last = end - 1;
   while (last > start && memory[last] >= ZERO && memory[last] < ZERO + 10) last--;
-  if (memory[last] === DOT) return 0;
-  for (let at = start; at < end; at++) if (memory[at] === DOT) return at + 1 - start;
+  if (memory[last] === POINT) return 0;
+  for (let at = start; at < end; at++) if (memory[at] === POINT) return at + 1 - start;
   return 0;
 }
 

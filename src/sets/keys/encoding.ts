@@ -23,7 +23,7 @@ export function normalizationOf(encoding: KeyEncoding, isExact = false): Normali
 }
 
 /** Whether text is hashed with its capitals lowered. */
-export function lowersCase({ format, ignoreCase }: KeyEncoding): boolean {
+function lowersCase({ format, ignoreCase }: KeyEncoding): boolean {
   return ignoreCase === true || FORMATS[format].lowerCase === true;
 }
 

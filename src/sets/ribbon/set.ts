@@ -98,7 +98,7 @@ export class Ribbon implements KeySet {
 
   constructor(
     readonly catalog: Catalog,
-    readonly label: string,
+    private readonly label: string,
     readonly read: ReadShards,
     private readonly cacheBytes?: number,
   ) {}

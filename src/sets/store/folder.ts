@@ -43,14 +43,12 @@ function filesFor(
   const taken = new Set([...earlier.values()].map((file) => file.toLowerCase()));
   const fileOf = (name: string): string => `${FILES}/${name}.${extension}`;
   return classes.map((name, i) => {
+    const kept = earlier.get(name);
+    if (kept !== undefined) return kept;
     const encoded = encodeName(name);
-    let file = earlier.get(name) ?? fileOf(encoded);
-    const isUsable = (): boolean =>
-      file.length <= fileOf('').length + 200 && !taken.has(file.toLowerCase());
-    if (!earlier.has(name) && !isUsable()) {
-      do file = fileOf(`${encoded.slice(0, 200)}~${++i}`);
-      while (taken.has(file.toLowerCase()));
-    }
+    const numbered = (): string => fileOf(`${encoded.slice(0, 200)}~${++i}`);
+    let file = encoded.length <= 200 ? fileOf(encoded) : numbered();
+    while (taken.has(file.toLowerCase())) file = numbered();
     taken.add(file.toLowerCase());
     return file;
   });

@@ -35,7 +35,7 @@ export interface StoredRibbon {
 }
 
 /** Catalogs the output of ribbon reducers, by reading it through. */
-export function indexShards(paths: string[], label: string): StoredRibbon {
+function indexShards(paths: string[], label: string): StoredRibbon {
   const files = paths.map((path, i) => ({ name: partName(i), bytes: statSync(path).size }));
   return { catalog: located(label, () => catalogOf(indexFiles(paths), files)), paths };
 }

@@ -1,12 +1,11 @@
 // The canonical text of typed keys, for their usual spellings. src/table/canonical.ts
 // defines it for all. Each function returns where the text ends, or 0 to leave the key to that file.
 // It may write up to 24 bytes more than it reads.
-import { COLON, MINUS, SPACE, ZERO } from '../../../base/ascii';
+import { COLON, MINUS, POINT, SPACE, ZERO } from '../../../base/ascii';
 import { copy } from '../copy';
 import { lowerAscii } from '../lines';
 
 const PLUS: u8 = 43;
-const POINT: u8 = 46;
 const LETTER_T: u8 = 84;
 const LETTER_Z: u8 = 90;
 
