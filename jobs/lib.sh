@@ -25,6 +25,9 @@ step() { request step "$@"; }
 # data NAME 'COLUMN...' VALUE...: a small dataset, given row after row.
 data() { request data "$@"; }
 
+# index NAME: tasks that get @NAME need only the lines of some first fields, and may read those in place.
+index() { request index "$@"; }
+
 # has NAME: whether the command supplied that table or dataset.
 has() {
   request has "$1"

@@ -194,6 +194,7 @@ class Driver:
             "files": request["files"],
             "opensUrls": request["opensUrls"],
             "reportMark": self.report,
+            "partsFolder": request.get("partsFolder"),
             **request[role],
         }
         environment = {"BLOOMSTREAM_PIPE": json.dumps(order)}
@@ -248,6 +249,8 @@ class Driver:
             self.context.addFile(path)
         if request["opensUrls"]:
             request["files"]["job.xml"] = self.hadoop_settings
+        if folder := request.get("partsFolder"):
+            os.makedirs(folder)
         self.spark.conf.set("spark.sql.files.maxPartitionBytes", request["splitBytes"])
         level = self.context._getJavaStorageLevel(StorageLevel.MEMORY_AND_DISK)
         lines = self.frame(self.strings(self.map_reduce(request)).javaRDD().persist(level))
@@ -255,6 +258,9 @@ class Driver:
         reports = [
             json.loads(row[0][len(self.report) :]) for row in lines.filter(is_report).collect()
         ]
+        if folder:
+            parts = [each for each in os.scandir(folder) if each.name.startswith("part-")]
+            return {"reports": reports, "bytes": sum(each.stat().st_size for each in parts)}
         output, rows = request["output"], lines.filter(~is_report)
         if "url" in output:
             size = self.write(rows, output["url"])

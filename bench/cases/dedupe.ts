@@ -1,12 +1,14 @@
 import { spawnSync } from 'node:child_process';
+import { digest } from '../checks/digest';
 import { expect } from '../checks/expect';
 import { forEachRow } from '../data/lines';
 import { ratings } from '../data/ratings';
-import type { Case, Check } from '../harness/case';
+import { respelled } from '../data/respelled';
+import type { Case, Check, Contestant } from '../harness/case';
 import { ourCommand } from '../harness/contestants';
 import { installCrate } from '../harness/install';
 import { race } from '../harness/race';
-import { faster, target, timesAsFast } from '../harness/targets';
+import { faster, growth, target, timesAsFast } from '../harness/targets';
 import { grouped } from '../report/numbers';
 import { P } from './common';
 
@@ -64,6 +66,35 @@ export const dedupe: Case = {
           20,
           '%',
         ]),
+      ],
+    };
+  },
+};
+
+export const dedupeForms: Case = {
+  name: 'dedupe-forms',
+  title: 'Streaming dedupe by a key, from CRLF and JSON Lines',
+  async run(context) {
+    const data = await ratings(context.scale);
+    const byKey = (name: string, file: string, hasHeader = true): Contestant =>
+      ourCommand(name, ['dedupe', file, '--key', 'tconst', '-p', `${P}`, '--quiet'], (run) => {
+        if (hasHeader) return keepsDistinct(data.rows, P * data.rows)(run);
+        const lost = data.rows - 1 - digest([run.stdout]).rows;
+        expect(lost >= 0 && lost <= P * data.rows, `${lost} distinct rows were dropped`);
+        return { errorRate: lost / data.rows };
+      });
+    const entries = await race(context, 5, [
+      byKey('TSV', data.file),
+      byKey('TSV with CRLF', (await respelled(data, 'crlf')).file),
+      byKey('JSON Lines', (await respelled(data, 'json')).file, false),
+    ]);
+    const [tsv, crlf, json] = entries;
+    return {
+      workload: `${grouped(data.rows)} ratings with distinct keys, at p = ${P}.`,
+      entries,
+      targets: [
+        growth('Streaming dedupe of CRLF against TSV', tsv, crlf, 1.3),
+        growth('Streaming dedupe of JSON Lines against TSV', tsv, json, 3),
       ],
     };
   },

@@ -2,7 +2,8 @@ import type { Case } from '../harness/case';
 import { billion } from './billion';
 import { chain } from './chain';
 import { closed } from './closed';
-import { dedupe } from './dedupe';
+import { dedupe, dedupeForms } from './dedupe';
+import { dedupeExact, dedupeScale, dedupeSpark } from './dedupe-exact';
 import { films } from './films';
 import { filmsScale } from './films-scale';
 import { forms } from './forms';
@@ -40,6 +41,10 @@ export const cases: readonly Case[] = [
   spark,
   library,
   dedupe,
+  dedupeForms,
+  dedupeExact,
+  dedupeScale,
+  dedupeSpark,
   join,
   joinLarge,
   joinPlans,

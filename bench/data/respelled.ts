@@ -46,6 +46,7 @@ const SPELLINGS = {
     '',
     (id, rating, votes) => `{"tconst":"${id}","averageRating":${rating},"numVotes":${votes}}`,
   ],
+  crlf: ['tsv', `${RATINGS_HEADER}\r`, (...fields) => `${fields.join('\t')}\r`],
   quoted: ['csv', RATINGS_HEADER.replaceAll('\t', ','), (...fields) => `"${fields.join('","')}"`],
 } satisfies Record<string, [string, string, Line]>;
 

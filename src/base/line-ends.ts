@@ -8,13 +8,22 @@ enum Kind {
 
 const TEXTS = ['\n', '\r', '\r\n'];
 
+/** Takes the CRs out of lines that all end in CRLF, and returns their new length; 0 for any others. */
+export type StripReturns = (lines: Buffer) => number;
+
 /** Turns CRLF and CR into LF, in place. `kinds` gets, at the place of each such LF, what it was. */
 export function unifyLineEnds(
   chunk: Buffer,
   firstCr = chunk.indexOf(CR),
+  strip?: StripReturns,
   kinds?: Uint8Array,
 ): Buffer {
   if (firstCr < 0) return chunk;
+  const stripped = strip?.(chunk.subarray(firstCr));
+  if (stripped) {
+    kinds?.fill(Kind.CrLf, firstCr, firstCr + stripped);
+    return chunk.subarray(0, firstCr + stripped);
+  }
   let to = firstCr;
   for (let from = firstCr; from < chunk.length; from++) {
     if ((chunk[to++] = chunk[from]) !== CR) continue;
@@ -42,13 +51,13 @@ export class LineEnds {
     this.carried = end - start;
   }
 
-  unify(chunk: Buffer, firstCr: number): Buffer {
+  unify(chunk: Buffer, firstCr: number, strip?: StripReturns): Buffer {
     this.kinds.fill(Kind.Lf, this.carried, chunk.length);
     if (firstCr >= 0 && this.kinds.length < chunk.length) {
       const earlier = this.kinds;
       (this.kinds = new Uint8Array(2 * chunk.length)).set(earlier);
     }
-    return unifyLineEnds(chunk, firstCr, this.kinds);
+    return unifyLineEnds(chunk, firstCr, strip, this.kinds);
   }
 
   /** A record as it was written. It lies at `place` in the chunk, with a CR for each of its line breaks. */

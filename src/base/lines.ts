@@ -1,7 +1,7 @@
 import { CR, LF } from './ascii';
 import { BloomstreamError } from './errors';
 import { MAX_LINE_BYTES, MIB } from './limits';
-import { unifyLineEnds, type LineEnds } from './line-ends';
+import { unifyLineEnds, type LineEnds, type StripReturns } from './line-ends';
 import { descriptorReader, openDescriptor, type Read, type Stream } from './read';
 import { formatBytes } from './units';
 
@@ -25,6 +25,8 @@ export interface ChunkOptions {
   keepsCr?: boolean;
   /** Is told how the line ends were written. */
   ends?: LineEnds;
+  /** A quicker way for the usual CRLF. */
+  strip?: StripReturns;
   /** The failure for a line, or an open record, past the limit. */
   tooLong?: (isOpen: boolean) => unknown;
 }
@@ -83,7 +85,8 @@ class Chunker {
     const lastCr = firstCr < 0 || held.length < 2 ? -1 : held.lastIndexOf(CR, held.length - 2);
     this.cutAt = Math.max(held.lastIndexOf(LF), lastCr) + 1;
     const [ended, from] = [held.subarray(0, this.cutAt), firstCr < this.cutAt ? firstCr : -1];
-    const lines = this.options.ends?.unify(ended, from) ?? unifyLineEnds(ended, from);
+    const { ends, strip } = this.options;
+    const lines = ends?.unify(ended, from, strip) ?? unifyLineEnds(ended, from, strip);
     const whole = lines.length === 0 ? 0 : (this.options.records?.(lines, isLast) ?? lines.length);
     [this.open, this.enough] = [{ start: whole, end: lines.length }, 0];
     return lines.subarray(0, whole);

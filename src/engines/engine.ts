@@ -37,6 +37,8 @@ export interface Step {
   sideFiles: Map<string, string>;
   /** What the largest task's Node process needs. */
   memoryBytes: number;
+  /** Its inputs are files of split descriptors, and the parts of its output must follow their order. */
+  isOrdered?: boolean;
 }
 
 export type Counters = Record<string, number>;

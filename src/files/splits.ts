@@ -28,13 +28,15 @@ export interface Cutting {
   recordStart?: (lines: string, isAll: boolean) => number | undefined;
   /** The most to read for one cut. */
   widest?: number;
+  /** Only LF ends a line. */
+  keepsCr?: boolean;
 }
 
 /** The start of a record soon after `offset`, or undefined. */
 async function cutAfter(
   read: AsyncReadAt,
   offset: number,
-  { recordStart = () => 0, widest = 2 * MAX_LINE_BYTES }: Cutting,
+  { recordStart = () => 0, widest = 2 * MAX_LINE_BYTES, keepsCr }: Cutting,
 ): Promise<number | undefined> {
   for (let size = MIB / 16; ; size = Math.min(16 * size, widest)) {
     const bytes = await readRange(read, offset, offset + size);
@@ -42,7 +44,9 @@ async function cutAfter(
     const isAll = size === widest || isLast;
     // The file's last line may lack its end. A CR in last place may be half of a CRLF.
     const text = bytes.toString('latin1') + (isLast ? '\n' : '');
-    const lines = /(?<=\n|\r(?!\n))[^]*(?:\n|\r(?=[^\n]))/.exec(text);
+    const lines = /(?<=\n|\r(?!\n))[^]*(?:\n|\r(?=[^\n]))/.exec(
+      keepsCr ? text.replaceAll('\r', ' ') : text,
+    );
     const start = lines ? recordStart(lines[0], isAll) : undefined;
     if (lines && start !== undefined) return offset + lines.index + start;
     if (isAll) return undefined;

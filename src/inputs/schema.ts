@@ -1,16 +1,16 @@
 /** From a table's columns to a result's: how each is read, and the type that it keeps. */
 import type { SchemaTree } from 'hyparquet';
 import { fail } from '../base/errors';
-import { quote } from '../base/text';
+import { NULL, quote } from '../base/text';
 import { holdsNesting, type Form } from '../files/forms';
 import { elementsOf, isPlainBinary } from '../parquet/shapes';
 import { meaningOf } from '../parquet/values';
 import { allColumns } from '../table/columns';
 import { checkJsonWidth } from '../table/json-columns';
-import { isSpelledType, type SpelledType } from '../table/key-types';
-import { fieldInFile, type Choice } from '../table/layout';
+import { isSpelledType, type KeyType, type SpelledType } from '../table/key-types';
+import { decimalOf, fieldInFile, type Choice } from '../table/layout';
 import type { Column, ResultType } from '../table/schema';
-import type { Table, TableFile } from './table';
+import { sampleRows, type Table, type TableFile } from './table';
 
 /** A column by its place, or a whole member of JSON's lines by its name. */
 export type ColumnRef = number | string;
@@ -171,4 +171,35 @@ export function checkPosition({ files }: Files, place: number): void {
     `column ${place + 1} is ${quote(lacking.columns[place])} in the table's first file, and ${lacking.label} has no such column; ` +
       'make their headers agree, or pass --no-header',
   );
+}
+
+const HEX = /^(?:[\da-f]{2})*$/;
+
+export type TableColumn = [table: Table, place: number];
+
+/**
+ * Two binary columns meet by their bytes. Against text, a binary column is hex if both look so, and
+ * otherwise text, so that one stray value does not part all others from their matches.
+ */
+async function binarySpelling(others: TableColumn[], keyType: KeyType): Promise<Choice['as']> {
+  if (keyType === 'bytes' || keyType === 'uuid') return 'hex';
+  const text = others.find((other) => !isBinary(...other));
+  if (!text) return others.length > 0 ? 'hex' : undefined;
+  const sample = await sampleRows(text[0], [text[1]]);
+  const isHex = ([key]: string[]): boolean => key === NULL || HEX.test(key.trim().toLowerCase());
+  return sample.filter(isHex).length > sample.length / 2 ? undefined : 'text';
+}
+
+/** Reads a key column in the spelling in which it meets the keys of the other columns. */
+export async function keyChoice(
+  [table, column]: TableColumn,
+  others: TableColumn[],
+  keyType: KeyType,
+): Promise<Choice> {
+  const hasCommas = table.files.some(({ source }) => decimalOf(source, column) === 'comma');
+  if (keyType === 'number' && hasCommas) return { column, as: 'number' };
+  return {
+    column,
+    as: isBinary(table, column) ? await binarySpelling(others, keyType) : undefined,
+  };
 }

@@ -1,21 +1,18 @@
 /** The splits of a table's files: where they can be cut, and opening one. */
-import { ensure } from '../base/errors';
 import { MAX_LINE_BYTES, MIB } from '../base/limits';
 import { lineChunks } from '../base/lines';
 import { warn } from '../base/log';
 import { rangeReader, type AsyncReadAt, type Chunks, type ReadAt, type Stream } from '../base/read';
-import { joinFields } from '../base/text';
 import { plural, range, sum } from '../base/units';
 import { closeArchives, unpack } from '../compression/unpack';
 import { fileReader, openFile } from '../files/open';
 import { cutFile, type SizedSplit, type Split } from '../files/splits';
-import { allColumns, columnCount } from '../table/columns';
-import { warningOfEscapes, warnOfDoubts } from '../table/doubts';
+import { allColumns } from '../table/columns';
+import { warnOfDoubts } from '../table/doubts';
 import { RecordJoiner, StrayQuote } from '../table/fields';
-import { internalSource, type Dialect, type Source } from '../table/layout';
+import type { Dialect, Source } from '../table/layout';
 import { Projection } from '../table/projection';
 import { TableReader, type OpenSplit } from '../table/reader';
-import type { TextSplit } from '../table/text-chunks';
 import { countLines } from '../wasm/lines';
 import { UTF8 } from './infer/encoding';
 import { recode } from './infer/recode';
@@ -76,6 +73,7 @@ export async function cutText(
     from: Buffer.byteLength(format?.top ?? '') + 3,
     recordStart: (lines, isAll) => recordStart(lines, source, isAll),
     widest: sure ? undefined : MIB,
+    keepsCr: source.verbatim,
   });
   return splits.map((split) => ({ ...split, bytes: split.end - split.start }));
 }
@@ -139,30 +137,11 @@ export async function* normalizedRows(table: Table, total = { rows: 0 }): Chunks
 export function standsInLines({ files }: Table): boolean {
   const formatOf = ({ delimiter, syntax, escaped, backslash }: Source): string =>
     JSON.stringify([delimiter, syntax, escaped, backslash]);
+  if (files.every(({ source }) => source.verbatim)) return true;
   return files.every(
     ({ source }) =>
       !source.parquet &&
       formatOf(source) === formatOf(files[0].source) &&
       (!source.own || source.syntax === 'json'),
   );
-}
-
-/** The table as text to be read once: its files, or one stream of the internal format if rows do not stand in their lines. */
-export async function* openText(table: Table, isVerbatim = false): AsyncGenerator<TextSplit, void> {
-  const hasParquet = table.files.some(({ source }) => source.parquet);
-  const isText = isVerbatim ? !hasParquet : standsInLines(table);
-  const partition = table.files.find(({ input }) => Object.keys(input?.folders ?? {}).length > 0);
-  ensure(
-    !(isVerbatim && isText && partition),
-    `${partition?.source.label} has columns in the names of its folders, which its lines lack; pass --key, or \`bloomstream convert\` it first`,
-  );
-  if (isText) return yield* openFiles(table) as AsyncGenerator<TextSplit, void>;
-  const { label, columns, header } = table.files[0].source;
-  const width = columnCount(table.files[0].source);
-  async function* read(): Chunks {
-    if (header) yield Buffer.from(joinFields(columns) + '\n');
-    yield* warningOfEscapes(normalizedRows(table));
-  }
-  const source = { ...internalSource(label, label, columns), header, skip: Number(header), width };
-  yield { source, start: 0, read: read() };
 }

@@ -10,17 +10,17 @@ import { isParquet } from '../compression/kinds';
 import { unpack } from '../compression/unpack';
 import type { SizedSplit } from '../files/splits';
 import { checkWidth, describeColumns, findColumn, isPosition } from '../table/columns';
-import { fieldInFile, LINES, type Layout, type Source } from '../table/layout';
+import { fieldInFile, type Layout, type Source } from '../table/layout';
 import type { ParquetField } from '../table/reader';
 import { endsInTotal, TAIL_BYTES, totalRemark } from '../table/text-chunks';
 import { takeHead, type HeadGoal } from './head';
-import { headBytesWanted, uniform } from './infer';
-import { refuseOtherFiles } from './infer/content';
+import { headBytesWanted } from './infer';
 import { delimiterName } from './infer/delimiters';
-import { markedEncoding, UTF8 } from './infer/encoding';
+import { UTF8 } from './infer/encoding';
 import type { InferOptions, TableOptions } from './infer/flags';
 import { followingOptions, likeFirst } from './infer/follow';
 import { decodeHead, encodingOf, inferFormat, type TextFormat } from './infer/inspect';
+import { verbatimFormat, type Verbatim } from './infer/verbatim';
 import { labelOf, openInput, type InputContext, type InputFile, type OpenOptions } from './open';
 import { refuseMixture } from './refusals';
 import { formatLine, type ChosenColumn } from './summary';
@@ -73,8 +73,8 @@ export interface TableRequest
   mayBeEmpty?: boolean;
   /** It will be read once, in order, on this machine. A pipe is then read as it comes. */
   streams?: boolean;
-  /** Each line of text is a key, whatever it looks like. */
-  verbatim?: boolean;
+  /** Text is not cut into fields, whatever it looks like. */
+  verbatim?: Verbatim;
   /** Chooses the columns that will be used, and adds to the warnings. */
   roles?: (source: Source, warnings: string[], table: Table) => ChosenColumn[];
 }
@@ -171,13 +171,6 @@ async function inferFile(
   return format;
 }
 
-/** Only a binary file is refused: a first key may well look like a signature. */
-function verbatimFormat({ head: { bytes }, label }: InputFile): TextFormat {
-  if (/[\0-\x08\x80-\xff]/.test(bytes.toString('latin1', 0, 512))) refuseOtherFiles(bytes, label);
-  const encoding = markedEncoding(bytes) ?? UTF8;
-  return { ...uniform(LINES, [[]], []), rowBytes: LINE_BYTES, encoding };
-}
-
 function textFile(
   { label, path, layers, unpacked: bytes }: InputFile,
   table: string,
@@ -244,7 +237,7 @@ export async function openTable(
         continue;
       }
       const format = verbatim
-        ? verbatimFormat(input)
+        ? await verbatimFormat(input, tables, verbatim)
         : await inferFile(input, first, { ...tables, names, keepsKeys, mayBeList });
       warnings.push(...format.warnings);
       if (format.layout.width === 0) continue;

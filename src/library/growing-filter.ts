@@ -1,5 +1,5 @@
 import { bytesArgument, concat, type OwnBytes } from '../base/bytes';
-import { UsageError } from '../base/errors';
+import { ensure, UsageError } from '../base/errors';
 import type { ReadAt } from '../base/read';
 import { checkCapacity, checkKeyEncoding } from '../sets/formats';
 import type { Key, KeyEncoding } from '../sets/formats/format';
@@ -39,7 +39,9 @@ export class GrowingFilter {
       target.set(all.subarray(start, start + target.length)),
       target.length
     );
-    return new GrowingFilter(decodeGrowing(all.length, read));
+    const state = decodeGrowing(all.length, read);
+    ensure(!state.keyTypes, 'it holds composite keys, which only dedupe can ask for');
+    return new GrowingFilter(state);
   }
 
   private readonly keyEncoding: KeyEncoding;

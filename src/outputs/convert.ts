@@ -4,12 +4,14 @@ import { status } from '../base/log';
 import type { Chunks } from '../base/read';
 import type { Writer } from '../base/writer';
 import type { Form } from '../files/forms';
+import { progressThrough } from '../inputs/progress';
 import { carry, planReading, wholeRow } from '../inputs/schema';
 import { normalizedRows } from '../inputs/splits';
 import { surveyFor, surveyTable } from '../inputs/survey';
 import type { Table } from '../inputs/table';
 import { decimalOf } from '../table/layout';
 import type { WriteContext } from '../table/schema';
+import { countLines } from '../wasm/lines';
 import { WRITERS } from './result';
 
 /** Returns the number of rows. */
@@ -40,10 +42,11 @@ export async function writeTable(
   });
   const schema = { header: sources.some(({ header }) => header), columns };
   const total = { rows: 0 };
+  const show = progressThrough(table, `converting ${source.label}`);
   async function* chunks(): Chunks {
+    let rows = 0;
     for await (const chunk of yielding(normalizedRows(table, total), context.signal)) {
-      status(`converting ${source.label}`);
-
+      show((rows += countLines(chunk)));
       yield chunk;
     }
   }

@@ -4,7 +4,7 @@ import { version } from '../../package.json';
 import { fail, withPlace } from '../base/errors';
 import { fingerprint } from '../base/fingerprint';
 import { MIB } from '../base/limits';
-import { eachLine } from '../base/lines';
+import { eachLine, fileChunks, readLines } from '../base/lines';
 import { logInfo, status, warn } from '../base/log';
 import { packagePath, type Entry } from '../base/paths';
 import { escapeField, joinFields, unescapeField } from '../base/text';
@@ -12,6 +12,7 @@ import type { Counters, Engine, EngineOptions, Step } from '../engines/engine';
 import { isUrl } from '../hadoop/protocol';
 import type { LineKind } from '../streaming/extract';
 import { TOTAL_ROWS } from '../streaming/protocol';
+import { pointerLine, runsIn } from '../streaming/runs';
 import { DOUBTS } from '../table/doubts';
 import { totalRemark } from '../table/text-chunks';
 import { Datasets, internalTable } from './datasets';
@@ -216,6 +217,7 @@ export class Chain {
     if (verb === 'counter') return String(this.counter(words[0], words[1]));
     if (verb === 'least') return this.least(words[0], words[1]);
     if (verb === 'data') this.data(words[0], words[1].split(' '), words.slice(2));
+    else if (verb === 'index') await this.index(words[0]);
     else if (verb === 'step') await this.step(parseStep(words), settings);
     else fail(`a job script asked for "${verb}", which is not a word of jobs/lib.sh`);
     return '';
@@ -230,6 +232,25 @@ export class Chain {
     const path = join(this.folder, `${name}.data`);
     this.workspace.host.write(path, lines);
     this.provide(name, path, lines, columns);
+  }
+
+  /** Spares tasks a large dataset as their side file, where they can read it in place. */
+  private async index(name: string): Promise<void> {
+    const { datasets } = this;
+    const { path = '', bytes = 0 } = datasets.output(name) ?? {};
+    if (bytes <= SMALL_BYTES) return;
+    if (isUrl(path))
+      return datasets.setIndex(
+        name,
+        (await this.fetchExtracted(name, 'runs')).flatMap(readLines),
+        true,
+      );
+    const parts = await datasets.parts(name);
+    const exposed = await this.engine.expose(parts);
+    const pointers = exposed?.flatMap((there, i) =>
+      Array.from(runsIn(fileChunks(parts[i])), (run) => pointerLine(run, there)),
+    );
+    if (pointers) datasets.setIndex(name, pointers, false);
   }
 
   private async least(name: string, key: string): Promise<string> {

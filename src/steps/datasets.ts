@@ -162,6 +162,13 @@ export class Datasets {
     return (dataset.file = file);
   }
 
+  /** From now on, tasks that ask for the dataset get these lines, which point into it. */
+  setIndex(name: string, lines: string[], namesUrls: boolean): void {
+    const file = join(this.folder, `${name}.index`);
+    this.host.write(file, lines);
+    Object.assign(this.get(name), { file, namesUrls });
+  }
+
   /** Writes the split descriptors of those of a table's files that tasks read themselves. */
   private async describe(name: string, mappers?: number): Promise<Described> {
     const files = this.table(name).files.filter(({ splits }) => splits);

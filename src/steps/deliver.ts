@@ -5,6 +5,7 @@ import { joinFields } from '../base/text';
 import { plural, range } from '../base/units';
 import { RESULT } from '../files/marker';
 import { sortFile } from '../host/sort';
+import type { OutputOptions } from '../outputs/flags';
 import { writeResult, type Written } from '../outputs/result';
 import type { ResultType, Schema } from '../table/schema';
 import type { Chain } from './chain';
@@ -81,17 +82,17 @@ async function write(chain: Chain, delivery: Delivery): Promise<Written> {
 
 /** Hands a dataset to the user as a table: on stdout, or as `result.tsv` in the output folder. */
 export async function deliver(chain: Chain, delivery: Delivery): Promise<Outcome> {
-  return outcomeOf(chain, delivery, await write(chain, delivery));
+  return outcomeOf(chain.workspace.options, delivery, await write(chain, delivery));
 }
 
 /** Says where a table went. */
 export function outcomeOf(
-  chain: Chain,
+  options: OutputOptions,
   { columns, rejected, details }: Pick<Delivery, 'columns' | 'rejected' | 'details'>,
   { rows, file, inJson }: Written,
 ): Outcome {
   if (file) logInfo(`${plural(rows, 'row')} in ${file}`);
   const json = JSON.stringify({ columns: columns ?? null, rows, rejected, file, ...details?.() });
-  const summary = inJson ? `], ${json.slice(1)}` : chain.workspace.options.json ? json : undefined;
+  const summary = inJson ? `], ${json.slice(1)}` : options.json ? json : undefined;
   return { header: columns !== undefined, summary };
 }

@@ -39,6 +39,7 @@ export async function planExtract(
     mapper: ownTask('mappers', 'sift', [`--keep=${kind}`]),
     reducer: sorts ? ownTask('reducers', 'sift', dropped) : undefined,
     sortFields: sorts ? 2 : 1,
+    isOrdered: !sorts,
     sideFiles: new Map([[PARTS, listed]]),
     memoryBytes: BASE_BYTES,
   });

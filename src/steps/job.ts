@@ -28,6 +28,15 @@ export interface Job {
   run(chain: Chain): Promise<Finish>;
 }
 
+export async function publishOutcome(
+  workspace: Workspace,
+  { header, summary }: Outcome,
+): Promise<void> {
+  await workspace.publish(header);
+  if (summary !== undefined) stdout.line(summary);
+  stdout.flush();
+}
+
 /** Runs a job from its inputs to its output, and leaves nothing else behind. */
 export async function runJob(
   job: Job,
@@ -43,11 +52,9 @@ export async function runJob(
     chain.taskMemory = taskMemory;
     const finish = await job.run(chain);
     clearStatus();
-    const { header, summary } = await finish(await chain.rejects.report());
+    const finished = await finish(await chain.rejects.report());
     if (options.metrics) writeMetrics(options.metrics, chain.steps);
-    await workspace.publish(header);
-    if (summary !== undefined) stdout.line(summary);
-    stdout.flush();
+    await publishOutcome(workspace, finished);
     outcome = 'succeeded';
   } catch (error) {
     // A step that failed, and did not refuse its input, may pass on another try.

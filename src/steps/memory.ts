@@ -12,7 +12,7 @@ const PARQUET_BYTES = 512 * MIB;
 /** The window of `xz -9` or `zstd --long`. */
 const WINDOW_BYTES = 256 * MIB;
 /** Memory for each byte of a side file, by the flag that names it. Filters are 3/4 of their base64. */
-const SIDE_FACTORS: Record<string, number> = { '--with': 4, '--shards': 0 };
+const SIDE_FACTORS: Record<string, number> = { '--with': 4, '--shards': 0, '--places': 0 };
 
 /** What a mapper sets aside beyond its side files. `args` name those by their paths. */
 export type TaskMemory = (task: string, args: string[], settings: object) => number;

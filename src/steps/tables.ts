@@ -35,6 +35,8 @@ export interface JobTable extends Table {
 export interface JobTableRequest extends TableRequest {
   /** Each file is to have tasks of its own, however small it is. */
   apart?: boolean;
+  /** The client cuts every file, so that all steps read the same splits on any engine. */
+  fixesSplits?: boolean;
   /** A cluster's files that another table of the step reads. A task knows its table by its path. */
   taken?: Set<string>;
   /** How to read it, if not by the command's flags. */
@@ -94,10 +96,22 @@ export async function prepareTable(
   request: JobTableRequest,
   workspace: Workspace,
 ): Promise<JobTable> {
+  const onClient = workspace.options.engine === 'local';
+  return readyTable(
+    await workspace.openTable({ ...request, onClient }, request.tables),
+    request,
+    workspace,
+  );
+}
+
+export async function readyTable(
+  { name, files }: Table,
+  request: Omit<JobTableRequest, keyof TableRequest>,
+  workspace: Workspace,
+): Promise<JobTable> {
   const { host, options } = workspace;
-  const { apart, taken = new Set<string>(), tables = options.tables } = request;
+  const { apart, fixesSplits, taken = new Set<string>(), tables = options.tables } = request;
   const onClient = options.engine === 'local';
-  const { name, files } = await workspace.openTable({ ...request, onClient }, tables);
   const folder = host.mkdir(join(workspace.folder, 'inputs'));
   const total = tableBytes({ name, files });
   const goal = total / taskCountFor(total, options.mappers);
@@ -111,7 +125,7 @@ export async function prepareTable(
     const { path } = source;
     const isTaken = isUrl(path) && taken.has(path);
     taken.add(path);
-    if (isSmall || isTaken || !canBeFed(file, tables.multiline)) {
+    if (fixesSplits || isSmall || isTaken || !canBeFed(file, tables.multiline)) {
       const sure = !isUrl(path) || tables.multiline === true;
       file.splits = await cutText(file, workspace.files.of(path).reader(path), goal, sure);
     } else if (isUrl(path)) source.packing = undefined;

@@ -9,13 +9,14 @@ import { countLines } from '../wasm/lines';
 import { auditLine, rowsAndAudits } from './control';
 import { readDescriptors } from './descriptors';
 import { count, heartbeat } from './report';
+import { pointerLine, runsIn } from './runs';
 import { stdinChunks } from './stdin';
 
 /** The side file that lists the parts. A mapper's split descriptors name some. */
 export const PARTS = 'parts.json';
 
 /** `sortable` rows go through a reducer, and come out in the order of their bytes. */
-export const LINE_KINDS = ['rows', 'sortable', 'notes', 'shards'] as const;
+export const LINE_KINDS = ['rows', 'sortable', 'notes', 'shards', 'runs'] as const;
 export type LineKind = (typeof LINE_KINDS)[number];
 
 /** One first field sends all rows to one reducer. */
@@ -39,16 +40,7 @@ export function restoreRows(without: number[]): void {
 /** Lists the positions of the ribbon shards in a part. */
 type ShardIndexer = (chunks: Iterable<Buffer>, part: number) => Iterable<unknown>;
 
-function extractPart(
-  chunks: Iterable<Buffer>,
-  part: number,
-  kind: LineKind,
-  index: ShardIndexer,
-): void {
-  if (kind === 'shards') {
-    for (const entry of index(chunks, part)) stdout.line(JSON.stringify(entry));
-    return;
-  }
+function extractPart(chunks: Iterable<Buffer>, kind: LineKind): void {
   for (const item of rowsAndAudits(chunks)) {
     if (!Buffer.isBuffer(item)) {
       if (kind === 'notes') stdout.line(auditLine(item));
@@ -76,6 +68,12 @@ function* partChunks(path: string, bytes: number): Generator<Buffer> {
 
 export function extract(kind: LineKind, index: ShardIndexer): void {
   const paths = JSON.parse(readFileSync(PARTS, 'utf8')) as string[];
-  for (const { id, end } of readDescriptors())
-    extractPart(partChunks(paths[id], end), id, kind, index);
+  for (const { id, end } of readDescriptors()) {
+    const chunks = partChunks(paths[id], end);
+    if (kind === 'shards')
+      for (const entry of index(chunks, id)) stdout.line(JSON.stringify(entry));
+    else if (kind === 'runs')
+      for (const run of runsIn(chunks)) stdout.line(pointerLine(run, paths[id]));
+    else extractPart(chunks, kind);
+  }
 }

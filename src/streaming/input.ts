@@ -49,6 +49,11 @@ export class Input implements RejectLog {
     return this.flags.strict ? {} : { short: true, long: this.passesRecords };
   }
 
+  /** Of the last split. */
+  get rejectedRows(): number {
+    return this.rejected;
+  }
+
   /** A reader for each split, of the columns that `choose` picks. It must be read before the next is asked for. */
   async *readers(choose: Chooser): AsyncGenerator<TableReader> {
     if (this.source.width === 0) warnEmpty(this.source);

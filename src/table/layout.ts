@@ -42,6 +42,8 @@ export interface Layout extends Dialect {
   types?: (ColumnType | null)[];
   /** A list whose first lines showed no quotes, and of which the user did not rule them out. */
   mayHaveQuotes?: boolean;
+  /** Its records are taken byte for byte, and have no fields. Only LF ends one, and where it is `quoted`, only outside quotes. */
+  verbatim?: boolean;
 }
 
 /** What a Parquet or JSON file says of a column, as far as keys and text depend on it. */

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { CR, LF } from '../base/ascii';
-import { ensure, withPlace } from '../base/errors';
+import { fail, withPlace } from '../base/errors';
 import { MIB } from '../base/limits';
 import type { Chunks } from '../base/read';
 import type { Doubt } from './doubts';
@@ -154,7 +154,7 @@ export class TableReader {
     } catch (error) {
       const number = this.numberOfLineAt(line);
       if (!(error instanceof BadRow)) throw withPlace(error, this.placeOf(number));
-      ensure(this.log !== undefined, `${placeInSplit(this.split, number)}: ${error.message}`);
+      if (!this.log) fail(`${this.placeOf(number)}: ${error.message}`);
       this.log.reject(number, error.message, this.lineAt(line));
     }
     return true;

@@ -1,4 +1,4 @@
-import { CR, LF } from '../base/ascii';
+import { CR, LF, QUOTE, SPACE } from '../base/ascii';
 import { BloomstreamError, withPlace } from '../base/errors';
 import { MAX_LINE_BYTES } from '../base/limits';
 import { LineEnds } from '../base/line-ends';
@@ -18,10 +18,10 @@ export function endsInTotal(tail: Buffer): boolean {
   return TOTAL.test(tail.toString('latin1'));
 }
 
-function countOf(byte: number, bytes: Buffer): number {
-  let count = 0;
-  for (let at = bytes.indexOf(byte); at >= 0; at = bytes.indexOf(byte, at + 1)) count++;
-  return count;
+function placesOf(byte: number, bytes: Buffer): number[] {
+  const places = [];
+  for (let at = bytes.indexOf(byte); at >= 0; at = bytes.indexOf(byte, at + 1)) places.push(at);
+  return places;
 }
 
 /** Cuts a split's text into chunks of whole records, without what stands above its first row. */
@@ -33,6 +33,8 @@ export class TextChunks {
   /** In a split of a compressed file, the lines before it, as far as they have been read. */
   linesBefore = 0;
   readonly ends = new LineEnds();
+  /** Of a verbatim chunk: the addresses of the CRs that stand for an LF in quotes. */
+  breaks: number[] = [];
   private tail = Buffer.alloc(0);
   /** Whether the next chunk is the file's first, which may start with a byte-order mark. */
   private atMark = this.split.start === 0 || this.split.end !== undefined;
@@ -53,7 +55,10 @@ export class TextChunks {
     for await (const lines of streamedLineChunks(read, {
       buffer: scanner.text,
       bytes,
-      ends: source.quoted ? this.ends : undefined,
+      keepsCr: source.verbatim,
+      strip: ({ byteOffset: from, length }) =>
+        Math.max(scanner.kernel.calls.stripReturns(from, from + length) - from, 0),
+      ends: source.quoted && !source.verbatim ? this.ends : undefined,
       records: (lines, isLast) => this.wholeRecords(lines, isLast, scanner),
       tooLong: (isOpen) => withPlace(isOpen ? endlessQuote() : lineTooLong(), place()),
     })) {
@@ -69,10 +74,10 @@ export class TextChunks {
       const share = chunk.subarray(before.length, edge(end));
       if (start > 0) {
         this.linesBefore +=
-          this.passed + countLines(before) + (this.folded > 0 ? countOf(CR, before) : 0);
+          this.passed + countLines(before) + (this.folded > 0 ? placesOf(CR, before).length : 0);
         this.passed = 0;
       }
-      if (share.length < chunk.length && this.folded > 0) this.folded = countOf(CR, share);
+      if (share.length < chunk.length && this.folded > 0) this.folded = placesOf(CR, share).length;
       yield share;
       if ((at += chunk.length) >= end) return;
     }
@@ -80,7 +85,7 @@ export class TextChunks {
 
   private wholeRecords(lines: Buffer, isLast: boolean, scanner: RecordScanner): number {
     const { source } = this.split;
-    this.top = this.atMark && MARK.equals(lines.subarray(0, 3)) ? 3 : 0;
+    this.top = this.atMark && !source.verbatim && MARK.equals(lines.subarray(0, 3)) ? 3 : 0;
     this.atMark = false;
     this.passed = 0;
     for (; this.toSkip > 0 && this.top < lines.length; this.toSkip--, this.passed++) {
@@ -90,6 +95,10 @@ export class TextChunks {
     }
     if (!source.quoted || source.syntax !== undefined) return lines.length;
 
+    if (source.verbatim) {
+      const whole = this.foldVerbatim(lines.subarray(this.top), scanner);
+      return isLast ? lines.length : this.top + whole;
+    }
     const length = scanner.fold(lines.subarray(this.top), source);
     this.folded = scanner.kernel.calls.foldedLines();
     if (!isLast) return this.top + length;
@@ -97,6 +106,18 @@ export class TextChunks {
     for (let at = this.top + length; at < lines.length - 1; at++)
       if (lines[at] === LF) lines[at] = CR;
     return lines.length;
+  }
+
+  /** The scanner folds only lines without a CR, so it is shown them with spaces in their place. */
+  private foldVerbatim(lines: Buffer, scanner: RecordScanner): number {
+    this.breaks = [];
+    if (!lines.includes(QUOTE)) return lines.length;
+    const returns = placesOf(CR, lines);
+    for (const at of returns) lines[at] = SPACE;
+    const length = scanner.fold(lines, this.split.source);
+    this.breaks = placesOf(CR, lines).map((at) => lines.byteOffset + at);
+    for (const at of returns) lines[at] = CR;
+    return length;
   }
 }
 

@@ -142,7 +142,7 @@ export enum Match {
   FirstKnown,
 }
 
-/** An entry of a ribbon build is a key in a class: u64 hash, u32 more hash, u32 class, f64 rows. */
+/** An entry is 16 bytes to sort by and 8 of value. In a ribbon build: u64 hash, u32 more hash, u32 class, f64 rows. */
 export const ENTRY_BYTES: u32 = 24;
 /** What a shard answers for a key that it refuses. */
 export const NO_LABEL: u32 = 0xffffffff;
@@ -191,3 +191,6 @@ export const ZSTD_LITERALS: u32 = 24576;
 /** LZMA's probabilities, with the most literal contexts that LZMA2 allows. */
 export const LZMA_STATE_BYTES: u32 = 32768;
 export const CRC64_TABLE_BYTES: u32 = 16384;
+
+/** A row's place is a u64: the number of its split, and in the low bits its number there. */
+export const ROW_BITS: u32 = 40;

@@ -85,7 +85,7 @@ test('rows pass once by their key, and those without one by their whole text', a
     text(['n,id', '1,007', '"a\nb",8', '3,', '4,', '5,x', '7,9,9', '8,9', '9,10']),
   );
   expect(stderr).toMatch(/\d rows had no usable key/);
-  expect(await box.refused(1, 'dedupe a.csv c.csv --key id')).toContain('differ in columns');
+  expect(await passed(box, 'b.csv c.csv --key id')).toBe('n,id\n9,9\n9,10\n1,1\n');
   expect(await box.refused(2, 'dedupe a.csv --delimiter tab')).toContain('needs --key');
 });
 
@@ -122,6 +122,41 @@ describe('--state', () => {
     await run.exchange('a\nb\n', 'b\n');
     await run.stop('SIGKILL');
     expect(await passed(box, '--state seen', 'a\nb\n')).toBe('b\n');
+  });
+
+  test.each([
+    ['', ''],
+    [' --key id,n', 'id,n\n'],
+  ])('is saved as the run goes on%s', async (key, header) => {
+    const box = new Sandbox();
+    const run = follow(box, `--state seen --save-every 1${key}`);
+    await run.exchange(`${header}a,1\n`, `${header}a,1\n`);
+    await until(
+      'a save',
+      () => box.list().includes('seen') && box.read('seen').includes('"keys":1'),
+    );
+    await run.stop('SIGKILL');
+    expect(await passed(box, `--state seen${key}`, `${header}a,1\na,2\n`)).toBe(`${header}a,2\n`);
+  });
+
+  test("names another host's lock, and the command that clears it", async () => {
+    const box = new Sandbox({ "it's.lock/lock": JSON.stringify({ host: 'gone', pid: 1 }) });
+    const refusal = await box.refused(1, "dedupe --state it's");
+    expect(refusal).toContain('process 1 on gone');
+    await box.shell(/rm -r .*/.exec(refusal)[0]);
+    expect(await passed(box, "--state it's", 'a\n')).toBe('a\n');
+  });
+
+  test('remembers nothing of a file that was never finished', async () => {
+    const box = new Sandbox({ 'in.csv': 'id,n\n1,a\n2,"a\tb"\n' });
+    await box.refused(1, 'dedupe in.csv --key id --state seen --file out.tsv');
+    expect(box.list()).toEqual(['in.csv']);
+    await box.ok('dedupe in.csv --key id --state seen --file out.csv');
+    expect(box.read('out.csv')).toBe(box.read('in.csv'));
+    expect(await passed(box, 'in.csv --key id --state seen')).toBe('id,n\n');
+    expect(await box.refused(2, 'dedupe in.csv --key id,n --state seen')).toContain(
+      'string, string',
+    );
   });
 
   test('forgets the lines that could not be written', async () => {

@@ -2,6 +2,7 @@
 import { gzipSync } from 'node:zlib';
 import { films, principals, range, ratings, table } from './data';
 import { randomSides } from './joins';
+import { awkwardLines, joined } from './repeats';
 import { Sandbox, THOROUGH } from './sandbox';
 
 const rated = ratings(6000);
@@ -20,6 +21,8 @@ const FILES = {
   'ratings.tsv': ratings(400, 2, 0).text,
   'awkward.csv.gz': gzipSync(table([['key', 'kind'], ...awkward], ',')),
   'principals.tsv': cast.text,
+  'lines.txt': Buffer.from(joined(awkwardLines(3000, 1)), 'latin1'),
+  'seen.txt': joined(range(100, (i) => `k${i}`)),
   ...randomSides(5, 300, 60).files,
   ...films().files('films'),
 };
@@ -36,6 +39,7 @@ const JOBS = {
   'a broadcast join': ['join left.csv right.csv --on a --type left --strategy broadcast'],
   'a full join': ['join left.csv right.csv --on a --type full --strategy broadcast'],
   'a bloom join': ['join left.csv right.csv --on a,b --strategy bloom -p 0.9'],
+  'an exact dedupe': ['dedupe lines.txt --exact --against seen.txt'],
   degrees: ['degrees principals.tsv --depth 1'],
   'average-rating': ['average-rating principals.tsv ratings.tsv'],
   'query most-popular': ['query most-popular --data films'],

@@ -65,7 +65,7 @@ function answerTable(query: Query, flags: Flags, misfits: Misfits): Promise<void
 }
 
 async function answerLines(query: Query, flags: Flags, misfits: Misfits): Promise<void> {
-  const request = { paths: [STDIN], streams: true, verbatim: true, mayBeEmpty: true };
+  const request = { paths: [STDIN], streams: true, verbatim: 'keys' as const, mayBeEmpty: true };
   for await (const split of openFiles(await openTable(request, {}, stdinContext())))
     await answerRows(
       query,

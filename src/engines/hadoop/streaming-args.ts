@@ -28,6 +28,12 @@ const BYTES_PER_REDUCER = 1024 * MIB;
 /** Steps' outputs are read as lines, whatever the cluster or the user would have. */
 const PLAIN_OUTPUT = 'mapreduce.output.fileoutputformat.compress=false';
 
+/** Hadoop numbers its tasks by their splits' sizes, and then as it listed them. Files of one size stay in order if none is cut. */
+const IN_ORDER = [
+  `mapreduce.input.fileinputformat.split.minsize=${2 ** 40}`,
+  'mapreduce.input.fileinputformat.list-status.num-threads=1',
+];
+
 function shippedName(role: Role, { program }: Task): string {
   const name = basename(program).replace(/\.c?js$/, '');
   return `${role}-${name.replace(/[^\w-]/g, '_')}.cjs`;
@@ -160,6 +166,7 @@ export function streamingArgs(step: Step, options: EngineOptions, job: Streaming
       ...settingsFor(step, options, job),
       ...options.settings,
       ...listsFor(step, options, job),
+      ...(step.isOrdered ? IN_ORDER : []),
       PLAIN_OUTPUT,
     ]),
     ...['-files', files.join(',')],

@@ -1,13 +1,14 @@
 /** Runs one task on one Spark partition, and gives it what Spark's pipe does not: variables, side files and counters. */
-import { createReadStream, mkdtempSync, openSync, rmSync, symlinkSync } from 'node:fs';
+import { createReadStream, mkdtempSync, openSync, renameSync, rmSync, symlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { LF } from '../../base/ascii';
 import { failOnDeadlock } from '../../base/interrupt';
 import { MIB } from '../../base/limits';
 import { descriptorReader } from '../../base/read';
 import { stdout } from '../../base/writer';
+import { partName } from '../../files/file-system';
 import { SMALL_ADDRESS_SPACE } from '../../host/address-space';
 import { Child } from '../../host/process';
 import { RANGE_VARIABLE } from '../../streaming/protocol';
@@ -85,12 +86,15 @@ async function runTask(origin: PartitionHeader, folder: string): Promise<Report 
     ...(role === 'mapper' && splitVariables({ path, start, end })),
     ...(readsItself && { [RANGE_VARIABLE]: `${start}-${end}` }),
   };
+  const part = config.partsFolder && join(config.partsFolder, partName(origin.partition));
+  // Another attempt may be writing the same part.
+  const draft = part && join(dirname(part), `.${basename(part)}-${process.pid}`);
   const reports = new TaskReports();
   const command = taskCommand({ program: resolve(config.folder, program), args }, env, folder);
   command.args.unshift(SMALL_ADDRESS_SPACE);
   const child = new Child(command, {
     stdin: readsItself ? openSync(resolve(config.folder, shipped), 'r') : 'pipe',
-    stdout: 1,
+    stdout: draft ? openSync(draft, 'w') : 1,
     // The client limits the step as a whole.
     timeoutSeconds: Infinity,
     onLine: (line) => reports.take(line),
@@ -107,7 +111,10 @@ async function runTask(origin: PartitionHeader, folder: string): Promise<Report 
   if (child.process.stdin) await pipeline(rows(), child.process.stdin).catch(() => (unread = true));
   const exit = await child.exit;
   const { counters, peakMemoryBytes } = reports;
-  if (exit.code === 0 && !unread) return { role, counters, bytesIn, peakMemoryBytes };
+  if (exit.code === 0 && !unread) {
+    if (draft) renameSync(draft, part);
+    return { role, counters, bytesIn, peakMemoryBytes };
+  }
   const log = exit.log.filter((_, i) => i < LOG_LINES || i >= exit.log.length - LOG_LINES);
   return { ...exit, role, log: log.map((line) => line.slice(0, 2000)) };
 }

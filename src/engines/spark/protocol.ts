@@ -22,7 +22,8 @@ export interface ShippedTask {
 }
 
 /** What the pipe finds in BLOOMSTREAM_PIPE. */
-export interface PipeConfig extends ShippedTask, Pick<Launch, 'reportMark'> {
+export interface PipeConfig
+  extends ShippedTask, Pick<Launch, 'reportMark'>, Pick<RunRequest, 'partsFolder'> {
   role: Role;
   /** Where Spark put the shipped files, and which of them each side file is. */
   folder: string;
@@ -93,6 +94,8 @@ export interface RunRequest extends Partial<Record<Role, ShippedTask>> {
   sortFields: number;
   reducers: number;
   output: Output;
+  /** A folder of this machine, in which the tasks write the output themselves. */
+  partsFolder?: string;
 }
 
 export interface Description {

@@ -20,7 +20,7 @@ import type { Output, PartitionHeader, RunRequest, ShippedTask } from './protoco
 /** A task's share of a large input. A cluster's is smaller, since more executors may yet come. */
 const TASK_BYTES = { local: 256 * MIB, cluster: 64 * MIB };
 const MAX_REDUCERS = 10_000;
-/** Tasks read a larger local file themselves: the JVM takes ten times as long to pass its lines on. */
+/** Local tasks read a larger file themselves, and mappers write what they make of it: the JVM takes ten times as long to pass lines on. */
 const PIPED_BYTES = 32 * MIB;
 /** A file as small as a task's split descriptors travels in the request. */
 const INLINE_BYTES = 4096;
@@ -62,10 +62,13 @@ export class Requests {
       if (this.cached.has(path)) inputs.push({ path });
       else if (isUrl(path)) {
         if (!this.isEmpty(input)) inputs.push({ path, url: literal(path) });
-      } else if (this.isPiped(path, isLocal)) inputs.push({ path, url: this.linkTo(path) });
+      } else if (!step.isOrdered && this.isPiped(path, isLocal))
+        inputs.push({ path, url: this.linkTo(path) });
       else origins.push(await this.splits(input, splitBytes, isLocal));
     }
-    this.cached.add(output.path);
+    const isWritten =
+      isLocal && !step.reducer && bytes > PIPED_BYTES && output.url?.startsWith('file:');
+    if (!isWritten) this.cached.add(output.path);
     const ownNode = isLocal ? process.execPath : 'node';
     return {
       inputs,
@@ -82,6 +85,7 @@ export class Requests {
       sortFields: step.sortFields,
       reducers: options.reducers ?? Math.min(tasks, MAX_REDUCERS),
       output,
+      partsFolder: isWritten ? output.file : undefined,
     };
   }
 

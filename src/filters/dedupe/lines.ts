@@ -1,71 +1,119 @@
 import { isAscii, isUtf8 } from 'node:buffer';
-import { LF } from '../../base/ascii';
-import { withPlace } from '../../base/errors';
-import { yielding } from '../../base/interrupt';
-import { MIB } from '../../base/limits';
-import { byteLines, lineTooLong, streamedLineChunks } from '../../base/lines';
+import { CR, LF } from '../../base/ascii';
+import { byteLines } from '../../base/lines';
 import { foldCase } from '../../base/text';
-import type { KeyEncoding } from '../../sets/formats/format';
 import { SLICE } from '../../sets/growing/layer';
-import type { Stack } from '../../sets/growing/stack';
 import { rawKey } from '../../sets/keys/encoding';
-import type { TextSplit } from '../../table/text-chunks';
-import { Kernel } from '../../wasm/memory';
-import { NewLinePrinter, TEXT_BYTES } from './printer';
+import { batchOf } from '../../sets/keys/single';
+import type { Doubt } from '../../table/doubts';
+import { TextChunks, type TextSplit } from '../../table/text-chunks';
+import { CHUNK_BYTES, type RecordBatch, type RecordConsumer } from './batch';
 
-/** A folded letter can take three times the bytes. */
-const FOLDED_BYTES = 3 * TEXT_BYTES;
+/** A quote that opens a field, and that the line does not close. */
+const OPEN_FIELD = /(?:^|[,;\t|])"(?:[^"]|"")*$/;
 
-/** Takes each line, byte for byte, as a key. */
-export class LineDeduper {
-  private readonly kernel = new Kernel(
-    NewLinePrinter.FOOTPRINT + TEXT_BYTES + FOLDED_BYTES + 24 * SLICE + 1024,
-  );
-  private readonly text = this.kernel.bytes(TEXT_BYTES);
-  private readonly folded = this.kernel.bytes(FOLDED_BYTES);
-  private readonly hashes = this.kernel.words(4 * SLICE);
-  private readonly starts = this.kernel.words(SLICE + 1);
-  private readonly foldedStarts = this.kernel.words(SLICE + 1);
-  readonly printer = new NewLinePrinter(this.kernel, this.stack);
+function lowered(line: Buffer): Uint8Array {
+  if (isUtf8(line)) return Buffer.from(foldCase(line.toString()));
+  return rawKey({ format: 'classic', keyType: 'string', ignoreCase: true }, line);
+}
+
+/** Takes each record of a verbatim source, byte for byte, as its own key. */
+export class LineKeys {
+  readonly doubts = new Set<Doubt>();
+  private readonly loweredStarts = this.batch.kernel.words(SLICE + 1);
 
   constructor(
-    private readonly stack: Stack,
-    private readonly keyEncoding: KeyEncoding,
+    private readonly batch: RecordBatch,
+    private readonly ignoresCase: boolean,
   ) {}
 
-  /** Only LF and the end of the input end a line. */
-  async read({ source, read }: TextSplit, signal: AbortSignal): Promise<void> {
-    const { text, hashes, starts } = this;
-    const tooLong = (): unknown => withPlace(lineTooLong(), source.label);
-    const options = { buffer: text, bytes: MIB / 4, keepsCr: true, tooLong };
-    for await (const chunk of yielding(streamedLineChunks(read, options), signal)) {
-      for (let at = text.byteOffset, end = at + chunk.length; at < end;) {
-        const count = this.hash(at, end, starts);
-        if (this.keyEncoding.ignoreCase)
-          this.hashFolded(this.kernel.memory.subarray(at, starts[count]));
-        this.printer.pass(hashes.subarray(0, 4 * count), starts);
-        at = starts[count];
+  async scan(split: TextSplit, consumer: RecordConsumer): Promise<void> {
+    const { batch } = this;
+    const { source } = split;
+    const text = new TextChunks(split);
+    // Rows that differ in the values of their folders differ.
+    const folders = source.own?.constants.filter((value) => value !== null) ?? [];
+    const salt =
+      folders.length > 0
+        ? batchOf(Buffer.from(JSON.stringify(folders)))
+            .murmur128()
+            .slice()
+        : undefined;
+
+    for await (const chunk of text.chunks(batch.scanner, CHUNK_BYTES, () => source.label)) {
+      const breaks = new Set(text.breaks);
+      batch.recordAt = breaks.size > 0 ? (line) => this.recordAt(line, breaks) : undefined;
+      if (source.mayHaveQuotes && !consumer.skipsKeys) this.watchQuotes(chunk);
+      for (
+        let at = chunk.byteOffset, end = at + chunk.length;
+        at < end;
+        at = batch.starts[batch.count]
+      ) {
+        batch.count = this.hashLines(at, end, batch.starts, !consumer.skipsKeys);
+        if (!consumer.skipsKeys) this.rehash(text.breaks, salt);
+        consumer.take(batch);
       }
+      await consumer.proceed();
     }
   }
 
-  private hash(from: number, end: number, starts: Uint32Array): number {
-    return this.kernel.calls.hashLines(from, end, SLICE, this.hashes.byteOffset, starts.byteOffset);
+  private hashLines(from: number, end: number, starts: Uint32Array, withHashes = true): number {
+    const { kernel, hashes } = this.batch;
+    return kernel.calls.hashLines(
+      from,
+      end,
+      SLICE,
+      withHashes ? hashes.byteOffset : 0,
+      starts.byteOffset,
+    );
   }
 
-  private hashFolded(lines: Buffer): void {
-    const { folded } = this;
+  /** Mends the hashes of records whose key is not just their line. */
+  private rehash(breaks: number[], salt?: Uint32Array): void {
+    const { batch } = this;
+    const { starts, count, hashes, recordAt } = batch;
+    if (this.ignoresCase) this.hashLowered(batch.kernel.memory.subarray(starts[0], starts[count]));
+    let next = 0;
+    for (const address of breaks) {
+      if (!recordAt || address < starts[next] || address >= starts[count]) continue;
+      while (starts[next] <= address) next++;
+      const record = recordAt(starts[next - 1]);
+      batch.setHash(next - 1, this.ignoresCase ? lowered(record) : record);
+    }
+    if (salt) for (let i = 0; i < 4 * count; i++) hashes[i] ^= salt[i & 3];
+  }
+
+  private hashLowered(lines: Buffer): void {
+    const { keys } = this.batch;
     let end = 0;
-    if (isAscii(lines)) end = folded.write(lines.toString('latin1').toLowerCase(), 'latin1');
+    if (isAscii(lines)) end = keys.write(lines.toString('latin1').toLowerCase(), 'latin1');
     else {
       for (const line of byteLines([lines])) {
-        const key = isUtf8(line)
-          ? Buffer.from(foldCase(line.toString()))
-          : rawKey(this.keyEncoding, line);
-        folded.set(key, end);
-        end = folded.writeUInt8(LF, end + key.length);
+        const key = lowered(line);
+        keys.set(key, end);
+        end = keys.writeUInt8(LF, end + key.length);
       }
     }
-    this.hash(folded.byteOffset, folded.byteOffset + end, this.foldedStarts);
+    this.hashLines(keys.byteOffset, keys.byteOffset + end, this.loweredStarts);
+  }
+
+  private recordAt(start: number, breaks: Set<number>): Buffer {
+    const { memory } = this.batch.kernel;
+    const line = memory.subarray(start, memory.indexOf(LF, start));
+    if (!line.includes(CR)) return line;
+    return Buffer.from(line.map((byte, at) => (byte === CR && breaks.has(start + at) ? LF : byte)));
+  }
+
+  private watchQuotes(chunk: Buffer): void {
+    const { calls, memory } = this.batch.kernel;
+    const end = chunk.byteOffset + chunk.length;
+    for (
+      let at = chunk.byteOffset;
+      this.doubts.size === 0 && (at = calls.oddQuoteLine(at, end)) < end;
+    ) {
+      const line = memory.toString('latin1', at, (at = memory.indexOf(LF, at) + 1));
+      if (!/^[{[]/.test(line) && OPEN_FIELD.test(line.slice(0, 65536)))
+        this.doubts.add('open quotes');
+    }
   }
 }

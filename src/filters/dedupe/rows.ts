@@ -1,109 +1,164 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
-import { CR, LF } from '../../base/ascii';
 import { warn } from '../../base/log';
-import { plural } from '../../base/units';
-import { stdout } from '../../base/writer';
+import { toKey } from '../../base/text';
 import type { KeyEncoding } from '../../sets/formats/format';
 import { SLICE } from '../../sets/growing/layer';
-import type { Stack } from '../../sets/growing/stack';
-import { requireColumn } from '../../table/columns';
-import { warnOfDoubts } from '../../table/doubts';
+import { encodeKey, integerBytes, rawKey } from '../../sets/keys/encoding';
+import { underEngine } from '../../streaming/report';
+import { misfit } from '../../table/canonical';
+import type { Doubt } from '../../table/doubts';
+import type { Value } from '../../table/fields';
+import { BadRow, type Choice } from '../../table/layout';
 import { REPEATED_HEADER } from '../../table/parser';
-import { TableReader } from '../../table/reader';
-import type { TextSplit } from '../../table/text-chunks';
-import { TableBatch } from '../rows/table-batch';
-import { NewLinePrinter, TEXT_BYTES } from './printer';
+import { TableReader, type OpenSplit, type RejectLog, type RowVisitor } from '../../table/reader';
+import { binaryLine, fractionWatch, keyFormOf, safeDigits } from '../rows/table-batch';
+import { CHUNK_BYTES, TEXT_BYTES, type RecordBatch, type RecordConsumer } from './batch';
 
 const BAD_ROWS_SHOWN = 5;
 
-/** Takes one column of a table as the key. A row that has none is its own key, so that it is not lost. */
-export class RowDeduper {
-  private readonly batch = new TableBatch({
-    rows: SLICE,
-    extraBytes: NewLinePrinter.FOOTPRINT + TEXT_BYTES + 1024,
-  });
-  /** Room for one rejected line: its text, its hash, and its start and end. */
-  private readonly lone = this.batch.kernel.bytes(TEXT_BYTES);
-  private readonly loneHash = this.batch.kernel.words(4);
-  private readonly loneStarts = this.batch.kernel.words(2);
-  readonly printer = new NewLinePrinter(this.batch.kernel, this.stack);
-  private isFirst = true;
-  private keyless = 0;
+/** The bytes that are hashed for a key: those of its one part, or of each part with its length behind it. */
+function joinParts(parts: Uint8Array[]): Uint8Array {
+  if (parts.length === 1) return parts[0];
+  return Buffer.concat(
+    parts.flatMap((part) => [part, Buffer.from(Uint32Array.of(part.length).buffer)]),
+  );
+}
 
+export interface RowOptions {
+  /** Fail on a row that cannot be read. */
+  strict?: boolean;
+  /** Only the keys count, so a row without one is passed over. */
+  dropsKeyless?: boolean;
+}
+
+/** Takes some columns of a table as the key. A row that has none is its own key, so that it is not lost. */
+export class RowKeys {
+  readonly doubts = new Set<Doubt>();
+  /** Rows without a usable key, and records of a few bare delimiters, which are no rows. */
+  keyless = 0;
+  blank = 0;
+
+  private readonly forms = this.batch.kernel.bytes(this.encodings.length);
+  private badRows = 0;
+
+  /** `encodings` has one for each part of the key. */
   constructor(
-    private readonly stack: Stack,
-    private readonly keyEncoding: KeyEncoding,
-    private readonly key: string,
-  ) {}
+    private readonly batch: RecordBatch,
+    private readonly encodings: KeyEncoding[],
+  ) {
+    this.forms.set(encodings.map(keyFormOf));
+  }
 
-  async read(split: TextSplit, signal: AbortSignal): Promise<void> {
-    const { batch, keyEncoding, key } = this;
+  async scan(
+    split: OpenSplit,
+    columns: Choice[],
+    consumer: RecordConsumer,
+    options: RowOptions,
+  ): Promise<void> {
+    const { batch, encodings } = this;
+    const { scanner, hashes, starts, keys } = batch;
+    const { calls } = batch.kernel;
     const { source } = split;
-    const { label } = source;
-    let headerDue = source.header && this.isFirst;
-    this.isFirst = false;
-    let badRows = 0;
-    this.keyless = 0;
-    const pass = (): void => {
-      if (headerDue && reader.headerLine) {
-        stdout.byteLine(reader.headerLine);
-        stdout.flush();
-        headerDue = false;
-      }
-      this.passBatch(reader);
-    };
-    const place = requireColumn(source, key);
-    const reader: TableReader = new TableReader(split, [place], {
+    const parts = consumer.skipsKeys ? 0 : columns.length;
+    // The key of the record at hand: undefined while it is no row, and null if it has none.
+    let key: Uint8Array | null | undefined;
+
+    const log: RejectLog = {
       // A stray delimiter may shift a later key, and a new row would then be dropped for another's.
-      tolerance: { short: true, long: place === 0 || source.syntax === 'blanks' },
-      reject: (line, reason, row) => {
-        if (reason === REPEATED_HEADER) return;
-        if (++badRows <= BAD_ROWS_SHOWN) warn(`${label}, line ${line}: ${reason}`);
-        pass();
-        this.passWhole(row);
+      tolerance: {
+        short: true,
+        long: source.syntax === 'blanks' || columns.every(({ column }) => column === 0),
       },
-      proceed: () => (pass(), nextTurn(true, { signal })),
-    });
-    await batch.scan(reader, { keyEncoding, keyless: 'keep' }, pass);
-    warnOfDoubts(reader.doubts.keys());
-    const whole = badRows + this.keyless;
-    const verb = whole === 1 ? 'was' : 'were';
-    if (whole > 0)
-      warn(`${label}: ${plural(whole, 'row')} had no usable key, and ${verb} compared whole`);
-    if (reader.blankRows > 0)
-      warn(`${label}: left out ${plural(reader.blankRows, 'row')} of empty fields`);
-  }
-
-  private passBatch(reader: TableReader): void {
-    const { batch } = this;
-    const hashes = batch.murmur128();
-    for (let row = 0; row < batch.count; row++) {
-      if (batch.hasKey(row)) continue;
-      hashes.set(this.hashWhole(batch.lineStarts[row]), 4 * row);
-      this.keyless++;
-    }
-    this.printer.pass(
-      hashes,
-      batch.lineStarts,
-      reader.hasPlainLines ? undefined : (line) => reader.lineAt(line),
+      reject: (line, reason) => {
+        if (reason === REPEATED_HEADER) return;
+        if (!underEngine && ++this.badRows <= BAD_ROWS_SHOWN)
+          warn(`${source.label}, line ${line}: ${reason}`);
+        key = null;
+      },
+    };
+    const reader = new TableReader(
+      split,
+      columns.slice(0, parts),
+      options.strict ? undefined : log,
     );
-    batch.clear();
+    const watches = encodings.map((encoding, part) => fractionWatch(reader, encoding, part));
+    const visit: RowVisitor = (values) => {
+      key = this.keyOf(values, options);
+      values.forEach((value, part) => (scanner.letters.learn(value), watches[part](value)));
+    };
+
+    const flush = (): void => {
+      batch.recordAt = reader.hasPlainLines ? undefined : (line) => reader.lineAt(line);
+      if (batch.count > 0) consumer.take(batch);
+      batch.count = 0;
+    };
+    const takeRecords = (first: number, end: number): number => {
+      for (;;) {
+        if (batch.count === SLICE) flush();
+        const last = Math.min(end, first + SLICE - batch.count);
+        const to = [
+          hashes.byteOffset + 16 * batch.count,
+          starts.byteOffset + 4 * batch.count,
+        ] as const;
+        const left = calls.hashKeys(first, last, this.forms.byteOffset, parts, ...to);
+        batch.count += left - first;
+        if (left < last || left === end) return left;
+        first = left;
+      }
+    };
+    const takeRecord = (record: number): boolean => {
+      const line = scanner.lineOf(record);
+      const isList = source.syntax === 'lines';
+      const raw =
+        isList && encodings[0].keyType === 'string' ? binaryLine(reader, line) : undefined;
+      key = raw && rawKey(encodings[0], raw);
+      if (!raw && !reader.visitRecord(record, visit) && isList) key = null;
+      if (key === undefined) return false;
+      if (key === null) this.keyless++;
+      if (key === null && options.dropsKeyless) return true;
+
+      if (parts > 0) this.hash(key, line, reader);
+      starts[batch.count++] = line;
+      return true;
+    };
+
+    const [first] = encodings;
+    batch.count = 0;
+    calls.setKeyForm(
+      0,
+      integerBytes(first),
+      safeDigits(first),
+      false,
+      keys.byteOffset,
+      keys.byteOffset + TEXT_BYTES,
+    );
+    for await (const _ of reader.scan(scanner, { takeRecords, takeRecord }, CHUNK_BYTES)) {
+      flush();
+      await consumer.proceed();
+    }
+    for (const doubt of reader.doubts.keys()) this.doubts.add(doubt);
+    this.blank += reader.blankRows;
   }
 
-  private passWhole(row: Buffer): void {
-    const { lone } = this;
-    // As in the scanner's text, a line break in quotes is a CR.
-    lone.set(row.map((byte) => (byte === LF ? CR : byte)));
-    lone[row.length] = LF;
-    this.printer.pass(this.hashWhole(lone.byteOffset), this.loneStarts, () => row);
+  /** Null, as in a join, if any part is missing or is not of its type. */
+  private keyOf(values: Value[], { strict }: RowOptions): Uint8Array | null {
+    const parts: Uint8Array[] = [];
+    for (const [part, value] of values.entries()) {
+      const [text, encoding] = [toKey(value), this.encodings[part]];
+      const bytes = text === null ? undefined : encodeKey(encoding, text);
+      if (bytes) parts.push(bytes);
+      else if (!strict) return null;
+      else throw new BadRow(text === null ? 'the key is missing' : misfit(encoding.keyType, text));
+    }
+    return joinParts(parts);
   }
 
-  /** The hash of the line at an address, set apart from that of a key with the same text. */
-  private hashWhole(start: number): Uint32Array {
-    const { loneHash, loneStarts } = this;
-    const { calls } = this.batch.kernel;
-    calls.hashLines(start, start + 1, 1, loneHash.byteOffset, loneStarts.byteOffset);
-    loneHash[0] ^= 1;
-    return loneHash;
+  /** The hash of a whole record is set apart from that of a key with the same text. */
+  private hash(key: Uint8Array | null, line: number, reader: TableReader): void {
+    const { batch } = this;
+    const { keyFields, count } = batch;
+    if (key) return batch.setHash(count, key);
+    const start = keyFields > 0 ? batch.kernel.calls.afterFields(line, keyFields) : line;
+    batch.setHash(count, reader.lineAt(start));
+    batch.hashes[4 * count] ^= 1;
   }
 }

@@ -5,6 +5,7 @@ import { ensure, located } from '../../base/errors';
 import { openLocal } from '../../base/read';
 import { replaceWhole } from '../../base/replace';
 import { writeFile } from '../../base/writer';
+import { shellWord } from '../../host/host';
 import { claim, LOCK } from '../../host/lock';
 import { decodeGrowing, encodeGrowing, type GrowingState } from '../../sets/growing/stored';
 
@@ -28,7 +29,8 @@ export class StateFile {
     const holder = claim(this.folder);
     ensure(
       holder === undefined,
-      `${label} is in use by ${holder}; wait for that run to end, or name another --state`,
+      `${label} is in use by ${holder}; wait for that run to end, or name another --state. ` +
+        `If it has ended, as on a host that is gone, clear its lock: rm -r ${shellWord(this.folder)}`,
     );
   }
 

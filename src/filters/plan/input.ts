@@ -9,6 +9,7 @@ import { surveyDataset } from '../../steps/survey';
 import { prepareTable, type JobTable, type JobTableRequest } from '../../steps/tables';
 import { isPosition } from '../../table/columns';
 import type { KeyType } from '../../table/key-types';
+import type { Source } from '../../table/layout';
 import {
   keyEncodingOf,
   type BuildSettings,
@@ -93,21 +94,29 @@ export async function addInput(
   chain.datasets.addTable(await prepareKeyed(chain, keyedRequest(paths, rows, hashing), rows));
 }
 
-/** Later lines of JSON may hold a name that fits a flag better, or keys that are no numbers. Where that would matter, all are read first. */
+/** Gets a table ready, and surveys it if its key column is in doubt. */
 export async function prepareKeyed(
   chain: Chain,
   request: JobTableRequest,
   rows: ClassOptions,
 ): Promise<JobTable> {
   const table = await prepareTable(request, chain.workspace);
-  const source = table.files.find(needsSurvey)?.source;
-  if (!source) return table;
   const { wanted = [] } = request;
-  const [key] = classColumns(source, rows);
-  const isLoose = (name: string): boolean => !isPosition(name) && !source.columns.includes(name);
-  if (wanted.some(isLoose) || keyTypeOf(table, key) === 'number')
+  if (keysNeedSurvey(table, wanted, (source) => classColumns(source, rows).slice(0, 1)))
     await surveyDataset(chain, table, { wanted });
   return table;
+}
+
+/** Later lines of JSON may hold a name that fits a flag better, or keys that are no numbers. Whether that would matter. */
+export function keysNeedSurvey(
+  table: Table,
+  wanted: string[],
+  keysOf: (source: Source) => number[],
+): boolean {
+  const source = table.files.find(needsSurvey)?.source;
+  if (!source) return false;
+  const isLoose = (name: string): boolean => !isPosition(name) && !source.columns.includes(name);
+  return wanted.some(isLoose) || keysOf(source).some((key) => keyTypeOf(table, key) === 'number');
 }
 
 /** The settings of a build, with the key type that the table's key column calls for. */

@@ -63,12 +63,29 @@ const TYPED_FORMS = {
   uuid: KeyForm.Uuid,
 };
 
-function keyFormOf({ keyType, format, ignoreCase }: KeyEncoding): KeyForm {
+export function keyFormOf({ keyType, format, ignoreCase }: KeyEncoding): KeyForm {
   const { lowerCase, integers } = FORMATS[format];
   if (keyType === 'string')
     return lowerCase ? KeyForm.Lowered : ignoreCase ? KeyForm.Folded : KeyForm.Unchanged;
   if (keyType !== 'int' && keyType !== 'long') return TYPED_FORMS[keyType];
   return integers?.bigEndian ? KeyForm.BigEndianInteger : KeyForm.Integer;
+}
+
+/** Every integer of so many digits is of the key type. */
+export function safeDigits({ keyType }: KeyEncoding): number {
+  return keyType === 'int' ? 9 : 18;
+}
+
+/** Has the reader note a fraction in a column whose first keys were whole, and which is compared as text. */
+export function fractionWatch(
+  reader: TableReader,
+  { keyType }: KeyEncoding,
+  part = 0,
+): (key: Value) => void {
+  const seemedWhole = keyType === 'string' && seemsWhole(reader.source, reader.columns[part]);
+  return (key) => {
+    if (seemedWhole && /^-?\d+[.eE][-+\d]/.test(key ?? '')) reader.doubt('late fractions');
+  };
 }
 
 /** What a split's key column needs beyond the options. */
@@ -147,14 +164,13 @@ export class TableBatch extends Batch {
     if (mark !== this.cachedMark) calls.clearClassCache(this.classCache);
     this.cachedMark = mark;
 
-    const seemedWhole =
-      keyEncoding.keyType === 'string' && seemsWhole(reader.source, reader.columns[0]);
-    const digits = keyEncoding.keyType === 'int' ? 9 : 18;
+    const watch = fractionWatch(reader, keyEncoding);
+
     const restart = (): void =>
       calls.setKeyForm(
         form ?? 0,
         integerBytes(keyEncoding),
-        digits,
+        safeDigits(keyEncoding),
         isVerbatim,
         this.converted,
         this.converted + CONVERTED_BYTES + this.moreText,
@@ -180,7 +196,7 @@ export class TableBatch extends Batch {
     const visit: RowVisitor = (values) => {
       row = keyed(values, options, column);
       scanner.letters.learn(values[0]);
-      if (seemedWhole && /^-?\d+[.eE][-+\d]/.test(values[0] ?? '')) reader.doubt('late fractions');
+      watch(values[0]);
     };
     const takeRecord = (record: number): boolean => {
       const line = scanner.lineOf(record);
@@ -210,7 +226,7 @@ export class TableBatch extends Batch {
 }
 
 /** The line at an address, if it is a key that is not UTF-8. */
-function binaryLine(reader: TableReader, address: number): Buffer | undefined {
+export function binaryLine(reader: TableReader, address: number): Buffer | undefined {
   const line = reader.lineAt(address);
   const { comment } = reader.source;
   const isComment = comment !== undefined && line.toString().startsWith(comment);

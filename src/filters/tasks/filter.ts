@@ -1,7 +1,6 @@
-import { CR } from '../../base/ascii';
 import { ensure } from '../../base/errors';
 import { value, type Values } from '../../base/flags';
-import { CONTROL, escapeField, quote, unescapeField } from '../../base/text';
+import { quote } from '../../base/text';
 import { stdout } from '../../base/writer';
 import { standsInLines } from '../../inputs/splits';
 import type { Table } from '../../inputs/table';
@@ -17,6 +16,7 @@ import type { RowVisitor } from '../../table/reader';
 import { filterPaths, FILTERS_FLAGS, loadOptions, PASS_FLAGS, type ClassOptions } from '../flags';
 import { classColumns, wantedFor } from '../rows/classes';
 import { KEYED_FLAGS, readAsBuilt } from '../rows/keyed-input';
+import { passRecords } from '../rows/passed';
 import { Prefilter } from '../rows/prefilter';
 import { openQuery } from '../rows/query';
 
@@ -62,24 +62,6 @@ export function headerOf({ files }: Table, rewrite?: Dialect): string | undefine
   );
 }
 
-/** Counts the records that travel escaped, since an engine would take a CR in them for a line's end. */
-export const ESCAPED_RECORDS = 'escaped records';
-const ESCAPED = `${CONTROL}record\t`;
-
-function writeWhole(record: Buffer, isStep: boolean): void {
-  if (!isStep || !record.includes(CR)) return stdout.byteLine(record);
-  stdout.byteLine(Buffer.from(ESCAPED + escapeField(record.toString('latin1')), 'latin1'));
-  count(ESCAPED_RECORDS);
-}
-
-/** The step's output, with each such record as it was. */
-export function* restoreRecords(chunks: Iterable<Buffer>): Generator<Buffer> {
-  const restore = (line: string): string =>
-    line.startsWith(ESCAPED) ? unescapeField(line.slice(ESCAPED.length)) : line;
-  for (const chunk of chunks)
-    yield Buffer.from(chunk.toString('latin1').split('\n').map(restore).join('\n'), 'latin1');
-}
-
 /** `open` is called once the set has said how its input is to be read. */
 export async function passRows(
   flags: FilterFlags,
@@ -94,6 +76,8 @@ export async function passRows(
   const rewrite = table ? rewriteFor(table) : flags.rewrite;
   const prefilter = new Prefilter(query, { only: only.length > 0 ? only : undefined, invert });
   const isStep = flags.sources !== undefined;
+  const writeWhole = (record: Buffer): void =>
+    isStep ? passRecords(record) : stdout.byteLine(record);
   const choose = (source: Source): (number | Choice)[] =>
     source.choices ?? [
       ...classColumns(source, keyOnly(flags)),
@@ -101,7 +85,7 @@ export async function passRows(
     ];
   const writeValues: RowVisitor = (values) => {
     const record = writeRecord(values.slice(1), rewrite ?? INTERNAL);
-    if (record.includes('\r')) writeWhole(Buffer.from(record), isStep);
+    if (record.includes('\r')) writeWhole(Buffer.from(record));
     else stdout.line(record);
     if (!isStep && rewrite?.escaped && hasEscape(Buffer.from(record)))
       warnOfDoubts(['escaped values']);
@@ -118,7 +102,7 @@ export async function passRows(
       if (headerDue) passHeader();
       if (rewrite) reader.visitLine(line, writeValues);
       else if (reader.hasPlainLines) stdout.lineFrom(query.batch.kernel.memory, line);
-      else writeWhole(reader.lineAt(line), isStep);
+      else writeWhole(reader.lineAt(line));
     };
     const flush = (): void => (passHeader(), stdout.flush());
     await prefilter.scan(reader, pass, underEngine ? undefined : flush);

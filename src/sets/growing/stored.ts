@@ -12,7 +12,7 @@ import { parseObject } from '../../base/json';
 import { fromUtf8, toUtf8 } from '../../base/native';
 import type { ReadAt } from '../../base/read';
 import { formatCount, sum } from '../../base/units';
-import { KEY_TYPES } from '../../table/key-types';
+import { KEY_TYPES, type KeyType } from '../../table/key-types';
 import { keyRules, type KeyEncoding } from '../formats/format';
 import { Layer, layerBytes, MAX_LAYER_BYTES, MAX_PARTS, type LayerSize } from './layer';
 import { Stack } from './stack';
@@ -23,10 +23,12 @@ const MAX_HEAD_BYTES = 65536;
 
 export interface GrowingState {
   keyEncoding: KeyEncoding;
+  /** For the composite keys of `dedupe`: the type of each part. */
+  keyTypes?: KeyType[];
   stack: Stack;
 }
 
-interface Header extends Omit<KeyEncoding, 'format'> {
+interface Header extends Omit<KeyEncoding, 'format'>, Pick<GrowingState, 'keyTypes'> {
   p: number;
   capacity: number;
   layers: (LayerSize & { keys: number; xxh64: string })[];
@@ -37,19 +39,19 @@ function looksLikeGrowing(head: Uint8Array): boolean {
 }
 
 /** The bytes, in parts that are views of the filter's own memory. */
-export function encodeGrowing({ keyEncoding, stack }: GrowingState): Uint8Array[] {
+export function encodeGrowing({ keyEncoding, keyTypes, stack }: GrowingState): Uint8Array[] {
   const layers = stack.layers.map((layer) => {
     const { capacity, parts, blocks } = layer.size;
     return { capacity, parts, blocks, keys: layer.keys, xxh64: hex64(layer.checksum()) };
   });
   const { p, firstCapacity: capacity } = stack;
   const { keyType } = keyEncoding;
-  const header: Header = { p, capacity, keyType, ...keyRules(keyEncoding), layers };
+  const header: Header = { p, capacity, keyType, keyTypes, ...keyRules(keyEncoding), layers };
   const fields = `${VERSION}\t${JSON.stringify(header)}`;
   return [toUtf8(`${fields}\t${checksum(fields)}\n`), ...stack.layers.map(({ bits }) => bits)];
 }
 
-function isSound({ p, capacity, keyType, layers }: Header): boolean {
+function isSound({ p, capacity, keyType, keyTypes = [], layers }: Header): boolean {
   const isCount = (value: number): boolean => Number.isSafeInteger(value) && value > 0;
   const fits = (layer: Header['layers'][0]): boolean =>
     [layer.capacity, layer.parts, layer.blocks, layer.keys + 1].every(isCount) &&
@@ -57,7 +59,9 @@ function isSound({ p, capacity, keyType, layers }: Header): boolean {
     layer.parts <= MAX_PARTS &&
     layerBytes(layer) <= MAX_LAYER_BYTES;
   const hasLayers = Array.isArray(layers) && layers.every((layer) => Boolean(layer) && fits(layer));
-  return p > 0 && p < 1 && isCount(capacity) && KEY_TYPES.includes(keyType) && hasLayers;
+  const hasTypes =
+    Array.isArray(keyTypes) && [keyType, ...keyTypes].every((type) => KEY_TYPES.includes(type));
+  return p > 0 && p < 1 && isCount(capacity) && hasTypes && hasLayers;
 }
 
 function decodeHeader(line: string): Header {
@@ -92,5 +96,5 @@ export function decodeGrowing(length: number, read: ReadAt): GrowingState {
     return layer;
   });
   const keyEncoding: KeyEncoding = { format: 'classic', keyType, ...keyRules(header) };
-  return { keyEncoding, stack: new Stack(p, capacity, filled) };
+  return { keyEncoding, keyTypes: header.keyTypes, stack: new Stack(p, capacity, filled) };
 }

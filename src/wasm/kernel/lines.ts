@@ -1,4 +1,4 @@
-import { LF, TAB } from '../../base/ascii';
+import { CR, LF, TAB } from '../../base/ascii';
 
 /** `\N` and `\#`, as they are loaded in one piece. */
 export const NULL_FIELD: u16 = 0x4e5c;
@@ -91,4 +91,33 @@ export function countLineEnds(from: usize, end: usize): u32 {
 /** A bit for each of 32 bytes that equals those of `bytes`. */
 export function matches(low: v128, high: v128, bytes: v128): u32 {
   return i8x16.bitmask(i8x16.eq(low, bytes)) | (i8x16.bitmask(i8x16.eq(high, bytes)) << 16);
+}
+
+/** If every line from `from` on ends in CRLF, and no other CR is there, takes the CRs out. Returns the new end, or else 0. */
+export function stripReturns(from: usize, end: usize): usize {
+  const returns = i8x16.splat(CR);
+  for (let at = from; at < end; at += 16) {
+    const pairs = v128.xor(
+      i8x16.eq(v128.load(at), returns),
+      i8x16.eq(v128.load(at, 1), i8x16.splat(LF)),
+    );
+    if (v128.any_true(pairs) && at + ctz(i8x16.bitmask(pairs)) < end - 1) return 0;
+  }
+  if (load<u8>(end - 1) != LF) return 0;
+
+  let to = from;
+  // A store of 16 bytes must not reach those that are yet to be read.
+  for (; from < end && from - to < 32; from++) {
+    store<u8>(to, load<u8>(from));
+    to += u32(load<u8>(from) != CR);
+  }
+  for (; from + 32 <= end; from += 16) {
+    const bytes = v128.load(from);
+    v128.store(to, bytes);
+    for (let found = i8x16.bitmask(i8x16.eq(bytes, returns)); found != 0; found &= found - 1)
+      v128.store(to-- + ctz(found), v128.load(from + ctz(found), 1));
+    to += 16;
+  }
+  for (; from < end; from++) if (load<u8>(from) != CR) store<u8>(to++, load<u8>(from));
+  return to;
 }

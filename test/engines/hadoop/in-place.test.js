@@ -1,5 +1,6 @@
 import { range, ratings, sizesOf, table } from '../../support/data';
-import { Sandbox } from '../../support/sandbox';
+import { manyRepeats } from '../../support/repeats';
+import { Sandbox, THOROUGH } from '../../support/sandbox';
 import { BLOOMSTREAM, sortedLines, within } from './support';
 
 const HADOOP = '--engine hadoop';
@@ -141,4 +142,13 @@ test.concurrent('tasks in containers read quoted UTF-16 where it lies', async ()
   const flags = '--key key --class kind --format ribbon --mappers 2 --reducers 2';
   const built = await confined(box, `run ${folder}/q.csv ${flags} -o ${folder}/set`);
   expect(sizesOf(built)).toEqual({ a: 30_000, 'b,c': 30_000 });
+});
+
+test.concurrent('an exact dedupe keeps its rows in order, and on the cluster', async () => {
+  const [box, folder] = [new Sandbox(manyRepeats()), folderFor('dedupe')];
+  await box.ok('put in.tsv', [folder]);
+  const flags = `--exact --key id --mappers ${THOROUGH ? 12 : 4} -o ${folder}/out`;
+  const { rows, repeats, file } = await confined(box, `dedupe ${folder}/in.tsv ${flags}`);
+  expect(rows + repeats).toBe(600_000);
+  await box.shell(`hadoop fs -cat ${file} | cmp - first.tsv`);
 });

@@ -4,7 +4,8 @@ import { everyJob } from '../../support/every-job';
 import { agreesWithJars } from '../../support/interop';
 import { knownAnswers, withData } from '../../support/known-answers';
 import { expectRibbonAsLocal } from '../../support/ribbon-jobs';
-import { THOROUGH } from '../../support/sandbox';
+import { manyRepeats } from '../../support/repeats';
+import { Sandbox, THOROUGH } from '../../support/sandbox';
 
 const JARS = join(process.env.SPARK_HOME, 'jars');
 
@@ -14,6 +15,12 @@ const ASCII = { LC_ALL: 'C', LANG: 'C' };
 describe('as on the local engine', () => {
   everyJob(() => '--engine spark --mappers 3 --reducers 2', ASCII);
   test.concurrent('a ribbon set', () => expectRibbonAsLocal('--engine spark', ASCII));
+});
+
+test('mappers of a large input write their parts themselves, in order', async () => {
+  const box = new Sandbox(manyRepeats(60));
+  await box.ok('dedupe in.tsv --exact --key id --engine spark --mappers 12 --file out.tsv');
+  expect(box.read('out.tsv') === box.read('first.tsv')).toBe(true);
 });
 
 if (THOROUGH) withData('real data, on Spark', () => knownAnswers('--engine spark'));

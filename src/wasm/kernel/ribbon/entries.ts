@@ -1,4 +1,4 @@
-// Sorts the entries of a ribbon build.
+// Sorts entries: those of a ribbon build, and those of an exact dedupe.
 import { ENTRY_BYTES } from '../../constants';
 import { at, put } from '../state';
 
@@ -85,6 +85,7 @@ function scatter(from: usize, count: u32, depth: u64, ends: usize, to: usize): v
 /**
  * Sorts entries that share their first `depth` bits, and adds up the rows of equal ones. Returns
  * how many are left. `spare` has room for as many entries, and `counts` for twice as many u32.
+ * With `keepsLeast`, the least u64 value of equal entries stays, and the others are laid in `spare`.
  */
 export function sortEntries(
   entries: usize,
@@ -92,10 +93,12 @@ export function sortEntries(
   depth: u32,
   spare: usize,
   counts: usize,
+  keepsLeast: bool,
 ): u32 {
   if (count == 0) return 0;
   scatter(entries, count, depth, counts, spare);
   let end = entries;
+  let lost = spare;
   for (let entry = spare; entry < spare + count * ENTRY_BYTES; entry += ENTRY_BYTES) {
     const hash = load<u64>(entry);
     const other = rest(entry);
@@ -104,7 +107,12 @@ export function sortEntries(
       move(place, place - ENTRY_BYTES);
     const before = place - ENTRY_BYTES;
     if (place > entries && load<u64>(before) == hash && rest(before) == other) {
-      store<f64>(before, load<f64>(before, 16) + load<f64>(entry, 16), 16);
+      if (keepsLeast) {
+        const value = load<u64>(entry, 16);
+        store<u64>(lost, max(value, load<u64>(before, 16)));
+        store<u64>(before, min(value, load<u64>(before, 16)), 16);
+        lost += 8;
+      } else store<f64>(before, load<f64>(before, 16) + load<f64>(entry, 16), 16);
       for (; place < end; place += ENTRY_BYTES) move(place, place + ENTRY_BYTES);
       continue;
     }

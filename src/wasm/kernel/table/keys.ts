@@ -1,16 +1,17 @@
 // Fills a batch with the keys and classes of scanned records: their first cell, and their second.
 // src/sets/keys/encoding.ts defines the bytes of every key.
-import { SPACE } from '../../../base/ascii';
+import { CR, SPACE, TAB } from '../../../base/ascii';
 import {
   CELL_BYTES,
   CLASS_SLOTS,
   KeyForm,
   NULL_LENGTH,
   RECORD_CELLS,
+  RECORD_FLAGS,
   RecordFlag,
 } from '../../constants';
 import { copy } from '../copy';
-import { loadShort, xxh64 } from '../hashes';
+import { loadShort, murmur3Wide, xxh64 } from '../hashes';
 import { lowerAscii } from '../lines';
 import { at, classIds, keyLengths, keyStarts, lineStarts, put } from '../state';
 import { packHex, writeHex, writeNumber, writeTime, writeTimestamp, writeUuid } from './canonical';
@@ -182,4 +183,59 @@ export function moveKeys(row: u32, end: u32, to: usize, limit: usize): usize {
     to += length;
   }
   return to;
+}
+
+function isPadding(byte: u32): bool {
+  return byte == SPACE || byte - TAB <= CR - TAB;
+}
+
+/** Hashes the key in a record's first cells, which have these `forms`. False if it is not simple enough. */
+function hashKey(record: usize, forms: usize, parts: u32, hash: usize): bool {
+  const isPlain = load<u32>(record, RECORD_FLAGS) == 0;
+  const start = converted;
+  for (let part: u32 = 0; part < parts; part++) {
+    const cell = load<u64>(record + part * CELL_BYTES, RECORD_CELLS);
+    let key = <usize>cell;
+    let end = key + max(<i32>(cell >> 32), 0);
+    while (key < end && inline.always(isPadding(load<u8>(key)))) key++;
+    while (key < end && inline.always(isPadding(load<u8>(end - 1)))) end--;
+    if (key == end || load<u8>(key) < SPACE || load<u8>(end - 1) < SPACE) return false;
+
+    keyForm = load<u8>(forms + part);
+    if (parts == 1 && isPlain && keyForm == KeyForm.Unchanged) {
+      inline.always(murmur3Wide(key, <u32>(end - key), hash));
+      return true;
+    }
+    end = writeKey(key, end, isPlain);
+    if (end == 0) return false;
+    store<u32>(end, end - converted);
+    converted = parts == 1 ? end : end + 4;
+  }
+  if (parts > 0) murmur3Wide(start, <u32>(converted - start), hash);
+  return true;
+}
+
+/**
+ * Writes the hash of the key and the start of the line, for each record from `first` up to `end`. Returns
+ * the first that needs more. Each part of a composite key is hashed with its u32 length behind it.
+ */
+export function hashKeys(
+  first: u32,
+  end: u32,
+  forms: usize,
+  parts: u32,
+  hashes: usize,
+  starts: usize,
+): u32 {
+  const room = converted;
+  for (let record = records + first * recordBytes; first < end; first++, record += recordBytes) {
+    if ((load<u32>(record, RECORD_FLAGS) & RecordFlag.Odd) != 0) break;
+    const isTaken = inline.always(hashKey(record, forms, parts, hashes));
+    converted = room;
+    if (!isTaken) break;
+    store<u32>(starts, load<u32>(record));
+    hashes += 16;
+    starts += 4;
+  }
+  return first;
 }

@@ -1,5 +1,5 @@
 // Keys with letters beyond ASCII. src/table/letters.ts fills the tables, and says which letters they hold.
-import { BACKSLASH, QUOTE, SPACE } from '../../../base/ascii';
+import { BACKSLASH, QUOTE, SPACE, TAB } from '../../../base/ascii';
 import { KNOWN_LETTERS } from '../../constants';
 import { lowerAscii } from '../lines';
 import { unusual } from './records';
@@ -12,7 +12,8 @@ export function setLetters(address: usize): void {
 
 /**
  * Writes a key of UTF-8, as it is or with its case folded, and returns where it ends. Returns 0 if it
- * has a letter that is not in the table or a control character; or, `forLine`, a quote or a backslash. It never grows longer.
+ * has a letter that is not in the table, or a control character other than tab and LF; or, `forLine`, one of
+ * those two, a quote or a backslash. It never grows longer.
  */
 export function writeLetters(
   to: usize,
@@ -27,8 +28,11 @@ export function writeLetters(
   while (from < end) {
     const bytes = v128.load(from);
     const found = unusual(bytes, quotes, backslashes, i8x16.splat(SPACE));
-    const ascii = min<usize>(ctz(i8x16.bitmask(found) | 0x10000), end - from);
-    if (ascii == 0 && load<i8>(from) >= 0) return 0;
+    let ascii = min<usize>(ctz(i8x16.bitmask(found) | 0x10000), end - from);
+    if (ascii == 0 && load<i8>(from) >= 0) {
+      if (forLine || <u32>load<u8>(from) - TAB > 1) return 0;
+      ascii = 1;
+    }
     v128.store(to, folds ? inline.always(lowerAscii(bytes)) : bytes);
     to += ascii;
     for (from += ascii; from < end && load<i8>(from) < 0;) {

@@ -128,3 +128,16 @@ export function foldRecords(
 export function foldedLines(): u32 {
   return folded;
 }
+
+/** The start of the first line that has an odd number of quotes, or `end`. */
+export function oddQuoteLine(start: usize, end: usize): usize {
+  for (let at = start, inQuotes: u32 = 0; at < end; at += 32) {
+    const low = v128.load(at);
+    const high = v128.load(at, 16);
+    const inside = betweenQuotes(matches(low, high, i8x16.splat(QUOTE)) ^ inQuotes);
+    const open = inside & matches(low, high, i8x16.splat(LF));
+    if (open != 0) return at + ctz(open) < end ? lineStart(start, at + ctz(open)) : end;
+    inQuotes = inside >> 31;
+  }
+  return end;
+}

@@ -1,9 +1,9 @@
-import { BloomstreamError } from '../../../base/errors';
-import { Spool, type ByteRange } from '../../../base/spool';
-import { MAX_DEPTH } from '../../../sets/ribbon/shard';
-import { heartbeat } from '../../../streaming/report';
-import { ENTRY_BYTES } from '../../../wasm/constants';
-import type { Kernel } from '../../../wasm/memory';
+import { BloomstreamError } from '../../base/errors';
+import { Spool, type ByteRange } from '../../base/spool';
+import { MAX_DEPTH } from '../../sets/ribbon/shard';
+import { heartbeat } from '../../streaming/report';
+import { ENTRY_BYTES } from '../../wasm/constants';
+import type { Kernel } from '../../wasm/memory';
 
 /** An entry is a key in a class. These are the places of its words; its rows are its third double. */
 export const [LOW, HIGH, MORE, CLASS, ENTRY_WORDS] = [0, 1, 2, 3, ENTRY_BYTES / 4];
@@ -104,6 +104,8 @@ export class EntrySorter {
   constructor(
     private readonly kernel: Kernel,
     private readonly held = HELD_ENTRIES,
+    /** With it, the values are u64 and not rows. Of equal entries the least stays, and this gets the others' values. */
+    private readonly onLoss?: (values: Uint32Array) => void,
   ) {}
 
   /** Runs that together cover the prefix, in order. Each lasts until the next is asked for. */
@@ -146,7 +148,9 @@ export class EntrySorter {
       prefix.length,
       spare,
       counts,
+      this.onLoss !== undefined,
     );
+    this.onLoss?.(this.kernel.wordsAt(spare, 2 * (count - left)));
     return this.run(left, prefix);
   }
 
