@@ -17,7 +17,7 @@ export const DOUBTS = {
   'late fractions':
     'some keys are numbers with fractions, unlike the first ones, and were taken as text; --key-type number makes 7.50 and 7.5 one key',
   'open quotes':
-    'some lines leave a quote open, and were compared one by one, which tears the records of CSV; pass --key or --quotes to keep those whole, or --no-quotes',
+    'some lines leave a quote open, and were compared one by one, which tears the records of CSV; pass --key or --quotes to keep those whole, with --backslash if a quote in them is written \\", or else --no-quotes',
   'empty rows': 'some rows have nothing but empty fields, and were kept as rows',
 };
 export type Doubt = keyof typeof DOUBTS;

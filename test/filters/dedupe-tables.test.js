@@ -61,6 +61,16 @@ describe.each(MODES)('%s', (mode) => {
     expect((await box.ok('dedupe inches', mode)).stderr).not.toContain('warning');
   });
 
+  test.concurrent.each([
+    ['in.csv', '1,"a \\" x\nsame\nb"\n'],
+    ['in.txt', '1, "a\nsame\nb"\n'],
+    ['in.txt', '[1],"a\nsame\nb"\n'],
+    ['in.txt', '5" x,"a\nsame\nb"\n'],
+  ])('a late record in %s that cannot be kept whole is named: %j', async (name, record) => {
+    const box = new Sandbox({ [name]: joined(['id,t', ...range(2000, (i) => `${i},x`)]) + record });
+    expect((await box.ok('dedupe', name, mode)).stderr).toContain('leave a quote open');
+  });
+
   test.concurrent('Parquet keeps its types, and its numbers meet by value', async () => {
     const rows = [
       { at: 1.5, code: '007', tags: ['a'] },
@@ -105,6 +115,7 @@ describe.each(MODES)('%s', (mode) => {
         rows: 0,
         repeats: 0,
         rejected: 0,
+        file: 'none/rows.txt',
       });
     },
   );
@@ -138,6 +149,17 @@ describe('--exact', () => {
   test.concurrent('--against compares whole rows only where they are written alike', async () => {
     const box = new Sandbox({ 'new.csv': 'id,n\n1,2\n3,4\n', 'old.csv': 'id,n\n1,2\n' });
     await box.ok('convert old.csv old.parquet');
+    const others = {
+      'old.jsonl': '{"id":1,"n":2}\n',
+      'swapped.csv': 'n,id\n2,1\n',
+      'crlf.csv': 'id,n\r\n1,2\r\n',
+    };
+    for (const [name, text] of Object.entries(others)) {
+      box.write(name, text);
+      expect(await box.refused(1, 'dedupe new.csv --exact --against', name)).toContain(
+        'pass --key',
+      );
+    }
     expect(await passed(box, 'new.csv --exact --against old.csv')).toBe('id,n\n3,4\n');
     expect(await box.refused(1, 'dedupe new.csv --exact --against old.parquet')).toContain(
       'pass --key',
@@ -161,6 +183,7 @@ describe('--exact', () => {
     ['--exact --state seen', '--against'],
     ['--exact -p 0.1', 'drops no new row'],
     ['--against old', 'needs --exact'],
+    ['--exact --against -', 'only once'],
     ['--engine hadoop', 'needs --exact'],
   ])('%s is refused', async (flags, advice) => {
     expect(await new Sandbox().refused(2, 'dedupe', flags)).toContain(advice);

@@ -38,7 +38,7 @@ export function awkwardLines(count, seed) {
 export function events(count, seed, ids = count / 4) {
   const { below, pick } = random(seed);
   return range(count, (n) => {
-    const [id, kind] = [pick(['u', 'é', 'a,', 'x\n']) + below(ids), pick(['1', '11', ''])];
+    const [id, kind] = [pick(['u', 'U', 'é', 'a,', 'x\n']) + below(ids), pick(['1', '11', ''])];
     const written = /[,\n]/.test(id)
       ? `"${id}"`
       : pick([id, `"${id}"`, ` ${id}`, id.normalize('NFD')]);

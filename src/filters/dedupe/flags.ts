@@ -10,7 +10,10 @@ import { checkJsonHasRoom } from '../plan/passing';
 export const SAVE_SECONDS = 60;
 
 export const DEDUPE_SETTINGS = {
-  key: list('Compare these columns, names or positions with commas between, and not whole lines'),
+  key: list(
+    'Compare these columns, names or positions with commas between, and not whole lines',
+    'COLS',
+  ),
   'key-type': value(
     `With --key: compare keys as ${KEY_TYPES.join(', ')} (default by the column, else string)`,
     oneOf(KEY_TYPES),
@@ -18,13 +21,13 @@ export const DEDUPE_SETTINGS = {
   'ignore-case': toggle('Keys that differ only in case are one'),
   repeats: toggle('Give the rows that would have been dropped, in place of those kept'),
   exact: toggle('Never drop a new row: run as a job, which reads its input twice'),
-  against: list("With --exact: this table's keys count as seen; may be repeated"),
+  against: list("With --exact: this table's keys count as seen; may be repeated", 'TABLE'),
   ...grouped('Without --exact:', {
     fpp: {
       ...value(`The share of new lines that may be dropped (default ${DEFAULT_FPP})`, readFpp),
       alias: 'p',
     },
-    state: text('A file that remembers what was seen, from one run to the next'),
+    state: text('A file that remembers what was seen, from one run to the next', 'FILE'),
     'save-every': value(
       `Seconds between saves of the state (default ${SAVE_SECONDS})`,
       whole(1, 86_400),

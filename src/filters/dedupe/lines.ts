@@ -1,5 +1,5 @@
 import { isAscii, isUtf8 } from 'node:buffer';
-import { CR, LF } from '../../base/ascii';
+import { CR, LF, QUOTE } from '../../base/ascii';
 import { byteLines } from '../../base/lines';
 import { foldCase } from '../../base/text';
 import { SLICE } from '../../sets/growing/layer';
@@ -9,8 +9,15 @@ import type { Doubt } from '../../table/doubts';
 import { TextChunks, type TextSplit } from '../../table/text-chunks';
 import { CHUNK_BYTES, type RecordBatch, type RecordConsumer } from './batch';
 
-/** A quote that opens a field, and that the line does not close. */
-const OPEN_FIELD = /(?:^|[,;\t|])"(?:[^"]|"")*$/;
+/** A line that opens a quoted field and does not close it, and one that closes a field that it did not open. */
+const OPENS = /(?:^|[,;\t|]) *"(?:[^"\\]|""|\\.)*$/s;
+const CLOSES = /^(?:[^"\\]|""|\\.)*" *(?:[,;\t|]|\r?\n)/s;
+/** So much of a line is looked at. */
+const WATCHED_BYTES = 8192;
+
+function isJsonLike(line: string): boolean {
+  return /^(?:\{.*\}|\[.*\])\s*$/.test(line);
+}
 
 function lowered(line: Buffer): Uint8Array {
   if (isUtf8(line)) return Buffer.from(foldCase(line.toString()));
@@ -104,15 +111,22 @@ export class LineKeys {
     return Buffer.from(line.map((byte, at) => (byte === CR && breaks.has(start + at) ? LF : byte)));
   }
 
+  /** Notes a record that seems to be cut in its quotes. Its first or its last line has an odd number of them. */
   private watchQuotes(chunk: Buffer): void {
-    const { calls, memory } = this.batch.kernel;
-    const end = chunk.byteOffset + chunk.length;
-    for (
-      let at = chunk.byteOffset;
-      this.doubts.size === 0 && (at = calls.oddQuoteLine(at, end)) < end;
-    ) {
-      const line = memory.toString('latin1', at, (at = memory.indexOf(LF, at) + 1));
-      if (!/^[{[]/.test(line) && OPEN_FIELD.test(line.slice(0, 65536)))
+    const { calls } = this.batch.kernel;
+    const { byteOffset: start, length } = chunk;
+    const lineAround = (at: number): string =>
+      chunk.toString('latin1', chunk.lastIndexOf(LF, at) + 1, chunk.indexOf(LF, at) + 1);
+    const opens = (line: string): boolean =>
+      !isJsonLike(line) && OPENS.test(line.slice(-WATCHED_BYTES));
+
+    for (let at = 0; this.doubts.size === 0; at = chunk.indexOf(LF, at) + 1) {
+      at = calls.oddQuoteLine(start + at, start + length) - start;
+      if (at === length) return;
+      const line = lineAround(at);
+      const earlier =
+        at > 0 && CLOSES.test(line.slice(0, WATCHED_BYTES)) ? chunk.lastIndexOf(QUOTE, at - 1) : -1;
+      if (opens(line) || (earlier >= 0 && opens(lineAround(earlier))))
         this.doubts.add('open quotes');
     }
   }

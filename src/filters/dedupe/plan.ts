@@ -1,7 +1,9 @@
 /** What both modes of `dedupe` work out before they read: the tables, their keys, and the result's form. */
 import { ensure, fail, UsageError } from '../../base/errors';
+import { warn } from '../../base/log';
 import { range } from '../../base/units';
 import { formByEnding } from '../../files/forms';
+import { writingDifference } from '../../inputs/infer/verbatim';
 import { STDIN } from '../../inputs/open';
 import {
   checkPosition,
@@ -11,7 +13,7 @@ import {
   type TableColumn,
 } from '../../inputs/schema';
 import type { Survey } from '../../inputs/survey';
-import type { Table, TableRequest } from '../../inputs/table';
+import type { Table, TableFile, TableRequest } from '../../inputs/table';
 import type { OutputOptions } from '../../outputs/flags';
 import { formOf } from '../../outputs/place';
 import type { Workspace } from '../../steps/workspace';
@@ -40,7 +42,7 @@ export interface Plan<T extends Table> {
 }
 
 function partsOf(key: string): string[] {
-  return key.split(',').map((part) => part.trim());
+  return key.split(/\s*,\s*/).filter((part) => part !== '' || key === '');
 }
 
 /** A column's own name may have a comma. In a table to compare against, a list's one column is the key. */
@@ -94,7 +96,8 @@ async function openWhole(
       )
     ) {
       const stray = Object.entries(flags).find(
-        ([name, given]) => given !== undefined && !/^(?:lines|quotes|multiline)$/.test(name),
+        ([name, given]) =>
+          given !== undefined && !/^(?:lines|quotes|backslash|multiline)$/.test(name),
       );
       if (stray)
         throw new UsageError(`--${stray[0]} needs --key; without it, whole lines are compared`);
@@ -116,15 +119,27 @@ function passingOf(table: Table, options: OutputOptions, hasKey: boolean): Passi
   return new Passing(table, options, !hasKey && table.files.some(({ source }) => !source.verbatim));
 }
 
-/** Whole rows meet only if their tables spell them alike. */
+/** Whole rows meet only if their files spell them alike. */
 function checkAlike([input, ...others]: Table[]): void {
-  const shapeOf = ({ files: [{ source }] }: Table): string =>
+  const first = input.files.at(0);
+  if (!first) return;
+  const shapeOf = ({ source }: TableFile): string =>
     JSON.stringify(source.verbatim ?? [source.columns, source.choices]);
-  const other = input.files.length > 0 && others.find((table) => shapeOf(table) !== shapeOf(input));
-  if (other)
-    fail(
-      `${other.files[0].source.label} and ${input.files[0].source.label} differ in form or columns, so no whole row is in both; pass --key`,
-    );
+  const difference = (
+    file: TableFile,
+    what = writingDifference(first.format, file.format),
+  ): string | undefined =>
+    what && `${first.source.label} and ${file.source.label} differ in their ${what}`;
+
+  const own = input.files.map((file) => difference(file)).find(Boolean);
+  if (own) warn(`${own}, and their lines are compared as written; --key or --to compares values`);
+  for (const { files } of others) {
+    const found =
+      shapeOf(files[0]) === shapeOf(first)
+        ? files.map((file) => difference(file)).find(Boolean)
+        : difference(files[0], 'form or columns');
+    if (found) fail(`${found}, so no whole row is in both; pass --key`);
+  }
 }
 
 /** The type and the columns of each part of the key. A table that knows a column's type decides it for all. */
@@ -172,6 +187,9 @@ export async function planDedupe<T extends Table>(
   const [hasKey, wanted] = [key.length > 0, key.flatMap(partsOf)];
   if (!hasKey && settings['key-type'])
     throw new UsageError('--key-type needs --key; without it, whole lines are compared');
+
+  if (against.includes(STDIN) && [...paths, ...against].filter((path) => path === STDIN).length > 1)
+    throw new UsageError('stdin can be read only once; give the other table as a file');
 
   const tables: T[] = [];
   for (const [i, own] of [paths, ...against.map((path) => [path])].entries()) {

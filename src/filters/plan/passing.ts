@@ -173,7 +173,7 @@ export class Passing {
     const { rejected, details } = summary;
     return {
       summary: options.json
-        ? JSON.stringify({ rows: written.rows, rejected, ...details?.() })
+        ? JSON.stringify({ rows: written.rows, rejected, file: written.file, ...details?.() })
         : undefined,
       // The marker says how to read only the product's own form. Any other is inferred again.
       header: this.rewrite?.escaped ? columns !== undefined : undefined,

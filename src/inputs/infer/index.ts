@@ -33,6 +33,8 @@ export interface Inference {
   top: string;
   /** The header as it is written. */
   headerText?: string;
+  /** For verbatim text: what is known of how its rows are written. */
+  writing?: Record<string, string | boolean | undefined>;
   /** For JSON Lines: what its lines hold, and whether all of them have been seen. */
   json?: { found: JsonColumns; isWhole: boolean };
   /** What was assumed, where the user should know of it. Each names the flag that overrides it. */

@@ -1,5 +1,5 @@
 /** The format of text whose records are taken byte for byte. All that matters is where they end. */
-import { QUOTE } from '../../base/ascii';
+import { CR, LF, QUOTE } from '../../base/ascii';
 import { BloomstreamError } from '../../base/errors';
 import { formByEnding } from '../../files/forms';
 import { LINES, type Layout } from '../../table/layout';
@@ -32,26 +32,26 @@ async function asTable(
   }
 }
 
-/** A record is a line, except in CSV, which is known by its name, by `--quotes`, or by a line break in quotes below a header. */
-async function recordLayout(
+/** A record is a line, except in CSV, which is known by its name, by a flag, or by a line break in quotes below a header. */
+async function recordFormat(
   file: InputFile,
   encoding: string,
   options: TableOptions,
   skipsHeader: boolean,
-): Promise<Layout> {
-  const form = formByEnding(file.label);
+): Promise<Pick<TextFormat, 'layout' | 'writing'>> {
+  const { label, head } = file;
+  const form = formByEnding(label);
   const isNamed = form === 'csv' || form === 'tsv';
-  const quotes = options.lines ? false : options.quotes;
-  const mayBeTable =
-    !options.lines && (isNamed || quotes === true || file.head.bytes.includes(QUOTE));
-  const table = mayBeTable
-    ? await asTable(file, encoding, {
-        quotes,
-        names: [],
-        keepsKeys: true,
-        isNamedCsv: form === 'csv',
-      })
-    : undefined;
+  const quotes = options.lines ? false : (options.quotes ?? (options.backslash || undefined));
+  const mayBeTable = !options.lines && (isNamed || quotes === true || head.bytes.includes(QUOTE));
+  const stated = {
+    quotes,
+    backslash: options.backslash,
+    names: [],
+    keepsKeys: true,
+    isNamedCsv: form === 'csv',
+  };
+  const table = mayBeTable ? await asTable(file, encoding, stated) : undefined;
 
   const {
     delimiter = ',',
@@ -63,13 +63,18 @@ async function recordLayout(
     skip = 0,
   } = table?.layout ?? {};
   const isCsv = quotes ?? (quoted && !syntax && (form === 'csv' || (header && table?.multiline)));
-  return {
+  const layout: Layout = {
     ...LINES,
-    ...(isCsv
-      ? { delimiter, quoted: true, backslash, loose, syntax: undefined }
-      : { mayHaveQuotes: quotes === undefined }),
+    ...(isCsv && { delimiter, quoted: true, backslash, loose, syntax: undefined }),
+    mayHaveQuotes: quotes !== false,
     skip: skipsHeader && isNamed ? skip : 0,
     verbatim: true,
+  };
+  const firstEnd = encoding === UTF8 ? head.bytes.indexOf(LF) : -1;
+  const hasCrLf = firstEnd < 0 ? undefined : head.bytes[firstEnd - 1] === CR;
+  return {
+    layout,
+    writing: { form, header: isNamed ? table?.headerText : undefined, 'line ends': hasCrLf },
   };
 }
 
@@ -83,12 +88,20 @@ export async function verbatimFormat(
   if (/[\0-\x08\x80-\xff]/.test(bytes.toString('latin1', 0, 512)))
     refuseOtherFiles(bytes, file.label);
   const encoding = markedEncoding(bytes) ?? UTF8;
-  const layout =
-    kind === 'keys' ? LINES : await recordLayout(file, encoding, options, kind === 'rows');
+  const records =
+    kind === 'keys' ? {} : await recordFormat(file, encoding, options, kind === 'rows');
   return {
     ...uniform(LINES, [[]], []),
-    layout,
+    layout: LINES,
+    ...records,
     rowBytes: bytes.length / (countLines(bytes) || 1),
     encoding,
   };
+}
+
+/** In what two verbatim files are known to write a row differently. */
+export function writingDifference(one?: TextFormat, other?: TextFormat): string | undefined {
+  const differs = ([name, own]: [string, unknown]): boolean =>
+    own !== undefined && (other?.writing?.[name] ?? own) !== own;
+  return Object.entries(one?.writing ?? {}).find(differs)?.[0];
 }

@@ -68,8 +68,10 @@ function writeKey(key: usize, end: usize, isPlain: bool): usize {
       return 0;
     if (!isPlain)
       return inline.always(writeLetters(converted, key, end, keyForm != KeyForm.Unchanged, false));
-    for (let i: usize = 0; key + i < end; i += 16)
-      v128.store(converted + i, lowerAscii(v128.load(key + i)));
+    for (let i: usize = 0; key + i < end; i += 16) {
+      const bytes = v128.load(key + i);
+      v128.store(converted + i, keyForm == KeyForm.Unchanged ? bytes : lowerAscii(bytes));
+    }
     return converted + (end - key);
   }
   if (keyForm >= KeyForm.Bytes) {
