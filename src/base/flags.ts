@@ -5,12 +5,16 @@ import { UsageError } from './errors';
 export type RawValue = string | string[] | boolean | undefined;
 
 /** Makes a value of a flag's text, or throws a `UsageError` that names the flag. */
-export type Reader<T> = (text: string, flag: string) => T;
+export type Reader<T> = ((text: string, flag: string) => T) & Pick<Flag, 'takes' | 'choices'>;
 
 export interface Flag<T = unknown> {
   type: 'string' | 'boolean';
   /** Without it, help leaves the flag out. */
   describe?: string;
+  /** What help calls its value, such as `N`. */
+  takes?: string;
+  /** The values that completion offers. */
+  choices?: readonly string[];
   multiple?: boolean;
   alias?: string;
   group?: string;
@@ -40,12 +44,14 @@ export function value<T>(
   return {
     type: 'string',
     describe: usual === undefined ? describe : `${describe} (default ${usual})`,
+    takes: read.takes,
+    choices: read.choices,
     read: (given = usual, name) => (given === undefined ? undefined : read(String(given), name)),
   };
 }
 
-export function text(describe?: string): Flag<string | undefined> {
-  return value(describe, String);
+export function text(describe?: string, takes?: string): Flag<string | undefined> {
+  return { ...value(describe, String), takes };
 }
 
 export function toggle(describe?: string): Flag<boolean | undefined> {
@@ -53,9 +59,9 @@ export function toggle(describe?: string): Flag<boolean | undefined> {
 }
 
 /** A flag that may be repeated. */
-export function list(describe?: string): Flag<string[]> {
+export function list(describe?: string, takes?: string): Flag<string[]> {
   const read = (given: RawValue = []): string[] => [given].flat().map(String);
-  return { type: 'string', describe, multiple: true, read };
+  return { type: 'string', describe, takes, multiple: true, read };
 }
 
 /** A flag that may be repeated, and may list several values with commas. */
@@ -66,6 +72,8 @@ export function items<T>(describe: string, read: Reader<T>, usual: T[] = []): Fl
       .map((item) => item.trim());
   return {
     ...list(describe),
+    takes: 'LIST',
+    choices: read.choices,
     read: (given, name) =>
       given === undefined ? usual : split(given).map((item) => read(item, name)),
   };
@@ -93,6 +101,20 @@ export function required<T>(flag: Flag<T | undefined>): Flag<T> {
       return flag.read(given, name) as T;
     },
   };
+}
+
+/** Names the value of the flags that use this reader. */
+export function taking<T>(takes: string, read: Reader<T>): Reader<T> {
+  return Object.assign(read, { takes });
+}
+
+/** A flag as help shows it: its name, and its value if it takes one. */
+export function synopsis(name: string, { type, takes = 'VALUE' }: Flag): string {
+  return `${dashed(name)}${type === 'string' ? ` ${takes}` : ''}`;
+}
+
+export function dashed(name: string): string {
+  return `${name.length === 1 ? '-' : '--'}${name}`;
 }
 
 /** Puts flags under one heading of the help. */

@@ -11,7 +11,7 @@ export const RUNNING = 'Running:';
 /** Enough to reach a cluster's files. */
 export const CLUSTER_FLAGS = grouped(RUNNING, {
   engine: value(ENGINE_NAMES.join(', '), oneOf(ENGINE_NAMES), 'local'),
-  D: list('name=value, a setting for Hadoop or Spark'),
+  D: list('A setting for Hadoop or Spark', 'NAME=VALUE'),
   timeout: value('Seconds that one step may take (default a day)', whole()),
   quiet: { ...toggle('Show no progress'), alias: 'q' },
 });
@@ -22,11 +22,11 @@ export const ENGINE_FLAGS = {
     mappers: value('Map tasks of each step', whole(1, MAX_TASKS)),
     reducers: value('Reduce tasks of each step', whole(1, MAX_TASKS)),
     'ship-node': toggle('Send Node with the job, for workers that have none'),
-    'node-binary': text('The Node to send, if not the one running here'),
+    'node-binary': text('The Node to send, if not the one running here', 'FILE'),
     verbose: toggle("Show Hadoop's or Spark's own log"),
   }),
   ...grouped('Spark:', {
-    master: text('The master URL (default: that of spark-defaults.conf, or local[*])'),
+    master: text('The master URL (default: that of spark-defaults.conf, or local[*])', 'URL'),
     executors: value('Executors to ask for', whole()),
     'executor-cores': value('Cores of each executor', whole()),
   }),

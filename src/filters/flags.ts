@@ -1,7 +1,17 @@
 /** The settings of the filter jobs, as their commands and their tasks both take them. */
 import { UsageError } from '../base/errors';
-import { list, once, required, text, toggle, value, type Reader, type Values } from '../base/flags';
-import { numeric, oneOf, share, whole } from '../base/values';
+import {
+  list,
+  once,
+  required,
+  taking,
+  text,
+  toggle,
+  value,
+  type Reader,
+  type Values,
+} from '../base/flags';
+import { fraction, oneOf, share, whole } from '../base/values';
 import { checkKeyEncoding, specFor } from '../sets/formats';
 import {
   keyRules,
@@ -20,19 +30,22 @@ export const STRATEGIES = ['in-mapper', 'per-row', 'positions', 'grouped'] as co
 export type Strategy = (typeof STRATEGIES)[number];
 
 /** `classic` is another name for `per-row`. */
-export const readStrategy: Reader<Strategy> = (name, flag) =>
-  oneOf(STRATEGIES)(name === 'classic' ? 'per-row' : name, flag);
-export const readFpp: Reader<number> = (rate, flag) => checkFpp(numeric(rate, flag));
+export const readStrategy: Reader<Strategy> = Object.assign(
+  (name: string, flag: string) => oneOf(STRATEGIES)(name === 'classic' ? 'per-row' : name, flag),
+  { takes: 'NAME', choices: STRATEGIES },
+);
+
+export const readFpp = taking('RATE', (rate, flag) => checkFpp(fraction(rate, flag)));
 
 export const KEY_FLAG = {
-  key: once(text(`The key column: a name or a position (default ${TITLE_COLUMN}, else 1)`)),
+  key: once(text(`The key column: a name or a position (default ${TITLE_COLUMN}, else 1)`, 'COL')),
 };
 
 /** Where a row's key and class come from. */
 export const CLASS_FLAGS = {
   ...KEY_FLAG,
-  rating: once(text(`Classes are this column, rounded (default ${RATING_COLUMN}, else 2)`)),
-  class: once(text("Classes are this column's text")),
+  rating: once(text(`Classes are this column, rounded (default ${RATING_COLUMN}, else 2)`, 'COL')),
+  class: once(text("Classes are this column's text", 'COL')),
   single: toggle('One filter for all rows'),
 };
 export type ClassOptions = Values<typeof CLASS_FLAGS>;
@@ -58,7 +71,7 @@ export const BUILD_FLAGS = {
 };
 
 export const CAPACITY_FLAG = {
-  capacity: value('Size every filter for this many keys, and skip the count', whole()),
+  capacity: value('Size every filter for this many keys, such as 2M, and skip the count', whole()),
 };
 
 export const SAMPLE_FLAGS = {
@@ -78,7 +91,7 @@ export const LOAD_FLAGS = {
 
 export const PASS_FLAGS = {
   invert: toggle('Pass on those whose key certainly is not'),
-  only: list("Ask only this class's filter; may be repeated"),
+  only: list("Ask only this class's filter; may be repeated", 'CLASS'),
   ...KEY_FLAG,
 };
 

@@ -62,6 +62,10 @@ export interface InputFile extends Found, CompressedFile {
   stream?: Stream;
 }
 
+export function orStdin(paths: string[]): string[] {
+  return paths.length > 0 ? paths : [STDIN];
+}
+
 export function labelOf(path: string): string {
   return path === STDIN ? 'stdin' : path;
 }

@@ -1,5 +1,5 @@
 import { UsageError } from '../base/errors';
-import { required, toggle, value, type Reader, type Values } from '../base/flags';
+import { required, taking, toggle, value, type Reader, type Values } from '../base/flags';
 import { oneOf } from '../base/values';
 import { FORMS } from '../files/forms';
 
@@ -8,11 +8,11 @@ export const OVERWRITE_FLAG = {
   overwrite: toggle('Replace an earlier output, once the new one is whole'),
 };
 
-function nameOf(kind: string): Reader<string> {
-  return (name, flag) => {
+function nameOf(kind: 'file' | 'folder'): Reader<string> {
+  return taking(kind === 'file' ? 'PATH' : 'DIR', (name, flag) => {
     if (name === '') throw new UsageError(`--${flag} needs the name of a ${kind}`);
     return name;
-  };
+  });
 }
 
 const onlyForTables: Reader<never> = (_, flag) => {

@@ -13,9 +13,16 @@ export const JOB_FLAGS = {
   ...grouped(RUNNING, {
     resume: toggle('Skip the steps that an interrupted run finished'),
     'dry-run': toggle('Print the commands instead of running them'),
-    metrics: text("Write each step's time and counters to this file"),
+    metrics: text("Write each step's time and counters to this file", 'FILE'),
   }),
 };
+
+/** A command line without the flags that leave its result as it is. */
+export interface Typed {
+  command: string;
+  args: string[];
+  flags: string[];
+}
 
 /** How a job runs, and where its result goes; what it computes is in its settings. */
 export interface JobOptions extends EngineOptions, OutputOptions {
@@ -26,6 +33,8 @@ export interface JobOptions extends EngineOptions, OutputOptions {
   /** The folder that the job changes in place. It then has no output. */
   changes?: string;
   tables: TableOptions;
+  /** The command as a report names it. */
+  typed?: Typed;
 }
 
 export function jobOptions(flags: Partial<Values<typeof JOB_FLAGS>>): JobOptions {

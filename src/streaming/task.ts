@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { parseArgs, type ParseArgsConfig } from 'node:util';
 import { describeError, errorCode, exitCodeOf, UsageError } from '../base/errors';
-import { readFlags, type Flags, type RawValue, type Values } from '../base/flags';
+import { readFlags, synopsis, type Flags, type RawValue, type Values } from '../base/flags';
 import { failOnDeadlock } from '../base/interrupt';
 import { parseObject } from '../base/json';
 import { logLine } from '../base/log';
@@ -13,10 +13,10 @@ import { reportCounters, underEngine } from './report';
 import { Spill, type SpillConfig } from './shuffle/spill';
 
 function usage(summary: string, flags: Flags): string {
-  const listed = Object.entries(flags).flatMap(([name, { type, describe }]) =>
-    describe === undefined
+  const listed = Object.entries(flags).flatMap(([name, flag]) =>
+    flag.describe === undefined
       ? []
-      : `  ${`--${name}${type === 'string' ? ' VALUE' : ''}`.padEnd(20)} ${describe}`,
+      : `  ${synopsis(name, { ...flag, takes: undefined }).padEnd(20)} ${flag.describe}`,
   );
   return [`${summary}\n\nUsage: ${basename(process.argv[1])} [FLAG...] < INPUT`, ...listed].join(
     '\n',

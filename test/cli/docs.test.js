@@ -66,7 +66,9 @@ test('every command and every flag is in the manual', async () => {
   const commands = (await box.ok('--help')).stdout.match(/(?<=^ {2})[a-z-]+/gm);
   const flags = new Set();
   for (const name of commands)
-    for (const flag of (await box.ok(name, '--help')).stdout.match(/(?<=^ +(?:-\w, )?)--[a-z-]+/gm))
+    for (const flag of (await box.ok(name, '--help')).stdout.match(
+      /(?<=^ +(?:-\w, )?)--[a-z-]+/gm,
+    ) ?? [])
       flags.add(flag);
   expect([commands.length > 15, flags.size > 50]).toEqual([true, true]);
   expect(

@@ -13,6 +13,9 @@ beforeAll(() => box.ok('build t.csv --single -o set'));
 test.each([
   ['count t.csv --engine flink -o out', 2, '--engine is one of local, hadoop, docker, spark'],
   ['count t.csv --no-key -o out', 2, 'unknown flag: --no-key'],
+  ['build t.csv -formt=x -o out', 2, 'unknown flag: -formt; did you mean --format?'],
+  ['build t.csv --no-hedar -o out', 2, 'unknown flag: --no-hedar; did you mean --no-header?'],
+  ['build t.csv -o out --capacity', 2, '--capacity needs a value'],
   ['count t.csv --node-binary nowhere -o out', 2, 'nowhere does not exist'],
   ['count t.csv --delimiter ab -o out', 2, 'one ASCII character, not "ab"'],
   ['count t.csv --encoding morse -o out', 2, 'unknown encoding "morse"'],

@@ -39,7 +39,12 @@ test('the same bytes come of any strategy, any number of tasks and any cut of th
     'r.tsv --strategy grouped',
   ]) {
     await box.ok('run -o other --overwrite', flags);
-    expect(box.contents('other')).toEqual(box.contents('plain'));
+    const [other, plain] = ['other', 'plain'].map((folder) => box.contents(folder));
+    // The report names its input.
+    if (flags.startsWith('parts'))
+      for (const files of [other, plain])
+        files['report.html'] = files['report.html'].replace(/<dl>.*/, '');
+    expect(other).toEqual(plain);
   }
 });
 
@@ -177,3 +182,19 @@ test.each([
   expect(await box.refused(2, line)).toContain(message);
   expect(box.list()).toEqual(['r.tsv']);
 });
+
+test.each(['classic', 'blocked', 'spark', 'guava', 'hadoop', 'mmh2'])(
+  'a lone %s filter is measured on made-up keys, at the rate that real ones meet',
+  async (format) => {
+    const box = new Sandbox({ in: ratings(5000).text });
+    const run = (seed) =>
+      box.json(`run in --single -p 0.02 --format ${format} --seed ${seed} -o out --overwrite`);
+    const [{ strangers, classes }, other] = [await run(0), await run(1)];
+    const input = range(100_000, (i) => `other${i}\n`).join('');
+    const real = (await box.ok('lookup out', { input })).stdout.match(/\tall/g).length / 100_000;
+    expect(strangers.tested).toBe(100_000);
+    expect(other.strangers.accepted).not.toBe(strangers.accepted);
+    for (const rate of [strangers.fpr, classes[0].expectedFpr])
+      expect(Math.abs(rate - real)).toBeLessThan(0.003);
+  },
+);

@@ -40,10 +40,12 @@ test('a failed cell is recorded, and goals that nothing meets are said to be so'
 });
 
 test('a sweep that measured nothing recommends nothing', async () => {
-  const sweep = await new Sandbox(FILES).json('sweep r.tsv -o out -p 0.1 --single --max-size 1MB');
+  const sweep = await new Sandbox(FILES).json(
+    'sweep r.tsv -o out -p 0.1 --sample 1e-9 --max-size 1MB',
+  );
   expect([sweep.recommended, sweep.conclusion]).toEqual([
     null,
-    expect.stringContaining('one class'),
+    expect.stringContaining('the sample is empty'),
   ]);
 });
 

@@ -62,6 +62,9 @@ test.each([
     NODE_EXTRA_CA_CERTS: process.env.NODE_EXTRA_CA_CERTS ?? '',
   };
   await box.shell(install, { env });
+  expect(box.list('node_modules').filter((name) => name[0] !== '.')).toEqual(
+    expect.not.arrayContaining(['yargs', 'd3', 'hyparquet', '@types']),
+  );
   const run = (line) => box.shell(`node_modules/.bin/bloomstream ${line}`);
   expect(sizesOf(JSON.parse((await run('run r.tsv -o out --json')).stdout))).toEqual(rated.sizes);
   for (const line of commands) await run(line);

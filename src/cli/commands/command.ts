@@ -1,9 +1,10 @@
 import { UsageError } from '../../base/errors';
-import { pick, type Flags, type Values } from '../../base/flags';
+import { dashed, pick, type Flags, type RawValue, type Values } from '../../base/flags';
 import { buildMemory } from '../../filters/tasks/build';
+import { FORMAT_FLAGS } from '../../inputs/infer/flags';
 import type { Chain } from '../../steps/chain';
 import { printJob } from '../../steps/dry-run';
-import { JOB_FLAGS, jobOptions, type JobOptions } from '../../steps/flags';
+import { JOB_FLAGS, jobOptions, type JobOptions, type Typed } from '../../steps/flags';
 import { runJob, type Finish, type Job } from '../../steps/job';
 
 export interface Command<F extends Flags = Flags> {
@@ -14,11 +15,28 @@ export interface Command<F extends Flags = Flags> {
   summary?: string;
   flags: F;
   examples: string[];
-  run(args: string[], flags: Values<F>): void | Promise<void>;
+  /** `given` has the flags as they were typed. */
+  run(args: string[], flags: Values<F>, given: Record<string, RawValue>): void | Promise<void>;
 }
 
 export function command<F extends Flags>(definition: Command<F>): Command {
   return definition;
+}
+
+/** The command with just these of its flags, in their own order. */
+export function typedLine(
+  command: string,
+  args: string[],
+  flags: Flags,
+  given: Record<string, RawValue>,
+): Typed {
+  const words = Object.entries(flags).flatMap(([name, { alias = name }]) =>
+    [given[name] ?? []].flat().flatMap((value) => {
+      if (typeof value === 'string') return [dashed(alias), value];
+      return value ? dashed(name) : `--no-${name}`;
+    }),
+  );
+  return { command, args, flags: words };
 }
 
 /** Runs a job or, under `--dry-run`, prints it. */
@@ -41,8 +59,12 @@ export function jobCommand<F extends Flags>(definition: JobCommand<F>): Command 
   return {
     ...definition,
     flags: { ...definition.flags, ...JOB_FLAGS, ...definition.output },
-    run(args, flags) {
+    run(args, flags, given) {
       const [settings, options] = [pick(definition.flags, flags as Values<F>), jobOptions(flags)];
+      const shaping = Object.entries({ ...definition.flags, ...FORMAT_FLAGS }).filter(
+        ([name]) => name !== 'strategy',
+      );
+      options.typed = typedLine(definition.name, args, Object.fromEntries(shaping), given);
       if (definition.changesFirst) options.changes = args[0];
       const job: Job = { ...definition, run: (chain) => definition.run(chain, args, settings) };
       return definition.shortcut?.(args, settings, options) ?? startJob(job, options);

@@ -1,13 +1,9 @@
 import { runExact } from '../../filters/dedupe/exact';
 import { checkMode, DEDUPE_SETTINGS } from '../../filters/dedupe/flags';
 import { dedupeStream } from '../../filters/dedupe/stream';
-import { STDIN } from '../../inputs/open';
+import { orStdin } from '../../inputs/open';
 import { withWorkspace } from '../../steps/workspace';
 import { jobCommand } from './command';
-
-function inputsOf(paths: string[]): string[] {
-  return paths.length > 0 ? paths : [STDIN];
-}
 
 export const dedupe = jobCommand({
   name: 'dedupe',
@@ -25,8 +21,8 @@ export const dedupe = jobCommand({
     checkMode(settings, options);
     if (settings.exact) return undefined;
     return withWorkspace('dedupe', options, (workspace) =>
-      dedupeStream(inputsOf(paths), settings, workspace),
+      dedupeStream(orStdin(paths), settings, workspace),
     );
   },
-  run: (chain, paths, settings) => runExact(chain, inputsOf(paths), settings),
+  run: (chain, paths, settings) => runExact(chain, orStdin(paths), settings),
 });

@@ -32,9 +32,9 @@ export const DEMO: Job = {
     await runBuild(chain, 'run', { ...settings, format: RIBBON });
 
     return async (rejected) => {
-      const result = await measure(chain, ...(await keepFilters(chain, settings)), rejected);
+      const result = await measure(chain, ...(await keepFilters(chain, settings)), { rejected });
       const ribbon = ribbonResult((await builtRibbon(chain)).catalog, rejected);
-      keepResult(chain, result);
+      keepResult(chain, result, {});
       if (options.json) return { summary: JSON.stringify({ ...result, ribbon }) };
       return { summary: demoTable(result, ribbon, chain.steps) };
     };

@@ -4,7 +4,7 @@ import { asking, keyedRequest } from '../../filters/plan/input';
 import { keyOnly, passRows } from '../../filters/tasks/filter';
 import { isUrl } from '../../hadoop/protocol';
 import { FORMAT_FLAGS } from '../../inputs/infer/flags';
-import { STDIN, stdinContext } from '../../inputs/open';
+import { orStdin, STDIN, stdinContext } from '../../inputs/open';
 import { logFormat, openTable } from '../../inputs/table';
 import type { JobOptions } from '../../steps/flags';
 import { wholeTable } from '../../streaming/sources';
@@ -12,10 +12,11 @@ import { jobCommand } from './command';
 
 /** Filters stdin in this process, row by row as it comes, unless some option needs a job. */
 function filterStdin(
-  [filters, ...paths]: string[],
+  [filters, ...given]: string[],
   settings: FilterSettings,
   options: JobOptions,
 ): Promise<void> | undefined {
+  const paths = orStdin(given);
   const { engine, output, to, file, json, dryRun, metrics, tables, strict } = options;
   const needsJob = engine !== 'local' || [output, to, file, json, dryRun, metrics].some(Boolean);
   if (needsJob || paths.join() !== STDIN || isUrl(filters)) return undefined;
@@ -31,8 +32,8 @@ function filterStdin(
 
 export const filter = jobCommand({
   name: 'filter',
-  takes: 'FILTERS INPUT...',
-  summary: 'Pass on the rows whose key may be in a filter',
+  takes: 'FILTERS [INPUT...]',
+  summary: 'Pass on the rows whose key may be in a filter; from stdin if no input is given',
   flags: FILTER_SETTINGS,
   examples: [
     'filter out title.basics.tsv.gz --only 9 --only 10',
@@ -40,5 +41,6 @@ export const filter = jobCommand({
   ],
   results: ['result'],
   shortcut: filterStdin,
-  run: runFilter,
+  run: (chain, [filters, ...paths], settings) =>
+    runFilter(chain, [filters, ...orStdin(paths)], settings),
 });

@@ -1,7 +1,10 @@
+import { UsageError } from '../../base/errors';
+import { stdout } from '../../base/writer';
+import { completionScript } from '../completion';
 import { averageRating } from './average-rating';
 import { build } from './build';
 import { cluster } from './cluster';
-import type { Command } from './command';
+import { command, type Command } from './command';
 import { convert } from './convert';
 import { count } from './count';
 import { dedupe } from './dedupe';
@@ -24,11 +27,24 @@ import { sweep } from './sweep';
 import { test } from './test';
 import { update } from './update';
 
+const completion = command({
+  name: 'completion',
+  takes: '[bash|zsh]',
+  summary: 'Print a script that completes commands and flags in bash and zsh',
+  flags: {},
+  examples: ['completion > ~/.local/share/bash-completion/completions/bloomstream'],
+  run([shell = 'bash']) {
+    if (shell !== 'bash' && shell !== 'zsh')
+      throw new UsageError(`completion is for bash and zsh, not "${shell}"`);
+    stdout.line(completionScript(Object.values(SECTIONS).flat()));
+  },
+});
+
 /** Every command, under its heading in the help. */
 export const SECTIONS: Record<string, Command[]> = {
   'Build and measure filters': [demo, run, count, build, test, sweep],
   'Use filters': [lookup, filter, update, serve, dedupe, inspect, merge],
   'Tables and films': [describe, join, degrees, averageRating, query, convert, job],
-  Clusters: [cluster, put, doctor],
+  'Clusters and set-up': [cluster, put, doctor, completion],
 };
 export const COMMANDS = [...Object.values(SECTIONS).flat(), stage];

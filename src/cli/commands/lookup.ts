@@ -33,7 +33,7 @@ import { TableReader } from '../../table/reader';
 import { command } from './command';
 
 const FLAGS = {
-  input: once(text('A table with the keys, in any form that the jobs read')),
+  input: once(text('A table with the keys, in any form that the jobs read', 'TABLE')),
   ...KEY_FLAG,
   json: toggle('Print one JSON object for each key'),
   any: toggle('Print nothing; exit with 0 if some key has a class, and else with 3'),

@@ -24,9 +24,14 @@ export const run = jobCommand({
     await addInput(chain, paths, settings, building(settings));
     await runBuild(chain, 'run', settings);
     return async (rejected) => {
-      if (settings.format === RIBBON) return keepResult(chain, await keepRibbon(chain, rejected));
+      if (settings.format === RIBBON)
+        return keepResult(chain, await keepRibbon(chain, rejected), settings);
       const [set, classes] = await keepFilters(chain, settings);
-      return keepResult(chain, await measure(chain, set, classes, rejected));
+      return keepResult(
+        chain,
+        await measure(chain, set, classes, { ...settings, rejected }),
+        settings,
+      );
     };
   },
 });

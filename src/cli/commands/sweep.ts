@@ -1,4 +1,4 @@
-import { grouped, items, pick, readFlags, text, value } from '../../base/flags';
+import { grouped, items, pick, readFlags, taking, text, value } from '../../base/flags';
 import { interruptible } from '../../base/interrupt';
 import { logInfo } from '../../base/log';
 import { childOf } from '../../base/paths';
@@ -17,13 +17,15 @@ import {
 } from '../../filters/flags';
 import { settingsOf, Sweeper, type Grid } from '../../filters/plan/sweep';
 import { writeSweepReport } from '../../filters/report/files';
+import { originOf } from '../../filters/report/origin';
 import { cellRows } from '../../filters/report/summaries';
 import { describeSetting, DIMENSIONS } from '../../filters/report/sweep-results';
+import { FORMAT_FLAGS } from '../../inputs/infer/flags';
 import { FOLDER_FLAGS } from '../../outputs/flags';
 import { SET_FORMATS, type SetFormat } from '../../sets/formats/format';
 import { JOB_FLAGS, jobOptions } from '../../steps/flags';
 import { Workspace } from '../../steps/workspace';
-import { command } from './command';
+import { command, typedLine } from './command';
 
 const RATES = [1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7];
 
@@ -42,17 +44,24 @@ const GRID_FLAGS = grouped('Settings to try, each a list like a,b:', {
   'executor-cores': items<number | undefined>('Cores of each Spark executor', whole(), [undefined]),
 });
 
+const GOAL_FLAGS = {
+  'max-multipositive': value(
+    'Recommend a setting with at most this share of multipositives',
+    share(true),
+  ),
+  'max-size': value(
+    'Recommend a setting whose filters take at most this, like 4MiB',
+    taking('SIZE', (size) => parseBytes(size)),
+  ),
+};
+
 export const sweep = command({
   name: 'sweep',
   takes: 'INPUT...',
   summary: 'Try many settings, chart them and recommend one',
   flags: {
     ...SETTINGS,
-    'max-multipositive': value(
-      'Recommend a setting with at most this share of multipositives',
-      share(true),
-    ),
-    'max-size': value('Recommend a setting whose filters take at most this, like 4MiB', parseBytes),
+    ...GOAL_FLAGS,
     ...JOB_FLAGS,
     ...FOLDER_FLAGS,
     resume: {
@@ -67,7 +76,7 @@ export const sweep = command({
     'sweep title.ratings.tsv.gz --max-multipositive 0.1% -o sweep',
     'sweep title.ratings.tsv.gz -p 1e-4 --strategy in-mapper,positions,grouped --mappers 1,2,4 -o sweep',
   ],
-  async run(inputs, flags) {
+  async run(inputs, flags, given) {
     const { fpp: p, strategy, format, engine, mappers, executors, ...rest } = flags;
     const { 'executor-cores': executorCores, ...single } = rest;
     const grid: Grid = { p, strategy, format, engine, mappers, executors, executorCores };
@@ -85,8 +94,14 @@ export const sweep = command({
     const sweeper = new Sweeper(workspace, base);
     let keep = true;
     try {
-      const result = await sweeper.run(inputs, grid, goals);
-      writeSweepReport(workspace.tempOutput, result);
+      const [result, table] = await sweeper.run(inputs, grid, goals);
+      const typed = typedLine(
+        'sweep',
+        inputs,
+        { ...SETTINGS, ...GRID_FLAGS, ...GOAL_FLAGS, ...FORMAT_FLAGS },
+        given,
+      );
+      writeSweepReport(workspace.tempOutput, result, originOf(table, base, typed));
       await workspace.publish();
       keep = false;
       logInfo(`The charts are in ${childOf(flags.output, 'report.html')}`);

@@ -13,7 +13,7 @@ export const test = jobCommand({
   takes: 'INPUT...',
   summary: 'Test every key against every filter',
   flags: {
-    filters: required(text('A folder that run or build wrote, or one filter file')),
+    filters: required(text('A folder that run or build wrote, or one filter file', 'PATH')),
     ...CLASS_FLAGS,
     ...LOAD_FLAGS,
     ...SAMPLE_FLAGS,
@@ -26,6 +26,11 @@ export const test = jobCommand({
     readAsBuilt(set, chain.workspace.options.tables, settings.key);
     await addInput(chain, paths, settings, asking(set, settings));
     await chain.run('test', settings);
-    return async (rejected) => keepResult(chain, await measure(chain, set, set.sizes(), rejected));
+    return async (rejected) =>
+      keepResult(
+        chain,
+        await measure(chain, set, set.sizes(), { ...settings, rejected }),
+        settings,
+      );
   },
 });

@@ -9,8 +9,9 @@ import { writeFolder } from '../../sets/store/folder';
 import { shardReader, writeRibbon } from '../../sets/store/ribbon';
 import type { Chain } from '../../steps/chain';
 import type { Outcome } from '../../steps/job';
-import type { BuildSettings } from '../flags';
+import type { BuildSettings, ClassOptions } from '../flags';
 import { writeRunReport } from '../report/files';
+import { originOf } from '../report/origin';
 import type { BuiltClass, Result } from '../report/results';
 import { resultTable } from '../report/summaries';
 import { countLine } from '../tasks/count';
@@ -53,8 +54,16 @@ export function withFullPaths<T extends BuiltClass>(classes: T[], output = ''): 
   return classes.map((each) => ({ ...each, file: each.file && childOf(folder, each.file) }));
 }
 
-export function keepResult({ workspace }: Chain, result: Result): Outcome {
-  writeRunReport(workspace.tempOutput, result);
+export function keepResult(
+  { workspace, datasets }: Chain,
+  result: Result,
+  options: ClassOptions,
+): Outcome {
+  writeRunReport(
+    workspace.tempOutput,
+    result,
+    originOf(datasets.table('input'), options, workspace.options.typed),
+  );
   if (!workspace.options.json) return { summary: resultTable(result) };
   const classes = withFullPaths(result.classes, workspace.options.output);
   return { summary: JSON.stringify({ ...result, classes }) };

@@ -13,6 +13,7 @@ import {
   type Result,
 } from '../report/results';
 import { MULTIPOSITIVE_KEY, ROWS_KEY } from '../scores';
+import { tryNonMembers } from './non-members';
 import { isOverfull } from './overfull';
 import { repeatsOf, sharesKeys, type Repeats } from './repeats';
 
@@ -53,7 +54,7 @@ export async function measure(
   chain: Chain,
   set: AnySet,
   built: BuiltClass[],
-  rejected: number,
+  { rejected, seed = 0 }: { rejected: number; seed?: number },
 ): Promise<Result> {
   // Each reducer of a ribbon test has a line for every class, and for both totals.
   const sums = new Map<string, number[]>();
@@ -64,7 +65,20 @@ export async function measure(
   }
   const classes = built.map(({ file, levels, ...filter }): ClassResult => {
     const [tp, fp, tn, fn] = sums.get(escapeField(filter.class)) ?? [0, 0, 0, 0];
-    return { ...filter, n: filter.n || tp, tp, fp, tn, fn, ...rateOf(fp, fp + tn), levels, file };
+    const expectedFpr =
+      set.format === RIBBON || set.isExact ? undefined : set.filter(filter.class).stats().fpr;
+    return {
+      ...filter,
+      n: filter.n || tp,
+      tp,
+      fp,
+      tn,
+      fn,
+      ...rateOf(fp, fp + tn),
+      expectedFpr,
+      levels,
+      file,
+    };
   });
   const [tested, multipositive] = [ROWS_KEY, MULTIPOSITIVE_KEY].map(
     (key) => sums.get(key)?.[0] ?? 0,
@@ -77,8 +91,18 @@ export async function measure(
     format,
     bytes,
   };
-  if (set.format !== RIBBON)
-    return { ...common, remark: explainExcess(set, classes, p, await repeatsOf(chain)), classes };
+  if (set.format !== RIBBON) {
+    const [{ class: name, fp, tn }] = classes;
+    const strangers =
+      classes.length === 1 && fp + tn === 0 ? tryNonMembers(set.filter(name), seed) : undefined;
+    classes[0].accepted = strangers?.accepted;
+    return {
+      ...common,
+      strangers,
+      remark: explainExcess(set, classes, p, await repeatsOf(chain)),
+      classes,
+    };
+  }
   const remark = closed ? `The set is closed, and ${CLOSED_MEANS}.` : undefined;
   return { ...common, keys: set.catalog.totals.keys, closed, remark, classes };
 }

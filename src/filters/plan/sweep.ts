@@ -72,7 +72,7 @@ async function measureCell(
   const steps = chain.steps.map((step, i) => ({ ...costOf(step), name: ['build', 'test'][i] }));
   return {
     ...(set
-      ? await measure(chain, set, set.sizes(), rejected)
+      ? await measure(chain, set, set.sizes(), { ...build, rejected })
       : ribbonResult((await builtRibbon(chain)).catalog, rejected)),
     ...setting,
     seconds: Number(sum(steps.map((step) => step.seconds)).toFixed(3)),
@@ -98,7 +98,7 @@ export class Sweeper {
     return Object.values(this.done).some((entry) => entry && 'p' in entry);
   }
 
-  async run(paths: string[], grid: Grid, goals: Goals): Promise<Sweep> {
+  async run(paths: string[], grid: Grid, goals: Goals): Promise<[Sweep, JobTable]> {
     const settings = settingsOf(grid);
     const table = await prepareTable(keyedRequest(paths, this.base), this.workspace);
     // Every cell has the same keys, whatever its format.
@@ -113,7 +113,7 @@ export class Sweeper {
     const failed = cells.flatMap((cell) => (isMeasured(cell) ? [] : [cell.error]));
     ensure(failed.length < cells.length, `every setting failed; the first: ${failed[0]}`);
     const rows = sum(counted.classes.map(({ n }) => n));
-    return { ...conclude(cells, goals), goals, rows, ...counted, cells };
+    return [{ ...conclude(cells, goals), goals, rows, ...counted, cells }, table];
   }
 
   private async count(table: JobTable, setting: Setting): Promise<Counted> {

@@ -14,13 +14,18 @@ export interface Point {
   /** The ends of a confidence interval. */
   low?: number;
   high?: number;
+  /** What theory says that `y` should be. */
+  expected?: number;
 }
 
 export interface Figure {
   title: string;
   caption: string;
-  /** Bars lie flat, so that their names have room: `x` names them and `y` is their length. */
-  kind: 'bars' | 'lines' | 'dots';
+  /**
+   * Bars lie flat, so that their names have room: `x` names them and `y` is their length. A grid has a
+   * column for each `x` and a row for each series, and `y` colours its cells by how far it is from 1.
+   */
+  kind: 'bars' | 'lines' | 'dots' | 'grid';
   x: Axis;
   y: Axis;
   points: Point[];

@@ -1,10 +1,12 @@
 /** Which charts a result deserves. */
+import { printable } from '../../base/text';
 import { formatCount, sum } from '../../base/units';
 import type { Axis, Figure, Point } from './figure';
 import { errorOf, type Interval, type Result } from './results';
 import { classErrors } from './summaries';
 import {
   describeSetting,
+  formatP,
   isMeasured,
   varying,
   type Dimension,
@@ -14,12 +16,20 @@ import {
 
 const MAX_BARS = 24;
 const CLASS_AXIS: Axis = { label: 'class', scale: 'band' };
-const P_AXIS: Axis = { label: 'target rate p (log scale)', scale: 'log', unit: 'power' };
-const RATE_AXIS: Axis = { ...P_AXIS, label: 'measured false-positive rate (log scale)' };
+const P_AXIS: Axis = { label: 'target rate p', scale: 'log', unit: 'power' };
+const RATE_AXIS: Axis = { ...P_AXIS, label: 'false-positive rate' };
 const SECONDS_AXIS: Axis = { label: 'seconds', scale: 'linear' };
 const MEMORY_AXIS: Axis = { label: 'peak memory', scale: 'linear', unit: 'bytes' };
 const INTERVALS = 'Whiskers are 95% intervals.';
 const NONE_SEEN = ' A hollow mark is an upper bound: no case was seen.';
+
+export const EXPECTED =
+  "The expected rate is worked out from the share of the filter's bits that are set.";
+
+/** One bar, or one point of a line, compares nothing. */
+function compares({ kind, points }: Figure): boolean {
+  return kind === 'dots' || points.length > 1;
+}
 
 function largest<T extends { n: number }>(classes: T[]): [T[], string] {
   if (classes.length <= MAX_BARS) return [classes, ''];
@@ -36,7 +46,7 @@ function classSizes(all: { class: string; n: number }[]): Figure {
     kind: 'bars',
     x: CLASS_AXIS,
     y: { label: 'rows', scale: 'linear' },
-    points: classes.map((each) => ({ x: each.class, y: each.n })),
+    points: classes.map((each) => ({ x: printable(each.class), y: each.n })),
   };
 }
 
@@ -51,17 +61,22 @@ function bounded(y: number, [low, high]: Interval): Omit<Point, 'x'> {
 export function runFigures(result: Result): Figure[] {
   const [all, { p }] = [classErrors(result), result];
   const [classes, remark] = largest(all);
-  const points = classes.map((each) => ({ x: each.class, ...bounded(each.fpr, each.fprInterval) }));
+  const points = classes.map((each) => ({
+    x: printable(each.class),
+    ...bounded(each.fpr, each.fprInterval),
+    expected: each.expectedFpr,
+  }));
+  const expected = points[0].expected === undefined ? '' : ` ${EXPECTED}`;
   const rates: Figure = {
     title: 'Measured against target rate',
-    caption: `${p === null ? '' : 'The dashed line is the target. '}${boundsRemark(points)}${remark}`,
+    caption: `${p === null ? '' : 'The dashed line is the target. '}${boundsRemark(points)}${expected}${remark}`,
     kind: 'dots',
     x: CLASS_AXIS,
     y: RATE_AXIS,
     points,
     reference: p === null ? undefined : [{ x: '', y: p }],
   };
-  return [classSizes(all), rates];
+  return [classSizes(all), rates].filter(compares);
 }
 
 function groupBy(cells: MeasuredCell[], dimensions: Dimension[]): MeasuredCell[][] {
@@ -80,10 +95,47 @@ function mean(cells: MeasuredCell[], figure: Cost): number {
 }
 
 /** Filters depend on p and the format alone, so one cell speaks for all that share those. */
-function accuracyFigures(measured: MeasuredCell[]): Figure[] {
-  const cells = groupBy(measured, ['p', 'format'])
+function distinctFilters(measured: MeasuredCell[]): MeasuredCell[] {
+  return groupBy(measured, ['p', 'format'])
     .map(([cell]) => cell)
     .sort((a, b) => a.p - b.p);
+}
+
+/** One format's cells by ascending p, and the words that set its titles apart. */
+export interface FormatCells {
+  cells: MeasuredCell[];
+  suffix: string;
+}
+
+export function byFormat(measured: MeasuredCell[]): FormatCells[] {
+  const groups = groupBy(distinctFilters(measured), ['format']);
+  return groups.map((cells) => ({
+    cells,
+    suffix: groups.length > 1 ? `, ${cells[0].format}` : '',
+  }));
+}
+
+function classGrid({ cells, suffix }: FormatCells): Figure {
+  const [, remark] = largest(cells[0].classes);
+  const points = cells.flatMap((cell) =>
+    largest(classErrors(cell))[0].map((each) => ({
+      x: formatP(cell.p),
+      series: printable(each.class),
+      y: each.fpr / cell.p,
+    })),
+  );
+  return {
+    title: `Each class against p${suffix}`,
+    caption: `The measured rate as a multiple of p: blue below it, and red above. Where the table below counts few false positives, that is mostly chance. A dash means none.${remark}`,
+    kind: 'grid',
+    x: { ...P_AXIS, scale: 'band' },
+    y: CLASS_AXIS,
+    points,
+  };
+}
+
+function accuracyFigures(measured: MeasuredCell[]): Figure[] {
+  const cells = distinctFilters(measured);
   const against = (
     point: (cell: MeasuredCell) => Omit<Point, 'x'>,
   ): Pick<Figure, 'kind' | 'x' | 'points'> => ({
@@ -104,7 +156,7 @@ function accuracyFigures(measured: MeasuredCell[]): Figure[] {
     {
       title: 'Multipositives against p',
       caption: `Rows that more than one filter claims. ${boundsRemark(claims.points)}`,
-      y: { label: 'multipositive rows (log scale)', scale: 'log', unit: 'percent' },
+      y: { label: 'multipositive rows', scale: 'log', unit: 'percent' },
       ...claims,
     },
     {
@@ -159,5 +211,14 @@ function costFigures(cells: MeasuredCell[]): Figure[] {
 
 export function sweepFigures({ classes, cells }: Sweep): Figure[] {
   const measured = cells.filter(isMeasured);
-  return [classSizes(classes), ...accuracyFigures(measured), ...costFigures(measured)];
+  const [rates, claims, sizes] = accuracyFigures(measured);
+  const accuracy = [
+    rates,
+    ...byFormat(measured).map(classGrid),
+    ...(classes.length > 1 ? [claims] : []),
+    sizes,
+  ];
+  return [classSizes(classes), ...accuracy, ...costFigures(measured)].filter(
+    (each) => each === rates || compares(each),
+  );
 }

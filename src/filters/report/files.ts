@@ -1,12 +1,14 @@
 /** Writes `results.json`, `results.csv` and `report.html`. */
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { formatPercent, formatRate, plural } from '../../base/units';
+import type { TableColumns } from '../../base/text-table';
+import { formatBytes, formatCount, formatPercent, formatRate, plural } from '../../base/units';
 import { reportCsv, type CsvRow } from './csv';
-import { runFigures, sweepFigures } from './figures';
-import { renderPage, type Page } from './page';
-import { errorOf, type ClassResult, type Result } from './results';
-import { cellRows, classRows, resultSentences } from './summaries';
+import { byFormat, EXPECTED, runFigures, sweepFigures, type FormatCells } from './figures';
+import type { Origin } from './origin';
+import { renderPage, type Page, type PageTable } from './page';
+import { errorOf, isRibbonBuild, type ClassResult, type Result } from './results';
+import { cellRows, classErrors, classRows, resultSentences } from './summaries';
 import {
   describeSetting,
   DIMENSIONS,
@@ -46,24 +48,60 @@ function cellRow(cell: Cell): CsvRow {
   };
 }
 
-export function writeRunReport(folder: string, result: Result): void {
+const LEGEND =
+  'n is the rows of the class, m the bits of its filter, and k the bits that each key sets. ' +
+  'TP, FP, TN and FN count true and false positives and negatives.';
+
+function classesAgainstP({ cells, suffix }: FormatCells): PageTable {
+  const rates = cells.map(classErrors);
+  return {
+    title: `Each class against p${suffix}`,
+    caption:
+      "Each filter's measured false-positive rate, with its false positives in brackets, and its size.",
+    header: ['class', 'n', ...cells.map(({ p }) => `p = ${formatP(p)}`)],
+    rows: rates[0].map(({ class: name, n }, i) => [
+      name,
+      formatCount(n),
+      ...rates.map(
+        ({ [i]: { fpr, fp, accepted = fp, m } }) =>
+          `${formatRate(fpr)} (${formatCount(accepted)})\n${formatBytes(m / 8)}`,
+      ),
+    ]),
+  };
+}
+
+export function writeRunReport(folder: string, result: Result, origin: Origin): void {
   const { p, rows, multipositiveRate, classes } = result;
   const target = p === null ? '' : ` against a target of ${formatP(p)}`;
   const rate = formatRate(errorOf(result).fpr) + target;
-  const [header, cells] = classRows(result);
+  const expected: TableColumns<ClassResult> = {
+    expected: ({ expectedFpr = 0 }) => formatRate(expectedFpr),
+  };
+  const [header, cells] = classRows(result, classes[0].expectedFpr === undefined ? {} : expected);
+  const missNone = `none of ${plural(result.tested, 'row')}`;
   writeReport(folder, result, classes.map(classRow), {
-    headline: result.strangers
-      ? `Each of ${plural(result.keys ?? 0, 'key')} gets exactly its class, and ${result.closed ? 'any other key an arbitrary one' : `a class accepts a stranger at ${rate}`}.`
-      : `The filters miss none of ${plural(result.tested, 'row')} and err at ${rate}, so ${formatPercent(multipositiveRate)} of rows have more than one class.`,
+    origin,
+    headline: isRibbonBuild(result)
+      ? `Each of ${plural(result.keys, 'key')} gets exactly its class, and ${result.closed ? 'any other key an arbitrary one' : `a class accepts a stranger at ${rate}`}.`
+      : classes.length === 1
+        ? `The filter misses ${missNone} and errs at ${rate}.`
+        : `The filters miss ${missNone} and err at ${rate}, so ${formatPercent(multipositiveRate)} of rows have more than one class.`,
     paragraphs: [
       `${plural(rows, 'row')} in the ${result.format} format. ${resultSentences(result).join(' ')}`,
     ],
     figures: runFigures(result),
-    table: { title: 'Every class', header, rows: cells },
+    tables: [
+      {
+        title: 'Every class',
+        caption: LEGEND + (header.includes('expected') ? ` ${EXPECTED}` : ''),
+        header,
+        rows: cells,
+      },
+    ],
   });
 }
 
-export function writeSweepReport(folder: string, sweep: Sweep): void {
+export function writeSweepReport(folder: string, sweep: Sweep, origin: Origin): void {
   const { cells, classes, rows, conclusion } = sweep;
   const measured = cells.filter(isMeasured);
   const varied = varying(cells);
@@ -77,6 +115,7 @@ export function writeSweepReport(folder: string, sweep: Sweep): void {
   );
   const [header, table] = cellRows(cells);
   writeReport(folder, sweep, cells.map(cellRow), {
+    origin,
     headline: conclusion,
     paragraphs: [
       `${plural(cells.length, 'setting')} on ${plural(rows, 'row')} in ${plural(classes.length, 'class', 'classes')}${fixed && ` (${fixed})`}.${sampled}`,
@@ -84,7 +123,10 @@ export function writeSweepReport(folder: string, sweep: Sweep): void {
       ...failures,
     ],
     figures: sweepFigures(sweep),
-    table: { title: 'Every setting', header, rows: table },
+    tables: [
+      { title: 'Every setting', header, rows: table },
+      ...byFormat(measured).map(classesAgainstP),
+    ],
   });
   const byClass = measured.flatMap((cell) =>
     cell.classes.map((each) => ({ ...settingOf(cell), ...classRow(each) })),

@@ -2,13 +2,23 @@ import { readFileSync } from 'node:fs';
 import { packagePath } from '../../base/paths';
 import { printable } from '../../base/text';
 import type { Figure } from './figure';
+import type { Origin } from './origin';
+
+export interface PageTable {
+  title: string;
+  caption?: string;
+  header: string[];
+  /** After the first, a cell may have several lines. */
+  rows: string[][];
+}
 
 export interface Page {
   /** The conclusion, in one sentence. */
   headline: string;
   paragraphs: string[];
   figures: Figure[];
-  table: { title: string; header: string[]; rows: string[][] };
+  origin: Origin;
+  tables: PageTable[];
 }
 
 /** The page loads nothing, and may not. */
@@ -22,10 +32,14 @@ header { max-width: 54rem }
 .product { margin: 0; color: #1f6fb2; font-weight: 600; letter-spacing: 0.04em }
 h1 { margin: 0.2em 0 0.5em; font-size: clamp(1.25rem, 3.2vw, 1.7rem); line-height: 1.3 }
 h2 { margin: 0; font-size: 1.05rem }
-header p, figcaption p { color: #505b6b }
+header p, figcaption p, section > p, dt { color: #505b6b }
+dl { display: grid; grid-template-columns: max-content minmax(0, 1fr); gap: 0.1rem 1rem; font-size: 0.9rem }
+dd { margin: 0 }
+section { margin-top: 2rem }
+.save { font-size: 0.8rem; color: #1f6fb2 }
 main { display: grid; gap: 2rem 3rem; margin: 2rem 0; grid-template-columns: repeat(auto-fill, minmax(min(100%, 26rem), 1fr)) }
 figure { margin: 0; min-width: 0; break-inside: avoid }
-figcaption p { margin: 0.1em 0 0.5em; font-size: 0.875rem }
+figcaption p, section > p { margin: 0.1em 0 0.5em; font-size: 0.875rem }
 .number { white-space: nowrap }
 .scroll { overflow-x: auto }
 table { margin-top: 0.5rem; border-collapse: collapse; font-size: 0.85rem; font-variant-numeric: tabular-nums }
@@ -33,6 +47,7 @@ th, td { padding: 0.3em 0.7em; border-bottom: 1px solid #dde2e9; text-align: rig
 th:first-child, td:first-child { padding-left: 0; text-align: left }
 @media print {
   body { padding: 0; font-size: 11pt }
+  .save { display: none }
   main { grid-template-columns: 1fr 1fr; gap: 1rem }
   table { font-size: 8pt } th, td { white-space: normal } tr { break-inside: avoid }
 }`;
@@ -47,7 +62,17 @@ function prose(text: string): string {
 }
 
 function row(tag: 'th' | 'td', cells: string[]): string {
-  return `<tr>${cells.map((cell) => `<${tag}>${html(cell)}</${tag}>`).join('')}</tr>`;
+  const lines = (cell: string, i: number): string =>
+    (i === 0 ? [cell] : cell.split('\n')).map(html).join('<br>');
+  return `<tr>${cells.map((cell, i) => `<${tag}>${lines(cell, i)}</${tag}>`).join('')}</tr>`;
+}
+
+function table({ title, caption, header, rows }: PageTable): string {
+  return `<section><h2>${html(title)}</h2>${caption ? `<p>${html(caption)}</p>` : ''}
+<div class="scroll"><table>
+<thead>${row('th', header)}</thead>
+${rows.map((cells) => row('td', cells)).join('\n')}
+</table></div></section>`;
 }
 
 function figure({ title, caption }: Figure): string {
@@ -55,7 +80,7 @@ function figure({ title, caption }: Figure): string {
 }
 
 /** One file that works offline. Its charts are drawn in the browser, to fit the screen. */
-export function renderPage({ headline, paragraphs, figures, table }: Page): string {
+export function renderPage({ headline, paragraphs, origin, figures, tables }: Page): string {
   return `<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
@@ -68,16 +93,13 @@ export function renderPage({ headline, paragraphs, figures, table }: Page): stri
 <p class="product">bloomstream</p>
 <h1>${prose(headline)}</h1>
 ${paragraphs.map((text) => `<p>${prose(text)}</p>`).join('\n')}
+<dl>${origin.map(([label, text]) => `<dt>${label}</dt><dd>${html(text)}</dd>`).join('')}</dl>
 </header>
-<noscript>The charts need JavaScript; the table below has their figures.</noscript>
+<noscript>The charts need JavaScript; the tables below have their figures.</noscript>
 <main>
 ${figures.map(figure).join('\n')}
 </main>
-<h2>${html(table.title)}</h2>
-<div class="scroll"><table>
-<thead>${row('th', table.header)}</thead>
-${table.rows.map((cells) => row('td', cells)).join('\n')}
-</table></div>
+${tables.map(table).join('\n')}
 <script type="application/json" id="figures">${JSON.stringify(figures).replaceAll('<', '\\u003c')}</script>
 <script>${readFileSync(packagePath('dist', 'charts.js'), 'utf8')}</script>
 </html>

@@ -20,18 +20,20 @@ export interface ClassResult extends BuiltClass, Rate {
   fp: number;
   tn: number;
   fn: number;
-  /** For a ribbon set: the non-members that it accepted. */
+  /** For a Bloom filter that is not exact: the rate that its bits lead one to expect. */
+  expectedFpr?: number;
+  /** The made-up non-members that it accepted, where some were tried. */
   accepted?: number;
 }
 
-/** The non-members with which a ribbon set was probed. The rate is the mean over its classes. */
+/** The made-up keys with which a ribbon set, or a lone Bloom filter, was probed. The rate is the mean over its classes. */
 export interface NonMembers extends Rate {
   tested: number;
   /** Those that got any class. */
   accepted: number;
 }
 
-/** What only a ribbon set has. */
+/** What a ribbon set has. A lone Bloom filter has `strangers` too. */
 export interface RibbonFigures {
   /** Distinct keys, and those of them that are in several classes. */
   keys: number;
@@ -86,7 +88,13 @@ export function totalsOf(
   };
 }
 
-/** The rate to compare with p. A ribbon set never errs on its own input, so there it is that of non-members. */
+export function isRibbonBuild<T extends Partial<RibbonFigures>>(
+  result: T,
+): result is T & RibbonFigures {
+  return result.sharedKeys !== undefined;
+}
+
+/** The rate to compare with p. A set that cannot err on its own input has that of made-up non-members. */
 export function errorOf(result: Rate & Partial<RibbonFigures>): Rate {
   return result.strangers ?? result;
 }

@@ -4,6 +4,7 @@ import { formatBytes, formatCount, formatPercent, formatRate, plural, sum } from
 import type { ClassSize } from '../../sets/key-set';
 import {
   errorOf,
+  isRibbonBuild,
   rateOf,
   type BuiltClass,
   type ClassResult,
@@ -68,10 +69,6 @@ function ribbonSentences(
   ];
 }
 
-function isRibbonBuild<T extends Partial<RibbonFigures>>(result: T): result is T & RibbonFigures {
-  return result.strangers !== undefined;
-}
-
 export function builtTable(
   classes: BuiltClass[],
   set: Partial<RibbonFigures & Pick<Result, 'p'>> = {},
@@ -81,38 +78,53 @@ export function builtTable(
   return [table, '', sizeSentence(classes, set.keys), ...more].join('\n');
 }
 
-export function resultSentences(result: Result): string[] {
-  const { rows, tested, fpr, fprInterval, p, multipositive, classes, remark, keys } = result;
-  if (isRibbonBuild(result)) return [sizeSentence(classes, keys), ...ribbonSentences(result, p)];
+function rateSentence(result: Result): string {
+  const { strangers, classes, p } = result;
+  if (!strangers && classes.every(({ fp, tn }) => fp + tn === 0))
+    return 'No row of another class was tested, so no false-positive rate was measured.';
+  const { fpr, fprInterval } = errorOf(result);
   const target = p === null ? '' : ` against a target of ${p}`;
-  const negatives = sum(classes.map(({ fp, tn }) => fp + tn));
+  const keys = strangers ? `, on ${plural(strangers.tested, 'made-up key')}` : '';
+  return `The false-positive rate is ${formatRate(fpr)} (95%: ${formatInterval(fprInterval)})${target}${keys}.`;
+}
+
+export function resultSentences(result: Result): string[] {
+  const { rows, tested, p, multipositive, classes, remark, keys } = result;
+  if (isRibbonBuild(result)) return [sizeSentence(classes, keys), ...ribbonSentences(result, p)];
+  const multipositives =
+    `${plural(multipositive, 'row is', 'rows are')} multipositive, claimed by more than one filter: ` +
+    `${formatPercent(result.multipositiveRate)} (95%: ${formatInterval(result.multipositiveInterval, formatPercent)}).`;
   return [
     sizeSentence(classes, keys),
     ...(tested < rows
       ? [`A sample of ${formatCount(tested)} of the ${plural(rows, 'row')} was tested.`]
       : []),
-    negatives === 0
-      ? 'No false negative. No row of another class was tested, so no false-positive rate was measured.'
-      : `No false negative. The false-positive rate is ${formatRate(fpr)} (95%: ${formatInterval(fprInterval)})${target}.`,
-    `${plural(multipositive, 'row is', 'rows are')} multipositive, claimed by more than one filter: ` +
-      `${formatPercent(result.multipositiveRate)} (95%: ${formatInterval(result.multipositiveInterval, formatPercent)}).`,
+    `No false negative. ${rateSentence(result)}`,
+    ...(classes.length > 1 ? [multipositives] : []),
     ...(remark ? [remark] : []),
   ];
 }
 
 /** Each class's rate to hold against p; see `errorOf`. */
-export function classErrors({ classes, strangers }: Result): ClassResult[] {
+export function classErrors({
+  classes,
+  strangers,
+}: Pick<Result, 'classes' | 'strangers'>): ClassResult[] {
   if (!strangers) return classes;
   return classes.map((each) => ({ ...each, ...rateOf(each.accepted ?? 0, strangers.tested) }));
 }
 
-export function classRows(result: Result): [header: string[], rows: string[][]] {
+export function classRows(
+  result: Result,
+  more: TableColumns<ClassResult> = {},
+): [header: string[], rows: string[][]] {
   return cellsOf(classErrors(result), {
     class: (each) => each.class,
     ...SIZE_COLUMNS,
     ...{ TP: ({ tp }) => tp, FP: ({ fp }) => fp, TN: ({ tn }) => tn, FN: ({ fn }) => fn },
     [result.strangers ? 'strangers' : 'FPR']: ({ fpr }) => formatRate(fpr),
     '95% interval': ({ fprInterval }) => formatInterval(fprInterval),
+    ...more,
   });
 }
 

@@ -100,8 +100,10 @@ export function conclude(cells: Cell[], goals: Goals): Pick<Sweep, 'conclusion' 
     )[0];
 
   if (!measured[0].strangers && measured[0].classes.every(({ fp, tn }) => fp + tn === 0)) {
-    const why = measured[0].tested === 0 ? 'the sample is empty' : 'all rows are of one class';
-    return { conclusion: `No error rate was measured, because ${why}.`, recommended: null };
+    return {
+      conclusion: 'No error rate was measured, because the sample is empty.',
+      recommended: null,
+    };
   }
   const wanted = [
     maxMultipositive < Infinity && `multipositives within ${formatPercent(maxMultipositive)}`,

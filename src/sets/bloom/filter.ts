@@ -159,8 +159,8 @@ export class BloomFilter {
   /** Adds all of `other`'s keys. Both filters must have been made with the same options. */
   merge(other: BloomFilter): void {
     ensure(other instanceof BloomFilter, 'a filter can be merged only with another BloomFilter');
-    const difference = specDifference(this.spec, other.spec);
-    if (difference) fail(`the filters cannot be merged: ${difference}`);
+    const found = specDifference(this.spec, other.spec);
+    if (found) fail(`the filters cannot be merged: ${found.difference}; ${found.cure}`);
     orInto(this.bits, other.bits);
     this.added = this.added === null || other.added === null ? null : this.added + other.added;
   }

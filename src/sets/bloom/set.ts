@@ -51,7 +51,10 @@ export class BloomSet implements KeySet {
     this.classes = [...cascades.keys()].sort(compareClasses);
     ensure(this.classes.length > 0, 'a set needs at least one filter');
     const kinds = new Set(this.classes.map((name) => this.kindOf(name)));
-    ensure(kinds.size === 1, `a set cannot mix ${[...kinds].join(' and ')}`);
+    ensure(
+      kinds.size === 1,
+      `a set cannot mix ${[...kinds].join(' and ')}; build all of its filters alike`,
+    );
     ({ format: this.format, spec: this.keyEncoding, fpp: this.fpp } = this.filter(this.classes[0]));
     this.isExact = [...cascades.values()].some((levels) => levels.length > 1);
     this.normalization = normalizationOf(this.keyEncoding, this.isExact);

@@ -43,11 +43,16 @@ export interface FilterStats {
 const [MEASURED_BITS, NON_MEMBERS, ENOUGH_HITS] = [2048, 2 ** 18, 20];
 let trial: { batch: Batch; bits: Uint8Array } | undefined;
 
+/** Adds a key that no table holds: its number between two DEL characters. */
+export function pushNonMember(batch: Batch, name: number | string): void {
+  batch.pushPlain(`\x7f${name}\x7f`, 0);
+}
+
 function nonMembersPassed(spec: FilterSpec, bits: Uint8Array): number {
   if (!trial) {
     const rows = NON_MEMBERS;
     const batch = new Batch({ filterBytes: MEASURED_BITS, rows, keyBytes: 16 * rows });
-    for (let i = 0; i < NON_MEMBERS; i++) batch.pushPlain(`\x7f${i}\x7f`, 0);
+    for (let i = 0; i < NON_MEMBERS; i++) pushNonMember(batch, i);
     trial = { batch, bits: batch.kernel.bytes(MEASURED_BITS / 8) };
   }
   trial.bits.set(bits);

@@ -85,10 +85,33 @@ export function checkSpec(spec: FilterSpec): FilterSpec {
   return { format, keyType, ...keyRules(spec), scheme, m, k, seeds };
 }
 
-/** The first parameter in which two specs differ, as a message names it. */
-export function specDifference(a: FilterSpec, b: FilterSpec): string | undefined {
-  const names = ['format', 'keyType', 'ignoreCase', 'lines', 'scheme', 'm', 'k', 'seeds'] as const;
+const SAME_SIZE =
+  'build both with the same --capacity and -p, so that neither is sized by its own rows';
+
+/** What must agree in filters that are merged, and how to make it so. */
+const CURES = {
+  format: 'build both with the same --format',
+  keyType: 'build both with the same --key-type',
+  ignoreCase: 'build both with --ignore-case, or neither',
+  lines: 'build both with --lines, or neither',
+  scheme: 'build both with the same --format',
+  m: SAME_SIZE,
+  k: SAME_SIZE,
+  seeds: SAME_SIZE,
+};
+
+/** The first parameter in which two filters differ, if there is one. */
+export function specDifference(
+  a: FilterSpec,
+  b: FilterSpec,
+): { difference: string; cure: string } | undefined {
+  const names = Object.keys(CURES) as (keyof typeof CURES)[];
   const name = names.find((field) => String(a[field]) !== String(b[field]));
   const label = name === 'keyType' ? 'key type' : name;
-  return name && `${label} differs (${String(a[name] ?? false)} and ${String(b[name] ?? false)})`;
+  return (
+    name && {
+      difference: `${label} differs (${String(a[name] ?? false)} and ${String(b[name] ?? false)})`,
+      cure: CURES[name],
+    }
+  );
 }

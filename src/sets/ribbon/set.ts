@@ -25,7 +25,7 @@ import type { ReadShards } from './prober';
 import { Router } from './router';
 
 export const NO_MERGE =
-  'ribbon sets cannot be merged, since each is solved for all of its keys at once; build one from all the input';
+  'ribbon sets cannot be merged, since each is solved for all of its keys at once; add the rows of one to the other with `bloomstream update`, or build one from all the input';
 
 /** A ribbon set turns keys into bytes as the classic format does. */
 export function ribbonKeyEncoding(rules: Omit<KeyEncoding, 'format'>): KeyEncoding {
