@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# The words that job scripts are written in; docs/architecture.md explains them. A script only says
+# The words that job scripts are written in; docs/reference/scripts.md explains them. A script says
 # what to run. The bloomstream process at the other end of descriptor 3 runs it, on whichever
 # engine the user chose. Keep to what bash 3.2 knows.
 set -eo pipefail

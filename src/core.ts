@@ -1,4 +1,4 @@
-/** The library for any runtime: it imports nothing of Node. docs/library.md shows it in use. */
+/** The library for any runtime: it imports nothing of Node. docs/guides/library.md shows it in use. */
 export { BloomstreamError } from './base/errors';
 export { BloomFilter, type CreateOptions } from './sets/bloom/filter';
 export { FilterSet, RibbonSet } from './library/filter-set';

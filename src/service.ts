@@ -1,4 +1,4 @@
-/** The service as a handler of standard requests, for any runtime. docs/serve.md shows it in use. */
+/** The service as a handler of standard requests, for any runtime. docs/guides/serve.md shows it in use. */
 import type { FilterSet } from './library/filter-set';
 import type { RemoteRibbon } from './library/remote-ribbon';
 import { mounted } from './service/mounted';

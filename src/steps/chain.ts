@@ -1,4 +1,5 @@
 import { readFileSync, statSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { version } from '../../package.json';
 import { fail, withPlace } from '../base/errors';
@@ -7,15 +8,18 @@ import { MIB } from '../base/limits';
 import { eachLine, fileChunks, readLines } from '../base/lines';
 import { logInfo, status, warn } from '../base/log';
 import { packagePath, type Entry } from '../base/paths';
+import type { Chunks } from '../base/read';
 import { escapeField, joinFields, unescapeField } from '../base/text';
 import type { Counters, Engine, EngineOptions, Step } from '../engines/engine';
 import { isUrl } from '../hadoop/protocol';
+import { rowChunks } from '../streaming/control';
 import type { LineKind } from '../streaming/extract';
 import { TOTAL_ROWS } from '../streaming/protocol';
 import { pointerLine, runsIn } from '../streaming/runs';
 import { DOUBTS } from '../table/doubts';
 import { totalRemark } from '../table/text-chunks';
 import { Datasets, internalTable } from './datasets';
+import { TASK_BYTES } from './descriptors';
 import { planExtract } from './extract';
 import { Journal, type Finished } from './journal';
 import type { TaskMemory } from './memory';
@@ -153,6 +157,20 @@ export class Chain {
       fed.push(name);
     }
     return fed;
+  }
+
+  /**
+   * A step's rows, for their last reader. Each part of a large output is removed once it is read, so that
+   * the result need not lie on the disk twice. A resumed run then has to run the step again.
+   */
+  async *drain(name: string): Chunks {
+    const parts = await this.datasets.parts(name);
+    const removes = (this.datasets.output(name)?.bytes ?? 0) > TASK_BYTES;
+
+    for (const part of parts) {
+      yield* rowChunks([part]);
+      if (removes) await rm(part);
+    }
   }
 
   /** Whether a dataset is a large output beside a remote result, which the client is not to read. */

@@ -3,7 +3,7 @@
  * in a mapper's output, so an attempt that fails or runs twice leaves none behind. Reducers pass them on.
  */
 import { isUtf8 } from 'node:buffer';
-import { LF } from '../base/ascii';
+import { BACKSLASH, LF } from '../base/ascii';
 import { fileChunks } from '../base/lines';
 import { CONTROL } from '../base/text';
 
@@ -28,14 +28,15 @@ export function isAuditLine(line: string): boolean {
   return line.startsWith(AUDIT);
 }
 
-const AUDIT_BYTES = Buffer.from(AUDIT);
+/** The search stops at each place of its first byte, and `#` is far rarer than a backslash. */
+const AUDIT_TAIL = Buffer.from(AUDIT.slice(1));
 
 /** A step's output as runs of rows, and the audit records that stand between them. */
 export function* rowsAndAudits(chunks: Iterable<Buffer>): Generator<Buffer | AuditRecord> {
   for (const chunk of chunks) {
     let start = 0;
-    for (let at = chunk.indexOf(AUDIT_BYTES); at >= 0; at = chunk.indexOf(AUDIT_BYTES, at + 1)) {
-      if (at > 0 && chunk[at - 1] !== LF) continue;
+    for (let at = -1; (at = chunk.indexOf(AUDIT_TAIL, at + 2) - 1) >= 0;) {
+      if (chunk[at] !== BACKSLASH || (at > 0 && chunk[at - 1] !== LF)) continue;
       if (at > start) yield chunk.subarray(start, at);
       start = chunk.indexOf(LF, at) + 1;
       yield JSON.parse(chunk.toString('utf8', at + AUDIT.length, start)) as AuditRecord;

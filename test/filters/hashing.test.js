@@ -15,7 +15,7 @@ const key = text
   .map((value) => value.normalize())
   .filter((value) => /^[^\s\0]/.test(value) && /[^\s\0]$/.test(value));
 
-/** The classic layout as docs/formats.md gives it, in exact arithmetic. */
+/** The classic layout as docs/formats/bloom.md gives it, in exact arithmetic. */
 function documentedPositions({ m, k, seeds }, bytes) {
   const [first, second] = seeds.map((seed) => BigInt(murmur3(bytes.toString('latin1'), seed)));
   const low = (value) => BigInt.asUintN(32, value);

@@ -15,7 +15,7 @@ function filled(options = {}, keys = KEYS) {
 }
 
 test('the library exports just what is documented', () => {
-  const page = readFileSync(join(ROOT, 'docs/library.md'), 'utf8');
+  const page = readFileSync(join(ROOT, 'docs/reference/library.md'), 'utf8');
   expect(Object.keys(library).filter((name) => !page.includes(name))).toEqual([]);
 });
 

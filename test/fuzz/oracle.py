@@ -186,7 +186,7 @@ def read_archive(data: bytes, options: dict) -> str:
 
 
 def read_filter(data: bytes, options: dict) -> list[int]:
-    """The hashes, the bits and the set bits of a filter, by docs/formats.md."""
+    """The hashes, the bits and the set bits of a filter, by docs/formats/bloom.md."""
     kind = options["format"]
     if kind == "guava":
         k, words = struct.unpack_from(">xBi", data)

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { ROOT, Sandbox } from '../support/sandbox';
 import { startService } from '../support/service';
 
-const manual = readFileSync(join(ROOT, 'docs/serve.md'), 'utf8');
+const manual = readFileSync(join(ROOT, 'docs/guides/serve.md'), 'utf8');
 const box = new Sandbox({}, { no_proxy: '127.0.0.1' });
 
 let service;

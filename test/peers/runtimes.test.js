@@ -115,7 +115,7 @@ test('under workerd, bloomstream/core does what it does under Node', () =>
 
 test("the manual's worker serves requests that need the same pages at once", () => {
   const [, source] = /^```mjs\n([^]*?)^```/m.exec(
-    readFileSync(join(ROOT, 'docs/serve.md'), 'utf8'),
+    readFileSync(join(ROOT, 'docs/guides/serve.md'), 'utf8'),
   );
   return inWorkerd(source, async (get) => {
     const abandoned = get('/lookup?key=k1', { signal: AbortSignal.timeout(10) }).catch(() => {});

@@ -1,4 +1,4 @@
-/** Asks a stored ribbon set as docs/ribbon-format.md says, sharing no code with the product. */
+/** Asks a stored ribbon set as docs/formats/ribbon.md says, sharing no code with the product. */
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 

@@ -100,7 +100,7 @@ export class Passing {
         },
         summary,
       );
-    const passed = await chain.datasets.chunks(dataset);
+    const passed = chain.drain(dataset);
     const chunks = hasEscaped
       ? restoreRecords(passed)
       : this.rewrite?.escaped

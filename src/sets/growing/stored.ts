@@ -3,7 +3,7 @@
  *
  *   bloomstream-growing/1 <TAB> HEADER <TAB> CRC <LF> BITS...
  *
- * docs/dedupe.md describes the fields, and how a key becomes bits.
+ * docs/formats/growing.md describes the fields, and how a key becomes bits.
  */
 import { LF } from '../../base/ascii';
 import { checksum, hex64 } from '../../base/bytes';

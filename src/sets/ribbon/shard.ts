@@ -7,7 +7,7 @@
  *     <TAB> INDEX <TAB> CHECKSUM <TAB> PAGES
  *
  * All before PAGES is its head. In version 1 the head is all, with the bits where INDEX stands.
- * docs/ribbon-format.md describes the fields, and how a key becomes an equation.
+ * docs/formats/ribbon.md describes the fields, and how a key becomes an equation.
  */
 import { TAB } from '../../base/ascii';
 import { ensure, fail } from '../../base/errors';

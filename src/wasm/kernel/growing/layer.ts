@@ -1,4 +1,4 @@
-// One layer of a growing filter; docs/dedupe.md has the layout. Keys are 16-byte hashes, and each
+// One layer of a growing filter; docs/formats/growing.md has the layout. Keys are 16-byte hashes, and each
 // has a flag: a byte that stays 1 for as long as the key counts as new.
 import { UNDO_RECORD_BYTES } from '../../constants';
 import { finish64 } from '../hashes';

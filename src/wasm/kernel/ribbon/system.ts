@@ -1,4 +1,4 @@
-// Solves and asks a shard's linear systems; docs/ribbon.md describes them.
+// Solves and asks a shard's linear systems; docs/formats/ribbon.md describes them.
 // A key is 16 bytes: u64 hash, u32 more hash (its low 24 bits count), u32 label.
 //
 // A block's bits lie in groups of eight slots, with a byte for each column, and every equation
