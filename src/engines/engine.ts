@@ -37,6 +37,8 @@ export interface Step {
   sideFiles: Map<string, string>;
   /** What the largest task's Node process needs. */
   memoryBytes: number;
+  /** What its mappers are expected to send, where that differs much from the size of its inputs. */
+  shuffleBytes?: number;
   /** Its inputs are files of split descriptors, and the parts of its output must follow their order. */
   isOrdered?: boolean;
 }

@@ -75,6 +75,7 @@ export async function planStep(
     combiner: words.combine && task('reducers', words.combine),
     reducer: words.reduce && task('reducers', words.reduce),
     sortFields: words.sortFields,
+    shuffleBytes: settings.shuffleBytes as number | undefined,
     isOrdered: !words.reduce && sources.every(({ data }) => data !== undefined),
     sideFiles,
     memoryBytes: memoryFor(args, pathOf, sources) + taskMemory(mapper, localArgs, settings),

@@ -194,3 +194,8 @@ export const CRC64_TABLE_BYTES: u32 = 16384;
 
 /** A row's place is a u64: the number of its split, and in the low bits its number there. */
 export const ROW_BITS: u32 = 40;
+
+/** The mapper of an exact dedupe has a page for each of 2^9 partitions, which keeps each small enough to sort in memory. */
+export const PLACE_PARTITION_BITS: u32 = 9;
+export const PLACE_PAGE_BYTES: u32 = 16384;
+export const PLACE_STRIDE: u32 = PLACE_PAGE_BYTES + 64;

@@ -114,7 +114,7 @@ function settingsFor(
   const bytes = sum(step.inputs.map((input) => input.bytes));
   const containerMb = containerMbFor(step);
   const reduces = step.reducer
-    ? (reducers ?? Math.max(1, Math.ceil(bytes / BYTES_PER_REDUCER)))
+    ? (reducers ?? Math.max(1, Math.ceil((step.shuffleBytes ?? bytes) / BYTES_PER_REDUCER)))
     : 0;
   const uber = bytes <= UBER_BYTES && reduces <= 1 && containerMb <= UBER_TASK_MB;
   const settings: Record<string, string | number | boolean | undefined> = {

@@ -83,7 +83,9 @@ export class Requests {
       ship: this.takeUnsent(),
       splitBytes,
       sortFields: step.sortFields,
-      reducers: options.reducers ?? Math.min(tasks, MAX_REDUCERS),
+      reducers:
+        options.reducers ??
+        Math.min(taskCount(step.shuffleBytes ?? bytes, executors), MAX_REDUCERS),
       output,
       partsFolder: isWritten ? output.file : undefined,
     };

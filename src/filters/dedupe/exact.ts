@@ -1,13 +1,14 @@
 /** `dedupe --exact` as a job. */
 import { ensure } from '../../base/errors';
 import { warn } from '../../base/log';
-import { plural } from '../../base/units';
-import { tableBytes } from '../../inputs/table';
+import { plural, sum } from '../../base/units';
+import { tableBytes, tableRows } from '../../inputs/table';
 import type { Chain } from '../../steps/chain';
 import { taskCountFor } from '../../steps/descriptors';
 import type { Finish } from '../../steps/job';
 import { surveyDataset } from '../../steps/survey';
 import { readyTable } from '../../steps/tables';
+import { ENTRY_BYTES } from '../../wasm/constants';
 import type { DedupeSettings } from './flags';
 import { splitName } from './places';
 import { planDedupe } from './plan';
@@ -34,6 +35,7 @@ export async function runExact(
   await chain.run('dedupe', {
     tables: tables.map(({ name }) => name),
     reading,
+    shuffleBytes: ENTRY_BYTES * sum(tables.map(tableRows)),
     splits: input.files.flatMap(({ source, splits = [] }) =>
       splits.map(({ start }) => splitName(source, start)),
     ),

@@ -13,7 +13,7 @@ import { list, required, value, type Values } from '../../base/flags';
 import { byteLines } from '../../base/lines';
 import { CONTROL } from '../../base/text';
 import { stdout } from '../../base/writer';
-import { partitionName, PARTITIONS } from '../../sets/ribbon/shard';
+import { partitionName } from '../../sets/ribbon/shard';
 import { count, heartbeat } from '../../streaming/report';
 import { IndexedLines } from '../../streaming/runs';
 import { openAssignment, TABLE_FLAGS } from '../../streaming/sources';
@@ -22,8 +22,9 @@ import type { Source } from '../../table/layout';
 import type { OpenSplit } from '../../table/reader';
 import {
   ENTRY_BYTES,
-  PARTITION_PAGE_BYTES,
-  PARTITION_STRIDE,
+  PLACE_PAGE_BYTES,
+  PLACE_PARTITION_BITS,
+  PLACE_STRIDE,
   ROW_BITS,
 } from '../../wasm/constants';
 import { footprint, Kernel } from '../../wasm/memory';
@@ -32,13 +33,16 @@ import { EntrySorter, type Fill } from '../tasks/entries';
 import type { RecordBatch } from './batch';
 import { BLANK, INPUT, KEYLESS, KEYLESS_AGAINST, Records, type Reading } from './records';
 
+const PLACE_PARTITIONS = 2 ** PLACE_PARTITION_BITS;
+/** A partition with more distinct keys is cut up on disk. That begins at about 150 million in all. */
+const HELD_KEYS = 300_000;
 const WINDOW_BITS = 22;
 const WINDOW_ROWS = 2 ** WINDOW_BITS;
 /** A reducer gathers so many repeats before it writes them, window by window. */
-const HELD_REPEATS = 2 ** 20;
+const HELD_REPEATS = 2 ** 18;
 const REPEATS_PER_LINE = 2 ** 14;
 /** The size of a mapper's page if every byte of it is escaped. */
-const LINE_BYTES = 2 * PARTITION_PAGE_BYTES + 64;
+const LINE_BYTES = 2 * PLACE_PAGE_BYTES + 64;
 
 export const PLACES_FLAGS = {
   ...TABLE_FLAGS,
@@ -64,16 +68,16 @@ async function* numberedSplits(flags: PlacesFlags): AsyncGenerator<[OpenSplit, n
 
 /** The first mapper: sends each row's hash and place to the reducer of the hash's partition. */
 export async function sendPlaces(flags: PlacesFlags): Promise<void> {
-  const records = new Records(flags.reading, flags, (PARTITIONS + 3) * PARTITION_STRIDE);
+  const records = new Records(flags.reading, flags, (PLACE_PARTITIONS + 3) * PLACE_STRIDE);
   const { kernel } = records.batch;
   const { calls } = kernel;
   const [pages, fills, line] = [
-    kernel.allocate(PARTITIONS * PARTITION_STRIDE),
-    kernel.words(PARTITIONS),
+    kernel.allocate(PLACE_PARTITIONS * PLACE_STRIDE),
+    kernel.words(PLACE_PARTITIONS),
     kernel.bytes(LINE_BYTES),
   ];
   const send = (partition: number): void => {
-    const page = pages + partition * PARTITION_STRIDE;
+    const page = pages + partition * PLACE_STRIDE;
     const end = calls.escape(
       page,
       page + fills[partition],
@@ -140,9 +144,9 @@ class RepeatWriter {
 
 /** The reducer: of the places of each hash, names all but the first. */
 export function findRepeatedPlaces(): void {
-  const kernel = new Kernel(EntrySorter.footprint() + footprint(LINE_BYTES));
+  const kernel = new Kernel(EntrySorter.footprint(HELD_KEYS) + footprint(LINE_BYTES));
   const repeats = new RepeatWriter();
-  const sorter = new EntrySorter(kernel, undefined, (places) => repeats.add(places));
+  const sorter = new EntrySorter(kernel, HELD_KEYS, (places) => repeats.add(places));
   const escaped = kernel.bytes(LINE_BYTES);
   const lines = byteLines(stdinChunks());
   let next = lines.next();

@@ -1,5 +1,11 @@
 // Rows on their way to the reducers of an exact dedupe; src/filters/dedupe/places.ts has the layout.
-import { ENTRY_BYTES, PARTITION_PAGE_BYTES, PARTITION_STRIDE, ROW_BITS } from '../../constants';
+import {
+  ENTRY_BYTES,
+  PLACE_PAGE_BYTES,
+  PLACE_PARTITION_BITS,
+  PLACE_STRIDE,
+  ROW_BITS,
+} from '../../constants';
 import { at, put } from '../state';
 
 let full: i32 = -1;
@@ -20,13 +26,13 @@ export function partitionPlaces(
   let place = ((<u64>split) << ROW_BITS) + <u64>row * step;
   let taken: u32 = 0;
   for (full = -1; taken < count && full < 0; taken++, hashes += 16, place += step) {
-    const partition = load<u32>(hashes, 12) >> 25;
+    const partition = load<u32>(hashes, 12) >> (32 - PLACE_PARTITION_BITS);
     const fill = at(fills, partition);
-    const entry = pages + partition * PARTITION_STRIDE + fill;
+    const entry = pages + partition * PLACE_STRIDE + fill;
     v128.store(entry, v128.load(hashes));
     store<u64>(entry, place, 16);
     put(fills, partition, fill + ENTRY_BYTES);
-    if (fill + 2 * ENTRY_BYTES > PARTITION_PAGE_BYTES) full = partition;
+    if (fill + 2 * ENTRY_BYTES > PLACE_PAGE_BYTES) full = partition;
   }
   return taken;
 }

@@ -18,15 +18,18 @@ export function skipBlanks(at: usize): usize {
   return at;
 }
 
+function stopsIn(bytes: v128): i32 {
+  const marks = v128.or(
+    i8x16.eq(bytes, i8x16.splat(QUOTE)),
+    i8x16.eq(bytes, i8x16.splat(BACKSLASH)),
+  );
+  return i8x16.bitmask(v128.or(marks, i8x16.lt_u(bytes, i8x16.splat(SPACE))));
+}
+
 /** The first quote, backslash or control character from here on. The line's end is one. */
 export function stringStop(at: usize): usize {
   for (; ; at += 16) {
-    const bytes = v128.load(at);
-    const marks = v128.or(
-      i8x16.eq(bytes, i8x16.splat(QUOTE)),
-      i8x16.eq(bytes, i8x16.splat(BACKSLASH)),
-    );
-    const stops = i8x16.bitmask(v128.or(marks, i8x16.lt_u(bytes, i8x16.splat(SPACE))));
+    const stops = inline.always(stopsIn(v128.load(at)));
     if (stops != 0) return at + ctz(stops);
   }
   return 0;
@@ -115,9 +118,14 @@ function writeUtf8(to: usize, code: u32): usize {
  */
 export function decodeString(to: usize, from: usize): usize {
   while (true) {
-    const stop = stringStop(from);
-    for (let at: usize = 0; from + at < stop; at += 16) v128.store(to + at, v128.load(from + at));
-    to += stop - from;
+    let stops = 0;
+    for (; ; from += 16, to += 16) {
+      const bytes = v128.load(from);
+      v128.store(to, bytes);
+      if ((stops = inline.always(stopsIn(bytes))) != 0) break;
+    }
+    const stop = from + ctz(stops);
+    to += ctz(stops);
     if (load<u8>(stop) == QUOTE) return to;
     let code = <u32>unitAt(stop);
     from = stop + escapeBytes(stop);

@@ -28,6 +28,13 @@ export function writeLetters(
   while (from < end) {
     const bytes = v128.load(from);
     const found = unusual(bytes, quotes, backslashes, i8x16.splat(SPACE));
+    // As a branch, this spares the next load its wait for the count below.
+    if (i8x16.bitmask(found) == 0 && end - from > 16) {
+      v128.store(to, folds ? inline.always(lowerAscii(bytes)) : bytes);
+      to += 16;
+      from += 16;
+      continue;
+    }
     let ascii = min<usize>(ctz(i8x16.bitmask(found) | 0x10000), end - from);
     if (ascii == 0 && load<i8>(from) >= 0) {
       if (forLine || <u32>load<u8>(from) - TAB > 1) return 0;

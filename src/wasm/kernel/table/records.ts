@@ -47,7 +47,7 @@ export function unusual(bytes: v128, quotes: v128, backslashes: v128, controls: 
 export function flagsOf(from: usize, end: usize): u32 {
   let high: u32 = 0;
   let special: u32 = 0;
-  for (; from < end; from += 16) {
+  for (; from < end && (high == 0 || special == 0); from += 16) {
     const bytes = v128.load(from);
     const inside: u32 = (1 << min<u32>(end - from, 16)) - 1;
     const found = unusual(bytes, i8x16.splat(QUOTE), i8x16.splat(BACKSLASH), i8x16.splat(CR + 1));
