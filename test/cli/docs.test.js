@@ -6,7 +6,7 @@ import { CLI, ROOT, Sandbox } from '../support/sandbox';
 const PAGES = [
   'README.md',
   'CONTRIBUTING.md',
-  ...readdirSync(join(ROOT, 'docs'))
+  ...readdirSync(join(ROOT, 'docs'), { recursive: true })
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
 ];
@@ -26,7 +26,7 @@ function checkout() {
   return box;
 }
 
-test.each(PAGES.filter((page) => blocks(page, '(?:console|js)').length > 0))(
+test.concurrent.each(PAGES.filter((page) => blocks(page, '(?:console|js)').length > 0))(
   'the examples of %s work',
   async (page) => {
     const box = checkout();
@@ -50,13 +50,63 @@ test.each(PAGES.filter((page) => blocks(page, '(?:console|js)').length > 0))(
   },
 );
 
-test('every link leads somewhere', () => {
-  const links = PAGES.flatMap((page) =>
-    [...textOf(page).matchAll(/\]\((?!http|#)([^)#]+)/g)].map(([, target]) =>
-      join(dirname(page), target),
-    ),
+/** As GitHub makes them of a page's headings. */
+const anchorsOf = (page) =>
+  [
+    ...textOf(page)
+      .replace(/^```[^]*?^```/gm, '')
+      .matchAll(/^#+ (.*)/gm),
+  ].map(([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
   );
-  expect(links.filter((path) => !existsSync(join(ROOT, path)))).toEqual([]);
+
+test('every link leads to a file, and to a heading of it', () => {
+  const links = PAGES.flatMap((page) =>
+    [...textOf(page).matchAll(/\]\((?!http)([^)#]*)(?:#([^)]*))?\)/g)].map(([, path, anchor]) => ({
+      page,
+      target: path ? join(dirname(page), path) : page,
+      anchor,
+    })),
+  );
+  const leads = ({ target, anchor }) =>
+    existsSync(join(ROOT, target)) && (!anchor || anchorsOf(target).includes(anchor));
+  expect(links.filter(({ anchor }) => anchor).length).toBeGreaterThan(50);
+  expect(links.filter((link) => !leads(link))).toEqual([]);
+  const listed = links.filter(({ page }) => page === 'README.md').map(({ target }) => target);
+  expect(PAGES.slice(1).filter((page) => !listed.includes(page))).toEqual([]);
+});
+
+const SOURCE = readdirSync(join(ROOT, 'src'), { recursive: true })
+  .filter((name) => name.endsWith('.ts'))
+  .map((name) => textOf(`src/${name}`))
+  .join('\n');
+
+test('every message of the troubleshooting page is in the source', () => {
+  const code = SOURCE.replace(/^\s*(?:\/\/|\/?\*).*/gm, '').replace(/\\(?=[`'])/g, '');
+  const messages = textOf('docs/troubleshooting.md')
+    .match(/(?<=^\| )`[^|]*/gm)
+    .flatMap((cell) =>
+      [...cell.matchAll(/``(.+?) ?``(?!`)|`([^`]+)`/g)].map(([, nested, plain]) => nested ?? plain),
+    );
+  expect(messages.length).toBeGreaterThan(60);
+  expect(messages.filter((message) => !code.includes(message))).toEqual([]);
+});
+
+test('every variable that the source reads by name is in the manual, or is its own', () => {
+  const own = ['PATH', 'CLASSPATH', 'BLOOMSTREAM_PIPE'];
+  const read = SOURCE.match(/(?<=process\.env\.)[A-Z_]+/g).filter((name) => !own.includes(name));
+  expect(
+    read.filter((name) => !textOf('docs/reference/environment.md').includes(`\`${name}\``)),
+  ).toEqual([]);
+});
+
+test("the README's lines of the demo are what it prints", async () => {
+  const printed = (await new Sandbox().ok('demo')).stdout.split('\n');
+  const [shown] = blocks('README.md', 'text');
+  expect(shown.split('\n').filter((line) => !printed.includes(line))).toEqual(['...']);
 });
 
 test('every command and every flag is in the manual', async () => {
