@@ -1,6 +1,6 @@
 /** The text of `--help`. */
-import { synopsis, type Flag } from '../base/flags';
-import type { Command } from './commands/command';
+import { synopsis } from '../base/flags';
+import { shownFlags, type Command } from './commands/command';
 
 const MOST_COLUMNS = 100;
 
@@ -16,11 +16,6 @@ export function overview(sections: Record<string, Command[]>): string {
   ].join('\n\n');
 }
 
-/** The flags that help and completion show. */
-export function shownFlags({ flags }: Command): [string, Flag][] {
-  return Object.entries(flags).filter(([, { describe }]) => describe !== undefined);
-}
-
 function wrapped(text: string, width: number): string[] {
   return text.match(new RegExp(`\\S.{0,${width - 1}}(?= |$)|\\S+`, 'g')) ?? [];
 }
@@ -33,6 +28,9 @@ export function help(command: Command): string {
     const label = `  ${short}${synopsis(flagName, flag)}${alias.length > 1 ? `, --${alias}` : ''}`;
     return { group, label, text: `${describe}${required ? ' (required)' : ''}` };
   });
+  const needed = shownFlags(command).flatMap(([flagName, flag]) =>
+    flag.required ? synopsis(flag.alias ?? flagName, flag) : [],
+  );
   const indent = Math.max(0, ...rows.map(({ label }) => label.length + 2));
   const width = Math.max(
     Math.min(process.stdout.columns || MOST_COLUMNS, MOST_COLUMNS) - indent,
@@ -47,7 +45,7 @@ export function help(command: Command): string {
     );
   return [
     summary,
-    `Usage: bloomstream ${name} ${takes}`.trimEnd(),
+    ['Usage: bloomstream', name, takes, ...needed].filter(Boolean).join(' '),
     ...groups.values(),
     `Examples:${examples.map((each) => `\n  bloomstream ${each}`).join('')}`,
   ].join('\n\n');

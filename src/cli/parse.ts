@@ -5,8 +5,7 @@ import { dashed, type Flag, type Flags, type RawValue } from '../base/flags';
 import { editDistanceFrom } from '../base/nearest';
 import { printable } from '../base/text';
 import { STDIN } from '../inputs/open';
-import type { Command } from './commands/command';
-import { shownFlags } from './help';
+import { shownFlags, type Command } from './commands/command';
 
 /** A hint at the nearest name, if one is near. */
 export function didYouMean(word: string, names: string[]): string {

@@ -20,7 +20,7 @@ import { UTF8 } from './infer/encoding';
 import type { InferOptions, TableOptions } from './infer/flags';
 import { followingOptions, likeFirst } from './infer/follow';
 import { decodeHead, encodingOf, inferFormat, type TextFormat } from './infer/inspect';
-import { verbatimFormat, type Verbatim } from './infer/verbatim';
+import { verbatimFormat, type Verbatim } from './verbatim';
 import { labelOf, openInput, type InputContext, type InputFile, type OpenOptions } from './open';
 import { refuseMixture } from './refusals';
 import { formatLine, type ChosenColumn } from './summary';

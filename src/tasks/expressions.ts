@@ -134,7 +134,10 @@ interface Condition {
 /** `EXPRESSION = TEXT`, `EXPRESSION in A,B`, `EXPRESSION > NUMBER` or `EXPRESSION known`. */
 export function parseCondition(source: string): Condition {
   const [, subject, test, operand = ''] = /^(\S+) (=|in|>|known)(?: (.*))?$/s.exec(source) ?? [];
-  if (subject === undefined) throw new UsageError(`"${source}" is not a condition`);
+  if (subject === undefined)
+    throw new UsageError(
+      `"${source}" is not a condition; write X = TEXT, X in A,B, X > NUMBER or X known`,
+    );
   return { subject, test, operand };
 }
 

@@ -144,8 +144,7 @@ test('a doubt about the key is said', async () => {
   expect(await box.refused(1, 'build t --key 1 --single -o no')).toContain(
     't/2.csv has no such column',
   );
-  for (const command of ['dedupe t', 'filter set t'])
-    expect(await box.refused(2, command, '--key id --key score')).toContain('takes one value');
+  expect(await box.refused(2, 'filter set t --key id --key score')).toContain('takes one value');
 });
 
 describe('JSON Lines whose later keys differ from the first', () => {

@@ -2,7 +2,7 @@ import { cpSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { loadRibbon } from '../../src';
 import { Kernel } from '../../src/wasm/memory';
-import { EntrySorter } from '../../src/filters/tasks/entries';
+import { EntrySorter } from '../../src/filters/shuffle/entries';
 import { ENTRY_BYTES } from '../../src/wasm/constants';
 import { random, range, ratings, sizesOf, table, tally } from '../support/data';
 import { readRibbon } from '../support/ribbon-reader';

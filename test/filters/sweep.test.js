@@ -91,3 +91,14 @@ test("on the demo's rows, multipositives are what the study found, allowing for 
     );
   });
 });
+
+test('a single filter is swept on made-up keys, and not by its multipositives', async () => {
+  const sweep = await new Sandbox(FILES).json(
+    'sweep r.tsv -o out -p 0.1,0.01 --single --max-multipositive 1%',
+  );
+  expect(sweep.cells.map(({ p, strangers }) => Math.round(strangers.fpr / p))).toEqual([1, 1]);
+  expect([sweep.recommended, sweep.conclusion]).toEqual([
+    null,
+    expect.stringContaining('one class'),
+  ]);
+});

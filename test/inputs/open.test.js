@@ -65,14 +65,19 @@ test('dedupe takes no line for a whole row if it is not one', async () => {
   box.write('swapped.csv', 'n,id\na,1\n');
   await box.ok('convert swapped.csv swapped --to parquet');
   expect(fieldsOf(await box.ok('dedupe parquet parquet'))).toEqual(['id n', 'a 1', 'b 2', 'a 3']);
-  for (const [inputs, why] of [
-    ['hive', 'columns in the names of its folders'],
-    ['parquet swapped', 'differ in columns'],
-  ])
-    expect(await box.run(`dedupe ${inputs}`)).toMatchObject({
-      code: 1,
-      stderr: expect.stringContaining(why),
-    });
+  expect(fieldsOf(await box.ok('dedupe parquet swapped'))).toEqual([
+    'id n',
+    'a 1',
+    'b 2',
+    'a 3',
+    '1 a',
+  ]);
+  expect(fieldsOf(await box.ok('dedupe hive hive --header'))).toEqual([
+    'id n',
+    'a 1',
+    'b 2',
+    'a 3',
+  ]);
 });
 
 test('an empty file is warned of by its own name', async () => {

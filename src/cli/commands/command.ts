@@ -1,5 +1,5 @@
 import { UsageError } from '../../base/errors';
-import { dashed, pick, type Flags, type RawValue, type Values } from '../../base/flags';
+import { dashed, pick, type Flag, type Flags, type RawValue, type Values } from '../../base/flags';
 import { buildMemory } from '../../filters/tasks/build';
 import { FORMAT_FLAGS } from '../../inputs/infer/flags';
 import type { Chain } from '../../steps/chain';
@@ -82,4 +82,9 @@ export function checkArguments({ name, takes }: Command, args: string[]): void {
     throw new UsageError(
       `${name} takes ${takes || 'no arguments'}, and "${args[most]}" is one too many`,
     );
+}
+
+/** The flags that help and completion show. */
+export function shownFlags({ flags }: Command): [string, Flag][] {
+  return Object.entries(flags).filter(([, { describe }]) => describe !== undefined);
 }

@@ -1,6 +1,6 @@
 import { UsageError } from '../../base/errors';
 import { stdout } from '../../base/writer';
-import { completionScript } from '../completion';
+import { completionScript } from './completion';
 import { averageRating } from './average-rating';
 import { build } from './build';
 import { cluster } from './cluster';

@@ -34,9 +34,13 @@ const SETTINGS = { ...CLASS_FLAGS, 'key-type': BUILD_FLAGS['key-type'], ...SAMPL
 const GRID_FLAGS = grouped('Settings to try, each a list like a,b:', {
   fpp: { ...items('Target rates (default 1e-1 to 1e-7)', readFpp, RATES), alias: 'p' },
   // A cell keeps the name by which its strategy was asked for.
-  strategy: items(STRATEGIES.join(', '), (name, flag) => readStrategy(name, flag) && name, [
-    'in-mapper',
-  ]),
+  strategy: items(
+    STRATEGIES.join(', '),
+    Object.assign((name: string, flag: string) => readStrategy(name, flag) && name, {
+      choices: STRATEGIES,
+    }),
+    ['in-mapper'],
+  ),
   format: items<SetFormat>(SET_FORMATS.join(', '), oneOf(SET_FORMATS), ['classic']),
   engine: items<EngineName>(ENGINE_NAMES.join(', '), oneOf(ENGINE_NAMES), ['local']),
   mappers: items<number | undefined>('Numbers of map tasks', whole(), [undefined]),

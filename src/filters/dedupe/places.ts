@@ -29,7 +29,7 @@ import {
 } from '../../wasm/constants';
 import { footprint, Kernel } from '../../wasm/memory';
 import { passRecords } from '../rows/passed';
-import { EntrySorter, type Fill } from '../tasks/entries';
+import { EntrySorter, type Fill } from '../shuffle/entries';
 import type { RecordBatch } from './batch';
 import { BLANK, INPUT, KEYLESS, KEYLESS_AGAINST, Records, type Reading } from './records';
 

@@ -3,7 +3,7 @@ import { ensure, fail, UsageError } from '../../base/errors';
 import { warn } from '../../base/log';
 import { range } from '../../base/units';
 import { formByEnding } from '../../files/forms';
-import { writingDifference } from '../../inputs/infer/verbatim';
+import { writingDifference } from '../../inputs/verbatim';
 import { STDIN } from '../../inputs/open';
 import {
   checkPosition,

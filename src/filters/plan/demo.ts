@@ -60,12 +60,12 @@ export function demoTable(result: Result, ribbon: Result, steps: StepMetrics[]):
       FN: ({ fn }) => fn,
       FP: ({ fp }) => fp,
       FPR: ({ fpr }) => formatRate(fpr),
-      'report FP': (_, i) => STUDY_FALSE_POSITIVES[i],
-      'report FPR': ({ n }, i) => formatRate(STUDY_FALSE_POSITIVES[i] / (result.rows - n)),
+      'study FP': (_, i) => STUDY_FALSE_POSITIVES[i],
+      'study FPR': ({ n }, i) => formatRate(STUDY_FALSE_POSITIVES[i] / (result.rows - n)),
     }),
     '',
     ...resultSentences(result),
-    `The report had ${formatCount(STUDY_MULTIPOSITIVE)} multipositives (${formatPercent(STUDY_MULTIPOSITIVE / result.rows)}): ` +
+    `The study had ${formatCount(STUDY_MULTIPOSITIVE)} multipositives (${formatPercent(STUDY_MULTIPOSITIVE / result.rows)}): ` +
       '"Movies Bloom Filters", Università di Pisa, 2022, on real titles with these class sizes.',
     '',
     sideBySide(result, ribbon, steps),

@@ -21,6 +21,9 @@ export function describeBuilt(set: KeySet, files: Map<string, string>): BuiltCla
   return set.sizes().map((size) => ({ ...size, file: files.get(size.class) }));
 }
 
+const EXACT_REMARK =
+  'The set is exact, so it does not err on its own input, which is all that was tested. Any other key passes each filter at up to p.';
+
 /** Explains a measured rate far above p. If it is also above what the bits predict, the passing keys were really added. */
 function explainExcess(
   set: BloomSet,
@@ -31,7 +34,7 @@ function explainExcess(
   const fp = sum(classes.map((each) => each.fp));
   const negatives = sum(classes.map((each) => each.fp + each.tn));
   const isExcess = (expected: number): boolean => fp > 2 * expected + 5 * Math.sqrt(expected) + 2;
-  if (p !== null && !isExcess(p * negatives)) return undefined;
+  if (p !== null && !isExcess(p * negatives)) return set.isExact ? EXACT_REMARK : undefined;
 
   const filters = classes.map((each) => set.filter(each.class));
   const stats = filters.map((filter) => filter.stats());

@@ -17,6 +17,7 @@ const SHAPES: Plot.SymbolName[] = [
 ];
 const NAME_LENGTH = 22;
 const LEAST_WIDTH = 280;
+const DASHED = { strokeDasharray: '4 4', strokeOpacity: 0.6 };
 
 function shorten(name: string): string {
   const letters = [...name];
@@ -137,7 +138,9 @@ function lines(figure: Figure, width: number): Plot.PlotOptions {
     opacity: { domain: [0, 1] },
     symbol: { domain: series, range: SHAPES },
     marks: [
-      Plot.line(reference ?? [], { x: 'x', y: 'y', strokeDasharray: '4 4', strokeOpacity: 0.6 }),
+      new Set(xs).size > 1
+        ? Plot.line(reference ?? [], { x: 'x', y: 'y', ...DASHED })
+        : Plot.ruleY(reference ?? [], { y: 'y', ...DASHED }),
       Plot.line(seen, { x: 'x', y: 'y', stroke: of }),
       Plot.ruleX(seen, { x: 'x', y1: 'low', y2: 'high', stroke: of }),
 
@@ -180,7 +183,7 @@ function saveLink(chart: Element, title: string): HTMLAnchorElement {
   copy.prepend(
     Object.assign(document.createElementNS(copy.namespaceURI, 'title'), { textContent: title }),
   );
-  Object.assign(copy.style, { background: 'white', color: '#1c2430' });
+  Object.assign(copy.style, { background: 'white', color: '#1c2430', padding: '8px' });
   return Object.assign(document.createElement('a'), {
     className: 'save',
     textContent: 'Save as SVG',

@@ -4,7 +4,7 @@ export interface Axis {
   label: string;
   /** `band` is for names, and `count` for a few whole numbers. */
   scale: 'band' | 'linear' | 'log' | 'count';
-  unit?: 'bytes' | 'percent' | 'power';
+  unit?: 'bytes' | 'percent' | 'power' | 'whole';
 }
 
 export interface Point {

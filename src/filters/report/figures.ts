@@ -45,7 +45,7 @@ function classSizes(all: { class: string; n: number }[]): Figure {
     caption: `The rows of each class.${remark}`,
     kind: 'bars',
     x: CLASS_AXIS,
-    y: { label: 'rows', scale: 'linear' },
+    y: { label: 'rows', scale: 'linear', unit: 'whole' },
     points: classes.map((each) => ({ x: printable(each.class), y: each.n })),
   };
 }
@@ -66,7 +66,10 @@ export function runFigures(result: Result): Figure[] {
     ...bounded(each.fpr, each.fprInterval),
     expected: each.expectedFpr,
   }));
-  const expected = points[0].expected === undefined ? '' : ` ${EXPECTED}`;
+  const expected =
+    points[0].expected === undefined
+      ? ''
+      : ` ${EXPECTED} One that lies far below the axis is only in the table.`;
   const rates: Figure = {
     title: 'Measured against target rate',
     caption: `${p === null ? '' : 'The dashed line is the target. '}${boundsRemark(points)}${expected}${remark}`,
@@ -171,21 +174,22 @@ function accuracyFigures(measured: MeasuredCell[]): Figure[] {
 function costFigures(cells: MeasuredCell[]): Figure[] {
   const apart = (names: Dimension[]): Dimension[] =>
     varying(cells).filter((name) => names.includes(name));
-  const byStrategy: Dimension[] = ['strategy', ...apart(['engine'])];
+  const compared = apart(['strategy', 'format', 'engine']);
+  const [subject = 'strategy'] = compared;
   const bars = (title: string, y: Axis, figure: Cost, what: string): Figure => ({
-    title,
+    title: `${title} by ${subject}`,
     caption: `${what} Each bar is the mean over its settings.`,
     kind: 'bars',
-    x: { label: 'strategy', scale: 'band' },
+    x: { label: subject, scale: 'band' },
     y,
-    points: groupBy(cells, byStrategy).map((group) => ({
-      x: describeSetting(group[0], byStrategy),
+    points: groupBy(cells, compared).map((group) => ({
+      x: describeSetting(group[0], compared),
       y: mean(group, figure),
     })),
   });
   const figures = [
-    bars('Time by strategy', SECONDS_AXIS, 'seconds', 'Build and test.'),
-    bars('Memory by strategy', MEMORY_AXIS, 'peakMemoryBytes', 'The largest task.'),
+    bars('Time', SECONDS_AXIS, 'seconds', 'Build and test.'),
+    bars('Memory', MEMORY_AXIS, 'peakMemoryBytes', 'The largest task.'),
   ];
   const [parallelism] = apart(['mappers', 'executors', 'executorCores']);
   if (parallelism === undefined) return figures;

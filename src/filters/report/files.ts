@@ -48,9 +48,31 @@ function cellRow(cell: Cell): CsvRow {
   };
 }
 
-const LEGEND =
-  'n is the rows of the class, m the bits of its filter, and k the bits that each key sets. ' +
-  'TP, FP, TN and FN count true and false positives and negatives.';
+const BLOOM_SIZES =
+  'n is the rows of the class, m the bits of its filter, and k the bits that each key sets.';
+const RIBBON_SIZES =
+  "n is the rows of the class, m its share of the set's bits, and k the probes of a lookup.";
+const COUNTS =
+  "TP, FP, TN and FN count true and false positives and negatives among the input's rows.";
+const STRANGERS =
+  'Strangers are made-up keys that are not in the input, and their column is the rate at which they pass.';
+
+function headlineOf(result: Result): string {
+  const { p, tested, classes, multipositiveRate } = result;
+  const rate = `${formatRate(errorOf(result).fpr)}${p === null ? '' : ` against a target of ${formatP(p)}`}`;
+  if (isRibbonBuild(result)) {
+    const others = result.closed
+      ? 'any other key an arbitrary one'
+      : `a class accepts a stranger at ${rate}`;
+    return `Each of ${plural(result.keys, 'key')} gets exactly its class, and ${others}.`;
+  }
+  const rows = plural(tested, 'row');
+  if (classes[0].levels !== undefined && result.fpr === 0)
+    return `Each of ${rows} gets exactly its class, and any other key passes a filter at up to ${p === null ? 'p' : formatP(p)}.`;
+  if (classes.length === 1)
+    return `The filter misses none of ${rows}. Its false-positive rate is ${rate}.`;
+  return `The filters miss none of ${rows}. Their false-positive rate is ${rate}, and ${formatPercent(multipositiveRate)} of rows get more than one class.`;
+}
 
 function classesAgainstP({ cells, suffix }: FormatCells): PageTable {
   const rates = cells.map(classErrors);
@@ -71,21 +93,20 @@ function classesAgainstP({ cells, suffix }: FormatCells): PageTable {
 }
 
 export function writeRunReport(folder: string, result: Result, origin: Origin): void {
-  const { p, rows, multipositiveRate, classes } = result;
-  const target = p === null ? '' : ` against a target of ${formatP(p)}`;
-  const rate = formatRate(errorOf(result).fpr) + target;
+  const { rows, classes } = result;
   const expected: TableColumns<ClassResult> = {
     expected: ({ expectedFpr = 0 }) => formatRate(expectedFpr),
   };
   const [header, cells] = classRows(result, classes[0].expectedFpr === undefined ? {} : expected);
-  const missNone = `none of ${plural(result.tested, 'row')}`;
+  const notes = [
+    isRibbonBuild(result) ? RIBBON_SIZES : BLOOM_SIZES,
+    COUNTS,
+    result.strangers && STRANGERS,
+    header.includes('expected') && EXPECTED,
+  ];
   writeReport(folder, result, classes.map(classRow), {
     origin,
-    headline: isRibbonBuild(result)
-      ? `Each of ${plural(result.keys, 'key')} gets exactly its class, and ${result.closed ? 'any other key an arbitrary one' : `a class accepts a stranger at ${rate}`}.`
-      : classes.length === 1
-        ? `The filter misses ${missNone} and errs at ${rate}.`
-        : `The filters miss ${missNone} and err at ${rate}, so ${formatPercent(multipositiveRate)} of rows have more than one class.`,
+    headline: headlineOf(result),
     paragraphs: [
       `${plural(rows, 'row')} in the ${result.format} format. ${resultSentences(result).join(' ')}`,
     ],
@@ -93,7 +114,7 @@ export function writeRunReport(folder: string, result: Result, origin: Origin): 
     tables: [
       {
         title: 'Every class',
-        caption: LEGEND + (header.includes('expected') ? ` ${EXPECTED}` : ''),
+        caption: notes.filter(Boolean).join(' '),
         header,
         rows: cells,
       },
@@ -119,6 +140,9 @@ export function writeSweepReport(folder: string, sweep: Sweep, origin: Origin): 
     headline: conclusion,
     paragraphs: [
       `${plural(cells.length, 'setting')} on ${plural(rows, 'row')} in ${plural(classes.length, 'class', 'classes')}${fixed && ` (${fixed})`}.${sampled}`,
+      ...(measured.some(({ strangers }) => strangers)
+        ? ['The rate of a ribbon set, or of a single filter, is measured on made-up keys.']
+        : []),
       ...measured.flatMap(({ remark }) => remark ?? []).slice(0, 1),
       ...failures,
     ],

@@ -40,7 +40,7 @@ export function scaleOf(axis: Axis, values: number[], mostTicks: number): Plot.S
   if (axis.scale === 'log') {
     const fitted = { ...common, domain: [least, most], inset: 10 };
     if (most < 9.99 * least)
-      return { ...fitted, ticks: least === most ? [least] : Math.min(mostTicks, 5) };
+      return { ...fitted, ticks: least === most ? [least] : Math.min(mostTicks, 3) };
     return {
       ...fitted,
       type: 'log',
@@ -48,6 +48,8 @@ export function scaleOf(axis: Axis, values: number[], mostTicks: number): Plot.S
       ticks: logTicks(least, most, mostTicks),
     };
   }
+  if (axis.unit === 'whole' && most < 10)
+    return { ...common, domain: [0, most], ticks: range(most + 1) };
   if (axis.unit !== 'bytes')
     return { ...common, zero: true, nice: true, ticks: Math.min(mostTicks, 5) };
   const step = 2 ** Math.ceil(Math.log2(Math.max(most, 1) / Math.min(mostTicks, 5)));

@@ -45,7 +45,10 @@ function sizeSentence(classes: BuiltClass[], distinctKeys?: number): string {
   const keys = distinctKeys ?? sum(classes.map(({ n }) => n));
   const filters = plural(classes.length, 'filter takes', 'filters take');
   const subject = distinctKeys === undefined ? filters : 'The set takes';
-  const perKey = (bits / keys).toFixed(bits < 10 * keys && distinctKeys ? 2 : 1);
+  const perKey =
+    bits < 1000 * keys
+      ? (bits / keys).toFixed(bits < 10 * keys && distinctKeys ? 2 : 1)
+      : formatCount(bits / keys);
   const each = keys > 0 ? ` for ${plural(keys, 'key')}, ${perKey} bits a key` : '';
   return `${subject} ${formatBytes(bits / 8)}${each}.`;
 }

@@ -1,7 +1,7 @@
 /** The shape of a sweep's `results.json`, and what is concluded from it. */
 import { formatBytes, formatPercent, formatRate, plural } from '../../base/units';
 import type { EngineName } from '../../engines/engine';
-import type { SetFormat } from '../../sets/formats/format';
+import { RIBBON, type SetFormat } from '../../sets/formats/format';
 import type { StepMetrics } from '../../steps/metrics';
 import { errorOf, type Result } from './results';
 
@@ -61,9 +61,11 @@ export function settingOf(cell: Setting): Setting {
   return Object.fromEntries(DIMENSIONS.map((name) => [name, cell[name]])) as unknown as Setting;
 }
 
-/** The dimensions in which the cells differ. */
+/** The dimensions in which the cells differ. A ribbon set has no strategy to differ in. */
 export function varying(cells: Setting[]): Dimension[] {
-  return DIMENSIONS.filter((name) => new Set(cells.map((cell) => cell[name])).size > 1);
+  const having = (name: Dimension): Setting[] =>
+    cells.filter(({ format }) => name !== 'strategy' || format !== RIBBON);
+  return DIMENSIONS.filter((name) => new Set(having(name).map((cell) => cell[name])).size > 1);
 }
 
 export function formatP(p: number): string {
@@ -75,6 +77,7 @@ export function describeSetting(setting: Setting, dimensions: readonly Dimension
   const words = {
     ...setting,
     p: `p = ${formatP(p)}`,
+    strategy: setting.format !== RIBBON && setting.strategy,
     mappers: mappers && plural(mappers, 'mapper'),
     executors: executors && plural(executors, 'executor'),
     executorCores: executorCores && `${plural(executorCores, 'core')} each`,
@@ -92,8 +95,13 @@ export function conclude(cells: Cell[], goals: Goals): Pick<Sweep, 'conclusion' 
   const measured = cells.filter(isMeasured).sort(byCost);
   const shown = new Set<Dimension>(['p', ...varying(cells)]);
   const name = (cell: MeasuredCell): string => describeSetting(cell, [...shown]);
+  const isSingle = measured[0].classes.length === 1;
+  const errors = (cell: MeasuredCell): string =>
+    isSingle
+      ? `a false-positive rate of ${formatRate(errorOf(cell).fpr)}`
+      : `${formatPercent(cell.multipositiveRate)} multipositive rows`;
   const figures = (cell: MeasuredCell): string =>
-    `${formatBytes(cell.bytes)} of filters and ${formatPercent(cell.multipositiveRate)} multipositive rows`;
+    `${formatBytes(cell.bytes)} of filters and ${errors(cell)}`;
   const mostExact = (some: MeasuredCell[]): MeasuredCell =>
     some.toSorted(
       (a, b) => a.multipositiveRate - b.multipositiveRate || errorOf(a).fpr - errorOf(b).fpr,
@@ -105,6 +113,13 @@ export function conclude(cells: Cell[], goals: Goals): Pick<Sweep, 'conclusion' 
       recommended: null,
     };
   }
+  if (isSingle && maxMultipositive < Infinity)
+    return {
+      conclusion:
+        'All rows are of one class, so none can be multipositive; choose p by the false-positive rate.',
+      recommended: null,
+    };
+
   const wanted = [
     maxMultipositive < Infinity && `multipositives within ${formatPercent(maxMultipositive)}`,
     maxBytes < Infinity && `filters within ${formatBytes(maxBytes)}`,
@@ -114,7 +129,7 @@ export function conclude(cells: Cell[], goals: Goals): Pick<Sweep, 'conclusion' 
     const [small, exact] = [measured[0], mostExact(measured)];
     const conclusion =
       small === exact
-        ? `At ${name(small)}, the measured false-positive rate is ${formatRate(errorOf(small).fpr)}, with ${figures(small)}.`
+        ? `At ${name(small)}, the measured false-positive rate is ${formatRate(errorOf(small).fpr)}, with ${isSingle ? `${formatBytes(small.bytes)} of filters` : figures(small)}.`
         : `The choice runs from ${figures(small)} at ${name(small)} to ${figures(exact)} at ${name(exact)}.`;
     return { conclusion, recommended: null };
   }

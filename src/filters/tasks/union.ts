@@ -39,7 +39,7 @@ export class Union {
     const difference = sofar.header && specDifference(sofar.header, header);
     ensure(
       !difference,
-      `the partial filters of class ${quote(header.class)} do not fit: ${difference}`,
+      `the partial filters of class ${quote(header.class)} do not fit: ${difference?.difference}`,
     );
     if (known) orInto(sofar.bits, this.scratch.subarray(0, read(this.scratch)));
     else read(sofar.bits);

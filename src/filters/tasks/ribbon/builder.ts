@@ -7,7 +7,7 @@ import { rangeStart, type HashRange, type RibbonSettings } from '../../../sets/r
 import { CLASS_RECORD, TOTALS_RECORD, type ClassTotals } from '../../../sets/ribbon/totals';
 import { heartbeat } from '../../../streaming/report';
 import { NO_LABEL } from '../../../wasm/constants';
-import type { Run } from '../entries';
+import type { Run } from '../../shuffle/entries';
 import { Labeller, type Label, type Labelled } from './labels';
 import { SHARD_ENTRIES, ShardWriter } from './shard-writer';
 import { ShuffleReader } from './shuffle-reader';

@@ -2,7 +2,7 @@ import { MAX_RIBBON_CLASSES } from '../../../base/limits';
 import { compareText } from '../../../base/text';
 import { ENTRY_BYTES } from '../../../wasm/constants';
 import type { Kernel } from '../../../wasm/memory';
-import { ENTRY_WORDS, type Run } from '../entries';
+import { ENTRY_WORDS, type Run } from '../../shuffle/entries';
 
 /** The classes that some keys of a shard are in. */
 export interface Label {

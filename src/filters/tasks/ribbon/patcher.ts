@@ -15,7 +15,7 @@ import { requireRibbon } from '../../../sets/store/ribbon';
 import { heartbeat } from '../../../streaming/report';
 import { ENTRY_BYTES, HASH_BYTES } from '../../../wasm/constants';
 import { footprint } from '../../../wasm/memory';
-import { CLASS, FILL_ENTRIES, HIGH, LOW, MORE, type Fill, type Run } from '../entries';
+import { CLASS, FILL_ENTRIES, HIGH, LOW, MORE, type Fill, type Run } from '../../shuffle/entries';
 import { REMOVED } from './lines';
 import {
   blockEnd,

@@ -4,7 +4,7 @@ import { escapeField } from '../../../base/text';
 import type { Ribbon } from '../../../sets/ribbon/set';
 import { requireRibbon } from '../../../sets/store/ribbon';
 import { MULTIPOSITIVE_KEY, ROWS_KEY, type Sums } from '../../scores';
-import type { Run } from '../entries';
+import type { Run } from '../../shuffle/entries';
 import { ShuffleReader } from './shuffle-reader';
 
 /** Runs come in the order of the shards, so each is read once and need not be kept. */

@@ -12,7 +12,7 @@ import {
   type ShardHead,
 } from '../../../sets/ribbon/shard';
 import { footprint, type Kernel } from '../../../wasm/memory';
-import { crowded } from '../entries';
+import { crowded } from '../../shuffle/entries';
 
 /** A range with more keys in classes, or with a longer line, is halved. */
 export const SHARD_ENTRIES = 2 ** 17;

@@ -11,7 +11,7 @@ import { withoutAddedTab } from '../../../streaming/stdin';
 import { ENTRY_BYTES, PARTITION_PAGE_BYTES } from '../../../wasm/constants';
 import { Kernel } from '../../../wasm/memory';
 import { ClassNames } from '../../rows/classes';
-import { EntrySorter, type Fill, type Run } from '../entries';
+import { EntrySorter, type Fill, type Run } from '../../shuffle/entries';
 import { KIND, parseLineHead, REST_AT, type MapperSummary, type RibbonTask } from './lines';
 
 /** The size of a mapper's page if every byte of it is escaped. */

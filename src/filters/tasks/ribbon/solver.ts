@@ -8,7 +8,7 @@ import {
 } from '../../../sets/ribbon/shard';
 import { footprint, type Kernel } from '../../../wasm/memory';
 import { canonicalCodes, codeLengths, codesPerLength } from './codes';
-import { crowded } from '../entries';
+import { crowded } from '../../shuffle/entries';
 import type { Labelled } from './labels';
 import {
   blockEnd,

@@ -1,15 +1,15 @@
 /** The format of text whose records are taken byte for byte. All that matters is where they end. */
-import { CR, LF, QUOTE } from '../../base/ascii';
-import { BloomstreamError } from '../../base/errors';
-import { formByEnding } from '../../files/forms';
-import { LINES, type Layout } from '../../table/layout';
-import { countLines } from '../../wasm/lines';
-import type { InputFile } from '../open';
-import { inferLayout, uniform, type Inference } from '.';
-import { refuseOtherFiles } from './content';
-import { markedEncoding, UTF8 } from './encoding';
-import type { InferOptions, TableOptions } from './flags';
-import { decodeHead, type TextFormat } from './inspect';
+import { CR, LF, QUOTE } from '../base/ascii';
+import { BloomstreamError } from '../base/errors';
+import { formByEnding } from '../files/forms';
+import { LINES, type Layout } from '../table/layout';
+import { countLines } from '../wasm/lines';
+import type { InputFile } from './open';
+import { inferLayout, uniform, type Inference } from './infer';
+import { refuseOtherFiles } from './infer/content';
+import { markedEncoding, UTF8 } from './infer/encoding';
+import type { InferOptions, TableOptions } from './infer/flags';
+import { decodeHead, type TextFormat } from './infer/inspect';
 
 /**
  * - `keys`: each line is a key.

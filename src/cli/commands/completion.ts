@@ -1,7 +1,6 @@
 /** Completion for bash and zsh, from the commands' own declarations. */
-import { dashed } from '../base/flags';
-import type { Command } from './commands/command';
-import { shownFlags } from './help';
+import { dashed } from '../../base/flags';
+import { shownFlags, type Command } from './command';
 
 /** The branches of a `case` on `COMMAND|PREVIOUS|CURRENT`. */
 function branchesOf(command: Command): string[] {
