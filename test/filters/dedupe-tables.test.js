@@ -1,6 +1,8 @@
 /** Both modes of `dedupe` against a plain Set. At this p, the streaming mode drops no new row either. */
 import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
+import { EntrySorter } from '../../src/filters/shuffle/entries';
+import { Kernel } from '../../src/wasm/memory';
 import { random, range } from '../support/data';
 import { awkwardLines, events, joined, parted } from '../support/repeats';
 import { CLI, Sandbox } from '../support/sandbox';
@@ -69,6 +71,22 @@ describe.each(MODES)('%s', (mode) => {
   ])('a late record in %s that cannot be kept whole is named: %j', async (name, record) => {
     const box = new Sandbox({ [name]: joined(['id,t', ...range(2000, (i) => `${i},x`)]) + record });
     expect((await box.ok('dedupe', name, mode)).stderr).toContain('leave a quote open');
+  });
+
+  test.concurrent.each([
+    ['in.csv', 'id,n,m', (id, n) => `${id},${n},x`, ['', '  ', ',', '# note', 'id,n,m']],
+    ['in.jsonl', '{"id":"first"}', (id, n) => JSON.stringify({ id, n }), ['', '  ', '# note']],
+  ])('lines of %s that are no rows shift no row', async (name, top, lineOf, others) => {
+    const { below, pick } = random(5);
+    const rows = range(6000, (n) => ({ id: `k${below(2000)}`, n }));
+    const line = ({ id, n }) => lineOf(id, n);
+    const lines = rows.flatMap((row, i) =>
+      i > 1500 && below(20) === 0 ? [pick(others), line(row)] : line(row),
+    );
+    const box = new Sandbox({ [name]: joined([top, ...lines]) });
+    expect(await passed(box, name, '--key id --comment #', mode)).toBe(
+      joined([top, ...parted(rows, ({ id }) => id).first.map(line)]),
+    );
   });
 
   test.concurrent('Parquet keeps its types, and its numbers meet by value', async () => {
@@ -170,6 +188,28 @@ describe('--exact', () => {
     const lines = range(4_400_000, (i) => (i % 1000 ? 'x' : i % 4_300_000));
     const box = new Sandbox({ in: joined(lines) });
     expect(await passed(box, 'in --exact --mappers 1')).toBe(joined(parted(lines).first));
+  });
+
+  test('a partition that is cut up on disk still loses all but the least place of each hash', () => {
+    const { below } = random(6);
+    const entries = range(150_000, (i) => ({ key: below(60_000), place: (i * 7919) % 150_001 }));
+    const lost = [];
+    const sorter = new EntrySorter(new Kernel(EntrySorter.footprint(1000)), 1000, (places) =>
+      places.forEach((word, i) => i % 2 === 0 && lost.push(word)),
+    );
+    const fills = range(150, (page) => (target) => {
+      const words = entries
+        .slice(1000 * page, 1000 * page + 1000)
+        .flatMap(({ key, place }) => [key, Math.imul(key, 0x9e3779b1), 0, 0, place, 0]);
+      target.set(new Uint8Array(new Uint32Array(words).buffer));
+      return 1000;
+    });
+    expect([...sorter.runs(fills)].length).toBeGreaterThan(16);
+    const { repeats } = parted(
+      entries.toSorted((a, b) => a.place - b.place),
+      ({ key }) => key,
+    );
+    expect(lost.sort((a, b) => a - b)).toEqual(repeats.map(({ place }) => place));
   });
 
   test('rows stay out of the shuffle', async () => {
