@@ -43,7 +43,7 @@ export interface FilterStats {
 const [MEASURED_BITS, NON_MEMBERS, ENOUGH_HITS] = [2048, 2 ** 18, 20];
 let trial: { batch: Batch; bits: Uint8Array } | undefined;
 
-/** Adds a key that no table holds: its number between two DEL characters. */
+/** @internal Adds a key that no table holds: its name between two DEL characters. */
 export function pushNonMember(batch: Batch, name: number | string): void {
   batch.pushPlain(`\x7f${name}\x7f`, 0);
 }
