@@ -40,7 +40,10 @@ test.each(['snappy', 'gzip', 'zstd'])(
     );
     expect(sizesOf(await box.json('run r.parquet -o parquet --mappers 3'))).toEqual(rated.sizes);
     await box.ok('run r.tsv -o text');
-    expect(box.contents('parquet')).toEqual(box.contents('text'));
+    // The report names its input.
+    const contents = (folder) =>
+      JSON.stringify(box.contents(folder)).replaceAll('r.parquet', 'r.tsv');
+    expect(contents('parquet')).toBe(contents('text'));
   },
 );
 
