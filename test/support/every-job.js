@@ -36,17 +36,17 @@ const JOBS = {
     'build ratings.parquet --format blocked --capacity 200 --strategy positions',
   ],
   'the classic strategy': ['build ratings.tsv --format guava --capacity 99 --strategy classic'],
-  'a broadcast join': ['join left.csv right.csv --on a --type left --strategy broadcast'],
   'a full join': ['join left.csv right.csv --on a --type full --strategy broadcast'],
   'a bloom join': ['join left.csv right.csv --on a,b --strategy bloom -p 0.9'],
   'an exact dedupe': ['dedupe lines.txt --exact --against seen.txt'],
   degrees: ['degrees principals.tsv --depth 1'],
-  'average-rating': ['average-rating principals.tsv ratings.tsv'],
   'query most-popular': ['query most-popular --data films'],
 };
 
 /** These are made of the same tasks as the ones above, and are left to BLOOMSTREAM_THOROUGH. */
 const MORE_JOBS = {
+  'a broadcast join': ['join left.csv right.csv --on a --type left --strategy broadcast'],
+  'average-rating': ['average-rating principals.tsv ratings.tsv'],
   'the grouped strategy': ['build ratings.tsv --format mmh2 --capacity 99 --strategy grouped'],
   'a repartition join': ['join left.csv right.csv --on a --type anti --strategy repartition'],
   'a path': ['degrees principals.tsv --path nm0000007 --ship-keys 0'],
