@@ -24,11 +24,13 @@ function machines(results: Result[]): string[] {
       .map(({ name }) => `\`${name}\``)
       .join(', ');
   const hardware = [...new Set(results.map((result) => result.hardware))];
-  const versions = results.flatMap((result) => Object.entries(result.versions));
+  const programs = [...new Set(results.flatMap(({ versions }) => Object.keys(versions)))];
+  const versionsOf = (program: string): string =>
+    [...new Set(results.flatMap(({ versions }) => versions[program] ?? []))].sort().join(' or ');
   return [
     '## Hardware and versions',
     ...hardware.map((machine) => `${machine}: ${names((result) => result.hardware === machine)}.`),
-    `${[...new Set(versions.map((pair) => pair.join(' ')))].join(', ')}.`,
+    `${programs.map((program) => `${program} ${versionsOf(program)}`).join(', ')}. Each case's JSON file has its own.`,
   ];
 }
 

@@ -4,7 +4,9 @@ import { UsageError } from '../base/errors';
 import { dashed, type Flag, type Flags, type RawValue } from '../base/flags';
 import { editDistanceFrom } from '../base/nearest';
 import { printable } from '../base/text';
+import { shellWord } from '../host/host';
 import { STDIN } from '../inputs/open';
+import { COMMANDS } from './commands';
 import { shownFlags, type Command } from './commands/command';
 
 /** A hint at the nearest name, if one is near. */
@@ -31,10 +33,27 @@ function spellingsOf(flags: Flags): Map<string, Flag> {
   return new Map(entries);
 }
 
+/** A hint for a flag that the command lacks: the few commands that have it, or else its own nearest. */
+function hintFor(name: string, command: Command): string {
+  if (/^-.$/.test(name)) return '';
+  const owners = COMMANDS.filter((each) =>
+    shownFlags(each).some(([flag]) => dashed(flag) === name),
+  );
+  if (owners.length > 0 && owners.length <= 3)
+    return `; it is a flag of ${owners.map((each) => each.name).join(' and ')}`;
+  const negates = name.startsWith('--no-');
+  const names = shownFlags(command)
+    .filter(([each]) => each.length > 1)
+    .flatMap(([each, { type }]) =>
+      negates && type === 'boolean' ? [`--${each}`, `--no-${each}`] : `--${each}`,
+    );
+  return didYouMean(name.replace(/^--?/, '--'), names);
+}
+
 /** Throws at the first flag that the command lacks. The parser would name `-formt` as five flags. */
 function checkFlags(command: Command, words: string[]): void {
   const known = spellingsOf(command.flags);
-  for (const word of words) {
+  for (const [i, word] of words.entries()) {
     const [name] = word.split('=');
     // Short flags may stand together, and a number may follow the last: -qp0.01.
     const letters = /^-([a-z]+)(?:[^a-z].*)?$/i.exec(name)?.[1].split('');
@@ -44,15 +63,12 @@ function checkFlags(command: Command, words: string[]): void {
       letters?.every((letter) => known.has(`-${letter}`))
     )
       continue;
-    const names = shownFlags(command).map(([each]) => dashed(each));
-    const negated = name.startsWith('--no-')
-      ? names
-          .filter((each) => known.get(each)?.type === 'boolean')
-          .map((each) => `--no-${each.slice(2)}`)
-      : [];
-    throw new UsageError(
-      `unknown flag: ${printable(name)}${didYouMean(name.replace(/^--?/, '--'), [...names, ...negated])}`,
-    );
+    const flag = words[i - 1];
+    if (known.get(flag)?.type === 'string')
+      throw new UsageError(
+        `${flag} needs a value; write ${printable(shellWord(`${flag}=${word}`))} if that is it`,
+      );
+    throw new UsageError(`unknown flag: ${printable(name)}${hintFor(name, command)}`);
   }
 }
 

@@ -7,7 +7,7 @@ import { BloomFilter } from '../sets/bloom/filter';
 import { RIBBON, type LoadOptions } from '../sets/formats/format';
 import { followSet, openSet } from '../sets/store';
 import { belongsToSet, writeFolder } from '../sets/store/folder';
-import { Follower, stampOf } from '../sets/store/follower';
+import { Follower, openStamped } from '../sets/store/follower';
 import { requireRibbon, writeRibbon } from '../sets/store/ribbon';
 import { FilterSet, RibbonSet } from './filter-set';
 
@@ -32,8 +32,7 @@ export function loadFilters(place: string | URL, options: LoadOptions = {}): Fil
 /** Opens a ribbon set. Its pages are read as keys need them, and it follows the set through changes. */
 export function loadRibbon(place: string | URL): RibbonSet {
   const path = absolutePathOf(place);
-  const stamp = stampOf(path);
-  return new RibbonSet(new Follower([path], requireRibbon([path]), stamp));
+  return new RibbonSet(new Follower([path], ...openStamped(path, () => requireRibbon([path]))));
 }
 
 /** Reads a file that holds a single filter. */

@@ -10,7 +10,7 @@ import { memoryFor, SERVER_BYTES, type TaskMemory } from './memory';
 import { isUsers, sideNames, type StepWords, type TaskWords } from './step-words';
 
 /** A job's settings: the typed values of its flags, and what its planning has added. */
-export type Settings = Record<string, unknown>;
+export type Settings = Record<string, unknown> & Pick<Step, 'shuffleBytes'>;
 
 const [SOURCES, SETTINGS] = ['sources.json', 'settings.json'];
 
@@ -75,7 +75,7 @@ export async function planStep(
     combiner: words.combine && task('reducers', words.combine),
     reducer: words.reduce && task('reducers', words.reduce),
     sortFields: words.sortFields,
-    shuffleBytes: settings.shuffleBytes as number | undefined,
+    shuffleBytes: settings.shuffleBytes,
     isOrdered: !words.reduce && sources.every(({ data }) => data !== undefined),
     sideFiles,
     memoryBytes: memoryFor(args, pathOf, sources) + taskMemory(mapper, localArgs, settings),

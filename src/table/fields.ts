@@ -1,4 +1,4 @@
-import { csvRecord } from '../base/csv';
+import { csvRecord, type CsvStyle } from '../base/csv';
 import { BloomstreamError } from '../base/errors';
 import { escapeField, NULL, unescapeField } from '../base/text';
 import { INTERNAL, type Dialect } from './layout';
@@ -145,8 +145,14 @@ export class RecordJoiner {
   }
 }
 
+/** How a quoted dialect is written. Between tabs, a null is `\N`. */
+export function csvStyleOf({ delimiter }: Dialect): CsvStyle {
+  return { delimiter, emptyNulls: delimiter !== '\t' };
+}
+
 /** A record as a file of that dialect holds it. */
-export function writeRecord(values: Value[], { delimiter, quoted, escaped }: Dialect): string {
-  if (quoted) return csvRecord(values, { delimiter, emptyNulls: delimiter !== '\t' });
+export function writeRecord(values: Value[], dialect: Dialect): string {
+  const { delimiter, quoted, escaped } = dialect;
+  if (quoted) return csvRecord(values, csvStyleOf(dialect));
   return values.map((value) => (escaped ? escapeField(value) : (value ?? NULL))).join(delimiter);
 }

@@ -76,9 +76,9 @@ test("a run's report names its source, spreads its intervals, and saves each cha
   );
   expect(whiskers.filter((length) => length > 60)).toHaveLength(3);
 
-  for (const [i, words] of [
-    [0, CLASSES[2]],
-    [1, 'expected'],
+  for (const [i, title, words] of [
+    [0, 'Class sizes', CLASSES[2]],
+    [1, 'Measured against target rate', 'expected'],
   ]) {
     const [download] = await Promise.all([
       page.waitForEvent('download'),
@@ -93,5 +93,6 @@ test("a run's report names its source, spreads its intervals, and saves each cha
       ),
     ).toEqual(['svg', null]);
     expect(await saved.evaluate('document.documentElement.textContent')).toContain(words);
+    expect((await saved.locator('text', { hasText: title }).boundingBox()).y).toBeGreaterThan(0);
   }
 });

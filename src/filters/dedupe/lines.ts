@@ -2,6 +2,7 @@ import { isAscii, isUtf8 } from 'node:buffer';
 import { CR, LF, QUOTE } from '../../base/ascii';
 import { byteLines } from '../../base/lines';
 import { foldCase } from '../../base/text';
+import { classicEncoding } from '../../sets/formats/format';
 import { SLICE } from '../../sets/growing/layer';
 import { rawKey } from '../../sets/keys/encoding';
 import { batchOf } from '../../sets/keys/single';
@@ -14,6 +15,7 @@ const OPENS = /(?:^|[,;\t|]) *"(?:[^"\\]|""|\\.)*$/s;
 const CLOSES = /^(?:[^"\\]|""|\\.)*" *(?:[,;\t|]|\r?\n)/s;
 /** So much of a line is looked at. */
 const WATCHED_BYTES = 8192;
+const FOLDED = classicEncoding({ keyType: 'string', ignoreCase: true });
 
 function isJsonLike(line: string): boolean {
   return /^(?:\{.*\}|\[.*\])\s*$/.test(line);
@@ -21,7 +23,7 @@ function isJsonLike(line: string): boolean {
 
 function lowered(line: Buffer): Uint8Array {
   if (isUtf8(line)) return Buffer.from(foldCase(line.toString()));
-  return rawKey({ format: 'classic', keyType: 'string', ignoreCase: true }, line);
+  return rawKey(FOLDED, line);
 }
 
 /** Takes each record of a verbatim source, byte for byte, as its own key. */

@@ -1,10 +1,11 @@
 import { toCsv } from '../../base/csv';
 import type { Chunks } from '../../base/read';
 import { range } from '../../base/units';
-import { keyRules } from '../../sets/formats/format';
+import { classicEncoding } from '../../sets/formats/format';
 import { Input } from '../../streaming/input';
 import type { TableFlags } from '../../streaming/sources';
 import type { Doubt } from '../../table/doubts';
+import { csvStyleOf } from '../../table/fields';
 import type { KeyType } from '../../table/key-types';
 import { internalSource, toChoice, type Choice, type Dialect } from '../../table/layout';
 import { Projection } from '../../table/projection';
@@ -42,11 +43,9 @@ export class Records {
   private readonly lines = new LineKeys(this.batch, this.reading.ignoresCase);
   private readonly rows = new RowKeys(
     this.batch,
-    this.reading.keyTypes.map((keyType) => ({
-      format: 'classic',
-      keyType,
-      ...keyRules({ ignoreCase: this.reading.ignoresCase }),
-    })),
+    this.reading.keyTypes.map((keyType) =>
+      classicEncoding({ keyType, ignoreCase: this.reading.ignoresCase }),
+    ),
   );
   private projection: Projection | undefined;
   /** Rows that could not be rewritten. */
@@ -89,8 +88,7 @@ export class Records {
   result(flags: Uint8Array, first: number, kept: 0 | 1): Buffer {
     const { rewrite, repeats } = this.reading;
     const lines = this.batch.choose(flags, first, repeats ? 1 - kept : kept);
-    if (!rewrite?.quoted) return lines;
-    return toCsv(lines, { delimiter: rewrite.delimiter, emptyNulls: rewrite.delimiter !== '\t' });
+    return rewrite?.quoted ? toCsv(lines, csvStyleOf(rewrite)) : lines;
   }
 
   /** Rows that do not stand in lines, or that change their form, as lines of the internal format: the key, and then the row. */

@@ -11,7 +11,7 @@ import { openFiles } from '../../inputs/splits';
 import { surveyTable } from '../../inputs/survey';
 import type { Table } from '../../inputs/table';
 import { formOf } from '../../outputs/place';
-import { keyRules } from '../../sets/formats/format';
+import { classicEncoding } from '../../sets/formats/format';
 import { DEFAULT_FPP } from '../../sets/formats/sizing';
 import { Stack, type Deliver } from '../../sets/growing/stack';
 import type { GrowingState } from '../../sets/growing/stored';
@@ -40,11 +40,7 @@ function begin(
 ): GrowingState {
   const [keyType = 'string'] = keyTypes;
   const keys: Omit<GrowingState, 'stack'> = {
-    keyEncoding: {
-      format: 'classic',
-      keyType,
-      ...keyRules({ ignoreCase, lines: keyTypes.length === 0 }),
-    },
+    keyEncoding: classicEncoding({ keyType, ignoreCase, lines: keyTypes.length === 0 }),
     keyTypes: keyTypes.length > 1 ? keyTypes : undefined,
   };
   if (!stored) return { ...keys, stack: new Stack(p ?? DEFAULT_FPP) };

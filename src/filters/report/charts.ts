@@ -17,6 +17,7 @@ const SHAPES: Plot.SymbolName[] = [
 ];
 const NAME_LENGTH = 22;
 const LEAST_WIDTH = 280;
+const TITLE_HEIGHT = 28;
 const DASHED = { strokeDasharray: '4 4', strokeOpacity: 0.6 };
 
 function shorten(name: string): string {
@@ -177,18 +178,28 @@ function grid({ points, x, y }: Figure): Plot.PlotOptions {
   };
 }
 
-/** A link that saves the chart as a file of its own. */
-function saveLink(chart: Element, title: string): HTMLAnchorElement {
-  const copy = chart.cloneNode(true) as SVGElement;
-  copy.prepend(
-    Object.assign(document.createElementNS(copy.namespaceURI, 'title'), { textContent: title }),
-  );
+/** The chart as a file of its own, below its title. */
+function standalone(chart: SVGSVGElement, title: string): string {
+  const copy = chart.cloneNode(true) as SVGSVGElement;
+  const { width, height } = chart.viewBox.baseVal;
+  const element = (name: string): Element =>
+    Object.assign(document.createElementNS(copy.namespaceURI, name), { textContent: title });
+  const heading = element('text');
+  heading.setAttribute('y', '-12');
+  heading.setAttribute('style', 'font-size: 14px; font-weight: 600; text-anchor: start');
+  copy.prepend(element('title'), heading);
+  copy.setAttribute('viewBox', `0 ${-TITLE_HEIGHT} ${width} ${height + TITLE_HEIGHT}`);
+  copy.setAttribute('height', String(height + TITLE_HEIGHT));
   Object.assign(copy.style, { background: 'white', color: '#1c2430', padding: '8px' });
+  return new XMLSerializer().serializeToString(copy);
+}
+
+function saveLink(chart: SVGSVGElement, title: string): HTMLAnchorElement {
   return Object.assign(document.createElement('a'), {
     className: 'save',
     textContent: 'Save as SVG',
     download: `${title.toLowerCase().replace(/\W+/g, '-')}.svg`,
-    href: `data:image/svg+xml,${encodeURIComponent(new XMLSerializer().serializeToString(copy))}`,
+    href: `data:image/svg+xml,${encodeURIComponent(standalone(chart, title))}`,
   });
 }
 
@@ -205,7 +216,7 @@ function draw(): void {
     const options = DRAWERS[figure.kind](figure, width);
     const style = { fontSize: '12px', overflow: 'visible' };
     const frame = { width, marginBottom: 42, style, ariaLabel: figure.title };
-    const chart = Plot.plot({ ...frame, ...options });
+    const chart = Plot.plot({ ...frame, ...options }) as SVGSVGElement;
     holder.replaceChildren(chart, saveLink(chart, figure.title));
   });
 }

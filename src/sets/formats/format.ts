@@ -50,8 +50,15 @@ export interface KeyRules {
   lines?: true;
 }
 
-export function keyRules({ ignoreCase, lines }: { [Rule in keyof KeyRules]?: boolean }): KeyRules {
+type GivenRules = { [Rule in keyof KeyRules]?: boolean };
+
+export function keyRules({ ignoreCase, lines }: GivenRules): KeyRules {
   return { ...(ignoreCase && { ignoreCase }), ...(lines && { lines }) };
+}
+
+/** How keys become bytes in ribbon sets and in `dedupe`, which both follow the classic format. */
+export function classicEncoding(rules: GivenRules & { keyType: KeyType }): KeyEncoding {
+  return { format: 'classic', keyType: rules.keyType, ...keyRules(rules) };
 }
 
 /** A set with key rules is stored as version 2, so that a release that would ignore them refuses it. */

@@ -13,7 +13,7 @@ import { fromUtf8, toUtf8 } from '../../base/native';
 import type { ReadAt } from '../../base/read';
 import { formatCount, sum } from '../../base/units';
 import { KEY_TYPES, type KeyType } from '../../table/key-types';
-import { keyRules, type KeyEncoding } from '../formats/format';
+import { classicEncoding, keyRules, type KeyEncoding } from '../formats/format';
 import { Layer, layerBytes, MAX_LAYER_BYTES, MAX_PARTS, type LayerSize } from './layer';
 import { Stack } from './stack';
 
@@ -82,7 +82,7 @@ export function decodeGrowing(length: number, read: ReadAt): GrowingState {
   let start = head.indexOf(LF) + 1;
   ensure(start > 0, 'it is damaged or cut short');
   const header = decodeHeader(fromUtf8(head.subarray(0, start - 1)));
-  const { p, capacity, keyType, layers } = header;
+  const { p, capacity, layers } = header;
   const needed = start + sum(layers.map(layerBytes));
   ensure(
     length === needed,
@@ -95,6 +95,6 @@ export function decodeGrowing(length: number, read: ReadAt): GrowingState {
     ensure(hex64(layer.checksum()) === xxh64, 'its checksum does not match, so it is damaged');
     return layer;
   });
-  const keyEncoding: KeyEncoding = { format: 'classic', keyType, ...keyRules(header) };
+  const keyEncoding = classicEncoding(header);
   return { keyEncoding, keyTypes: header.keyTypes, stack: new Stack(p, capacity, filled) };
 }

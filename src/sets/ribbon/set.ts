@@ -4,7 +4,7 @@ import { ensure, located } from '../../base/errors';
 import { fromUtf8, toUtf8 } from '../../base/native';
 import { compareClasses } from '../../base/text';
 import { sum } from '../../base/units';
-import { keyRules, RIBBON, type Key, type KeyEncoding } from '../formats/format';
+import { classicEncoding, RIBBON, type Key } from '../formats/format';
 import { membersByClasses, type Classes, type ClassSize, type KeySet } from '../key-set';
 import type { Batch, RowList } from '../keys/batch';
 import { hasClass, lineagesOf, matchBatch } from '../keys/domains';
@@ -26,11 +26,6 @@ import { Router } from './router';
 
 export const NO_MERGE =
   'ribbon sets cannot be merged, since each is solved for all of its keys at once; add the rows of one to the other with `bloomstream update`, or build one from all the input';
-
-/** A ribbon set turns keys into bytes as the classic format does. */
-export function ribbonKeyEncoding(rules: Omit<KeyEncoding, 'format'>): KeyEncoding {
-  return { format: 'classic', keyType: rules.keyType, ...keyRules(rules) };
-}
 
 /** A class's `m` is its share of the bits, and a key takes one probe. */
 export function ribbonSizes(catalog: Catalog): ClassSize[] {
@@ -87,7 +82,7 @@ export class Ribbon implements KeySet {
 
   readonly format = RIBBON;
   readonly classes = this.catalog.classes.map((each) => each.class);
-  readonly keyEncoding = ribbonKeyEncoding(this.catalog.settings);
+  readonly keyEncoding = classicEncoding(this.catalog.settings);
   readonly normalization = normalizationOf(this.keyEncoding);
   readonly fpp = this.catalog.settings.p;
   readonly closed = this.fpp === null;

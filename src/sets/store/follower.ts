@@ -25,6 +25,18 @@ export function stampOf(path: string): string | undefined {
   return [itself.ino, ino, size, mtimeMs, ctimeMs].join();
 }
 
+/** Opens the set at this path, and again if it changed while that failed. Returns it with its stamp. */
+export function openStamped<T>(path: string, open: () => T): [set: T, stamp: string | undefined] {
+  for (;;) {
+    const stamp = stampOf(path);
+    try {
+      return [open(), stamp];
+    } catch (error) {
+      if (stampOf(path) === stamp) throw error;
+    }
+  }
+}
+
 function rulesOf({ keyEncoding, closed }: KeySet): string {
   return JSON.stringify([keyEncoding, closed]);
 }

@@ -17,7 +17,7 @@ import type { Batch, BatchOptions } from '../keys/batch';
 import { CACHE_BYTES } from '../ribbon/router';
 import type { Ribbon } from '../ribbon/set';
 import { openFolder, openListedFile, openPiecesFile } from './folder';
-import { Follower, stampOf } from './follower';
+import { Follower, openStamped } from './follower';
 import { openRibbon } from './ribbon';
 
 /** Its `format` tells which kind a set is, for the few callers that must know. */
@@ -77,13 +77,6 @@ export function openSet(
 
 /** The same, for a reader that may outlast a change. Bloom filters are read whole, and stay as they were. */
 export function followSet(...[paths, ...rest]: Parameters<typeof openSet>): BloomSet | Follower {
-  for (;;) {
-    const stamp = stampOf(paths[0]);
-    try {
-      const set = openSet(paths, ...rest);
-      return set.format === RIBBON ? new Follower(paths, set, stamp) : set;
-    } catch (error) {
-      if (stampOf(paths[0]) === stamp) throw error;
-    }
-  }
+  const [set, stamp] = openStamped(paths[0], () => openSet(paths, ...rest));
+  return set.format === RIBBON ? new Follower(paths, set, stamp) : set;
 }

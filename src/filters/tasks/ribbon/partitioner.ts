@@ -3,9 +3,9 @@ import { LF } from '../../../base/ascii';
 import { hex64 } from '../../../base/bytes';
 import { MAX_RIBBON_CLASSES } from '../../../base/limits';
 import { stdout } from '../../../base/writer';
+import { classicEncoding } from '../../../sets/formats/format';
 import type { KeySet } from '../../../sets/key-set';
 import type { RowList } from '../../../sets/keys/batch';
-import { ribbonKeyEncoding } from '../../../sets/ribbon/set';
 import { joinNames, partitionName, PARTITIONS } from '../../../sets/ribbon/shard';
 import type { Input } from '../../../streaming/input';
 import { underEngine } from '../../../streaming/report';
@@ -122,7 +122,7 @@ export async function partitionRows(
   const { batch, classes } = partitioner;
   const keys = asked
     ? probing(asked, (id) => (className ? asked.classes : classes.names.slice(id, id + 1)))
-    : adding(ribbonKeyEncoding(task));
+    : adding(classicEncoding(task));
   const ids: ClassIds = { idOf: (name) => classes.idOf(className ?? name) };
   const add = (): void => partitioner.add(share < 1 ? batch.sample(share, task.seed) : batch.all());
   await scanInput(flags, batch, keys, ids, add, input);
