@@ -8,8 +8,10 @@ import { isPart, readText, SUCCESS, type FileSystem } from './file-system';
 import { resultName, type Form } from './forms';
 
 export const MARKER = '_bloomstream.json';
-/** A table in the product's own form, and the rows that `filter` passed, in theirs. */
+/** A table in the product's own form, and records that were passed on in theirs. */
 export const [RESULT, ROWS] = [resultName(), 'rows.txt'];
+/** Their result is a table even where the marker does not describe it. */
+const PASSING_COMMANDS = ['filter', 'dedupe'];
 
 /** Folders whose names open so are those of a commit, or what a killed one left. */
 export const COMMIT_LOCK = '.bloomstream-commit';
@@ -71,7 +73,7 @@ export function tableFiles(
   { command, files, header, form }: Marker,
 ): Entry[] {
   ensure(
-    header !== undefined || command === 'filter',
+    header !== undefined || PASSING_COMMANDS.includes(command),
     `${folder} is the output of \`bloomstream ${command}\`, not a table; name a file in it`,
   );
   const find = (file: string): Entry => {

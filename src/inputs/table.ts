@@ -6,6 +6,7 @@ import { logInfo, warn } from '../base/log';
 import { readRange, type AsyncReadAt } from '../base/read';
 import { quote } from '../base/text';
 import { plural, sum } from '../base/units';
+import type { Form } from '../files/forms';
 import { isParquet } from '../compression/kinds';
 import { unpack } from '../compression/unpack';
 import type { SizedSplit } from '../files/splits';
@@ -75,6 +76,8 @@ export interface TableRequest
   streams?: boolean;
   /** Text is not cut into fields, whatever it looks like. */
   verbatim?: Verbatim;
+  /** The form of a verbatim file whose name tells none. */
+  assumedForm?: Form;
   /** Chooses the columns that will be used, and adds to the warnings. */
   roles?: (source: Source, warnings: string[], table: Table) => ChosenColumn[];
 }
@@ -237,7 +240,7 @@ export async function openTable(
         continue;
       }
       const format = verbatim
-        ? await verbatimFormat(input, tables, verbatim)
+        ? await verbatimFormat(input, tables, verbatim, request.assumedForm)
         : await inferFile(input, first, { ...tables, names, keepsKeys, mayBeList });
       warnings.push(...format.warnings);
       if (format.layout.width === 0) continue;

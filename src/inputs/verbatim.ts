@@ -1,7 +1,7 @@
 /** The format of text whose records are taken byte for byte. All that matters is where they end. */
 import { CR, LF, QUOTE } from '../base/ascii';
 import { BloomstreamError } from '../base/errors';
-import { formByEnding } from '../files/forms';
+import { formByEnding, type Form } from '../files/forms';
 import { LINES, type Layout } from '../table/layout';
 import { countLines } from '../wasm/lines';
 import type { InputFile } from './open';
@@ -37,10 +37,10 @@ async function recordFormat(
   file: InputFile,
   encoding: string,
   options: TableOptions,
+  form: Form | undefined,
   skipsHeader: boolean,
 ): Promise<Pick<TextFormat, 'layout' | 'writing'>> {
-  const { label, head } = file;
-  const form = formByEnding(label);
+  const { head } = file;
   const isNamed = form === 'csv' || form === 'tsv';
   const quotes = options.lines ? false : (options.quotes ?? (options.backslash || undefined));
   const mayBeTable = !options.lines && (isNamed || quotes === true || head.bytes.includes(QUOTE));
@@ -82,14 +82,16 @@ export async function verbatimFormat(
   file: InputFile,
   options: TableOptions,
   kind: Verbatim,
+  assumedForm?: Form,
 ): Promise<TextFormat> {
   const { bytes } = file.head;
   // Only a binary file is refused: a first key may well look like a signature.
   if (/[\0-\x08\x80-\xff]/.test(bytes.toString('latin1', 0, 512)))
     refuseOtherFiles(bytes, file.label);
   const encoding = markedEncoding(bytes) ?? UTF8;
+  const form = formByEnding(file.label) ?? assumedForm;
   const records =
-    kind === 'keys' ? {} : await recordFormat(file, encoding, options, kind === 'rows');
+    kind === 'keys' ? {} : await recordFormat(file, encoding, options, form, kind === 'rows');
   return {
     ...uniform(LINES, [[]], []),
     layout: LINES,

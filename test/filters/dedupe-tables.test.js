@@ -15,6 +15,31 @@ const jsonl = (rows) => joined(rows.map((row) => JSON.stringify(row)));
 const passed = async (box, ...words) => (await box.ok('dedupe', ...words)).stdout;
 
 describe.each(MODES)('%s', (mode) => {
+  test.concurrent("a day's output folder is a table, and counts as seen the next day", async () => {
+    const rows = events(4000, 9);
+    const box = new Sandbox({ 'mon.csv': csv(rows.slice(0, 2000)), 'all.csv': csv(rows) });
+    await box.ok('dedupe mon.csv --key id -o mon', mode);
+    const firstOf = (some) => parted(some, ({ id }) => id).first;
+    const monday = firstOf(rows.slice(0, 2000));
+    expect(await passed(box, 'mon --key id', mode)).toBe(csv(monday));
+    expect(await passed(box, 'all.csv --key id --exact --against mon')).toBe(
+      csv(firstOf(rows).slice(monday.length)),
+    );
+  });
+
+  test.concurrent(
+    "that folder's whole records count too, however late a line break comes",
+    async () => {
+      const [plain, old, fresh] = [range(60_000, (i) => `${i},a,b`), '7,a,"x\ny"', '8,a,"x\ny"'];
+      const box = new Sandbox({
+        'mon.csv': joined([HEADER, ...plain, old]),
+        'tue/1.csv': joined([HEADER, plain[5], old, fresh]),
+      });
+      await box.ok('dedupe mon.csv -o mon', mode);
+      expect(await passed(box, 'tue --exact --against mon')).toBe(joined([HEADER, fresh]));
+    },
+  );
+
   test.concurrent('lines pass byte for byte, from files of any packing', async () => {
     const lines = awkwardLines(30_000, 1);
     const bytes = (some) => Buffer.from(joined(some), 'latin1');

@@ -193,12 +193,14 @@ export async function planDedupe<T extends Table>(
 
   const tables: T[] = [];
   for (const [i, own] of [paths, ...against.map((path) => [path])].entries()) {
+    const first = tables.at(0)?.files.at(0);
     const request = {
       ...mode.request,
       name: i === 0 ? INPUT : `against${i}`,
       paths: own,
       mayBeEmpty: true,
       mayLackFiles: true,
+      assumedForm: first && formByEnding(first.source.label),
     };
     const table = hasKey
       ? await workspace.openTable({ ...request, ...keyedTable(key) })

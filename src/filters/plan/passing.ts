@@ -19,7 +19,7 @@ import type { Outcome } from '../../steps/job';
 import { warningOfEscapes } from '../../table/doubts';
 import { INTERNAL, type Choice, type Source } from '../../table/layout';
 import type { Column } from '../../table/schema';
-import { ESCAPED_RECORDS, restoreRecords } from '../rows/passed';
+import { ESCAPED_BATCHES, restoreRecords } from '../rows/passed';
 import { headerOf, rewriteFor } from '../tasks/filter';
 
 /** Whether a file's records are already of this form, and hold all of their row. */
@@ -86,7 +86,7 @@ export class Passing {
     if (this.isConverted)
       return deliver(chain, { dataset, columns, types, sortUpTo: 0, ...summary });
 
-    const hasEscaped = chain.counter(dataset, ESCAPED_RECORDS) > 0;
+    const hasEscaped = chain.counter(dataset, ESCAPED_BATCHES) > 0;
     if (chain.staysOnCluster(dataset) && !hasEscaped)
       return this.outcome(
         {

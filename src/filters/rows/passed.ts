@@ -5,8 +5,8 @@ import { CONTROL, escapeField, unescapeField } from '../../base/text';
 import { stdout } from '../../base/writer';
 import { count } from '../../streaming/report';
 
-/** Counts the runs of records that travel escaped. */
-export const ESCAPED_RECORDS = 'escaped records';
+/** Counts the batches of records that travel escaped. */
+export const ESCAPED_BATCHES = 'escaped batches';
 const ESCAPED = `${CONTROL}record\t`;
 
 /** Whether an engine would take a CR in these lines for a line's end, or the client one of them for a control record. */
@@ -23,7 +23,7 @@ function needsEscape(lines: Buffer): boolean {
 export function passRecords(records: Buffer): void {
   if (!needsEscape(records)) return stdout.byteLine(records);
   stdout.byteLine(Buffer.from(ESCAPED + escapeField(records.toString('latin1')), 'latin1'));
-  count(ESCAPED_RECORDS);
+  count(ESCAPED_BATCHES);
 }
 
 /** The step's output, with each such record as it was. */
